@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.22)
+project(surflow VERSION 0.1.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES C CXX)
+
+option(SURFLOW_NATIVE "Use every instruction of this processor (-march=native)" OFF)
+option(SURFLOW_WERROR "Treat compiler warnings as errors" OFF)
+option(SURFLOW_DEAL_II_DEBUG "Link deal.II's debug library and keep assertions" OFF)
+option(SURFLOW_TESTS "Build the tests" ON)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(CompilerSetup)
+include(Dependencies)
+include(Modules)
+
+# Each module may use those above it.
+add_subdirectory(source/base)
+foreach(module source/formula source/input source/geometry mesh_generation source/discretization
+               source/solver source/formulation source/analysis source/output source/driver)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${module}/CMakeLists.txt)
+    add_subdirectory(${module})
+  endif()
+endforeach()

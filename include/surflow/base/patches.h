@@ -1,0 +1,31 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+/// One rank's curved cells with fields at their nodes, for display. Cells share no nodes.
+///
+/// Each cell has the equidistant nodes (i, j, k) / degree, with i running fastest, then j.
+/// Triangles have those with i + j ≤ degree. The direction of i, crossed with that of j, points
+/// out of the surface.
+struct Patches {
+  enum class Shape { triangle, quadrilateral, hexahedron };
+
+  struct Field {
+    std::string name;
+    unsigned n_components = 1;
+    /// values[node * n_components + component]
+    std::vector<float> values;
+  };
+
+  Shape shape = Shape::quadrilateral;
+  unsigned degree = 1;
+  std::vector<Point> nodes;
+  std::vector<Field> fields;
+};
+
+} // namespace surflow

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+namespace surflow {
+
+/// The highest derivative of the level set that an expression may depend on.
+constexpr unsigned max_level_set_order = 4;
+
+/// The number of partial derivatives in three variables up to an order, the value included.
+constexpr unsigned n_derivatives(unsigned order) {
+  return (order + 1) * (order + 2) * (order + 3) / 6;
+}
+
+/// The place of ∂x^i ∂y^j ∂z^k in the list 1, x, y, z, xx, xy, xz, yy, yz, zz, xxx, ...
+constexpr unsigned derivative_index(unsigned i, unsigned j, unsigned k) {
+  const unsigned order = i + j + k;
+  return order * (order + 1) * (order + 2) / 6 + (j + k) * (j + k + 1) / 2 + k;
+}
+
+/// An immutable real function of the position and of the level set's derivatives there.
+class Expression {
+public:
+  Expression(double constant = 0); // NOLINT(google-explicit-constructor)
+  static Expression coordinate(unsigned axis);
+  /// A component of ∇φ/|∇φ|.
+  static Expression normal(unsigned axis);
+
+  /// The exact partial derivative.
+  Expression derivative(unsigned axis) const;
+  /// The value, if the expression is a constant.
+  std::optional<double> constant() const;
+
+  friend Expression operator+(const Expression &a, const Expression &b);
+  friend Expression operator-(const Expression &a, const Expression &b);
+  friend Expression operator*(const Expression &a, const Expression &b);
+  friend Expression operator/(const Expression &a, const Expression &b);
+  friend Expression operator-(const Expression &a);
+
+  struct Node;
+
+private:
+  std::shared_ptr<const Node> node;
+};
+
+} // namespace surflow

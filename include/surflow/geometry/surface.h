@@ -1,0 +1,52 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+#include <surflow/geometry/level_set.h>
+
+#include <memory>
+#include <vector>
+
+namespace surflow {
+
+/// A connected piece of the surface.
+struct Piece {
+  unsigned genus = 0;
+  /// To about one part in a thousand.
+  double area = 0;
+};
+
+/// A closed smooth surface, with what every method needs to know before it meshes.
+struct Surface {
+  /// Negative inside, and scaled so that |∇φ| is about 1 on the surface.
+  std::shared_ptr<const LevelSet> level_set;
+  /// The user's box, or one that holds the surface with a margin.
+  Box box;
+  std::vector<Piece> pieces;
+  /// The largest principal curvature, in magnitude.
+  double max_curvature = 0;
+  /// The shortest distance, along a normal, to another sheet or piece.
+  double min_thickness = 0;
+
+  double area() const;
+  unsigned genus() const;
+  /// The radius of the sphere with this area: the unit of length for all numerical parameters.
+  double size() const;
+};
+
+/// Replaces each point near the surface by its closest point on it, to round-off.
+/// Throws InputError, with the location, where that fails.
+void project_to_surface(const Surface &surface, std::vector<Point> &points);
+
+/// The unit normals ∇φ/|∇φ|.
+std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points);
+
+struct Curvature {
+  double gaussian = 0;
+  /// The trace of the Weingarten map: 2 on the unit sphere.
+  double weingarten_trace = 0;
+};
+
+/// The exact curvature of the level surface through the point.
+Curvature curvature(const LevelSet &level_set, const Point &point);
+
+} // namespace surflow

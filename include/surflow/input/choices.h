@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace surflow {
+
+enum class Method { sfem, trace_fem };
+enum class Formulation { taylor_hood, stream_function };
+enum class SolverType { automatic, multigrid, direct };
+
+/// The names in parameter files and results.
+std::string to_string(Method method);
+std::string to_string(Formulation formulation);
+std::string to_string(SolverType type);
+
+} // namespace surflow

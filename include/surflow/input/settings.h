@@ -1,0 +1,108 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+#include <surflow/formula/expression.h>
+#include <surflow/input/choices.h>
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+// An empty optional stands for an entry that is not given, or given as "automatic".
+
+struct SurfaceSettings {
+  std::optional<Expression> level_set;
+  std::optional<std::filesystem::path> file;
+  std::optional<double> iso_value;
+  std::optional<double> smoothing_length;
+  std::optional<Point> voxel_spacing;
+  std::optional<Box> bounding_box;
+  /// Equal for two cases of a study only if they describe the same surface.
+  std::string identity;
+};
+
+struct ProblemSettings {
+  double viscosity = 0.5;
+  double friction = 1;
+  std::optional<Vec3<Expression>> force;
+  std::optional<Expression> divergence;
+  std::optional<Expression> exact_stream_function;
+  std::optional<Vec3<Expression>> exact_velocity;
+  std::optional<Expression> exact_pressure;
+};
+
+/// TraceFEM's weight ρ = factor · h^power of a normal-derivative term, on a surface of size 1.
+struct StabilizationSettings {
+  double factor = 1;
+  std::optional<double> power;
+};
+
+struct DiscretizationSettings {
+  std::optional<double> mesh_size;
+  /// η = factor · h^power, on a surface of size 1 with 2μ = 1.
+  double penalty_factor = 1;
+  double penalty_power = -2;
+  StabilizationSettings velocity_stabilization;
+  StabilizationSettings pressure_stabilization;
+  StabilizationSettings stream_function_stabilization;
+};
+
+struct SolverSettings {
+  SolverType type = SolverType::automatic;
+  std::optional<double> tolerance;
+  unsigned max_iterations = 500;
+  /// In bytes. By default, the memory that is available.
+  std::optional<double> memory_limit;
+  /// Count cells, unknowns and nonzeros, and skip the solve.
+  bool count_only = false;
+};
+
+struct OutputSettings {
+  bool write_solution = true;
+  bool write_cut_cells = false;
+  std::optional<Point> reference_point;
+};
+
+/// Every entry at one value of the sweep.
+struct Case {
+  std::map<std::string, double> sweep;
+  SurfaceSettings surface;
+  ProblemSettings problem;
+  DiscretizationSettings discretization;
+  SolverSettings solver;
+  OutputSettings output;
+};
+
+/// One combination of the lists in the subsection Discretization.
+struct Scheme {
+  Method method = Method::sfem;
+  Formulation formulation = Formulation::taylor_hood;
+  unsigned degree = 3;
+  unsigned refinements = 0;
+};
+
+/// A parameter file, validated: every scheme is run for every case.
+struct Study {
+  std::vector<Case> cases;
+  /// Ordered by method, then formulation, degree and refinements.
+  std::vector<Scheme> schemes;
+  std::filesystem::path output_directory;
+  /// A parameter file with every entry as resolved. Running it repeats the study.
+  std::string resolved_parameters;
+  /// The mesh or image files that the study reads.
+  std::vector<std::filesystem::path> data_files;
+  /// The parameter file and those that it includes.
+  std::vector<std::filesystem::path> parameter_files;
+
+  /// "FILE:LINE: Subsection/Entry" for "Subsection/Entry": the start of a message about it.
+  std::string place(const std::string &entry) const;
+};
+
+/// Overrides have the form "Subsection/Entry=value". Throws InputError. Does not communicate.
+Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides);
+
+} // namespace surflow

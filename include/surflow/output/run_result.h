@@ -1,0 +1,78 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+/// One entry of "runs" in results.json. Names are those of the file.
+struct RunResult {
+  std::string method;
+  std::string formulation;
+  unsigned degree = 0;
+  unsigned refinements = 0;
+  std::map<std::string, double> sweep;
+
+  struct Mesh {
+    /// TraceFEM: the cut cells.
+    std::uint64_t cells = 0;
+    double h = 0;
+    double h_surface = 0;
+  } mesh;
+  std::uint64_t unknowns = 0;
+  std::uint64_t unknowns_total = 0;
+  std::uint64_t nonzeros = 0;
+
+  struct Surface {
+    double area = 0;
+    unsigned components = 0;
+    unsigned genus = 0;
+  } surface;
+
+  struct Solver {
+    std::string type;
+    unsigned iterations = 0;
+    /// Relative to the right-hand side.
+    double residual = 0;
+  };
+  /// Absent, like the norms, if the run only counted.
+  std::optional<Solver> solver;
+
+  /// velocity_l2, pressure_l2, divergence_l2, normal_velocity_l2
+  std::map<std::string, double> norms;
+  /// velocity_l2, velocity_h1, pressure_l2, pressure_h1, as far as an exact solution is given
+  std::map<std::string, double> errors;
+  /// Observed orders of the errors, and then also of divergence_l2 and normal_velocity_l2, against
+  /// the next coarser run of the same series.
+  std::map<std::string, double> orders;
+  /// The penalty and stabilisation weights in use, by name.
+  std::map<std::string, double> weights;
+  /// With zero friction: the L² norm of the part of the force that would drive a rigid motion.
+  std::optional<double> removed_force_l2;
+
+  struct Vortex {
+    std::array<double, 3> position{};
+    double vorticity = 0;
+  };
+  std::vector<Vortex> vortices;
+
+  struct ReferencePoint {
+    std::array<double, 3> position{};
+    double gaussian_curvature = 0;
+    double weingarten_trace = 0;
+    /// Absent if the flow has no vortex.
+    std::optional<double> vortex_distance;
+  };
+  std::optional<ReferencePoint> reference_point;
+
+  std::vector<std::string> warnings;
+  /// "total", and the steps that make it up.
+  std::map<std::string, double> seconds;
+  std::uint64_t peak_memory_bytes = 0;
+};
+
+} // namespace surflow

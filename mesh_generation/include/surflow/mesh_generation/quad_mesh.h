@@ -1,0 +1,20 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+
+#include <array>
+#include <vector>
+
+namespace surflow {
+
+/// A closed, conforming mesh whose vertices lie on the surface.
+struct QuadMesh {
+  std::vector<Point> vertices;
+  /// Corners in counter-clockwise order, seen from outside. Every edge can be given a direction
+  /// so that opposite edges of each quad are parallel, as deal.II requires.
+  std::vector<std::array<unsigned, 4>> quads;
+  /// How often the quads must be split in four to reach the mesh size that was asked for.
+  unsigned refinements = 0;
+};
+
+} // namespace surflow

@@ -1,0 +1,1 @@
+surflow_module(base PUBLIC MPI::MPI_CXX)
