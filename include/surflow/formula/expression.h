@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <string>
+#include <utility>
 
 namespace surflow {
 
@@ -31,6 +33,9 @@ public:
   Expression derivative(unsigned axis) const;
   /// The value, if the expression is a constant.
   std::optional<double> constant() const;
+  bool uses_normal() const;
+  /// A text that two expressions share only if they are the same function.
+  std::string identity() const;
 
   friend Expression operator+(const Expression &a, const Expression &b);
   friend Expression operator-(const Expression &a, const Expression &b);
@@ -39,8 +44,11 @@ public:
   friend Expression operator-(const Expression &a);
 
   struct Node;
+  const Node &root() const { return *node; }
 
 private:
+  explicit Expression(std::shared_ptr<const Node> node) : node(std::move(node)) {}
+
   std::shared_ptr<const Node> node;
 };
 

@@ -4,7 +4,9 @@
 #include <surflow/formula/expression.h>
 
 #include <cstddef>
+#include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace surflow {
@@ -15,6 +17,7 @@ struct Interval {
 };
 
 /// Expressions compiled together, so that what they share is computed once per point.
+/// Copies are cheap, and several threads may use one program at a time.
 class Program {
 public:
   explicit Program(const std::vector<Expression> &outputs);
@@ -22,12 +25,20 @@ public:
   unsigned n_outputs() const;
   /// The highest derivative of the level set that the outputs need, if they need any.
   std::optional<unsigned> level_set_order() const;
+  /// The number of steps taken for each point.
+  std::size_t n_instructions() const;
 
   /// Sets values[output * n + point]. Reads level_set[derivative_index * n + point], if needed.
+  /// The values at a point do not depend on the other points.
   void evaluate(const Point *points, std::size_t n, const double *level_set, double *values) const;
 
-  /// For each output, an interval that holds all its finite values in the box.
+  /// For each output, an interval that holds all its finite values in the box, which may be
+  /// infinite. It may be empty (lower > upper) if the output is undefined all over the box.
   std::vector<Interval> bounds(const Box &box) const;
+
+private:
+  struct Compiled;
+  std::shared_ptr<const Compiled> compiled;
 };
 
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.

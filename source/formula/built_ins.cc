@@ -1,0 +1,151 @@
+#include "built_ins.h"
+
+#include "node.h"
+
+#include <numeric>
+
+namespace surflow::formula {
+namespace {
+
+using Arguments = const std::vector<Expression> &;
+using Operand = const Expression &;
+
+Expression floor(Operand a) {
+  return make(Operation::floor, {a});
+}
+Expression ceil(Operand a) {
+  return -floor(-a);
+}
+Expression is_not_zero(Operand a) {
+  return select(a, 1, 0);
+}
+
+/// deal.II rounds the operands of if, & and | to whole numbers before it tests them.
+Expression rounds_to_true(Operand a) {
+  const Operation operation = a.root().operation;
+  if (operation >= Operation::less && operation <= Operation::equal)
+    return a;
+  return select(less(make(Operation::abs, {a}), 0.5), 0, 1);
+}
+
+Function plain(Operation operation) {
+  return {n_operands(operation), [operation](Arguments a) { return make(operation, a); }};
+}
+
+Function reciprocal(Operation operation) {
+  return {1, [operation](Arguments a) { return 1 / make(operation, a); }};
+}
+
+Expression reduce(Operation operation, Arguments arguments) {
+  return std::accumulate(arguments.begin() + 1, arguments.end(), arguments.front(),
+                         [&](Operand a, Operand b) {
+                           return make(operation, {a, b});
+                         });
+}
+
+Function reduction(Operation operation) {
+  return {Function::any_number, [operation](Arguments a) { return reduce(operation, a); }};
+}
+
+Expression average(Arguments a) {
+  return reduce(Operation::add, a) / static_cast<double>(a.size());
+}
+
+Expression round_away_from_zero(Arguments a) {
+  return select(less(a[0], 0), ceil(a[0] - 0.5), floor(a[0] + 0.5));
+}
+
+} // namespace
+
+const std::map<std::string, Expression> &variables() {
+  static const std::map<std::string, Expression> table{
+      {"x", Expression::coordinate(0)}, {"y", Expression::coordinate(1)},
+      {"z", Expression::coordinate(2)}, {"nx", Expression::normal(0)},
+      {"ny", Expression::normal(1)},    {"nz", Expression::normal(2)}};
+  return table;
+}
+
+const std::map<std::string, Expression> &built_in_constants() {
+  static const std::map<std::string, Expression> table{
+      {"pi", M_PI}, {"_pi", M_PI}, {"π", M_PI}, {"_e", M_E}};
+  return table;
+}
+
+const std::map<std::string, Function> &built_in_functions() {
+  static const std::map<std::string, Function> table{
+      {"abs", plain(Operation::abs)},
+      {"acos", plain(Operation::acos)},
+      {"acosh", plain(Operation::acosh)},
+      {"asin", plain(Operation::asin)},
+      {"asinh", plain(Operation::asinh)},
+      {"atan", plain(Operation::atan)},
+      {"atan2", plain(Operation::atan2)},
+      {"atanh", plain(Operation::atanh)},
+      {"avg", {Function::any_number, average}},
+      {"ceil", {1, [](Arguments a) { return ceil(a[0]); }}},
+      {"cos", plain(Operation::cos)},
+      {"cosh", plain(Operation::cosh)},
+      {"cot", reciprocal(Operation::tan)},
+      {"csc", reciprocal(Operation::sin)},
+      {"erf", plain(Operation::erf)},
+      {"erfc", plain(Operation::erfc)},
+      {"exp", plain(Operation::exp)},
+      {"floor", plain(Operation::floor)},
+      {"if", {3, [](Arguments a) { return select(rounds_to_true(a[0]), a[1], a[2]); }}},
+      {"int", {1, round_away_from_zero}},
+      {"ln", plain(Operation::log)},
+      {"log", plain(Operation::log)},
+      {"log10", plain(Operation::log10)},
+      {"log2", plain(Operation::log2)},
+      {"max", reduction(Operation::max)},
+      {"min", reduction(Operation::min)},
+      {"pow", plain(Operation::power)},
+      {"rint", {1, [](Arguments a) { return floor(a[0] + 0.5); }}},
+      {"sec", reciprocal(Operation::cos)},
+      {"sign", {1, [](Arguments a) { return less(0, a[0]) - less(a[0], 0); }}},
+      {"sin", plain(Operation::sin)},
+      {"sinh", plain(Operation::sinh)},
+      {"sqrt", plain(Operation::sqrt)},
+      {"sum", reduction(Operation::add)},
+      {"tan", plain(Operation::tan)},
+      {"tanh", plain(Operation::tanh)}};
+  return table;
+}
+
+const std::map<std::string, BinaryOperator> &binary_operators() {
+  using O = Operand;
+  static const std::map<std::string, BinaryOperator> table{
+      {"||", {1, [](O a, O b) { return select(a, 1, is_not_zero(b)); }}},
+      {"|", {1, [](O a, O b) { return select(rounds_to_true(a), 1, rounds_to_true(b)); }}},
+      {"&&", {2, [](O a, O b) { return select(a, is_not_zero(b), 0); }}},
+      {"&", {2, [](O a, O b) { return select(rounds_to_true(a), rounds_to_true(b), 0); }}},
+      {"<", {3, less}},
+      {">", {3, [](O a, O b) { return less(b, a); }}},
+      {"<=",
+       {3,
+        [](O a, O b) {
+          return make(Operation::less_equal, {a, b});
+        }}},
+      {">=",
+       {3,
+        [](O a, O b) {
+          return make(Operation::less_equal, {b, a});
+        }}},
+      {"==",
+       {3,
+        [](O a, O b) {
+          return make(Operation::equal, {a, b});
+        }}},
+      {"!=",
+       {3,
+        [](O a, O b) {
+          return 1 - make(Operation::equal, {a, b});
+        }}},
+      {"+", {4, [](O a, O b) { return a + b; }}},
+      {"-", {4, [](O a, O b) { return a - b; }}},
+      {"*", {5, [](O a, O b) { return a * b; }}},
+      {"/", {5, [](O a, O b) { return a / b; }}}};
+  return table;
+}
+
+} // namespace surflow::formula

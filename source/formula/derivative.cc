@@ -1,0 +1,145 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+
+#include "graph.h"
+
+namespace surflow {
+namespace formula {
+namespace {
+
+Expression level_set_derivative(unsigned index, unsigned axis) {
+  for (unsigned i = 0; i < max_level_set_order; ++i)
+    for (unsigned j = 0; i + j < max_level_set_order; ++j)
+      for (unsigned k = 0; i + j + k < max_level_set_order; ++k)
+        if (derivative_index(i, j, k) == index) {
+          std::array<unsigned, 3> n{i, j, k};
+          ++n.at(axis);
+          return Expression::Node::create(Operation::level_set, derivative_index(n[0], n[1], n[2]));
+        }
+  throw ComputationError(concat("A formula needs derivatives of the level set above order ",
+                                max_level_set_order, "."));
+}
+
+/// outer · inner, but zero wherever a choice makes the inner derivative zero. So max(0, x)^2.5 has
+/// the derivatives 0 for x < 0, and not 0 · ∞.
+Expression chain(const Expression &outer, const Expression &inner, unsigned depth = 0) {
+  constexpr unsigned max_depth = 4;
+  const Expression::Node &node = inner.root();
+  if (depth == max_depth)
+    return outer * inner;
+  if (node.operation == Operation::negate)
+    return -chain(outer, node.operands[0], depth + 1);
+  if (node.operation == Operation::select)
+    return select(node.operands[0], chain(outer, node.operands[1], depth + 1),
+                  chain(outer, node.operands[2], depth + 1));
+  return inner.constant() == 0.0 ? inner : outer * inner;
+}
+
+/// The derivative of f = operation(a) by a.
+Expression slope(Operation operation, const Expression &a, const Expression &f) {
+  switch (operation) {
+  case Operation::negate:
+    return -1;
+  case Operation::abs:
+    return 1 - 2 * less(a, 0);
+  case Operation::sqrt:
+    return 0.5 * (1 / f);
+  case Operation::exp:
+    return f;
+  case Operation::log:
+    return 1 / a;
+  case Operation::log2:
+    return M_LOG2E * (1 / a);
+  case Operation::log10:
+    return M_LOG10E * (1 / a);
+  case Operation::sin:
+    return make(Operation::cos, {a});
+  case Operation::cos:
+    return -make(Operation::sin, {a});
+  case Operation::tan:
+    return 1 + f * f;
+  case Operation::asin:
+    return 1 / sqrt(1 - a * a);
+  case Operation::acos:
+    return -(1 / sqrt(1 - a * a));
+  case Operation::atan:
+    return 1 / (1 + a * a);
+  case Operation::sinh:
+    return make(Operation::cosh, {a});
+  case Operation::cosh:
+    return make(Operation::sinh, {a});
+  case Operation::tanh:
+    return 1 - f * f;
+  case Operation::asinh:
+    return 1 / sqrt(a * a + 1);
+  case Operation::acosh:
+    return 1 / sqrt(a * a - 1);
+  case Operation::atanh:
+    return 1 / (1 - a * a);
+  case Operation::erf:
+    return M_2_SQRTPI * make(Operation::exp, {-(a * a)});
+  case Operation::erfc:
+    return -M_2_SQRTPI * make(Operation::exp, {-(a * a)});
+  default: // floor
+    return 0;
+  }
+}
+
+/// The derivative of f = operation(a, b), given those of a and b.
+Expression binary_rule(Operation operation, const Expression &f, const Expression &a,
+                       const Expression &b, const Expression &da, const Expression &db) {
+  switch (operation) {
+  case Operation::add:
+    return da + db;
+  case Operation::subtract:
+    return da - db;
+  case Operation::multiply:
+    return chain(b, da) + chain(a, db);
+  case Operation::divide:
+    return chain(1 / b, da - chain(f, db));
+  case Operation::power:
+    return chain(b * power(a, b - 1), da) + chain(f * make(Operation::log, {a}), db);
+  case Operation::atan2:
+    return chain(1 / (a * a + b * b), chain(b, da) - chain(a, db));
+  case Operation::min:
+    return select(less(b, a), db, da);
+  case Operation::max:
+    return select(less(a, b), db, da);
+  default: // comparisons
+    return 0;
+  }
+}
+
+/// The derivative of the next step of the graph, given those of all steps before it.
+Expression next_derivative(const Graph &graph, const std::vector<Expression> &d, unsigned axis) {
+  const auto &[operation, operands, value] = graph.steps[d.size()];
+  const auto [a, b, c] = operands;
+  const std::vector<Expression> &e = graph.expressions;
+  const Expression &f = e[d.size()];
+  switch (n_operands(operation)) {
+  case 0:
+    if (operation == Operation::level_set)
+      return level_set_derivative(static_cast<unsigned>(value), axis);
+    return operation == Operation::coordinate && value == axis ? 1 : 0;
+  case 1:
+    return chain(slope(operation, e[a], f), d[a]);
+  case 2:
+    return binary_rule(operation, f, e[a], e[b], d[a], d[b]);
+  default:
+    return select(e[a], d[b], d[c]);
+  }
+}
+
+} // namespace
+} // namespace formula
+
+Expression Expression::derivative(unsigned axis) const {
+  const formula::Graph graph({*this});
+  std::vector<Expression> derivatives;
+  derivatives.reserve(graph.steps.size());
+  while (derivatives.size() < graph.steps.size())
+    derivatives.push_back(formula::next_derivative(graph, derivatives, axis));
+  return derivatives[graph.outputs.front()];
+}
+
+} // namespace surflow

@@ -1,0 +1,67 @@
+#include <surflow/formula/expression.h>
+
+#include "graph.h"
+
+#include <algorithm>
+#include <sstream>
+
+namespace surflow {
+
+using formula::make;
+using formula::Operation;
+
+Expression::Expression(double constant) : Expression(Node::create(Operation::constant, constant)) {}
+
+Expression Expression::coordinate(unsigned axis) {
+  return Node::create(Operation::coordinate, axis);
+}
+
+Expression Expression::normal(unsigned axis) {
+  std::array<Expression, 3> gradient;
+  Expression square;
+  for (unsigned i = 0; i < 3; ++i) {
+    gradient[i] = Node::create(Operation::level_set, 1 + i);
+    square = square + gradient[i] * gradient[i];
+  }
+  return gradient.at(axis) * (1 / formula::sqrt(square));
+}
+
+std::optional<double> Expression::constant() const {
+  return node->operation == Operation::constant ? std::optional(node->value) : std::nullopt;
+}
+
+bool Expression::uses_normal() const {
+  const formula::Graph graph({*this});
+  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
+                     [](const Expression &e) { return e.node->operation == Operation::level_set; });
+}
+
+std::string Expression::identity() const {
+  const formula::Graph graph({*this});
+  std::ostringstream text;
+  text << std::hexfloat;
+  for (std::size_t s = 0; s < graph.steps.size(); ++s) {
+    const auto &[operation, operands, value] = graph.steps[s];
+    text << static_cast<unsigned>(operation) << ' ' << operands[0] << ' ' << operands[1] << ' '
+         << operands[2] << ' ' << value << ';';
+  }
+  return text.str();
+}
+
+Expression operator+(const Expression &a, const Expression &b) {
+  return make(Operation::add, {a, b});
+}
+Expression operator-(const Expression &a, const Expression &b) {
+  return make(Operation::subtract, {a, b});
+}
+Expression operator*(const Expression &a, const Expression &b) {
+  return make(Operation::multiply, {a, b});
+}
+Expression operator/(const Expression &a, const Expression &b) {
+  return make(Operation::divide, {a, b});
+}
+Expression operator-(const Expression &a) {
+  return make(Operation::negate, {a});
+}
+
+} // namespace surflow
