@@ -1,0 +1,57 @@
+#pragma once
+
+#include <surflow/base/communicator.h>
+#include <surflow/base/log.h>
+#include <surflow/base/patches.h>
+#include <surflow/output/run_result.h>
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+/// What the output needs to know of a study.
+struct StudyFiles {
+  std::filesystem::path directory;
+  std::string resolved_parameters;
+  std::vector<std::filesystem::path> data_files;
+  std::vector<std::filesystem::path> parameter_files;
+  std::size_t n_runs = 0;
+};
+
+/// The output folder of a study. Runs have indices from 0; files and tables number them from 1.
+///
+/// The constructor, write_patches, add and finish are collective and throw on all ranks or none.
+class StudyOutput {
+public:
+  /// Takes up an interrupted study, or else moves older results to previous/. Throws InputError
+  /// if the folder cannot be written.
+  StudyOutput(const StudyFiles &files, const Communicator &communicator);
+  StudyOutput(const StudyOutput &) = delete;
+  StudyOutput &operator=(const StudyOutput &) = delete;
+  ~StudyOutput();
+
+  /// Writes to the terminal and log.txt on the root, and is empty elsewhere. A log that could not
+  /// be written is reported by the next collective call.
+  Log::Sink log_sink() const;
+
+  bool is_finished(std::size_t run_index) const;
+  /// Comes before add. `name` is "surface" or "cut_cells". Ranks without cells need no fields.
+  void write_patches(std::size_t run_index, const std::string &name, const Patches &patches);
+  /// Fills in the orders. Throws ComputationError if a number is not finite.
+  void add(std::size_t run_index, const RunResult &result);
+  /// Marks the study as finished, deletes previous/ and prints the tables.
+  void finish(const Log &log);
+
+  /// The finished runs, by index.
+  const std::vector<RunResult> &results() const;
+
+private:
+  struct State;
+  std::unique_ptr<State> state;
+};
+
+} // namespace surflow

@@ -1,0 +1,116 @@
+#include "file.h"
+
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+
+#include <link.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdint>
+#include <cstring>
+#include <fstream>
+#include <iomanip>
+
+namespace surflow {
+namespace {
+
+constexpr std::size_t block_size = std::size_t(1) << 20;
+
+template <class Consume>
+bool read_blocks(const std::filesystem::path &path, const Consume &consume) {
+  std::error_code error;
+  if (!is_regular_file(path, error))
+    return false;
+  std::ifstream file(path, std::ios::binary);
+  std::string block(block_size, '\0');
+  while (file.read(block.data(), block_size).gcount() > 0)
+    consume(std::string_view(block.data(), file.gcount()));
+  return file.eof();
+}
+
+void add_block(std::size_t &hash, std::string_view block) {
+  hash = 1000003 * hash + std::hash<std::string_view>()(block);
+}
+
+std::string hexadecimal(std::size_t hash) {
+  return concat(std::hex, std::setfill('0'), std::setw(16), hash);
+}
+
+/// If the loaded object holds this function, stores its ELF notes, among them the build id.
+int find_own_notes(dl_phdr_info *object, std::size_t /*size*/, void *result) {
+  const auto here = reinterpret_cast<std::uintptr_t>(&find_own_notes);
+  bool is_own = false;
+  std::string notes;
+  for (unsigned i = 0; i < object->dlpi_phnum; ++i) {
+    const auto &segment = object->dlpi_phdr[i];
+    const std::uintptr_t start = object->dlpi_addr + segment.p_vaddr;
+    if (segment.p_type == PT_LOAD && start <= here && here < start + segment.p_memsz)
+      is_own = true;
+    if (segment.p_type == PT_NOTE) // NOLINTNEXTLINE(performance-no-int-to-ptr)
+      notes.append(reinterpret_cast<const char *>(start), segment.p_memsz);
+  }
+  if (is_own)
+    *static_cast<std::string *>(result) = notes;
+  return is_own ? 1 : 0;
+}
+
+} // namespace
+
+OutputFile::OutputFile(std::filesystem::path path, Mode mode)
+    : path(std::move(path)),
+      file(std::fopen(this->path.c_str(), mode == Mode::append ? "abe" : "wbe"), &std::fclose) {
+  check(file != nullptr);
+}
+
+void OutputFile::write(std::string_view bytes) {
+  check(bytes.empty() || std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size());
+}
+
+void OutputFile::flush() {
+  check(std::fflush(file.get()) == 0);
+}
+
+void OutputFile::sync() {
+  flush();
+  check(fsync(fileno(file.get())) == 0 || errno == EINVAL); // not every file system can
+}
+
+void OutputFile::close() {
+  check(std::fclose(file.release()) == 0);
+}
+
+void OutputFile::check(bool success) const {
+  if (success)
+    return;
+  const std::string cause = std::strerror(errno);
+  throw ComputationError(concat("Cannot write ", path.string(), ": ", cause, "."));
+}
+
+std::optional<std::string> read_file(const std::filesystem::path &path) {
+  std::string text;
+  if (read_blocks(path, [&](std::string_view block) { text += block; }))
+    return text;
+  return std::nullopt;
+}
+
+std::string digest(std::string_view bytes) {
+  std::size_t hash = 0;
+  for (std::size_t start = 0; start < bytes.size(); start += block_size)
+    add_block(hash, bytes.substr(start, block_size));
+  return hexadecimal(hash);
+}
+
+std::string file_digest(const std::filesystem::path &path) {
+  std::size_t hash = 0;
+  const bool readable = read_blocks(path, [&](std::string_view block) { add_block(hash, block); });
+  return readable ? hexadecimal(hash) : "";
+}
+
+std::string program_digest() {
+  std::string notes;
+  dl_iterate_phdr(find_own_notes, &notes);
+  return digest(notes);
+}
+
+} // namespace surflow

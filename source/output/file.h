@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace surflow {
+
+/// A file being written. Every failure is a ComputationError with the path and the cause.
+class OutputFile {
+public:
+  enum class Mode { replace, append };
+  explicit OutputFile(std::filesystem::path path, Mode mode = Mode::replace);
+
+  void write(std::string_view bytes);
+  template <class T>
+  void write_binary(const std::vector<T> &items) {
+    write({reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T)});
+  }
+  /// Hands all to the operating system, where it survives this process.
+  void flush();
+  /// Waits for the disk, where it survives a power cut.
+  void sync();
+  void close();
+
+private:
+  void check(bool success) const;
+
+  std::filesystem::path path;
+  std::unique_ptr<std::FILE, int (*)(std::FILE *)> file;
+};
+
+/// Empty if the path is no readable regular file.
+std::optional<std::string> read_file(const std::filesystem::path &path);
+
+/// 16 hexadecimal digits that tell contents apart.
+std::string digest(std::string_view bytes);
+/// The digest of the contents, or "" if the path is no readable regular file.
+std::string file_digest(const std::filesystem::path &path);
+/// Changes whenever the program or library that holds surflow's code is built differently.
+std::string program_digest();
+
+} // namespace surflow

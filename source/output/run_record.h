@@ -1,0 +1,38 @@
+#pragma once
+
+#include <surflow/output/run_result.h>
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+/// A result with its place in the study.
+struct RunRecord : RunResult {
+  /// From 1.
+  std::size_t run = 0;
+  /// The .pvtu files by name, such as "surface", relative to the output folder.
+  std::map<std::string, std::string> solution{};
+};
+
+using RunRecords = std::vector<RunRecord>;
+
+/// The errors, and with them the two norms that the exact solution would make zero.
+std::map<std::string, double> error_measures(const RunResult &result);
+
+/// Sets each run's orders against the next coarser run of its series.
+void compute_orders(RunRecords &records);
+
+/// Throws ComputationError if a number is not finite.
+std::string results_json(const RunRecords &records, bool complete);
+/// The inverse of results_json.
+RunRecords parse_results_json(const std::string &text);
+
+std::string results_csv(const RunRecords &records);
+
+/// The tables of results and timings for the terminal, as lines.
+std::vector<std::string> summary_tables(RunRecords records);
+
+} // namespace surflow

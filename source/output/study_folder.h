@@ -1,0 +1,44 @@
+#pragma once
+
+#include <surflow/output/study_output.h>
+
+#include "file.h"
+#include "output_folder.h"
+#include "run_record.h"
+
+#include <optional>
+#include <string>
+
+namespace surflow {
+
+/// The files that all ranks share, which the root alone writes. Nothing here communicates.
+class StudyFolder {
+public:
+  explicit StudyFolder(const StudyFiles &study);
+
+  /// The runs that an interrupted study had finished.
+  const RunRecords &resumed_runs() const { return resumed; }
+  /// To the terminal and log.txt. A failure is thrown by the next call of check_log.
+  void print(const std::string &line);
+  /// Also prints which of the user's files were renamed.
+  void check_log();
+
+  /// Writes a .pvtu file and makes room for its pieces.
+  void prepare_solution(const std::string &name, const std::string &text);
+  void write_results(const RunRecords &records, bool complete);
+  /// From now on, the same study is computed afresh.
+  void finish();
+
+private:
+  RunRecords read_interrupted(const std::string &fingerprint) const;
+  /// Returns whether there were results to keep.
+  bool clear_older_study();
+  void remove_previous();
+
+  OutputFolder folder;
+  RunRecords resumed;
+  std::optional<OutputFile> log_file;
+  std::string log_failure;
+};
+
+} // namespace surflow

@@ -1,0 +1,137 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/output/study_output.h>
+
+#include "study_folder.h"
+#include "vtk_files.h"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace surflow {
+namespace {
+
+/// The text of the one rank that has any.
+std::string share(const std::string &text, const Communicator &communicator) {
+  const std::vector<char> all = communicator.join(std::vector<char>(text.begin(), text.end()));
+  return {all.begin(), all.end()};
+}
+
+} // namespace
+
+struct StudyOutput::State {
+  std::filesystem::path directory;
+  Communicator communicator;
+  /// On the root only. The log's sink shares it.
+  std::shared_ptr<StudyFolder> folder{};
+  RunRecords records{};
+  std::vector<RunResult> results{};
+  /// By run index, until the run is added.
+  std::map<std::size_t, std::map<std::string, std::string>> solutions{};
+
+  void on_root(const std::function<void()> &work) const {
+    communicator.agree_on_errors([&] {
+      if (!folder)
+        return;
+      work();
+      folder->check_log();
+    });
+  }
+
+  void keep(RunRecords finished) {
+    records = std::move(finished);
+    results.assign(records.begin(), records.end());
+  }
+};
+
+StudyOutput::StudyOutput(const StudyFiles &files, const Communicator &communicator)
+    : state(std::make_unique<State>(State{files.directory, communicator})) {
+  std::string resumed;
+  communicator.agree_on_errors([&] {
+    if (!communicator.is_root())
+      return;
+    try {
+      state->folder = std::make_shared<StudyFolder>(files);
+    } catch (const ComputationError &error) {
+      throw InputError("Output/Directory",
+                       concat(error.what(), " Choose another output directory."));
+    }
+    resumed = results_json(state->folder->resumed_runs(), false);
+  });
+  state->keep(parse_results_json(share(resumed, communicator)));
+}
+
+StudyOutput::~StudyOutput() = default;
+
+Log::Sink StudyOutput::log_sink() const {
+  if (!state->folder)
+    return {};
+  return [folder = state->folder](const std::string &line) { folder->print(line); };
+}
+
+bool StudyOutput::is_finished(std::size_t run_index) const {
+  return std::any_of(state->records.begin(), state->records.end(),
+                     [&](const RunRecord &record) { return record.run == run_index + 1; });
+}
+
+void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
+                                const Patches &patches) {
+  const Communicator &communicator = state->communicator;
+  const unsigned rank = communicator.rank();
+  const bool has_cells = !patches.nodes.empty();
+  const std::vector<unsigned> writers =
+      communicator.join(std::vector<unsigned>(has_cells ? 1 : 0, rank));
+  if (writers.empty())
+    return;
+
+  const std::string stem =
+      concat("run-", std::setfill('0'), std::setw(3), run_index + 1, "-", name);
+  const auto piece = [&](unsigned writer) { return concat(stem, ".", writer, ".vtu"); };
+  std::vector<std::string> pieces(writers.size());
+  std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
+  const std::string index = concat("solution/", stem, ".pvtu");
+  const std::string text =
+      share(rank == writers[0] ? pvtu_text(patches, pieces) : "", communicator);
+
+  state->on_root([&] { state->folder->prepare_solution(index, text); });
+  communicator.agree_on_errors([&] {
+    if (has_cells)
+      write_vtu(state->directory / "solution" / piece(rank), patches);
+  });
+  state->solutions[run_index][name] = index;
+}
+
+void StudyOutput::add(std::size_t run_index, const RunResult &result) {
+  RunRecords records = state->records;
+  auto place = std::find_if(records.begin(), records.end(),
+                            [&](const RunRecord &record) { return record.run > run_index; });
+  if (is_finished(run_index))
+    place = records.erase(place);
+  records.insert(place, RunRecord{result, run_index + 1, state->solutions[run_index]});
+  compute_orders(records);
+  state->on_root([&] { state->folder->write_results(records, false); });
+  state->keep(std::move(records));
+}
+
+void StudyOutput::finish(const Log &log) {
+  state->on_root([&] {
+    state->folder->write_results(state->records, true);
+    state->folder->finish();
+
+    for (const std::string &line : summary_tables(state->records))
+      log.info(line);
+    log.info("");
+    for (const RunRecord &record : state->records)
+      for (const std::string &warning : record.warnings)
+        log.info(concat("Warning in run ", record.run, ": ", warning));
+    log.info(concat("Results: ", (state->directory / "results.json").string(), " and results.csv"));
+    if (has_solutions(state->records))
+      log.info("Open in ParaView: " + (state->directory / "solution.pvd").string());
+  });
+}
+
+const std::vector<RunResult> &StudyOutput::results() const {
+  return state->results;
+}
+
+} // namespace surflow
