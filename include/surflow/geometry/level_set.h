@@ -2,8 +2,11 @@
 
 #include <surflow/base/vec3.h>
 #include <surflow/formula/expression.h>
+#include <surflow/formula/program.h>
 
 #include <cstddef>
+#include <memory>
+#include <optional>
 
 namespace surflow {
 
@@ -18,6 +21,19 @@ public:
 
   /// False only if φ certainly has no zero in the box.
   virtual bool may_vanish(const Box &box) const = 0;
+
+  /// An interval that holds direction · ∇φ in the box, if this kind of level set knows one.
+  virtual std::optional<Interval> slope_bounds(const Box & /*box*/,
+                                               const Point & /*direction*/) const {
+    return std::nullopt;
+  }
 };
+
+/// A formula in x, y and z, with exact derivatives.
+std::shared_ptr<const LevelSet> formula_level_set(const Expression &formula);
+
+/// factor · φ.
+std::shared_ptr<const LevelSet> scaled_level_set(std::shared_ptr<const LevelSet> level_set,
+                                                 double factor);
 
 } // namespace surflow

@@ -1,0 +1,1 @@
+surflow_module(geometry PUBLIC surflow_base surflow_formula)

@@ -1,0 +1,60 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/geometry/local_shape.h>
+#include <surflow/geometry/surface.h>
+
+#include <algorithm>
+
+namespace surflow {
+
+double Surface::area() const {
+  double sum = 0;
+  for (const Piece &piece : pieces)
+    sum += piece.area;
+  return sum;
+}
+
+unsigned Surface::genus() const {
+  unsigned sum = 0;
+  for (const Piece &piece : pieces)
+    sum += piece.genus;
+  return sum;
+}
+
+double Surface::size() const {
+  return std::sqrt(area() / (4 * M_PI));
+}
+
+void project_to_surface(const Surface &surface, std::vector<Point> &points) {
+  const std::vector<std::size_t> failed =
+      try_to_project(*surface.level_set, surface.size(), points);
+  if (!failed.empty())
+    throw InputError("Surface/Level set",
+                     concat("No closest point on the surface was found for ",
+                            to_string(points[failed.front()]),
+                            ". The level set must be smooth, with a gradient that is not zero, "
+                            "between there and the surface. A smaller Mesh size may help."));
+}
+
+std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points) {
+  constexpr std::size_t block = 256;
+  std::vector<Point> result(points.size());
+  std::array<double, n_derivatives(1) * block> d{};
+  for (std::size_t first = 0; first < points.size(); first += block) {
+    const std::size_t n = std::min(block, points.size() - first);
+    level_set.evaluate(&points[first], n, 1, d.data());
+    for (std::size_t i = 0; i < n; ++i)
+      result[first + i] = normalized({d[n + i], d[2 * n + i], d[3 * n + i]});
+  }
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (!std::isfinite(dot(result[i], result[i])))
+      result[i] = local_shapes(level_set, {points[i]})[0].normal;
+  return result;
+}
+
+Curvature curvature(const LevelSet &level_set, const Point &point) {
+  const LocalShape shape = local_shapes(level_set, {point})[0];
+  return {shape.gaussian, shape.weingarten_trace};
+}
+
+} // namespace surflow
