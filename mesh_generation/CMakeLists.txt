@@ -1,0 +1,2 @@
+surflow_module(mesh_generation PUBLIC surflow_geometry)
+target_include_directories(surflow_mesh_generation PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)

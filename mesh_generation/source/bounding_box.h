@@ -1,0 +1,14 @@
+#pragma once
+
+#include <surflow/base/log.h>
+#include <surflow/geometry/level_set.h>
+
+#include <optional>
+
+namespace surflow::meshing {
+
+/// A box, a few times the surface's size at most, that holds all zeros within the given box, or in
+/// all of space. Throws InputError if there are none or if the surface is not closed.
+Box enclose_surface(const LevelSet &level_set, const std::optional<Box> &given, Log &log);
+
+} // namespace surflow::meshing

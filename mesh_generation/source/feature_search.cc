@@ -1,0 +1,161 @@
+#include "feature_search.h"
+
+#include "faults.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace surflow::meshing {
+namespace {
+
+/// The smallest angle, in radians, that counts as a crease.
+constexpr double min_crease_angle = 2e-3;
+
+/// The distance from each vertex, along `side` times its normal, to the next change of sign. The
+/// steps grow, and may pass over a thin sheet. That sheet is then thinner than this distance.
+std::vector<double> cast_rays(const LevelSet &level_set, double size,
+                              const std::vector<Vertex> &starts, double side) {
+  struct Ray {
+    unsigned start;
+    double clear;
+    double beyond;
+  };
+  const auto values_at = [&](const std::vector<Ray> &rays, double weight) {
+    std::vector<Point> points(rays.size());
+    for (std::size_t i = 0; i < rays.size(); ++i) {
+      const double distance = (1 - weight) * rays[i].clear + weight * rays[i].beyond;
+      points[i] = starts[rays[i].start].position + side * distance * starts[rays[i].start].normal;
+    }
+    return values(level_set, points);
+  };
+
+  std::vector<Ray> flying;
+  std::vector<Ray> hits;
+  for (unsigned v = 0; v < starts.size(); ++v)
+    flying.push_back({v, 0, starts[v].size});
+  while (!flying.empty()) {
+    const std::vector<double> phi = values_at(flying, 1);
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < phi.size(); ++i)
+      if (const Ray ray = flying[i]; side * phi[i] < 0)
+        hits.push_back(ray);
+      else if (ray.beyond < size)
+        flying[kept++] = {ray.start, ray.beyond, 1.5 * ray.beyond};
+    flying.resize(kept);
+  }
+  for (unsigned iteration = 0; iteration < 8; ++iteration) {
+    const std::vector<double> phi = values_at(hits, 0.5);
+    for (std::size_t i = 0; i < hits.size(); ++i)
+      (side * phi[i] < 0 ? hits[i].beyond : hits[i].clear) = (hits[i].clear + hits[i].beyond) / 2;
+  }
+
+  std::vector<double> distances(starts.size(), std::numeric_limits<double>::infinity());
+  for (const Ray &ray : hits)
+    distances[ray.start] = (ray.clear + ray.beyond) / 2;
+  return distances;
+}
+
+/// The vertices, with the mean length of their edges as size.
+std::vector<Vertex> with_spacing(const TriangleMesh &mesh) {
+  std::vector<Vertex> vertices = mesh.vertices;
+  for (unsigned v = 0; v < vertices.size(); ++v) {
+    double sum = 0;
+    mesh.for_each_outgoing(
+        v, [&](unsigned h) { sum += norm(vertices[mesh.to(h)].position - vertices[v].position); });
+    vertices[v].size = sum / mesh.valence(v);
+  }
+  return vertices;
+}
+
+/// Halves the edges along which the normal turns otherwise than the curvature at their ends says.
+/// On a smooth surface that ends soon, with samples on every narrow ridge. At a crease it does not.
+void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &mesh,
+                   std::vector<LocalShape> shapes, std::vector<Feature> &features) {
+  std::vector<std::array<unsigned, 2>> edges;
+  const auto add_if_unexplained = [&](unsigned a, unsigned b) {
+    const Point step = features[b].position - features[a].position;
+    const Point turn = shapes[b].normal - shapes[a].normal;
+    if (norm(turn - 0.5 * (shapes[a].turn(step) + shapes[b].turn(step))) < min_crease_angle)
+      return;
+    if (norm(step) < 1e-10 * size + 1e-13 * norm(features[a].position))
+      throw not_smooth(location(features[a].position, 1e-6 * size));
+    edges.push_back({a, b});
+  };
+  for (unsigned h = 0; h < mesh.n_half_edges(); ++h)
+    if (mesh.is_edge(h))
+      add_if_unexplained(mesh.from(h), mesh.to(h));
+
+  for (unsigned depth = 0; !edges.empty(); ++depth) {
+    std::vector<Point> middles;
+    for (const auto &[a, b] : edges)
+      middles.push_back(0.5 * (features[a].position + features[b].position));
+    if (depth == 60 || edges.size() > 20 * std::size_t{mesh.n_half_edges()})
+      throw not_smooth(location(middles.front(), 1e-6 * size));
+    for (const LocalShape &shape : project_or_refuse(level_set, size, middles))
+      shapes.push_back(shape);
+    std::size_t i = 0;
+    for (const auto &[a, b] : std::exchange(edges, {})) {
+      const unsigned middle = features.size();
+      features.push_back({middles[i++], shapes[middle].max_curvature()});
+      add_if_unexplained(a, middle);
+      add_if_unexplained(middle, b);
+    }
+  }
+}
+
+/// Climbs from the sample of highest curvature to the peak beside it.
+Feature curvature_peak(const LevelSet &level_set, double size, Feature peak) {
+  double step = 0.2 / peak.curvature;
+  for (unsigned iteration = 0; iteration < 16; ++iteration) {
+    const Tangents t(local_shapes(level_set, {peak.position})[0].normal);
+    std::vector<Point> around;
+    for (const Point &direction : {t.first, t.second})
+      for (const double length : {-step, step})
+        around.push_back(peak.position + length * direction);
+    if (!try_to_project(level_set, size, around).empty())
+      break;
+    const std::vector<LocalShape> shapes = local_shapes(level_set, around);
+    const double before = peak.curvature;
+    for (std::size_t i = 0; i < around.size(); ++i)
+      if (shapes[i].max_curvature() > 1.001 * peak.curvature)
+        peak = {around[i], shapes[i].max_curvature()};
+    if (peak.curvature == before && (step /= 2) < 0.02 / peak.curvature)
+      break;
+  }
+  return peak;
+}
+
+} // namespace
+
+std::vector<LocalShape> project_or_refuse(const LevelSet &level_set, double size,
+                                          std::vector<Point> &points) {
+  if (const auto failed = try_to_project(level_set, size, points); !failed.empty())
+    throw not_smooth(location(points[failed.front()], 1e-6 * size));
+  std::vector<LocalShape> shapes = local_shapes(level_set, points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (!std::isfinite(shapes[i].gaussian))
+      throw not_smooth(location(points[i], 1e-6 * size));
+  return shapes;
+}
+
+std::vector<Feature> find_features(const LevelSet &level_set, double size, const TriangleMesh &mesh,
+                                   const std::vector<LocalShape> &shapes) {
+  std::vector<Vertex> starts = with_spacing(mesh);
+  for (Vertex &start : starts)
+    start.size = std::max(start.size, 1e-10 * size);
+  const std::vector<double> inward = cast_rays(level_set, size, starts, -1);
+  const std::vector<double> outward = cast_rays(level_set, size, starts, 1);
+  std::vector<Feature> features;
+  for (std::size_t v = 0; v < starts.size(); ++v)
+    features.push_back(
+        {starts[v].position, shapes[v].max_curvature(), std::min(inward[v], outward[v])});
+
+  sample_ridges(level_set, size, mesh, shapes, features);
+  const auto sharpest =
+      std::max_element(features.begin(), features.end(),
+                       [](const auto &a, const auto &b) { return a.curvature < b.curvature; });
+  features.push_back(curvature_peak(level_set, size, *sharpest));
+  return features;
+}
+
+} // namespace surflow::meshing

@@ -1,0 +1,81 @@
+#include "generator.h"
+
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/mesh_generation/mesh_quality.h>
+
+#include "quads.h"
+#include "remesher.h"
+
+namespace surflow::meshing {
+namespace {
+
+/// The longest edge of a mesh over the size that it was made for, as measured.
+constexpr double longest_per_size = 1.25;
+/// Every rank holds the whole coarse mesh.
+constexpr double max_coarse_quads = 6000;
+
+/// The integral of 1/size², for sizes up to a limit.
+double expected_quads(const TriangleMesh &mesh, double max_size) {
+  double count = 0;
+  for (unsigned h = 0; h < mesh.n_half_edges(); h += 3) {
+    const Vertex &a = mesh.vertices[mesh.from(h)];
+    const double size = std::min(a.size, max_size);
+    count += norm(cross(mesh.vertices[mesh.to(h)].position - a.position,
+                        mesh.vertices[mesh.apex(h)].position - a.position)) /
+             (2 * size * size);
+  }
+  return count;
+}
+
+/// As few as can be, since they also shrink the cells that curvature has made small already.
+unsigned choose_refinements(TriangleMesh mesh, const SizeField &field, const Surface &surface,
+                            double size) {
+  if (surface.area() < max_coarse_quads / 4 * size * size)
+    return 0;
+  Target{surface, field, surface.size()}.update_sizes(mesh.vertices);
+  const double allowed = std::max(max_coarse_quads, 3 * expected_quads(mesh, surface.size()));
+  unsigned refinements = 0;
+  while (expected_quads(mesh, std::ldexp(size, int(refinements))) > allowed)
+    ++refinements;
+  return refinements;
+}
+
+QuadMesh make_quads(TriangleMesh triangles, const Target &target) {
+  remesh(triangles, target);
+  for (unsigned round = 0; round < 4; ++round) {
+    PolygonMesh paired = pair_triangles(triangles);
+    relax(paired, target, 4);
+    triangles.vertices = paired.vertices;
+    flip_to_delaunay(triangles);
+  }
+  PolygonMesh quads = split_faces(pair_triangles(triangles));
+  target.move(quads.vertices, positions(quads.vertices));
+  target.update_sizes(quads.vertices);
+  relax(quads, target, 20);
+  return {positions(quads.vertices), quads.faces};
+}
+
+} // namespace
+
+QuadMesh generate_mesh(const Survey &survey, double mesh_size) {
+  const Surface &surface = survey.surface;
+  const SizeField field(survey);
+  const double size = mesh_size / longest_per_size;
+  const unsigned refinements = choose_refinements(survey.mesh, field, surface, size);
+  Target target{surface, field, std::ldexp(size, int(refinements))};
+
+  for (unsigned attempt = 0;; ++attempt, target.scale *= 0.8) {
+    QuadMesh mesh = make_quads(survey.mesh, target);
+    mesh.refinements = refinements;
+    const MeshImage image = image_on_surface(mesh, surface);
+    if (!image.fault && std::abs(image.area / surface.area() - 1) < 0.01)
+      return mesh;
+    if (attempt == 4)
+      throw ComputationError(concat("No valid mesh of the surface was found near ",
+                                    to_string(image.fault.value_or(mesh.vertices[0])),
+                                    ". Try a smaller Mesh size, or TraceFEM."));
+  }
+}
+
+} // namespace surflow::meshing

@@ -1,0 +1,65 @@
+#include <surflow/geometry/local_shape.h>
+#include <surflow/mesh_generation/mesh_quality.h>
+
+#include <algorithm>
+
+namespace surflow {
+
+MeshQuality mesh_quality(const QuadMesh &mesh) {
+  MeshQuality quality{180, 0, 1, 0};
+  for (const auto &quad : mesh.quads) {
+    std::array<double, 4> lengths{};
+    for (unsigned i = 0; i < 4; ++i) {
+      const Point a = mesh.vertices[quad[(i + 1) % 4]] - mesh.vertices[quad[i]];
+      const Point b = mesh.vertices[quad[(i + 3) % 4]] - mesh.vertices[quad[i]];
+      const double angle = 180 / M_PI * std::atan2(norm(cross(a, b)), dot(a, b));
+      quality.min_angle = std::min(quality.min_angle, angle);
+      quality.max_angle = std::max(quality.max_angle, angle);
+      lengths[i] = norm(a);
+    }
+    const auto [shortest, longest] = std::minmax_element(lengths.begin(), lengths.end());
+    quality.max_aspect_ratio = std::max(quality.max_aspect_ratio, *longest / *shortest);
+    quality.longest_edge = std::max(quality.longest_edge, *longest);
+  }
+  return quality;
+}
+
+MeshImage image_on_surface(const QuadMesh &mesh, const Surface &surface) {
+  // Simpson's rule, which also visits the corners, where a quad turns over first.
+  constexpr std::array<double, 3> weights{1.0 / 6, 4.0 / 6, 1.0 / 6};
+  std::vector<Point> points;
+  std::vector<Point> areas;
+  for (const auto &quad : mesh.quads) {
+    const Point &origin = mesh.vertices[quad[0]];
+    const Point u = mesh.vertices[quad[1]] - origin;
+    const Point v = mesh.vertices[quad[3]] - origin;
+    const Point twist = mesh.vertices[quad[2]] - origin - u - v;
+    for (unsigned i = 0; i < 3; ++i)
+      for (unsigned j = 0; j < 3; ++j) {
+        const double s = i / 2.0;
+        const double t = j / 2.0;
+        points.push_back(origin + s * u + t * v + s * t * twist);
+        areas.push_back(weights[i] * weights[j] * cross(u + t * twist, v + s * twist));
+      }
+  }
+
+  std::vector<Point> feet = points;
+  if (const auto failed = try_to_project(*surface.level_set, surface.size(), feet); !failed.empty())
+    return {points[failed.front()]};
+  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, feet);
+  MeshImage image;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const LocalShape &shape = shapes[i];
+    const double d = dot(points[i] - feet[i], shape.normal);
+    const double stretch = 1 + d * shape.weingarten_trace + d * d * shape.gaussian;
+    const double area = dot(areas[i], shape.normal);
+    const bool is_sound =
+        area > 0.1 * norm(areas[i]) && stretch > 0.1 && 2 + d * shape.weingarten_trace > 0;
+    if (!is_sound)
+      return {points[i]};
+    image.area += area / stretch;
+  }
+  return image;
+}
+
+} // namespace surflow

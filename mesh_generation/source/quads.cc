@@ -1,0 +1,140 @@
+#include "quads.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace surflow::meshing {
+namespace {
+
+Face quad_around(const TriangleMesh &mesh, unsigned h) {
+  return {mesh.from(h), mesh.apex(mesh.twin(h)), mesh.to(h), mesh.apex(h)};
+}
+
+/// The largest deviation of an angle from the right angle, in radians.
+double skew(const std::vector<Vertex> &vertices, const Face &quad) {
+  double worst = 0;
+  for (unsigned i = 0; i < 4; ++i) {
+    const Vertex &corner = vertices[quad[i]];
+    const Point a = vertices[quad[(i + 1) % 4]].position - corner.position;
+    const Point b = vertices[quad[(i + 3) % 4]].position - corner.position;
+    const double cosine = dot(a, b) - dot(a, corner.normal) * dot(b, corner.normal);
+    worst = std::max(worst, std::abs(std::atan2(cosine, dot(cross(a, b), corner.normal))));
+  }
+  return worst;
+}
+
+/// For each triangle, its half-edge within the pair.
+std::vector<unsigned> match(const TriangleMesh &mesh) {
+  constexpr double max_skew = 1.0;
+  std::vector<double> cost(mesh.n_half_edges());
+  std::vector<unsigned> edges;
+  for (unsigned h = 0; h < mesh.n_half_edges(); ++h)
+    if (mesh.is_edge(h)) {
+      cost[h] = cost[mesh.twin(h)] = skew(mesh.vertices, quad_around(mesh, h));
+      if (cost[h] < max_skew)
+        edges.push_back(h);
+    }
+  std::stable_sort(edges.begin(), edges.end(),
+                   [&](unsigned a, unsigned b) { return cost[a] < cost[b]; });
+
+  std::vector<unsigned> inner(mesh.n_half_edges() / 3, none);
+  const auto join = [&](unsigned h) {
+    inner[h / 3] = h;
+    inner[mesh.twin(h) / 3] = mesh.twin(h);
+  };
+  for (const unsigned h : edges)
+    if (inner[h / 3] == none && inner[mesh.twin(h) / 3] == none)
+      join(h);
+
+  // A pair between two single triangles becomes two pairs.
+  for (unsigned h = 0; h < mesh.n_half_edges(); ++h) {
+    const unsigned diagonal = inner[mesh.twin(h) / 3];
+    if (inner[h / 3] != none || diagonal == none || cost[h] >= max_skew)
+      continue;
+    const unsigned beyond = mesh.twin(diagonal);
+    for (const unsigned g : {TriangleMesh::next(beyond), TriangleMesh::previous(beyond)})
+      if (const unsigned t = mesh.twin(g) / 3;
+          inner[t] == none && t != h / 3 && cost[g] < max_skew) {
+        join(h);
+        join(g);
+        break;
+      }
+  }
+  return inner;
+}
+
+} // namespace
+
+PolygonMesh pair_triangles(const TriangleMesh &mesh) {
+  PolygonMesh paired{mesh.vertices, {}};
+  const std::vector<unsigned> inner = match(mesh);
+  for (unsigned t = 0; t < inner.size(); ++t)
+    if (inner[t] == none)
+      paired.faces.push_back({mesh.from(3 * t), mesh.to(3 * t), mesh.apex(3 * t), none});
+    else if (mesh.is_edge(inner[t]))
+      paired.faces.push_back(quad_around(mesh, inner[t]));
+  return paired;
+}
+
+PolygonMesh split_faces(const PolygonMesh &mesh) {
+  PolygonMesh split{mesh.vertices, {}};
+  std::unordered_map<std::uint64_t, unsigned> edge_middles;
+  for (const Face &face : mesh.faces) {
+    const unsigned n = n_corners(face);
+    Face middles{};
+    for (unsigned i = 0; i < n; ++i) {
+      const std::array<unsigned, 2> ends{face[i], face[(i + 1) % n]};
+      const auto [entry, is_new] =
+          edge_middles.try_emplace(edge_key(ends[0], ends[1]), split.vertices.size());
+      if (is_new)
+        split.vertices.push_back(middle_of(mesh.vertices, ends.data(), 2));
+      middles[i] = entry->second;
+    }
+    const unsigned center = split.vertices.size();
+    split.vertices.push_back(middle_of(mesh.vertices, face.data(), n));
+    for (unsigned i = 0; i < n; ++i)
+      split.faces.push_back({face[i], middles[i], center, middles[(i + n - 1) % n]});
+  }
+  return split;
+}
+
+void relax(PolygonMesh &mesh, const Target &target, unsigned iterations) {
+  for (unsigned iteration = 0; iteration < iterations; ++iteration) {
+    std::vector<Point> shifts(mesh.vertices.size());
+    std::vector<double> weights(mesh.vertices.size());
+    for (const Face &face : mesh.faces) {
+      const unsigned n = n_corners(face);
+      Vertex center;
+      for (unsigned i = 0; i < n; ++i) {
+        center.position += 1.0 / n * mesh.vertices[face[i]].position;
+        center.normal += mesh.vertices[face[i]].normal;
+        center.size += mesh.vertices[face[i]].size / n;
+      }
+      center.normal = normalized(center.normal);
+      const double c = n == 4 ? 0 : -0.5, s = n == 4 ? 1 : std::sqrt(0.75);
+      Point arm{};
+      for (unsigned i = n; i-- > 0;)
+        arm = c * arm - s * cross(center.normal, arm) +
+              1.0 / n * (mesh.vertices[face[i]].position - center.position);
+      arm -= dot(arm, center.normal) * center.normal;
+      const double wanted = center.size * (mesh.faces.size() > 0 && iterations < 10 ? 2 : 1) /
+                            (2 * std::sin(M_PI / n));
+      arm = std::pow(wanted / norm(arm), 0.5) * arm;
+      const double weight = (n == 4 ? 1 : 0.5) / (center.size * center.size);
+      for (unsigned i = 0; i < n; ++i) {
+        shifts[face[i]] += weight * (center.position + arm - mesh.vertices[face[i]].position);
+        weights[face[i]] += weight;
+        arm = c * arm + s * cross(center.normal, arm);
+      }
+    }
+    std::vector<Point> destinations;
+    for (std::size_t v = 0; v < shifts.size(); ++v) {
+      const Vertex &vertex = mesh.vertices[v];
+      const Point shift = 1 / weights[v] * shifts[v];
+      destinations.push_back(vertex.position + shift - dot(shift, vertex.normal) * vertex.normal);
+    }
+    target.move(mesh.vertices, std::move(destinations));
+  }
+}
+
+} // namespace surflow::meshing

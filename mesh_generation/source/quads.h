@@ -1,0 +1,17 @@
+#pragma once
+
+#include "target.h"
+#include "triangle_mesh.h"
+
+namespace surflow::meshing {
+
+/// Joins most triangles in pairs, preferring those that are closest to rectangles.
+PolygonMesh pair_triangles(const TriangleMesh &mesh);
+
+/// Splits each quad in four and each triangle in three. New vertices lie only near the surface.
+PolygonMesh split_faces(const PolygonMesh &mesh);
+
+/// Moves the vertices on the surface, so that quads come closer to squares of the target size.
+void relax(PolygonMesh &mesh, const Target &target, unsigned iterations);
+
+} // namespace surflow::meshing

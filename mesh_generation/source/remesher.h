@@ -1,0 +1,14 @@
+#pragma once
+
+#include "target.h"
+#include "triangle_mesh.h"
+
+namespace surflow::meshing {
+
+/// Turns any triangles on the surface into well-shaped ones, with edges of twice the target size.
+void remesh(TriangleMesh &mesh, const Target &target);
+
+/// Flips edges until the mesh is Delaunay, as far as the surface allows.
+void flip_to_delaunay(TriangleMesh &mesh);
+
+} // namespace surflow::meshing

@@ -1,0 +1,173 @@
+#include "survey.h"
+
+#include "bounding_box.h"
+#include "boxes.h"
+#include "faults.h"
+#include "feature_search.h"
+#include "marching.h"
+
+namespace surflow::meshing {
+namespace {
+
+/// Sums over the triangles of one piece.
+struct Integrals {
+  double area = 0;
+  double curvature = 0;
+  double absolute_curvature = 0;
+  /// Twice the Euler characteristic: twice the vertices, less the triangles.
+  int twice_euler = 0;
+  Point point{};
+
+  /// Gauss-Bonnet: ∫ K = 2πχ. A handle more or less makes a difference of 4π.
+  bool is_consistent() const {
+    return area > 0 && std::abs(curvature - M_PI * twice_euler) < 2 + 0.005 * absolute_curvature;
+  }
+};
+
+/// Integrates over the closest-point image of the triangles, by the midpoints of their edges. At a
+/// distance d, that map scales the area by n·n_T / (1 + d H + d² K).
+std::vector<Integrals> integrate(const LevelSet &level_set, double size, const TriangleMesh &mesh) {
+  const auto position = [&](unsigned v) { return mesh.vertices[v].position; };
+  const std::vector<unsigned> piece = mesh.pieces();
+  std::vector<Integrals> sums(*std::max_element(piece.begin(), piece.end()) + 1);
+  for (unsigned v = 0; v < piece.size(); ++v) {
+    sums[piece[v]].twice_euler += 2;
+    sums[piece[v]].point = position(v);
+  }
+  for (unsigned h = 0; h < mesh.n_half_edges(); h += 3)
+    --sums[piece[mesh.from(h)]].twice_euler;
+
+  for (unsigned h = 0; h < mesh.n_half_edges();) {
+    std::vector<unsigned> edges;
+    std::vector<Point> middles;
+    for (; h < mesh.n_half_edges() && edges.size() < 1024; ++h)
+      if (mesh.is_edge(h)) {
+        edges.push_back(h);
+        middles.push_back(0.5 * (position(mesh.from(h)) + position(mesh.to(h))));
+      }
+    std::vector<Point> feet = middles;
+    const std::vector<LocalShape> shapes = project_or_refuse(level_set, size, feet);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      const unsigned e = edges[i];
+      const LocalShape &shape = shapes[i];
+      const Point twice_area = cross(position(mesh.to(e)) - position(mesh.from(e)),
+                                     position(mesh.apex(e)) - position(mesh.apex(mesh.twin(e))));
+      const double d = dot(middles[i] - feet[i], shape.normal);
+      const double weight = dot(twice_area, shape.normal) / 6 /
+                            (1 + d * shape.weingarten_trace + d * d * shape.gaussian);
+      Integrals &sum = sums[piece[mesh.from(e)]];
+      sum.area += weight;
+      sum.curvature += weight * shape.gaussian;
+      sum.absolute_curvature += std::abs(weight * shape.gaussian);
+    }
+  }
+  return sums;
+}
+
+/// The closed mesh of the contour's triangles within the domain. Its vertices have no normals yet.
+TriangleMesh close_up(Contour contour, const LevelSet &level_set, const std::optional<Box> &domain,
+                      double size) {
+  try_to_project(level_set, size, contour.points);
+  std::vector<Triangle> &triangles = contour.triangles;
+  const auto is_outside = [&](const Triangle &triangle) {
+    return domain && std::any_of(triangle.begin(), triangle.end(),
+                                 [&](unsigned v) { return !contains(*domain, contour.points[v]); });
+  };
+  triangles.erase(std::remove_if(triangles.begin(), triangles.end(), is_outside), triangles.end());
+  if (triangles.empty())
+    throw no_surface(domain.has_value());
+
+  // The outermost piece encloses the largest volume, and that is positive if it faces outward.
+  double volume = 0;
+  const Point origin = contour.points[triangles[0][0]];
+  for (const auto &[a, b, c] : triangles)
+    volume += dot(contour.points[a] - origin,
+                  cross(contour.points[b] - origin, contour.points[c] - origin));
+  if (volume < 0)
+    for (Triangle &triangle : triangles)
+      std::swap(triangle[1], triangle[2]);
+
+  std::vector<Vertex> vertices;
+  for (const Point &point : contour.points)
+    vertices.push_back({point});
+  TriangleMesh mesh(std::move(vertices), triangles);
+  if (const std::optional<Point> hole = mesh.find_hole())
+    throw domain ? cut_by_box(location(*hole, 1e-6 * size))
+                 : not_smooth(location(*hole, 1e-6 * size));
+  return mesh;
+}
+
+/// The factor that makes φ rise outward, with a slope whose geometric mean is 1.
+double normalizing_factor(const LevelSet &level_set, double size, const TriangleMesh &mesh) {
+  std::vector<Point> points = positions(mesh.vertices);
+  const std::vector<LocalShape> shapes = project_or_refuse(level_set, size, points);
+  double area = 0;
+  double log_slope = 0;
+  for (unsigned h = 0; h < mesh.n_half_edges(); h += 3) {
+    const Point &a = points[mesh.from(h)];
+    const LocalShape &shape = shapes[mesh.from(h)];
+    const double weight =
+        dot(shape.normal, cross(points[mesh.to(h)] - a, points[mesh.apex(h)] - a));
+    area += weight;
+    log_slope += weight * std::log(shape.slope);
+  }
+  return std::copysign(std::exp(-log_slope / area), area);
+}
+
+void measure_features(Survey &survey, double size) {
+  Surface &surface = survey.surface;
+  const std::vector<LocalShape> shapes =
+      local_shapes(*surface.level_set, positions(survey.mesh.vertices));
+  for (std::size_t v = 0; v < shapes.size(); ++v)
+    survey.mesh.vertices[v].normal = shapes[v].normal;
+  survey.features = find_features(*surface.level_set, size, survey.mesh, shapes);
+  surface.min_thickness = size;
+  for (const Feature &feature : survey.features) {
+    surface.max_curvature = std::max(surface.max_curvature, feature.curvature);
+    surface.min_thickness = std::min(surface.min_thickness, feature.thickness);
+  }
+}
+
+} // namespace
+
+Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
+                      const std::optional<Box> &box, Log &log) {
+  const Box enclosure = enclose_surface(*level_set, box, log);
+  std::optional<Box> domain;
+  if (box)
+    domain = widened(*box, 1e-6 * enclosure.diameter());
+
+  double max_angle = 0.55;
+  for (unsigned attempt = 0;; ++attempt, max_angle /= 2) {
+    const Grid grid(enclosure, attempt);
+    const std::vector<Cube> cubes = cover_surface(*level_set, grid, domain, max_angle, log);
+    Survey survey;
+    survey.mesh =
+        close_up(march(*level_set, grid, cubes), *level_set, domain, enclosure.diameter());
+    const Box tight = hull(positions(survey.mesh.vertices));
+    const double size = tight.diameter();
+    Surface &surface = survey.surface;
+    surface.box = box.value_or(widened(tight, 0.1 * longest_side(tight)));
+    surface.level_set =
+        scaled_level_set(level_set, normalizing_factor(*level_set, size, survey.mesh));
+    measure_features(survey, size);
+
+    const std::vector<Integrals> sums = integrate(*surface.level_set, size, survey.mesh);
+    const auto wrong = std::find_if_not(sums.begin(), sums.end(),
+                                        [](const Integrals &sum) { return sum.is_consistent(); });
+    if (wrong == sums.end()) {
+      for (const Integrals &sum : sums)
+        surface.pieces.push_back({unsigned(4 - sum.twice_euler) / 4, sum.area});
+      std::stable_sort(surface.pieces.begin(), surface.pieces.end(),
+                       [](const Piece &a, const Piece &b) { return a.area > b.area; });
+      return survey;
+    }
+    if (attempt == 2)
+      throw level_set_error("The piece of the surface through ",
+                            location(wrong->point, 1e-6 * size),
+                            " is not smooth, or has details too fine to resolve: its total "
+                            "curvature does not fit its genus. Round its sharpest features off.");
+  }
+}
+
+} // namespace surflow::meshing

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <surflow/base/log.h>
+#include <surflow/geometry/surface.h>
+
+#include "triangle_mesh.h"
+
+namespace surflow::meshing {
+
+/// What limits the size of cells at a point of the surface.
+struct Feature {
+  Point position{};
+  /// The larger principal curvature, in magnitude.
+  double curvature = 0;
+  /// The distance along the normal, either way, to the next sheet.
+  double thickness = std::numeric_limits<double>::infinity();
+};
+
+struct Survey {
+  Surface surface;
+  /// Fine enough to have the surface's topology, with triangles of any shape.
+  TriangleMesh mesh;
+  std::vector<Feature> features;
+};
+
+/// Finds, verifies and measures the zero set within the box, or in all of space.
+/// Throws InputError unless it is a closed smooth surface.
+Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
+                      const std::optional<Box> &box, Log &log);
+
+} // namespace surflow::meshing

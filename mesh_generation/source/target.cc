@@ -1,0 +1,39 @@
+#include "target.h"
+
+#include <surflow/geometry/local_shape.h>
+
+namespace surflow::meshing {
+
+void Target::update_sizes(std::vector<Vertex> &vertices) const {
+  for (Vertex &vertex : vertices)
+    vertex.size = size_at(vertex.position);
+}
+
+void Target::move(std::vector<Vertex> &vertices, std::vector<Point> destinations) const {
+  for (const std::size_t v : try_to_project(*surface.level_set, surface.size(), destinations))
+    destinations[v] = vertices[v].position;
+  const std::vector<Point> new_normals = normals(*surface.level_set, destinations);
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    if (dot(new_normals[v], vertices[v].normal) > 0.5) {
+      vertices[v].position = destinations[v];
+      vertices[v].normal = new_normals[v];
+    }
+}
+
+Vertex middle_of(const std::vector<Vertex> &vertices, const unsigned *corners, unsigned n) {
+  Vertex middle;
+  for (unsigned i = 0; i < n; ++i) {
+    middle.position += 1.0 / n * vertices[corners[i]].position;
+    middle.normal += vertices[corners[i]].normal;
+    middle.size += vertices[corners[i]].size / n;
+  }
+  // On a parabola, the tangent at an end passes twice as high over the chord's middle as the curve.
+  Point lift{};
+  for (unsigned i = 0; i < n; ++i) {
+    const Vertex &corner = vertices[corners[i]];
+    lift += 0.5 / n * dot(corner.position - middle.position, corner.normal) * corner.normal;
+  }
+  return {middle.position + lift, normalized(middle.normal), middle.size};
+}
+
+} // namespace surflow::meshing

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "polygon_mesh.h"
+#include "size_field.h"
+
+namespace surflow::meshing {
+
+/// The surface, and the size that the quads on it should have.
+struct Target {
+  const Surface &surface;
+  const SizeField &field;
+  double max_size = 0;
+  /// Below 1 after an attempt that failed.
+  double scale = 1;
+
+  double size_at(const Point &point) const { return scale * field.at(point, max_size); }
+  void update_sizes(std::vector<Vertex> &vertices) const;
+
+  /// Moves each vertex to the point of the surface that is closest to its destination. One that
+  /// would land on another sheet stays. Sizes are kept.
+  void move(std::vector<Vertex> &vertices, std::vector<Point> destinations) const;
+};
+
+/// The middle of an edge or face, lifted to where the normals suggest that the surface is.
+Vertex middle_of(const std::vector<Vertex> &vertices, const unsigned *corners, unsigned n);
+
+} // namespace surflow::meshing
