@@ -1,0 +1,1 @@
+"""Pictures from the output folder of a surflow run."""

@@ -1,0 +1,112 @@
+"""A depth buffer: what each pixel of a parallel projection sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .arrays import Array, normalized
+from .surface import Surface
+
+MARGIN = 6
+
+
+@dataclass(frozen=True)
+class Camera:
+    """Maps points to (x, y, depth) in pixels. y runs upwards, and depth towards the eye."""
+
+    rotation: Array
+    scale: float
+    shift: Array
+    width: int
+    height: int
+
+    @staticmethod
+    def fitted(points: Array, rotation: Array, width: int, height: int) -> "Camera":
+        turned = rotation @ points.T
+        lower, extent = turned.min(axis=1), np.ptp(turned, axis=1)
+        scale = float(min((width - 2 * MARGIN) / extent[0], (height - 2 * MARGIN) / extent[1]))
+        used_width, used_height = np.ceil(scale * extent[:2]).astype(int) + 2 * MARGIN
+        return Camera(rotation, scale, MARGIN - scale * lower, used_width, used_height)
+
+    def project(self, points: Array) -> Array:
+        result: Array = self.scale * points @ self.rotation.T + self.shift
+        return result
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Images indexed by y and x. Vectors are in the camera's frame."""
+
+    covered: Array
+    depth: Array
+    normal: Array
+    velocity: Array
+
+    def sees(self, point: Array) -> bool:
+        """Whether a projected point of the surface is in sight."""
+        x, y = round(point[0]), round(point[1])
+        inside = 0 <= y < self.depth.shape[0] and 0 <= x < self.depth.shape[1]
+        return bool(inside and self.covered[y, x] and abs(self.depth[y, x] - point[2]) < 12)
+
+
+def expand(first: Array, end: Array) -> tuple[Array, Array]:
+    """Each integer of the ranges [first, end), after the index of its range."""
+    first = np.ceil(first).astype(np.int32)
+    counts = np.maximum(np.ceil(end).astype(np.int32) - first, 0)
+    owner = np.repeat(np.arange(len(first), dtype=np.int32), counts)
+    return owner, np.arange(len(owner)) + (first + counts - np.cumsum(counts))[owner]
+
+
+def fragments(corners: Array) -> tuple[Array, Array, Array]:
+    """Scan conversion: the triangle, x and y of every pixel within a triangle."""
+    by_height = np.take_along_axis(corners, np.argsort(corners[:, :, 1])[:, :, None], axis=1)
+    triangle, y = expand(by_height[:, 0, 1], by_height[:, 2, 1])
+    low, middle, high = by_height[triangle].transpose(1, 2, 0)
+
+    def crossing(start: Array, end: Array) -> Array:
+        x: Array = start[0] + (y - start[1]) * (end[0] - start[0]) / (end[1] - start[1])
+        return x
+
+    below = y < middle[1]
+    sides = crossing(low, high), crossing(np.where(below, low, middle), np.where(below, middle, high))
+    row, x = expand(np.minimum(*sides), np.maximum(*sides))
+    return triangle[row], x, y[row]
+
+
+def rasterize(surface: Surface, camera: Camera) -> Raster:
+    points = camera.project(surface.points)
+    normal, velocity = surface.normal @ camera.rotation.T, surface.velocity @ camera.rotation.T
+    values = np.column_stack([points[:, 2], normal, velocity]).astype(np.float32)
+    triangles = surface.triangles[normal[:, 2][surface.triangles].max(axis=1) > -0.1]
+    corners = points[triangles]
+    triangle, x, y = fragments(corners)
+
+    # The barycentric coordinates of the second and third corner.
+    first, second = (corners[:, n, :2] - corners[:, 0, :2] for n in (1, 2))
+    determinant = first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+    determinant[np.abs(determinant) < 1e-9] = np.inf
+    dx, dy = x - corners[:, 0, 0][triangle], y - corners[:, 0, 1][triangle]
+    s, t = (
+        np.clip(sign * (dx * ey[triangle] - dy * ex[triangle]), 0, 1).astype(np.float32)[:, None]
+        for sign, (ex, ey) in ((1, second.T / determinant), (-1, first.T / determinant))
+    )
+    a, b, c = values[triangles.T]
+    blend = a.take(triangle, 0) + s * (b - a).take(triangle, 0) + t * (c - a).take(triangle, 0)
+
+    # Fragments that are nearer than the one which a pixel took try again.
+    depth = blend[:, 0].copy()
+    pixel = y * camera.width + x
+    winner = np.full(camera.height * camera.width, -1, np.int32)
+    contenders = np.arange(len(pixel))
+    while len(contenders):
+        winner[pixel[contenders]] = contenders
+        contenders = contenders[depth[contenders] > depth[winner[pixel[contenders]]]]
+    winner = winner.reshape(camera.height, camera.width)
+
+    # Cells share no nodes, so hairline cracks may open between them. Neighbours fill those, and
+    # lend their values to the pixels just outside, on which a smooth outline draws.
+    winner = np.where(winner < 0, ndimage.maximum_filter(winner, 3), winner)
+    image = blend.take(winner, 0)
+    covered = ndimage.minimum_filter(winner >= 0, 3)
+    return Raster(covered, image[..., 0].copy(), normalized(image[..., 1:4]), image[..., 4:])

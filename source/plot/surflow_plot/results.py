@@ -1,0 +1,72 @@
+"""The runs of results.json."""
+
+import json
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class InputError(Exception):
+    """The folder is at fault. The message is for the user."""
+
+
+@dataclass(frozen=True)
+class Run:
+    number: int
+    method: str
+    formulation: str
+    degree: int
+    refinements: int
+    sweep: tuple[tuple[str, float], ...]
+    entries: dict[str, Any]
+
+    def get(self, path: str) -> Any:
+        """The entry at a path such as "mesh/h", or None."""
+        value: Any = self.entries
+        for key in path.split("/"):
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
+
+    @property
+    def scheme(self) -> str:
+        return f"{self.method}, {self.formulation}"
+
+    @property
+    def sweep_label(self) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in self.sweep)
+
+
+def read_runs(directory: Path) -> list[Run]:
+    path = directory / "results.json"
+    try:
+        results = json.loads(path.read_bytes())
+        if results["format"] != 1:
+            raise InputError(f"{path} has format {results['format']}. Use a newer surflow-plot.")
+        return [
+            Run(
+                number=run["run"],
+                method=run["method"],
+                formulation=run["formulation"],
+                degree=run["degree"],
+                refinements=run["refinements"],
+                sweep=tuple(run["sweep"].items()),
+                entries=run,
+            )
+            for run in results["runs"]
+        ]
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Give the output directory of a finished run."
+        ) from error
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} does not hold surflow's results. Run surflow again.") from error
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+    groups: dict[Key, list[Run]] = {}
+    for run in runs:
+        groups.setdefault(key(run), []).append(run)
+    return groups

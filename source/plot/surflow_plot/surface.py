@@ -1,0 +1,111 @@
+"""Turns curved cells, however few or many, into about as many flat triangles as a picture needs."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array, lengths
+from .vtu import Piece
+
+TRIANGLE_BUDGET = 150_000
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Scaled into the unit ball, with speeds up to 1, so that units and position do not matter."""
+
+    points: Array
+    normal: Array
+    velocity: Array
+    triangles: Array
+    center: Array
+    radius: float
+    top_speed: float
+
+    def scaled(self, positions: list[list[float]]) -> Array:
+        result: Array = (np.reshape(positions, (-1, 3)) - self.center) / self.radius
+        return result
+
+    def areas(self) -> Array:
+        a, b, c = self.points[self.triangles.T]
+        return lengths(np.cross(b - a, c - a)) / 2
+
+
+def lattice(degree: int, is_triangular: bool) -> Array:
+    """The nodes (i, j) of a cell, with i running fastest."""
+    j, i = np.divmod(np.arange((degree + 1) ** 2), degree + 1)
+    nodes = np.column_stack([i, j])
+    return nodes[i + j <= degree] if is_triangular else nodes
+
+
+def lattice_triangles(degree: int, is_triangular: bool) -> Array:
+    index = {(i, j): n for n, (i, j) in enumerate(lattice(degree, is_triangular).tolist())}
+    halves = [((i, j), (i + 1, j), (i, j + 1)) for i, j in index]
+    halves += [((i + 1, j), (i + 1, j + 1), (i, j + 1)) for i, j in index]
+    return np.array([[index[node] for node in half] for half in halves if index.keys() >= {*half}])
+
+
+def resample(piece: Piece, values: Array, divisions: int) -> Array:
+    """The polynomial of each cell at the nodes of another lattice."""
+    old, new = (lattice(degree, piece.is_triangular) for degree in (piece.degree, divisions))
+
+    def basis(unit_points: Array) -> Array:
+        x, y = (np.polynomial.legendre.legvander(2 * t - 1, piece.degree) for t in unit_points.T)
+        result: Array = x[:, old[:, 0]] * y[:, old[:, 1]]
+        return result
+
+    matrix = np.linalg.solve(basis(old / piece.degree).T, basis(new / divisions).T).T
+    # Where the new nodes are among the old, the rest of a large file is never touched.
+    used = np.flatnonzero(np.abs(matrix).max(axis=0) > 1e-9)
+    return np.reshape(matrix[:, used] @ values[:, used], (-1, 3))
+
+
+def simplified(surface: Surface, spacing: float) -> Surface:
+    """Merges the vertices within each cube of a grid, and drops the triangles that collapse."""
+    cubes = ((surface.points + 1.0137) / spacing).astype(np.int64)  # off any plane of symmetry
+    keys = (cubes[:, 0] << 40) + (cubes[:, 1] << 20) + cubes[:, 2]
+    a, b, c = keys[surface.triangles.T]
+    corners = surface.triangles[(a != b) & (b != c) & (c != a)].ravel()
+    _, first, merged = np.unique(keys[corners], return_index=True, return_inverse=True)
+    kept = corners[first]
+    return replace(
+        surface,
+        points=surface.points[kept],
+        normal=surface.normal[kept],
+        velocity=surface.velocity[kept],
+        triangles=merged.reshape(-1, 3),
+    )
+
+
+def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
+    n_halves = sum(len(piece.points) * (1 if piece.is_triangular else 2) for piece in pieces)
+    divisions = min(max(math.isqrt(budget // n_halves), 1), 32)
+
+    triangles = []
+    n_points = 0
+    for piece in pieces:
+        per_cell = len(lattice(divisions, piece.is_triangular))
+        starts = n_points + per_cell * np.arange(len(piece.points))
+        triangles.append(starts[:, None, None] + lattice_triangles(divisions, piece.is_triangular))
+        n_points += per_cell * len(piece.points)
+
+    def joined(name: str) -> Array:
+        return np.concatenate([resample(each, getattr(each, name), divisions) for each in pieces])
+
+    points, velocity = joined("points"), joined("velocity")
+    center = np.array([(axis.min() + axis.max()) / 2 for axis in points.T])
+    points -= center
+    radius, top_speed = float(lengths(points).max()), float(lengths(velocity).max())
+    surface = Surface(
+        points=(points / radius).astype(np.float32),
+        normal=joined("normal").astype(np.float32),
+        velocity=(velocity / (top_speed or 1)).astype(np.float32),
+        triangles=np.concatenate([block.reshape(-1, 3) for block in triangles]),
+        center=center,
+        radius=radius,
+        top_speed=top_speed,
+    )
+    if n_halves <= 3 * budget:
+        return surface
+    return simplified(surface, math.sqrt(2 * surface.areas().sum() / budget))

@@ -1,0 +1,66 @@
+"""Chooses from where to look at a surface."""
+
+import numpy as np
+
+from .arrays import Array, lengths, normalized
+from .surface import Surface
+
+N_DIRECTIONS = 160
+N_SAMPLES = 8000
+GRID = 40
+
+
+def frame(towards_eye: Array, up: Array) -> Array:
+    """The rotation whose rows point to the right, upwards and to the eye."""
+    right = normalized(np.cross(up, towards_eye))
+    return np.array([right, np.cross(towards_eye, right), towards_eye])
+
+
+def directions() -> Array:
+    """A Fibonacci lattice on the sphere. It misses the poles."""
+    n = np.arange(N_DIRECTIONS) + 0.5
+    z, angle = 1 - 2 * n / N_DIRECTIONS, np.pi * (3 - np.sqrt(5)) * n
+    return np.column_stack([np.sqrt(1 - z**2) * np.cos(angle), np.sqrt(1 - z**2) * np.sin(angle), z])
+
+
+def exposure(points: Array, normals: Array, rotation: Array) -> Array:
+    """The cosine at which each point is seen, or 0 where a coarse depth buffer hides it."""
+    x, y, depth = rotation @ points.T
+    column, row = np.clip((np.array([x, y]) + 1) * GRID / 2, 0, GRID - 1).astype(int)
+    pixel = row * GRID + column
+    nearest = np.empty(GRID**2)
+    from_afar = np.argsort(depth)
+    nearest[pixel[from_afar]] = depth[from_afar]
+    result: Array = np.maximum(normals @ rotation[2], 0) * (depth > nearest[pixel] - 6 / GRID)
+    return result
+
+
+def choose_view(surface: Surface, landmarks: Array, weights: Array) -> Array:
+    """Shows much of the surface, above all where it flows fast, and the weighted landmarks."""
+    area_below = np.cumsum(surface.areas(), dtype=float)
+    picked = np.searchsorted(area_below, np.linspace(0, area_below[-1], N_SAMPLES, endpoint=False))
+    samples = surface.triangles[picked, 0]
+    nearest = [np.argmin(lengths(surface.points[samples] - point)) for point in landmarks]
+    points, normals = surface.points[samples], surface.normal[samples]
+    interest = 0.3 + lengths(surface.velocity[samples])
+
+    variances, axes = np.linalg.eigh(np.cov(points.T))
+    thin_axis, flatness = axes[:, 0], 1 - np.sqrt(variances[0] / variances[1])
+    z_axis = np.array([0, 0, 1.0])
+
+    def score(direction: Array) -> float:
+        seen = exposure(points, normals, frame(direction, z_axis))
+        shown = 4 * (seen @ interest) / interest.sum()
+        # A landmark is seen well enough at 45 degrees.
+        shown += np.minimum(seen[nearest] / 0.7, 1) @ weights
+        # Seen squarely, a flat shape would lose its relief. Ties go to a view from above.
+        squareness = max(0, (abs(direction @ thin_axis) - 0.75) / 0.25)
+        return float(shown * (1 - 0.6 * flatness * squareness) + 0.02 * direction @ [0.5, -0.6, 1])
+
+    eye = max(directions(), key=score)
+    if flatness > 0.2:  # as if it lay on a table
+        return frame(eye, thin_axis * np.copysign(1, eye @ thin_axis))
+    if variances[2] > 1.5 * variances[1]:  # with its length across the page
+        up = np.cross(eye, axes[:, 2])
+        return frame(eye, up * np.copysign(1, up[2]))
+    return frame(eye, z_axis)
