@@ -97,12 +97,17 @@ struct Study {
   std::vector<std::filesystem::path> data_files;
   /// The parameter file and those that it includes.
   std::vector<std::filesystem::path> parameter_files;
+  /// What the user should hear about the input, such as a combination that is skipped.
+  std::vector<std::string> notes;
+  /// "FILE:LINE" or "command line", for each entry that is set.
+  std::map<std::string, std::string> origins;
 
   /// "FILE:LINE: Subsection/Entry" for "Subsection/Entry": the start of a message about it.
   std::string place(const std::string &entry) const;
 };
 
-/// Overrides have the form "Subsection/Entry=value". Throws InputError. Does not communicate.
+/// Overrides have the form "Subsection/Entry=value". Does not communicate.
+/// Throws InputError, with the place already in its message.
 Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides);
 
 } // namespace surflow

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <surflow/input/settings.h>
+
+#include "values.h"
+
+// Each file in sections/ declares the entries of one section, reads them and checks them.
+
+namespace surflow::input {
+
+Section top_level_entries();
+/// The values of the swept constant, or one empty map if there is no sweep.
+std::vector<std::map<std::string, double>> read_sweep(const Values &top_level);
+
+Section surface_entries();
+/// Makes the path of the surface's file absolute.
+void resolve_surface_file(Parameters &parameters);
+SurfaceSettings read_surface(const Values &values);
+
+Section problem_entries();
+ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
+
+Section discretization_entries();
+std::vector<Scheme> read_schemes(const Values &values, bool count_only);
+DiscretizationSettings read_discretization(const Values &values);
+
+Section solver_entries();
+SolverSettings read_solver(const Values &values);
+
+Section output_entries();
+/// Writes out the default directory.
+std::filesystem::path resolve_output_directory(Parameters &parameters);
+OutputSettings read_output(const Values &values);
+
+inline std::vector<Section> all_sections() {
+  return {top_level_entries(),      surface_entries(), problem_entries(),
+          discretization_entries(), solver_entries(),  output_entries()};
+}
+
+} // namespace surflow::input

@@ -1,0 +1,104 @@
+#include <surflow/base/text.h>
+
+#include "../sections.h"
+
+namespace surflow::input {
+namespace {
+
+constexpr unsigned max_sfem_degree = 8;
+constexpr unsigned max_trace_degree = 5;
+constexpr unsigned max_counted_degree = 20;
+constexpr unsigned max_refinements = 10;
+constexpr Limits powers{-8, 8};
+
+void add_stabilization(Section &section, const std::string &field, const std::string &words) {
+  section.entries.push_back(
+      {field + " stabilization factor", "1", number(positive),
+       concat("TraceFEM only: the factor in the weight rho = factor * h^power of the term that "
+              "penalises the normal derivative of the ",
+              words, ".")});
+  section.entries.push_back({field + " stabilization power", automatic, number(powers),
+                             "TraceFEM only: the power of h in that weight."});
+}
+
+StabilizationSettings read_stabilization(const Values &values, const std::string &field) {
+  return {values.required_number(field + " stabilization factor"),
+          values.number(field + " stabilization power")};
+}
+
+/// Refuses a degree that the scheme lacks, or returns false if the scheme is merely skipped.
+bool has_degree(const Scheme &scheme, const Values &values, bool count_only) {
+  const unsigned highest = scheme.method == Method::sfem ? max_sfem_degree : max_trace_degree;
+  if (scheme.degree > highest && !count_only)
+    values.refuse("Degree", concat(to_string(scheme.method), " takes degrees up to ", highest,
+                                   ", not ", scheme.degree, "."));
+  if (scheme.degree > 1 || scheme.formulation != Formulation::taylor_hood)
+    return true;
+  if (values.items("Formulation").size() == 1)
+    values.refuse("Degree", "Taylor-Hood needs a degree of at least 2. Raise the degree, or set "
+                            "Formulation = stream function.");
+  values.note("Degree", "Taylor-Hood needs a degree of at least 2, so it is skipped at degree 1.");
+  return false;
+}
+
+} // namespace
+
+Section discretization_entries() {
+  Section section{
+      "Discretization",
+      {{"Method", to_string(Method::sfem),
+        list_of(choice({to_string(Method::sfem), to_string(Method::trace_fem)})),
+        "SFEM works on a curved mesh of the surface, TraceFEM on the cubes of a grid that the "
+        "surface cuts."},
+       {"Formulation", to_string(Formulation::taylor_hood),
+        list_of(
+            choice({to_string(Formulation::taylor_hood), to_string(Formulation::stream_function)})),
+        "Taylor-Hood solves for velocity and pressure. The stream function needs a surface without "
+        "handles and a flow without divergence."},
+       {"Degree", "3", list_of(whole_number(1, max_counted_degree)),
+        concat("The polynomial degree k of the velocity and the geometry: up to ", max_sfem_degree,
+               " for SFEM, up to ", max_trace_degree,
+               " for TraceFEM, and at least 2 for "
+               "Taylor-Hood. Higher degrees are for Solver/Count only.")},
+       {"Mesh size", automatic, number(positive),
+        "SFEM: about the longest edge, with shorter ones where curvature needs them. TraceFEM: the "
+        "exact edge of a cut cube. By default it follows the surface's size and curvature."},
+       {"Refinements", "0", list_of(whole_number(0, max_refinements)),
+        "How often the mesh size is halved."},
+       {"Penalty factor", "1", number(positive),
+        "The factor in the weight eta = factor * h^power of Taylor-Hood's penalty on the normal "
+        "velocity. This weight and those below are stated for a surface of size 1 and a viscosity "
+        "of 0.5, and are scaled to the actual ones."},
+       {"Penalty power", "-2", number(powers), "The power of h in that weight."}}};
+  add_stabilization(section, "Velocity", "velocity");
+  add_stabilization(section, "Pressure", "pressure");
+  add_stabilization(section, "Stream function", "stream function");
+  return section;
+}
+
+std::vector<Scheme> read_schemes(const Values &values, bool count_only) {
+  std::vector<Scheme> schemes;
+  for (const unsigned method : values.items("Method"))
+    for (const unsigned formulation : values.items("Formulation"))
+      for (const unsigned degree : values.items("Degree"))
+        for (const unsigned refinements : values.items("Refinements")) {
+          const Scheme scheme{static_cast<Method>(method), static_cast<Formulation>(formulation),
+                              degree, refinements};
+          if (has_degree(scheme, values, count_only))
+            schemes.push_back(scheme);
+        }
+  return schemes;
+}
+
+DiscretizationSettings read_discretization(const Values &values) {
+  DiscretizationSettings settings;
+  settings.mesh_size = values.number("Mesh size");
+  settings.penalty_factor = values.required_number("Penalty factor");
+  settings.penalty_power = values.required_number("Penalty power");
+  settings.velocity_stabilization = read_stabilization(values, "Velocity");
+  settings.pressure_stabilization = read_stabilization(values, "Pressure");
+  settings.stream_function_stabilization = read_stabilization(values, "Stream function");
+  return settings;
+}
+
+} // namespace surflow::input

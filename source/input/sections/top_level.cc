@@ -1,0 +1,82 @@
+#include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
+
+#include "../sections.h"
+#include "../words.h"
+
+#include <algorithm>
+
+namespace surflow::input {
+namespace {
+
+constexpr std::size_t max_sweep_values = 1000;
+
+/// "0,5" alone, or "0,5, 0,8" with blanks after the other commas, may hold decimal commas.
+void refuse_decimal_comma(const Values &values, std::size_t offset) {
+  const std::string list = trim(values.text("Sweep").substr(offset));
+  const bool has_other_separator = list.find(", ") != std::string::npos;
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  const std::vector<std::string> items = split(list, ',');
+  int depth = 0;
+  for (std::size_t i = 1; i + 1 < list.size(); ++i) {
+    depth += static_cast<int>(list[i - 1] == '(') - static_cast<int>(list[i - 1] == ')');
+    if (depth > 0 || list[i] != ',' || !is_digit(list[i - 1]) || !is_digit(list[i + 1]))
+      continue;
+    const std::size_t begin = list.find_last_not_of("0123456789", i - 1) + 1;
+    const std::size_t end = std::min(list.find_first_not_of("0123456789", i + 1), list.size());
+    const bool has_point = (begin > 0 && list[begin - 1] == '.') || list[end] == '.';
+    const bool has_leading_zero = list[i + 1] == '0' && end > i + 2;
+    if (has_point || !(has_other_separator || items.size() == 2 || has_leading_zero))
+      continue;
+    const std::string pair = list.substr(begin, end - begin);
+    values.refuse("Sweep", concat(cite(pair), " may be one number or two. Write ",
+                                  cite(replace_all(pair, ",", ".")), " with a decimal point, or ",
+                                  cite(replace_all(pair, ",", ", ")), " with a space."));
+  }
+}
+
+void check_swept_name(const Values &values, const std::string &name) {
+  const std::vector<std::string> constants = values.defined_constants();
+  if (std::count(constants.begin(), constants.end(), name) > 0)
+    return;
+  const std::string advice = suggestion(name, constants);
+  values.refuse("Sweep", concat(cite(name), " is not a constant in Definitions.",
+                                advice.empty() ? " Define it there, with any number." : advice));
+}
+
+} // namespace
+
+Section top_level_entries() {
+  return {"",
+          {{"Definitions", "", formulas("definitions with ';' between them"),
+            "Constants, formulas and functions for use in other entries, as in 'R = 2; r = "
+            "sqrt(x^2 + y^2); bump(s) = exp(-s^2)'. Each may use those before it."},
+           {"Sweep", "", formulas("a name, ':' and numbers with commas between them"),
+            "A constant from Definitions and the values to run it at, as in 'R: 1, 1.5, 2'."}}};
+}
+
+std::vector<std::map<std::string, double>> read_sweep(const Values &top_level) {
+  if (!top_level.is_given("Sweep"))
+    return {std::map<std::string, double>()};
+  const std::string text = top_level.text("Sweep");
+  const std::size_t colon = text.find(':');
+  if (colon == std::string::npos || colon + 1 == text.size())
+    top_level.refuse("Sweep", "Give a name, ':' and the values, as in 'R: 1, 1.5, 2'.");
+  const std::string name = trim(text.substr(0, colon));
+  check_swept_name(top_level, name);
+  refuse_decimal_comma(top_level, colon + 1);
+
+  const std::vector<double> numbers = top_level.number_list("Sweep", colon + 1);
+  if (numbers.size() > max_sweep_values)
+    top_level.refuse("Sweep", concat("There are ", numbers.size(), " values, and the limit is ",
+                                     max_sweep_values, "."));
+  std::vector<std::map<std::string, double>> sweep;
+  for (const double number : numbers) {
+    if (std::count(numbers.begin(), numbers.end(), number) > 1)
+      top_level.refuse("Sweep", concat("The value ", number, " is in the list twice. Remove one."));
+    sweep.push_back({{name, number}});
+  }
+  return sweep;
+}
+
+} // namespace surflow::input

@@ -1,0 +1,53 @@
+#include <surflow/input/settings.h>
+
+#include "parameter_file.h"
+#include "sections.h"
+
+namespace surflow {
+namespace {
+
+Case read_case(input::Parameters &parameters, const std::map<std::string, double> &sweep,
+               const std::vector<Scheme> &schemes) {
+  const input::Values values(parameters, sweep);
+  return {sweep,
+          input::read_surface(values.in("Surface")),
+          input::read_problem(values.in("Problem"), schemes),
+          input::read_discretization(values.in("Discretization")),
+          input::read_solver(values.in("Solver")),
+          input::read_output(values.in("Output"))};
+}
+
+} // namespace
+
+std::string Study::place(const std::string &entry) const {
+  if (const auto origin = origins.find(entry); origin != origins.end())
+    return origin->second + ": " + entry;
+  return parameter_files.empty() ? entry : parameter_files.front().string() + ": " + entry;
+}
+
+Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides) {
+  input::Parameters parameters(input::all_sections());
+  input::read_parameter_file(file, parameters);
+  for (const std::string &assignment : overrides)
+    input::apply_override(assignment, parameters);
+
+  Study study;
+  input::resolve_surface_file(parameters);
+  study.output_directory = input::resolve_output_directory(parameters);
+  const input::Values values(parameters, {});
+  study.schemes =
+      input::read_schemes(values.in("Discretization"), values.in("Solver").flag("Count only"));
+  for (const auto &sweep : input::read_sweep(values))
+    study.cases.push_back(read_case(parameters, sweep, study.schemes));
+
+  if (const auto &surface_file = study.cases.front().surface.file)
+    study.data_files.push_back(*surface_file);
+  study.resolved_parameters = parameters.print(false);
+  study.parameter_files = parameters.files;
+  study.notes = parameters.notes;
+  for (const auto &[entry, origin] : parameters.origins)
+    study.origins[entry] = origin.place();
+  return study;
+}
+
+} // namespace surflow

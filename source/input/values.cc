@@ -1,0 +1,139 @@
+#include "values.h"
+
+#include <surflow/base/text.h>
+
+#include "words.h"
+
+#include <algorithm>
+
+namespace surflow::input {
+
+Values::Values(Parameters &parameters, const std::map<std::string, double> &sweep)
+    : parameters(parameters) {
+  for (const auto &[name, value] : sweep)
+    sweep_remark += concat("\nThe sweep was at ", name, " = ", value, ".");
+  try {
+    definitions = Definitions(text("Definitions"), sweep);
+  } catch (const FormulaError &error) {
+    refuse("Definitions", error.what(), error.offset);
+  }
+}
+
+Values Values::in(const std::string &other_section) const {
+  Values other = *this;
+  other.section = other_section;
+  return other;
+}
+
+const Entry &Values::declaration(const std::string &entry) const {
+  return parameters.entry(full_name(section, entry));
+}
+
+std::string Values::text(const std::string &entry) const {
+  return parameters.get(full_name(section, entry));
+}
+
+bool Values::is_given(const std::string &entry) const {
+  const std::string &fallback = declaration(entry).default_value;
+  return text(entry) != fallback || !(fallback.empty() || fallback == automatic);
+}
+
+std::vector<unsigned> Values::items(const std::string &entry) const {
+  const std::vector<std::string> &choices = declaration(entry).type.choices;
+  std::vector<unsigned> result;
+  for (const std::string &item : split(text(entry), ',')) {
+    const auto index = std::find(choices.begin(), choices.end(), item) - choices.begin();
+    const auto value = static_cast<unsigned>(choices.empty() ? std::stoi(item) : index);
+    if (std::count(result.begin(), result.end(), value) > 0)
+      refuse(entry, cite(item) + " is in the list twice. Remove one.");
+    result.push_back(value);
+  }
+  if (choices.empty())
+    std::sort(result.begin(), result.end());
+  return result;
+}
+
+std::vector<Expression> Values::formulas(const std::string &entry, std::size_t count) const {
+  if (!is_given(entry))
+    return {};
+  const std::string value = text(entry);
+  const std::string advice = "Give " + declaration(entry).accepted_values() + ".";
+  if (value.empty())
+    refuse(entry, "The value is missing. " + advice);
+  std::vector<Expression> result;
+  try {
+    // A ';' after the last formula does no harm.
+    result = count == 1 && value.back() != ';' ? std::vector{definitions.parse(value)}
+                                               : definitions.parse_list(value, ';');
+  } catch (const FormulaError &error) {
+    refuse(entry, error.what(), error.offset);
+  }
+  if (result.size() != count)
+    refuse(entry, concat("There ", result.size() == 1 ? "is " : "are ", result.size(),
+                         result.size() == 1 ? " value" : " values", ", not ", count, ". ", advice));
+  return result;
+}
+
+std::vector<double> Values::constants(const std::string &entry,
+                                      const std::vector<Expression> &formulas) const {
+  const Entry &declared = declaration(entry);
+  std::vector<double> result;
+  for (const Expression &formula : formulas) {
+    const std::optional<double> value = formula.constant();
+    if (!value)
+      refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny or nz.");
+    if (!declared.type.limits.contains(*value))
+      refuse(entry, concat(*value, " is not allowed. Give ", declared.accepted_values(), "."));
+    result.push_back(*value);
+  }
+  return result;
+}
+
+std::optional<Expression> Values::formula(const std::string &entry) const {
+  const std::vector<Expression> one = formulas(entry, 1);
+  return one.empty() ? std::nullopt : std::optional(one[0]);
+}
+
+std::optional<Vec3<Expression>> Values::vector(const std::string &entry) const {
+  const std::vector<Expression> v =
+      text(entry) == "0" ? std::vector<Expression>(3) : formulas(entry, 3);
+  return v.empty() ? std::nullopt : std::optional(Vec3<Expression>{v[0], v[1], v[2]});
+}
+
+std::vector<double> Values::numbers(const std::string &entry, std::size_t count) const {
+  return constants(entry, formulas(entry, count));
+}
+
+std::optional<double> Values::number(const std::string &entry) const {
+  const std::vector<double> one = numbers(entry, 1);
+  return one.empty() ? std::nullopt : std::optional(one[0]);
+}
+
+double Values::required_number(const std::string &entry) const {
+  return numbers(entry, 1).at(0);
+}
+
+std::optional<Point> Values::point(const std::string &entry) const {
+  const std::vector<double> p = numbers(entry, 3);
+  return p.empty() ? std::nullopt : std::optional(Point{p[0], p[1], p[2]});
+}
+
+std::vector<double> Values::number_list(const std::string &entry, std::size_t offset) const {
+  try {
+    return constants(entry, definitions.parse_list(text(entry).substr(offset), ','));
+  } catch (const FormulaError &error) {
+    refuse(entry, error.what(), offset + error.offset);
+  }
+}
+
+void Values::refuse(const std::string &entry, const std::string &cause, std::size_t offset) const {
+  throw InputError(parameters.about(full_name(section, entry), cause + sweep_remark, offset));
+}
+
+void Values::note(const std::string &entry, const std::string &remark) const {
+  const std::string note = parameters.about(full_name(section, entry), remark);
+  if (std::count(parameters.notes.begin(), parameters.notes.end(), note) == 0)
+    parameters.notes.push_back(note);
+}
+
+} // namespace surflow::input
