@@ -20,7 +20,7 @@ TRAITS: dict[str, Callable[[Run], str]] = {
     "scheme": lambda run: run.scheme,
     "degree": lambda run: f"$k$ = {run.degree}",
     "sweep": lambda run: run.sweep_label,
-    "refinements": lambda run: f"refined {run.refinements}×",
+    "refinements": lambda run: f"refinement {run.refinements}",
 }
 
 
@@ -32,7 +32,8 @@ class Chart:
         self.varying = [trait for trait in traits if len(grouped(runs, trait)) > 1]
         self.runs = runs
         self.series = grouped(runs, lambda run: ", ".join(trait(run) for trait in self.varying))
-        self.title = ", ".join(t(runs[0]) for t in traits if t not in self.varying and t(runs[0]))
+        shared = [t(runs[0]) for t in traits if t not in (*self.varying, TRAITS["refinements"])]
+        self.title = ", ".join(filter(None, shared))
 
         columns = 2 if n_panels == 4 else min(n_panels, 3)
         rows = math.ceil(n_panels / columns)
@@ -60,7 +61,7 @@ class Chart:
                 panel.plot(*zip(*points, strict=True), label=label, **self.style(runs[0]) | changes)
 
     def finish(self) -> Figure:
-        entries = {}
+        entries: dict[str, Any] = {}
         for panel in self.panels:
             handles, labels = panel.get_legend_handles_labels()
             entries.update(zip(labels, handles, strict=True))
@@ -68,15 +69,16 @@ class Chart:
                 label_short_log_axis(axis)
 
         width, height = self.figure.get_size_inches()
-        widest = 0.6 + 0.06 * max(map(len, entries), default=0)
-        columns = max(min(int(width / widest), len(entries), 4), 1)
-        below, above = 0.2 * math.ceil(len(entries) / columns) + 0.05, 0.25 * bool(self.title)
+        widest = 0.6 + 0.06 * max([0, *map(len, entries)])
+        rows = math.ceil(len(entries) / max(int(width / widest), 1))
+        below, above = 0.2 * rows + 0.05, 0.25 * bool(self.title)
         height += below + above
         self.figure.set_size_inches(width, height)
         self.figure.tight_layout(rect=(0, below / height, 1, 1 - above / height))
         self.figure.set_layout_engine(None)
         self.figure.text(0.5, 1 - 0.1 / height, self.title, ha="center", va="top")
         if entries:
+            columns = math.ceil(len(entries) / rows)
             self.figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=columns)
         return self.figure
 
@@ -94,15 +96,14 @@ def label_short_log_axis(axis: Any) -> None:
     if upper < 60 * lower:
         steps = (1, 2, 5) if upper > 4 * lower else (1, 1.5, 2, 3, 5, 7)
         axis.set_major_locator(ticker.LogLocator(subs=steps))
-        axis.set_major_formatter(lambda value, _: short_number(value))
+        is_plain = lower > 1e-3 and upper < 1e4
+        axis.set_major_formatter(lambda value, _: f"{value:g}" if is_plain else scientific(value))
         axis.set_minor_formatter(ticker.NullFormatter())
     else:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def short_number(value: float) -> str:
-    if 1e-3 <= value < 1e4:
-        return f"{value:g}"
-    mantissa, exponent = f"{value:.1e}".split("e")
-    factor = "" if mantissa == "1.0" else rf"{float(mantissa):g}{{\cdot}}"
+def scientific(value: float) -> str:
+    mantissa, exponent = f"{value:.5e}".split("e")
+    factor = "" if float(mantissa) == 1 else rf"{float(mantissa):g}{{\cdot}}"
     return f"${factor}10^{{{int(exponent)}}}$"

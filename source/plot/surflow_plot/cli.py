@@ -74,7 +74,7 @@ def draw(directory: Path) -> None:
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="surflow-plot",
-        description="Draws the flow and the charts of a surflow run into OUTPUT_DIRECTORY/pictures.",
+        description="Draws the flow and the charts of a study into OUTPUT_DIRECTORY/pictures.",
     )
     parser.add_argument(
         "directory", type=Path, metavar="OUTPUT_DIRECTORY", help="the folder with results.json"

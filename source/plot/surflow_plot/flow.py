@@ -22,9 +22,9 @@ from .vtu import read_pieces
 MAX_PICTURES = 6
 MAX_LANDMARKS = 12
 # In pixels.
-WIDTH, HEIGHT = 1500, 1250
-SPACING = 27
-LINE_WIDTH = 2.7
+WIDTH, HEIGHT = 1300, 1050
+SPACING = 25
+LINE_WIDTH = 2.5
 
 
 def runs_to_draw(runs: list[Run]) -> list[Run]:
@@ -62,11 +62,7 @@ def ribbon(line: Streamline, raster: Raster) -> Array:
 
 def draw_streamlines(axes: Axes, raster: Raster, vortices: Array) -> None:
     lines = streamlines(raster, SPACING, vortices)
-    darts = [
-        dart
-        for n, line in enumerate(lines)
-        for dart in arrowheads(line, 15 * SPACING, 0.68 * SPACING, phase=0.618 * n % 1)
-    ]
+    darts = arrowheads(lines, SPACING)
     ribbons = [ribbon(line, raster) for line in lines]
     for shapes, alpha in ((ribbons, 0.8), (darts, 1)):
         axes.add_collection(PolyCollection(shapes, facecolor="white", linewidth=0, alpha=alpha))
@@ -91,7 +87,7 @@ def flow_figure(directory: Path, run: Run) -> Figure:
     raster = rasterize(surface, camera)
 
     # The layout is in pixels, so that the image needs no resampling.
-    body = max(camera.height, 600)
+    body = max(camera.height, 720)
     size = np.array([max(camera.width, 1100) + 400, body + 270])
     figure = Figure(figsize=(size + 0.01) / DPI, dpi=DPI)
 
@@ -122,7 +118,7 @@ def flow_figure(directory: Path, run: Run) -> Figure:
     figure.text(middle, 1 - 75 / size[1], ", ".join(title), ha="center")
 
     colors = ScalarMappable(Normalize(0, surface.top_speed or 1), COLORS)
-    bar_height = min(body - 180, 700)
+    bar_height = min(body - 260, 700)
     bar_axes = add_axes(size[0] - 290, 170 + (body - bar_height) // 2, 36, bar_height)
     bar = figure.colorbar(colors, cax=bar_axes, label=r"speed $|\mathbf{u}|$")
     bar.outline.set_linewidth(0.4)

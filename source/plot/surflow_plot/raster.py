@@ -69,7 +69,10 @@ def fragments(corners: Array) -> tuple[Array, Array, Array]:
         return x
 
     below = y < middle[1]
-    sides = crossing(low, high), crossing(np.where(below, low, middle), np.where(below, middle, high))
+    sides = (
+        crossing(low, high),
+        crossing(np.where(below, low, middle), np.where(below, middle, high)),
+    )
     row, x = expand(np.minimum(*sides), np.maximum(*sides))
     return triangle[row], x, y[row]
 
@@ -80,7 +83,8 @@ def rasterize(surface: Surface, camera: Camera) -> Raster:
     values = np.column_stack([points[:, 2], normal, velocity]).astype(np.float32)
     triangles = surface.triangles[normal[:, 2][surface.triangles].max(axis=1) > -0.1]
     corners = points[triangles]
-    triangle, x, y = fragments(corners)
+    # Cells share no nodes, so rounding would open cracks between them without a slight overlap.
+    triangle, x, y = fragments(corners + 0.01 * (corners - corners.mean(axis=1, keepdims=True)))
 
     # The barycentric coordinates of the second and third corner.
     first, second = (corners[:, n, :2] - corners[:, 0, :2] for n in (1, 2))
@@ -104,8 +108,7 @@ def rasterize(surface: Surface, camera: Camera) -> Raster:
         contenders = contenders[depth[contenders] > depth[winner[pixel[contenders]]]]
     winner = winner.reshape(camera.height, camera.width)
 
-    # Cells share no nodes, so hairline cracks may open between them. Neighbours fill those, and
-    # lend their values to the pixels just outside, on which a smooth outline draws.
+    # Neighbours lend their values to the pixels just outside, on which a smooth outline draws.
     winner = np.where(winner < 0, ndimage.maximum_filter(winner, 3), winner)
     image = blend.take(winner, 0)
     covered = ndimage.minimum_filter(winner >= 0, 3)

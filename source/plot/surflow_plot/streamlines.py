@@ -54,9 +54,13 @@ class Tracer:
             for p, q, m, n in zip(a, b, c, d, strict=True)
         ]
         speed = math.hypot(u, v, w)
-        return None if math.isnan(depth) or speed == 0 else ((u / speed, v / speed, w / speed), depth)
+        return (
+            None if math.isnan(depth) or speed == 0 else ((u / speed, v / speed, w / speed), depth)
+        )
 
-    def follow(self, seed: Point, step: float, visited: dict[Point, int]) -> tuple[list[Point], bool]:
+    def follow(
+        self, seed: Point, step: float, visited: dict[Point, int]
+    ) -> tuple[list[Point], bool]:
         """The points after the seed by the midpoint rule, and whether they lead back to it."""
         points: list[Point] = []
         x, y, z = seed
@@ -86,7 +90,7 @@ class Tracer:
         return points, False
 
     def occupy(self, points: Array) -> None:
-        reach = int(1.4 * self.spacing / STRIDE) + 1
+        reach = int(1.25 * self.spacing / STRIDE) + 1
         for point in points.astype(np.float32):
             column, row = int(point[0] / STRIDE), int(point[1] / STRIDE)
             near = np.s_[max(row - reach, 0) : row + reach, max(column - reach, 0) : column + reach]
@@ -120,21 +124,25 @@ def streamlines(raster: Raster, spacing: float, vortices: Array) -> list[Streaml
             break
         line = tracer.trace(seed)
         if line.is_closed or len(line.points) * tracer.step > 3 * spacing:
-            tracer.occupy(line.points[::2])
+            tracer.occupy(line.points[::3])
             lines.append(line)
     return lines
 
 
-def arrowheads(line: Streamline, interval: float, size: float, phase: float) -> list[Array]:
-    """Outlines of darts along the line, where it is not foreshortened much."""
-    steps = np.diff(line.points, axis=0)
-    length = lengths(steps).sum()
-    count = max(round(length / interval), 1)
+def arrowheads(lines: list[Streamline], spacing: float) -> list[Array]:
+    """Outlines of darts, clear of each other, where the lines run straight and are seen well."""
+    outline = spacing * np.array([[0.4, 0], [-0.34, 0.24], [-0.17, 0], [-0.34, -0.24]])
+    places = np.empty((0, 2))
     darts = []
-    for n in range(count):
-        at = int((n + 0.3 + 0.4 * phase) / count * len(steps))
-        if lengths(steps[at, :2]) > 0.5 * lengths(steps[at]):
-            u, v = normalized(steps[at, :2])
-            outline = size * np.array([[0.6, 0], [-0.5, 0.36], [-0.25, 0], [-0.5, -0.36]])
-            darts.append(line.points[at, :2] + outline @ [[u, v], [-v, u]])
+    for line in lines:
+        points, steps = line.points[1:-1, :2], normalized(np.diff(line.points, axis=0))
+        suits = (lengths(steps[1:, :2]) > 0.6) & (lengths(np.diff(steps, axis=0)) < 0.25)
+        for stretch in np.array_split(np.flatnonzero(suits), max(round(len(points) / 75), 1)):
+            inner = stretch[len(stretch) // 4 : len(stretch) - len(stretch) // 4]
+            room = lengths(points[inner, None] - places).min(axis=1, initial=3 * spacing)
+            if len(inner) and room.max() > 1.5 * spacing:
+                at = inner[room.argmax()]
+                u, v = normalized(steps[at, :2] + steps[at + 1, :2])
+                darts.append(points[at] + outline @ [[u, v], [-v, u]])
+                places = np.vstack([places, points[at]])
     return darts

@@ -27,12 +27,12 @@ class Measure:
 
 
 MEASURES = [
-    Measure("errors/velocity_l2", r"$\|\mathbf{u}_h - \mathbf{u}\|_{L^2}$", 1, 1),
-    Measure("errors/pressure_l2", r"$\|p_h - p\|_{L^2}$", 0, 1),
-    Measure("norms/normal_velocity_l2", r"$\|\mathbf{u}_h \cdot \mathbf{n}\|_{L^2}$", 1, 1),
+    Measure("errors/velocity_l2", r"$\Vert \mathbf{u}_h - \mathbf{u}\Vert _{L^2}$", 1, 1),
+    Measure("errors/pressure_l2", r"$\Vert p_h - p\Vert _{L^2}$", 0, 1),
+    Measure("norms/normal_velocity_l2", r"$\Vert \mathbf{u}_h \cdot \mathbf{n}\Vert _{L^2}$", 1, 1),
     Measure("errors/velocity_h1", r"$|\mathbf{u}_h - \mathbf{u}|_{H^1}$", 0, 0),
     Measure("errors/pressure_h1", r"$|p_h - p|_{H^1}$", -1, 0),
-    Measure("norms/divergence_l2", r"$\|\mathrm{div}_\Gamma\, \mathbf{u}_h\|_{L^2}$", 0, 0),
+    Measure("norms/divergence_l2", r"$\Vert \mathrm{div}_\Gamma\, \mathbf{u}_h\Vert _{L^2}$", 0, 0),
 ]
 
 
@@ -88,8 +88,8 @@ def swept_quantities(runs: list[Run]) -> dict[str, str]:
     if any(run.get("errors") for run in runs):
         quantities |= {measure.path: measure.label for measure in MEASURES[:3]}
     else:
-        quantities["norms/velocity_l2"] = r"$\|\mathbf{u}_h\|_{L^2}$"
-        quantities["norms/pressure_l2"] = r"$\|p_h\|_{L^2}$"
+        quantities["norms/velocity_l2"] = r"$\Vert \mathbf{u}_h\Vert _{L^2}$"
+        quantities["norms/pressure_l2"] = r"$\Vert p_h\Vert _{L^2}$"
     side_issues = {"reference_point/gaussian_curvature": "Gaussian curvature"}
     if any(run.get("solver") for run in runs):
         side_issues["solver/iterations"] = "iterations"
@@ -126,12 +126,13 @@ def sweep_figure(runs: list[Run]) -> Figure:
     return chart.finish()
 
 
-def predicted_unknowns(run: Run, k: Array, total: bool) -> Array:
+def predicted_unknowns(run: Run, total: bool) -> int:
     """The count for a flat periodic mesh with as many quads, or cut cubes, as the run has."""
+    k = run.degree
 
-    def scalar(degree: Array) -> Array:
-        count: Array = run.get("mesh/cells") * degree**2
-        return count * (degree + 1) if run.method == "TraceFEM" else count
+    def scalar(degree: int) -> int:
+        layers = degree + 1 if run.method == "TraceFEM" else 1
+        return int(run.get("mesh/cells")) * degree**2 * layers
 
     if run.formulation == "Taylor-Hood":
         return 3 * scalar(k) + scalar(k - 1)
@@ -146,10 +147,9 @@ def unknowns_figure(runs: list[Run]) -> Figure:
         panel.set_xticks(sorted({run.degree for run in runs}))
         chart.plot(panel, "degree", path, linestyle="none")
         for series in chart.series.values():
-            ordered = sorted(series, key=lambda run: run.degree)
-            degrees = np.array([run.degree for run in ordered])
-            counts = [predicted_unknowns(r, np.array(r.degree), path != "unknowns") for r in ordered]
-            panel.plot(degrees, counts, color=chart.style(series[0])["color"], lw=0.8, zorder=1.9)
+            points = sorted((r.degree, predicted_unknowns(r, path != "unknowns")) for r in series)
+            color = chart.style(series[0])["color"]
+            panel.plot(*zip(*points, strict=True), color=color, lw=0.8, zorder=1.9)
         panel.plot([], [], color="0.4", lw=0.8, label="formula for a flat mesh")
     return chart.finish()
 

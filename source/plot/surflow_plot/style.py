@@ -24,6 +24,7 @@ def use_style() -> None:
             "lines.markersize": 4,
             "xtick.labelsize": 9,
             "ytick.labelsize": 9,
+            "pdf.compression": 3,
             "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
             "savefig.dpi": DPI,
         }

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array, lengths
 from .vtu import Piece
 
-TRIANGLE_BUDGET = 150_000
+TRIANGLE_BUDGET = 100_000
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Surface:
         return result
 
     def areas(self) -> Array:
-        a, b, c = self.points[self.triangles.T]
+        a, b, c = self.points.take(self.triangles.T, axis=0)
         return lengths(np.cross(b - a, c - a)) / 2
 
 
@@ -36,7 +36,8 @@ def lattice(degree: int, is_triangular: bool) -> Array:
     """The nodes (i, j) of a cell, with i running fastest."""
     j, i = np.divmod(np.arange((degree + 1) ** 2), degree + 1)
     nodes = np.column_stack([i, j])
-    return nodes[i + j <= degree] if is_triangular else nodes
+    result: Array = nodes[i + j <= degree] if is_triangular else nodes
+    return result
 
 
 def lattice_triangles(degree: int, is_triangular: bool) -> Array:
@@ -51,14 +52,14 @@ def resample(piece: Piece, values: Array, divisions: int) -> Array:
     old, new = (lattice(degree, piece.is_triangular) for degree in (piece.degree, divisions))
 
     def basis(unit_points: Array) -> Array:
-        x, y = (np.polynomial.legendre.legvander(2 * t - 1, piece.degree) for t in unit_points.T)
+        x, y = (np.vander(2 * t - 1, piece.degree + 1, increasing=True) for t in unit_points.T)
         result: Array = x[:, old[:, 0]] * y[:, old[:, 1]]
         return result
 
     matrix = np.linalg.solve(basis(old / piece.degree).T, basis(new / divisions).T).T
-    # Where the new nodes are among the old, the rest of a large file is never touched.
-    used = np.flatnonzero(np.abs(matrix).max(axis=0) > 1e-9)
-    return np.reshape(matrix[:, used] @ values[:, used], (-1, 3))
+    if piece.degree % divisions == 0:  # the new nodes are among the old, as in every large file
+        return values.take(matrix.argmax(axis=1), axis=1).reshape(-1, 3)
+    return np.reshape(matrix @ values, (-1, 3))
 
 
 def simplified(surface: Surface, spacing: float) -> Surface:
@@ -93,7 +94,7 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
     def joined(name: str) -> Array:
         return np.concatenate([resample(each, getattr(each, name), divisions) for each in pieces])
 
-    points, velocity = joined("points"), joined("velocity")
+    points, velocity = joined("points"), joined("velocity").astype(float)  # squares may be tiny
     center = np.array([(axis.min() + axis.max()) / 2 for axis in points.T])
     points -= center
     radius, top_speed = float(lengths(points).max()), float(lengths(velocity).max())

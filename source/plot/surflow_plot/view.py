@@ -5,9 +5,9 @@ import numpy as np
 from .arrays import Array, lengths, normalized
 from .surface import Surface
 
-N_DIRECTIONS = 160
-N_SAMPLES = 8000
-GRID = 40
+N_DIRECTIONS = 140
+N_SAMPLES = 5000
+GRID = 32
 
 
 def frame(towards_eye: Array, up: Array) -> Array:
@@ -20,7 +20,9 @@ def directions() -> Array:
     """A Fibonacci lattice on the sphere. It misses the poles."""
     n = np.arange(N_DIRECTIONS) + 0.5
     z, angle = 1 - 2 * n / N_DIRECTIONS, np.pi * (3 - np.sqrt(5)) * n
-    return np.column_stack([np.sqrt(1 - z**2) * np.cos(angle), np.sqrt(1 - z**2) * np.sin(angle), z])
+    return np.column_stack(
+        [np.sqrt(1 - z**2) * np.cos(angle), np.sqrt(1 - z**2) * np.sin(angle), z]
+    )
 
 
 def exposure(points: Array, normals: Array, rotation: Array) -> Array:
@@ -40,9 +42,10 @@ def choose_view(surface: Surface, landmarks: Array, weights: Array) -> Array:
     area_below = np.cumsum(surface.areas(), dtype=float)
     picked = np.searchsorted(area_below, np.linspace(0, area_below[-1], N_SAMPLES, endpoint=False))
     samples = surface.triangles[picked, 0]
-    nearest = [np.argmin(lengths(surface.points[samples] - point)) for point in landmarks]
     points, normals = surface.points[samples], surface.normal[samples]
     interest = 0.3 + lengths(surface.velocity[samples])
+    offsets = points - landmarks.reshape(-1, 1, 3)
+    bearings = normalized(offsets) * (lengths(offsets) > 0.03)[..., None]
 
     variances, axes = np.linalg.eigh(np.cov(points.T))
     thin_axis, flatness = axes[:, 0], 1 - np.sqrt(variances[0] / variances[1])
@@ -51,11 +54,12 @@ def choose_view(surface: Surface, landmarks: Array, weights: Array) -> Array:
     def score(direction: Array) -> float:
         seen = exposure(points, normals, frame(direction, z_axis))
         shown = 4 * (seen @ interest) / interest.sum()
-        # A landmark is seen well enough at 45 degrees.
-        shown += np.minimum(seen[nearest] / 0.7, 1) @ weights
+        # A landmark is seen well if the line of sight keeps 30 degrees clear of the surface.
+        clearance = np.arccos(np.clip((bearings @ direction).max(axis=1), 0, 1))
+        shown += np.minimum(clearance / np.radians(30), 1) ** 2 @ weights
         # Seen squarely, a flat shape would lose its relief. Ties go to a view from above.
-        squareness = max(0, (abs(direction @ thin_axis) - 0.75) / 0.25)
-        return float(shown * (1 - 0.6 * flatness * squareness) + 0.02 * direction @ [0.5, -0.6, 1])
+        squareness = max(0, (abs(direction @ thin_axis) - 0.68) / 0.32)
+        return float(shown * (1 - 0.6 * flatness * squareness) + 0.05 * direction @ [0.5, -0.6, 1])
 
     eye = max(directions(), key=score)
     if flatness > 0.2:  # as if it lay on a table

@@ -43,7 +43,7 @@ def read_pieces(index: Path) -> list[Piece]:
 
 def read_piece(path: Path) -> Piece:
     data = np.asarray(np.memmap(path, mode="r"))
-    header, _ = bytes(data[:65536]).split(DATA_START)
+    header, _ = data[:65536].tobytes().split(DATA_START, 1)
     root = ElementTree.fromstring(header + b"</VTKFile>")
     order = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
     (piece,) = root.iter("Piece")

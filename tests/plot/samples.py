@@ -1,0 +1,92 @@
+"""Output folders made from closed forms."""
+
+import json
+
+import numpy as np
+
+from surflow_plot.arrays import normalized
+from surflow_plot.surface import lattice
+from surflow_plot.vtu import Piece
+
+
+def sphere(u, v):
+    return np.stack([np.sin(v / 2) * np.cos(u), np.sin(v / 2) * np.sin(u), -np.cos(v / 2)], -1)
+
+
+def torus(u, v):
+    ring = 1 + 0.4 * np.cos(v)
+    return np.stack([ring * np.cos(u), ring * np.sin(u), 0.4 * np.sin(v)], -1)
+
+
+def rotation(points, normal):
+    return np.cross([0, 0, 1], points)
+
+
+def piece(shape, flow=rotation, n=12, degree=3, triangular=False):
+    """n × n cells over the parameters (u, v) in [0, 2π]², or twice as many triangles."""
+    unit = lattice(degree, triangular) / degree
+    cells = [unit, 1 - unit] if triangular else [unit]
+    parameters = np.concatenate([lattice(n - 1, False)[:, None] + cell for cell in cells])
+    u, v = np.clip(2 * np.pi / n * parameters, 1e-7, 2 * np.pi - 1e-7).transpose(2, 0, 1)
+    points = shape(u, v)
+    normal = normalized(np.cross(shape(u + 1e-7, v) - points, shape(u, v + 1e-7) - points) * 1e14)
+    velocity = flow(points, normal)
+    return Piece(triangular, degree, points, velocity.astype("f4"), normal.astype("f4"))
+
+
+def write_piece(path, piece, cells):
+    arrays = {name: getattr(piece, name)[cells] for name in ("points", "velocity", "normal")}
+    n_cells, n_nodes, _ = arrays["points"].shape
+    arrays["types"] = np.full(n_cells, 69 if piece.is_triangular else 70, "u1")
+    header = '<VTKFile byte_order="LittleEndian"><UnstructuredGrid>'
+    header += f'<Piece NumberOfPoints="{n_cells * n_nodes}" NumberOfCells="{n_cells}">'
+    data = b""
+    for name, array in arrays.items():
+        kind = {8: "Float64", 4: "Float32", 1: "UInt8"}[array.itemsize]
+        header += f'<DataArray type="{kind}" Name="{name}" offset="{len(data)}"/>'
+        data += array.nbytes.to_bytes(8, "little") + array.tobytes()
+    header += '</Piece></UnstructuredGrid><AppendedData encoding="raw">\n_'
+    path.write_bytes(header.encode() + data)
+
+
+def write_solution(directory, piece):
+    """Two pieces. Returns the entry of results.json."""
+    directory.mkdir(parents=True, exist_ok=True)
+    for rank in range(2):
+        write_piece(directory / f"{rank}.vtu", piece, np.s_[rank::2])
+    (directory / "s.pvtu").write_text('<V><Piece Source="0.vtu"/><Piece Source="1.vtu"/></V>')
+    return {"surface": "s.pvtu"}
+
+
+def run(method="SFEM", formulation="Taylor-Hood", degree=2, refinements=0, **changes):
+    """A run whose errors fall with the optimal orders."""
+    h = 0.3 / 2**refinements
+    size = (30 if method == "TraceFEM" else 1) * h**degree
+    gain = 1 if formulation == "Taylor-Hood" else h
+    unknowns = round(200 * (degree + 1) ** 2 / h**2 * (1 if formulation == "Taylor-Hood" else 0.8))
+    return {
+        "method": method,
+        "formulation": formulation,
+        "degree": degree,
+        "refinements": refinements,
+        "sweep": {},
+        "mesh": {"cells": 100 * 4**refinements, "h": h},
+        "unknowns": unknowns,
+        "unknowns_total": 2 * unknowns,
+        "solver": {"iterations": 9},
+        "norms": {"velocity_l2": 1, "divergence_l2": size, "normal_velocity_l2": size * h},
+        "errors": {
+            "velocity_l2": size * h,
+            "velocity_h1": size,
+            "pressure_l2": size * gain,
+            "pressure_h1": size * gain / h,
+        },
+        "vortices": [],
+        "seconds": {"total": 1e-5 * unknowns},
+    } | changes
+
+
+def write_results(directory, runs):
+    directory.mkdir(parents=True, exist_ok=True)
+    numbered = [run | {"run": n + 1} for n, run in enumerate(runs)]
+    (directory / "results.json").write_text(json.dumps({"format": 1, "runs": numbered}))

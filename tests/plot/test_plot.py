@@ -1,0 +1,192 @@
+import contextlib
+import io
+import os
+import subprocess
+import tempfile
+import unittest
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import samples
+from numpy.testing import assert_allclose
+
+from surflow_plot import cli
+from surflow_plot.arrays import lengths, normalized
+from surflow_plot.flow import landmarks, runs_to_draw
+from surflow_plot.raster import Camera, rasterize
+from surflow_plot.results import read_runs
+from surflow_plot.streamlines import arrowheads, streamlines
+from surflow_plot.studies import predicted_unknowns, study_figures
+from surflow_plot.surface import triangulate
+from surflow_plot.view import choose_view, frame
+from surflow_plot.vtu import read_pieces
+
+NO_POINTS = np.empty((0, 3))
+TORUS_AREA = 4 * np.pi**2 * 0.4
+
+
+def look(pieces, eye):
+    surface = triangulate(pieces, budget=20000)
+    camera = Camera.fitted(surface.points, frame(normalized(np.array(eye)), [0, 0, 1]), 300, 300)
+    return surface, camera, rasterize(surface, camera)
+
+
+def unproject(surface, camera, points):
+    return (
+        points - camera.shift
+    ) / camera.scale @ camera.rotation * surface.radius + surface.center
+
+
+class Drawing(unittest.TestCase):
+    def test_few_curved_cells_and_many_small_ones_keep_the_area(self):
+        for triangular in (False, True):
+            for n, degree in ((5, 6), (150, 1)):
+                piece = samples.piece(samples.torus, n=n, degree=degree, triangular=triangular)
+                surface = triangulate([piece], budget=8000)
+                self.assertLess(len(surface.triangles), 16000)
+                assert_allclose(surface.areas().sum() * surface.radius**2, TORUS_AREA, rtol=0.01)
+
+    def test_units_and_position_do_not_matter(self):
+        plain = samples.piece(samples.torus)
+        moved = replace(plain, points=1e-6 * plain.points + 1, velocity=1e-30 * plain.velocity)
+        one, other = (triangulate([piece], budget=2000) for piece in (plain, moved))
+        assert_allclose(other.points, one.points, atol=1e-6)
+        assert_allclose(other.velocity, one.velocity, atol=1e-6)
+
+    def test_the_nearer_piece_hides_the_other_in_either_order(self):
+        near = samples.piece(samples.sphere)
+        far = replace(near, points=0.5 * near.points - [3, 0, 0])
+        for pieces in ([near, far], [far, near]):
+            surface, camera, raster = look(pieces, [1.0, 0, 0])
+            radius = camera.scale / surface.radius
+            assert_allclose(raster.covered.sum(), np.pi * radius**2, rtol=0.01)
+            y, x = np.nonzero(raster.covered)
+            seen = unproject(surface, camera, np.column_stack([x, y, raster.depth[y, x]]))
+            assert_allclose(lengths(seen), 1, atol=0.01)
+            assert_allclose(raster.normal[y, x] @ camera.rotation, seen, atol=0.01)
+            front, hidden = camera.project(surface.scaled([[1, 0, 0], [-2.5, 0, 0]]))
+            self.assertEqual((raster.sees(front), raster.sees(hidden)), (True, False))
+
+    def test_streamlines_of_a_rotation_are_evenly_spaced_circles(self):
+        surface, camera, raster = look([samples.piece(samples.sphere)], [0.5, 0, 1])
+        lines = streamlines(raster, 20, camera.project(surface.scaled([[0, 0, 1]])))
+        latitudes = []
+        for line in lines:
+            points = unproject(surface, camera, line.points)
+            self.assertLess(np.ptp(points[:, 2]), 0.01)
+            self.assertTrue((np.cross(points[:-1], points[1:])[:, 2] > 0).all())
+            latitudes.append(np.arccos(points[0, 2]) * camera.scale)
+        self.assertGreater(len(lines), 10)
+        self.assertTrue(all(line.is_closed for line in lines[:5]))
+        assert_allclose(np.diff([0, *sorted(latitudes)]), 20, rtol=0.2)
+
+        pole = camera.project(surface.scaled([[0, 0, 1]]))[0, :2]
+        darts = arrowheads(lines[:5], 20)
+        self.assertGreaterEqual(len(darts), 3)
+        for tip, _, notch, _ in darts:
+            self.assertGreater(np.cross(notch - pole, tip - notch), 0)
+
+    def test_a_fluid_at_rest_has_no_streamlines(self):
+        _, _, raster = look([samples.piece(samples.sphere, lambda p, n: 0 * p)], [1.0, 0, 0])
+        self.assertEqual(streamlines(raster, 20, NO_POINTS), [])
+
+    def test_the_view_prefers_the_vortex_at_the_reference_point_to_a_stronger_one(self):
+        surface = triangulate([samples.piece(samples.sphere)], budget=5000)
+        for point in np.array([[0, 0, -1.0], [-0.6, 0.8, 0]]):
+            marks = landmarks(np.array([-point, point]), np.array([9.0, 1]), point[None])
+            rotation = choose_view(surface, *marks)
+            self.assertGreater(rotation[2] @ point, 0.45)
+            self.assertAlmostEqual(np.linalg.det(rotation), 1)
+
+
+class Folders(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="é $ ")))
+
+    def runs(self, runs):
+        samples.write_results(self.folder, runs)
+        return read_runs(self.folder)
+
+    def test_reads_back_both_shapes(self):
+        for triangular in (False, True):
+            piece = samples.piece(samples.torus, n=2, degree=7, triangular=triangular)
+            samples.write_solution(self.folder, piece)
+            second = read_pieces(self.folder / "s.pvtu")[1]
+            self.assertEqual((second.is_triangular, second.degree), (triangular, 7))
+            assert_allclose(second.normal, piece.normal[1::2])
+
+    def test_draws_a_bounded_number_of_finest_runs(self):
+        solution = {"surface": "s.pvtu"}
+        runs = self.runs(
+            samples.run(method, refinements=level, sweep={"d": d}, solution=solution)
+            for d in range(11)
+            for method in ("SFEM", "TraceFEM")
+            for level in (0, 1)
+        )
+        drawn = [(run.method, run.refinements, run.get("sweep/d")) for run in runs_to_draw(runs)]
+        self.assertEqual(drawn, [("SFEM", 1, d) for d in range(0, 11, 2)])
+
+    def test_reference_slopes_are_the_optimal_orders(self):
+        runs = self.runs(samples.run(degree=3, refinements=level) for level in range(3))
+        figures = study_figures(runs)
+        self.assertEqual(list(figures), ["convergence", "efficiency"])
+        for panel, order in zip(figures["convergence"]().axes, [4, 3, 4, 3, 2, 3], strict=True):
+            slopes = [np.polyfit(*np.log(line.get_data()), 1)[0] for line in panel.lines]
+            assert_allclose(slopes, [order, order])
+
+    def test_a_sweep_over_decades_gets_a_log_axis(self):
+        for values, scale in (
+            ([1, 2, 3], "linear"),
+            ([0.1, 1, 10], "log"),
+            ([0, 1, 1e3], "symlog"),
+        ):
+            figure = study_figures(self.runs(samples.run(sweep={"f": f}) for f in values))[
+                "sweep"
+            ]()
+            self.assertEqual(figure.axes[0].get_xscale(), scale)
+            assert_allclose(figure.axes[0].lines[0].get_xdata(), values)
+
+    def test_predicted_unknowns(self):
+        expected = {
+            ("SFEM", "Taylor-Hood"): [3100, 3100],
+            ("SFEM", "stream function"): [3200, 6800],
+            ("TraceFEM", "Taylor-Hood"): [12000, 12000],
+            ("TraceFEM", "stream function"): [16000, 30400],
+        }
+        for scheme, counts in expected.items():
+            runs = self.runs(samples.run(*scheme, k, solver=None, errors=None) for k in (3, 4))
+            self.assertEqual(
+                [predicted_unknowns(runs[0], total) for total in (False, True)], counts
+            )
+        panels = study_figures(runs)["unknowns"]().axes
+        self.assertEqual([panel.lines[1].get_ydata()[0] for panel in panels], counts)
+
+    def test_bad_folders_get_one_line_and_status_2(self):
+        def complaint():
+            with contextlib.redirect_stderr(io.StringIO()) as message:
+                self.assertEqual(cli.main([str(self.folder)]), 2)
+            (line,) = message.getvalue().splitlines()
+            return line
+
+        self.assertIn("results.json", complaint())
+        for text in ("", "[]", '{"format": 1, "runs": [{}]}'):
+            (self.folder / "results.json").write_text(text)
+            self.assertIn("results.json", complaint())
+        solution = samples.write_solution(self.folder, samples.piece(samples.sphere))
+        self.runs([samples.run(solution=solution)])
+        os.truncate(self.folder / "1.vtu", 5000)
+        self.assertIn("1.vtu", complaint())
+
+    def test_the_program_replaces_only_its_own_pictures(self):
+        solution = samples.write_solution(self.folder, samples.piece(samples.torus))
+        self.runs([samples.run(solution=solution)])
+        pictures = self.folder / "pictures"
+        cli.store(self.folder, "pictures/flow.pdf", b"older")
+        (pictures / "flow.png").write_text("mine")
+        program = Path(os.environ["SURFLOW_BUILD"]) / "surflow-plot"
+        subprocess.run([program, self.folder], check=True)
+        starts = {path.name: path.read_bytes()[:4] for path in pictures.iterdir()}
+        self.assertEqual(
+            starts, {"flow.pdf": b"%PDF", "flow.png": b"\x89PNG", "flow.png.kept-1": b"mine"}
+        )
