@@ -11,11 +11,14 @@ include(CompilerSetup)
 include(Dependencies)
 include(Modules)
 
-# Each module may use those above it.
-add_subdirectory(source/base)
-foreach(module source/formula source/input source/geometry mesh_generation source/discretization
-               source/solver source/formulation source/analysis source/output source/driver)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${module}/CMakeLists.txt)
-    add_subdirectory(${module})
-  endif()
+# Each module may use those before it.
+foreach(module source/base source/formula source/input source/geometry mesh_generation
+               source/discretization source/solver source/formulation source/analysis
+               source/output source/driver source/plot)
+  add_subdirectory(${module})
 endforeach()
+
+if(SURFLOW_TESTS)
+  add_subdirectory(tests)
+endif()
+include(Install)

@@ -18,7 +18,7 @@ endif()
 
 # Without errno, sqrt becomes one SIMD instruction. ISO mode would turn fused multiply-add off.
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno -ffp-contract=fast
-                    -fno-semantic-interposition -ftree-vectorize)
+                    -fno-semantic-interposition -ftree-vectorize -fopenmp-simd)
 add_link_options(LINKER:--as-needed)
 if(SURFLOW_WERROR)
   add_compile_options(-Werror)

@@ -14,6 +14,3 @@ if(TARGET test_output)
   set_tests_properties(unit/output unit/output.mpirun=3 PROPERTIES ENVIRONMENT "${mpi_environment}")
 endif()
 
-add_subdirectory(../plot ../plot)
-# Installation comes last, when the programs of the later modules exist.
-cmake_language(DEFER DIRECTORY ${PROJECT_SOURCE_DIR} CALL include Install)

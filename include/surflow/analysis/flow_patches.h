@@ -1,0 +1,12 @@
+#pragma once
+
+#include <surflow/base/patches.h>
+#include <surflow/formulation/flow.h>
+
+namespace surflow {
+
+/// This rank's part of Γ_h as curved cells, with the flow's fields.
+Patches flow_patches(const Discretization &discretization, const Problem &problem,
+                     const Flow &flow);
+
+} // namespace surflow

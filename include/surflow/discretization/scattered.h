@@ -1,0 +1,97 @@
+#pragma once
+
+#include <surflow/discretization/polynomials.h>
+#include <surflow/discretization/simd.h>
+
+#include <array>
+
+namespace surflow {
+
+/// A value with its gradient in the coordinates of the reference cell.
+struct ReferenceJet {
+  Pack value;
+  PointPack gradient;
+};
+
+/// The 1D basis of n polynomials along each axis, at a pack of points that form no grid.
+template <unsigned n>
+struct AxisShapes {
+  std::array<std::array<Pack, n>, 3> value;
+  std::array<std::array<Pack, n>, 3> derivative;
+
+  void compute(const LagrangeBasis &basis, const PointPack &point) {
+    for (unsigned axis = 0; axis < 3; ++axis)
+      basis.evaluate<n>(point[axis], value[axis].data(), derivative[axis].data());
+  }
+
+  /// The polynomial in dim variables whose i-th coefficient is coefficient(i).
+  template <unsigned dim, bool gradients = true, class Coefficient>
+  ReferenceJet evaluate(const Coefficient &coefficient) const {
+    ReferenceJet sum{};
+    for (unsigned k = 0; k < (dim == 3 ? n : 1); ++k) {
+      ReferenceJet plane{};
+#pragma GCC unroll 7
+      for (unsigned j = 0; j < n; ++j) {
+        Pack line = value[0][0] * coefficient((k * n + j) * n);
+        Pack slope = derivative[0][0] * coefficient((k * n + j) * n);
+#pragma GCC unroll 10
+        for (unsigned i = 1; i < n; ++i) {
+          line += value[0][i] * coefficient((k * n + j) * n + i);
+          slope += derivative[0][i] * coefficient((k * n + j) * n + i);
+        }
+        plane.value += value[1][j] * line;
+        if constexpr (gradients) {
+          plane.gradient[0] += value[1][j] * slope;
+          plane.gradient[1] += derivative[1][j] * line;
+        }
+      }
+      if constexpr (dim == 2)
+        return plane;
+      sum.value += value[2][k] * plane.value;
+      if constexpr (gradients) {
+        sum.gradient[0] += value[2][k] * plane.gradient[0];
+        sum.gradient[1] += value[2][k] * plane.gradient[1];
+        sum.gradient[2] += derivative[2][k] * plane.value;
+      }
+    }
+    return sum;
+  }
+
+  /// The transpose of evaluate in three variables: adds jet.value v + jet.gradient·∇v to the sum
+  /// of each basis function v.
+  template <bool gradients>
+  void integrate(const ReferenceJet &jet, Pack *__restrict sums) const {
+    for (unsigned k = 0; k < n; ++k) {
+      Pack plane = value[2][k] * jet.value;
+      if constexpr (gradients)
+        plane += derivative[2][k] * jet.gradient[2];
+      const Pack plane_x = value[2][k] * jet.gradient[0];
+      const Pack plane_y = value[2][k] * jet.gradient[1];
+#pragma GCC unroll 7
+      for (unsigned j = 0; j < n; ++j) {
+        Pack line = value[1][j] * plane;
+        if constexpr (gradients)
+          line += derivative[1][j] * plane_y;
+        const Pack slope = value[1][j] * plane_x;
+#pragma GCC unroll 10
+        for (unsigned i = 0; i < n; ++i) {
+          Pack sum = sums[(k * n + j) * n + i] + value[0][i] * line;
+          if constexpr (gradients)
+            sum += derivative[0][i] * slope;
+          sums[(k * n + j) * n + i] = sum;
+        }
+      }
+    }
+  }
+};
+
+/// The highest degree of a space on hexahedra.
+constexpr unsigned max_hex_degree = 6;
+
+/// Evaluates the polynomials of one cell, whose coefficients are one lane of a batch, at points of
+/// the reference cell. Component c at point q is entry c * points.size() + q.
+std::vector<ReferenceJet> evaluate_in_cell(unsigned dim, unsigned degree, unsigned n_components,
+                                           const Pack *coefficients, unsigned lane,
+                                           const std::vector<PointPack> &points);
+
+} // namespace surflow

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+
+#include <cmath>
+#include <vector>
+
+namespace surflow {
+
+#if defined(__AVX512F__)
+constexpr unsigned lanes = 8;
+#elif defined(__AVX__)
+constexpr unsigned lanes = 4;
+#else
+constexpr unsigned lanes = 2;
+#endif
+
+/// One SIMD register of doubles, by the vector extension of GCC and Clang.
+using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
+using PointPack = Vec3<Pack>;
+
+inline Pack broadcast(double value) {
+  return value - Pack{};
+}
+inline PointPack broadcast(const Point &p) {
+  return {broadcast(p[0]), broadcast(p[1]), broadcast(p[2])};
+}
+inline Point lane_of(const PointPack &p, unsigned lane) {
+  return {p[0][lane], p[1][lane], p[2][lane]};
+}
+inline void set_lane(PointPack &p, unsigned lane, const Point &value) {
+  for (unsigned axis = 0; axis < 3; ++axis)
+    p[axis][lane] = value[axis];
+}
+
+/// A pack from `lanes` numbers that are stored in single precision.
+inline Pack load_floats(const float *values) {
+#if defined(__AVX512F__) && !defined(__clang__)
+  // GCC would convert the two halves apart.
+  using Floats = float __attribute__((vector_size(32), aligned(4), may_alias));
+  return __builtin_ia32_cvtps2pd512_mask(*reinterpret_cast<const Floats *>(values), Pack{}, -1, 4);
+#else
+  Pack pack;
+  for (unsigned lane = 0; lane < lanes; ++lane)
+    pack[lane] = values[lane];
+  return pack;
+#endif
+}
+
+inline Pack pack_sqrt(Pack x) {
+  Pack root;
+#pragma GCC unroll 8
+  for (unsigned lane = 0; lane < lanes; ++lane)
+    root[lane] = std::sqrt(x[lane]);
+  return root;
+}
+inline Pack pack_abs(Pack x) {
+  return x < 0 ? -x : x;
+}
+inline Pack pack_max(Pack a, Pack b) {
+  return a < b ? b : a;
+}
+inline Pack pack_min(Pack a, Pack b) {
+  return a < b ? a : b;
+}
+
+inline double sum_of_lanes(Pack x) {
+  using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+#if defined(__AVX512F__)
+  const auto half =
+      __builtin_shufflevector(x, x, 0, 1, 2, 3) + __builtin_shufflevector(x, x, 4, 5, 6, 7);
+  const Pair pair =
+      __builtin_shufflevector(half, half, 0, 1) + __builtin_shufflevector(half, half, 2, 3);
+#elif defined(__AVX__)
+  const Pair pair = __builtin_shufflevector(x, x, 0, 1) + __builtin_shufflevector(x, x, 2, 3);
+#else
+  const Pair pair = x;
+#endif
+  return pair[0] + pair[1];
+}
+
+inline bool any_positive(Pack x) {
+  return sum_of_lanes(x > 0 ? broadcast(1) : Pack{}) > 0;
+}
+
+inline Pack norm(const PointPack &a) {
+  return pack_sqrt(dot(a, a));
+}
+/// The zero vector stays zero.
+inline PointPack normalized(const PointPack &a) {
+  return (1 / pack_max(norm(a), broadcast(1e-150))) * a;
+}
+
+/// The lanes of an array of packs, one pack after another.
+inline double *scalars(Pack *packs) {
+  return reinterpret_cast<double *>(packs);
+}
+inline const double *scalars(const Pack *packs) {
+  return reinterpret_cast<const double *>(packs);
+}
+
+/// The points in packs. The last point fills the spare lanes.
+inline std::vector<PointPack> pack_points(const std::vector<Point> &points) {
+  std::vector<PointPack> packs((points.size() + lanes - 1) / lanes);
+  for (std::size_t i = 0; i < packs.size() * lanes; ++i)
+    set_lane(packs[i / lanes], i % lanes, points[i < points.size() ? i : points.size() - 1]);
+  return packs;
+}
+
+} // namespace surflow

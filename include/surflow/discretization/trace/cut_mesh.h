@@ -1,0 +1,56 @@
+#pragma once
+
+#include <surflow/discretization/topology.h>
+#include <surflow/geometry/surface.h>
+
+#include <array>
+#include <vector>
+
+namespace surflow {
+
+/// The Q1 level set φ̂ on the reference cube, by its corner values with the first axis fastest.
+struct Trilinear {
+  std::array<double, 8> corner{};
+
+  template <class T>
+  static T value(const std::array<T, 8> &c, const Vec3<T> &x) {
+    return blend(blend(blend(c[0], c[1], x[0]), blend(c[2], c[3], x[0]), x[1]),
+                 blend(blend(c[4], c[5], x[0]), blend(c[6], c[7], x[0]), x[1]), x[2]);
+  }
+
+  template <class T>
+  static Vec3<T> gradient(const std::array<T, 8> &c, const Vec3<T> &x) {
+    return {
+        blend(blend(c[1] - c[0], c[3] - c[2], x[1]), blend(c[5] - c[4], c[7] - c[6], x[1]), x[2]),
+        blend(blend(c[2] - c[0], c[3] - c[1], x[0]), blend(c[6] - c[4], c[7] - c[5], x[0]), x[2]),
+        blend(blend(c[4] - c[0], c[5] - c[1], x[0]), blend(c[6] - c[2], c[7] - c[3], x[0]), x[1])};
+  }
+
+  double value(const Point &x) const { return value(corner, x); }
+  Point gradient(const Point &x) const { return gradient(corner, x); }
+
+private:
+  template <class T>
+  static T blend(const T &a, const T &b, const T &t) {
+    return a + t * (b - a);
+  }
+};
+
+/// This rank's share of the cubes that the zero set of φ̂ cuts, on the grid of spacing h that
+/// starts at the lower corner of the surface's box.
+struct CutMesh {
+  /// Refines a p4est octree towards the surface and gives all ranks as many cut cells. Collective.
+  CutMesh(const Surface &surface, double h, const Communicator &communicator);
+
+  double h;
+  Topology topology;
+  std::vector<Point> lower_corner;
+  /// φ/h. No corner value is zero, so the zero set never lies in a face.
+  std::vector<Trilinear> level;
+
+  /// The corner values of a batch, or of one cell in all lanes.
+  std::array<Pack, 8> levels_of_batch(unsigned batch) const;
+  std::array<Pack, 8> levels_of_cell(unsigned cell) const;
+};
+
+} // namespace surflow

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <surflow/discretization/trace/cut_geometry.h>
+#include <surflow/discretization/trace/cut_rule.h>
+
+#include <tuple>
+
+namespace surflow {
+
+/// Quadrature on the part of Γ_h in each cut cell, with one group per cell and points in lanes.
+class CutQuadrature : public SurfaceQuadrature {
+public:
+  CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed, bool keep);
+
+  unsigned first_group(unsigned batch) const override;
+  void evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) override;
+  void integrate(unsigned degree, bool gradients, const Jet *jets, Pack *coefficients) override;
+  void tabulate(unsigned degree, Jet *jets) override;
+
+private:
+  PointGroup compute(unsigned cell) override;
+  void forget_selection() override { has_shapes.fill(false); }
+  /// The 1D bases at the selected points, shared by all fields of a degree.
+  template <unsigned n>
+  const AxisShapes<n> *shapes();
+
+  template <unsigned... n>
+  using ShapeBuffers = std::tuple<std::vector<AxisShapes<n>>...>;
+
+  const CutMesh &mesh;
+  CutRule rule;
+  CutGeometry geometry;
+  ShapeBuffers<2, 3, 4, 5, 6, 7> shape_buffers;
+  std::array<bool, max_hex_degree + 2> has_shapes{};
+};
+
+} // namespace surflow

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <surflow/discretization/space.h>
+#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/trace/cut_mesh.h>
+
+namespace surflow {
+
+/// Lehrenfeld's mapping Θ_h(ξ) = corner + h (ξ + displacement(ξ)), which takes the zero set of φ̂
+/// to within O(h^(k+1)) of the surface. Returns the displacement in the given space. Collective.
+NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level_set,
+                                      const Space &space);
+
+/// The interpolant of φ/h at the nodes of a space, after they are moved by the displacement, if
+/// one is given. Collective.
+NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, const Space &space,
+                                 const NodalField *displacement);
+
+/// J = DΘ_h / h at a pack of points, by its cofactors.
+struct MapJacobian {
+  /// From the gradients of the three components of the displacement.
+  MapJacobian(PointPack row_0, PointPack row_1, PointPack row_2) {
+    row_0[0] += 1;
+    row_1[1] += 1;
+    row_2[2] += 1;
+    cofactor_rows = {cross(row_1, row_2), cross(row_2, row_0), cross(row_0, row_1)};
+    determinant = dot(row_0, cofactor_rows[0]);
+  }
+
+  /// det J · J⁻ᵀ g: how gradients and area vectors map.
+  PointPack map_gradient(const PointPack &g) const {
+    return {dot(cofactor_rows[0], g), dot(cofactor_rows[1], g), dot(cofactor_rows[2], g)};
+  }
+  /// J⁻¹ v
+  PointPack pull_back(const PointPack &v) const {
+    return (1 / determinant) *
+           (v[0] * cofactor_rows[0] + v[1] * cofactor_rows[1] + v[2] * cofactor_rows[2]);
+  }
+
+  std::array<PointPack, 3> cofactor_rows;
+  Pack determinant;
+};
+
+/// The Jacobians of a batch on a grid. Where the mapping nearly folds, which on a mesh that is
+/// fine enough happens only away from the surface, the identity stands in.
+std::vector<MapJacobian> grid_jacobians(const NodalField &displacement, const GridEvaluator &grid,
+                                        unsigned batch);
+
+} // namespace surflow

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <surflow/discretization/discretization.h>
+#include <surflow/discretization/trace/cut_mesh.h>
+
+#include <optional>
+
+namespace surflow {
+
+/// Trace finite elements: Γ_h is the image of the zero set of φ̂ under Θ_h, and functions live on
+/// the images of the cut cubes.
+class TraceFem : public Discretization {
+public:
+  TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> mesh, unsigned degree);
+
+  double mesh_size() const override { return mesh->h; }
+  NodalField vertex_normals() const override { return interpolate_normal(1); }
+  PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
+  Point snap_to_surface(unsigned cell, const Point &reference) const override;
+  std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
+  Patches::Shape patch_shape() const override { return Patches::Shape::triangle; }
+
+  /// The cells, on all ranks, in which Θ_h folds on the surface. Collective.
+  std::uint64_t n_folded_cells() const;
+
+  // The fields behind the geometry are built on first use, collectively.
+
+  /// I^(k+1) φ, whose gradient gives ñ_h.
+  const NodalField &better_level_set() const;
+  /// I^(k-1) n_h, whose gradient is H_h.
+  const NodalField &normal_field() const;
+  /// I^k ñ_h, whose gradient gives H̃_h.
+  const NodalField &better_normal_field() const;
+
+  const std::shared_ptr<const CutMesh> mesh;
+  /// See isoparametric_displacement.
+  const NodalField displacement;
+
+private:
+  unsigned points_per_direction(const Rule &rule) const override;
+  std::shared_ptr<SurfaceQuadrature> make_quadrature(unsigned n_points, unsigned needed,
+                                                     bool keep) const override;
+  std::shared_ptr<const Stabilization> make_stabilization(unsigned space_degree) const override;
+  NodalField interpolate_normal(unsigned space_degree) const;
+
+  mutable std::optional<NodalField> better_level;
+  mutable std::optional<NodalField> normal;
+  mutable std::optional<NodalField> better_normal;
+};
+
+} // namespace surflow

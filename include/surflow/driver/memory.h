@@ -1,0 +1,22 @@
+#pragma once
+
+#include <surflow/base/communicator.h>
+#include <surflow/input/settings.h>
+
+namespace surflow {
+
+// All in bytes, summed over ranks or machines. Those with a communicator are collective.
+
+double available_memory(const Communicator &communicator);
+
+double peak_memory(const Communicator &communicator);
+/// Lets the peak start again from what is in use now.
+void reset_peak_memory();
+
+/// What a run on so many cells is expected to need, beyond the program itself.
+double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells);
+
+/// About the number of unknowns of the main system.
+double estimated_unknowns(const Scheme &scheme, double n_cells);
+
+} // namespace surflow

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <surflow/driver/meshed_surface.h>
+
+#include <functional>
+
+namespace surflow {
+
+/// Takes a run's pictures under their names.
+using PatchWriter = std::function<void(const std::string &, const Patches &)>;
+
+/// One scheme on one case: discretize, solve, measure. Collective.
+RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log,
+                   const PatchWriter &write);
+
+/// As in "SFEM, Taylor-Hood, degree 3, refinements 0, d = 0.8".
+std::string describe_run(const Case &settings, const Scheme &scheme);
+
+/// The exact curvature at the point of the surface that is closest to the reference point.
+RunResult::ReferencePoint reference_point_on(const Surface &surface, const Point &point);
+
+} // namespace surflow

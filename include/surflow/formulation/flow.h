@@ -1,0 +1,40 @@
+#pragma once
+
+#include <surflow/base/log.h>
+#include <surflow/discretization/discretization.h>
+#include <surflow/formulation/problem.h>
+#include <surflow/solver/krylov.h>
+
+#include <map>
+#include <optional>
+#include <string>
+
+namespace surflow {
+
+/// A discrete solution, and how it was obtained.
+struct Flow {
+  NodalField velocity;
+  NodalField pressure;
+  std::optional<NodalField> stream_function = {};
+  std::optional<NodalField> vorticity = {};
+
+  std::string solver = {};
+  Convergence convergence = {};
+  std::map<std::string, double> weights = {};
+  std::optional<double> removed_force = {};
+};
+
+/// Solves the problem in one of the two formulations. Collective.
+Flow solve_flow(Formulation formulation, const Discretization &discretization,
+                const Problem &problem, const Case &settings, Log &log);
+
+struct SystemSize {
+  std::uint64_t unknowns = 0;
+  /// With the reconstructions.
+  std::uint64_t unknowns_total = 0;
+  std::uint64_t nonzeros = 0;
+};
+
+SystemSize system_size(Formulation formulation, const Topology &topology, unsigned degree);
+
+} // namespace surflow

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <surflow/discretization/discretization.h>
+#include <surflow/solver/assembled_matrix.h>
+
+namespace surflow {
+
+/// Deals with a scalar field that is determined only up to a constant on each piece. Collective.
+class PieceMeans {
+public:
+  PieceMeans(const Discretization &discretization, unsigned degree);
+
+  void remove_mean(double *field) const;
+  /// Subtracts the load of a constant on each piece, so that the load vanishes on constants.
+  void make_solvable(double *load) const;
+  /// Makes a singular matrix regular by one diagonal entry on each piece, which changes no
+  /// solution by more than a constant. The field starts at `start` among the owned unknowns.
+  void pin(AssembledMatrix &matrix, std::size_t start, double entry) const;
+
+private:
+  /// Σ term(i) / area, for each piece.
+  template <class Term>
+  std::vector<double> per_area(const Term &term) const;
+
+  Communicator communicator;
+  std::vector<unsigned> pieces;
+  /// ∫ v for each owned basis function.
+  Vector integrals;
+  std::vector<double> areas;
+};
+
+} // namespace surflow

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <surflow/discretization/form.h>
+
+namespace surflow {
+
+/// ∫ u v + ρ s(u, v)
+Form mass_form(unsigned degree, double rho);
+
+/// ∫ ∇u · ∇v + shift u v + ρ s(u, v)
+Form laplace_form(unsigned degree, double shift, double rho);
+
+} // namespace surflow

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <surflow/discretization/discretization.h>
+#include <surflow/input/settings.h>
+
+namespace surflow {
+
+/// The weights of the penalty and of the normal-derivative terms. With the surface's size L as the
+/// unit of length, they are factor · h^power, and by default those of the paper.
+class Weights {
+public:
+  /// `relative_friction` is α/2μ.
+  Weights(const DiscretizationSettings &settings, const Discretization &discretization,
+          double relative_friction);
+
+  /// Taylor-Hood, for the momentum equation divided by 2μ: η = h⁻², ρ_u = 1/h and ρ_p = h.
+  Pack penalty(Pack cell_size) const;
+  double velocity() const;
+  double pressure() const;
+
+  /// The stream function and its reconstructions: ρ = h. Beside a Laplacian, that leaves functions
+  /// that vanish on Γ_h with an energy O(h²) of the others', which multigrid cannot cope with. So
+  /// by default ρ does not fall below least_laplace_weight / h there.
+  double stream_function() const {
+    return beside_laplacian(settings.stream_function_stabilization);
+  }
+  double reconstructed_pressure() const {
+    return beside_laplacian(settings.pressure_stabilization);
+  }
+  double reconstructed_velocity() const;
+
+  /// Whether that bound replaces ρ = h for the stream function on this mesh.
+  bool bounds_stream_function() const;
+  /// Whether this weight beside a Laplacian is too weak for multigrid.
+  bool defeats_multigrid(double rho) const;
+
+  static const double least_laplace_weight;
+
+private:
+  double in_unit_size(const StabilizationSettings &weight, double default_power) const;
+  double beside_laplacian(const StabilizationSettings &weight) const;
+  /// Where friction outweighs viscosity on a cell, it sets the scale instead.
+  double friction_gain() const;
+
+  DiscretizationSettings settings;
+  double size;
+  double h;
+  double relative_friction;
+};
+
+} // namespace surflow

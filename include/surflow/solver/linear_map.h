@@ -1,0 +1,10 @@
+#pragma once
+
+#include <functional>
+
+namespace surflow {
+
+/// Sets the owned entries of `out` from those of `in`. Collective. It owns all that it needs.
+using LinearMap = std::function<void(const double *in, double *out)>;
+
+} // namespace surflow

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <surflow/solver/assembled_matrix.h>
+#include <surflow/solver/linear_map.h>
+
+namespace surflow {
+
+// All are collective, and throw ComputationError if the factorisation fails.
+
+enum class Definiteness { positive, indefinite };
+
+/// The inverse by MUMPS, which spreads the factor over the ranks.
+LinearMap distributed_factor(AssembledMatrix matrix, Definiteness definiteness);
+
+/// The inverse of a small positive definite matrix by CHOLMOD, with a copy on each rank.
+LinearMap replicated_cholesky(const AssembledMatrix &matrix);
+
+/// One cycle of Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian.
+LinearMap algebraic_multigrid(const Operator &op);
+
+} // namespace surflow

@@ -1,0 +1,1 @@
+surflow_module(analysis PUBLIC surflow_formulation)

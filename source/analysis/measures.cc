@@ -1,0 +1,190 @@
+#include <surflow/analysis/measures.h>
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/terms.h>
+
+namespace surflow {
+
+namespace {
+
+/// ∫ (e - mean e)² on each piece. Sums are taken around a first sample of e, since the mean may
+/// be far larger than the deviations.
+class PieceVariance {
+public:
+  explicit PieceVariance(const Topology &topology) : topology(topology), sums(topology.n_pieces) {}
+
+  void add(const PointGroup &group, unsigned q, Pack e) {
+    for (unsigned lane = 0; lane < lanes; ++lane) {
+      Sums &piece = sums[topology.cell_piece[group.cell[lane]]];
+      if (piece.area == 0)
+        piece.origin = e[lane];
+      const double weight = group.weight[q][lane];
+      const double deviation = e[lane] - piece.origin;
+      piece.area += weight;
+      piece.first += weight * deviation;
+      piece.second += weight * deviation * deviation;
+    }
+  }
+
+  /// Collective.
+  double total() const {
+    std::vector<double> moments;
+    for (const Sums &piece : sums)
+      moments.insert(moments.end(), {piece.area, piece.area * piece.origin + piece.first});
+    moments = topology.communicator.sum(moments);
+    double variance = 0;
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      const double shift = sums[i].origin - moments[2 * i + 1] / moments[2 * i];
+      variance += sums[i].second + shift * (2 * sums[i].first + shift * sums[i].area);
+    }
+    return std::max(0.0, topology.communicator.sum(variance));
+  }
+
+private:
+  struct Sums {
+    double origin = 0;
+    double area = 0;
+    double first = 0;
+    double second = 0;
+  };
+
+  const Topology &topology;
+  std::vector<Sums> sums;
+};
+
+Pack square(const Tangent &t) {
+  return t[0] * t[0] + t[1] * t[1];
+}
+Pack square(const PointPack &v) {
+  return dot(v, v);
+}
+
+/// The integrals of squares, from the jets of the three velocity components and the pressure.
+class Integrals {
+public:
+  enum Name {
+    area,
+    velocity,
+    pressure,
+    divergence,
+    normal_velocity,
+    velocity_gradient,
+    pressure_gradient,
+    normal_error,
+    velocity_error,
+    velocity_gradient_error,
+    pressure_gradient_error,
+    n_names
+  };
+
+  Integrals(const Topology &topology, const Problem &problem)
+      : pressure_error(topology), problem(problem) {}
+
+  void add(const PointGroup &group, const Jet *jets) {
+    const auto values_of = [&](const std::optional<SurfaceFunction> &function) {
+      return function ? &function->evaluate(group.position) : nullptr;
+    };
+    const std::vector<Pack> *g = values_of(problem.divergence);
+    const std::vector<Pack> *exact_u = values_of(problem.exact_velocity);
+    const std::vector<Pack> *exact_p = values_of(problem.exact_pressure);
+    const std::size_t n = group.size();
+    for_each_point<4, 0>(group, jets, nullptr, [&](const SurfacePoint &point, const Jet *u, Jet *) {
+      add_norms(point, u, g != nullptr ? (*g)[point.index] : Pack{});
+      if (exact_u != nullptr)
+        add_velocity_error(point, u, *exact_u);
+      if (exact_p != nullptr) {
+        const Tangent slope = point.frame().project(vector_at(*exact_p, n, point.index, 1));
+        pressure_error.add(group, point.index, u[3].value - (*exact_p)[point.index]);
+        sums[pressure_gradient_error] +=
+            point.weight() *
+            square(Tangent{u[3].gradient[0] - slope[0], u[3].gradient[1] - slope[1]});
+      }
+    });
+  }
+
+  std::array<Pack, n_names> sums{};
+  PieceVariance pressure_error;
+
+private:
+  void add_norms(const SurfacePoint &point, const Jet *u, Pack g) {
+    const Pack w = point.weight();
+    const Tangent d1 = point.frame().project(terms::derivative_of(u, 0));
+    const Tangent d2 = point.frame().project(terms::derivative_of(u, 1));
+    const Pack excess = d1[0] + d2[1] - g;
+    const Pack normal_part = dot(terms::value_of(u), point.better_normal());
+    sums[area] += w;
+    sums[velocity] += w * square(terms::value_of(u));
+    sums[pressure] += w * u[3].value * u[3].value;
+    sums[divergence] += w * excess * excess;
+    sums[normal_velocity] += w * normal_part * normal_part;
+    sums[velocity_gradient] += w * (square(d1) + square(d2));
+    sums[pressure_gradient] += w * square(u[3].gradient);
+    sums[normal_error] += w * square(point.frame().project(point.better_normal()));
+  }
+
+  /// |u_h - u|² and |P_h ∇(u_h - u) P_h|²
+  void add_velocity_error(const SurfacePoint &point, const Jet *u, const std::vector<Pack> &exact) {
+    const auto exact_vector = [&](std::size_t first) {
+      return vector_at(exact, point.group.size(), point.index, first);
+    };
+    sums[velocity_error] += point.weight() * square(terms::value_of(u) - exact_vector(0));
+    for (unsigned a = 0; a < 2; ++a) {
+      const PointPack &t = point.frame().tangent[a];
+      const PointPack slope =
+          t[0] * exact_vector(3) + t[1] * exact_vector(6) + t[2] * exact_vector(9);
+      sums[velocity_gradient_error] +=
+          point.weight() * square(point.frame().project(terms::derivative_of(u, a) - slope));
+    }
+  }
+
+  const Problem &problem;
+};
+
+} // namespace
+
+Measures measure(const Discretization &discretization, const Problem &problem, const Flow &flow) {
+  const Communicator &communicator = discretization.communicator();
+  Vector fields;
+  for (const NodalField *field : {&flow.velocity, &flow.pressure})
+    for (unsigned c = 0; c < field->n_components; ++c)
+      fields.insert(fields.end(), field->component(c),
+                    field->component(c) + field->space->n_owned());
+
+  Integrals integrals(discretization.topology(), problem);
+  const unsigned k = discretization.degree;
+  const Form form{
+      {k, k, k, flow.pressure.space->degree},
+      {},
+      needs::position | needs::frame | needs::better_normal,
+      [&](const PointGroup &group, const Jet *jets, Jet *) { integrals.add(group, jets); }};
+  Operator(discretization, form, {std::max(k, 2U), Rule::single_pass}).apply(fields.data());
+  for (const auto *function :
+       {&problem.divergence, &problem.exact_velocity, &problem.exact_pressure})
+    if (*function)
+      (*function)->require_finite(communicator);
+
+  std::vector<double> sums(Integrals::n_names);
+  std::transform(integrals.sums.begin(), integrals.sums.end(), sums.begin(), sum_of_lanes);
+  sums = communicator.sum(sums);
+  const auto root = [&](Integrals::Name name) { return std::sqrt(sums[name]); };
+
+  Measures measures;
+  measures.area = sums[Integrals::area];
+  measures.norms = {{"velocity_l2", root(Integrals::velocity)},
+                    {"pressure_l2", root(Integrals::pressure)},
+                    {"divergence_l2", root(Integrals::divergence)},
+                    {"normal_velocity_l2", root(Integrals::normal_velocity)}};
+  measures.velocity_gradient = root(Integrals::velocity_gradient);
+  measures.pressure_gradient = root(Integrals::pressure_gradient);
+  measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
+  if (problem.exact_velocity) {
+    measures.errors["velocity_l2"] = root(Integrals::velocity_error);
+    measures.errors["velocity_h1"] = root(Integrals::velocity_gradient_error);
+  }
+  if (problem.exact_pressure) {
+    measures.errors["pressure_l2"] = std::sqrt(integrals.pressure_error.total());
+    measures.errors["pressure_h1"] = root(Integrals::pressure_gradient_error);
+  }
+  return measures;
+}
+
+} // namespace surflow

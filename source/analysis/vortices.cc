@@ -1,0 +1,171 @@
+#include <surflow/analysis/vortices.h>
+#include <surflow/formulation/terms.h>
+
+#include <optional>
+#include <tuple>
+
+namespace surflow {
+
+namespace {
+
+/// A zero is followed this far, in cell widths, beyond the cell whose polynomials define it. On a
+/// cell's edge ∇ψ_h jumps, and each side may place the extremum just within the other.
+constexpr double cell_margin = 0.25;
+
+struct Candidate {
+  Vortex vortex;
+  double cell_size;
+  /// How far it lies outside its cell; negative inside.
+  double excess;
+};
+
+double excess_of(const Point &reference, unsigned dim) {
+  double excess = -0.5;
+  for (unsigned axis = 0; axis < dim; ++axis)
+    excess = std::max(excess, std::abs(reference[axis] - 0.5) - 0.5);
+  return excess;
+}
+
+/// Positive in the lanes whose nodal velocities come near to surrounding zero.
+Pack may_stagnate(const std::vector<Pack> &velocity) {
+  const std::size_t n = velocity.size() / 3;
+  PointPack mean{};
+  for (std::size_t i = 0; i < n; ++i)
+    mean += broadcast(1.0 / static_cast<double>(n)) * vector_at(velocity, n, i);
+  Pack spread{};
+  for (std::size_t i = 0; i < n; ++i)
+    spread = pack_max(spread, norm(vector_at(velocity, n, i) - mean));
+  return 1.5 * spread - norm(mean);
+}
+
+/// Newton's method for a zero of the tangential velocity, on the polynomials of one cell.
+class CellSearch {
+public:
+  CellSearch(const Discretization &discretization, const Flow &flow, unsigned cell)
+      : discretization(discretization), flow(flow), cell(cell) {}
+
+  /// `noise` is the size of velocity gradients that mean nothing.
+  std::optional<Candidate> find_center(double noise) const {
+    const unsigned dim = discretization.topology().dim;
+    Point reference = discretization.snap_to_surface(cell, {0.5, 0.5, dim == 3 ? 0.5 : 0});
+    for (unsigned iteration = 0; iteration < 30 && excess_of(reference, dim) < 1; ++iteration) {
+      const PointGroup here = discretization.probe(cell, {reference});
+      const std::array<Point, 2> tangents = {lane_of(here.frame[0].tangent[0], 0),
+                                             lane_of(here.frame[0].tangent[1], 0)};
+      const std::array<Point, 2> steps = {lane_of(here.step[0][0], 0), lane_of(here.step[0][1], 0)};
+      const Point u = velocity(here);
+
+      // The differences steer the iteration and classify the zero. They do not move it.
+      const double delta = 1e-5 * here.cell_size[0];
+      std::array<std::array<double, 2>, 2> slope{};
+      for (unsigned b = 0; b < 2; ++b) {
+        const Point beside = velocity(discretization.probe(cell, {reference + delta * steps[b]}));
+        for (unsigned a = 0; a < 2; ++a)
+          slope[a][b] = dot(tangents[a], beside - u) / delta;
+      }
+      const double determinant = slope[0][0] * slope[1][1] - slope[0][1] * slope[1][0];
+      const double u1 = dot(tangents[0], u);
+      const double u2 = dot(tangents[1], u);
+      const Point move = ((slope[0][1] * u2 - slope[1][1] * u1) / determinant) * steps[0] +
+                         ((slope[1][0] * u1 - slope[0][0] * u2) / determinant) * steps[1];
+      if (!std::isfinite(norm(move)))
+        break;
+      reference =
+          discretization.snap_to_surface(cell, reference + std::min(1.0, 0.5 / norm(move)) * move);
+      if (norm(move) > 1e-7)
+        continue;
+
+      // A centre has complex eigenvalues; on a line of zeros the smaller singular value is noise.
+      const double trace = slope[0][0] + slope[1][1];
+      const double size =
+          std::hypot(std::hypot(slope[0][0], slope[0][1]), std::hypot(slope[1][0], slope[1][1]));
+      if (4 * determinant <= trace * trace || determinant / size < noise + 1e-4 * size ||
+          excess_of(reference, dim) > cell_margin)
+        break;
+      return candidate(reference);
+    }
+    return {};
+  }
+
+private:
+  Point velocity(const PointGroup &probe) const {
+    const Frame &frame = probe.frame[0];
+    if (flow.stream_function)
+      return lane_of(
+          frame.embed(terms::curl_of(evaluate_at_probe(*flow.stream_function, probe)[0])), 0);
+    return lane_of(
+        frame.embed(frame.project(terms::value_of(evaluate_at_probe(flow.velocity, probe).data()))),
+        0);
+  }
+
+  Candidate candidate(const Point &reference) const {
+    const PointGroup probe = discretization.probe(cell, {reference});
+    const Pack vorticity =
+        flow.vorticity
+            ? evaluate_at_probe(*flow.vorticity, probe)[0].value
+            : terms::vorticity_of(probe.frame[0], evaluate_at_probe(flow.velocity, probe).data());
+    return {{lane_of(probe.position[0], 0), vorticity[0]},
+            probe.cell_size[0],
+            excess_of(reference, discretization.topology().dim)};
+  }
+
+  const Discretization &discretization;
+  const Flow &flow;
+  unsigned cell;
+};
+
+/// Of the finds of one vortex, keeps the one that lies deepest in its cell.
+std::vector<Vortex> merge(std::vector<Candidate> candidates) {
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const Candidate &a, const Candidate &b) { return a.excess < b.excess; });
+  std::vector<Vortex> vortices;
+  for (const Candidate &candidate : candidates)
+    if (std::none_of(vortices.begin(), vortices.end(), [&](const Vortex &known) {
+          return norm(known.position - candidate.vortex.position) < 0.5 * candidate.cell_size;
+        }))
+      vortices.push_back(candidate.vortex);
+  return vortices;
+}
+
+} // namespace
+
+bool velocity_is_resolved(const Discretization &discretization, const Problem &problem,
+                          const Measures &measures) {
+  // The tilt of Γ_h turns this share of a gradient force into one that drives a flow.
+  const double size = discretization.surface.size();
+  const double leak = 1e-10 + 0.1 * measures.normal_error * discretization.mesh_size() / size;
+  const double drag = 2 * problem.viscosity * measures.velocity_gradient / size +
+                      problem.friction * measures.norms.at("velocity_l2");
+  return drag > leak * measures.pressure_gradient &&
+         measures.norms.at("divergence_l2") < 0.3 * measures.velocity_gradient;
+}
+
+std::vector<Vortex> find_vortices(const Discretization &discretization, const Flow &flow,
+                                  const Measures &measures) {
+  // The error in the divergence shows how large that in the velocity gradient is.
+  const double noise =
+      std::min(3 * measures.norms.at("divergence_l2"), 0.03 * measures.velocity_gradient) /
+      std::sqrt(measures.area);
+  const Topology &topology = discretization.topology();
+  std::vector<Candidate> candidates;
+  for (unsigned batch = 0; batch < topology.n_batches(); ++batch) {
+    const Pack promising = may_stagnate(flow.velocity.gather(batch));
+    for (unsigned lane = 0; lane < topology.n_filled_lanes(batch); ++lane)
+      if (promising[lane] > 0)
+        if (const std::optional<Candidate> found =
+                CellSearch(discretization, flow, topology.cell(batch, lane)).find_center(noise))
+          candidates.push_back(*found);
+  }
+
+  // Rounded coordinates keep the order of symmetric vortices free of noise.
+  std::vector<Vortex> vortices = merge(topology.communicator.join(candidates));
+  const auto rounded = [spacing = 0.01 * discretization.surface.size()](const Vortex &vortex) {
+    const Point x = (1 / spacing) * vortex.position;
+    return std::tuple(std::round(x[0]), std::round(x[1]), std::round(x[2]));
+  };
+  std::stable_sort(vortices.begin(), vortices.end(),
+                   [&](const Vortex &a, const Vortex &b) { return rounded(a) > rounded(b); });
+  return vortices;
+}
+
+} // namespace surflow

@@ -1,0 +1,235 @@
+#include <surflow/discretization/cell_matrices.h>
+
+#include <map>
+
+namespace surflow {
+
+namespace {
+
+/// A jet is three packs in a row, so a sum over points and parts is a dot product.
+constexpr std::size_t parts = 3;
+const Pack *packs_of(const Jet *jets) {
+  return &jets->value;
+}
+
+/// An operator's kernel on one group of points, as a small matrix at each point, beside the
+/// tabulated basis.
+class Linearization {
+public:
+  explicit Linearization(const Operator &op) : op(op), n_fields(op.test_fields().size()) {}
+
+  const PointGroup &select(unsigned index) {
+    const PointGroup &group = op.quadrature->select(index);
+    size = group.size();
+    if (size == 0)
+      return group;
+    probe_kernel(group);
+    for (unsigned f = 0; f < n_fields; ++f)
+      if (const unsigned degree = op.form.test_degrees[f];
+          f == 0 || degree != op.form.test_degrees[f - 1]) {
+        // Spare rows let the blocked product read past the last basis function.
+        bases[degree].resize((op.test_fields().space(f).nodes_per_cell + block - 1) * size);
+        op.quadrature->tabulate(degree, bases[degree].data());
+      }
+    return group;
+  }
+
+  /// Row i holds the jets of basis function i.
+  const Jet *basis(unsigned field) const { return bases.at(op.form.test_degrees[field]).data(); }
+  std::size_t row_length() const { return size; }
+
+  /// The weighted jets of a test field that answer the basis function with these jets.
+  void respond(unsigned test, unsigned trial, const Jet *function, Jet *response) const {
+    const std::size_t stride = n_fields * size;
+    const Jet *columns = &responses[trial * parts * stride + test * size];
+    for (std::size_t q = 0; q < size; ++q) {
+      const Jet &u = function[q];
+      const Jet &a = columns[q];
+      const Jet &b = columns[stride + q];
+      const Jet &c = columns[2 * stride + q];
+      response[q].value = u.value * a.value + u.gradient[0] * b.value + u.gradient[1] * c.value;
+      for (unsigned d = 0; d < 2; ++d)
+        response[q].gradient[d] =
+            u.value * a.gradient[d] + u.gradient[0] * b.gradient[d] + u.gradient[1] * c.gradient[d];
+    }
+  }
+
+  static constexpr unsigned block = 4;
+
+private:
+  void probe_kernel(const PointGroup &group) {
+    const std::size_t stride = n_fields * size;
+    responses.resize(n_fields * parts * stride);
+    for (unsigned f = 0; f < n_fields; ++f)
+      for (unsigned part = 0; part < parts; ++part) {
+        unit.assign(stride, Jet{});
+        for (std::size_t q = 0; q < size; ++q) {
+          Jet &jet = unit[f * size + q];
+          (part == 0 ? jet.value : jet.gradient[part - 1]) = group.weight[q];
+        }
+        op.form.kernel(group, unit.data(), &responses[(f * parts + part) * stride]);
+      }
+  }
+
+  const Operator &op;
+  std::size_t n_fields;
+  std::size_t size = 0;
+  std::vector<Jet> unit;
+  std::vector<Jet> responses;
+  std::map<unsigned, std::vector<Jet>> bases;
+};
+
+constexpr unsigned block = Linearization::block;
+using Block = std::array<std::array<Pack, block>, block>;
+
+/// The dot products of `block` rows of a with as many of b.
+Block dot_products(const Pack *a, const Pack *b, std::size_t length) {
+  Block sums{};
+  for (std::size_t k = 0; k < length; ++k)
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < block; ++i)
+#pragma GCC unroll 4
+      for (unsigned j = 0; j < block; ++j)
+        sums[i][j] += a[i * length + k] * b[j * length + k];
+  return sums;
+}
+
+/// The lower triangles of the cells of one batch.
+class BatchMatrices {
+public:
+  explicit BatchMatrices(const Operator &op)
+      : op(op), fields(op.test_fields()), linearization(op),
+        size(packed_index(fields.unknowns_per_cell(), 0)), entries(lanes * size) {}
+
+  void compute(unsigned batch) {
+    std::fill(entries.begin(), entries.end(), 0.0);
+    const unsigned end = op.quadrature->first_group(batch + 1);
+    for (unsigned index = op.quadrature->first_group(batch); index < end; ++index)
+      if (const PointGroup &group = linearization.select(index); group.size() > 0)
+        for (unsigned row_field = 0; row_field < fields.size(); ++row_field)
+          for (unsigned column_field = 0; column_field <= row_field; ++column_field)
+            add_surface_block(group, row_field, column_field);
+    for (unsigned i = 0; i < op.stabilizations.size(); ++i)
+      if (i == 0 || op.stabilizations[i] != op.stabilizations[i - 1])
+        add_stabilization(batch, i);
+  }
+
+  const double *of_lane(unsigned lane) const { return &entries[lane * size]; }
+
+private:
+  void add_surface_block(const PointGroup &group, unsigned row_field, unsigned column_field) {
+    const std::size_t length = linearization.row_length();
+    const unsigned n_rows = fields.space(row_field).nodes_per_cell;
+    const unsigned n_columns = fields.space(column_field).nodes_per_cell;
+    const Jet *row_basis = linearization.basis(row_field);
+    const Jet *column_basis = linearization.basis(column_field);
+    double *cell_matrix = &entries[group.cell[0] % lanes * size];
+    response.resize(block * length);
+
+    // By symmetry, the row's basis function may play the trial function.
+    for (unsigned i = 0; i < n_rows; i += block) {
+      for (unsigned r = 0; r < block; ++r)
+        linearization.respond(column_field, row_field, row_basis + (i + r) * length,
+                              &response[r * length]);
+      for (unsigned j = 0; j < (row_field == column_field ? i + 1 : n_columns); j += block) {
+        const Block sums = dot_products(packs_of(response.data()),
+                                        packs_of(column_basis + j * length), parts * length);
+        for (unsigned r = 0; r < std::min(block, n_rows - i); ++r) {
+          const unsigned row = fields.cell_start(row_field) + i + r;
+          const unsigned column = fields.cell_start(column_field) + j;
+          const unsigned n = std::min({block, n_columns - j, row + 1 - column});
+          for (unsigned c = 0; c < n; ++c)
+            if (group.lanes_are_cells)
+              add_to_cells(packed_index(row, column + c), sums[r][c]);
+            else
+              cell_matrix[packed_index(row, column + c)] += sum_of_lanes(sums[r][c]);
+        }
+      }
+    }
+  }
+
+  /// Adds term `first` and those after it that are on the same space, column by column.
+  void add_stabilization(unsigned batch, unsigned first) {
+    const std::vector<Form::StabilizationTerm> &terms = op.form.stabilization;
+    const unsigned n = fields.space(terms[first].trial).nodes_per_cell;
+    std::vector<Pack> unit(n);
+    std::vector<Pack> row(n);
+    for (unsigned i = 0; i < n; ++i) {
+      unit[i] = broadcast(1);
+      std::fill(row.begin(), row.end(), Pack{});
+      op.stabilizations[first]->add(batch, 1, unit.data(), row.data());
+      unit[i] = Pack{};
+      for (unsigned t = first; t < terms.size() && op.stabilizations[t] == op.stabilizations[first];
+           ++t) {
+        if (terms[t].test < terms[t].trial)
+          continue;
+        const std::size_t start =
+            packed_index(fields.cell_start(terms[t].test) + i, fields.cell_start(terms[t].trial));
+        const unsigned n_columns = terms[t].test == terms[t].trial ? i + 1 : n;
+        for (unsigned lane = 0; lane < lanes; ++lane)
+          for (unsigned j = 0; j < n_columns; ++j)
+            entries[lane * size + start + j] += terms[t].weight * row[j][lane];
+      }
+    }
+  }
+
+  void add_to_cells(std::size_t index, Pack values) {
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      entries[lane * size + index] += values[lane];
+  }
+
+  const Operator &op;
+  const FieldSet &fields;
+  Linearization linearization;
+  std::size_t size;
+  std::vector<double> entries;
+  std::vector<Jet> response;
+};
+
+} // namespace
+
+void for_each_cell_matrix(const Operator &op,
+                          const std::function<void(unsigned, const double *)> &use) {
+  const Topology &topology = op.discretization.topology();
+  BatchMatrices matrices(op);
+  for (unsigned batch = 0; batch < topology.n_batches(); ++batch) {
+    matrices.compute(batch);
+    for (unsigned lane = 0; lane < topology.n_filled_lanes(batch); ++lane)
+      use(topology.cell(batch, lane), matrices.of_lane(lane));
+  }
+}
+
+NodalField nodal_blocks(const Operator &op) {
+  assert(!op.discretization.is_unfitted());
+  const unsigned n_fields = op.test_fields().size();
+  const Space &space = op.test_fields().space(0);
+  NodalField blocks(space, packed_index(n_fields, 0));
+  Linearization linearization(op);
+  std::vector<Jet> response;
+  std::vector<Pack> diagonal(space.nodes_per_cell);
+
+  for (unsigned batch = 0; batch < space.topology.n_batches(); ++batch) {
+    const std::size_t length = linearization.select(op.quadrature->first_group(batch)).size();
+    response.resize(length);
+    for (unsigned row = 0; row < n_fields; ++row)
+      for (unsigned column = 0; column <= row; ++column) {
+        const Jet *function = linearization.basis(row);
+        for (unsigned i = 0; i < space.nodes_per_cell; ++i, function += length) {
+          linearization.respond(row, column, function, response.data());
+          Pack sum{};
+          for (std::size_t q = 0; q < length; ++q)
+            sum += function[q].value * response[q].value +
+                   function[q].gradient[0] * response[q].gradient[0] +
+                   function[q].gradient[1] * response[q].gradient[1];
+          diagonal[i] = sum;
+        }
+        double *entry = blocks.component(packed_index(row, column));
+        space.scatter(batch, diagonal.data(), entry, entry + space.n_owned());
+      }
+  }
+  for (unsigned c = 0; c < blocks.n_components; ++c)
+    space.merge_everywhere(blocks.component(c));
+  return blocks;
+}
+
+} // namespace surflow

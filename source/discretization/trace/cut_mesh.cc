@@ -1,0 +1,147 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/discretization/trace/cut_mesh.h>
+
+#include "../entity_numbering.h"
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/hp/fe_collection.h>
+
+namespace surflow {
+
+namespace {
+
+/// A vertex that is closer to the surface than this many cells counts as being that far outside.
+/// Θ_h moves the surface back.
+constexpr double smallest_level = 1e-7;
+/// The depth of p4est's octrees.
+constexpr unsigned max_levels = 18;
+
+/// An octree in units of h, so that its vertices have exact integer coordinates.
+class Octree {
+public:
+  using Triangulation = dealii::parallel::distributed::Triangulation<3>;
+  using Cell = Triangulation::cell_iterator;
+
+  Octree(const Surface &surface, double h, const Communicator &communicator)
+      : surface(surface), h(h), communicator(communicator),
+        triangulation(communicator.mpi(), Triangulation::none,
+                      Triangulation::no_automatic_repartitioning) {
+    const Point extent = surface.box.upper - surface.box.lower;
+    const double n_cells = std::max({extent[0], extent[1], extent[2]}) / h;
+    n_levels = static_cast<int>(std::max(0.0, std::ceil(std::log2(n_cells) - 1e-9)));
+    if (n_levels > static_cast<int>(max_levels))
+      throw InputError("Discretization/Mesh size",
+                       concat("The bounding box is ", n_cells, " cells wide, and TraceFEM allows ",
+                              1U << max_levels, ". Choose a larger mesh size or a smaller box."));
+    dealii::GridGenerator::hyper_cube(triangulation, 0, std::ldexp(1.0, n_levels));
+  }
+
+  void refine_towards_surface() {
+    for (int level = 0; level < n_levels; ++level) {
+      const auto is_near = [&](const Cell &cell) {
+        return cell->level() == level && may_be_cut(cell);
+      };
+      // The last refinement makes most of the cells, so its work is shared out first.
+      if (level + 1 == n_levels || level % 3 == 2)
+        repartition(is_near);
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (cell->is_locally_owned() && is_near(cell))
+          cell->set_refine_flag();
+      triangulation.execute_coarsening_and_refinement();
+    }
+    repartition([&](const Cell &cell) { return cut_level(cell).has_value(); });
+  }
+
+  /// φ̂ on a cell, if the cell has the edge h and φ̂ changes its sign there.
+  std::optional<Trilinear> cut_level(const Cell &cell) {
+    if (cell->level() != n_levels || !meets_box(cell))
+      return {};
+    std::array<Point, 8> corners{};
+    for (unsigned v = 0; v < 8; ++v)
+      corners[v] = position(cell->vertex(v));
+    Trilinear level;
+    surface.level_set->evaluate(corners.data(), 8, 0, level.corner.data());
+    unsigned n_inside = 0;
+    for (double &value : level.corner) {
+      value /= h;
+      if (std::abs(value) < smallest_level)
+        value = smallest_level;
+      n_inside += value < 0 ? 1 : 0;
+    }
+    return n_inside % 8 == 0 ? std::nullopt : std::optional(level);
+  }
+
+  Point position(const dealii::Point<3> &vertex) const {
+    return surface.box.lower + h * Point{vertex[0], vertex[1], vertex[2]};
+  }
+
+private:
+  bool meets_box(const Cell &cell) const {
+    const Point gap = surface.box.upper - position(cell->vertex(0));
+    return std::min({gap[0], gap[1], gap[2]}) > 0;
+  }
+
+  bool may_be_cut(const Cell &cell) const {
+    const Point margin = (1e-3 * h) * Point{1, 1, 1};
+    return meets_box(cell) && surface.level_set->may_vanish({position(cell->vertex(0)) - margin,
+                                                             position(cell->vertex(7)) + margin});
+  }
+
+  void repartition(const std::function<bool(const Cell &)> &counts) {
+    if (communicator.size() == 1)
+      return;
+    boost::signals2::scoped_connection weight = triangulation.signals.weight.connect(
+        [&](const Cell &cell, Triangulation::CellStatus) { return counts(cell) ? 1000U : 1U; });
+    triangulation.repartition();
+  }
+
+  const Surface &surface;
+  double h;
+  Communicator communicator;
+  int n_levels = 0;
+
+public:
+  Triangulation triangulation;
+};
+
+} // namespace
+
+CutMesh::CutMesh(const Surface &surface, double h, const Communicator &communicator) : h(h) {
+  Octree octree(surface, h, communicator);
+  octree.refine_towards_surface();
+
+  dealii::DoFHandler<3> entities(octree.triangulation);
+  for (const auto &cell : entities.active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      const std::optional<Trilinear> cut = octree.cut_level(cell);
+      cell->set_active_fe_index(cut ? 1 : 0);
+      if (cut) {
+        lower_corner.push_back(octree.position(cell->vertex(0)));
+        level.push_back(*cut);
+      }
+    }
+  entities.distribute_dofs(
+      dealii::hp::FECollection<3>(dealii::FE_Nothing<3>(), dealii::FE_Q<3>(2)));
+  topology = topology_of_q2(entities, communicator);
+}
+
+std::array<Pack, 8> CutMesh::levels_of_batch(unsigned batch) const {
+  std::array<Pack, 8> levels{};
+  for (unsigned v = 0; v < 8; ++v)
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      levels[v][lane] = level[topology.cell(batch, lane)].corner[v];
+  return levels;
+}
+
+std::array<Pack, 8> CutMesh::levels_of_cell(unsigned cell) const {
+  std::array<Pack, 8> levels{};
+  for (unsigned v = 0; v < 8; ++v)
+    levels[v] = broadcast(level[cell].corner[v]);
+  return levels;
+}
+
+} // namespace surflow

@@ -1,0 +1,102 @@
+#include <surflow/discretization/trace/cut_polygons.h>
+
+#include <cmath>
+#include <utility>
+
+namespace surflow {
+
+namespace {
+
+/// The corners of each face, counter-clockwise as seen from outside the cube.
+constexpr std::array<std::array<unsigned, 4>, 6> faces = {
+    {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}}};
+
+/// A cut edge is named by its two ends.
+unsigned edge_name(unsigned outside, unsigned inside) {
+  return 8 * outside + inside;
+}
+constexpr unsigned no_edge = 0;
+
+Point crossing(const Trilinear &level, unsigned edge) {
+  const auto corner = [](unsigned v) {
+    return Point{1.0 * (v & 1U), 0.5 * (v & 2U), 0.25 * (v & 4U)};
+  };
+  const double outside = level.corner[edge / 8];
+  const double t = outside / (outside - level.corner[edge % 8]);
+  return corner(edge / 8) + t * (corner(edge % 8) - corner(edge / 8));
+}
+
+/// For each cut edge, the next one of its loop.
+std::array<unsigned, 64> link_edges(const Trilinear &level) {
+  std::array<unsigned, 64> next{};
+  for (const std::array<unsigned, 4> &face : faces)
+    for (unsigned i = 0; i < 4; ++i) {
+      const auto vertex = [&](unsigned j) { return face[(i + j) % 4]; };
+      const auto value = [&](unsigned j) { return level.corner[vertex(j)]; };
+      if (value(0) < 0 || value(1) > 0)
+        continue;
+      unsigned last_inside = 1;
+      while (value(last_inside + 1) < 0)
+        ++last_inside;
+      // With alternating signs, the value at the saddle says which corners are connected.
+      if (value(2) > 0 && value(3) < 0 && value(0) * value(2) < value(1) * value(3))
+        last_inside = 3;
+      next[edge_name(vertex(0), vertex(1))] =
+          edge_name(vertex(last_inside + 1), vertex(last_inside));
+    }
+  return next;
+}
+
+} // namespace
+
+std::vector<std::vector<Point>> cut_polygons(const Trilinear &level) {
+  std::array<unsigned, 64> next = link_edges(level);
+  std::vector<std::vector<Point>> polygons;
+  for (unsigned first = 0; first < next.size(); ++first)
+    if (next[first] != no_edge) {
+      std::vector<Point> &polygon = polygons.emplace_back();
+      for (unsigned edge = first; next[edge] != no_edge; edge = std::exchange(next[edge], no_edge))
+        polygon.push_back(crossing(level, edge));
+    }
+  return polygons;
+}
+
+Point snap_to_zero_set(const Trilinear &level, Point point, bool keep_faces) {
+  Point free{1, 1, 1};
+  for (unsigned axis = 0; axis < 3; ++axis)
+    if (keep_faces && std::min(std::abs(point[axis]), std::abs(point[axis] - 1)) < 1e-13)
+      free[axis] = 0;
+  for (unsigned iteration = 0; iteration < 10; ++iteration) {
+    Point direction = level.gradient(point);
+    for (unsigned axis = 0; axis < 3; ++axis)
+      direction[axis] *= free[axis];
+    const double slope = norm(direction);
+    const double distance = level.value(point) / slope;
+    if (!std::isfinite(distance) || std::abs(distance) < 1e-15)
+      break;
+    point -= (std::clamp(distance, -0.25, 0.25) / slope) * direction;
+  }
+  return point;
+}
+
+CutStatistics::CutStatistics(const CutMesh &mesh) {
+  double n_polygons = 0;
+  double n_corners = 0;
+  double longest_sides = 0;
+  for (const Trilinear &level : mesh.level)
+    for (const std::vector<Point> &polygon : cut_polygons(level)) {
+      double longest = 0;
+      for (std::size_t i = 0; i < polygon.size(); ++i)
+        longest = std::max(longest, norm(polygon[(i + 1) % polygon.size()] - polygon[i]));
+      ++n_polygons;
+      n_corners += static_cast<double>(polygon.size());
+      longest_sides += longest;
+    }
+  const Communicator &communicator = mesh.topology.communicator;
+  // Four polygons share a corner and two a side: V - E + F = corners/4 - corners/2 + polygons.
+  euler_characteristic = std::lround(communicator.sum(n_polygons - n_corners / 4));
+  surface_mesh_size =
+      mesh.h * communicator.sum(longest_sides) / std::max(1.0, communicator.sum(n_polygons));
+}
+
+} // namespace surflow

@@ -1,0 +1,110 @@
+#include <surflow/base/errors.h>
+#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/trace/isoparametric_map.h>
+
+namespace surflow {
+
+namespace {
+
+/// In cells. Only nodes near a critical point of φ would move further.
+constexpr double longest_move = 0.5;
+
+/// The move along ∇φ_h that takes each lane's node to where φ_h has the target value.
+template <unsigned n>
+PointPack move_to_level(const Pack *level_set, const PointPack &node, Pack target) {
+  const LagrangeBasis &basis = LagrangeBasis::of_degree(n - 1);
+  AxisShapes<n> shapes;
+  const auto level_at = [&](const PointPack &x) {
+    shapes.compute(basis, x);
+    return shapes.template evaluate<3>([&](unsigned i) { return level_set[i]; });
+  };
+
+  ReferenceJet level = level_at(node);
+  const PointPack direction = normalized(level.gradient);
+  // Newton's method, with the slope kept positive so that it heads for the nearest root.
+  const Pack least_slope = 0.1 * norm(level.gradient) + 1e-100;
+  Pack distance{};
+  for (unsigned iteration = 0; iteration < 20; ++iteration) {
+    const Pack slope = pack_max(dot(level.gradient, direction), least_slope);
+    const Pack before = distance;
+    distance =
+        pack_min(pack_max(distance - (level.value - target) / slope, broadcast(-longest_move)),
+                 broadcast(longest_move));
+    // Convergence is quadratic: the next step would be below round-off.
+    if (!any_positive(pack_abs(distance - before) - 1e-8))
+      break;
+    level = level_at(node + distance * direction);
+  }
+  return distance * direction;
+}
+
+} // namespace
+
+NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, const Space &space,
+                                 const NodalField *displacement) {
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(space.degree).nodes();
+  const GridEvaluator grid(3, displacement != nullptr ? displacement->space->degree : 1, nodes);
+  std::vector<Point> points(space.n_local());
+  std::vector<PointPack> moves(space.nodes_per_cell);
+  for (unsigned batch = 0; batch < mesh.topology.n_batches(); ++batch) {
+    if (displacement != nullptr)
+      moves = grid.vector_derivative(displacement->gather(batch).data(), {});
+    for (unsigned i = 0; i < space.nodes_per_cell; ++i) {
+      const Point node = grid_point(3, nodes, i);
+      for (unsigned lane = 0; lane < mesh.topology.n_filled_lanes(batch); ++lane) {
+        const unsigned cell = batch * lanes + lane;
+        points[space.node(cell, i)] =
+            mesh.lower_corner[cell] + mesh.h * (node + lane_of(moves[i], lane));
+      }
+    }
+  }
+
+  NodalField field(space, 1);
+  level_set.evaluate(points.data(), points.size(), 0, field.values.data());
+  mesh.topology.communicator.agree_on_errors([&] {
+    for (std::size_t i = 0; i < points.size(); ++i)
+      if (!std::isfinite(field.values[i] /= mesh.h))
+        throw InputError("Surface/Level set",
+                         "The level set is not finite at " + to_string(points[i]) +
+                             ", in a cube that the surface cuts. Choose a smaller mesh size.");
+  });
+  return field;
+}
+
+NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level_set,
+                                      const Space &space) {
+  const NodalField interpolant = interpolate_level_set(mesh, level_set, space, nullptr);
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(space.degree).nodes();
+  return NodalField::average(space, [&](unsigned batch) {
+    const std::vector<Pack> coefficients = interpolant.gather(batch);
+    const std::array<Pack, 8> corners = mesh.levels_of_batch(batch);
+    std::vector<PointPack> moves(space.nodes_per_cell);
+    with_static_size<max_hex_degree>(space.degree, [&](auto n) {
+      for (unsigned i = 0; i < moves.size(); ++i) {
+        const PointPack node = broadcast(grid_point(3, nodes, i));
+        moves[i] = move_to_level<n>(coefficients.data(), node, Trilinear::value(corners, node));
+      }
+    });
+    return moves;
+  });
+}
+
+std::vector<MapJacobian> grid_jacobians(const NodalField &displacement, const GridEvaluator &grid,
+                                        unsigned batch) {
+  const std::vector<Pack> coefficients = displacement.gather(batch);
+  std::array<std::vector<PointPack>, 3> rows;
+  for (std::size_t c = 0; c < 3; ++c)
+    rows[c] = grid.gradients(&coefficients[c * displacement.space->nodes_per_cell]);
+
+  std::vector<MapJacobian> jacobians;
+  jacobians.reserve(grid.n_points());
+  for (unsigned q = 0; q < grid.n_points(); ++q) {
+    MapJacobian &jacobian = jacobians.emplace_back(rows[0][q], rows[1][q], rows[2][q]);
+    const Pack sound = jacobian.determinant > 0.05 ? broadcast(1) : Pack{};
+    if (any_positive(1 - sound))
+      jacobian = {sound * rows[0][q], sound * rows[1][q], sound * rows[2][q]};
+  }
+  return jacobians;
+}
+
+} // namespace surflow

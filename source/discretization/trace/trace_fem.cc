@@ -1,0 +1,119 @@
+#include <surflow/discretization/trace/cut_polygons.h>
+#include <surflow/discretization/trace/cut_quadrature.h>
+#include <surflow/discretization/trace/isoparametric_map.h>
+#include <surflow/discretization/trace/normal_stabilization.h>
+#include <surflow/discretization/trace/trace_fem.h>
+
+namespace surflow {
+
+TraceFem::TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cut_mesh, unsigned degree)
+    : Discretization(surface, {cut_mesh, &cut_mesh->topology}, degree), mesh(std::move(cut_mesh)),
+      displacement(isoparametric_displacement(*mesh, *surface.level_set, space(degree))) {}
+
+const NodalField &TraceFem::better_level_set() const {
+  if (!better_level)
+    better_level =
+        interpolate_level_set(*mesh, *surface.level_set, space(degree + 1), &displacement);
+  return *better_level;
+}
+
+const NodalField &TraceFem::normal_field() const {
+  if (!normal)
+    normal = interpolate_normal(std::max(1U, degree - 1));
+  return *normal;
+}
+
+/// n_h = DΘ_h⁻ᵀ ∇φ̂, normalised
+NodalField TraceFem::interpolate_normal(unsigned space_degree) const {
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(space_degree).nodes();
+  const GridEvaluator grid(3, degree, nodes);
+  return NodalField::average(space(space_degree), [&](unsigned batch) {
+    const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, grid, batch);
+    const std::array<Pack, 8> corners = mesh->levels_of_batch(batch);
+    std::vector<PointPack> normals(grid.n_points());
+    for (unsigned i = 0; i < normals.size(); ++i)
+      normals[i] = normalized(jacobians[i].map_gradient(
+          Trilinear::gradient(corners, broadcast(grid_point(3, nodes, i)))));
+    return normals;
+  });
+}
+
+const NodalField &TraceFem::better_normal_field() const {
+  if (!better_normal) {
+    const NodalField &level_set = better_level_set();
+    const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
+    const GridEvaluator map_grid(3, degree, nodes);
+    const GridEvaluator level_grid(3, degree + 1, nodes);
+    better_normal = NodalField::average(space(degree), [&](unsigned batch) {
+      const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, map_grid, batch);
+      std::vector<PointPack> normals = level_grid.gradients(level_set.gather(batch).data());
+      for (unsigned i = 0; i < normals.size(); ++i)
+        normals[i] = normalized(jacobians[i].map_gradient(normals[i]));
+      return normals;
+    });
+  }
+  return *better_normal;
+}
+
+PointGroup TraceFem::probe(unsigned cell, const std::vector<Point> &reference) const {
+  return CutGeometry(*this, needs::position | needs::frame).at(cell, reference, {});
+}
+
+Point TraceFem::snap_to_surface(unsigned cell, const Point &reference) const {
+  return snap_to_zero_set(mesh->level[cell], reference, false);
+}
+
+std::vector<Point> TraceFem::patch_nodes(unsigned cell, unsigned patch_degree) const {
+  std::vector<Point> nodes;
+  const double spacing = 1.0 / patch_degree;
+  for (const std::vector<Point> &polygon : cut_polygons(mesh->level[cell]))
+    for (std::size_t corner = 2; corner < polygon.size(); ++corner) {
+      const Point first_side = polygon[corner - 1] - polygon[0];
+      const Point second_side = polygon[corner] - polygon[0];
+      for (unsigned j = 0; j <= patch_degree; ++j)
+        for (unsigned i = 0; i + j <= patch_degree; ++i)
+          nodes.push_back(snap_to_zero_set(
+              mesh->level[cell],
+              polygon[0] + (i * spacing) * first_side + (j * spacing) * second_side, true));
+    }
+  return nodes;
+}
+
+std::uint64_t TraceFem::n_folded_cells() const {
+  double n_folded = 0;
+  std::vector<Pack> coefficients;
+  for (unsigned cell = 0; cell < topology().n_cells(); ++cell) {
+    if (cell % lanes == 0)
+      coefficients = displacement.gather(cell / lanes);
+    const std::vector<PointPack> samples = pack_points(patch_nodes(cell, 2));
+    const std::size_t n = samples.size();
+    const std::vector<ReferenceJet> d =
+        evaluate_in_cell(3, degree, 3, coefficients.data(), cell % lanes, samples);
+    bool folded = false;
+    for (std::size_t q = 0; q < n; ++q) {
+      const MapJacobian jacobian(d[q].gradient, d[n + q].gradient, d[2 * n + q].gradient);
+      folded = folded || any_positive(0.01 - jacobian.determinant);
+    }
+    n_folded += folded ? 1 : 0;
+  }
+  return std::llround(communicator().sum(n_folded));
+}
+
+unsigned TraceFem::points_per_direction(const Rule &rule) const {
+  // The trace of a Q_p function has a degree of up to 3p. With fewer than 2p points the order of
+  // convergence falls on fine meshes.
+  if (getenv("T_FULL"))
+    return 2 * rule.degree;
+  return rule.purpose == Rule::preconditioner ? rule.degree + 1 : 2 * rule.degree;
+}
+
+std::shared_ptr<SurfaceQuadrature> TraceFem::make_quadrature(unsigned n_points, unsigned needed,
+                                                             bool keep) const {
+  return std::make_shared<CutQuadrature>(*this, n_points, needed, keep);
+}
+
+std::shared_ptr<const Stabilization> TraceFem::make_stabilization(unsigned space_degree) const {
+  return std::make_shared<NormalStabilization>(*this, space_degree);
+}
+
+} // namespace surflow

@@ -1,0 +1,79 @@
+#include <surflow/driver/memory.h>
+
+#include <malloc.h>
+
+#include <cmath>
+#include <fstream>
+#include <limits>
+
+namespace surflow {
+
+namespace {
+
+/// The number after a key in one of the kernel's files, or the first one if there is no key.
+std::optional<double> read_number(const char *path, const std::string &key = "") {
+  std::ifstream file(path);
+  for (std::string word; !key.empty() && file >> word && word != key;)
+    ;
+  double value = 0;
+  return file >> value ? std::optional(value) : std::nullopt;
+}
+
+double available_on_this_machine() {
+  constexpr double unknown = std::numeric_limits<double>::infinity();
+  return std::min({1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(unknown),
+                   read_number("/sys/fs/cgroup/memory.max").value_or(unknown),
+                   read_number("/sys/fs/cgroup/memory/memory.limit_in_bytes").value_or(unknown)});
+}
+
+} // namespace
+
+double available_memory(const Communicator &communicator) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(communicator.mpi(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const bool speaks_for_machine = Communicator(machine).is_root();
+  MPI_Comm_free(&machine);
+  return communicator.sum(speaks_for_machine ? available_on_this_machine() : 0);
+}
+
+double peak_memory(const Communicator &communicator) {
+  return communicator.sum(1024 * read_number("/proc/self/status", "VmHWM:").value_or(0));
+}
+
+void reset_peak_memory() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << 5;
+}
+
+double estimated_unknowns(const Scheme &scheme, double n_cells) {
+  const auto per_cell = [&](double p) {
+    return p * p * (scheme.method == Method::sfem ? 1 : p + 1);
+  };
+  const double k = scheme.degree;
+  return n_cells * (scheme.formulation == Formulation::taylor_hood
+                        ? 3 * per_cell(k) + per_cell(k - 1)
+                        : 2 * per_cell(k + 1));
+}
+
+double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells) {
+  // The constants are fitted to measured peaks.
+  const bool sfem = scheme.method == Method::sfem;
+  const double mesh = n_cells * (sfem ? 1000 : 8000);
+  if (settings.solver.count_only)
+    return mesh;
+
+  const bool taylor_hood = scheme.formulation == Formulation::taylor_hood;
+  const double unknowns = estimated_unknowns(scheme, n_cells);
+  const double nodes = std::pow(scheme.degree + (taylor_hood ? 1 : 2), sfem ? 2 : 3);
+  if (settings.solver.type == SolverType::direct) {
+    const double cell_unknowns = (taylor_hood ? 3.5 : 2) * nodes;
+    const double edge_unknowns = cell_unknowns / (scheme.degree + 2);
+    return mesh + 500 * unknowns +
+           n_cells * (20 * cell_unknowns * cell_unknowns +
+                      30 * edge_unknowns * edge_unknowns * std::log2(n_cells + 1));
+  }
+  const double schwarz = sfem ? 0 : 2.5 * n_cells * std::pow((taylor_hood ? 3 : 1) * nodes, 2);
+  return mesh + 550 * unknowns + schwarz;
+}
+
+} // namespace surflow

@@ -1,0 +1,13 @@
+#include <surflow/driver/runtime.h>
+#include <surflow/driver/study_runner.h>
+#include <surflow/surflow.h>
+
+namespace surflow {
+
+std::vector<RunResult> run(const std::string &parameter_file,
+                           const std::vector<std::string> &overrides) {
+  start_runtime();
+  return run_parameter_file(parameter_file, overrides, Communicator());
+}
+
+} // namespace surflow

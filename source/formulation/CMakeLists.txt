@@ -1,0 +1,2 @@
+find_package(LAPACK REQUIRED)
+surflow_module(formulation PUBLIC surflow_solver PRIVATE LAPACK::LAPACK)

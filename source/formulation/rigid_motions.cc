@@ -1,0 +1,102 @@
+#include <surflow/base/errors.h>
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/rigid_motions.h>
+
+extern "C" void dsygv_(const int *type, const char *job, const char *uplo, const int *n, double *a,
+                       const int *lda, double *b, const int *ldb, double *eigenvalues, double *work,
+                       const int *work_size, int *info, std::size_t, std::size_t);
+
+namespace surflow {
+
+namespace {
+
+/// Calls visit(piece, weight, point on the exact surface, normal there) for a rule on Γ_h.
+void for_each_surface_point(
+    const Discretization &discretization,
+    const std::function<void(unsigned, double, const Point &, const Point &)> &visit) {
+  const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *) {
+    std::vector<Point> points;
+    for (unsigned i = 0; i < group.size() * lanes; ++i)
+      points.push_back(lane_of(group.position[i / lanes], i % lanes));
+    project_to_surface(discretization.surface, points);
+    const std::vector<Point> n = normals(*discretization.surface.level_set, points);
+    for (unsigned i = 0; i < points.size(); ++i)
+      visit(discretization.topology().cell_piece[group.cell[i % lanes]],
+            group.weight[i / lanes][i % lanes], points[i], n[i]);
+  };
+  const Operator pass(discretization, {{}, {}, needs::position, kernel},
+                      {discretization.degree, Rule::single_pass});
+  discretization.communicator().agree_on_errors([&] { pass.apply(); });
+}
+
+std::vector<Point> centroids(const Discretization &discretization) {
+  const std::size_t n_pieces = discretization.topology().n_pieces;
+  std::vector<double> moments(4 * n_pieces, 0);
+  for_each_surface_point(discretization,
+                         [&](std::size_t piece, double weight, const Point &x, const Point &) {
+                           for (unsigned c = 0; c < 4; ++c)
+                             moments[4 * piece + c] += weight * (c < 3 ? x[c] : 1);
+                         });
+  moments = discretization.communicator().sum(moments);
+  std::vector<Point> centers;
+  for (const double *m = moments.data(); centers.size() < n_pieces; m += 4)
+    centers.push_back((1 / m[3]) * Point{m[0], m[1], m[2]});
+  return centers;
+}
+
+} // namespace
+
+PointPack RigidMotion::at(const PointGroup &group, unsigned q, const Topology &topology) const {
+  Pack on_piece{};
+  for (unsigned lane = 0; lane < lanes; ++lane)
+    on_piece[lane] = topology.cell_piece[group.cell[lane]] == piece ? 1 : 0;
+  const PointPack velocity =
+      broadcast(translation) + cross(broadcast(rotation), group.position[q] - broadcast(center));
+  return on_piece * group.frame[q].embed(group.frame[q].project(velocity));
+}
+
+std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,
+                                                  double tolerance) {
+  // For three translations and three rotations v: the matrices ∫ (v·n)(w·n) and ∫ v·w.
+  constexpr int n = 6;
+  constexpr std::size_t matrix_size = 36;
+  const std::vector<Point> centers = centroids(discretization);
+  std::vector<double> matrices(2 * matrix_size * centers.size(), 0);
+  for_each_surface_point(
+      discretization, [&](std::size_t piece, double weight, const Point &x, const Point &normal) {
+        std::array<Point, n> v{};
+        for (unsigned axis = 0; axis < 3; ++axis) {
+          v[axis][axis] = 1;
+          v[3 + axis] = cross(v[axis], x - centers[piece]);
+        }
+        double *normal_parts = &matrices[2 * matrix_size * piece];
+        for (unsigned i = 0; i < matrix_size; ++i) {
+          normal_parts[i] += weight * dot(v[i / n], normal) * dot(v[i % n], normal);
+          normal_parts[matrix_size + i] += weight * dot(v[i / n], v[i % n]);
+        }
+      });
+  matrices = discretization.communicator().sum(matrices);
+
+  std::vector<RigidMotion> motions;
+  for (unsigned piece = 0; piece < centers.size(); ++piece) {
+    double *v = &matrices[2 * matrix_size * piece];
+    std::array<double, n> eigenvalues{};
+    std::array<double, 64> work{};
+    const int type = 1;
+    const int work_size = work.size();
+    int info = 0;
+    dsygv_(&type, "V", "U", &n, v, &n, v + matrix_size, &n, eigenvalues.data(), work.data(),
+           &work_size, &info, 1, 1);
+    if (info != 0)
+      throw ComputationError("The rigid motions of the surface could not be found.");
+    for (unsigned i = 0; i < n && eigenvalues[i] < tolerance * tolerance; ++i, v += n)
+      motions.push_back({piece,
+                         centers[piece],
+                         {v[0], v[1], v[2]},
+                         {v[3], v[4], v[5]},
+                         std::sqrt(std::abs(eigenvalues[i]))});
+  }
+  return motions;
+}
+
+} // namespace surflow

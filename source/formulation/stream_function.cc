@@ -1,0 +1,125 @@
+// Stream function ψ and vorticity φ = Δψ in Q_(k+1). With β = α/μ and a = ∫ ∇·∇ + ρ s,
+//
+//     a(φ, ξ) - ∫ (β - 2K̃_h) ∇ψ·∇ξ = -1/μ ∫ f · (n_h × ∇ξ)
+//     a(ψ, η) + ∫ φ η              = 0.
+//
+// The unknown vorticity is φ/σ and the first equation is divided by σ = 1/L² + β, so that both
+// unknowns have the same size, whatever the units and the friction.
+
+#include <surflow/formulation/flow_system.h>
+#include <surflow/formulation/reconstruction.h>
+#include <surflow/formulation/terms.h>
+
+namespace surflow {
+
+namespace {
+
+class StreamFunction : public FlowSystem {
+public:
+  explicit StreamFunction(const FlowContext &context)
+      : FlowSystem(context), degree(context.discretization.degree + 1),
+        n(context.discretization.space(degree).n_owned()), rho(context.weights.stream_function()),
+        beta(2 * context.relative_friction), unit(1 / (context.size() * context.size())),
+        sigma(unit + beta) {}
+
+  Form form(double relative_friction) const override {
+    const Kernel kernel = pointwise<2, 2>([friction = 2 * relative_friction, sigma = sigma](
+                                              const SurfacePoint &point, const Jet *u, Jet *v) {
+      terms::diffusion(1.0, u[1], v[0]);
+      terms::diffusion((2 * point.gauss_curvature() - friction) * (1 / sigma), u[0], v[0]);
+      terms::diffusion(1.0, u[0], v[1]);
+      terms::mass(sigma, u[1], v[1]);
+    });
+    return {{degree, degree},
+            {degree, degree},
+            needs::gauss_curvature,
+            kernel,
+            {{0, 1, rho}, {1, 0, rho}}};
+  }
+
+  unsigned floating_field() const override { return 0; }
+
+  /// In χ = φ - βψ the system is block triangular but for terms of lower order:
+  /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + βρ s) ψ.
+  LinearMap block_preconditioner() const override {
+    const bool strong_friction = beta > 5 * unit;
+    const LinearMap vorticity_inverse =
+        context.laplace_inverse(degree, (getenv("T_SH") ? atof(getenv("T_SH")) : 1) * unit, rho);
+    const LinearMap stream_inverse =
+        strong_friction ? context.laplace_inverse(degree, beta, rho) : vorticity_inverse;
+    const Kernel kernel =
+        pointwise<1, 1>([c = -2 / sigma](const SurfacePoint &point, const Jet *psi, Jet *xi) {
+          terms::diffusion(c * point.gauss_curvature(), *psi, *xi);
+        });
+    const double share = beta / sigma;
+    const bool exact = context.factors_laplacian(degree, rho);
+    const auto coupling = std::make_shared<Operator>(
+        context.discretization,
+        Form{{degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -share * rho}}},
+        Rule{degree, exact ? Rule::system : Rule::preconditioner});
+
+    return [=, rhs = Vector(n)](const double *in, double *out) mutable {
+      const std::size_t size = rhs.size();
+      double *psi = out;
+      double *phi = out + size;
+      stream_inverse(in + size, psi);
+      coupling->apply(psi, rhs.data());
+      for (std::size_t i = 0; i < size; ++i)
+        rhs[i] += in[i];
+      vorticity_inverse(rhs.data(), phi);
+      for (std::size_t i = 0; i < size; ++i)
+        phi[i] += share * psi[i];
+    };
+  }
+
+  std::string block_solver_name() const override {
+    return context.factors_laplacian(degree, rho) ? "block factor" : "multigrid";
+  }
+
+  Vector load(const Force &force) const override {
+    const double factor = -1 / (context.viscosity * sigma);
+    const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *test) {
+      const std::vector<PointPack> f = force(group);
+      for_each_point<0, 1>(group, nullptr, test,
+                           [&](const SurfacePoint &point, const Jet *, Jet *xi) {
+                             terms::curl_source(factor, point.frame().project(f[point.index]), *xi);
+                           });
+    };
+    Vector rhs(2 * n);
+    Operator(context.discretization, {{}, {degree}, needs::position | needs::frame, kernel},
+             {degree, Rule::single_pass})
+        .apply(nullptr, rhs.data());
+    return rhs;
+  }
+
+  Flow flow(Vector solution, const Force &force) const override {
+    for (std::size_t i = n; i < 2 * n; ++i)
+      solution[i] *= sigma;
+    const Space &space = context.discretization.space(degree);
+    Flow result{reconstruct_velocity(context, solution.data()),
+                reconstruct_pressure(context, solution.data(), force),
+                NodalField::from_owned(space, 1, solution.data()),
+                NodalField::from_owned(space, 1, solution.data() + n)};
+    if (context.discretization.is_unfitted())
+      result.weights = {{"stream_function_stabilization", rho},
+                        {"velocity_stabilization", context.weights.reconstructed_velocity()},
+                        {"pressure_stabilization", context.weights.reconstructed_pressure()}};
+    return result;
+  }
+
+private:
+  unsigned degree;
+  std::size_t n;
+  double rho;
+  double beta;
+  double unit;
+  double sigma;
+};
+
+} // namespace
+
+std::unique_ptr<FlowSystem> stream_function_system(const FlowContext &context) {
+  return std::make_unique<StreamFunction>(context);
+}
+
+} // namespace surflow

@@ -1,0 +1,59 @@
+#include <surflow/formulation/weights.h>
+
+#include <cmath>
+
+namespace surflow {
+
+const double Weights::least_laplace_weight = getenv("T_C") ? atof(getenv("T_C")) : 0.05;
+
+Weights::Weights(const DiscretizationSettings &settings, const Discretization &discretization,
+                 double relative_friction)
+    : settings(settings), size(discretization.surface.size()), h(discretization.mesh_size()),
+      relative_friction(relative_friction) {}
+
+Pack Weights::penalty(Pack cell_size) const {
+  // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
+  // the smallest, where the curvature is highest.
+  Pack eta =
+      settings.penalty_factor * pack_max(1 / (cell_size * cell_size), broadcast(relative_friction));
+  if (settings.penalty_power != -2)
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      eta[lane] *= std::pow(cell_size[lane] / size, settings.penalty_power + 2);
+  return eta;
+}
+
+double Weights::velocity() const {
+  return in_unit_size(settings.velocity_stabilization, -1) / size * friction_gain();
+}
+
+double Weights::pressure() const {
+  return in_unit_size(settings.pressure_stabilization, 1) * size / friction_gain();
+}
+
+double Weights::reconstructed_velocity() const {
+  return in_unit_size(settings.velocity_stabilization, 1) * size;
+}
+
+bool Weights::bounds_stream_function() const {
+  return !settings.stream_function_stabilization.power &&
+         h / size < least_laplace_weight * size / h;
+}
+
+bool Weights::defeats_multigrid(double rho) const {
+  return rho * h < least_laplace_weight / 2;
+}
+
+double Weights::in_unit_size(const StabilizationSettings &weight, double default_power) const {
+  return weight.factor * std::pow(h / size, weight.power.value_or(default_power));
+}
+
+double Weights::beside_laplacian(const StabilizationSettings &weight) const {
+  const double rho = in_unit_size(weight, 1) / size;
+  return weight.power ? rho : std::max(rho, weight.factor * least_laplace_weight / h);
+}
+
+double Weights::friction_gain() const {
+  return std::max(1.0, relative_friction * h * h);
+}
+
+} // namespace surflow

@@ -1,0 +1,84 @@
+#include <surflow/base/errors.h>
+#include <surflow/solver/sparse_solvers.h>
+
+#include <cholmod.h>
+
+namespace surflow {
+
+namespace {
+
+class ReplicatedCholesky {
+public:
+  explicit ReplicatedCholesky(const AssembledMatrix &matrix)
+      : communicator(matrix.communicator), first_owned(matrix.first_owned),
+        n_owned(matrix.n_owned) {
+    cholmod_start(&common);
+    common.print = 0;
+    // Solves with one right-hand side are faster without supernodes.
+    common.final_asis = 0;
+    common.final_super = 0;
+    common.final_ll = 1;
+
+    std::vector<int> rows = communicator.join(matrix.rows);
+    std::vector<int> columns = communicator.join(matrix.columns);
+    std::vector<double> values = communicator.join(matrix.values);
+    cholmod_triplet triplets{};
+    triplets.nrow = triplets.ncol = matrix.size;
+    triplets.nzmax = triplets.nnz = values.size();
+    triplets.i = rows.data();
+    triplets.j = columns.data();
+    triplets.x = values.data();
+    triplets.stype = -1;
+    triplets.itype = CHOLMOD_INT;
+    triplets.xtype = CHOLMOD_REAL;
+    triplets.dtype = CHOLMOD_DOUBLE;
+    cholmod_sparse *sparse = cholmod_triplet_to_sparse(&triplets, 0, &common);
+    factor = cholmod_analyze(sparse, &common);
+    succeeded = cholmod_factorize(sparse, factor, &common) != 0 && common.status == CHOLMOD_OK;
+    cholmod_free_sparse(&sparse, &common);
+  }
+
+  ReplicatedCholesky(const ReplicatedCholesky &) = delete;
+  ReplicatedCholesky &operator=(const ReplicatedCholesky &) = delete;
+
+  ~ReplicatedCholesky() {
+    cholmod_free_factor(&factor, &common);
+    cholmod_finish(&common);
+  }
+
+  void solve(const double *in, double *out) {
+    std::vector<double> whole = communicator.join(std::vector<double>(in, in + n_owned));
+    cholmod_dense rhs{};
+    rhs.nrow = rhs.nzmax = rhs.d = whole.size();
+    rhs.ncol = 1;
+    rhs.x = whole.data();
+    rhs.xtype = CHOLMOD_REAL;
+    rhs.dtype = CHOLMOD_DOUBLE;
+    cholmod_dense *solution = cholmod_solve(CHOLMOD_A, factor, &rhs, &common);
+    if (solution == nullptr)
+      throw std::bad_alloc();
+    std::copy_n(static_cast<const double *>(solution->x) + first_owned, n_owned, out);
+    cholmod_free_dense(&solution, &common);
+  }
+
+  bool succeeded = false;
+
+private:
+  Communicator communicator;
+  int first_owned;
+  int n_owned;
+  cholmod_common common{};
+  cholmod_factor *factor = nullptr;
+};
+
+} // namespace
+
+LinearMap replicated_cholesky(const AssembledMatrix &matrix) {
+  const auto cholesky = std::make_shared<ReplicatedCholesky>(matrix);
+  if (matrix.communicator.any(!cholesky->succeeded))
+    throw ComputationError("The coarse matrix could not be factorised. Refine the mesh, or raise "
+                           "the penalty and stabilization factors.");
+  return [cholesky](const double *in, double *out) { cholesky->solve(in, out); };
+}
+
+} // namespace surflow

@@ -1,0 +1,81 @@
+#include "run_helpers.h"
+
+namespace surflow {
+
+namespace {
+
+const Entries biconcave = {
+    "Surface/Level set=(0.96^2 + x^2 + y^2 + z^2)^3 - 8*0.96^2*(y^2 + z^2) - 0.95^4",
+    "Surface/Bounding box=-5/3; -5/3; -5/3; 5/3; 5/3; 5/3"};
+const Entries ellipsoid = {"Surface/Level set=x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1"};
+
+/// Every run that follows a coarser one must be within 0.3 of the paper's order, or above it.
+void expect_optimal_orders(const Entries &entries) {
+  const std::vector<RunResult> runs = run_entries(entries + paper_solution);
+  ASSERT_EQ(runs.size() % 2, 0U);
+  for (std::size_t i = 1; i < runs.size(); i += 2) {
+    const double k = runs[i].degree;
+    const double pressure_degree = runs[i].formulation == "Taylor-Hood" ? k - 1 : k;
+    const std::map<std::string, double> expected = {{"velocity_l2", k + 1},
+                                                    {"velocity_h1", k},
+                                                    {"pressure_l2", pressure_degree + 1},
+                                                    {"pressure_h1", pressure_degree},
+                                                    {"normal_velocity_l2", k + 1},
+                                                    {"divergence_l2", k}};
+    for (const auto &[name, order] : expected)
+      EXPECT_GT(std::log2(six_measures(runs[i - 1])[name] / six_measures(runs[i])[name]),
+                order - 0.3)
+          << name_of(runs[i]) << ": " << name;
+  }
+}
+
+const Entries sfem = both_formulations + Entries{"Discretization/Degree=2, 3"};
+const Entries trace = sfem + Entries{"Discretization/Method=TraceFEM"};
+const Entries linear_stream_function = {"Discretization/Formulation=stream function",
+                                        "Discretization/Degree=1"};
+
+TEST(SfemOrders, Biconcave) {
+  expect_optimal_orders(biconcave + sfem + Entries{"Discretization/Refinements=1, 2"});
+}
+
+TEST(SfemOrders, Ellipsoid) {
+  expect_optimal_orders(ellipsoid + sfem + Entries{"Discretization/Refinements=1, 2"});
+}
+
+TEST(SfemOrders, HighDegrees) {
+  expect_optimal_orders(ellipsoid + both_formulations +
+                        Entries{"Discretization/Degree=4, 5", "Discretization/Refinements=0, 1"});
+}
+
+TEST(SfemOrders, DivergentFlowOnATorus) {
+  const std::vector<RunResult> runs =
+      run_entries({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",
+                   "Problem/Exact velocity=sin(y); z*x; 1", "Problem/Exact pressure=exp(x)",
+                   "Problem/Viscosity=2", "Discretization/Refinements=0, 1"});
+  EXPECT_NEAR(runs[1].orders.at("velocity_l2"), 4, 0.3);
+  EXPECT_NEAR(runs[1].orders.at("divergence_l2"), 3, 0.3);
+}
+
+TEST(TraceOrders, Biconcave) {
+  expect_optimal_orders(
+      biconcave + trace +
+      Entries{"Discretization/Mesh size=10/3/32", "Discretization/Refinements=0, 1"});
+}
+
+TEST(TraceOrders, Ellipsoid) {
+  expect_optimal_orders(
+      ellipsoid + trace +
+      Entries{"Discretization/Mesh size=0.15", "Discretization/Refinements=0, 1"});
+}
+
+// Under-integration shows on fine meshes only, and first at the lowest degree.
+TEST(TraceOrders, LinearStreamFunctionOnFineMeshes) {
+  for (const Entries &surface : {biconcave, ellipsoid})
+    expect_optimal_orders(
+        surface + trace + linear_stream_function +
+        Entries{"Discretization/Mesh size=10/3/64", "Discretization/Refinements=0, 1"});
+}
+
+} // namespace
+
+} // namespace surflow
