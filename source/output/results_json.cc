@@ -133,7 +133,7 @@ struct Reader {
   }
   template <class T>
   static void read(const Json &json, std::optional<T> &value) {
-    read(json, value.emplace());
+    read(json, value.emplace(T{}));
   }
   template <class T>
   static void read(const Json &json, std::vector<T> &items) {

@@ -58,7 +58,7 @@ def resample(piece: Piece, values: Array, divisions: int) -> Array:
 
     matrix = np.linalg.solve(basis(old / piece.degree).T, basis(new / divisions).T).T
     if piece.degree % divisions == 0:  # the new nodes are among the old, as in every large file
-        return values.take(matrix.argmax(axis=1), axis=1).reshape(-1, 3)
+        return np.reshape(values.take(matrix.argmax(axis=1), axis=1), (-1, 3))
     return np.reshape(matrix @ values, (-1, 3))
 
 
