@@ -61,9 +61,14 @@ void flood(const Grid<float> &voxels, const Node &seed, std::vector<bool> &is_se
   }
 }
 
+struct RegionCount {
+  std::size_t removed = 0;
+  std::size_t kept = 0;
+};
+
 /// Removes the small regions of the object (specks) or of the background (pores). Small is under
 /// a thousandth of the object, or up to a twentieth if that is too few voxels to show a shape.
-std::size_t remove_small_regions(Grid<float> &voxels, bool inside) {
+RegionCount remove_small_regions(Grid<float> &voxels, bool inside) {
   std::vector<std::pair<Node, std::size_t>> regions;
   std::size_t largest = 0;
   std::vector<bool> is_seen(voxels.values.size());
@@ -89,7 +94,7 @@ std::size_t remove_small_regions(Grid<float> &voxels, bool inside) {
         voxels[node] = voxels[node] == 0 ? -1e-6F : -voxels[node];
       ++n_removed;
     }
-  return n_removed;
+  return {n_removed, regions.size() - n_removed};
 }
 
 /// The voxels that the object takes up, and the area of their outer faces.
@@ -179,7 +184,7 @@ void soften(Grid<float> &mask) {
 ImageSurface image_surface(Image image, const SurfaceSettings &settings, Log &log) {
   const bool is_mask = threshold(image.voxels, settings.iso_value, log);
   set_spacing(image, settings.voxel_spacing, log);
-  std::size_t n_specks = remove_small_regions(image.voxels, true);
+  std::size_t n_specks = remove_small_regions(image.voxels, true).removed;
 
   const Extent extent = find_extent(image);
   if (extent.area == 0)
@@ -193,9 +198,13 @@ ImageSurface image_surface(Image image, const SurfaceSettings &settings, Log &lo
   image = cropped(image, extent, bins);
   if (bins != Node{1, 1, 1}) {
     log.info(concat("  Averaged blocks of ", bins[0], " x ", bins[1], " x ", bins[2], " voxels"));
-    n_specks += remove_small_regions(image.voxels, true);
+    n_specks += remove_small_regions(image.voxels, true).removed;
   }
-  const std::size_t n_pores = remove_small_regions(image.voxels, false);
+  const auto [n_pores, n_backgrounds] = remove_small_regions(image.voxels, false);
+  if (n_backgrounds > 1)
+    log.warn(concat("The object encloses ", counted(n_backgrounds - 1, "cavity", "cavities"),
+                    ", and inner walls count as surface too. If the image shows a stained "
+                    "membrane, fill its inside first."));
   if (n_specks + n_pores > 0)
     log.warn(concat("Removed ", counted(n_specks, "speck"), " and filled ",
                     counted(n_pores, "pore"), " of the image as noise."));

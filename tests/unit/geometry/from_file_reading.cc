@@ -32,6 +32,13 @@ std::string replaced(const std::string &text, char letter, const std::string &by
   return result;
 }
 
+std::string as_utf16(const std::string &text) {
+  std::string bytes = "\xFF\xFE";
+  for (const char letter : text)
+    bytes += {letter, '\0'};
+  return bytes;
+}
+
 /// A cube in each format that has double precision. The volume formats hold a hexahedron.
 std::map<std::string, std::string> cube_files(const Soup &soup) {
   const std::string points = soup.vertex_lines();
@@ -119,15 +126,21 @@ TEST_F(MeshFile, BinaryStlMayStartLikeText) {
 
 TEST_F(MeshFile, TextMayBeSavedByAnyEditor) {
   const std::string obj = cube().obj();
-  std::string utf16 = "\xFF\xFE";
-  for (const char letter : obj)
-    utf16 += {letter, '\0'};
+
   for (const std::string &text :
-       {"\xEF\xBB\xBF" + obj, utf16, replaced(obj, ' ', "\t"), replaced(obj, '\n', "\r"),
+       {"\xEF\xBB\xBF" + obj, as_utf16(obj), replaced(obj, ' ', "\t"), replaced(obj, '\n', "\r"),
         replaced(obj, '\n', " # 1,5 \xB5m\r\n\r\n"), obj.substr(0, obj.size() - 1)})
     EXPECT_NEAR(volume(read("cube.obj", text)), 1, 1e-14);
   EXPECT_THAT(refusal("comma.obj", replaced(cube().moved(1.5, {}).obj(), '.', ",")),
               HasSubstr("line 2 has a comma"));
+}
+
+TEST_F(MeshFile, VtkMayHaveMetadataStripsOrUtf16) {
+  const std::string strip =
+      "# vtk DataFile Version 4.2\n1, 2, 3\nASCII\nDATASET POLYDATA\nPOINTS 4 float\n"
+      "0 0 0 1 0 0 0 1 0 0 0 1\nMETADATA\nINFORMATION 0\n\nTRIANGLE_STRIPS 1 7\n6 0 1 2 3 0 1\n";
+  EXPECT_NEAR(volume(read("strip.vtk", strip)), 1.0 / 6, 1e-14);
+  EXPECT_NEAR(volume(read("cube.vtp", as_utf16(cube_files(cube()).at("cube.vtp")))), 1, 1e-14);
 }
 
 TEST_F(MeshFile, DamagedFilesGetOneMessage) {

@@ -101,6 +101,14 @@ TEST_F(Smoothing, SpecksAndPoresAreRemoved) {
   EXPECT_THAT(log.take_warnings(), ElementsAre(HasSubstr("2 specks and filled 1 pore")));
 }
 
+TEST_F(Smoothing, AHollowObjectHasTwoWalls) {
+  const auto mask = [](const Point &p) { return std::abs(norm(p - center) - 10) < 4; };
+  const FittedSurface surface = fit("shell.nrrd", nrrd("uchar", shape, voxels<char>(shape, mask)));
+  EXPECT_EQ(surface.input_pieces.size(), 2U);
+  EXPECT_GT(jet(surface, center)[0], 0);
+  EXPECT_THAT(log.take_warnings(), ElementsAre(HasSubstr("1 cavity")));
+}
+
 TEST_F(Smoothing, AnObjectAtTheBorderIsClosedThere) {
   const auto mask = [](const Point &p) { return norm(p - Point{20, 20, 5}) < 12; };
   const FittedSurface surface = fit("cap.nrrd", nrrd("uchar", shape, voxels<char>(shape, mask)));

@@ -1,9 +1,7 @@
 #include "reader.h"
 
 #include <gmsh.h>
-#include <sys/mman.h>
 
-#include <fstream>
 #include <unordered_map>
 
 namespace surflow::from_file {
@@ -18,10 +16,8 @@ void load(const Path &file) {
   require_valid(bytes.rfind("$MeshFormat", 0) == 0 &&
                     bytes.find("$EndElements") != std::string::npos,
                 "Gmsh 2.2 or 4.1");
-  const std::string copy = concat("/proc/self/fd/", memfd_create("mesh", 0));
-  std::ofstream(copy, std::ios::binary) << bytes;
   gmsh::initialize(0, nullptr, /*readConfigFiles=*/false);
-  gmsh::merge(copy);
+  gmsh::merge(private_copy(bytes));
   require_valid(!library_complained(), "Gmsh 2.2 or 4.1");
 }
 

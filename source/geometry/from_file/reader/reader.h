@@ -31,6 +31,9 @@ bool library_complained();
 /// empty lines, with "\n" after each line and one space between words. Refuses decimal commas.
 std::string read_plain(const Path &file);
 
+/// The name of a file with these bytes that lies in no folder, and goes when the program ends.
+std::string private_copy(const std::string &bytes);
+
 inline void require_valid(bool is_valid, const std::string &format) {
   if (!is_valid)
     throw InputError(concat("this is not a complete, valid ", format,

@@ -1,5 +1,7 @@
 #include "reader.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <fstream>
 #include <string_view>
@@ -41,8 +43,8 @@ void refuse_commas(std::string_view line, std::size_t number) {
 }
 
 std::string tidied(const std::string &text) {
-  // The second line of a legacy VTK file is a title: any text, or none.
-  const std::size_t title_line = starts_with(text, "# vtk") ? 2 : 0;
+  // In a legacy VTK file, the second line is free text, and empty lines end blocks of metadata.
+  const bool is_vtk = starts_with(text, "# vtk");
   std::string result;
   std::string line;
   std::size_t number = 1;
@@ -53,9 +55,9 @@ std::string tidied(const std::string &text) {
         ++i;
       if (!line.empty() && line.back() == ' ')
         line.pop_back();
-      if (number != title_line)
+      if (!is_vtk || number != 2)
         refuse_commas(line, number);
-      if (!line.empty() || number == title_line)
+      if (!line.empty() || is_vtk)
         result.append(line).push_back('\n');
       line.clear();
       ++number;
@@ -75,6 +77,12 @@ std::string read_plain(const Path &file) {
   std::ifstream(file, std::ios::binary).read(bytes.data(), std::streamsize(bytes.size()));
   const std::string text = decoded(bytes);
   return text.find('\0') == std::string::npos ? tidied(text) : bytes;
+}
+
+std::string private_copy(const std::string &bytes) {
+  std::string path = concat("/proc/self/fd/", memfd_create("copy", 0));
+  std::ofstream(path, std::ios::binary) << bytes;
+  return path;
 }
 
 } // namespace surflow::from_file

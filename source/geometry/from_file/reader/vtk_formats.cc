@@ -12,7 +12,7 @@
 #include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkXMLGenericDataObjectReader.h>
 
-#include <algorithm>
+#include <fstream>
 
 namespace surflow::from_file {
 namespace {
@@ -130,7 +130,8 @@ FileContents read_vtk_legacy(const Path &file) {
 
 FileContents read_vtk_xml(const Path &file) {
   vtkNew<vtkXMLGenericDataObjectReader> reader;
-  reader->SetFileName(file.c_str());
+  const bool is_utf16 = std::ifstream(file).get() >= 0xFE;
+  reader->SetFileName(is_utf16 ? private_copy(read_plain(file)).c_str() : file.c_str());
   return contents_of(*reader);
 }
 
