@@ -98,7 +98,8 @@ Expression binary_rule(Operation operation, const Expression &f, const Expressio
   case Operation::divide:
     return chain(1 / b, da - chain(f, db));
   case Operation::power:
-    return chain(b * power(a, b - 1), da) + chain(f * make(Operation::log, {a}), db);
+    // f log a tends to 0 with f.
+    return chain(b * power(a, b - 1), da) + chain(select(f, f * make(Operation::log, {a}), 0), db);
   case Operation::atan2:
     return chain(1 / (a * a + b * b), chain(b, da) - chain(a, db));
   case Operation::min:

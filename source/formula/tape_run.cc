@@ -23,9 +23,14 @@ SURFLOW_SIMD atan2(double, double) noexcept, erf(double) noexcept, erfc(double) 
 namespace surflow::formula {
 namespace {
 
-// Points per batch. A wide batch spreads the cost of decoding; a narrow one serves what is left.
-constexpr unsigned wide = 32;
-constexpr unsigned narrow = 8;
+/// Points are taken in packs that fill whole SIMD registers on any processor.
+constexpr std::size_t pack = 8;
+
+/// Wide batches spread the cost of decoding an instruction, until the registers leave the cache.
+std::size_t batch_capacity(std::size_t n_registers) {
+  constexpr std::size_t cached_numbers = 32768;
+  return pack * std::clamp<std::size_t>(cached_numbers / (pack * (n_registers + 1)), 4, 32);
+}
 
 /// Some of the points of one call, with their rows of input and output.
 struct Batch {
@@ -37,18 +42,10 @@ struct Batch {
   double *values;
 };
 
-/// A short batch is filled up with its last point, so that every point takes the same SIMD path.
-template <unsigned width>
-void load_row(const double *row, std::size_t size, double *result) {
-  if (size == width)
-    std::copy(row, row + width, result);
-  else
-    std::fill(std::copy(row, row + size, result), result + width, row[size - 1]);
-}
-
-template <unsigned width>
+/// The last pack is filled up with the last point, so that every point takes the same SIMD path.
 [[gnu::flatten]] void run_batch(const std::vector<Instruction> &instructions, const Batch &batch,
                                 double *registers) {
+  const std::size_t width = (batch.size + pack - 1) / pack * pack;
   using Code = Instruction::Code;
   const auto address = [&](std::size_t index) { return registers + index * width; };
   for (const Instruction &next : instructions) {
@@ -58,9 +55,11 @@ template <unsigned width>
       const double *a = address(next.operands[0]);
       const double *b = address(next.operands[1]);
       const double *c = address(next.operands[2]);
+      for (std::size_t start = 0; start < width; start += pack) {
 #pragma omp simd
-      for (unsigned i = 0; i < width; ++i)
-        result[i] = f(a[i], b[i], c[i]);
+        for (std::size_t i = 0; i < pack; ++i)
+          result[start + i] = f(a[start + i], b[start + i], c[start + i]);
+      }
     };
 
     switch (next.code) {
@@ -72,7 +71,8 @@ template <unsigned width>
         result[i] = batch.points[batch.first + std::min(i, batch.size - 1)][next.row];
       break;
     case Code::load_level_set:
-      load_row<width>(batch.level_set + row_start(), batch.size, result);
+      std::copy_n(batch.level_set + row_start(), batch.size, result);
+      std::fill(result + batch.size, result + width, result[batch.size - 1]);
       break;
     case Code::store:
       std::copy_n(address(next.operands[0]), batch.size, batch.values + row_start());
@@ -112,15 +112,11 @@ double *workspace(std::size_t size) {
 } // namespace
 
 void Tape::run(const Point *points, std::size_t n, const double *level_set, double *values) const {
-  double *registers = workspace(std::size_t{n_registers} * wide);
-  for (Batch batch{points, 0, 0, n, level_set, values}; batch.first < n;
-       batch.first += batch.size) {
-    batch.size = std::min<std::size_t>(n - batch.first, wide);
-    if (batch.size > narrow)
-      run_batch<wide>(instructions, batch, registers);
-    else
-      run_batch<narrow>(instructions, batch, registers);
-  }
+  const std::size_t capacity = batch_capacity(n_registers);
+  double *registers = workspace(n_registers * capacity);
+  for (std::size_t first = 0; first < n; first += capacity)
+    run_batch(instructions, {points, first, std::min(n - first, capacity), n, level_set, values},
+              registers);
 }
 
 } // namespace surflow::formula

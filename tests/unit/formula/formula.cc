@@ -149,8 +149,9 @@ TEST(Expression, DepthCostsNoStack) {
 }
 
 TEST(Expression, UnselectedBranchesDoNotPoison) {
-  for (const char *text : {"if(x < 0, sqrt(-x), 0)", "x > 0 ? 0 : log(-x)", "max(0, -x)^2.5",
-                           "sqrt(max(0, 1 - x*y))", "y*if(x > 0, 0, sqrt(-1))"}) {
+  for (const char *text :
+       {"if(x < 0, sqrt(-x), 0)", "x > 0 ? 0 : log(-x)", "max(0, -x)^2.5", "sqrt(max(0, 1 - x*y))",
+        "max(0, -x)^(x*y)", "y*if(x > 0, 0, sqrt(-1))"}) {
     Expression f = parse_formula(text);
     for (unsigned order = 0; order <= 4; ++order, f = f.derivative(0))
       EXPECT_EQ(at(f), 0) << text << ", order " << order;
@@ -203,7 +204,7 @@ TEST(Program, MergesCommonParts) {
 TEST(Program, GivesEachPointTheSameValueInAnyBatch) {
   const Expression f = parse_formula("tanh(x*y + z) - atan2(y, z)*exp(x)^0.3 + 3*x");
   const Program program({f, 7, f});
-  for (const unsigned n : {0, 1, 8, 9, 32, 33, 64, 77, 200}) {
+  for (const unsigned n : {0, 1, 8, 9, 32, 33, 77, 256, 600}) {
     std::vector<Point> points;
     for (unsigned i = 0; i < n; ++i)
       points.push_back({std::sin(i), std::cos(i), 0.01 * i});
