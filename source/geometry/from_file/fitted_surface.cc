@@ -118,8 +118,13 @@ Fit find_fit(const Input &input, std::optional<double> given_length, Log &log) {
                               ", in the units of the file."));
     return fit_with(*given_length);
   }
-  const double shortest =
-      std::max(resolution.shortest, smoother.shortest_length(max_automatic_grid_nodes));
+  const double affordable = smoother.shortest_length(max_automatic_grid_nodes);
+  if (affordable > smoother.thickness())
+    throw InputError(concat(std::setprecision(3), "the body is about ", smoother.thickness(),
+                            " thick and spans ", box_around(input.mesh.vertices).diameter(),
+                            ", which is too thin to smooth. Give distant pieces a file each, or "
+                            "set Surface/Smoothing length."));
+  const double shortest = std::max(resolution.shortest, affordable);
   double previous_area = 0;
   for (double length = std::max(resolution.longest, shortest);; length /= 1.2) {
     Fit fit = fit_with(length);

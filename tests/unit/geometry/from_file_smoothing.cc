@@ -144,6 +144,11 @@ TEST_F(Smoothing, ThinSheetsAndNarrowGapsStay) {
   EXPECT_GT(jet(pair, {1.015, 0, 0})[0], 0);
 }
 
+TEST_F(Smoothing, ABodyTooThinForItsExtentIsRefused) {
+  EXPECT_THAT(refusal("far.obj", (cube() + cube().moved(1, {900, 900, 900})).obj()),
+              HasSubstr("0.5 thick and spans 1.56e+03"));
+}
+
 TEST_F(Smoothing, TheLengthCanBeSetWithinLimits) {
   settings.smoothing_length = 0.1;
   const FittedSurface sharp = fit("cube.obj", cube().obj());
