@@ -11,7 +11,7 @@ namespace {
 /// Half the side of the first cube searched. Its digits keep round numbers off the boxes' faces.
 constexpr double horizon = 1.0737154893e15;
 constexpr double smallest_size = 1e-15;
-constexpr std::size_t max_boxes = 4000;
+constexpr std::size_t max_boxes = 1500;
 
 /// The halves of the boxes in which the level set may vanish.
 std::vector<Box> narrow(const LevelSet &level_set, const std::vector<Box> &boxes) {
@@ -24,20 +24,21 @@ std::vector<Box> narrow(const LevelSet &level_set, const std::vector<Box> &boxes
   return parts;
 }
 
-/// The centre of a box whose corners differ in sign.
-std::optional<Point> find_sign_change(const LevelSet &level_set, const std::vector<Box> &boxes) {
+/// The boxes whose corners differ in sign.
+std::vector<Box> with_sign_change(const LevelSet &level_set, const std::vector<Box> &boxes) {
   std::vector<Point> corners;
   for (const Box &box : boxes)
     for (unsigned i = 0; i < 8; ++i)
       corners.push_back(corner(box, i));
   const std::vector<double> phi = values(level_set, corners);
+  std::vector<Box> found;
   for (std::size_t i = 0; i < boxes.size(); ++i) {
     const double *first = &phi[8 * i];
     if (std::any_of(first, first + 8, [](double value) { return value < 0; }) &&
         std::any_of(first, first + 8, [](double value) { return value > 0; }))
-      return boxes[i].center();
+      found.push_back(boxes[i]);
   }
-  return std::nullopt;
+  return found;
 }
 
 bool can_narrow(const std::vector<Box> &boxes, double relative_resolution) {
@@ -45,6 +46,14 @@ bool can_narrow(const std::vector<Box> &boxes, double relative_resolution) {
          std::all_of(boxes.begin(), boxes.end(), [&](const Box &box) {
            return longest_side(box) > smallest_size + relative_resolution * norm(box.center());
          });
+}
+
+/// Follows a sign change down into the box, to say where it is.
+Point locate_sign_change(const LevelSet &level_set, Box box) {
+  for (unsigned step = 0; step < 20; ++step)
+    if (const auto parts = with_sign_change(level_set, narrow(level_set, {box})); !parts.empty())
+      box = parts.front();
+  return box.center();
 }
 
 /// A point at which the surface passes through a face of the box.
@@ -57,19 +66,8 @@ std::optional<Point> find_exit(const LevelSet &level_set, const Box &box) {
     }
   while (can_narrow(faces, 1e-16)) {
     faces = narrow(level_set, faces);
-    if (const std::optional<Point> exit = find_sign_change(level_set, faces)) {
-      // Follow the sign change down, to say where it is.
-      Point place = *exit;
-      for (unsigned step = 0; step < 12; ++step) {
-        const auto face = std::find_if(faces.begin(), faces.end(),
-                                       [&](const Box &f) { return contains(f, place); });
-        if (face == faces.end())
-          break;
-        faces = narrow(level_set, {*face});
-        place = find_sign_change(level_set, faces).value_or(place);
-      }
-      return place;
-    }
+    if (const std::vector<Box> cut = with_sign_change(level_set, faces); !cut.empty())
+      return locate_sign_change(level_set, cut.front());
   }
   return std::nullopt;
 }
@@ -89,12 +87,10 @@ std::optional<Box> shrink(const LevelSet &level_set, const Box &region, bool mus
     boxes = narrow(level_set, boxes);
     if (boxes.empty())
       return std::nullopt;
-    all = boxes.front();
-    for (const Box &box : boxes)
-      all = hull(all, box);
+    all = hull(boxes);
     if (longest_side(all) > 4.5 * longest_side(boxes.front()) &&
         (!must_leave_faces || is_strictly_within(all, region)) &&
-        find_sign_change(level_set, boxes))
+        !with_sign_change(level_set, boxes).empty())
       break;
   }
   return all;
@@ -109,36 +105,75 @@ Box enclose_within(const LevelSet &level_set, const Box &given) {
   throw no_surface(true);
 }
 
+/// A box around the zeros in a region of our own choice, which the surface must not leave.
+std::optional<Box> enclose_in_region(const LevelSet &level_set, const Box &region) {
+  if (const std::optional<Point> exit = find_exit(level_set, region))
+    throw SurfaceFault(
+        concat("The surface is not closed: it goes on past ",
+               location(*exit, 1e-3 * region.diameter()), "."),
+        "Choose a closed surface, or set a Bounding box around the part that is closed.");
+  return shrink(level_set, region, true);
+}
+
+/// The boxes nearest to the origin, and of the others those with the smallest |φ| at the centre.
+std::vector<Box> likeliest(const LevelSet &level_set, std::vector<Box> boxes) {
+  constexpr std::size_t count = 64;
+  if (boxes.size() <= 2 * count)
+    return boxes;
+  std::stable_sort(boxes.begin(), boxes.end(),
+                   [](const Box &a, const Box &b) { return norm(a.center()) < norm(b.center()); });
+  std::vector<std::pair<double, std::size_t>> ranking;
+  for (std::size_t i = count; i < boxes.size(); ++i) {
+    const double phi = values(level_set, {boxes[i].center()})[0];
+    ranking.emplace_back(std::isnan(phi) ? HUGE_VAL : std::abs(phi), i);
+  }
+  std::sort(ranking.begin(), ranking.end());
+  std::vector<Box> chosen(boxes.begin(), boxes.begin() + count);
+  for (std::size_t i = 0; i < count; ++i)
+    chosen.push_back(boxes[ranking[i].second]);
+  return chosen;
+}
+
+/// A box around a fair part of some piece of the surface.
+Box find_any_part(const LevelSet &level_set, const Box &region) {
+  std::vector<Box> boxes{region};
+  while (can_narrow(boxes, 1e-12)) {
+    boxes = narrow(level_set, boxes);
+    const std::vector<Box> cut = with_sign_change(level_set, boxes);
+    if (cut.size() > 24)
+      return hull(cut);
+    boxes = likeliest(level_set, boxes);
+  }
+  throw SurfaceFault("No closed surface was found: the level set does not seem to change sign.",
+                     "If it has a closed surface, set a Bounding box around it.");
+}
+
 } // namespace
 
 Box enclose_surface(const LevelSet &level_set, const std::optional<Box> &given, Log &log) {
   if (given)
     return enclose_within(level_set, *given);
 
-  // Far out, the terms of some formulas cancel or overflow, and intervals can exclude nothing.
-  double reach = horizon;
-  for (; reach > smallest_size; reach /= 16) {
-    const Box region = widened(Box{}, reach);
-    if (const std::optional<Point> exit = find_exit(level_set, region))
-      throw level_set_error("The surface is not closed: it goes on past ",
-                            location(*exit, 1e-3 * reach),
-                            ". Choose a closed surface, or set a Bounding box around the part "
-                            "that is closed.");
-    const std::optional<Box> box = shrink(level_set, region, true);
-    if (!box)
-      break;
-    if (is_strictly_within(*box, region)) {
-      if (reach < horizon)
-        log.warn(concat("Pieces of the surface farther than ", reach, " from the origin could not ",
-                        "be ruled out. Set Surface/Bounding box to say where the surface is."));
-      return *box;
-    }
-  }
-  if (reach == horizon)
+  const Box space = widened(Box{}, horizon);
+  std::optional<Box> box = enclose_in_region(level_set, space);
+  if (!box)
     throw no_surface(false);
-  throw level_set_error("No closed surface was found: the level set seems to come close to zero "
-                        "arbitrarily far out. If it has a closed surface, set a Bounding box "
-                        "around it.");
+  if (is_strictly_within(*box, space))
+    return *box;
+
+  // Far out, the terms of some formulas cancel or overflow, and intervals can exclude nothing.
+  // Then the search is limited to a wide region around a part of the surface.
+  const Box part = find_any_part(level_set, space);
+  for (const double width : {1000.3, 50.3, 5.3}) {
+    const Box region = widened(part, width * longest_side(part));
+    box = enclose_in_region(level_set, region).value_or(region);
+    if (is_strictly_within(*box, region) && width > 50)
+      return *box;
+  }
+  log.warn(concat("The search for pieces of the surface ended at a distance of ",
+                  5 * longest_side(part), " from ", location(part.center(), 0.1 * part.diameter()),
+                  ". Set Surface/Bounding box to say where the surface is."));
+  return *box;
 }
 
 } // namespace surflow::meshing

@@ -39,6 +39,13 @@ inline Box hull(const std::vector<Point> &points) {
   return box;
 }
 
+inline Box hull(const std::vector<Box> &boxes) {
+  Box all = boxes.front();
+  for (const Box &box : boxes)
+    all = hull(all, box);
+  return all;
+}
+
 inline bool contains(const Box &box, const Point &point) {
   for (unsigned axis = 0; axis < 3; ++axis)
     if (point[axis] < box.lower[axis] || point[axis] > box.upper[axis])

@@ -67,18 +67,27 @@ std::vector<Vertex> with_spacing(const TriangleMesh &mesh) {
   return vertices;
 }
 
-/// Halves the edges along which the normal turns otherwise than the curvature at their ends says.
-/// On a smooth surface that ends soon, with samples on every narrow ridge. At a crease it does not.
+/// Whether the shapes at the ends of a step explain how the normal turns and the surface rises.
+bool is_smooth_between(const LocalShape &a, const LocalShape &b, const Point &step, double noise) {
+  const Point crease = b.normal - a.normal - 0.5 * (a.turn(step) + b.turn(step));
+  const double jump =
+      dot(step, 0.5 * (a.normal + b.normal) - 1.0 / 12 * (b.turn(step) - a.turn(step)));
+  return norm(crease) < min_crease_angle &&
+         std::abs(jump) < min_crease_angle / 4 * norm(step) + noise;
+}
+
+/// Halves the edges that are not smooth between their ends. On a smooth surface that stops soon,
+/// with samples on every narrow ridge. At a crease it does not.
 void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &mesh,
                    std::vector<LocalShape> shapes, std::vector<Feature> &features) {
+  const double noise = 1e-8 * size + 1e-14 * norm(features[0].position);
   std::vector<std::array<unsigned, 2>> edges;
   const auto add_if_unexplained = [&](unsigned a, unsigned b) {
     const Point step = features[b].position - features[a].position;
-    const Point turn = shapes[b].normal - shapes[a].normal;
-    if (norm(turn - 0.5 * (shapes[a].turn(step) + shapes[b].turn(step))) < min_crease_angle)
+    if (is_smooth_between(shapes[a], shapes[b], step, noise))
       return;
     if (norm(step) < 1e-10 * size + 1e-13 * norm(features[a].position))
-      throw not_smooth(location(features[a].position, 1e-6 * size));
+      throw not_smooth(location(features[a].position, 1e-5 * size));
     edges.push_back({a, b});
   };
   for (unsigned h = 0; h < mesh.n_half_edges(); ++h)
@@ -90,7 +99,7 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
     for (const auto &[a, b] : edges)
       middles.push_back(0.5 * (features[a].position + features[b].position));
     if (depth == 60 || edges.size() > 20 * std::size_t{mesh.n_half_edges()})
-      throw not_smooth(location(middles.front(), 1e-6 * size));
+      throw not_smooth(location(middles.front(), 1e-5 * size));
     for (const LocalShape &shape : project_or_refuse(level_set, size, middles))
       shapes.push_back(shape);
     std::size_t i = 0;
@@ -103,24 +112,30 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
   }
 }
 
-/// Climbs from the sample of highest curvature to the peak beside it.
-Feature curvature_peak(const LevelSet &level_set, double size, Feature peak) {
-  double step = 0.2 / peak.curvature;
-  for (unsigned iteration = 0; iteration < 16; ++iteration) {
+/// Climbs from a sample to the peak of curvature beside it. At the tip of a cone there is none.
+Feature curvature_peak(const LevelSet &level_set, double size, const Feature &start, double step) {
+  Feature peak = start;
+  for (unsigned iteration = 0, idle = 0; iteration < 200 && idle < 6; ++iteration) {
     const Tangents t(local_shapes(level_set, {peak.position})[0].normal);
     std::vector<Point> around;
     for (const Point &direction : {t.first, t.second})
       for (const double length : {-step, step})
         around.push_back(peak.position + length * direction);
-    if (!try_to_project(level_set, size, around).empty())
-      break;
+    const bool is_projected = try_to_project(level_set, size, around).empty();
     const std::vector<LocalShape> shapes = local_shapes(level_set, around);
     const double before = peak.curvature;
-    for (std::size_t i = 0; i < around.size(); ++i)
-      if (shapes[i].max_curvature() > 1.001 * peak.curvature)
+    bool is_level = is_projected;
+    for (std::size_t i = 0; is_projected && i < around.size(); ++i) {
+      is_level &= std::abs(shapes[i].max_curvature() - before) < 0.02 * before;
+      if (shapes[i].max_curvature() > 1.002 * peak.curvature)
         peak = {around[i], shapes[i].max_curvature()};
-    if (peak.curvature == before && (step /= 2) < 0.02 / peak.curvature)
+    }
+    if (is_level)
       break;
+    idle = peak.curvature > before ? 0 : idle + 1;
+    step /= idle > 0 ? 2 : 1;
+    if (step < 1e-8 * size && peak.curvature > 100 * start.curvature)
+      throw not_smooth(location(peak.position, 1e-5 * size));
   }
   return peak;
 }
@@ -130,11 +145,11 @@ Feature curvature_peak(const LevelSet &level_set, double size, Feature peak) {
 std::vector<LocalShape> project_or_refuse(const LevelSet &level_set, double size,
                                           std::vector<Point> &points) {
   if (const auto failed = try_to_project(level_set, size, points); !failed.empty())
-    throw not_smooth(location(points[failed.front()], 1e-6 * size));
+    throw not_smooth(location(points[failed.front()], 1e-5 * size));
   std::vector<LocalShape> shapes = local_shapes(level_set, points);
   for (std::size_t i = 0; i < points.size(); ++i)
     if (!std::isfinite(shapes[i].gaussian))
-      throw not_smooth(location(points[i], 1e-6 * size));
+      throw not_smooth(location(points[i], 1e-5 * size));
   return shapes;
 }
 
@@ -151,10 +166,16 @@ std::vector<Feature> find_features(const LevelSet &level_set, double size, const
         {starts[v].position, shapes[v].max_curvature(), std::min(inward[v], outward[v])});
 
   sample_ridges(level_set, size, mesh, shapes, features);
-  const auto sharpest =
-      std::max_element(features.begin(), features.end(),
-                       [](const auto &a, const auto &b) { return a.curvature < b.curvature; });
-  features.push_back(curvature_peak(level_set, size, *sharpest));
+  for (unsigned v = 0; v < starts.size(); ++v) {
+    double highest = 0;
+    double lowest = features[v].curvature;
+    mesh.for_each_outgoing(v, [&](unsigned h) {
+      highest = std::max(highest, features[mesh.to(h)].curvature);
+      lowest = std::min(lowest, features[mesh.to(h)].curvature);
+    });
+    if (features[v].curvature > std::max({highest, 1.02 * lowest, 0.1 / size}))
+      features.push_back(curvature_peak(level_set, size, features[v], starts[v].size / 2));
+  }
   return features;
 }
 

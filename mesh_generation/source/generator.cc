@@ -2,8 +2,10 @@
 
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/geometry/local_shape.h>
 #include <surflow/mesh_generation/mesh_quality.h>
 
+#include "lattice.h"
 #include "quads.h"
 #include "remesher.h"
 
@@ -11,7 +13,7 @@ namespace surflow::meshing {
 namespace {
 
 /// The longest edge of a mesh over the size that it was made for, as measured.
-constexpr double longest_per_size = 1.25;
+constexpr double longest_per_size = 1.33;
 /// Every rank holds the whole coarse mesh.
 constexpr double max_coarse_quads = 6000;
 
@@ -43,16 +45,16 @@ unsigned choose_refinements(TriangleMesh mesh, const SizeField &field, const Sur
 
 QuadMesh make_quads(TriangleMesh triangles, const Target &target) {
   remesh(triangles, target);
-  for (unsigned round = 0; round < 4; ++round) {
+  align_to_lattice(triangles, target);
+  for (unsigned round = 0; round < 3; ++round) {
     PolygonMesh paired = pair_triangles(triangles);
-    relax(paired, target, 4);
+    relax(paired, target, {2, 0, 4});
     triangles.vertices = paired.vertices;
     flip_to_delaunay(triangles);
   }
   PolygonMesh quads = split_faces(pair_triangles(triangles));
-  target.move(quads.vertices, positions(quads.vertices));
   target.update_sizes(quads.vertices);
-  relax(quads, target, 20);
+  relax(quads, target, {1, 30, 16});
   return {positions(quads.vertices), quads.faces};
 }
 
@@ -67,9 +69,11 @@ QuadMesh generate_mesh(const Survey &survey, double mesh_size) {
 
   for (unsigned attempt = 0;; ++attempt, target.scale *= 0.8) {
     QuadMesh mesh = make_quads(survey.mesh, target);
+    const bool is_on_surface =
+        try_to_project(*surface.level_set, surface.size(), mesh.vertices).empty();
     mesh.refinements = refinements;
     const MeshImage image = image_on_surface(mesh, surface);
-    if (!image.fault && std::abs(image.area / surface.area() - 1) < 0.01)
+    if (is_on_surface && !image.fault && std::abs(image.area / surface.area() - 1) < 0.01)
       return mesh;
     if (attempt == 4)
       throw ComputationError(concat("No valid mesh of the surface was found near ",

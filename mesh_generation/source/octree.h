@@ -38,9 +38,15 @@ struct Grid {
   double spacing = 0;
 };
 
+struct Cover {
+  std::vector<Cube> cubes;
+  /// A place, apart from the cubes, at which φ is zero but does not change sign.
+  std::optional<std::string> double_zero;
+};
+
 /// Octree cubes that cover the zeros within the domain. In each, the surface is one sheet whose
 /// normal stays within `max_angle` of that at the centre. Throws InputError where none can be.
-std::vector<Cube> cover_surface(const LevelSet &level_set, const Grid &grid,
-                                const std::optional<Box> &domain, double max_angle, const Log &log);
+Cover cover_surface(const LevelSet &level_set, const Grid &grid, const std::optional<Box> &domain,
+                    double max_angle, const Log &log);
 
 } // namespace surflow::meshing

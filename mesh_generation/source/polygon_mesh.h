@@ -31,6 +31,8 @@ struct Vertex {
   Point normal{};
   /// The length that the edges of the finished quads should have here.
   double size = 0;
+  /// A unit tangent: edges should run along it or across it. Zero until it is chosen.
+  Point arm{};
 };
 
 inline std::vector<Point> positions(const std::vector<Vertex> &vertices) {

@@ -25,7 +25,7 @@ double skew(const std::vector<Vertex> &vertices, const Face &quad) {
 
 /// For each triangle, its half-edge within the pair.
 std::vector<unsigned> match(const TriangleMesh &mesh) {
-  constexpr double max_skew = 1.0;
+  constexpr double max_skew = 1.05;
   std::vector<double> cost(mesh.n_half_edges());
   std::vector<unsigned> edges;
   for (unsigned h = 0; h < mesh.n_half_edges(); ++h)
@@ -63,6 +63,46 @@ std::vector<unsigned> match(const TriangleMesh &mesh) {
   return inner;
 }
 
+struct Pull {
+  std::array<Point, 4> shifts{};
+  double weight = 0;
+};
+
+/// From the corners to those of the regular polygon that fits best, resized halfway to the target.
+Pull pull_to_regular(const std::vector<Vertex> &vertices, const Face &face,
+                     const Relaxation &relaxation) {
+  const unsigned n = n_corners(face);
+  Vertex center;
+  for (unsigned i = 0; i < n; ++i) {
+    center.position += 1.0 / n * vertices[face[i]].position;
+    center.normal += vertices[face[i]].normal;
+    center.size += vertices[face[i]].size / n;
+  }
+  center.normal = normalized(center.normal);
+  const auto turned = [&](const Point &arm, double sense) {
+    const Point across = sense * cross(center.normal, arm);
+    return n == 4 ? across : std::sqrt(0.75) * across - 0.5 * arm;
+  };
+
+  // The best arm to corner 0 is the mean of all arms, each turned back to that corner.
+  Point arm{};
+  for (unsigned i = n; i-- > 0;)
+    arm = turned(arm, -1) + 1.0 / n * (vertices[face[i]].position - center.position);
+  arm -= dot(arm, center.normal) * center.normal;
+  const double wanted = relaxation.edge_per_size * center.size / std::sqrt(n == 4 ? 2.0 : 3.0);
+  arm = (1 + wanted / norm(arm)) / 2 * arm;
+
+  Pull pull;
+  double distortion = 0;
+  for (unsigned i = 0; i < n; ++i, arm = turned(arm, 1)) {
+    pull.shifts[i] = center.position + arm - vertices[face[i]].position;
+    distortion += dot(pull.shifts[i], pull.shifts[i]) / (n * dot(arm, arm));
+  }
+  pull.weight = (n == 4 ? 1 : 0.5) * (1 + relaxation.weight_of_distortion * distortion) /
+                (center.size * center.size);
+  return pull;
+}
+
 } // namespace
 
 PolygonMesh pair_triangles(const TriangleMesh &mesh) {
@@ -98,42 +138,20 @@ PolygonMesh split_faces(const PolygonMesh &mesh) {
   return split;
 }
 
-void relax(PolygonMesh &mesh, const Target &target, unsigned iterations) {
-  for (unsigned iteration = 0; iteration < iterations; ++iteration) {
+void relax(PolygonMesh &mesh, const Target &target, const Relaxation &relaxation) {
+  for (unsigned iteration = 0; iteration < relaxation.iterations; ++iteration) {
     std::vector<Point> shifts(mesh.vertices.size());
     std::vector<double> weights(mesh.vertices.size());
     for (const Face &face : mesh.faces) {
-      const unsigned n = n_corners(face);
-      Vertex center;
-      for (unsigned i = 0; i < n; ++i) {
-        center.position += 1.0 / n * mesh.vertices[face[i]].position;
-        center.normal += mesh.vertices[face[i]].normal;
-        center.size += mesh.vertices[face[i]].size / n;
-      }
-      center.normal = normalized(center.normal);
-      const double c = n == 4 ? 0 : -0.5, s = n == 4 ? 1 : std::sqrt(0.75);
-      Point arm{};
-      for (unsigned i = n; i-- > 0;)
-        arm = c * arm - s * cross(center.normal, arm) +
-              1.0 / n * (mesh.vertices[face[i]].position - center.position);
-      arm -= dot(arm, center.normal) * center.normal;
-      const double wanted = center.size * (mesh.faces.size() > 0 && iterations < 10 ? 2 : 1) /
-                            (2 * std::sin(M_PI / n));
-      arm = std::pow(wanted / norm(arm), 0.5) * arm;
-      const double weight = (n == 4 ? 1 : 0.5) / (center.size * center.size);
-      for (unsigned i = 0; i < n; ++i) {
-        shifts[face[i]] += weight * (center.position + arm - mesh.vertices[face[i]].position);
-        weights[face[i]] += weight;
-        arm = c * arm + s * cross(center.normal, arm);
+      const Pull pull = pull_to_regular(mesh.vertices, face, relaxation);
+      for (unsigned i = 0; i < n_corners(face); ++i) {
+        shifts[face[i]] += pull.weight * pull.shifts[i];
+        weights[face[i]] += pull.weight;
       }
     }
-    std::vector<Point> destinations;
-    for (std::size_t v = 0; v < shifts.size(); ++v) {
-      const Vertex &vertex = mesh.vertices[v];
-      const Point shift = 1 / weights[v] * shifts[v];
-      destinations.push_back(vertex.position + shift - dot(shift, vertex.normal) * vertex.normal);
-    }
-    target.move(mesh.vertices, std::move(destinations));
+    for (std::size_t v = 0; v < shifts.size(); ++v)
+      shifts[v] = 0.9 / weights[v] * shifts[v];
+    target.slide(mesh.vertices, shifts);
   }
 }
 

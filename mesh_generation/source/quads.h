@@ -11,7 +11,15 @@ PolygonMesh pair_triangles(const TriangleMesh &mesh);
 /// Splits each quad in four and each triangle in three. New vertices lie only near the surface.
 PolygonMesh split_faces(const PolygonMesh &mesh);
 
+struct Relaxation {
+  /// 2 for faces that are yet to be split.
+  double edge_per_size = 1;
+  /// How much harder the worst faces pull than the others.
+  double weight_of_distortion = 0;
+  unsigned iterations = 0;
+};
+
 /// Moves the vertices on the surface, so that quads come closer to squares of the target size.
-void relax(PolygonMesh &mesh, const Target &target, unsigned iterations);
+void relax(PolygonMesh &mesh, const Target &target, const Relaxation &relaxation);
 
 } // namespace surflow::meshing

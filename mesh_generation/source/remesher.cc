@@ -49,36 +49,6 @@ bool should_flip(const TriangleMesh &mesh, unsigned h) {
   return (is_delaunay ? after > before + 1e-6 : after > std::min(before, 0.3)) && mesh.can_flip(h);
 }
 
-/// Merges both ends of the edge into one vertex, unless that spoils a triangle.
-bool try_collapse(TriangleMesh &mesh, unsigned h, const Vertex merged) {
-  const unsigned a = mesh.from(h);
-  const unsigned b = mesh.to(h);
-  double before = 1;
-  double after = 1;
-  double longest = 0;
-  for (const unsigned v : {a, b})
-    mesh.for_each_outgoing(v, [&](unsigned g) {
-      const Vertex &second = mesh.vertices[mesh.to(g)];
-      const Vertex &third = mesh.vertices[mesh.apex(g)];
-      before = std::min(before, quality(mesh.vertices[v], second, third));
-      if (const unsigned other = a + b - v; mesh.to(g) != other && mesh.apex(g) != other) {
-        after = std::min(after, quality(merged, second, third));
-        longest = std::max(longest, relative_length(merged, second));
-      }
-    });
-  if (after < std::min(before, 0.2) || (longest > 1.1 * longest_edge && before > 0.2) ||
-      !mesh.can_collapse(h))
-    return false;
-  mesh.vertices[b] = merged;
-  mesh.collapse(h);
-  return true;
-}
-
-Vertex middle_of(const TriangleMesh &mesh, unsigned h) {
-  const std::array<unsigned, 2> ends{mesh.from(h), mesh.to(h)};
-  return middle_of(mesh.vertices, ends.data(), 2);
-}
-
 /// Collapses each vertex's shortest edge, if it is short. Merged vertices lie only near the
 /// surface.
 void collapse_short_edges(TriangleMesh &mesh) {
@@ -115,7 +85,7 @@ void split_long_edges(TriangleMesh &mesh) {
 
 /// Moves each vertex to the centroid of its triangles, in the metric of the sizes.
 void smooth(TriangleMesh &mesh, const Target &target) {
-  std::vector<Point> destinations;
+  std::vector<Point> shifts(mesh.vertices.size());
   for (unsigned v = 0; v < mesh.vertices.size(); ++v) {
     const Vertex &a = mesh.vertices[v];
     Point shift{};
@@ -129,13 +99,42 @@ void smooth(TriangleMesh &mesh, const Target &target) {
       shift += weight / 3 * ((b.position - a.position) + (c.position - a.position));
       total += weight;
     });
-    shift = total > 0 ? 1.3 / total * shift : Point{};
-    destinations.push_back(a.position + shift - dot(shift, a.normal) * a.normal);
+    if (total > 0)
+      shifts[v] = 1.3 / total * shift;
   }
-  target.move(mesh.vertices, std::move(destinations));
+  target.slide(mesh.vertices, shifts);
 }
 
 } // namespace
+
+bool try_collapse(TriangleMesh &mesh, unsigned h, const Vertex merged) {
+  const unsigned a = mesh.from(h);
+  const unsigned b = mesh.to(h);
+  double before = 1;
+  double after = 1;
+  double longest = 0;
+  for (const unsigned v : {a, b})
+    mesh.for_each_outgoing(v, [&](unsigned g) {
+      const Vertex &second = mesh.vertices[mesh.to(g)];
+      const Vertex &third = mesh.vertices[mesh.apex(g)];
+      before = std::min(before, quality(mesh.vertices[v], second, third));
+      if (const unsigned other = a + b - v; mesh.to(g) != other && mesh.apex(g) != other) {
+        after = std::min(after, quality(merged, second, third));
+        longest = std::max(longest, relative_length(merged, second));
+      }
+    });
+  if (after < std::min(before, 0.2) || (longest > 1.1 * longest_edge && before > 0.2) ||
+      !mesh.can_collapse(h))
+    return false;
+  mesh.vertices[b] = merged;
+  mesh.collapse(h);
+  return true;
+}
+
+Vertex middle_of(const TriangleMesh &mesh, unsigned h) {
+  const std::array<unsigned, 2> ends{mesh.from(h), mesh.to(h)};
+  return middle_of(mesh.vertices, ends.data(), 2);
+}
 
 void flip_to_delaunay(TriangleMesh &mesh) {
   std::vector<unsigned> pending;
@@ -158,7 +157,7 @@ void flip_to_delaunay(TriangleMesh &mesh) {
 void remesh(TriangleMesh &mesh, const Target &target) {
   target.update_sizes(mesh.vertices);
   // The sizes are approached in a varying number of rounds, and then settle in a few more.
-  for (unsigned round = 0, calm_rounds = 0; calm_rounds < 6 && round < 100; ++round) {
+  for (unsigned round = 0, calm_rounds = 0; calm_rounds < 4 && round < 100; ++round) {
     const std::size_t before = mesh.vertices.size();
     collapse_short_edges(mesh);
     const std::size_t fewest = mesh.vertices.size();

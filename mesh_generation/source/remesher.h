@@ -8,6 +8,11 @@ namespace surflow::meshing {
 /// Turns any triangles on the surface into well-shaped ones, with edges of twice the target size.
 void remesh(TriangleMesh &mesh, const Target &target);
 
+/// Merges both ends of the edge into one vertex, unless that spoils a triangle.
+bool try_collapse(TriangleMesh &mesh, unsigned h, Vertex merged);
+
+Vertex middle_of(const TriangleMesh &mesh, unsigned h);
+
 /// Flips edges until the mesh is Delaunay, as far as the surface allows.
 void flip_to_delaunay(TriangleMesh &mesh);
 

@@ -2,15 +2,17 @@
 
 #include "boxes.h"
 
-#include <map>
+#include <boost/container_hash/hash.hpp>
+
+#include <unordered_map>
 
 namespace surflow::meshing {
 namespace {
 
 /// The mean angle, in radians, by which the normal may turn along an edge.
-constexpr double turn_per_edge = 0.42;
+constexpr double turn_per_edge = 0.37;
 /// The growth of the size per distance.
-constexpr double gradation = 0.22;
+constexpr double gradation = 0.18;
 constexpr std::size_t cones_per_leaf = 8;
 
 /// A flat quad of side h lies up to κh²/4 off the surface: well under half the way to the next
@@ -26,18 +28,25 @@ SizeField::SizeField(const Survey &survey) {
   // Of features that are alike and much closer together than their size, the smallest is enough.
   const Box &box = survey.surface.box;
   const double unit = survey.surface.size();
-  std::map<std::array<double, 4>, Cone> smallest;
+  std::unordered_map<std::array<double, 4>, std::size_t, boost::hash<std::array<double, 4>>>
+      cone_in;
   for (const Feature &feature : survey.features) {
     const Cone cone{feature.position, std::min(allowed_size(feature), 1.5 * unit)};
     const double octave = std::floor(std::log2(cone.size / unit));
     const Point cell = 2 / (unit * std::exp2(octave)) * (cone.apex - box.lower);
-    const auto entry = smallest.try_emplace(
-        {octave, std::floor(cell[0]), std::floor(cell[1]), std::floor(cell[2])}, cone);
-    if (cone.size < 0.999 * entry.first->second.size)
-      entry.first->second = cone;
+    const auto [entry, is_new] = cone_in.try_emplace(
+        {octave, std::floor(cell[0]), std::floor(cell[1]), std::floor(cell[2])}, cones.size());
+    if (is_new)
+      cones.push_back(cone);
+    else if (cone.size < 0.999 * cones[entry->second].size)
+      cones[entry->second] = cone;
   }
-  for (const auto &entry : smallest)
-    cones.push_back(entry.second);
+  build(0, 0, cones.size());
+
+  std::vector<Cone> visible;
+  std::copy_if(cones.begin(), cones.end(), std::back_inserter(visible),
+               [&](const Cone &cone) { return at(cone.apex, cone.size) == cone.size; });
+  cones = std::move(visible);
   build(0, 0, cones.size());
 }
 
@@ -80,7 +89,7 @@ void SizeField::search(std::size_t node, std::size_t begin, std::size_t end, con
                                      lower_bound(2 * node + 2, point)};
   const unsigned first = bounds[1] < bounds[0] ? 1 : 0;
   for (const unsigned child : {first, 1 - first})
-    if (bounds[child] < size)
+    if (bounds[child] < 0.96 * size) // Proving the last few per cent would take most of the time.
       search(2 * node + 1 + child, ends[child], ends[child + 1], point, size);
 }
 

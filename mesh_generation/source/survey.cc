@@ -137,13 +137,15 @@ Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
   if (box)
     domain = widened(*box, 1e-6 * enclosure.diameter());
 
-  double max_angle = 0.55;
+  double max_angle = 0.62;
   for (unsigned attempt = 0;; ++attempt, max_angle /= 2) {
     const Grid grid(enclosure, attempt);
-    const std::vector<Cube> cubes = cover_surface(*level_set, grid, domain, max_angle, log);
+    const Cover cover = cover_surface(*level_set, grid, domain, max_angle, log);
+    Contour contour = march(*level_set, grid, cover.cubes);
+    if (cover.double_zero && contour.triangles.empty())
+      throw double_zero(*cover.double_zero);
     Survey survey;
-    survey.mesh =
-        close_up(march(*level_set, grid, cubes), *level_set, domain, enclosure.diameter());
+    survey.mesh = close_up(std::move(contour), *level_set, domain, enclosure.diameter());
     const Box tight = hull(positions(survey.mesh.vertices));
     const double size = tight.diameter();
     Surface &surface = survey.surface;
@@ -160,13 +162,17 @@ Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
         surface.pieces.push_back({unsigned(4 - sum.twice_euler) / 4, sum.area});
       std::stable_sort(surface.pieces.begin(), surface.pieces.end(),
                        [](const Piece &a, const Piece &b) { return a.area > b.area; });
+      if (cover.double_zero)
+        log.warn(concat("The level set touches zero at ", *cover.double_zero,
+                        " without changing sign. That is not taken to be part of the surface."));
       return survey;
     }
     if (attempt == 2)
-      throw level_set_error("The piece of the surface through ",
-                            location(wrong->point, 1e-6 * size),
-                            " is not smooth, or has details too fine to resolve: its total "
-                            "curvature does not fit its genus. Round its sharpest features off.");
+      throw SurfaceFault(concat("The piece of the surface through ",
+                                location(wrong->point, 1e-6 * size),
+                                " is not smooth, or has details too fine to resolve: its total "
+                                "curvature does not fit its genus."),
+                         "Round its sharpest features off.");
   }
 }
 

@@ -9,7 +9,10 @@ void Target::update_sizes(std::vector<Vertex> &vertices) const {
     vertex.size = size_at(vertex.position);
 }
 
-void Target::move(std::vector<Vertex> &vertices, std::vector<Point> destinations) const {
+void Target::slide(std::vector<Vertex> &vertices, const std::vector<Point> &shifts) const {
+  std::vector<Point> destinations = positions(vertices);
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    destinations[v] += shifts[v] - dot(shifts[v], vertices[v].normal) * vertices[v].normal;
   for (const std::size_t v : try_to_project(*surface.level_set, surface.size(), destinations))
     destinations[v] = vertices[v].position;
   const std::vector<Point> new_normals = normals(*surface.level_set, destinations);
@@ -33,7 +36,7 @@ Vertex middle_of(const std::vector<Vertex> &vertices, const unsigned *corners, u
     const Vertex &corner = vertices[corners[i]];
     lift += 0.5 / n * dot(corner.position - middle.position, corner.normal) * corner.normal;
   }
-  return {middle.position + lift, normalized(middle.normal), middle.size};
+  return {middle.position + lift, normalized(middle.normal), middle.size, vertices[corners[0]].arm};
 }
 
 } // namespace surflow::meshing

@@ -16,9 +16,9 @@ struct Target {
   double size_at(const Point &point) const { return scale * field.at(point, max_size); }
   void update_sizes(std::vector<Vertex> &vertices) const;
 
-  /// Moves each vertex to the point of the surface that is closest to its destination. One that
-  /// would land on another sheet stays. Sizes are kept.
-  void move(std::vector<Vertex> &vertices, std::vector<Point> destinations) const;
+  /// Moves each vertex by the tangential part of its shift, and from there to the closest point of
+  /// the surface. One that would land on another sheet stays. Sizes are kept.
+  void slide(std::vector<Vertex> &vertices, const std::vector<Point> &shifts) const;
 };
 
 /// The middle of an edge or face, lifted to where the normals suggest that the surface is.

@@ -61,16 +61,29 @@ public:
   bool may_vanish(const Box &box) const override {
     if (excludes_zero(value.bounds(box)[0]))
       return false;
-    // The mean-value form |φ − φ(c)| ≤ Σ max|∂ᵢφ| rᵢ is the tighter one on small boxes.
-    const Point center = box.center();
-    const Interval at_center = value.bounds({center, center})[0];
-    if (!excludes_zero(at_center) || !std::isfinite(magnitude(at_center)))
+
+    std::array<Point, 9> points{};
+    for (unsigned i = 0; i < 8; ++i)
+      for (unsigned axis = 0; axis < 3; ++axis)
+        points[i][axis] = ((i >> axis) & 1U) != 0 ? box.upper[axis] : box.lower[axis];
+    const Point center = points[8] = box.center();
+    std::array<double, 9> samples{};
+    value.evaluate(points.data(), points.size(), nullptr, samples.data());
+    const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
+    if (!excludes_zero({*lowest, *highest}) || !std::isfinite(samples[8]))
       return true;
+
+    // The mean-value form |φ − φ(c)| ≤ Σ max|∂ᵢφ| rᵢ is the tighter one on small boxes.
     const std::vector<Interval> slopes = gradient.bounds(box);
     double change = 0;
     for (unsigned axis = 0; axis < 3; ++axis)
       change += magnitude(slopes[axis]) * (box.upper[axis] - box.lower[axis]) / 2;
-    return !excludes_zero({at_center.lower - change, at_center.upper + change});
+    if (!excludes_zero({samples[8] - change, samples[8] + change}))
+      return true;
+    const Interval at_center = value.bounds({center, center})[0];
+    const Interval range{at_center.lower - change, at_center.upper + change};
+    // Samples outside the range show a jump, as of `if`, across which the form does not hold.
+    return !excludes_zero(range) || *lowest < range.lower || *highest > range.upper;
   }
 
   std::optional<Interval> slope_bounds(const Box &box, const Point &direction) const override {

@@ -17,4 +17,10 @@ struct QuadMesh {
   unsigned refinements = 0;
 };
 
+struct Surface;
+
+/// The cells of a run: each flat quad is split in four, `mesh.refinements + refinements` times, and
+/// then the corners are projected. Throws InputError if they would be too many.
+QuadMesh refined_mesh(const QuadMesh &mesh, const Surface &surface, unsigned refinements);
+
 } // namespace surflow
