@@ -1,2 +1,13 @@
 surflow_module(mesh_generation PUBLIC surflow_geometry)
 target_include_directories(surflow_mesh_generation PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
+
+find_package(VTK REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)
+add_executable(surflow-mesh programs/surflow_mesh.cc programs/mesh_file.cc)
+target_link_libraries(surflow-mesh PRIVATE surflow_mesh_generation surflow_input VTK::CommonCore
+                                           VTK::CommonDataModel VTK::IOXML)
+
+if(TARGET test_mesh_generation)
+  add_dependencies(test_mesh_generation surflow-mesh)
+  target_compile_definitions(test_mesh_generation
+                             PRIVATE SURFLOW_MESH_PROGRAM="$<TARGET_FILE:surflow-mesh>")
+endif()

@@ -29,7 +29,8 @@ std::vector<Box> with_sign_change(const LevelSet &level_set, const std::vector<B
   std::vector<Point> corners;
   for (const Box &box : boxes)
     for (unsigned i = 0; i < 8; ++i)
-      corners.push_back(corner(box, i));
+      // A little beyond the corner, for a plane such as z = 0 lies right on the faces.
+      corners.push_back(corner(box, i) + 1e-9 * (corner(box, i) - box.center()));
   const std::vector<double> phi = values(level_set, corners);
   std::vector<Box> found;
   for (std::size_t i = 0; i < boxes.size(); ++i) {

@@ -60,24 +60,7 @@ void orient_pieces(PolygonMesh &mesh) {
       std::reverse(face.begin(), face.begin() + n_corners(face));
 }
 
-} // namespace
-
-std::string describe_topology(const std::vector<Piece> &pieces) {
-  std::vector<unsigned> genera(pieces.size());
-  std::transform(pieces.begin(), pieces.end(), genera.begin(),
-                 [](const Piece &piece) { return piece.genus; });
-  std::sort(genera.begin(), genera.end());
-  genera.erase(std::unique(genera.begin(), genera.end()), genera.end());
-  std::string text;
-  for (const unsigned genus : genera) {
-    const auto count = std::count_if(pieces.begin(), pieces.end(),
-                                     [&](const Piece &piece) { return piece.genus == genus; });
-    text += concat(text.empty() ? "" : " and ", count, count == 1 ? " piece" : " pieces",
-                   " of genus ", genus);
-  }
-  return text;
-}
-
+/// Whether the edges can be directed so that the opposite ones of each quad are parallel.
 bool has_orientable_edges(const std::vector<Face> &quads) {
   // Joins the directed edges that must be parallel. None may end up with its own reverse.
   std::unordered_map<std::uint64_t, std::size_t> numbers;
@@ -94,6 +77,8 @@ bool has_orientable_edges(const std::vector<Face> &quads) {
       return false;
   return true;
 }
+
+} // namespace
 
 QuadMesh adopt_mesh(const SurfaceMesh &given, const Surface &surface, Log &log) {
   if (describe_topology(given.pieces) != describe_topology(surface.pieces))

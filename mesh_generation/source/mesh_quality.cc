@@ -25,8 +25,9 @@ MeshQuality mesh_quality(const QuadMesh &mesh) {
 }
 
 MeshImage image_on_surface(const QuadMesh &mesh, const Surface &surface) {
-  // Simpson's rule, which also visits the corners, where a quad turns over first.
-  constexpr std::array<double, 3> weights{1.0 / 6, 4.0 / 6, 1.0 / 6};
+  // Gauss-Lobatto points include the corners, where a quad turns over first.
+  const std::array<double, 4> nodes{0, 0.5 - std::sqrt(0.05), 0.5 + std::sqrt(0.05), 1};
+  const std::array<double, 4> weights{1.0 / 12, 5.0 / 12, 5.0 / 12, 1.0 / 12};
   std::vector<Point> points;
   std::vector<Point> areas;
   for (const auto &quad : mesh.quads) {
@@ -34,10 +35,10 @@ MeshImage image_on_surface(const QuadMesh &mesh, const Surface &surface) {
     const Point u = mesh.vertices[quad[1]] - origin;
     const Point v = mesh.vertices[quad[3]] - origin;
     const Point twist = mesh.vertices[quad[2]] - origin - u - v;
-    for (unsigned i = 0; i < 3; ++i)
-      for (unsigned j = 0; j < 3; ++j) {
-        const double s = i / 2.0;
-        const double t = j / 2.0;
+    for (unsigned i = 0; i < 4; ++i)
+      for (unsigned j = 0; j < 4; ++j) {
+        const double s = nodes[i];
+        const double t = nodes[j];
         points.push_back(origin + s * u + t * v + s * t * twist);
         areas.push_back(weights[i] * weights[j] * cross(u + t * twist, v + s * twist));
       }

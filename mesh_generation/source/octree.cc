@@ -146,7 +146,8 @@ private:
 } // namespace
 
 Grid::Grid(const Box &box, unsigned attempt) {
-  const double side = (1.0731 + 0.1173 * attempt) * longest_side(box);
+  const double side =
+      (1.0731 + 0.1173 * attempt) * std::max(longest_side(box), 1e-7 * norm(box.center()));
   origin = box.center() - side * Point{0.51237, 0.48391, 0.50719};
   spacing = side / extent;
 }

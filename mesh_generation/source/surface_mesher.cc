@@ -23,8 +23,8 @@ meshing::Survey survey_file(const SurfaceSettings &settings, Log &log) {
                             fitted.smoothing_length,
                             settings.bounding_box ? ", or leave out the Bounding box." : "."));
   }
-  const std::string before = meshing::describe_topology(fitted.input_pieces);
-  const std::string after = meshing::describe_topology(survey.surface.pieces);
+  const std::string before = describe_topology(fitted.input_pieces);
+  const std::string after = describe_topology(survey.surface.pieces);
   if (before != after)
     log.warn(concat("Smoothing changed the topology: the file has ", before,
                     ", and the smooth surface has ", after, ". A Smoothing length below ",

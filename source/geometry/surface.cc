@@ -7,6 +7,22 @@
 
 namespace surflow {
 
+std::string describe_topology(const std::vector<Piece> &pieces) {
+  std::vector<unsigned> genera(pieces.size());
+  std::transform(pieces.begin(), pieces.end(), genera.begin(),
+                 [](const Piece &piece) { return piece.genus; });
+  std::sort(genera.begin(), genera.end());
+  genera.erase(std::unique(genera.begin(), genera.end()), genera.end());
+  std::string text;
+  for (const unsigned genus : genera) {
+    const auto count = std::count_if(pieces.begin(), pieces.end(),
+                                     [&](const Piece &piece) { return piece.genus == genus; });
+    text += concat(text.empty() ? "" : " and ", count, count == 1 ? " piece" : " pieces",
+                   " of genus ", genus);
+  }
+  return text;
+}
+
 double Surface::area() const {
   double sum = 0;
   for (const Piece &piece : pieces)

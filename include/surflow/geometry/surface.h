@@ -15,6 +15,9 @@ struct Piece {
   double area = 0;
 };
 
+/// As in "2 pieces of genus 0". Equal for two surfaces if they have the same topology.
+std::string describe_topology(const std::vector<Piece> &pieces);
+
 /// A closed smooth surface, with what every method needs to know before it meshes.
 struct Surface {
   /// Negative inside, and scaled so that |∇φ| is about 1 on the surface.
