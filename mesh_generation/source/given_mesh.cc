@@ -10,7 +10,6 @@
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <algorithm>
-#include <unordered_map>
 
 namespace surflow::meshing {
 namespace {
@@ -60,24 +59,6 @@ void orient_pieces(PolygonMesh &mesh) {
       std::reverse(face.begin(), face.begin() + n_corners(face));
 }
 
-/// Whether the edges can be directed so that the opposite ones of each quad are parallel.
-bool has_orientable_edges(const std::vector<Face> &quads) {
-  // Joins the directed edges that must be parallel. None may end up with its own reverse.
-  std::unordered_map<std::uint64_t, std::size_t> numbers;
-  const auto directed = [&](unsigned a, unsigned b) {
-    return 2 * numbers.try_emplace(edge_key(a, b), numbers.size()).first->second + (a < b ? 0 : 1);
-  };
-  boost::disjoint_sets_with_storage<> parallel(8 * quads.size());
-  for (const Face &quad : quads)
-    for (unsigned i = 0; i < 4; ++i)
-      parallel.union_set(directed(quad[i], quad[(i + 1) % 4]),
-                         directed(quad[(i + 3) % 4], quad[(i + 2) % 4]));
-  for (std::size_t edge = 0; edge < numbers.size(); ++edge)
-    if (parallel.find_set(2 * edge) == parallel.find_set(2 * edge + 1))
-      return false;
-  return true;
-}
-
 } // namespace
 
 QuadMesh adopt_mesh(const SurfaceMesh &given, const Surface &surface, Log &log) {
@@ -91,10 +72,10 @@ QuadMesh adopt_mesh(const SurfaceMesh &given, const Surface &surface, Log &log) 
     mesh.faces.push_back({a, b, c, none});
   project_vertices(mesh, surface);
   orient_pieces(mesh);
-  if (!given.triangles.empty() || !has_orientable_edges(mesh.faces)) {
-    log.info(concat("The mesh's faces are split into quads, since ",
-                    given.triangles.empty() ? "opposite edges cannot all be made parallel."
-                                            : "it has triangles."));
+  // Quads alone need no split: a strip of them on an orientable surface has a left and a right
+  // side, so deal.II can always direct its edges.
+  if (!given.triangles.empty()) {
+    log.info("The mesh has triangles, so all its faces are split into quads.");
     mesh = split_faces(mesh);
     project_vertices(mesh, surface);
   }

@@ -6,7 +6,7 @@
 namespace surflow::meshing {
 
 /// The user's mesh as a coarse mesh of the surface: projected onto it, and split if it has
-/// triangles or deal.II could not orient it. Throws InputError if the two do not fit.
+/// triangles. Throws InputError if the two do not fit.
 QuadMesh adopt_mesh(const SurfaceMesh &given, const Surface &surface, Log &log);
 
 } // namespace surflow::meshing
