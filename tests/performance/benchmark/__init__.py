@@ -1,0 +1,1 @@
+"""Measures surflow against its targets. scripts/benchmark runs it."""

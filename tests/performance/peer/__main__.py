@@ -1,0 +1,91 @@
+"""Solves the manufactured problem once and prints the result as a last line of JSON."""
+
+import argparse
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import ngsolve as ng  # type: ignore[import]
+
+from .flow import measure_errors
+from .options import Options, add_options
+from .problem import Exact
+from .stream_function import solve_stream_function
+from .surface import Surface
+from .taylor_hood import solve_taylor_hood
+
+
+def discretize(options: Options) -> Surface:
+    # Neither method pays for loading the other's libraries.
+    if options.method == "SFEM":
+        from .fitted import FittedSurface
+
+        return FittedSurface(options)
+    from .unfitted import UnfittedSurface
+
+    return UnfittedSurface(options)
+
+
+def run(options: Options) -> dict[str, Any]:
+    solve = solve_taylor_hood if options.formulation == "Taylor-Hood" else solve_stream_function
+    ng.SetNumThreads(options.threads)
+    ng.SetHeapSize(50 * 10**6)
+    with ng.TaskManager():
+        surface, exact = discretize(options), Exact()
+        flow = solve(surface, exact)
+        return {
+            "cells": surface.mesh.ne or surface.mesh.GetNE(ng.BND),
+            "unknowns": flow.unknowns,
+            "iterations": flow.iterations,
+            "errors": measure_errors(surface, exact, flow),
+        }
+
+
+def print_orders(options: Options, n_meshes: int) -> None:
+    """Each mesh is √2 times finer than the last. Orders take h from the number of cells."""
+    previous = None
+    for level in range(n_meshes):
+        scale = math.sqrt(2) ** level
+        result = run(
+            replace(
+                options,
+                mesh_size=options.mesh_size / scale,
+                curvature_safety=options.curvature_safety * scale,
+                grading=options.grading / scale,
+            )
+        )
+        if previous is None:
+            print(f"{'unknowns':>9}", *(f"{name:>18}" for name in result["errors"]))
+        columns = []
+        for name, error in result["errors"].items():
+            order = ""
+            if previous is not None:
+                refinement = math.sqrt(result["cells"] / previous["cells"])
+                order = f"({math.log(previous['errors'][name] / error, refinement):.2f})"
+            columns.append(f"{error:11.2e}{order:>7}")
+        print(f"{result['unknowns']:9}", *columns, flush=True)
+        previous = result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m peer", description=__doc__)
+    add_options(parser)
+    parser.add_argument(
+        "--orders",
+        type=int,
+        nargs="?",
+        const=3,
+        metavar="MESHES",
+        help="print errors and observed orders on ever finer meshes instead",
+    )
+    arguments = vars(parser.parse_args())
+    n_meshes = arguments.pop("orders")
+    if n_meshes:
+        print_orders(Options(**arguments), n_meshes)
+    else:
+        print(json.dumps(run(Options(**arguments))))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The peer's settings, as its command line takes them."""
+
+import argparse
+from dataclasses import dataclass, fields
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "SFEM"  # or TraceFEM
+    formulation: str = "Taylor-Hood"  # or "stream function"
+    degree: int = 3
+    mesh_size: float = 0.2
+    curvature_safety: float = 2.0  # SFEM: edges per radius of curvature
+    grading: float = 0.3  # SFEM: how fast the edges may grow
+    lattice: str = "bcc"  # TraceFEM: or cubic
+    penalty: float = 1.0  # η = penalty / h²
+    stabilization: float = 1.0  # multiplies the paper's ρ of the main system
+    reconstruction_stabilization: float = 1.0  # and those of the reconstructions
+    inverse: str = "sparsecholesky"  # or pardiso
+    coupled: bool = False  # stream function: factorise the whole system instead of iterating
+    condense: bool = True
+    tolerance: float = 1e-9
+    threads: int = 2
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    choices = {
+        "method": ["SFEM", "TraceFEM"],
+        "formulation": ["Taylor-Hood", "stream function"],
+        "lattice": ["bcc", "cubic"],
+        "inverse": ["sparsecholesky", "pardiso"],
+    }
+    for field in fields(Options):
+        flag, default = "--" + field.name.replace("_", "-"), getattr(Options, field.name)
+        if isinstance(default, bool):
+            parser.add_argument(flag, default=default, action=argparse.BooleanOptionalAction)
+        else:
+            parser.add_argument(
+                flag, default=default, type=type(default), choices=choices.get(field.name)
+            )

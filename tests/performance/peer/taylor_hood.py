@@ -1,0 +1,44 @@
+"""P_k velocity and P_(k-1) pressure, with the consistent penalty."""
+
+import ngsolve as ng  # type: ignore[import]
+
+from .factor import factorize, symmetric_form
+from .flow import Flow
+from .problem import Exact
+from .surface import Surface
+
+
+def solve_taylor_hood(surface: Surface, exact: Exact) -> Flow:
+    options, k = surface.options, surface.options.degree
+    space = ng.VectorH1(surface.mesh, order=k) * ng.H1(surface.mesh, order=k - 1)
+    (u, p), (v, q) = space.TnT()
+    n_h, n, weingarten = surface.normal, exact.normal, exact.weingarten
+    strain_u, strain_v = ng.Sym(surface.gradient(u)), ng.Sym(surface.gradient(v))
+    traction_u, traction_v = strain_u * n_h, strain_v * n_h
+    eta = options.penalty / (surface.cell_size * surface.cell_size)
+
+    # (P_h E(u) P_h - u_N H) : (P_h E(v) P_h - v_N H) is multiplied out, since NGSolve evaluates
+    # a whole integrand for each pair of components. H is tangential.
+    form = symmetric_form(space, options)
+    for integrand in (
+        ng.InnerProduct(strain_u, strain_v)
+        - 2 * traction_u * traction_v
+        + (traction_u * n_h) * (traction_v * n_h),
+        -(u * n_h) * ng.InnerProduct(weingarten, surface.gradient(v))
+        - (v * n_h) * ng.InnerProduct(weingarten, surface.gradient(u)),
+        u * v
+        + (ng.InnerProduct(weingarten, weingarten) - 1) * (u * n_h) * (v * n_h)
+        + eta * (u * n) * (v * n)
+        + u * surface.surface_gradient(q)
+        + v * surface.surface_gradient(p)
+        - 1e-9 * p * q,  # fixes the constant
+    ):
+        form += surface.integral(integrand, 2 * k)
+    surface.stabilize(form, u, v, k, options.stabilization, -1)
+    surface.stabilize(form, p, q, k - 1, -options.stabilization, 1)
+
+    solution = ng.GridFunction(space)
+    load = surface.load(space, exact.force * v, 2 * k)
+    solution.vec.data = factorize(form, options, definite=False)(load)
+    velocity, pressure = solution.components
+    return Flow(velocity, pressure, space.ndof)
