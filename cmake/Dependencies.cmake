@@ -22,4 +22,7 @@ target_link_libraries(surflow_deal_ii INTERFACE MPI::MPI_CXX)
 if(SURFLOW_TESTS)
   find_package(GTest REQUIRED)
   enable_testing()
+  # Tests may run as root, and on more ranks than cores.
+  set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+                      OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_pml=ob1)
 endif()

@@ -1,10 +1,5 @@
 # Tests of whole runs. Those of the parts, in unit/, are added by their modules.
 
-function(add_mpi_test name ranks)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
-  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks})
-endfunction()
-
 file(GLOB sources CONFIGURE_DEPENDS runs/*.cc)
 add_executable(test_runs ${sources})
 set_target_properties(test_runs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
@@ -13,4 +8,26 @@ target_compile_definitions(test_runs PRIVATE SURFLOW_EXAMPLES="${PROJECT_SOURCE_
 include(GoogleTest)
 gtest_discover_tests(test_runs TEST_PREFIX runs/ TEST_FILTER -Ranks.* DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60)
-add_mpi_test(runs/Ranks 3 $<TARGET_FILE:test_runs> --gtest_filter=Ranks.*)
+add_test(NAME runs/Ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
+                                 $<TARGET_FILE:test_runs> --gtest_filter=Ranks.*)
+set_tests_properties(runs/Ranks PROPERTIES PROCESSORS 3 ENVIRONMENT "${mpi_environment}")
+
+# NAME.prm must give NAME.output, on one rank and on two.
+file(GLOB inputs CONFIGURE_DEPENDS regression/*.prm)
+foreach(input ${inputs})
+  cmake_path(GET input STEM stem)
+  foreach(ranks 1 2)
+    set(name regression/${stem}.mpirun=${ranks})
+    set(command ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:surflow_program>)
+    add_test(NAME ${name}
+             COMMAND ${CMAKE_COMMAND} "-DCOMMAND=${command}" -DPRM=${input}
+                     -DEXPECTED=${CMAKE_CURRENT_SOURCE_DIR}/regression/${stem}.output
+                     -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${name}
+                     -P ${CMAKE_CURRENT_SOURCE_DIR}/regression/compare.cmake)
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} ENVIRONMENT "${mpi_environment}")
+  endforeach()
+endforeach()
+
+add_test(NAME program COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/program/test_program.py)
+set_tests_properties(program PROPERTIES ENVIRONMENT
+  "${mpi_environment};SURFLOW=$<TARGET_FILE:surflow_program>;MPIEXEC=${MPIEXEC_EXECUTABLE}")

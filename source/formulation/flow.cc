@@ -18,7 +18,7 @@ Force force_of(const Problem &problem) {
 }
 
 Vector right_hand_side(const FlowSystem &system, const Problem &problem) {
-  const Log::Timer timer(system.context.log, "right-hand side");
+  const Log::Timer timer(system.context.log, "right_hand_side");
   const Communicator &communicator = system.context.discretization.communicator();
   Vector rhs = system.load(force_of(problem));
   problem.force.require_finite(communicator);
@@ -33,7 +33,7 @@ Vector right_hand_side(const FlowSystem &system, const Problem &problem) {
 
 Flow solve_flow(Formulation formulation, const Discretization &discretization,
                 const Problem &problem, const Case &settings, Log &log) {
-  const Log::Timer timer(log, "solver set-up");
+  const Log::Timer timer(log, "solver_setup");
   const double gamma = problem.friction / (2 * problem.viscosity);
   const FlowContext context{
       discretization,  problem.viscosity,
@@ -42,10 +42,10 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization,
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system =
       taylor_hood ? taylor_hood_system(context) : stream_function_system(context);
-  if (!taylor_hood && discretization.is_unfitted() && context.weights.bounds_stream_function())
-    log.info(concat("  Stabilization ", Weights::least_laplace_weight,
-                    "/h in place of the paper's h,"
-                    " to keep iterations bounded. Errors: see doc/methods.md."));
+  if (!taylor_hood && discretization.is_unfitted() &&
+      !settings.discretization.stream_function_stabilization.power)
+    log.info("  Stabilization 1/h, not the paper's h, for bounded iterations. Velocity errors: "
+             "the same, but 1.4 times larger at degree 1.");
 
   check_divergence(formulation, context, problem);
   Vector rhs = right_hand_side(*system, problem);

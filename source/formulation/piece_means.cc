@@ -20,8 +20,13 @@ PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree)
 template <class Term>
 std::vector<double> PieceMeans::per_area(const Term &term) const {
   std::vector<double> sums(areas.size(), 0);
-  for (std::size_t i = 0; i < integrals.size(); ++i)
-    sums[pieces[i]] += term(i) / areas[pieces[i]];
+  for (std::size_t i = 0; i < integrals.size();) {
+    const unsigned piece = pieces[i];
+    double sum = 0;
+    for (; i < integrals.size() && pieces[i] == piece; ++i)
+      sum += term(i);
+    sums[piece] += sum / areas[piece];
+  }
   return communicator.sum(sums);
 }
 
@@ -36,6 +41,13 @@ void PieceMeans::make_solvable(double *load) const {
   const std::vector<double> means = per_area([&](std::size_t i) { return load[i]; });
   for (std::size_t i = 0; i < integrals.size(); ++i)
     load[i] -= means[pieces[i]] * integrals[i];
+}
+
+LinearMap PieceMeans::solvable(const Operator &op, std::size_t start) const {
+  return [this, &op, start](const double *in, double *out) {
+    op.apply(in, out);
+    make_solvable(out + start);
+  };
 }
 
 void PieceMeans::pin(AssembledMatrix &matrix, std::size_t start, double entry) const {

@@ -8,15 +8,12 @@ namespace surflow {
 
 namespace {
 
-Vector solve_positive(const FlowContext &context, const std::string &name, const Operator &matrix,
+Vector solve_positive(const FlowContext &context, const std::string &name, const LinearMap &matrix,
                       const LinearMap &preconditioner, Vector rhs) {
   Vector solution;
-  const Convergence convergence =
-      context.krylov(KrylovSolver::conjugate_gradients, name)
-          .solve([&](const double *in, double *out) { matrix.apply(in, out); }, preconditioner,
-                 std::move(rhs), solution, context.discretization.communicator(), context.log);
-  if (getenv("T_V"))
-    context.log.info(name + " its " + std::to_string(convergence.iterations));
+  context.krylov(KrylovSolver::conjugate_gradients, name)
+      .solve(matrix, preconditioner, std::move(rhs), solution,
+             context.discretization.communicator(), context.log);
   return solution;
 }
 
@@ -34,17 +31,18 @@ NodalField reconstruct_velocity(const FlowContext &context, const double *stream
                {k, Rule::single_pass})
           .apply(stream_function);
 
-  const Form form = mass_form(k, context.weights.reconstructed_velocity());
-  const Operator mass(discretization, form, {k, Rule::system});
+  const Operator mass(discretization, mass_form(k, context.weights.reconstructed_velocity()),
+                      {k, Rule::system});
   const LinearMap preconditioner =
       context.solver.type == SolverType::direct
           ? distributed_factor(AssembledMatrix(mass), Definiteness::positive)
-          : local_inverse(Operator(discretization, form, {k, Rule::preconditioner}));
+          : local_inverse(mass);
   const std::size_t n = discretization.space(k).n_owned();
   for (std::size_t c = 0; c < 3; ++c) {
     double *component = velocity.data() + c * n;
-    const Vector solution = solve_positive(context, "the velocity", mass, preconditioner,
-                                           Vector(component, component + n));
+    const Vector solution = solve_positive(
+        context, "the velocity", [&](const double *in, double *out) { mass.apply(in, out); },
+        preconditioner, Vector(component, component + n));
     std::copy(solution.begin(), solution.end(), component);
   }
   return NodalField::from_owned(discretization.space(k), 3, velocity.data());
@@ -65,18 +63,21 @@ NodalField reconstruct_pressure(const FlowContext &context, const double *stream
                            terms::flux(point.frame().project(f[point.index]), *xi);
                          });
   };
+  // Weak stabilisation does not damp the quadrature error, so then the rule follows ψ's degree.
+  const double rho = context.weights.reconstructed_pressure();
+  const bool weak = discretization.is_unfitted() && context.weights.defeats_multigrid(rho);
+  const unsigned rule_degree = weak ? k + 1 : k;
   Vector rhs =
       Operator(discretization,
                {{k + 1}, {k}, needs::position | needs::frame | needs::gauss_curvature, kernel},
-               {k, Rule::single_pass})
+               {rule_degree, Rule::single_pass})
           .apply(stream_function);
 
-  const double rho = context.weights.reconstructed_pressure();
-  const Operator laplacian(discretization, laplace_form(k, 0, rho), {k, Rule::system});
+  const Operator laplacian(discretization, laplace_form(k, 0, rho), {rule_degree, Rule::system});
   const PieceMeans means(discretization, k);
   means.make_solvable(rhs.data());
   const double shift = 0.01 / (context.size() * context.size());
-  Vector pressure = solve_positive(context, "the pressure", laplacian,
+  Vector pressure = solve_positive(context, "the pressure", means.solvable(laplacian, 0),
                                    context.laplace_inverse(k, shift, rho), std::move(rhs));
   means.remove_mean(pressure.data());
   return NodalField::from_owned(discretization.space(k), 1, pressure.data());

@@ -43,8 +43,7 @@ public:
   /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + βρ s) ψ.
   LinearMap block_preconditioner() const override {
     const bool strong_friction = beta > 5 * unit;
-    const LinearMap vorticity_inverse =
-        context.laplace_inverse(degree, (getenv("T_SH") ? atof(getenv("T_SH")) : 1) * unit, rho);
+    const LinearMap vorticity_inverse = context.laplace_inverse(degree, unit, rho);
     const LinearMap stream_inverse =
         strong_friction ? context.laplace_inverse(degree, beta, rho) : vorticity_inverse;
     const Kernel kernel =
@@ -52,11 +51,11 @@ public:
           terms::diffusion(c * point.gauss_curvature(), *psi, *xi);
         });
     const double share = beta / sigma;
-    const bool exact = context.factors_laplacian(degree, rho);
+
     const auto coupling = std::make_shared<Operator>(
         context.discretization,
         Form{{degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -share * rho}}},
-        Rule{degree, exact ? Rule::system : Rule::preconditioner});
+        Rule{degree, Rule::system});
 
     return [=, rhs = Vector(n)](const double *in, double *out) mutable {
       const std::size_t size = rhs.size();
@@ -96,6 +95,12 @@ public:
     for (std::size_t i = n; i < 2 * n; ++i)
       solution[i] *= sigma;
     const Space &space = context.discretization.space(degree);
+    // Cut rules are costly, so all that follows shares one.
+    std::shared_ptr<SurfaceQuadrature> shared_rule;
+    if (context.discretization.is_unfitted())
+      shared_rule = context.discretization.quadrature(
+          {degree - 1, Rule::system},
+          needs::position | needs::frame | needs::better_normal | needs::gauss_curvature);
     Flow result{reconstruct_velocity(context, solution.data()),
                 reconstruct_pressure(context, solution.data(), force),
                 NodalField::from_owned(space, 1, solution.data()),

@@ -36,9 +36,10 @@ LinearMap SystemSolver::whole_factor(const FlowSystem &system, bool constrained)
 Convergence SystemSolver::solve(Vector rhs, Vector &solution) const {
   means.make_solvable(rhs.data() + floating_start);
   constraints.project(rhs.data());
-  const LinearMap apply =
-      constraints.projected([this](const double *in, double *out) { matrix.apply(in, out); });
-  const Convergence convergence = context.krylov(KrylovSolver::gmres, "the flow")
+  const LinearMap apply = constraints.projected(means.solvable(matrix, floating_start));
+  const KrylovSolver::Method method =
+      context.discretization.is_unfitted() ? KrylovSolver::flexible_gmres : KrylovSolver::gmres;
+  const Convergence convergence = context.krylov(method, "the flow")
                                       .solve(apply, preconditioner, std::move(rhs), solution,
                                              context.discretization.communicator(), context.log);
   means.remove_mean(solution.data() + floating_start);

@@ -4,8 +4,6 @@
 
 namespace surflow {
 
-const double Weights::least_laplace_weight = getenv("T_C") ? atof(getenv("T_C")) : 0.05;
-
 Weights::Weights(const DiscretizationSettings &settings, const Discretization &discretization,
                  double relative_friction)
     : settings(settings), size(discretization.surface.size()), h(discretization.mesh_size()),
@@ -34,22 +32,20 @@ double Weights::reconstructed_velocity() const {
   return in_unit_size(settings.velocity_stabilization, 1) * size;
 }
 
-bool Weights::bounds_stream_function() const {
-  return !settings.stream_function_stabilization.power &&
-         h / size < least_laplace_weight * size / h;
+double Weights::stream_function() const {
+  return in_unit_size(settings.stream_function_stabilization, -1) / size;
+}
+
+double Weights::reconstructed_pressure() const {
+  return in_unit_size(settings.pressure_stabilization, -1) / size;
 }
 
 bool Weights::defeats_multigrid(double rho) const {
-  return rho * h < least_laplace_weight / 2;
+  return rho * h < 0.1;
 }
 
 double Weights::in_unit_size(const StabilizationSettings &weight, double default_power) const {
   return weight.factor * std::pow(h / size, weight.power.value_or(default_power));
-}
-
-double Weights::beside_laplacian(const StabilizationSettings &weight) const {
-  const double rho = in_unit_size(weight, 1) / size;
-  return weight.power ? rho : std::max(rho, weight.factor * least_laplace_weight / h);
 }
 
 double Weights::friction_gain() const {

@@ -9,8 +9,6 @@ if(TARGET test_output)
   target_link_libraries(test_output PRIVATE VTK::CommonCore VTK::CommonDataModel VTK::IOXML)
   add_test(NAME unit/output.mpirun=3
            COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:test_output> --gtest_filter=Parallel*)
-  set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-                      OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_pml=ob1)
   set_tests_properties(unit/output unit/output.mpirun=3 PROPERTIES ENVIRONMENT "${mpi_environment}")
 endif()
 

@@ -1,8 +1,7 @@
-find_package(LAPACK REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(MUMPS_LIBRARY dmumps REQUIRED)
 
 surflow_module(solver PUBLIC surflow_discretization
-               PRIVATE surflow_deal_ii LAPACK::LAPACK ${CHOLMOD_LIBRARY} ${MUMPS_LIBRARY})
+               PRIVATE surflow_deal_ii ${CHOLMOD_LIBRARY} ${MUMPS_LIBRARY})
 target_include_directories(surflow_solver SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})

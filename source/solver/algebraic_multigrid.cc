@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/discretization/tensor_product.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include <Epetra_FECrsMatrix.h>
@@ -11,22 +12,32 @@ namespace surflow {
 
 namespace {
 
-/// The modes of low energy, node by node: the constant, or the tangential parts of the axes.
+/// The modes of low energy, node by node: the constant, or the tangential parts of rigid motions.
 std::vector<double> smooth_modes(const Operator &op) {
   const Space &space = op.test_fields().space(0);
   const std::size_t n_nodes = space.n_owned();
+  // The spare entry gives a rank without nodes an address to pass.
   if (op.test_fields().size() == 1)
     return std::vector<double>(n_nodes + 1, 1);
 
-  const NodalField normals = op.discretization.vertex_normals();
-  std::vector<double> modes(9 * n_nodes + 1);
-  for (std::size_t node = 0; node < n_nodes; ++node) {
-    const Point n = normalized(
-        Point{normals.component(0)[node], normals.component(1)[node], normals.component(2)[node]});
-    for (unsigned axis = 0; axis < 3; ++axis)
+  const Surface &surface = op.discretization.surface;
+  std::vector<double> modes(18 * n_nodes + 1);
+  space.for_each_node([&](unsigned node, unsigned cell, unsigned corner) {
+    if (node >= n_nodes)
+      return;
+    const PointGroup vertex =
+        op.discretization.probe(cell, {grid_point(space.topology.dim, {0, 1}, corner)});
+    const Point n = lane_of(vertex.frame[0].normal(), 0);
+    const Point x = (1 / surface.size()) * (lane_of(vertex.position[0], 0) - surface.box.center());
+    for (unsigned mode = 0; mode < 6; ++mode) {
+      Point motion{};
+      motion[mode % 3] = 1;
+      if (mode >= 3)
+        motion = cross(motion, x);
       for (unsigned c = 0; c < 3; ++c)
-        modes[(axis * n_nodes + node) * 3 + c] = (c == axis ? 1 : 0) - n[axis] * n[c];
-  }
+        modes[(mode * n_nodes + node) * 3 + c] = motion[c] - dot(motion, n) * n[c];
+    }
+  });
   return modes;
 }
 
@@ -45,13 +56,13 @@ public:
     options.set("ML output", 0);
     options.set("aggregation: type", "Uncoupled");
     options.set("smoother: type", "Chebyshev");
-    options.set("smoother: sweeps", getenv("T_AMGS") ? atoi(getenv("T_AMGS")) : 3);
+    options.set("smoother: sweeps", 3);
     options.set("smoother: Chebyshev alpha", 10.0);
-    options.set("prec type", getenv("T_AMGW") ? "MGW" : "MGV");
+    options.set("prec type", block == 1 ? "MGV" : "MGW");
     options.set("coarse: max size", 3000);
     options.set("PDE equations", block);
     options.set("null space: type", "pre-computed");
-    options.set("null space: dimension", block);
+    options.set("null space: dimension", block == 1 ? 1 : 6);
     options.set("null space: vectors", modes.data());
     cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, options);
   }

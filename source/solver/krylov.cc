@@ -67,7 +67,8 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
   Convergence state{0, 1};
   while (true) {
     const unsigned steps_left = max_iterations - state.iterations;
-    CycleControl control(method == gmres ? std::min(steps_left, gmres_restart) : steps_left,
+    CycleControl control(method != conjugate_gradients ? std::min(steps_left, gmres_restart)
+                                                       : steps_left,
                          tolerance * rhs_norm, [&](unsigned step, double residual) {
                            log.progress(concat(name, ": iteration ", state.iterations + step,
                                                ", residual ", residual / rhs_norm));
@@ -76,6 +77,9 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
     if (method == gmres) {
       using Gmres = dealii::SolverGMRES<DistributedVector>;
       Gmres(control, memory, Gmres::AdditionalData(gmres_restart + 2, true)).solve(a, x, b, p);
+    } else if (method == flexible_gmres) {
+      using Gmres = dealii::SolverFGMRES<DistributedVector>;
+      Gmres(control, memory, Gmres::AdditionalData(gmres_restart + 1)).solve(a, x, b, p);
     } else {
       dealii::SolverCG<DistributedVector>(control, memory).solve(a, x, b, p);
     }

@@ -13,34 +13,46 @@ namespace surflow {
 
 namespace {
 
-double tune(const char *name, double value) {
-  const char *s = getenv(name);
-  return s ? atof(s) : value;
+/// Up to this many unknowns, each rank factorises the Q1 matrix for itself.
+constexpr std::uint64_t largest_replicated_factor = 60000;
+/// Algebraic multigrid needs more iterations for tangential fields than for scalars, so these keep
+/// an exact coarse solve for as long as that is affordable.
+constexpr std::uint64_t largest_vector_factor = 1500000;
+
+struct Smoothing {
+  unsigned steps;
+  /// Eigenvalues are damped from the largest down to that over the range; all of them for 0.
+  double range;
+};
+
+/// Measured to give the shortest solves.
+Smoothing smoothing_for(const Discretization &discretization, const Form &form) {
+  const bool easy = form.test_degrees.size() == 1 && !discretization.is_unfitted();
+  return easy ? Smoothing{2, 6} : Smoothing{3, 12};
 }
 
-/// Up to this many unknowns, a factor of the Q1 matrix is faster than algebraic multigrid.
-const std::uint64_t largest_coarse_factor = tune("T_COARSE", 60000);
+/// Scalar forms share the system's rule: a cheaper one costs them more iterations than it saves.
+Rule rule_for(const Form &form) {
+  return {form.test_degrees[0],
+          form.test_degrees.size() == 1 ? Rule::system : Rule::preconditioner};
+}
 
 /// An operator with Chebyshev's iteration around its local inverse.
 class SmoothedOperator {
 public:
-  /// Damps the eigenvalues from the largest down to that over `range`, or all for range 0.
-  SmoothedOperator(const Discretization &discretization, const Form &form, unsigned steps,
-                   double range)
-      : op(discretization, form, {form.test_degrees[0], Rule::preconditioner}),
+  SmoothedOperator(const Discretization &discretization, const Form &form,
+                   const Smoothing &smoothing)
+      : op(discretization, form, rule_for(form)),
         matrix([this](const double *in, double *out) { op.apply(in, out); },
                form.test_degrees.size() *
                    discretization.topology().n_unknowns(form.test_degrees[0])) {
     Chebyshev::AdditionalData data;
-    data.degree = steps;
-    data.smoothing_range = range;
+    data.degree = smoothing.steps;
+    data.smoothing_range = smoothing.range;
     data.eig_cg_n_iterations = 10;
     data.preconditioner = std::make_shared<MapAdapter>(local_inverse(op));
     chebyshev.initialize(matrix, data);
-    const auto info = chebyshev.estimate_eigenvalues(vector());
-    if (getenv("T_V"))
-      std::cout << "deg " << form.test_degrees[0] << " eig " << info.min_eigenvalue_estimate << " "
-                << info.max_eigenvalue_estimate << std::endl;
+    chebyshev.estimate_eigenvalues(vector());
   }
 
   DistributedVector vector() const {
@@ -61,8 +73,11 @@ Form with_degree(Form form, unsigned degree) {
 
 LinearMap coarse_solver(const Discretization &discretization, const Form &form) {
   const Operator op(discretization, with_degree(form, 1), {1, Rule::preconditioner});
-  if (form.test_degrees.size() * discretization.topology().n_unknowns(1) <= largest_coarse_factor)
+  const std::uint64_t size = form.test_degrees.size() * discretization.topology().n_unknowns(1);
+  if (size <= largest_replicated_factor)
     return replicated_cholesky(AssembledMatrix(op));
+  if (form.test_degrees.size() > 1 && size <= largest_vector_factor)
+    return distributed_factor(AssembledMatrix(op), Definiteness::positive);
   return algebraic_multigrid(op);
 }
 
@@ -75,8 +90,7 @@ public:
   Hierarchy(const Discretization &discretization, const Form &form)
       : coarse(coarse_solver(discretization, form)) {
     std::vector<unsigned> degrees;
-    for (unsigned degree = form.test_degrees[0]; degree > 1;
-         degree = tune("T_JUMP", 0) ? 1 : degree / 2)
+    for (unsigned degree = form.test_degrees[0]; degree > 1; degree /= 2)
       degrees.insert(degrees.begin(), degree);
     const unsigned n_fields = form.test_degrees.size();
     vectors.push_back(
@@ -84,7 +98,7 @@ public:
     unsigned coarser = 1;
     for (const unsigned degree : degrees) {
       operators.push_back(std::make_unique<SmoothedOperator>(
-          discretization, with_degree(form, degree), tune("T_STEPS", 3), tune("T_RANGE", 12)));
+          discretization, with_degree(form, degree), smoothing_for(discretization, form)));
       transfers.emplace_back(discretization, n_fields, coarser, degree);
       vectors.push_back(operators.back()->vector());
       coarser = degree;
@@ -185,7 +199,7 @@ LinearMap multigrid_cycle(const Discretization &discretization, const Form &form
 }
 
 LinearMap chebyshev_inverse(const Discretization &discretization, const Form &form) {
-  const auto mass = std::make_shared<SmoothedOperator>(discretization, form, tune("T_MASS", 3), 0);
+  const auto mass = std::make_shared<SmoothedOperator>(discretization, form, Smoothing{3, 0});
   return [mass, rhs = mass->vector(), solution = mass->vector()](const double *in,
                                                                  double *out) mutable {
     std::copy_n(in, rhs.locally_owned_size(), rhs.begin());

@@ -53,9 +53,6 @@ public:
   /// Null if the method has none.
   std::shared_ptr<const Stabilization> stabilization(unsigned space_degree) const;
 
-  /// The normal at the vertices, as a Q1 field of about unit length. Collective.
-  virtual NodalField vertex_normals() const = 0;
-
   /// Position, frame and steps at given points of a reference cell, or near it.
   virtual PointGroup probe(unsigned cell, const std::vector<Point> &reference) const = 0;
   /// The point of the reference surface next to a given one.

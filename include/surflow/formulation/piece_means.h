@@ -2,6 +2,7 @@
 
 #include <surflow/discretization/discretization.h>
 #include <surflow/solver/assembled_matrix.h>
+#include <surflow/solver/linear_map.h>
 
 namespace surflow {
 
@@ -13,6 +14,9 @@ public:
   void remove_mean(double *field) const;
   /// Subtracts the load of a constant on each piece, so that the load vanishes on constants.
   void make_solvable(double *load) const;
+  /// The operator, followed by that for the field at `start`. Otherwise round-off would pile up
+  /// in a residual that no iteration can reduce.
+  LinearMap solvable(const Operator &op, std::size_t start) const;
   /// Makes a singular matrix regular by one diagonal entry on each piece, which changes no
   /// solution by more than a constant. The field starts at `start` among the owned unknowns.
   void pin(AssembledMatrix &matrix, std::size_t start, double entry) const;

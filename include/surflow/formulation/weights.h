@@ -6,7 +6,7 @@
 namespace surflow {
 
 /// The weights of the penalty and of the normal-derivative terms. With the surface's size L as the
-/// unit of length, they are factor · h^power, and by default those of the paper.
+/// unit of length, they are factor · h^power.
 class Weights {
 public:
   /// `relative_friction` is α/2μ.
@@ -18,27 +18,19 @@ public:
   double velocity() const;
   double pressure() const;
 
-  /// The stream function and its reconstructions: ρ = h. Beside a Laplacian, that leaves functions
-  /// that vanish on Γ_h with an energy O(h²) of the others', which multigrid cannot cope with. So
-  /// by default ρ does not fall below least_laplace_weight / h there.
-  double stream_function() const {
-    return beside_laplacian(settings.stream_function_stabilization);
-  }
-  double reconstructed_pressure() const {
-    return beside_laplacian(settings.pressure_stabilization);
-  }
+  /// The stream function and its reconstructions, where the paper has ρ = h throughout. Beside a
+  /// Laplacian, that leaves functions that vanish on Γ_h with an energy O(h²) of the others', and
+  /// multigrid needs O(1/h) iterations. So there the default is 1/h.
+  double stream_function() const;
+  double reconstructed_pressure() const;
   double reconstructed_velocity() const;
 
-  /// Whether that bound replaces ρ = h for the stream function on this mesh.
-  bool bounds_stream_function() const;
   /// Whether this weight beside a Laplacian is too weak for multigrid.
   bool defeats_multigrid(double rho) const;
 
-  static const double least_laplace_weight;
-
 private:
   double in_unit_size(const StabilizationSettings &weight, double default_power) const;
-  double beside_laplacian(const StabilizationSettings &weight) const;
+
   /// Where friction outweighs viscosity on a cell, it sets the scale instead.
   double friction_gain() const;
 

@@ -16,7 +16,8 @@ struct Convergence {
 };
 
 struct KrylovSolver {
-  enum Method { gmres, conjugate_gradients };
+  /// Flexible GMRES needs twice the memory, and allows a preconditioner in single precision.
+  enum Method { gmres, flexible_gmres, conjugate_gradients };
 
   Method method;
   /// What is solved for, as messages call it.

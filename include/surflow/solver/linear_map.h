@@ -4,7 +4,7 @@
 
 namespace surflow {
 
-/// Sets the owned entries of `out` from those of `in`. Collective. It owns all that it needs.
+/// Sets the owned entries of `out` from those of `in`. Collective.
 using LinearMap = std::function<void(const double *in, double *out)>;
 
 } // namespace surflow

@@ -25,13 +25,6 @@ Sfem::Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> surface_me
     }
 }
 
-NodalField Sfem::vertex_normals() const {
-  const GridEvaluator corners(2, degree, {0, 1});
-  return NodalField::average(space(1), [&](unsigned batch) {
-    return corners.vector_derivative(normal.gather(batch).data(), {});
-  });
-}
-
 PointGroup Sfem::probe(unsigned cell, const std::vector<Point> &reference) const {
   PointGroup group;
   group.cell.fill(cell);

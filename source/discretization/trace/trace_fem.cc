@@ -17,25 +17,23 @@ const NodalField &TraceFem::better_level_set() const {
   return *better_level;
 }
 
-const NodalField &TraceFem::normal_field() const {
-  if (!normal)
-    normal = interpolate_normal(std::max(1U, degree - 1));
-  return *normal;
-}
-
 /// n_h = DΘ_h⁻ᵀ ∇φ̂, normalised
-NodalField TraceFem::interpolate_normal(unsigned space_degree) const {
-  const std::vector<double> &nodes = LagrangeBasis::of_degree(space_degree).nodes();
-  const GridEvaluator grid(3, degree, nodes);
-  return NodalField::average(space(space_degree), [&](unsigned batch) {
-    const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, grid, batch);
-    const std::array<Pack, 8> corners = mesh->levels_of_batch(batch);
-    std::vector<PointPack> normals(grid.n_points());
-    for (unsigned i = 0; i < normals.size(); ++i)
-      normals[i] = normalized(jacobians[i].map_gradient(
-          Trilinear::gradient(corners, broadcast(grid_point(3, nodes, i)))));
-    return normals;
-  });
+const NodalField &TraceFem::normal_field() const {
+  if (!normal) {
+    const Space &lower = space(std::max(1U, degree - 1));
+    const std::vector<double> &nodes = LagrangeBasis::of_degree(lower.degree).nodes();
+    const GridEvaluator grid(3, degree, nodes);
+    normal = NodalField::average(lower, [&](unsigned batch) {
+      const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, grid, batch);
+      const std::array<Pack, 8> corners = mesh->levels_of_batch(batch);
+      std::vector<PointPack> normals(grid.n_points());
+      for (unsigned i = 0; i < normals.size(); ++i)
+        normals[i] = normalized(jacobians[i].map_gradient(
+            Trilinear::gradient(corners, broadcast(grid_point(3, nodes, i)))));
+      return normals;
+    });
+  }
+  return *normal;
 }
 
 const NodalField &TraceFem::better_normal_field() const {
@@ -102,9 +100,7 @@ std::uint64_t TraceFem::n_folded_cells() const {
 unsigned TraceFem::points_per_direction(const Rule &rule) const {
   // The trace of a Q_p function has a degree of up to 3p. With fewer than 2p points the order of
   // convergence falls on fine meshes.
-  if (getenv("T_FULL"))
-    return 2 * rule.degree;
-  return rule.purpose == Rule::preconditioner ? rule.degree + 1 : 2 * rule.degree;
+  return rule.purpose == Rule::preconditioner ? 3 * rule.degree / 2 + 1 : 2 * rule.degree;
 }
 
 std::shared_ptr<SurfaceQuadrature> TraceFem::make_quadrature(unsigned n_points, unsigned needed,

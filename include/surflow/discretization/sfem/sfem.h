@@ -11,7 +11,7 @@ public:
   Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> mesh, unsigned degree);
 
   double mesh_size() const override { return mesh->longest_edge; }
-  NodalField vertex_normals() const override;
+
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned, const Point &reference) const override { return reference; }
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;

@@ -14,7 +14,7 @@ public:
   TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> mesh, unsigned degree);
 
   double mesh_size() const override { return mesh->h; }
-  NodalField vertex_normals() const override { return interpolate_normal(1); }
+
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned cell, const Point &reference) const override;
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
@@ -41,7 +41,6 @@ private:
   std::shared_ptr<SurfaceQuadrature> make_quadrature(unsigned n_points, unsigned needed,
                                                      bool keep) const override;
   std::shared_ptr<const Stabilization> make_stabilization(unsigned space_degree) const override;
-  NodalField interpolate_normal(unsigned space_degree) const;
 
   mutable std::optional<NodalField> better_level;
   mutable std::optional<NodalField> normal;

@@ -1,0 +1,143 @@
+"""The program as a user meets it: exit statuses, messages and files, on one and on two ranks."""
+
+import json
+import os
+import signal
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+SURFLOW = os.environ["SURFLOW"]
+LAUNCHERS = [[], [os.environ["MPIEXEC"], "--quiet", "-n", "2"]]
+
+SPHERE = """\
+subsection Surface
+  set Level set = x^2 + y^2 + z^2 - 1
+end
+subsection Problem
+  set Force = -y*z; x*z; 0
+end
+"""
+TORUS = "Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25"
+STREAM = "Discretization/Formulation=stream function"
+TRACE = "Discretization/Method=TraceFEM"
+TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\n"
+
+# Overrides of the sphere, and what the message must say.
+BAD_OVERRIDES = [
+    (["Problem/Viscosity=-1"], "Viscosity"),
+    (["Problem/Viscosity=0,5"], "comma"),
+    (["Problem/Viscossity=1"], "Viscosity"),
+    (["Problem/Force=(x; y; z"], "Force"),
+    (["Problem/Force=q; 0; 0"], "q"),
+    (["Problem/Force=sqrt(x + 0.9); 0; 0"], "not finite"),
+    (["Problem/Force=sqrt(x + 0.9); 0; 0", TRACE, STREAM], "not finite"),
+    (["Problem/Exact pressure=log(z + 0.9)"], "not finite"),
+    (["Problem/Divergence=1 + x"], "integral"),
+    (["Problem/Force=", "Problem/Exact velocity=0; 0; 1", STREAM], "divergence"),
+    (["Surface/Level set=x^2 + y^2 + z^2 + 1"], "Level set"),
+    (["Surface/Level set=x^2 + y^2 - 1"], "Level set"),
+    (["Surface/Level set=max(abs(x), abs(y), abs(z)) - 1"], "Level set"),
+    (["Surface/Level set=(x^2 + y^2 + z^2 - 1)^3"], "Level set"),
+    (["Surface/Level set=" + "(" * 5000 + "x" + ")" * 5000], "Level set"),
+    (["Surface/Level set=", "Surface/File=open.obj"], "hole"),
+    (["Surface/Level set=", "Surface/File=absent.stl"], "absent.stl"),
+    ([TORUS, STREAM], "genus 1"),
+    ([TORUS, TRACE, "Discretization/Mesh size=2"], "works"),
+    (["Discretization/Refinements=10"], "GiB"),
+    ([TRACE, "Discretization/Mesh size=1e-4"], "GiB"),
+    (["Discretization/Degree=6", TRACE], "Degree"),
+    (["Output/Reference point=0; 0; 0"], "Reference point"),
+    (["Output/Directory=case.prm/below"], "case.prm"),
+]
+
+
+class Program(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+        self.output = self.folder / "output" / "case"
+        (self.folder / "case.prm").write_text(SPHERE)
+        (self.folder / "open.obj").write_text(TRIANGLE)
+
+    def command(self, overrides=(), launcher=(), arguments=("case.prm",)):
+        flags = [word for override in overrides for word in ("--set", override)]
+        return [*launcher, SURFLOW, *arguments, *flags]
+
+    def surflow(self, *args, **kwargs):
+        return subprocess.run(
+            self.command(*args, **kwargs), cwd=self.folder, capture_output=True, text=True, timeout=120
+        )
+
+    def results(self):
+        return json.loads((self.output / "results.json").read_text())
+
+    def assert_one_error(self, done, status, text):
+        self.assertEqual(done.returncode, status, done.stderr)
+        self.assertEqual(done.stderr.count("Error:"), 1, done.stderr)
+        self.assertIn(text, done.stderr)
+        self.assertLess(len(done.stderr.splitlines()), 8, done.stderr)
+
+    def test_bad_input_gets_one_message(self):
+        for launcher in LAUNCHERS:
+            for overrides, text in BAD_OVERRIDES:
+                with self.subTest(overrides=str(overrides)[:200], launcher=launcher):
+                    self.assert_one_error(self.surflow(overrides, launcher), 2, text)
+
+    def test_bad_files_get_one_message(self):
+        (self.folder / "cycle.prm").write_text("include cycle.prm\n")
+        (self.folder / "late.prm").write_text(SPHERE.replace("-y*z", "1/(x - x)^0.5 + log(x)"))
+        cases = [("cycle.prm", "cycle.prm:1"), ("absent.prm", "absent"), ("late.prm", "late.prm:5")]
+        for launcher in LAUNCHERS:
+            for file, text in cases:
+                with self.subTest(file=file, launcher=launcher):
+                    self.assert_one_error(self.surflow([], launcher, [file]), 2, text)
+
+    def test_no_convergence_leaves_no_numbers(self):
+        for launcher in LAUNCHERS:
+            self.assertEqual(self.surflow([], launcher).returncode, 0)
+            done = self.surflow(["Solver/Maximum iterations=2"], launcher)
+            self.assert_one_error(done, 1, "did not converge")
+            if (self.output / "results.json").exists():
+                self.assertEqual(self.results()["runs"], [])
+
+    def test_check_solves_and_writes_nothing(self):
+        done = self.surflow(arguments=["case.prm", "--check"])
+        self.assertEqual(done.returncode, 0)
+        self.assertIn("unknowns", done.stdout)
+        self.assertFalse(self.output.exists())
+        done = self.surflow(["Problem/Force=log(x); 0; 0"], arguments=["case.prm", "--check"])
+        self.assert_one_error(done, 2, "not finite")
+
+    def test_the_template_and_the_resolved_parameters_run(self):
+        template = self.surflow(arguments=["--print-parameters"]).stdout
+        (self.folder / "case.prm").write_text(template + SPHERE)
+        self.assertEqual(self.surflow(["Discretization/Degree=2"]).returncode, 0)
+        first = self.results()["runs"][0]
+        self.assertEqual(self.surflow(arguments=[self.output / "parameters.prm"]).returncode, 0)
+        self.assertEqual(self.results()["runs"][0]["norms"], first["norms"])
+
+    def test_files_of_a_parallel_run(self):
+        done = self.surflow([TRACE, "Discretization/Degree=2", "Output/Write cut cells=true"], LAUNCHERS[1])
+        self.assertEqual(done.returncode, 0, done.stderr)
+        for name in ["results.json", "results.csv", "parameters.prm", "log.txt", "solution.pvd"]:
+            self.assertTrue((self.output / name).is_file(), name)
+        self.assertEqual(len(list(self.output.glob("solution/*.vtu"))), 4)
+
+    def test_a_killed_study_resumes(self):
+        study = ["Discretization/Refinements=0, 2"]
+        with subprocess.Popen(self.command(study), cwd=self.folder, stdout=subprocess.PIPE) as process:
+            while b"Run 2 of 2" not in process.stdout.readline():
+                self.assertIsNone(process.poll())
+            process.send_signal(signal.SIGKILL)
+        self.assertEqual(len(self.results()["runs"]), 1)
+        done = self.surflow(study)
+        self.assertNotIn("Run 1 of 2", done.stdout)
+        self.assertEqual(len(self.results()["runs"]), 2)
+        self.assertIn("Run 1 of 2", self.surflow(study).stdout)
+
+
+if __name__ == "__main__":
+    unittest.main()
