@@ -22,10 +22,11 @@ std::vector<double> PieceMeans::per_area(const Term &term) const {
   std::vector<double> sums(areas.size(), 0);
   for (std::size_t i = 0; i < integrals.size();) {
     const unsigned piece = pieces[i];
-    double sum = 0;
+    // Loads cancel to many digits.
+    long double sum = 0;
     for (; i < integrals.size() && pieces[i] == piece; ++i)
       sum += term(i);
-    sums[piece] += sum / areas[piece];
+    sums[piece] += static_cast<double>(sum) / areas[piece];
   }
   return communicator.sum(sums);
 }
@@ -47,6 +48,15 @@ LinearMap PieceMeans::solvable(const Operator &op, std::size_t start) const {
   return [this, &op, start](const double *in, double *out) {
     op.apply(in, out);
     make_solvable(out + start);
+  };
+}
+
+LinearMap PieceMeans::definite(const Operator &op, double shift) const {
+  return [this, &op, shift](const double *in, double *out) {
+    op.apply(in, out);
+    const std::vector<double> means = per_area([&](std::size_t i) { return integrals[i] * in[i]; });
+    for (std::size_t i = 0; i < integrals.size(); ++i)
+      out[i] += shift * means[pieces[i]] * integrals[i];
   };
 }
 

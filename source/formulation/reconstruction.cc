@@ -77,7 +77,7 @@ NodalField reconstruct_pressure(const FlowContext &context, const double *stream
   const PieceMeans means(discretization, k);
   means.make_solvable(rhs.data());
   const double shift = 0.01 / (context.size() * context.size());
-  Vector pressure = solve_positive(context, "the pressure", means.solvable(laplacian, 0),
+  Vector pressure = solve_positive(context, "the pressure", means.definite(laplacian, shift),
                                    context.laplace_inverse(k, shift, rho), std::move(rhs));
   means.remove_mean(pressure.data());
   return NodalField::from_owned(discretization.space(k), 1, pressure.data());

@@ -1,5 +1,7 @@
 #include "run_helpers.h"
 
+#include <cmath>
+
 namespace surflow {
 
 namespace {

@@ -17,6 +17,9 @@ public:
   /// The operator, followed by that for the field at `start`. Otherwise round-off would pile up
   /// in a residual that no iteration can reduce.
   LinearMap solvable(const Operator &op, std::size_t start) const;
+  /// The operator plus shift · ∫ mean(u) v, which changes no solution with mean zero. Conjugate
+  /// gradients diverge near round-off without it.
+  LinearMap definite(const Operator &op, double shift) const;
   /// Makes a singular matrix regular by one diagonal entry on each piece, which changes no
   /// solution by more than a constant. The field starts at `start` among the owned unknowns.
   void pin(AssembledMatrix &matrix, std::size_t start, double entry) const;
