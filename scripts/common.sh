@@ -53,7 +53,7 @@ count_cores() {
   echo "$cores"
 }
 
-# How many compilers fit: a file with deal.II's or CGAL's headers takes up to 2.5 GB.
+# How many compilers fit: a file with deal.II's headers takes up to 2.5 GB.
 count_jobs() {
   local bytes limit cores jobs
   bytes=$((1024 * $(awk '/^MemAvailable/ { print $2 }' /proc/meminfo)))
