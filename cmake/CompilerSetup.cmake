@@ -20,6 +20,12 @@ endif()
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno -ffp-contract=fast
                     -fno-semantic-interposition -ftree-vectorize -fopenmp-simd)
 add_link_options(LINKER:--as-needed)
+# The default linker takes twenty times as long over deal.II's libraries.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold SURFLOW_HAS_GOLD)
+if(SURFLOW_HAS_GOLD)
+  add_link_options(-fuse-ld=gold)
+endif()
 if(SURFLOW_WERROR)
   add_compile_options(-Werror)
 endif()

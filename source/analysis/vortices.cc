@@ -38,6 +38,24 @@ Pack may_stagnate(const std::vector<Pack> &velocity) {
   return 1.5 * spread - norm(mean);
 }
 
+/// The gradient of the tangential velocity, in the frame.
+struct Slope {
+  std::array<std::array<double, 2>, 2> entries{};
+
+  double trace() const { return entries[0][0] + entries[1][1]; }
+  double determinant() const {
+    return entries[0][0] * entries[1][1] - entries[0][1] * entries[1][0];
+  }
+  double size() const {
+    return std::hypot(std::hypot(entries[0][0], entries[0][1]),
+                      std::hypot(entries[1][0], entries[1][1]));
+  }
+};
+
+Point step_along(const PointGroup &probe, unsigned tangent) {
+  return lane_of(probe.step[0][tangent], 0);
+}
+
 /// Newton's method for a zero of the tangential velocity, on the polynomials of one cell.
 class CellSearch {
 public:
@@ -50,24 +68,12 @@ public:
     Point reference = discretization.snap_to_surface(cell, {0.5, 0.5, dim == 3 ? 0.5 : 0});
     for (unsigned iteration = 0; iteration < 30 && excess_of(reference, dim) < 1; ++iteration) {
       const PointGroup here = discretization.probe(cell, {reference});
-      const std::array<Point, 2> tangents = {lane_of(here.frame[0].tangent[0], 0),
-                                             lane_of(here.frame[0].tangent[1], 0)};
-      const std::array<Point, 2> steps = {lane_of(here.step[0][0], 0), lane_of(here.step[0][1], 0)};
-      const Point u = velocity(here);
-
-      // The differences steer the iteration and classify the zero. They do not move it.
-      const double delta = 1e-5 * here.cell_size[0];
-      std::array<std::array<double, 2>, 2> slope{};
-      for (unsigned b = 0; b < 2; ++b) {
-        const Point beside = velocity(discretization.probe(cell, {reference + delta * steps[b]}));
-        for (unsigned a = 0; a < 2; ++a)
-          slope[a][b] = dot(tangents[a], beside - u) / delta;
-      }
-      const double determinant = slope[0][0] * slope[1][1] - slope[0][1] * slope[1][0];
-      const double u1 = dot(tangents[0], u);
-      const double u2 = dot(tangents[1], u);
-      const Point move = ((slope[0][1] * u2 - slope[1][1] * u1) / determinant) * steps[0] +
-                         ((slope[1][0] * u1 - slope[0][0] * u2) / determinant) * steps[1];
+      const Slope slope = slope_at(here);
+      const auto &[first, second] = slope.entries;
+      const Tangent u = here.frame[0].project(broadcast(velocity(here)));
+      const Point move = (1 / slope.determinant()) *
+                         ((first[1] * u[1][0] - second[1] * u[0][0]) * step_along(here, 0) +
+                          (second[0] * u[0][0] - first[0] * u[1][0]) * step_along(here, 1));
       if (!std::isfinite(norm(move)))
         break;
       reference =
@@ -75,12 +81,7 @@ public:
       if (norm(move) > 1e-7)
         continue;
 
-      // A centre has complex eigenvalues; on a line of zeros the smaller singular value is noise.
-      const double trace = slope[0][0] + slope[1][1];
-      const double size =
-          std::hypot(std::hypot(slope[0][0], slope[0][1]), std::hypot(slope[1][0], slope[1][1]));
-      if (4 * determinant <= trace * trace || determinant / size < noise + 1e-4 * size ||
-          excess_of(reference, dim) > cell_margin)
+      if (excess_of(reference, dim) > cell_margin || !is_center(here, slope, noise))
         break;
       return candidate(reference);
     }
@@ -88,6 +89,40 @@ public:
   }
 
 private:
+  /// By differences, which steer the iteration and classify the zero. They do not move it.
+  Slope slope_at(const PointGroup &here) const {
+    const double delta = 1e-5 * here.cell_size[0];
+    const Point u = velocity(here);
+    Slope slope;
+    for (unsigned b = 0; b < 2; ++b) {
+      const Point beside = velocity(probe_beside(here, b, delta));
+      for (unsigned a = 0; a < 2; ++a)
+        slope.entries[a][b] = dot(lane_of(here.frame[0].tangent[a], 0), beside - u) / delta;
+    }
+    return slope;
+  }
+
+  PointGroup probe_beside(const PointGroup &here, unsigned tangent, double distance) const {
+    return discretization.probe(
+        cell, {lane_of(here.reference[0], 0) + distance * step_along(here, tangent)});
+  }
+
+  /// A centre has complex eigenvalues. The error can split a line of zeros, or a degenerate one,
+  /// into centres and saddles, so the slope must hold as far as the error could move the zero.
+  bool is_center(const PointGroup &here, const Slope &slope, double noise) const {
+    const double determinant = slope.determinant();
+    const double weakest = determinant / slope.size();
+    if (determinant <= 0.26 * slope.trace() * slope.trace() + noise * noise ||
+        weakest < noise + 1e-4 * slope.size())
+      return false;
+    const double reach = here.cell_size[0] * noise / weakest;
+    for (unsigned tangent = 0; tangent < 2; ++tangent)
+      for (const double distance : {-reach, reach})
+        if (slope_at(probe_beside(here, tangent, distance)).determinant() < determinant / 4)
+          return false;
+    return true;
+  }
+
   Point velocity(const PointGroup &probe) const {
     const Frame &frame = probe.frame[0];
     if (flow.stream_function)

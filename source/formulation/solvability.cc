@@ -147,15 +147,17 @@ void FreeMotions::report(Flow &flow) const {
   const double friction = 2 * context.viscosity * context.relative_friction;
   const double viscous_speed =
       std::sqrt(force_squared) * context.size() * context.size() / (2 * context.viscosity);
-  double worst = 0;
+  double error = 0;
+  double rotation = 0;
   for (std::size_t i = 0; i < motions.size(); ++i) {
     const double exact = torques[i] / friction;
     const double computed =
         global_dot(velocity_load(context.discretization, 1, force_of(motions[i])), velocity.data(),
                    communicator);
-    worst = std::max(worst, std::abs(computed - exact) / (std::abs(computed) + viscous_speed));
+    error = std::hypot(error, computed - exact);
+    rotation = std::hypot(rotation, computed);
   }
-  if (worst > 0.01)
+  if (error > 0.01 * (rotation + viscous_speed))
     context.log.warn("The friction is too small for this mesh: the rigid rotation in the flow is "
                      "off by more than 1%. Refine, raise the degree, or set Friction = 0.");
 }

@@ -3,10 +3,14 @@
 //     a(φ, ξ) - ∫ (β - 2K̃_h) ∇ψ·∇ξ = -1/μ ∫ f · (n_h × ∇ξ)
 //     a(ψ, η) + ∫ φ η              = 0.
 //
+// Where β exceeds 5/L², that share of the friction term carries ρ s and that of the mass term
+// ρ h² s. Else they would swamp all control of the unknowns off the surface.
+//
 // The unknown vorticity is φ/σ and the first equation is divided by σ = 1/L² + β, so that both
 // unknowns have the same size, whatever the units and the friction.
 
 #include <surflow/formulation/flow_system.h>
+#include <surflow/formulation/piece_means.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/terms.h>
 
@@ -20,7 +24,7 @@ public:
       : FlowSystem(context), degree(context.discretization.degree + 1),
         n(context.discretization.space(degree).n_owned()), rho(context.weights.stream_function()),
         beta(2 * context.relative_friction), unit(1 / (context.size() * context.size())),
-        sigma(unit + beta) {}
+        sigma(unit + beta), weak_beta(std::min(beta, 5 * unit)) {}
 
   Form form(double relative_friction) const override {
     const Kernel kernel = pointwise<2, 2>([friction = 2 * relative_friction, sigma = sigma](
@@ -30,22 +34,24 @@ public:
       terms::diffusion(1.0, u[0], v[1]);
       terms::mass(sigma, u[1], v[1]);
     });
-    return {{degree, degree},
-            {degree, degree},
-            needs::gauss_curvature,
-            kernel,
-            {{0, 1, rho}, {1, 0, rho}}};
+    std::vector<Form::StabilizationTerm> stabilization = {{0, 1, rho}, {1, 0, rho}};
+    if (beta > weak_beta) {
+      stabilization.push_back({0, 0, -(beta - weak_beta) / sigma * rho});
+      stabilization.push_back({1, 1, sigma / beta * mass_stabilization()});
+    }
+    return {{degree, degree}, {degree, degree}, needs::gauss_curvature, kernel, stabilization};
   }
 
   unsigned floating_field() const override { return 0; }
 
   /// In χ = φ - βψ the system is block triangular but for terms of lower order:
-  /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + βρ s) ψ.
+  /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
   LinearMap block_preconditioner() const override {
-    const bool strong_friction = beta > 5 * unit;
+    const bool strong_friction = beta > weak_beta;
     const LinearMap vorticity_inverse = context.laplace_inverse(degree, unit, rho);
     const LinearMap stream_inverse =
-        strong_friction ? context.laplace_inverse(degree, beta, rho) : vorticity_inverse;
+        strong_friction ? context.laplace_inverse(degree, beta, rho + mass_stabilization())
+                        : vorticity_inverse;
     const Kernel kernel =
         pointwise<1, 1>([c = -2 / sigma](const SurfacePoint &point, const Jet *psi, Jet *xi) {
           terms::diffusion(c * point.gauss_curvature(), *psi, *xi);
@@ -54,9 +60,11 @@ public:
 
     const auto coupling = std::make_shared<Operator>(
         context.discretization,
-        Form{{degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -share * rho}}},
+        Form{
+            {degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -weak_beta / sigma * rho}}},
         Rule{degree, Rule::system});
 
+    const PieceMeans means(context.discretization, degree);
     return [=, rhs = Vector(n)](const double *in, double *out) mutable {
       const std::size_t size = rhs.size();
       double *psi = out;
@@ -68,6 +76,8 @@ public:
       vorticity_inverse(rhs.data(), phi);
       for (std::size_t i = 0; i < size; ++i)
         phi[i] += share * psi[i];
+      // A mean in φ would leave a residual that is answered by a constant ψ, and so never removed.
+      means.remove_mean(phi);
     };
   }
 
@@ -113,12 +123,18 @@ public:
   }
 
 private:
+  /// The weight of s beside β mass.
+  double mass_stabilization() const {
+    return (beta - weak_beta) * rho * std::pow(context.discretization.mesh_size(), 2);
+  }
+
   unsigned degree;
   std::size_t n;
   double rho;
   double beta;
   double unit;
   double sigma;
+  double weak_beta;
 };
 
 } // namespace

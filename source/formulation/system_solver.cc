@@ -20,7 +20,8 @@ SystemSolver::SystemSolver(const FlowSystem &system, std::vector<Vector> constra
                          ? whole_factor(system, !constraint_loads.empty())
                          : system.block_preconditioner()),
       constraints(std::move(constraint_loads), context.discretization.communicator()) {
-  preconditioner = constraints.constrained(std::move(preconditioner));
+  preconditioner =
+      constraints.constrained(std::move(preconditioner), means.solvable(matrix, floating_start));
 }
 
 LinearMap SystemSolver::whole_factor(const FlowSystem &system, bool constrained) const {

@@ -47,11 +47,20 @@ LinearMap Constraints::projected(LinearMap matrix) const {
   };
 }
 
-LinearMap Constraints::constrained(LinearMap preconditioner) const {
+LinearMap Constraints::constrained(LinearMap preconditioner, const LinearMap &matrix) const {
   // One constraint at a time: P becomes P - P c cᵀ P / (cᵀ P c).
   for (const std::vector<double> &row : rows) {
     std::vector<double> direction(row.size());
     preconditioner(row.data(), direction.data());
+    // A block triangular P may reach the constrained field only in the next step of
+    // Richardson's iteration, P (2c - A P c).
+    if (global_dot(row, direction.data(), communicator) == 0) {
+      std::vector<double> residual(row.size());
+      matrix(direction.data(), residual.data());
+      for (std::size_t i = 0; i < row.size(); ++i)
+        residual[i] = 2 * row[i] - residual[i];
+      preconditioner(residual.data(), direction.data());
+    }
     divide(direction, global_dot(row, direction.data(), communicator));
     preconditioner = [row, direction, communicator = communicator,
                       inner = std::move(preconditioner)](const double *in, double *out) {

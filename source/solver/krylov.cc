@@ -8,12 +8,15 @@
 #include <deal.II/lac/solver_gmres.h>
 
 #include <random>
+#include <utility>
 
 namespace surflow {
 
 namespace {
 
-constexpr unsigned gmres_restart = 30;
+/// GMRES keeps more vectors only when it stalls, as on the rigid motions under weak friction.
+constexpr unsigned first_restart = 30;
+constexpr unsigned longest_restart = 240;
 
 /// The residual that an error in the last bit of each entry of x causes.
 double round_off_residual(const MapAdapter &matrix, const DistributedVector &x) {
@@ -65,10 +68,10 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
   x.reinit(b);
 
   Convergence state{0, 1};
+  unsigned restart = first_restart;
   while (true) {
     const unsigned steps_left = max_iterations - state.iterations;
-    CycleControl control(method != conjugate_gradients ? std::min(steps_left, gmres_restart)
-                                                       : steps_left,
+    CycleControl control(method != conjugate_gradients ? std::min(steps_left, restart) : steps_left,
                          tolerance * rhs_norm, [&](unsigned step, double residual) {
                            log.progress(concat(name, ": iteration ", state.iterations + step,
                                                ", residual ", residual / rhs_norm));
@@ -76,10 +79,10 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
     dealii::PrimitiveVectorMemory<DistributedVector> memory;
     if (method == gmres) {
       using Gmres = dealii::SolverGMRES<DistributedVector>;
-      Gmres(control, memory, Gmres::AdditionalData(gmres_restart + 2, true)).solve(a, x, b, p);
+      Gmres(control, memory, Gmres::AdditionalData(restart + 2, true)).solve(a, x, b, p);
     } else if (method == flexible_gmres) {
       using Gmres = dealii::SolverFGMRES<DistributedVector>;
-      Gmres(control, memory, Gmres::AdditionalData(gmres_restart + 1)).solve(a, x, b, p);
+      Gmres(control, memory, Gmres::AdditionalData(restart + 1)).solve(a, x, b, p);
     } else {
       dealii::SolverCG<DistributedVector>(control, memory).solve(a, x, b, p);
     }
@@ -88,7 +91,9 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
     DistributedVector residual = b;
     a.vmult(residual, x);
     residual -= b;
-    state.residual = residual.l2_norm() / rhs_norm;
+    const double before = std::exchange(state.residual, residual.l2_norm() / rhs_norm);
+    if (state.residual > before / 10)
+      restart = std::min(2 * restart, longest_restart);
     // A solution that grows without bound must not excuse a large residual.
     constexpr double largest_excusable = 1e-6;
     if (state.residual <= tolerance || (state.residual < largest_excusable &&

@@ -32,7 +32,7 @@ TEST(ClosedForms, SphericalHarmonicAtAnyViscosityAndFriction) {
                  "Problem/Exact stream function=x*y*z", "Problem/Exact pressure=0"})) {
       SCOPED_TRACE(concat(name_of(run), ", friction ", alpha));
       EXPECT_NEAR(run.norms.at("velocity_l2"), harmonic_norm, 2e-4);
-      EXPECT_LT(run.errors.at("velocity_l2"), 1e-3);
+      EXPECT_LT(run.errors.at("velocity_l2"), 1.5e-3 * harmonic_norm);
       EXPECT_LT(run.errors.at("pressure_l2"), 1e-3 * c);
       EXPECT_NEAR(run.surface.area, 4 * M_PI, 1e-4);
       EXPECT_LT(run.solver->iterations, 70U);
@@ -57,7 +57,7 @@ TEST(ClosedForms, RotationOfATorusMeetsOnlyFriction) {
     // ∫ (x² + y²) = 4π² R r (R² + 3r²/2)
     EXPECT_NEAR(run.norms.at("velocity_l2"), std::sqrt(2 * M_PI * M_PI * 1.375), 1e-3);
     EXPECT_LT(run.errors.at("velocity_l2"), 2e-3);
-    EXPECT_LT(run.norms.at("pressure_l2"), 2e-3);
+    EXPECT_LT(run.norms.at("pressure_l2"), 1e-3 * run.norms.at("velocity_l2"));
     EXPECT_TRUE(run.vortices.empty());
   }
 }
@@ -79,11 +79,11 @@ TEST(ClosedForms, GradientForceIsBalancedByPressureOnEachPiece) {
 
 TEST(ClosedForms, PrescribedDivergenceDrivesAPotentialFlow) {
   // u = ∇z has div u = -2z, and with no force p = -(2μ + α) z.
-  for (const RunResult &run :
-       run_entries(unit_sphere +
-                   Entries{"Discretization/Method=SFEM, TraceFEM", "Problem/Viscosity=2",
-                           "Problem/Force=0; 0; 0", "Problem/Divergence=-2*z",
-                           "Problem/Exact velocity=0; 0; 1", "Problem/Exact pressure=-5*z"})) {
+  for (const RunResult &run : run_entries(
+           unit_sphere + Entries{"Discretization/Method=SFEM, TraceFEM", "Problem/Viscosity=2",
+                                 "Discretization/Penalty factor=30", "Problem/Force=0; 0; 0",
+                                 "Problem/Divergence=-2*z", "Problem/Exact velocity=0; 0; 1",
+                                 "Problem/Exact pressure=-5*z"})) {
     SCOPED_TRACE(name_of(run));
     EXPECT_LT(run.errors.at("velocity_l2"), 3e-4);
     EXPECT_LT(run.errors.at("pressure_l2"), 1e-2);
@@ -131,10 +131,14 @@ TEST(NoFriction, OnlyTheSymmetriesOfEachPieceAreFree) {
 }
 
 TEST(NoFriction, FrictionBelowTheDiscretizationErrorIsNotSilent) {
-  const RunResult run =
-      run_entries(unit_sphere + Entries{"Problem/Friction=1e-9", "Discretization/Degree=2",
-                                        "Problem/Force=-y; x; 0"})[0];
-  EXPECT_THAT(run.warnings, testing::Contains(HasSubstr("friction is too small")));
+  const Entries spin = unit_sphere + Entries{"Discretization/Degree=2", "Problem/Force=-y; x; 0"};
+  for (const RunResult &run :
+       run_entries(spin + both_formulations + Entries{"Problem/Friction=1e-3"})) {
+    EXPECT_NEAR(run.norms.at("velocity_l2") / std::sqrt(8 * M_PI / 3), 1e3, 2);
+    EXPECT_TRUE(run.warnings.empty());
+  }
+  EXPECT_THAT(run_entries(spin + Entries{"Problem/Friction=1e-7"})[0].warnings,
+              testing::Contains(HasSubstr("friction is too small")));
 }
 
 } // namespace

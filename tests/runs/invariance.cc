@@ -14,12 +14,14 @@ namespace surflow {
 
 namespace {
 
-/// The paper's solution on a sphere of this radius and centre. Friction scales as 1/R².
+/// A flow with two vortices on a sphere of this radius and centre. Friction scales as 1/R².
 Entries scaled_sphere(const std::string &radius, const std::string &center) {
   return all_four_methods +
-         Entries{concat("Definitions=R = ", radius, "; X = (x - ", center, ")/R; Y = y/R; Z = z/R"),
-                 "Surface/Level set=X^2 + Y^2 + Z^2 - 1", "Problem/Friction=1/R^2",
-                 "Problem/Exact stream function=R*(X^2*Y - 5*Z^3)",
+         Entries{"Discretization/Degree=2",
+                 concat("Definitions=R = ", radius, "; X = (x - ", center, ")/R; Y = y/R; Z = z/R"),
+                 "Surface/Level set=X^2 + Y^2 + Z^2 - 1",
+                 "Problem/Friction=1/R^2",
+                 "Problem/Exact stream function=R*(X^2*Y - 5*Z^3 - 4*Z)",
                  "Problem/Exact pressure=(X^3 + X*Y*Z)/R"};
 }
 
@@ -34,7 +36,7 @@ TEST(Invariance, UnitsAndPosition) {
       EXPECT_LT(runs[i].errors.at("velocity_l2") / r, 2 * plain[i].errors.at("velocity_l2"));
       EXPECT_LT(runs[i].errors.at("pressure_l2"), 2 * plain[i].errors.at("pressure_l2"));
       EXPECT_LT(runs[i].solver->iterations, 1.3 * plain[i].solver->iterations);
-      EXPECT_EQ(runs[i].vortices.size(), plain[i].vortices.size());
+      EXPECT_EQ(runs[i].vortices.size(), 2U);
     }
   }
 }

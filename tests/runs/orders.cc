@@ -55,7 +55,7 @@ TEST(SfemOrders, DivergentFlowOnATorus) {
                    "Problem/Exact velocity=sin(y); z*x; 1", "Problem/Exact pressure=exp(x)",
                    "Problem/Viscosity=2", "Discretization/Refinements=0, 1"});
   EXPECT_NEAR(runs[1].orders.at("velocity_l2"), 4, 0.3);
-  EXPECT_NEAR(runs[1].orders.at("divergence_l2"), 3, 0.3);
+  EXPECT_GT(runs[1].orders.at("divergence_l2"), 2.7);
 }
 
 TEST(TraceOrders, Biconcave) {

@@ -17,7 +17,7 @@ public:
   /// A, followed by that projection.
   LinearMap projected(LinearMap matrix) const;
   /// P - P C (Cᵀ P C)⁻¹ Cᵀ P, whose results meet the constraints.
-  LinearMap constrained(LinearMap preconditioner) const;
+  LinearMap constrained(LinearMap preconditioner, const LinearMap &matrix) const;
 
 private:
   /// Orthonormal.

@@ -11,14 +11,16 @@ constexpr unsigned max_counted_degree = 20;
 constexpr unsigned max_refinements = 10;
 constexpr Limits powers{-8, 8};
 
-void add_stabilization(Section &section, const std::string &field, const std::string &words) {
+void add_stabilization(Section &section, const std::string &field, const std::string &words,
+                       const std::string &automatic_power) {
   section.entries.push_back(
       {field + " stabilization factor", "1", number(positive),
        concat("TraceFEM only: the factor in the weight rho = factor * h^power of the term that "
               "penalises the normal derivative of the ",
               words, ".")});
   section.entries.push_back({field + " stabilization power", automatic, number(powers),
-                             "TraceFEM only: the power of h in that weight."});
+                             concat("TraceFEM only: the power of h in that weight. Automatic is ",
+                                    automatic_power, ".")});
 }
 
 StabilizationSettings read_stabilization(const Values &values, const std::string &field) {
@@ -70,9 +72,11 @@ Section discretization_entries() {
         "velocity. This weight and those below are stated for a surface of size 1 and a viscosity "
         "of 0.5, and are scaled to the actual ones."},
        {"Penalty power", "-2", number(powers), "The power of h in that weight."}}};
-  add_stabilization(section, "Velocity", "velocity");
-  add_stabilization(section, "Pressure", "pressure");
-  add_stabilization(section, "Stream function", "stream function");
+  add_stabilization(section, "Velocity", "velocity",
+                    "-1 for Taylor-Hood and 1 for the stream function");
+  add_stabilization(section, "Pressure", "pressure",
+                    "1 for Taylor-Hood and -1 for the stream function");
+  add_stabilization(section, "Stream function", "stream function", "-1");
   return section;
 }
 
