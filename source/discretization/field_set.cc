@@ -26,6 +26,10 @@ void FieldSet::gather(unsigned batch, const double *vector) {
 
 void FieldSet::begin_summing(double *vector) {
   std::fill_n(vector, owned_entries, 0.0);
+  begin_adding();
+}
+
+void FieldSet::begin_adding() {
   for (Field &field : fields)
     std::fill(field.ghosts.begin(), field.ghosts.end(), 0.0);
 }

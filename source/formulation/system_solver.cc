@@ -1,6 +1,8 @@
 #include <surflow/formulation/system_solver.h>
 #include <surflow/solver/sparse_solvers.h>
 
+#include <malloc.h>
+
 namespace surflow {
 
 namespace {
@@ -22,6 +24,8 @@ SystemSolver::SystemSolver(const FlowSystem &system, std::vector<Vector> constra
       constraints(std::move(constraint_loads), context.discretization.communicator()) {
   preconditioner =
       constraints.constrained(std::move(preconditioner), means.solvable(matrix, floating_start));
+  // Krylov vectors are too large to reuse what the set-up has freed.
+  malloc_trim(0);
 }
 
 LinearMap SystemSolver::whole_factor(const FlowSystem &system, bool constrained) const {

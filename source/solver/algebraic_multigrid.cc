@@ -58,8 +58,11 @@ public:
     options.set("smoother: type", "Chebyshev");
     options.set("smoother: sweeps", 3);
     options.set("smoother: Chebyshev alpha", 10.0);
-    options.set("prec type", block == 1 ? "MGV" : "MGW");
+    // Two W-cycles cost little beside the higher degrees, and come close to an exact solve.
+    options.set("prec type", "MGW");
+    options.set("cycle applications", 2);
     options.set("coarse: max size", 3000);
+
     options.set("PDE equations", block);
     options.set("null space: type", "pre-computed");
     options.set("null space: dimension", block == 1 ? 1 : 6);

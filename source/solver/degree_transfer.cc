@@ -19,11 +19,11 @@ DegreeTransfer::DegreeTransfer(const Discretization &discretization, unsigned n_
         shares.push_back(static_cast<float>(1 / n_cells[fine.node(batch * lanes + lane, i)]));
 }
 
-void DegreeTransfer::prolong(const double *coarse, double *fine) const {
+void DegreeTransfer::prolong_and_add(const double *coarse, double *fine) const {
   transfer(embedding, coarse_fields, coarse, fine_fields, fine);
 }
 
-void DegreeTransfer::restrict_residual(const double *fine, double *coarse) const {
+void DegreeTransfer::restrict_and_add(const double *fine, double *coarse) const {
   transfer(transposed_embedding, fine_fields, fine, coarse_fields, coarse);
 }
 
@@ -37,7 +37,7 @@ void DegreeTransfer::transfer(const Matrix1D &matrix, FieldSet &from, const doub
   };
 
   from.begin_reading(in);
-  to.begin_summing(out);
+  to.begin_adding();
   const unsigned n_batches = topology.n_batches();
   for (unsigned batch = 0; batch < n_batches; ++batch) {
     from.gather(batch, in);

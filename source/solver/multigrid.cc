@@ -13,12 +13,6 @@ namespace surflow {
 
 namespace {
 
-/// Up to this many unknowns, each rank factorises the Q1 matrix for itself.
-constexpr std::uint64_t largest_replicated_factor = 60000;
-/// Algebraic multigrid needs more iterations for tangential fields than for scalars, so these keep
-/// an exact coarse solve for as long as that is affordable.
-constexpr std::uint64_t largest_vector_factor = 1500000;
-
 struct Smoothing {
   unsigned steps;
   /// Eigenvalues are damped from the largest down to that over the range; all of them for 0.
@@ -71,14 +65,8 @@ Form with_degree(Form form, unsigned degree) {
   return form;
 }
 
-LinearMap coarse_solver(const Discretization &discretization, const Form &form) {
-  const Operator op(discretization, with_degree(form, 1), {1, Rule::preconditioner});
-  const std::uint64_t size = form.test_degrees.size() * discretization.topology().n_unknowns(1);
-  if (size <= largest_replicated_factor)
-    return replicated_cholesky(AssembledMatrix(op));
-  if (form.test_degrees.size() > 1 && size <= largest_vector_factor)
-    return distributed_factor(AssembledMatrix(op), Definiteness::positive);
-  return algebraic_multigrid(op);
+LinearMap linear_level(const Discretization &discretization, const Form &form) {
+  return coarse_solver(Operator(discretization, with_degree(form, 1), {1, Rule::preconditioner}));
 }
 
 /// The levels of degree 1, ..., p/4, p/2, p, in the four roles that deal.II's cycle knows.
@@ -88,19 +76,18 @@ class Hierarchy : public dealii::MGMatrixBase<DistributedVector>,
                   public dealii::MGSmootherBase<DistributedVector> {
 public:
   Hierarchy(const Discretization &discretization, const Form &form)
-      : coarse(coarse_solver(discretization, form)) {
+      : coarse(linear_level(discretization, form)) {
     std::vector<unsigned> degrees;
     for (unsigned degree = form.test_degrees[0]; degree > 1; degree /= 2)
       degrees.insert(degrees.begin(), degree);
     const unsigned n_fields = form.test_degrees.size();
-    vectors.push_back(
-        make_vector(n_fields * discretization.space(1).n_owned(), discretization.communicator()));
+    sizes.push_back(n_fields * discretization.space(1).n_owned());
     unsigned coarser = 1;
     for (const unsigned degree : degrees) {
       operators.push_back(std::make_unique<SmoothedOperator>(
           discretization, with_degree(form, degree), smoothing_for(discretization, form)));
       transfers.emplace_back(discretization, n_fields, coarser, degree);
-      vectors.push_back(operators.back()->vector());
+      sizes.push_back(n_fields * discretization.space(degree).n_owned());
       coarser = degree;
     }
   }
@@ -114,8 +101,9 @@ public:
   }
   void vmult_add(const unsigned level, DistributedVector &out,
                  const DistributedVector &in) const override {
-    vmult(level, vectors[level], in);
-    out += vectors[level];
+    DistributedVector product = out;
+    vmult(level, product, in);
+    out += product;
   }
   void Tvmult(const unsigned level, DistributedVector &out,
               const DistributedVector &in) const override {
@@ -133,17 +121,16 @@ public:
 
   void prolongate(const unsigned level, DistributedVector &out,
                   const DistributedVector &in) const override {
-    transfers[level - 1].prolong(in.begin(), out.begin());
+    out = 0;
+    prolongate_and_add(level, out, in);
   }
   void prolongate_and_add(const unsigned level, DistributedVector &out,
                           const DistributedVector &in) const override {
-    prolongate(level, vectors[level], in);
-    out += vectors[level];
+    transfers[level - 1].prolong_and_add(in.begin(), out.begin());
   }
   void restrict_and_add(const unsigned level, DistributedVector &out,
                         const DistributedVector &in) const override {
-    transfers[level - 1].restrict_residual(in.begin(), vectors[level - 1].begin());
-    out += vectors[level - 1];
+    transfers[level - 1].restrict_and_add(in.begin(), out.begin());
   }
 
   void apply(const unsigned level, DistributedVector &u,
@@ -156,7 +143,8 @@ public:
   }
   void clear() override {}
 
-  mutable std::vector<DistributedVector> vectors;
+  /// The owned entries of each level's vectors.
+  std::vector<std::size_t> sizes;
 
 private:
   LinearMap coarse;
@@ -170,7 +158,7 @@ public:
       : levels(discretization, form), multigrid(levels, levels, levels, levels, levels) {
     multigrid.defect.resize(0, levels.get_maxlevel());
     for (unsigned level = 0; level <= levels.get_maxlevel(); ++level)
-      multigrid.defect[level].reinit(levels.vectors[level]);
+      multigrid.defect[level].reinit(levels.sizes[level], 0, discretization.communicator().mpi());
   }
 
   void apply(const double *in, double *out) {
@@ -192,7 +180,7 @@ private:
 
 LinearMap multigrid_cycle(const Discretization &discretization, const Form &form) {
   if (form.test_degrees[0] == 1)
-    return coarse_solver(discretization, form);
+    return linear_level(discretization, form);
   return [cycle = std::make_shared<Cycle>(discretization, form)](const double *in, double *out) {
     cycle->apply(in, out);
   };

@@ -28,6 +28,8 @@ public:
   /// To sum into a vector, call begin_summing, which zeroes it, then scatter for each batch, then
   /// end_summing (collective).
   void begin_summing(double *vector);
+  /// Takes its place if the vector is to keep its entries.
+  void begin_adding();
   void clear_coefficients();
   void scatter(unsigned batch, double *vector);
   void end_summing(double *vector);

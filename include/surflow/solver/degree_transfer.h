@@ -10,8 +10,8 @@ public:
   DegreeTransfer(const Discretization &discretization, unsigned n_fields, unsigned coarse_degree,
                  unsigned fine_degree);
 
-  void prolong(const double *coarse, double *fine) const;
-  void restrict_residual(const double *fine, double *coarse) const;
+  void prolong_and_add(const double *coarse, double *fine) const;
+  void restrict_and_add(const double *fine, double *coarse) const;
 
 private:
   void transfer(const Matrix1D &matrix, FieldSet &from, const double *in, FieldSet &to,

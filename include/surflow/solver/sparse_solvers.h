@@ -15,7 +15,10 @@ LinearMap distributed_factor(AssembledMatrix matrix, Definiteness definiteness);
 /// The inverse of a small positive definite matrix by CHOLMOD, with a copy on each rank.
 LinearMap replicated_cholesky(const AssembledMatrix &matrix);
 
-/// One cycle of Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian.
+/// Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian.
 LinearMap algebraic_multigrid(const Operator &op);
+
+/// Whichever of these suits a Laplacian of degree 1 at its size.
+LinearMap coarse_solver(const Operator &op);
 
 } // namespace surflow

@@ -8,6 +8,33 @@
 
 namespace surflow {
 
+namespace {
+
+/// Orders quads by recursive bisection, so that neighbours stay close in memory.
+void sort_by_position(const std::vector<Point> &vertices, decltype(QuadMesh::quads)::iterator begin,
+                      decltype(QuadMesh::quads)::iterator end) {
+  if (end - begin < 2)
+    return;
+  using Quad = decltype(QuadMesh::quads)::value_type;
+  const auto along = [&](unsigned axis) {
+    return [&vertices, axis](const Quad &a, const Quad &b) {
+      return std::tie(vertices[a[0]][axis], a) < std::tie(vertices[b[0]][axis], b);
+    };
+  };
+  std::array<double, 3> extent{};
+  for (unsigned axis = 0; axis < 3; ++axis) {
+    const auto [lowest, highest] = std::minmax_element(begin, end, along(axis));
+    extent[axis] = vertices[(*highest)[0]][axis] - vertices[(*lowest)[0]][axis];
+  }
+  const auto middle = begin + (end - begin) / 2;
+  std::nth_element(begin, middle, end,
+                   along(std::max_element(extent.begin(), extent.end()) - extent.begin()));
+  sort_by_position(vertices, begin, middle);
+  sort_by_position(vertices, middle, end);
+}
+
+} // namespace
+
 SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigned refinements,
                          const Communicator &communicator) {
   // deal.II has absolute tolerances, so it sees the surface at unit size around the origin.
@@ -19,9 +46,11 @@ SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigne
     const Point scaled = (1 / size) * (vertex - center);
     vertices.emplace_back(scaled[0], scaled[1], scaled[2]);
   }
-  std::vector<dealii::CellData<2>> quads(coarse.quads.size());
+  auto sorted = coarse.quads;
+  sort_by_position(coarse.vertices, sorted.begin(), sorted.end());
+  std::vector<dealii::CellData<2>> quads(sorted.size());
   for (std::size_t i = 0; i < quads.size(); ++i) {
-    const auto &[a, b, c, d] = coarse.quads[i];
+    const auto &[a, b, c, d] = sorted[i];
     quads[i].vertices = {a, b, d, c};
   }
   dealii::GridTools::consistently_order_cells(quads);

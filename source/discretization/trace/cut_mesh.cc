@@ -45,15 +45,13 @@ public:
       const auto is_near = [&](const Cell &cell) {
         return cell->level() == level && may_be_cut(cell);
       };
-      // The last refinement makes most of the cells, so its work is shared out first.
-      if (level + 1 == n_levels || level % 3 == 2)
-        repartition(is_near);
+      balance(is_near);
       for (const auto &cell : triangulation.active_cell_iterators())
         if (cell->is_locally_owned() && is_near(cell))
           cell->set_refine_flag();
       triangulation.execute_coarsening_and_refinement();
     }
-    repartition([&](const Cell &cell) { return cut_level(cell).has_value(); });
+    balance([&](const Cell &cell) { return cut_level(cell).has_value(); });
   }
 
   /// φ̂ on a cell, if the cell has the edge h and φ̂ changes its sign there.
@@ -91,8 +89,14 @@ private:
                                                              position(cell->vertex(7)) + margin});
   }
 
-  void repartition(const std::function<bool(const Cell &)> &counts) {
+  /// Moving cells costs as much as making them, so a small imbalance stays.
+  void balance(const std::function<bool(const Cell &)> &counts) {
     if (communicator.size() == 1)
+      return;
+    double own = 0;
+    for (const auto &cell : triangulation.active_cell_iterators())
+      own += cell->is_locally_owned() && counts(cell) ? 1 : 0;
+    if (communicator.max(own) <= 1.02 * communicator.sum(own) / communicator.size())
       return;
     boost::signals2::scoped_connection weight = triangulation.signals.weight.connect(
         [&](const Cell &cell, Triangulation::CellStatus) { return counts(cell) ? 1000U : 1U; });
