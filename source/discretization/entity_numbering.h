@@ -48,6 +48,12 @@ Topology topology_of_q2(const dealii::DoFHandler<dim, spacedim> &q2,
   const std::vector<unsigned> hierarchic =
       dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(2);
   const dealii::IndexSet &owned = q2.locally_owned_dofs();
+  Topology topology;
+  topology.communicator = communicator;
+  topology.dim = dim;
+  // A grid can miss the surface altogether, and the partitioner would divide by zero.
+  if (q2.n_dofs() == 0)
+    return topology;
 
   std::vector<GlobalIndex> global;
   std::vector<GlobalIndex> ghosts;
@@ -66,9 +72,6 @@ Topology topology_of_q2(const dealii::DoFHandler<dim, spacedim> &q2,
   ghost_set.add_indices(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
   const dealii::Utilities::MPI::Partitioner partitioner(owned, ghost_set, communicator.mpi());
 
-  Topology topology;
-  topology.communicator = communicator;
-  topology.dim = dim;
   topology.n_owned_entities = partitioner.locally_owned_size();
   topology.entity_dim.resize(topology.n_owned_entities + partitioner.n_ghost_indices());
   topology.cell_entities.reserve(global.size());

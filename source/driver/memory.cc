@@ -56,7 +56,7 @@ double estimated_unknowns(const Scheme &scheme, double n_cells) {
 }
 
 double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells) {
-  // The constants are fitted to measured peaks.
+  // The constants follow measured peaks, which they mostly exceed by up to a half.
   const bool sfem = scheme.method == Method::sfem;
   const double mesh = n_cells * (sfem ? 1000 : 8000);
   if (settings.solver.count_only)

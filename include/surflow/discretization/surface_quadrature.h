@@ -37,7 +37,8 @@ private:
   const PointGroup *selection = nullptr;
 };
 
-/// s(u, v) = ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, for one scalar space.
+/// s(u, v) = ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, for one scalar space. A space of a higher
+/// degree than the geometry has ñ_h for n_h.
 class Stabilization {
 public:
   virtual ~Stabilization() = default;

@@ -12,15 +12,22 @@ NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree)
   scratch.fill(std::vector<Pack>(power(n, 3)));
 
   const GridEvaluator grid(3, trace.degree, rule.points);
+  // n_h would hold a space of degree k + 1 to order k, unless the weight is as weak as h.
+  const NodalField *better_level_set = degree > trace.degree ? &trace.better_level_set() : nullptr;
+  const GridEvaluator level_grid(3, trace.degree + 1, rule.points);
   directions.reserve(std::size_t{trace.topology().n_batches()} * grid.n_points());
   for (unsigned batch = 0; batch < trace.topology().n_batches(); ++batch) {
     const std::vector<MapJacobian> jacobians = grid_jacobians(trace.displacement, grid, batch);
     const std::array<Pack, 8> corners = trace.mesh->levels_of_batch(batch);
+    std::vector<PointPack> gradients;
+    if (better_level_set != nullptr)
+      gradients = level_grid.gradients(better_level_set->gather(batch).data());
+    else
+      for (unsigned q = 0; q < grid.n_points(); ++q)
+        gradients.push_back(Trilinear::gradient(corners, broadcast(grid_point(3, rule.points, q))));
     for (unsigned q = 0; q < grid.n_points(); ++q) {
-      const PointPack point = broadcast(grid_point(3, rule.points, q));
       const Point weights = grid_point(3, rule.weights, q);
-      const PointPack normal =
-          normalized(jacobians[q].map_gradient(Trilinear::gradient(corners, point)));
+      const PointPack normal = normalized(jacobians[q].map_gradient(gradients[q]));
       // The volume brings h³, and the two derivatives 1/h².
       const Pack weight =
           trace.mesh->h * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
