@@ -96,6 +96,7 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
 
   for (unsigned depth = 0; !edges.empty(); ++depth) {
     std::vector<Point> middles;
+    middles.reserve(edges.size());
     for (const auto &[a, b] : edges)
       middles.push_back(0.5 * (features[a].position + features[b].position));
     if (depth == 60 || edges.size() > 20 * std::size_t{mesh.n_half_edges()})

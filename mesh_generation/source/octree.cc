@@ -92,6 +92,7 @@ private:
   void handle_singularities() {
     const std::vector<SampledCube> singular = probe();
     std::vector<bool> is_zero;
+    is_zero.reserve(singular.size());
     for (const SampledCube &s : singular)
       is_zero.push_back(tends_to_zero(s));
     for (const SampledCube &s : singular)
@@ -128,8 +129,8 @@ private:
         cluster.push_back(node.mapped());
     };
     take({point[0] & -side, point[1] & -side, point[2] & -side});
-    for (std::size_t i = 0; i < cluster.size(); ++i) {
-      const GridPoint p = cluster[i].cube.lower;
+    for (std::size_t next = 0; next < cluster.size();) {
+      const GridPoint p = cluster[next++].cube.lower;
       for (int k = 0; k < 27; ++k)
         take({p[0] + (k % 3 - 1) * side, p[1] + (k / 3 % 3 - 1) * side, p[2] + (k / 9 - 1) * side});
     }

@@ -69,7 +69,8 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization,
   return flow;
 }
 
-SystemSize system_size(Formulation formulation, const Topology &topology, unsigned k) {
+SystemSize system_size(Formulation formulation, const Topology &topology, unsigned degree) {
+  const unsigned k = degree;
   if (formulation == Formulation::stream_function) {
     const std::uint64_t unknowns = 2 * topology.n_unknowns(k + 1);
     return {unknowns, unknowns + 4 * topology.n_unknowns(k), 4 * topology.n_nonzeros(k + 1, k + 1)};

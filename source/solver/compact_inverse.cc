@@ -16,10 +16,11 @@ void multiply_leading_rows(const Pack *__restrict w, std::size_t row_packs, std:
   for (std::size_t first = 0; first < n_rows; first += rows, w += rows * row_packs) {
     const std::size_t length = (first + rows - 1) / lanes + 1;
     std::array<Pack, rows> products{};
-    for (std::size_t j = 0; j < length; ++j)
+    for (std::size_t j = 0; j < length; ++j) {
 #pragma GCC unroll 4
       for (std::size_t r = 0; r < rows; ++r)
         products[r] += w[r * row_packs + j] * a[j];
+    }
 #pragma GCC unroll 4
     for (Pack &product : products)
       product = broadcast(sum_of_lanes(product));
@@ -131,7 +132,8 @@ void CompactInverse::compress(const std::vector<Pack> &w) {
         for (std::size_t i = 0; i < width; ++i) {
           // Truncating a positive number rounds it down.
           const auto nearest = [](double x) {
-            return static_cast<std::int32_t>(x + unit + 0.5) - 65536;
+            constexpr double offset = unit + 0.5;
+            return static_cast<std::int32_t>(x + offset) - 65536;
           };
           const std::int32_t second = nearest(low[i] * to_integer[row + 1]);
           word[i] = 65536 * nearest(high[i] * to_integer[row] - second / unit) + second;

@@ -68,7 +68,11 @@ class Program(unittest.TestCase):
 
     def surflow(self, *args, **kwargs):
         return subprocess.run(
-            self.command(*args, **kwargs), cwd=self.folder, capture_output=True, text=True, timeout=120
+            self.command(*args, **kwargs),
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=120,
         )
 
     def results(self):
@@ -120,7 +124,9 @@ class Program(unittest.TestCase):
         self.assertEqual(self.results()["runs"][0]["norms"], first["norms"])
 
     def test_files_of_a_parallel_run(self):
-        done = self.surflow([TRACE, "Discretization/Degree=2", "Output/Write cut cells=true"], LAUNCHERS[1])
+        done = self.surflow(
+            [TRACE, "Discretization/Degree=2", "Output/Write cut cells=true"], LAUNCHERS[1]
+        )
         self.assertEqual(done.returncode, 0, done.stderr)
         for name in ["results.json", "results.csv", "parameters.prm", "log.txt", "solution.pvd"]:
             self.assertTrue((self.output / name).is_file(), name)
@@ -128,7 +134,9 @@ class Program(unittest.TestCase):
 
     def test_a_killed_study_resumes(self):
         study = ["Discretization/Refinements=0, 2"]
-        with subprocess.Popen(self.command(study), cwd=self.folder, stdout=subprocess.PIPE) as process:
+        with subprocess.Popen(
+            self.command(study), cwd=self.folder, stdout=subprocess.PIPE
+        ) as process:
             while b"Run 2 of 2" not in process.stdout.readline():
                 self.assertIsNone(process.poll())
             process.send_signal(signal.SIGKILL)

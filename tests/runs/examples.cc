@@ -35,15 +35,16 @@ TEST(Benchmark, SfemHasEightDigits) {
 
 TEST(Benchmark, TurnedAndMoved) {
   // X, Y, Z are coordinates along the orthonormal axes (1,2,2)/3, (2,1,-2)/3, (-2,2,-1)/3.
+  const std::string definitions =
+      "Definitions=c = 0.95; d = 0.96; R = 1.1; eps = 0.2; u = x - 30; v = y + 7; w = z - 0.3;"
+      "X = (u + 2*v + 2*w)/3; Y = (2*u + v - 2*w)/3; Z = (-2*u + 2*v - w)/3; r = sqrt(Y^2 + Z^2);"
+      "step(s) = (1 - tanh(3*s/eps))/2; bump(s) = 36*step(s)^2*(1 - step(s))^2;"
+      "a = bump(X)*bump(r - R)*(1 + sin(atan2(Y, Z)))/2; top = sqrt(c^(4/3) - d^2)";
   const RunResult run = run_example(
-      "benchmark.prm",
-      {"Definitions=c = 0.95; d = 0.96; R = 1.1; eps = 0.2; u = x - 30; v = y + 7; w = z - 0.3;"
-       "X = (u + 2*v + 2*w)/3; Y = (2*u + v - 2*w)/3; Z = (-2*u + 2*v - w)/3; r = sqrt(Y^2 + Z^2);"
-       "step(s) = (1 - tanh(3*s/eps))/2; bump(s) = 36*step(s)^2*(1 - step(s))^2;"
-       "a = bump(X)*bump(r - R)*(1 + sin(atan2(Y, Z)))/2; top = sqrt(c^(4/3) - d^2)",
-       "Sweep=d: 0.96", "Surface/Level set=(d^2 + X^2 + Y^2 + Z^2)^3 - 8*d^2*(Y^2 + Z^2) - c^4",
-       "Problem/Force=a*(2*ny - 2*nz)/3; a*(nz - 2*nx)/3; a*(2*nx - ny)/3",
-       "Output/Reference point=30 + top/3; -7 + 2*top/3; 0.3 + 2*top/3"})[0];
+      "benchmark.prm", {definitions, "Sweep=d: 0.96",
+                        "Surface/Level set=(d^2 + X^2 + Y^2 + Z^2)^3 - 8*d^2*(Y^2 + Z^2) - c^4",
+                        "Problem/Force=a*(2*ny - 2*nz)/3; a*(nz - 2*nx)/3; a*(2*nx - ny)/3",
+                        "Output/Reference point=30 + top/3; -7 + 2*top/3; 0.3 + 2*top/3"})[0];
   EXPECT_NEAR(run.reference_point->vortex_distance.value(), distances[3], 1e-8);
 }
 

@@ -10,7 +10,7 @@ namespace surflow {
 /// A few dense constraints c · x = 0 on the system A x = b - Σ λ c. All functions are collective.
 class Constraints {
 public:
-  Constraints(std::vector<std::vector<double>> rows, const Communicator &communicator);
+  Constraints(std::vector<std::vector<double>> given, const Communicator &communicator);
 
   /// Removes from a right-hand side what the multipliers λ take up.
   void project(double *residual) const;

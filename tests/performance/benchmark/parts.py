@@ -83,24 +83,29 @@ def against_direct(bench: Bench, method: Method) -> Outcome:
 def scaling(bench: Bench, method: Method) -> Outcome:
     small_setting = bench.surflow.sized(method, CUBIC, 2.5e5 * bench.scale)
     large_setting = replace(small_setting, further={"Discretization/Refinements": 2})
-    serial_setting = replace(large_setting, cores=1)
-    small, large, serial = bench.compare(method, small_setting, large_setting, serial_setting)
+    middle_setting = replace(small_setting, further={"Discretization/Refinements": 1})
+    serial_setting = replace(middle_setting, cores=1)
+    small, middle, serial, large = bench.compare(
+        method, small_setting, middle_setting, serial_setting, large_setting
+    )
     unknowns = large.result["unknowns"]
     growth = (large.seconds / unknowns) / (small.seconds / small.result["unknowns"])
     memory = large.memory_bytes / unknowns
-    speedup = serial.seconds / large.seconds
+    speedup = serial.seconds / middle.seconds
     return {
         "time_per_unknown_growth": growth,
         "bytes_per_unknown": memory,
         "two_rank_speedup": speedup,
         "small": record(small_setting, small),
         "large": record(large_setting, large),
-        "large_one_rank": record(serial_setting, serial),
+        "middle": record(middle_setting, middle),
+        "middle_one_rank": record(serial_setting, serial),
     }, [
         ["small", *describe(small), "", "", ""],
-        ["large, one rank", *describe(serial), "", "", ""],
+        ["middle, one rank", *describe(serial), "", "", ""],
+        ["middle", *describe(middle), "", "", at_least(speedup, 1.7)],
         ["large", *describe(large), at_most(growth, 1.3)]
-        + [at_most(memory, BYTES_PER_UNKNOWN[method.method], digits=0), at_least(speedup, 1.7)],
+        + [at_most(memory, BYTES_PER_UNKNOWN[method.method], digits=0), ""],
     ]
 
 

@@ -30,10 +30,12 @@ TRACE_SF = Method("TraceFEM", "stream function")
 ERROR = {SFEM_TH: 1e-6, SFEM_SF: 1e-6, TRACE_TH: 1e-4, TRACE_SF: 1e-4}
 
 SURFLOW = {
-    SFEM_TH: Setting(7, 0.2, {"Discretization/Penalty factor": 100}),
-    SFEM_SF: Setting(7, 0.2),
-    TRACE_TH: Setting(5, 0.1),
-    TRACE_SF: Setting(5, 0.1),
+    SFEM_TH: Setting(7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 1e-10}),
+    SFEM_SF: Setting(7, 0.3, {"Solver/Tolerance": 1e-8}),
+    TRACE_TH: Setting(3, 0.055, {"Discretization/Penalty factor": 100, "Solver/Tolerance": 1e-7}),
+    TRACE_SF: Setting(
+        3, 0.056, {"Discretization/Velocity stabilization factor": 0.05, "Solver/Tolerance": 1e-6}
+    ),
 }
 
 # Slower for the peer: other degrees, the cubic lattice, a factor of the coupled stream function
