@@ -30,7 +30,7 @@ TRACE_SF = Method("TraceFEM", "stream function")
 ERROR = {SFEM_TH: 1e-6, SFEM_SF: 1e-6, TRACE_TH: 1e-4, TRACE_SF: 1e-4}
 
 SURFLOW = {
-    SFEM_TH: Setting(7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 1e-10}),
+    SFEM_TH: Setting(7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 1e-8}),
     SFEM_SF: Setting(7, 0.3, {"Solver/Tolerance": 1e-8}),
     TRACE_TH: Setting(3, 0.055, {"Discretization/Penalty factor": 100, "Solver/Tolerance": 1e-7}),
     TRACE_SF: Setting(
