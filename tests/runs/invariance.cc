@@ -111,6 +111,13 @@ TEST(GridPosition, AFlatPatchInAGridPlaneCountsOnce) {
   }
 }
 
+TEST(GridPosition, TheDefaultGridResolvesAThinTube) {
+  const std::vector<RunResult> runs =
+      run_entries({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 1/16",
+                   "Problem/Force=z - y*z; x*z; 0", "Discretization/Method=SFEM, TraceFEM"});
+  EXPECT_NEAR(runs[1].norms.at("velocity_l2") / runs[0].norms.at("velocity_l2"), 1, 1e-3);
+}
+
 TEST(GridPosition, ACoarseGridIsNeverSilent) {
   const Entries trace = {"Discretization/Method=TraceFEM", "Discretization/Degree=2",
                          "Problem/Force=-y; x; 0"};

@@ -14,6 +14,19 @@ double typable(double size) {
   return unit * std::floor(size / unit + 1e-6);
 }
 
+/// Whether the surface turns by more than 0.6 radians across a typical cube, as on a thin tube.
+bool turns_too_fast(const Surface &surface, const CutMesh &mesh) {
+  double sum = 0;
+  for (std::size_t cell = 0; cell < mesh.level.size(); ++cell) {
+    const Point reference = snap_to_zero_set(mesh.level[cell], {0.5, 0.5, 0.5}, false);
+    const auto [gaussian, trace] =
+        curvature(*surface.level_set, mesh.lower_corner[cell] + mesh.h * reference);
+    sum += std::fmin(4.0, mesh.h * mesh.h * (trace * trace - 2 * gaussian));
+  }
+  return mesh.topology.communicator.sum(sum) >
+         0.6 * 0.6 * static_cast<double>(mesh.topology.n_global_entities[3]);
+}
+
 } // namespace
 
 double estimated_trace_mesh_size(const Surface &surface) {
@@ -29,6 +42,8 @@ double resolving_trace_mesh_size(const Surface &surface, unsigned degree,
     std::optional<std::string> fault = topology_fault(surface, *mesh);
     if (!fault)
       fault = accuracy_fault(TraceFem(surface, mesh, degree));
+    if (!fault && turns_too_fast(surface, *mesh))
+      fault = "the surface bends sharply in most cubes";
     if (!fault)
       return h;
     if (attempt == 5)
