@@ -18,7 +18,7 @@ bool FlowContext::factors_laplacian(unsigned degree, double rho) const {
     return solver.type == SolverType::direct;
   if (!discretization.is_unfitted() || !weights.defeats_multigrid(rho))
     return false;
-  // Measured: about this many bytes for each nonzero, with two factors alive.
+  // One factor takes about 40 bytes for each nonzero, and strong friction needs a second.
   constexpr double bytes_per_nonzero = 60;
   return bytes_per_nonzero *
              static_cast<double>(discretization.topology().n_nonzeros(degree, degree)) <
