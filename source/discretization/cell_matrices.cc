@@ -12,6 +12,10 @@ const Pack *packs_of(const Jet *jets) {
   return &jets->value;
 }
 
+/// The sums of a block of the matrix stay in registers, of which AVX-512 has 32 and others 16.
+constexpr unsigned block_rows = lanes == 8 ? 4 : 3;
+constexpr unsigned block_columns = 4;
+
 /// An operator's kernel on one group of points, as a small matrix at each point, beside the
 /// tabulated basis.
 class Linearization {
@@ -28,7 +32,7 @@ public:
       if (const unsigned degree = op.form.test_degrees[f];
           f == 0 || degree != op.form.test_degrees[f - 1]) {
         // Spare rows let the blocked product read past the last basis function.
-        bases[degree].resize((op.test_fields().space(f).nodes_per_cell + block - 1) * size);
+        bases[degree].resize((op.test_fields().space(f).nodes_per_cell + block_columns - 1) * size);
         op.quadrature->tabulate(degree, bases[degree].data());
       }
     return group;
@@ -54,8 +58,6 @@ public:
     }
   }
 
-  static constexpr unsigned block = 4;
-
 private:
   void probe_kernel(const PointGroup &group) {
     const std::size_t stride = n_fields * size;
@@ -79,17 +81,16 @@ private:
   std::map<unsigned, std::vector<Jet>> bases;
 };
 
-constexpr unsigned block = Linearization::block;
-using Block = std::array<std::array<Pack, block>, block>;
+using Block = std::array<std::array<Pack, block_columns>, block_rows>;
 
-/// The dot products of `block` rows of a with as many of b.
+/// The dot products of `block_rows` rows of a with `block_columns` rows of b.
 Block dot_products(const Pack *a, const Pack *b, std::size_t length) {
   Block sums{};
   for (std::size_t k = 0; k < length; ++k)
 #pragma GCC unroll 4
-    for (unsigned i = 0; i < block; ++i)
+    for (unsigned j = 0; j < block_columns; ++j)
 #pragma GCC unroll 4
-      for (unsigned j = 0; j < block; ++j)
+      for (unsigned i = 0; i < block_rows; ++i)
         sums[i][j] += a[i * length + k] * b[j * length + k];
   return sums;
 }
@@ -124,21 +125,22 @@ private:
     const Jet *row_basis = linearization.basis(row_field);
     const Jet *column_basis = linearization.basis(column_field);
     double *cell_matrix = &entries[group.cell[0] % lanes * size];
-    response.resize(block * length);
+    response.resize(block_rows * length);
 
     // By symmetry, the row's basis function may play the trial function.
-    for (unsigned i = 0; i < n_rows; i += block) {
-      for (unsigned r = 0; r < block; ++r)
+    for (unsigned i = 0; i < n_rows; i += block_rows) {
+      const unsigned height = std::min(block_rows, n_rows - i);
+      for (unsigned r = 0; r < block_rows; ++r)
         linearization.respond(column_field, row_field, row_basis + (i + r) * length,
                               &response[r * length]);
-      for (unsigned j = 0; j < (row_field == column_field ? i + 1 : n_columns); j += block) {
+      const unsigned width = row_field == column_field ? i + height : n_columns;
+      for (unsigned j = 0; j < width; j += block_columns) {
         const Block sums = dot_products(packs_of(response.data()),
                                         packs_of(column_basis + j * length), parts * length);
-        for (unsigned r = 0; r < std::min(block, n_rows - i); ++r) {
+        const unsigned column = fields.cell_start(column_field) + j;
+        for (unsigned r = 0; r < height; ++r) {
           const unsigned row = fields.cell_start(row_field) + i + r;
-          const unsigned column = fields.cell_start(column_field) + j;
-          const unsigned n = std::min({block, n_columns - j, row + 1 - column});
-          for (unsigned c = 0; c < n; ++c)
+          for (unsigned c = 0; c < std::min(block_columns, width - j) && column + c <= row; ++c)
             if (group.lanes_are_cells)
               add_to_cells(packed_index(row, column + c), sums[r][c]);
             else

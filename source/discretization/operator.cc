@@ -12,8 +12,13 @@ Operator::Operator(const Discretization &discretization, Form weak_form, const R
 }
 
 void Operator::apply(const double *in, double *out) const {
+  std::fill_n(out, test.n_owned(), 0.0);
+  apply_and_add(in, out);
+}
+
+void Operator::apply_and_add(const double *in, double *out) const {
   trial.begin_reading(in);
-  test.begin_summing(out);
+  test.begin_adding();
   const unsigned n_batches = discretization.topology().n_batches();
   for (unsigned batch = 0; batch < n_batches; ++batch) {
     trial.gather(batch, in);
@@ -32,8 +37,8 @@ void Operator::apply(const double *in, double *out) const {
 }
 
 Vector Operator::apply(const double *in) const {
-  Vector out(test.n_owned());
-  apply(in, out.data());
+  Vector out(test.n_owned(), 0);
+  apply_and_add(in, out.data());
   return out;
 }
 

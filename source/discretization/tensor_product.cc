@@ -4,9 +4,10 @@ namespace surflow {
 
 namespace {
 
-template <unsigned n, bool add>
-void sweep_lines(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
-                 const Pack *__restrict in, Pack *__restrict out) {
+/// out(o, j, i) = Σ_k matrix(j, k) in(o, k, i), for o < n_outer and i < n_inner.
+template <unsigned n>
+void sweep(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
+           const Pack *__restrict in, Pack *__restrict out) {
   const std::size_t rows = matrix.rows;
   const double *__restrict entries = matrix.entries.data();
   for (std::size_t o = 0; o < n_outer; ++o)
@@ -20,24 +21,12 @@ void sweep_lines(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_oute
 #pragma GCC unroll 10
         for (unsigned k = 1; k < n; ++k)
           sum += entries[j * n + k] * line[k];
-        Pack &target = out[(o * rows + j) * n_inner + i];
-        target = add ? target + sum : sum;
+        out[(o * rows + j) * n_inner + i] = sum;
       }
     }
 }
 
 } // namespace
-
-void sweep(const Matrix1D &matrix, unsigned n_inner, unsigned n_outer, const Pack *in, Pack *out) {
-  with_static_size(matrix.columns - 1,
-                   [&](auto n) { sweep_lines<n, false>(matrix, n_inner, n_outer, in, out); });
-}
-
-void sweep_add(const Matrix1D &matrix, unsigned n_inner, unsigned n_outer, const Pack *in,
-               Pack *out) {
-  with_static_size(matrix.columns - 1,
-                   [&](auto n) { sweep_lines<n, true>(matrix, n_inner, n_outer, in, out); });
-}
 
 void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &matrices,
                           const Pack *in, Pack *out) {
@@ -52,7 +41,8 @@ void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &m
       scratch[axis].resize(std::max(scratch[axis].size(), std::size_t{n_inner} * rows * n_outer));
       target = scratch[axis].data();
     }
-    sweep(*matrices[axis], n_inner, n_outer, in, target);
+    with_static_size(columns - 1,
+                     [&](auto n) { sweep<n>(*matrices[axis], n_inner, n_outer, in, target); });
     in = target;
   }
 }

@@ -46,7 +46,7 @@ public:
 
   /// In χ = φ - βψ the system is block triangular but for terms of lower order:
   /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
-  LinearMap block_preconditioner() const override {
+  LinearMap block_preconditioner(const PieceMeans &means) const override {
     const bool strong_friction = beta > weak_beta;
     const LinearMap vorticity_inverse = context.laplace_inverse(degree, unit, rho);
     const LinearMap stream_inverse =
@@ -64,15 +64,13 @@ public:
             {degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -weak_beta / sigma * rho}}},
         Rule{degree, Rule::system});
 
-    const PieceMeans means(context.discretization, degree);
-    return [=, rhs = Vector(n)](const double *in, double *out) mutable {
+    return [=, &means, rhs = Vector(n)](const double *in, double *out) mutable {
       const std::size_t size = rhs.size();
       double *psi = out;
       double *phi = out + size;
       stream_inverse(in + size, psi);
-      coupling->apply(psi, rhs.data());
-      for (std::size_t i = 0; i < size; ++i)
-        rhs[i] += in[i];
+      std::copy_n(in, size, rhs.data());
+      coupling->apply_and_add(psi, rhs.data());
       vorticity_inverse(rhs.data(), phi);
       for (std::size_t i = 0; i < size; ++i)
         phi[i] += share * psi[i];

@@ -20,7 +20,7 @@ SystemSolver::SystemSolver(const FlowSystem &system, std::vector<Vector> constra
       means(context.discretization, matrix.form.test_degrees[system.floating_field()]),
       preconditioner(context.solver.type == SolverType::direct
                          ? whole_factor(system, !constraint_loads.empty())
-                         : system.block_preconditioner()),
+                         : system.block_preconditioner(means)),
       constraints(std::move(constraint_loads), context.discretization.communicator()) {
   preconditioner =
       constraints.constrained(std::move(preconditioner), means.solvable(matrix, floating_start));

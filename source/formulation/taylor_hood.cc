@@ -51,7 +51,7 @@ public:
   unsigned floating_field() const override { return 3; }
 
   /// Block triangular: p = -S⁻¹ r_p, then u = A⁻¹ (r_u - Bᵀ p).
-  LinearMap block_preconditioner() const override {
+  LinearMap block_preconditioner(const PieceMeans &) const override {
     // A little friction keeps rigid motions out of the kernel.
     const double gamma = std::max(context.relative_friction, 0.1 / area_unit());
     const LinearMap velocity_inverse =
@@ -68,9 +68,8 @@ public:
             rhs = Vector(n_velocity)](const double *in, double *out) mutable {
       double *pressure = out + rhs.size();
       pressure_inverse(in + rhs.size(), pressure);
-      minus_gradient->apply(pressure, rhs.data());
-      for (std::size_t i = 0; i < rhs.size(); ++i)
-        rhs[i] += in[i];
+      std::copy_n(in, rhs.size(), rhs.data());
+      minus_gradient->apply_and_add(pressure, rhs.data());
       velocity_inverse(rhs.data(), out);
     };
   }
@@ -133,14 +132,15 @@ private:
       laplace_inverse = multigrid_cycle(
           discretization, laplace_form(k - 1, 0.1 / area_unit(), 1 / discretization.mesh_size()));
 
-    return [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa),
-            darcy = Vector(n_pressure)](const double *in, double *out) mutable {
-      mass_inverse(in, out);
-      if (laplace_inverse)
-        laplace_inverse(in, darcy.data());
-      for (std::size_t i = 0; i < darcy.size(); ++i)
-        out[i] = scale * (out[i] + gamma * darcy[i]);
-    };
+    return
+        [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa), n = n_pressure,
+         darcy = Vector(laplace_inverse ? n_pressure : 0)](const double *in, double *out) mutable {
+          mass_inverse(in, out);
+          if (laplace_inverse)
+            laplace_inverse(in, darcy.data());
+          for (std::size_t i = 0; i < n; ++i)
+            out[i] = scale * (darcy.empty() ? out[i] : out[i] + gamma * darcy[i]);
+        };
   }
 
   unsigned k;

@@ -16,6 +16,7 @@ public:
   /// out = form(in, v) for all basis functions v.
   void apply(const double *in, double *out) const;
   Vector apply(const double *in = nullptr) const;
+  void apply_and_add(const double *in, double *out) const;
 
   const FieldSet &test_fields() const { return test; }
 

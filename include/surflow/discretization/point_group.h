@@ -3,6 +3,7 @@
 #include <surflow/discretization/simd.h>
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 namespace surflow {
@@ -62,6 +63,8 @@ struct PointGroup {
   /// If lanes are points: their reference coordinates ξ, and dξ per unit step along each tangent.
   std::vector<PointPack> reference;
   std::vector<std::array<PointPack, 2>> step;
+  /// If they are a cut rule: see PointLines.
+  std::vector<std::uint8_t> fixed_axis;
   /// If lanes are cells: those steps are (s[0], 0) and (s[1], s[2]).
   std::vector<std::array<Pack, 3>> triangular_step;
 

@@ -58,7 +58,7 @@ public:
   /// Values and derivatives of all n polynomials, from products of the factors x - node that
   /// come before and after each one's own.
   template <unsigned n, class T>
-  void evaluate(const T &x, T *value, T *derivative) const {
+  void evaluate(const T x, T *__restrict value, T *__restrict derivative) const {
     T product = T{} + 1;
     T slope{};
 #pragma GCC unroll 10

@@ -56,33 +56,6 @@ struct AxisShapes {
     }
     return sum;
   }
-
-  /// The transpose of evaluate in three variables: adds jet.value v + jet.gradient·∇v to the sum
-  /// of each basis function v.
-  template <bool gradients>
-  void integrate(const ReferenceJet &jet, Pack *__restrict sums) const {
-    for (unsigned k = 0; k < n; ++k) {
-      Pack plane = value[2][k] * jet.value;
-      if constexpr (gradients)
-        plane += derivative[2][k] * jet.gradient[2];
-      const Pack plane_x = value[2][k] * jet.gradient[0];
-      const Pack plane_y = value[2][k] * jet.gradient[1];
-#pragma GCC unroll 7
-      for (unsigned j = 0; j < n; ++j) {
-        Pack line = value[1][j] * plane;
-        if constexpr (gradients)
-          line += derivative[1][j] * plane_y;
-        const Pack slope = value[1][j] * plane_x;
-#pragma GCC unroll 10
-        for (unsigned i = 0; i < n; ++i) {
-          Pack sum = sums[(k * n + j) * n + i] + value[0][i] * line;
-          if constexpr (gradients)
-            sum += derivative[0][i] * slope;
-          sums[(k * n + j) * n + i] = sum;
-        }
-      }
-    }
-  }
 };
 
 /// The highest degree of a space on hexahedra.

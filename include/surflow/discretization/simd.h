@@ -35,20 +35,20 @@ inline void set_lane(PointPack &p, unsigned lane, const Point &value) {
 
 /// A pack from `lanes` numbers that are stored in single precision.
 inline Pack load_floats(const float *values) {
-#if defined(__AVX512F__) && !defined(__clang__)
+  using Floats = float __attribute__((vector_size(sizeof(Pack) / 2), aligned(4), may_alias));
+  const Floats floats = *reinterpret_cast<const Floats *>(values);
   // GCC would convert the two halves apart.
-  using Floats = float __attribute__((vector_size(32), aligned(4), may_alias));
-  return __builtin_ia32_cvtps2pd512_mask(*reinterpret_cast<const Floats *>(values), Pack{}, -1, 4);
+#if defined(__AVX512F__) && !defined(__clang__)
+  return __builtin_ia32_cvtps2pd512_mask(floats, Pack{}, -1, 4);
+#elif defined(__AVX__) && !defined(__clang__)
+  return __builtin_ia32_cvtps2pd256(floats);
 #else
-  Pack pack;
-  for (unsigned lane = 0; lane < lanes; ++lane)
-    pack[lane] = values[lane];
-  return pack;
+  return __builtin_convertvector(floats, Pack);
 #endif
 }
 
 inline Pack pack_sqrt(Pack x) {
-  Pack root;
+  Pack root{};
 #pragma GCC unroll 8
   for (unsigned lane = 0; lane < lanes; ++lane)
     root[lane] = std::sqrt(x[lane]);
@@ -77,6 +77,26 @@ inline double sum_of_lanes(Pack x) {
   const Pair pair = x;
 #endif
   return pair[0] + pair[1];
+}
+
+/// Lane i holds the sum of the lanes of x[i], for `count` = `lanes`. Each halving of the count adds
+/// neighbouring lanes of two packs.
+template <unsigned count = lanes>
+__attribute__((always_inline)) inline Pack sums_of_lanes(const Pack *x) {
+  if constexpr (count == 1) {
+    return *x;
+  } else {
+    const Pack a = sums_of_lanes<count / 2>(x);
+    const Pack b = sums_of_lanes<count / 2>(x + count / 2);
+#if defined(__AVX512F__)
+    return __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14) +
+           __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15);
+#elif defined(__AVX__)
+    return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
+#else
+    return __builtin_shufflevector(a, b, 0, 2) + __builtin_shufflevector(a, b, 1, 3);
+#endif
+  }
 }
 
 inline bool any_positive(Pack x) {

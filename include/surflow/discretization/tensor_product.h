@@ -10,12 +10,6 @@ namespace surflow {
 
 // Sum factorisation on grids whose first axis runs fastest. Lanes are cells.
 
-/// out(o, j, i) = Σ_k matrix(j, k) in(o, k, i), for o < n_outer and i < n_inner.
-void sweep(const Matrix1D &matrix, unsigned n_inner, unsigned n_outer, const Pack *in, Pack *out);
-/// As sweep, but adds to out.
-void sweep_add(const Matrix1D &matrix, unsigned n_inner, unsigned n_outer, const Pack *in,
-               Pack *out);
-
 /// Applies matrices[axis] along each of the first dim axes.
 void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &matrices,
                           const Pack *in, Pack *out);

@@ -43,7 +43,8 @@ public:
   /// The system for this γ, which need not be the problem's.
   virtual Form form(double relative_friction) const = 0;
   virtual unsigned floating_field() const = 0;
-  virtual LinearMap block_preconditioner() const = 0;
+  /// The means are those of the floating field, and must outlive the result.
+  virtual LinearMap block_preconditioner(const PieceMeans &means) const = 0;
   virtual std::string block_solver_name() const { return "multigrid"; }
 
   /// The right-hand side for a force alone.

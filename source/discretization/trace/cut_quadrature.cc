@@ -1,67 +1,180 @@
 #include <surflow/discretization/trace/cut_quadrature.h>
+#include <surflow/discretization/trace/point_lines.h>
 
 namespace surflow {
 
 namespace {
 
+/// The points per direction for the highest degree.
+constexpr unsigned longest_line = 2 * max_hex_degree;
+
+/// The lines of one bundle, in axes that are turned to make their fixed one the last.
+template <unsigned n>
+struct Bundle {
+  Bundle(const PointGroup &group, std::size_t index)
+      : length(group.size() / group.fixed_axis.size()), first(index * length) {
+    constexpr std::array<std::size_t, 3> strides = {1, n, std::size_t{n} * n};
+    for (unsigned a = 0; a < 3; ++a) {
+      axis[a] = (group.fixed_axis[index] + 1 + a) % 3;
+      stride[a] = strides[axis[a]];
+    }
+  }
+
+  /// The cell's node with these turned indices.
+  std::size_t node(std::size_t i, std::size_t j, std::size_t k) const {
+    return i * stride[0] + j * stride[1] + k * stride[2];
+  }
+  PointPack turned(const PointPack &v) const { return {v[axis[0]], v[axis[1]], v[axis[2]]}; }
+
+  std::size_t length;
+  std::size_t first;
+  std::array<unsigned, 3> axis{};
+  std::array<std::size_t, 3> stride{};
+};
+
+/// The sum along the fixed axis is taken once for each line, which leaves two variables.
 template <unsigned n, bool gradients>
 void evaluate_points(const AxisShapes<n> *shapes, const PointGroup &group, const Pack *coefficients,
                      Jet *__restrict jets) {
   const double *of_cell = scalars(coefficients) + group.cell[0] % lanes;
-  for (unsigned q = 0; q < group.size(); ++q) {
-    const ReferenceJet u = shapes[q].template evaluate<3, gradients>(
-        [&](std::size_t i) { return of_cell[i * lanes]; });
-    if constexpr (gradients)
-      jets[q] = {u.value, {dot(group.step[q][0], u.gradient), dot(group.step[q][1], u.gradient)}};
-    else
-      jets[q] = {u.value, {}};
+  for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
+    const Bundle<n> bundle(group, index);
+    const std::array<Pack, n> fixed_value = shapes[bundle.first].value[2];
+    const std::array<Pack, n> fixed_derivative = shapes[bundle.first].derivative[2];
+    std::array<Pack, power(n, 2)> plane;
+    std::array<Pack, power(n, 2)> slope;
+    for (std::size_t j = 0; j < n; ++j)
+#pragma GCC unroll 7
+      for (std::size_t i = 0; i < n; ++i) {
+        Pack value{};
+        Pack derivative{};
+#pragma GCC unroll 7
+        for (std::size_t k = 0; k < n; ++k) {
+          const double coefficient = of_cell[bundle.node(i, j, k) * lanes];
+          value += fixed_value[k] * coefficient;
+          derivative += fixed_derivative[k] * coefficient;
+        }
+        plane[j * n + i] = value;
+        slope[j * n + i] = derivative;
+      }
+
+    for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q) {
+      ReferenceJet u =
+          shapes[q].template evaluate<2, gradients>([&](std::size_t i) { return plane[i]; });
+      if constexpr (gradients) {
+        u.gradient[2] =
+            shapes[q].template evaluate<2, false>([&](std::size_t i) { return slope[i]; }).value;
+        jets[q] = {u.value,
+                   {dot(bundle.turned(group.step[q][0]), u.gradient),
+                    dot(bundle.turned(group.step[q][1]), u.gradient)}};
+      } else {
+        jets[q] = {u.value, {}};
+      }
+    }
+  }
+}
+
+/// The transpose of that, for one row j of the plane at a time, whose sums stay in registers.
+template <unsigned n, bool gradients>
+void integrate_bundle(const AxisShapes<n> *shapes, const Bundle<n> &bundle,
+                      const ReferenceJet *factors, Pack *__restrict sums) {
+  for (std::size_t j = 0; j < n; ++j) {
+    std::array<Pack, n> plane;
+    std::array<Pack, n> slope;
+#pragma GCC unroll 7
+    for (std::size_t i = 0; i < n; ++i)
+      plane[i] = slope[i] = Pack{};
+    for (std::size_t q = 0; q < bundle.length; ++q) {
+      const auto &[value, derivative] = shapes[q];
+      const ReferenceJet &factor = factors[q];
+      Pack line = value[1][j] * factor.value;
+      if constexpr (gradients)
+        line += derivative[1][j] * factor.gradient[1];
+      const Pack along = value[1][j] * factor.gradient[0];
+      const Pack across = value[1][j] * factor.gradient[2];
+#pragma GCC unroll 7
+      for (std::size_t i = 0; i < n; ++i) {
+        plane[i] += value[0][i] * line;
+        if constexpr (gradients) {
+          plane[i] += derivative[0][i] * along;
+          slope[i] += value[0][i] * across;
+        }
+      }
+    }
+    for (std::size_t k = 0; k < n; ++k)
+#pragma GCC unroll 7
+      for (std::size_t i = 0; i < n; ++i) {
+        Pack sum = sums[bundle.node(i, j, k)] + shapes[0].value[2][k] * plane[i];
+        if constexpr (gradients)
+          sum += shapes[0].derivative[2][k] * slope[i];
+        sums[bundle.node(i, j, k)] = sum;
+      }
   }
 }
 
 template <unsigned n, bool gradients>
 void integrate_points(const AxisShapes<n> *shapes, const PointGroup &group, const Jet *jets,
                       Pack *coefficients) {
-  std::array<Pack, power(n, 3)> sums{};
-  for (unsigned q = 0; q < group.size(); ++q) {
-    const Pack weight = group.weight[q];
-    ReferenceJet factors{weight * jets[q].value, {}};
-    if constexpr (gradients)
-      factors.gradient = (weight * jets[q].gradient[0]) * group.step[q][0] +
-                         (weight * jets[q].gradient[1]) * group.step[q][1];
-    shapes[q].template integrate<gradients>(factors, sums.data());
+  std::array<Pack, (power(n, 3) + lanes - 1) / lanes * lanes> sums;
+#pragma GCC unroll 8
+  for (Pack &sum : sums)
+    sum = Pack{};
+  for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
+    const Bundle<n> bundle(group, index);
+    std::array<ReferenceJet, longest_line> factors;
+    for (std::size_t place = 0; place < bundle.length; ++place) {
+      const std::size_t q = bundle.first + place;
+      const Pack weight = group.weight[q];
+      factors[place].value = weight * jets[q].value;
+      if constexpr (gradients)
+        factors[place].gradient = (weight * jets[q].gradient[0]) * bundle.turned(group.step[q][0]) +
+                                  (weight * jets[q].gradient[1]) * bundle.turned(group.step[q][1]);
+    }
+    integrate_bundle<n, gradients>(shapes + bundle.first, bundle, factors.data(), sums.data());
   }
+
   double *of_cell = scalars(coefficients) + group.cell[0] % lanes;
-  for (std::size_t i = 0; i < sums.size(); ++i)
-    of_cell[i * lanes] += sum_of_lanes(sums[i]);
+  for (std::size_t first = 0; first < sums.size(); first += lanes)
+    sums[first / lanes] = sums_of_lanes(&sums[first]);
+  constexpr std::size_t n_nodes = power(n, 3);
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < n_nodes; ++i)
+    of_cell[i * lanes] += scalars(sums.data())[i];
 }
 
 template <unsigned n>
 void tabulate_points(const AxisShapes<n> *shapes, const PointGroup &group, Jet *__restrict jets) {
   const std::size_t size = group.size();
-  for (std::size_t k = 0; k < n; ++k)
-    for (std::size_t j = 0; j < n; ++j)
-      for (std::size_t q = 0; q < size; ++q) {
-        const auto &value = shapes[q].value;
-        const auto &derivative = shapes[q].derivative;
-        const auto &[first, second] = group.step[q];
-        const Pack line = value[1][j] * value[2][k];
-        const Pack dy = derivative[1][j] * value[2][k];
-        const Pack dz = value[1][j] * derivative[2][k];
-        const Tangent across{first[1] * dy + first[2] * dz, second[1] * dy + second[2] * dz};
-        const Tangent along{first[0] * line, second[0] * line};
-        for (std::size_t i = 0; i < n; ++i)
-          jets[((k * n + j) * n + i) * size + q] = {
-              value[0][i] * line,
-              {value[0][i] * across[0] + derivative[0][i] * along[0],
-               value[0][i] * across[1] + derivative[0][i] * along[1]}};
-      }
+  for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
+    const Bundle<n> bundle(group, index);
+    const AxisShapes<n> &fixed = shapes[bundle.first];
+    for (std::size_t k = 0; k < n; ++k)
+      for (std::size_t j = 0; j < n; ++j)
+        for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q) {
+          const auto &[value, derivative] = shapes[q];
+          const PointPack first = bundle.turned(group.step[q][0]);
+          const PointPack second = bundle.turned(group.step[q][1]);
+          const Pack line = value[1][j] * fixed.value[2][k];
+          const Pack dy = derivative[1][j] * fixed.value[2][k];
+          const Pack dz = value[1][j] * fixed.derivative[2][k];
+          const Tangent across{first[1] * dy + first[2] * dz, second[1] * dy + second[2] * dz};
+          const Tangent along{first[0] * line, second[0] * line};
+          for (std::size_t i = 0; i < n; ++i)
+            jets[bundle.node(i, j, k) * size + q] = {
+                value[0][i] * line,
+                {value[0][i] * across[0] + derivative[0][i] * along[0],
+                 value[0][i] * across[1] + derivative[0][i] * along[1]}};
+        }
+  }
 }
 
 } // namespace
 
 CutQuadrature::CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed, bool keep)
-    : SurfaceQuadrature(trace.topology().n_cells(), keep), mesh(*trace.mesh), rule(n_points),
-      geometry(trace, needed) {}
+    : SurfaceQuadrature(trace.topology().n_cells(), keep), mesh(*trace.mesh), line_length(n_points),
+      rule(n_points), geometry(trace, needed) {
+  assert(line_length <= longest_line);
+}
 
 unsigned CutQuadrature::first_group(unsigned batch) const {
   return std::min<unsigned>(batch * lanes, mesh.level.size());
@@ -69,7 +182,10 @@ unsigned CutQuadrature::first_group(unsigned batch) const {
 
 PointGroup CutQuadrature::compute(unsigned cell) {
   rule.generate(mesh.level[cell]);
-  return geometry.at(cell, rule.points, rule.weights);
+  PointLines lines(rule.points, rule.weights, line_length);
+  PointGroup group = geometry.at(cell, lines.points, lines.weights);
+  group.fixed_axis = std::move(lines.fixed_axis);
+  return group;
 }
 
 template <unsigned n>
@@ -79,8 +195,17 @@ const AxisShapes<n> *CutQuadrature::shapes() {
     const std::vector<PointPack> &points = selected().reference;
     buffer.resize(std::max(buffer.size(), points.size()));
     const LagrangeBasis &basis = LagrangeBasis::of_degree(n - 1);
-    for (std::size_t q = 0; q < points.size(); ++q)
-      buffer[q].compute(basis, points[q]);
+    for (std::size_t index = 0; index < selected().fixed_axis.size(); ++index) {
+      const Bundle<n> bundle(selected(), index);
+      const auto compute = [&](std::size_t q, unsigned a) {
+        basis.evaluate<n>(points[q][bundle.axis[a]], buffer[q].value[a].data(),
+                          buffer[q].derivative[a].data());
+      };
+      compute(bundle.first, 2);
+      for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q)
+        for (unsigned a = 0; a < 2; ++a)
+          compute(q, a);
+    }
     has_shapes[n] = true;
   }
   return buffer.data();

@@ -1,15 +1,120 @@
+#include <surflow/discretization/scattered.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 #include <surflow/discretization/trace/normal_stabilization.h>
 
 namespace surflow {
 
+namespace {
+
+template <unsigned n>
+using Line = std::array<Pack, n>;
+
+/// An n × n matrix that acts on lines in registers.
+template <unsigned n>
+struct LineMatrix {
+  template <bool transposed = false>
+  Line<n> times(const Line<n> &x) const {
+    Line<n> y;
+#pragma GCC unroll 7
+    for (unsigned i = 0; i < n; ++i) {
+      y[i] = entries[transposed ? i : i * n] * x[0];
+#pragma GCC unroll 7
+      for (unsigned k = 1; k < n; ++k)
+        y[i] += entries[transposed ? k * n + i : i * n + k] * x[k];
+    }
+    return y;
+  }
+  Line<n> transposed_times(const Line<n> &x) const {
+    return times<true>(x);
+  }
+
+  const double *entries;
+};
+
+/// A line of a cube of n³ packs, along one axis.
+template <unsigned n, unsigned axis>
+struct CubeLine {
+  static constexpr std::size_t stride = power(n, axis);
+
+  explicit CubeLine(std::size_t index) : first(index / stride * stride * n + index % stride) {}
+
+  Line<n> load(const Pack *cube) const {
+    Line<n> x;
+#pragma GCC unroll 7
+    for (unsigned i = 0; i < n; ++i)
+      x[i] = cube[first + i * stride];
+    return x;
+  }
+  template <bool add = false>
+  void store(const Line<n> &x, Pack *cube) const {
+#pragma GCC unroll 7
+    for (unsigned i = 0; i < n; ++i)
+      cube[first + i * stride] = add ? cube[first + i * stride] + x[i] : x[i];
+  }
+  void add(const Line<n> &x, Pack *cube) const {
+    store<true>(x, cube);
+  }
+
+  std::size_t first;
+};
+
+template <unsigned n, unsigned axis, class F>
+void for_each_line(const F &f) {
+  for (std::size_t index = 0; index < power(n, 2); ++index)
+    f(CubeLine<n, axis>(index));
+}
+
+/// Sweeps that meet along an axis are joined, so that three cubes hold all intermediate values.
+template <unsigned n>
+__attribute__((flatten)) void add_on_cubes(const Matrix1D &interpolation,
+                                           const Matrix1D &derivative, const PointPack *directions,
+                                           double weight, const Pack *u, Pack *coefficients) {
+  const LineMatrix<n> to_points{interpolation.entries.data()};
+  const LineMatrix<n> slope_of{derivative.entries.data()};
+  std::array<std::array<Pack, power(n, 3)>, 3> cubes;
+  Pack *values = cubes[0].data();
+  Pack *dy = cubes[1].data();
+  Pack *dz = cubes[2].data();
+
+  for_each_line<n, 0>([&](auto line) { line.store(to_points.times(line.load(u)), values); });
+  for_each_line<n, 1>([&](auto line) { line.store(to_points.times(line.load(values)), values); });
+  for_each_line<n, 2>([&](auto line) {
+    const Line<n> x = to_points.times(line.load(values));
+    line.store(x, values);
+    line.store(slope_of.times(x), dz);
+  });
+  for_each_line<n, 1>([&](auto line) { line.store(slope_of.times(line.load(values)), dy); });
+  for_each_line<n, 0>([&](auto line) {
+    Line<n> dx = slope_of.times(line.load(values));
+#pragma GCC unroll 7
+    for (unsigned i = 0; i < n; ++i) {
+      const std::size_t q = line.first + i;
+      const PointPack direction = directions[q];
+      const Pack slope = weight * dot(direction, PointPack{dx[i], dy[q], dz[q]});
+      dx[i] = slope * direction[0];
+      dy[q] = slope * direction[1];
+      dz[q] = slope * direction[2];
+    }
+    line.store(slope_of.transposed_times(dx), values);
+  });
+  for_each_line<n, 1>(
+      [&](auto line) { line.add(slope_of.transposed_times(line.load(dy)), values); });
+  for_each_line<n, 2>([&](auto line) {
+    line.add(slope_of.transposed_times(line.load(dz)), values);
+    line.store(to_points.transposed_times(line.load(values)), values);
+  });
+  for_each_line<n, 1>(
+      [&](auto line) { line.store(to_points.transposed_times(line.load(values)), values); });
+  for_each_line<n, 0>(
+      [&](auto line) { line.add(to_points.transposed_times(line.load(values)), coefficients); });
+}
+
+} // namespace
+
 NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree) : n(degree + 1) {
   const Rule1D rule = gauss_rule(n);
   interpolation = LagrangeBasis::of_degree(degree).values(rule.points);
   derivative = LagrangeBasis(rule.points).derivatives(rule.points);
-  transposed_interpolation = interpolation.transposed();
-  transposed_derivative = derivative.transposed();
-  scratch.fill(std::vector<Pack>(power(n, 3)));
 
   const GridEvaluator grid(3, trace.degree, rule.points);
   // n_h would hold a space of degree k + 1 to order k, unless the weight is as weak as h.
@@ -38,27 +143,10 @@ NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree)
 
 void NormalStabilization::add(unsigned batch, double weight, const Pack *u,
                               Pack *coefficients) const {
-  const std::size_t n_points = scratch[0].size();
-  const std::array<Pack *, 3> partial = {scratch[0].data(), scratch[1].data(), scratch[2].data()};
-  Pack *values = scratch[3].data();
-
-  apply_tensor_product(3, {&interpolation, &interpolation, &interpolation}, u, values);
-  sweep(derivative, 1, n * n, values, partial[0]);
-  sweep(derivative, n, n, values, partial[1]);
-  sweep(derivative, n * n, 1, values, partial[2]);
-  for (std::size_t q = 0; q < n_points; ++q) {
-    const PointPack &direction = directions[batch * n_points + q];
-    const Pack slope =
-        weight * dot(direction, PointPack{partial[0][q], partial[1][q], partial[2][q]});
-    for (unsigned axis = 0; axis < 3; ++axis)
-      partial[axis][q] = slope * direction[axis];
-  }
-  sweep(transposed_derivative, 1, n * n, partial[0], values);
-  sweep_add(transposed_derivative, n, n, partial[1], values);
-  sweep_add(transposed_derivative, n * n, 1, partial[2], values);
-  sweep(transposed_interpolation, 1, n * n, values, partial[0]);
-  sweep(transposed_interpolation, n, n, partial[0], values);
-  sweep_add(transposed_interpolation, n * n, 1, values, coefficients);
+  with_static_size<max_hex_degree>(n - 1, [&](auto size) {
+    add_on_cubes<size>(interpolation, derivative, &directions[std::size_t{batch} * power(size, 3)],
+                       weight, u, coefficients);
+  });
 }
 
 } // namespace surflow

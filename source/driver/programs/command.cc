@@ -49,8 +49,6 @@ int abort_all(const std::string &message, const Communicator &world) {
   return 1;
 }
 
-} // namespace
-
 int run_command(int argc, const char *const *argv) {
   start_runtime();
   const Communicator world;
@@ -71,4 +69,10 @@ int run_command(int argc, const char *const *argv) {
   }
 }
 
+} // namespace
+
 } // namespace surflow
+
+int surflow_command(int argc, const char *const *argv) {
+  return surflow::run_command(argc, argv);
+}

@@ -83,29 +83,24 @@ def against_direct(bench: Bench, method: Method) -> Outcome:
 def scaling(bench: Bench, method: Method) -> Outcome:
     small_setting = bench.surflow.sized(method, CUBIC, 2.5e5 * bench.scale)
     large_setting = replace(small_setting, further={"Discretization/Refinements": 2})
-    middle_setting = replace(small_setting, further={"Discretization/Refinements": 1})
-    serial_setting = replace(middle_setting, cores=1)
-    small, middle, serial, large = bench.compare(
-        method, small_setting, middle_setting, serial_setting, large_setting
-    )
+    serial_setting = replace(large_setting, cores=1)
+    small, serial, large = bench.compare(method, small_setting, serial_setting, large_setting)
     unknowns = large.result["unknowns"]
     growth = (large.seconds / unknowns) / (small.seconds / small.result["unknowns"])
     memory = large.memory_bytes / unknowns
-    speedup = serial.seconds / middle.seconds
+    speedup = serial.seconds / large.seconds
     return {
         "time_per_unknown_growth": growth,
         "bytes_per_unknown": memory,
         "two_rank_speedup": speedup,
         "small": record(small_setting, small),
         "large": record(large_setting, large),
-        "middle": record(middle_setting, middle),
-        "middle_one_rank": record(serial_setting, serial),
+        "large_one_rank": record(serial_setting, serial),
     }, [
         ["small", *describe(small), "", "", ""],
-        ["middle, one rank", *describe(serial), "", "", ""],
-        ["middle", *describe(middle), "", "", at_least(speedup, 1.7)],
+        ["large, one rank", *describe(serial), "", "", ""],
         ["large", *describe(large), at_most(growth, 1.3)]
-        + [at_most(memory, BYTES_PER_UNKNOWN[method.method], digits=0), ""],
+        + [at_most(memory, BYTES_PER_UNKNOWN[method.method], digits=0), at_least(speedup, 1.7)],
     ]
 
 

@@ -20,7 +20,8 @@ public:
 private:
   PointGroup compute(unsigned cell) override;
   void forget_selection() override { has_shapes.fill(false); }
-  /// The 1D bases at the selected points, shared by all fields of a degree.
+  /// The 1D bases at the selected points, shared by all fields of a degree. The fixed axis of a
+  /// bundle comes last, and only its first pack holds that.
   template <unsigned n>
   const AxisShapes<n> *shapes();
 
@@ -28,6 +29,7 @@ private:
   using ShapeBuffers = std::tuple<std::vector<AxisShapes<n>>...>;
 
   const CutMesh &mesh;
+  unsigned line_length;
   CutRule rule;
   CutGeometry geometry;
   ShapeBuffers<2, 3, 4, 5, 6, 7> shape_buffers;

@@ -14,14 +14,11 @@ public:
 
 private:
   unsigned n;
-  /// From nodes to Gauss points, the derivative on the Gauss points, and their transposes.
+  /// From nodes to Gauss points, and the derivative on the Gauss points.
   Matrix1D interpolation;
   Matrix1D derivative;
-  Matrix1D transposed_interpolation;
-  Matrix1D transposed_derivative;
   /// n_h in reference coordinates, times the root of the quadrature weight.
   std::vector<PointPack> directions;
-  mutable std::array<std::vector<Pack>, 4> scratch;
 };
 
 } // namespace surflow

@@ -1,0 +1,113 @@
+#include <surflow/base/errors.h>
+#include <surflow/solver/krylov.h>
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+namespace surflow {
+
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+using Values = std::vector<double>;
+
+class MpiEnvironment : public testing::Environment {
+  void SetUp() override { MPI_Init(nullptr, nullptr); }
+  void TearDown() override { MPI_Finalize(); }
+};
+const testing::Environment *const mpi = testing::AddGlobalTestEnvironment(new MpiEnvironment);
+
+/// Solves for the right-hand side of a known solution, which must come back.
+unsigned iterations_to_recover(const Values &exact, KrylovSolver::Method method,
+                               const LinearMap &matrix, const LinearMap &preconditioner) {
+  Values rhs(exact.size());
+  matrix(exact.data(), rhs.data());
+  Values solution;
+  const Convergence convergence = KrylovSolver{method, "the test", 1e-12, 1000}.solve(
+      matrix, preconditioner, rhs, solution, Communicator(), Log());
+  EXPECT_THAT(solution, Pointwise(DoubleNear(1e-9), exact));
+  return convergence.iterations;
+}
+
+LinearMap diagonal(std::size_t n, const std::function<double(std::size_t)> &entry) {
+  return [=](const double *in, double *out) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[i] = entry(i) * in[i];
+  };
+}
+
+LinearMap identity(std::size_t n) {
+  return diagonal(n, [](std::size_t) { return 1.0; });
+}
+
+/// No Krylov space of e_0 that is smaller than the whole lowers the residual at all.
+LinearMap cyclic_shift(std::size_t n) {
+  return [n](const double *in, double *out) { std::rotate_copy(in, in + 1, in + n, out); };
+}
+
+Values waves(std::size_t n) {
+  Values values(n);
+  for (std::size_t i = 0; i < n; ++i)
+    values[i] = std::cos(static_cast<double>(i));
+  return values;
+}
+
+TEST(Krylov, TakesOneIterationForEachDistinctEigenvalue) {
+  constexpr std::size_t n = 2500;
+  const auto weight = [](std::size_t i) { return static_cast<double>(1 + i % 3); };
+  const LinearMap matrix =
+      diagonal(n, [&](std::size_t i) { return weight(i) * static_cast<double>(1 + i % 7); });
+  const LinearMap preconditioner = diagonal(n, [&](std::size_t i) { return 1 / weight(i); });
+  for (const KrylovSolver::Method method :
+       {KrylovSolver::gmres, KrylovSolver::flexible_gmres, KrylovSolver::conjugate_gradients}) {
+    EXPECT_EQ(iterations_to_recover(waves(n), method, matrix, preconditioner), 7U) << method;
+    EXPECT_EQ(iterations_to_recover(waves(n), method, identity(n), identity(n)), 1U) << method;
+  }
+}
+
+TEST(Krylov, RestartsOnConvectionAndDiffusion) {
+  constexpr std::size_t n = 1500;
+  const LinearMap matrix = [](const double *in, double *out) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[i] = 2.2 * in[i] - (i > 0 ? 1.5 * in[i - 1] : 0) - (i + 1 < n ? 0.5 * in[i + 1] : 0);
+  };
+  for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres})
+    EXPECT_GT(iterations_to_recover(waves(n), method, matrix, identity(n)), 60U) << method;
+}
+
+TEST(Krylov, FlexibleGmresAllowsAPreconditionerThatVaries) {
+  constexpr std::size_t n = 100;
+  const LinearMap matrix =
+      diagonal(n, [](std::size_t i) { return static_cast<double>(1 + i % 5); });
+  const LinearMap varying = [factor = 1.0](const double *in, double *out) mutable {
+    factor *= 1.5;
+    std::transform(in, in + n, out, [&](double x) { return factor * x; });
+  };
+  EXPECT_EQ(iterations_to_recover(waves(n), KrylovSolver::flexible_gmres, matrix, varying), 5U);
+}
+
+TEST(Krylov, AStallLengthensTheCycle) {
+  constexpr std::size_t n = 100;
+  Values unit(n, 0);
+  unit[0] = 1;
+  EXPECT_EQ(iterations_to_recover(unit, KrylovSolver::gmres, cyclic_shift(n), identity(n)),
+            30 + 60 + n);
+}
+
+TEST(Krylov, NoConvergenceIsAnError) {
+  constexpr std::size_t n = 300;
+  Values unit(n, 0);
+  unit[0] = 1;
+  for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres}) {
+    EXPECT_THROW(iterations_to_recover(unit, method, cyclic_shift(n), identity(n)),
+                 ComputationError);
+    const LinearMap zero = diagonal(n, [](std::size_t) { return 0.0; });
+    EXPECT_THROW(iterations_to_recover(unit, method, identity(n), zero), ComputationError);
+  }
+}
+
+} // namespace
+
+} // namespace surflow
