@@ -11,8 +11,9 @@ namespace {
 
 /// Measured to give the shortest solves.
 Chebyshev::Settings smoothing_for(const Discretization &discretization, const Form &form) {
-  const bool easy = form.test_degrees.size() == 1 && !discretization.is_unfitted();
-  return easy ? Chebyshev::Settings{2, 6} : Chebyshev::Settings{3, 12};
+  // Nodal blocks smooth the penalised velocity poorly.
+  const bool hard = form.test_degrees.size() > 1 && !discretization.is_unfitted();
+  return hard ? Chebyshev::Settings{3, 12} : Chebyshev::Settings{2, 6};
 }
 
 /// Scalar forms share the system's rule: a cheaper one costs them more iterations than it saves.
