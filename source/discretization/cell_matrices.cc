@@ -1,6 +1,9 @@
 #include <surflow/discretization/cell_matrices.h>
 
+#include "trace/cut_cell_matrix.h"
+
 #include <map>
+#include <set>
 
 namespace surflow {
 
@@ -28,34 +31,27 @@ public:
     if (size == 0)
       return group;
     probe_kernel(group);
-    for (unsigned f = 0; f < n_fields; ++f)
-      if (const unsigned degree = op.form.test_degrees[f];
-          f == 0 || degree != op.form.test_degrees[f - 1]) {
-        // Spare rows let the blocked product read past the last basis function.
-        bases[degree].resize((op.test_fields().space(f).nodes_per_cell + block_columns - 1) * size);
-        op.quadrature->tabulate(degree, bases[degree].data());
-      }
+    tabulated.clear();
     return group;
   }
 
   /// Row i holds the jets of basis function i.
-  const Jet *basis(unsigned field) const { return bases.at(op.form.test_degrees[field]).data(); }
+  const Jet *basis(unsigned field) {
+    const unsigned degree = op.form.test_degrees[field];
+    std::vector<Jet> &jets = bases[degree];
+    if (tabulated.insert(degree).second) {
+      // Spare rows let the blocked product read past the last basis function.
+      jets.resize((op.test_fields().space(field).nodes_per_cell + block_columns - 1) * size);
+      op.quadrature->tabulate(degree, jets.data());
+    }
+    return jets.data();
+  }
   std::size_t row_length() const { return size; }
 
-  /// The weighted jets of a test field that answer the basis function with these jets.
-  void respond(unsigned test, unsigned trial, const Jet *function, Jet *response) const {
+  FieldCoupling coupling(unsigned test, unsigned trial) const {
     const std::size_t stride = n_fields * size;
-    const Jet *columns = &responses[trial * parts * stride + test * size];
-    for (std::size_t q = 0; q < size; ++q) {
-      const Jet &u = function[q];
-      const Jet &a = columns[q];
-      const Jet &b = columns[stride + q];
-      const Jet &c = columns[2 * stride + q];
-      response[q].value = u.value * a.value + u.gradient[0] * b.value + u.gradient[1] * c.value;
-      for (unsigned d = 0; d < 2; ++d)
-        response[q].gradient[d] =
-            u.value * a.gradient[d] + u.gradient[0] * b.gradient[d] + u.gradient[1] * c.gradient[d];
-    }
+    const Jet *first = &responses[trial * parts * stride + test * size];
+    return {{first, first + stride, first + 2 * stride}};
   }
 
 private:
@@ -79,6 +75,7 @@ private:
   std::vector<Jet> unit;
   std::vector<Jet> responses;
   std::map<unsigned, std::vector<Jet>> bases;
+  std::set<unsigned> tabulated;
 };
 
 using Block = std::array<std::array<Pack, block_columns>, block_rows>;
@@ -100,7 +97,8 @@ class BatchMatrices {
 public:
   explicit BatchMatrices(const Operator &op)
       : op(op), fields(op.test_fields()), linearization(op),
-        size(packed_index(fields.unknowns_per_cell(), 0)), entries(lanes * size) {}
+        size(packed_index(fields.unknowns_per_cell(), 0)), entries(lanes * size),
+        stabilization(op.stabilizations.empty() ? 0 : size) {}
 
   void compute(unsigned batch) {
     std::fill(entries.begin(), entries.end(), 0.0);
@@ -110,15 +108,30 @@ public:
         for (unsigned row_field = 0; row_field < fields.size(); ++row_field)
           for (unsigned column_field = 0; column_field <= row_field; ++column_field)
             add_surface_block(group, row_field, column_field);
-    for (unsigned i = 0; i < op.stabilizations.size(); ++i)
+    for (unsigned i = 0; i < op.stabilizations.size(); ++i) {
       if (i == 0 || op.stabilizations[i] != op.stabilizations[i - 1])
-        add_stabilization(batch, i);
+        op.stabilizations[i]->cell_matrices(batch, stabilization.data());
+      if (const Form::StabilizationTerm &term = op.form.stabilization[i]; term.test >= term.trial)
+        add_stabilization(term);
+    }
   }
 
   const double *of_lane(unsigned lane) const { return &entries[lane * size]; }
 
 private:
   void add_surface_block(const PointGroup &group, unsigned row_field, unsigned column_field) {
+    // By symmetry, the row's basis function may play the trial function.
+    const FieldCoupling coupling = linearization.coupling(column_field, row_field);
+    const unsigned degree = fields.space(row_field).degree;
+    if (!group.lanes_are_cells && degree > 1 && degree == fields.space(column_field).degree)
+      add_cut_cell_block(group, degree, coupling, fields.cell_start(row_field),
+                         fields.cell_start(column_field), &entries[group.cell[0] % lanes * size]);
+    else
+      add_tabulated_block(group, coupling, row_field, column_field);
+  }
+
+  void add_tabulated_block(const PointGroup &group, const FieldCoupling &coupling,
+                           unsigned row_field, unsigned column_field) {
     const std::size_t length = linearization.row_length();
     const unsigned n_rows = fields.space(row_field).nodes_per_cell;
     const unsigned n_columns = fields.space(column_field).nodes_per_cell;
@@ -127,12 +140,11 @@ private:
     double *cell_matrix = &entries[group.cell[0] % lanes * size];
     response.resize(block_rows * length);
 
-    // By symmetry, the row's basis function may play the trial function.
     for (unsigned i = 0; i < n_rows; i += block_rows) {
       const unsigned height = std::min(block_rows, n_rows - i);
       for (unsigned r = 0; r < block_rows; ++r)
-        linearization.respond(column_field, row_field, row_basis + (i + r) * length,
-                              &response[r * length]);
+        for (std::size_t q = 0; q < length; ++q)
+          response[r * length + q] = coupling.response(q, row_basis[(i + r) * length + q]);
       const unsigned width = row_field == column_field ? i + height : n_columns;
       for (unsigned j = 0; j < width; j += block_columns) {
         const Block sums = dot_products(packs_of(response.data()),
@@ -150,28 +162,17 @@ private:
     }
   }
 
-  /// Adds term `first` and those after it that are on the same space, column by column.
-  void add_stabilization(unsigned batch, unsigned first) {
-    const std::vector<Form::StabilizationTerm> &terms = op.form.stabilization;
-    const unsigned n = fields.space(terms[first].trial).nodes_per_cell;
-    std::vector<Pack> unit(n);
-    std::vector<Pack> row(n);
+  /// `stabilization` must hold the matrices on the term's space.
+  void add_stabilization(const Form::StabilizationTerm &term) {
+    const unsigned n = fields.space(term.trial).nodes_per_cell;
     for (unsigned i = 0; i < n; ++i) {
-      unit[i] = broadcast(1);
-      std::fill(row.begin(), row.end(), Pack{});
-      op.stabilizations[first]->add(batch, 1, unit.data(), row.data());
-      unit[i] = Pack{};
-      for (unsigned t = first; t < terms.size() && op.stabilizations[t] == op.stabilizations[first];
-           ++t) {
-        if (terms[t].test < terms[t].trial)
-          continue;
-        const std::size_t start =
-            packed_index(fields.cell_start(terms[t].test) + i, fields.cell_start(terms[t].trial));
-        const unsigned n_columns = terms[t].test == terms[t].trial ? i + 1 : n;
-        for (unsigned lane = 0; lane < lanes; ++lane)
-          for (unsigned j = 0; j < n_columns; ++j)
-            entries[lane * size + start + j] += terms[t].weight * row[j][lane];
-      }
+      const std::size_t start =
+          packed_index(fields.cell_start(term.test) + i, fields.cell_start(term.trial));
+      const unsigned n_columns = term.test == term.trial ? i + 1 : n;
+      for (unsigned lane = 0; lane < lanes; ++lane)
+        for (unsigned j = 0; j < n_columns; ++j)
+          entries[lane * size + start + j] +=
+              term.weight * stabilization[j <= i ? packed_index(i, j) : packed_index(j, i)][lane];
     }
   }
 
@@ -185,6 +186,7 @@ private:
   Linearization linearization;
   std::size_t size;
   std::vector<double> entries;
+  std::vector<Pack> stabilization;
   std::vector<Jet> response;
 };
 
@@ -207,22 +209,20 @@ NodalField nodal_blocks(const Operator &op) {
   const Space &space = op.test_fields().space(0);
   NodalField blocks(space, packed_index(n_fields, 0));
   Linearization linearization(op);
-  std::vector<Jet> response;
   std::vector<Pack> diagonal(space.nodes_per_cell);
 
   for (unsigned batch = 0; batch < space.topology.n_batches(); ++batch) {
     const std::size_t length = linearization.select(op.quadrature->first_group(batch)).size();
-    response.resize(length);
+
     for (unsigned row = 0; row < n_fields; ++row)
       for (unsigned column = 0; column <= row; ++column) {
+        const FieldCoupling coupling = linearization.coupling(row, column);
         const Jet *function = linearization.basis(row);
         for (unsigned i = 0; i < space.nodes_per_cell; ++i, function += length) {
-          linearization.respond(row, column, function, response.data());
+
           Pack sum{};
           for (std::size_t q = 0; q < length; ++q)
-            sum += function[q].value * response[q].value +
-                   function[q].gradient[0] * response[q].gradient[0] +
-                   function[q].gradient[1] * response[q].gradient[1];
+            sum += dot(function[q], coupling.response(q, function[q]));
           diagonal[i] = sum;
         }
         double *entry = blocks.component(packed_index(row, column));

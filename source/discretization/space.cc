@@ -37,10 +37,6 @@ void Space::gather(unsigned batch, const double *owned, const double *ghosts, Pa
   const std::size_t n = std::size_t{nodes_per_cell} * lanes;
   const unsigned *index = &nodes[batch * n];
   double *__restrict values = scalars(cells);
-  // The next batch's indices arrive while this one is worked on.
-  constexpr std::size_t per_cache_line = 16;
-  for (std::size_t i = n; i < std::min(2 * n, nodes.size() - batch * n); i += per_cache_line)
-    __builtin_prefetch(index + i, 0, 2);
   if (batch_has_ghosts[batch]) {
     const std::size_t first_ghost = n_owned();
     for (std::size_t i = 0; i < n; ++i)

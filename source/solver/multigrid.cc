@@ -11,9 +11,13 @@ namespace {
 
 /// Measured to give the shortest solves.
 Chebyshev::Settings smoothing_for(const Discretization &discretization, const Form &form) {
-  // Nodal blocks smooth the penalised velocity poorly.
-  const bool hard = form.test_degrees.size() > 1 && !discretization.is_unfitted();
-  return hard ? Chebyshev::Settings{3, 12} : Chebyshev::Settings{2, 6};
+  const bool scalar = form.test_degrees.size() == 1;
+  // Nodal blocks smooth the penalised velocity poorly, and Schwarz blocks smooth low degrees well.
+  if (!scalar && !discretization.is_unfitted())
+    return {3, 12};
+  if (scalar && discretization.is_unfitted() && form.test_degrees[0] <= 3)
+    return {1, 4};
+  return {2, 6};
 }
 
 /// Scalar forms share the system's rule: a cheaper one costs them more iterations than it saves.

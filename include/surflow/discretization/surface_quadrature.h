@@ -44,6 +44,8 @@ public:
   virtual ~Stabilization() = default;
   /// Adds weight · s(u, v) to the coefficient of each basis function v.
   virtual void add(unsigned batch, double weight, const Pack *u, Pack *coefficients) const = 0;
+  /// Sets the lower triangle of the cells' matrices, row by row.
+  virtual void cell_matrices(unsigned batch, Pack *triangle) const = 0;
 };
 
 } // namespace surflow

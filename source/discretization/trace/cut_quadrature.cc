@@ -1,36 +1,14 @@
 #include <surflow/discretization/trace/cut_quadrature.h>
 #include <surflow/discretization/trace/point_lines.h>
 
+#include "bundle.h"
+
 namespace surflow {
 
 namespace {
 
 /// The points per direction for the highest degree.
 constexpr unsigned longest_line = 2 * max_hex_degree;
-
-/// The lines of one bundle, in axes that are turned to make their fixed one the last.
-template <unsigned n>
-struct Bundle {
-  Bundle(const PointGroup &group, std::size_t index)
-      : length(group.size() / group.fixed_axis.size()), first(index * length) {
-    constexpr std::array<std::size_t, 3> strides = {1, n, std::size_t{n} * n};
-    for (unsigned a = 0; a < 3; ++a) {
-      axis[a] = (group.fixed_axis[index] + 1 + a) % 3;
-      stride[a] = strides[axis[a]];
-    }
-  }
-
-  /// The cell's node with these turned indices.
-  std::size_t node(std::size_t i, std::size_t j, std::size_t k) const {
-    return i * stride[0] + j * stride[1] + k * stride[2];
-  }
-  PointPack turned(const PointPack &v) const { return {v[axis[0]], v[axis[1]], v[axis[2]]}; }
-
-  std::size_t length;
-  std::size_t first;
-  std::array<unsigned, 3> axis{};
-  std::array<std::size_t, 3> stride{};
-};
 
 /// The sum along the fixed axis is taken once for each line, which leaves two variables.
 template <unsigned n, bool gradients>

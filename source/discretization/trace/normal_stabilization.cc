@@ -1,3 +1,4 @@
+#include <surflow/discretization/cell_matrices.h>
 #include <surflow/discretization/scattered.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 #include <surflow/discretization/trace/normal_stabilization.h>
@@ -109,6 +110,81 @@ __attribute__((flatten)) void add_on_cubes(const Matrix1D &interpolation,
       [&](auto line) { line.add(to_points.transposed_times(line.load(values)), coefficients); });
 }
 
+/// Σ_q Σ_ab d_a d_b ∂_a φ ∂_b φ', summed along z, then y, then x.
+template <unsigned n>
+class CubeMatrix {
+public:
+  CubeMatrix(const Matrix1D &values, const Matrix1D &slopes, const PointPack *directions)
+      : tables{values.entries.data(), slopes.entries.data()}, directions(directions) {}
+
+  void compute(Pack *triangle) {
+    for (std::size_t k = 0; k < n; ++k)
+      for (std::size_t other_k = 0; other_k <= k; ++other_k) {
+        sum_along_z(k, other_k);
+        for (std::size_t j = 0; j < n; ++j)
+          for (std::size_t other_j = 0; other_j < (other_k == k ? j + 1 : n); ++other_j) {
+            sum_along_y(j, other_j);
+            sum_along_x((k * n + j) * n, (other_k * n + other_j) * n, triangle);
+          }
+      }
+  }
+
+private:
+  double shape(bool derived, std::size_t q, std::size_t i) const {
+    return tables[derived ? 1 : 0][q * n + i];
+  }
+
+  void sum_along_z(std::size_t k, std::size_t other_k) {
+    for (std::size_t q = 0; q < n * n; ++q) {
+      planes[q].fill(Pack{});
+      for (std::size_t z = 0; z < n; ++z) {
+        const PointPack &d = directions[z * n * n + q];
+#pragma GCC unroll 9
+        for (unsigned ab = 0; ab < 9; ++ab)
+          planes[q][ab] +=
+              (shape(ab / 3 == 2, z, k) * d[ab / 3]) * (shape(ab % 3 == 2, z, other_k) * d[ab % 3]);
+      }
+    }
+  }
+
+  /// After it, all that counts is whether a and b are x.
+  void sum_along_y(std::size_t j, std::size_t other_j) {
+    lines = {};
+    for (std::size_t y = 0; y < n; ++y)
+#pragma GCC unroll 9
+      for (unsigned ab = 0; ab < 9; ++ab) {
+        const double factor = shape(ab / 3 == 1, y, j) * shape(ab % 3 == 1, y, other_j);
+#pragma GCC unroll 7
+        for (std::size_t x = 0; x < n; ++x)
+          lines[ab / 3 == 0][ab % 3 == 0][x] += factor * planes[y * n + x][ab];
+      }
+  }
+
+  void sum_along_x(std::size_t first_row, std::size_t first_column, Pack *triangle) const {
+    for (std::size_t i = 0; i < n; ++i) {
+      Line<n> row{};
+      for (std::size_t x = 0; x < n; ++x)
+#pragma GCC unroll 2
+        for (unsigned b = 0; b < 2; ++b) {
+          const Pack sum = shape(false, x, i) * lines[0][b][x] + shape(true, x, i) * lines[1][b][x];
+#pragma GCC unroll 7
+          for (std::size_t other_i = 0; other_i < n; ++other_i)
+            row[other_i] += shape(b == 1, x, other_i) * sum;
+        }
+      Pack *target = triangle + packed_index(first_row + i, first_column);
+#pragma GCC unroll 7
+      for (std::size_t other_i = 0; other_i < n; ++other_i)
+        if (first_column + other_i <= first_row + i)
+          target[other_i] = row[other_i];
+    }
+  }
+
+  std::array<const double *, 2> tables;
+  const PointPack *directions;
+  std::array<std::array<Pack, 9>, power(n, 2)> planes{};
+  std::array<std::array<Line<n>, 2>, 2> lines{};
+};
+
 } // namespace
 
 NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree) : n(degree + 1) {
@@ -146,6 +222,14 @@ void NormalStabilization::add(unsigned batch, double weight, const Pack *u,
   with_static_size<max_hex_degree>(n - 1, [&](auto size) {
     add_on_cubes<size>(interpolation, derivative, &directions[std::size_t{batch} * power(size, 3)],
                        weight, u, coefficients);
+  });
+}
+
+void NormalStabilization::cell_matrices(unsigned batch, Pack *triangle) const {
+  const Matrix1D slopes = derivative.times(interpolation);
+  with_static_size<max_hex_degree>(n - 1, [&](auto size) {
+    CubeMatrix<size>(interpolation, slopes, &directions[std::size_t{batch} * power(size, 3)])
+        .compute(triangle);
   });
 }
 

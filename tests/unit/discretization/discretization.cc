@@ -107,13 +107,18 @@ TEST_P(BothMethods, CountsAreThoseOfTheCells) {
 
 TEST_P(BothMethods, CellMatricesActLikeTheOperator) {
   const auto discretization = discretize(GetParam(), 2, 0);
-  const Kernel kernel = pointwise<2, 2>([](const SurfacePoint &point, const Jet *u, Jet *v) {
-    v[0] = {u[0].value + u[1].gradient[1],
-            {point.gauss_curvature() * u[0].gradient[0], u[1].value}};
-    v[1] = {u[0].gradient[1], {3 * u[1].gradient[0], u[0].value}};
+  const Kernel kernel = pointwise<3, 3>([](const SurfacePoint &point, const Jet *u, Jet *v) {
+    v[0] = {u[0].value + u[1].gradient[1] + u[2].gradient[1],
+            {point.gauss_curvature() * u[0].gradient[0], u[1].gradient[0]}};
+    v[1] = {u[1].gradient[0], {u[0].gradient[1] + u[1].value, u[0].value}};
+    v[2] = {Pack{}, {3 * u[2].gradient[0], u[0].value}};
   });
   const Operator op(*discretization,
-                    {{3, 2}, {3, 2}, needs::gauss_curvature, kernel, {{0, 0, 2.0}, {1, 1, -0.5}}},
+                    {{3, 3, 2},
+                     {3, 3, 2},
+                     needs::gauss_curvature,
+                     kernel,
+                     {{0, 0, 2.0}, {0, 1, 0.7}, {1, 0, 0.7}, {2, 2, -0.5}}},
                     {3, Rule::system});
   const FieldSet &fields = op.test_fields();
   Vector x(fields.n_owned());
@@ -123,7 +128,7 @@ TEST_P(BothMethods, CellMatricesActLikeTheOperator) {
   Vector difference = op.apply(x.data());
   for_each_cell_matrix(op, [&](unsigned cell, const double *matrix) {
     std::vector<std::size_t> unknowns;
-    for (unsigned f = 0; f < 2; ++f)
+    for (unsigned f = 0; f < 3; ++f)
       for (unsigned i = 0; i < fields.space(f).nodes_per_cell; ++i)
         unknowns.push_back(fields.start(f) + fields.space(f).node(cell, i));
     for (std::size_t i = 0; i < unknowns.size(); ++i)

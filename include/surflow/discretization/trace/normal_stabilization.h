@@ -11,6 +11,7 @@ public:
   NormalStabilization(const TraceFem &trace, unsigned degree);
 
   void add(unsigned batch, double weight, const Pack *u, Pack *coefficients) const override;
+  void cell_matrices(unsigned batch, Pack *triangle) const override;
 
 private:
   unsigned n;

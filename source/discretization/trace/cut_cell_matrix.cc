@@ -1,0 +1,149 @@
+// Sum factorisation of a cell matrix. On a line of the cut rule, a basis function is P_m(x, y) Z_k,
+// and its jet is Z_k U_m + Z'_k P_m W, with the jets U_m of P_m and W of z - const. So the sum
+// along a line takes four numbers for each pair (m, m'), which then serve all pairs (k, k').
+
+#include "cut_cell_matrix.h"
+
+#include <surflow/discretization/cell_matrices.h>
+#include <surflow/discretization/scattered.h>
+
+#include "bundle.h"
+
+namespace surflow {
+
+namespace {
+
+/// With the coupling C: what P_m brings to the sums at a point, as a row and as a column.
+struct RowFactors {
+  Jet response;    // C U
+  Pack response_w; // C U · W
+  Pack value;      // P
+  Pack value_w_w;  // P C W · W
+};
+struct ColumnFactors {
+  Jet jet;         // U
+  Pack w_response; // C W · U
+};
+
+/// The bundles of a cell that fix one axis.
+template <unsigned n>
+class ParallelBundles {
+public:
+  static constexpr std::size_t n_planar = std::size_t{n} * n;
+  using Sums = std::array<Pack, (n_planar + lanes - 1) / lanes * lanes>;
+
+  void tabulate(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
+                const FieldCoupling &coupling) {
+    length = bundles[0].length;
+    n_points = bundles.size() * length;
+    rows.resize(n_planar * n_points);
+    columns.resize(n_planar * n_points);
+    fixed.resize(bundles.size());
+    for (std::size_t b = 0; b < bundles.size(); ++b)
+      for (std::size_t place = 0; place < length; ++place) {
+        const std::size_t q = bundles[b].first + place;
+        AxisShapes<n> shapes;
+        shapes.compute(LagrangeBasis::of_degree(n - 1), bundles[b].turned(group.reference[q]));
+        if (place == 0)
+          fixed[b] = {shapes.value[2], shapes.derivative[2]};
+        const PointPack first = bundles[b].turned(group.step[q][0]);
+        const PointPack second = bundles[b].turned(group.step[q][1]);
+        const Jet w{Pack{}, {first[2], second[2]}};
+        const Jet w_response = coupling.response(q, w);
+        const Pack w_w = dot(w_response, w);
+        for (std::size_t m = 0; m < n_planar; ++m) {
+          const Pack dx = shapes.derivative[0][m % n] * shapes.value[1][m / n];
+          const Pack dy = shapes.value[0][m % n] * shapes.derivative[1][m / n];
+          const Jet u{shapes.value[0][m % n] * shapes.value[1][m / n],
+                      {first[0] * dx + first[1] * dy, second[0] * dx + second[1] * dy}};
+          const Jet response = coupling.response(q, u);
+          const std::size_t index = m * n_points + b * length + place;
+          rows[index] = {response, dot(response, w), u.value, u.value * w_w};
+          columns[index] = {u, dot(w_response, u)};
+        }
+      }
+  }
+
+  /// Scalar k n + k' of the result couples the row P_m Z_k to the column P_m' Z_k'.
+  Sums entries(std::size_t row_m, std::size_t column_m) const {
+    Sums sums;
+#pragma GCC unroll 56
+    for (Pack &sum : sums)
+      sum = Pack{};
+    const RowFactors *row = &rows[row_m * n_points];
+    const ColumnFactors *column = &columns[column_m * n_points];
+    for (const auto &[z, dz] : fixed) {
+      Pack z_z{};
+      Pack z_dz{};
+      Pack dz_z{};
+      Pack dz_dz{};
+      for (std::size_t place = 0; place < length; ++place, ++row, ++column) {
+        z_z += dot(row->response, column->jet);
+        z_dz += row->response_w * column->jet.value;
+        dz_z += row->value * column->w_response;
+        dz_dz += row->value_w_w * column->jet.value;
+      }
+#pragma GCC unroll 7
+      for (std::size_t k = 0; k < n; ++k) {
+        const Pack with_z = z[k] * z_z + dz[k] * dz_z;
+        const Pack with_dz = z[k] * z_dz + dz[k] * dz_dz;
+#pragma GCC unroll 7
+        for (std::size_t l = 0; l < n; ++l)
+          sums[k * n + l] = sums[k * n + l] + with_z * z[l] + with_dz * dz[l];
+      }
+    }
+#pragma GCC unroll 14
+    for (std::size_t first = 0; first < sums.size(); first += lanes)
+      sums[first / lanes] = sums_of_lanes(&sums[first]);
+    return sums;
+  }
+
+private:
+  std::size_t length = 0;
+  std::size_t n_points = 0;
+  std::vector<RowFactors> rows;
+  std::vector<ColumnFactors> columns;
+  /// Z and Z' of each bundle.
+  std::vector<std::array<std::array<Pack, n>, 2>> fixed;
+};
+
+template <unsigned n>
+void add_bundles(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
+                 const FieldCoupling &coupling, std::size_t first_row, std::size_t first_column,
+                 double *triangle) {
+  static thread_local ParallelBundles<n> parallel;
+  parallel.tabulate(group, bundles, coupling);
+  const Bundle<n> &axes = bundles[0];
+  const bool symmetric = first_row == first_column;
+  for (std::size_t row_m = 0; row_m < parallel.n_planar; ++row_m)
+    for (std::size_t column_m = 0; column_m < (symmetric ? row_m + 1 : parallel.n_planar);
+         ++column_m) {
+      const auto sums = parallel.entries(row_m, column_m);
+      const bool on_diagonal = symmetric && column_m == row_m;
+      for (std::size_t k = 0; k < n; ++k) {
+        const std::size_t row = first_row + axes.node(row_m % n, row_m / n, k);
+        std::size_t column = first_column + axes.node(column_m % n, column_m / n, 0);
+        for (std::size_t l = 0; l < (on_diagonal ? k + 1 : n); ++l, column += axes.stride[2])
+          triangle[packed_index(std::max(row, column), std::min(row, column))] +=
+              scalars(sums.data())[k * n + l];
+      }
+    }
+}
+
+} // namespace
+
+void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCoupling &coupling,
+                        std::size_t first_row, std::size_t first_column, double *triangle) {
+  with_static_size<max_hex_degree>(degree, [&](auto n) {
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      std::vector<Bundle<n>> bundles;
+      for (std::size_t index = 0; index < group.fixed_axis.size(); ++index)
+        if (group.fixed_axis[index] == axis)
+          bundles.emplace_back(group, index);
+      if (!bundles.empty())
+        add_bundles<n>(group, bundles, coupling, first_row, first_column, triangle);
+    }
+  });
+}
+
+} // namespace surflow
