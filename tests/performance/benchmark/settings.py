@@ -29,12 +29,16 @@ TRACE_SF = Method("TraceFEM", "stream function")
 # The velocity error in L² that both sides must reach.
 ERROR = {SFEM_TH: 1e-6, SFEM_SF: 1e-6, TRACE_TH: 1e-4, TRACE_SF: 1e-4}
 
+# TraceFEM's error jumps with the grid's position, so both sides' mesh sizes come from a scan.
+# SFEM's runs are too short for a second rank to pay for its start.
 SURFLOW = {
-    SFEM_TH: Setting(7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 1e-8}),
-    SFEM_SF: Setting(7, 0.3, {"Solver/Tolerance": 1e-8}),
+    SFEM_TH: Setting(
+        7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 1e-8}, cores=1
+    ),
+    SFEM_SF: Setting(7, 0.3, {"Solver/Tolerance": 1e-8}, cores=1),
     TRACE_TH: Setting(3, 0.055, {"Discretization/Penalty factor": 100, "Solver/Tolerance": 1e-7}),
     TRACE_SF: Setting(
-        3, 0.056, {"Discretization/Velocity stabilization factor": 0.05, "Solver/Tolerance": 1e-6}
+        4, 0.088, {"Discretization/Velocity stabilization factor": 0.02, "Solver/Tolerance": 1e-6}
     ),
 }
 
