@@ -26,6 +26,18 @@ void add_costs(RunResult &result, const MeshedSurface &meshes, const Communicato
   result.peak_memory_bytes = static_cast<std::uint64_t>(peak_memory(communicator));
 }
 
+/// Measures of each surface, to the last bit.
+std::string surface_signature(const std::vector<PlannedCase> &plan) {
+  std::string signature;
+  for (const PlannedCase &planned : plan) {
+    const Surface &surface = planned.meshes->surface();
+    signature += concat(std::hexfloat, surface.area(), surface.max_curvature);
+    for (unsigned axis = 0; axis < 3; ++axis)
+      signature += concat(std::hexfloat, surface.box.lower[axis], surface.box.upper[axis]);
+  }
+  return signature;
+}
+
 std::vector<RunResult> run_study(const Study &study, const Communicator &communicator) {
   // Input that is refused must leave the output folder alone, so the first lines wait for it.
   std::vector<std::string> first_lines;
@@ -35,7 +47,7 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
 
   const std::size_t n_runs = plan.size() * study.schemes.size();
   StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
-                      study.parameter_files, n_runs},
+                      study.parameter_files, n_runs, surface_signature(plan)},
                      communicator);
   sink = output.log_sink();
   for (const std::string &line : first_lines)

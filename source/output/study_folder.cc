@@ -32,7 +32,8 @@ std::vector<std::filesystem::path> inputs(const StudyFiles &study) {
 
 /// The resolved parameters stand for the parameter files and the overrides.
 std::string fingerprint(const StudyFiles &study) {
-  std::string text = concat(program_digest(), digest(study.resolved_parameters), study.n_runs);
+  std::string text = concat(program_digest(), digest(study.resolved_parameters), study.n_runs,
+                            study.surface_signature);
   for (const std::filesystem::path &file : study.data_files)
     text += file_digest(file);
   return digest(text);

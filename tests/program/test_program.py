@@ -1,6 +1,8 @@
 """The program as a user meets it: exit statuses, messages and files, on one and on two ranks."""
 
+import itertools
 import json
+import math
 import os
 import signal
 import subprocess
@@ -23,6 +25,13 @@ TORUS = "Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25"
 STREAM = "Discretization/Formulation=stream function"
 TRACE = "Discretization/Method=TraceFEM"
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\n"
+DETACHED_HEADER = """\
+NDims = 3
+DimSize = 24 24 24
+ElementSpacing = 0.1 0.1 0.1
+ElementType = MET_UCHAR
+ElementDataFile = ball.raw
+"""
 
 # Overrides of the sphere, and what the message must say.
 BAD_OVERRIDES = [
@@ -132,8 +141,7 @@ class Program(unittest.TestCase):
             self.assertTrue((self.output / name).is_file(), name)
         self.assertEqual(len(list(self.output.glob("solution/*.vtu"))), 4)
 
-    def test_a_killed_study_resumes(self):
-        study = ["Discretization/Refinements=0, 2"]
+    def kill_in_the_second_run(self, study):
         with subprocess.Popen(
             self.command(study), cwd=self.folder, stdout=subprocess.PIPE
         ) as process:
@@ -141,10 +149,30 @@ class Program(unittest.TestCase):
                 self.assertIsNone(process.poll())
             process.send_signal(signal.SIGKILL)
         self.assertEqual(len(self.results()["runs"]), 1)
+
+    def test_a_killed_study_resumes(self):
+        study = ["Discretization/Refinements=0, 2"]
+        self.kill_in_the_second_run(study)
         done = self.surflow(study)
         self.assertNotIn("Run 1 of 2", done.stdout)
         self.assertEqual(len(self.results()["runs"]), 2)
         self.assertIn("Run 1 of 2", self.surflow(study).stdout)
+
+    def test_new_voxels_behind_the_same_header_are_not_resumed(self):
+        def write_ball(radius):
+            voxels = itertools.product(range(-12, 12), repeat=3)
+            mask = bytes(math.hypot(*voxel) < radius for voxel in voxels)
+            (self.folder / "ball.raw").write_bytes(mask)
+
+        (self.folder / "ball.mhd").write_text(DETACHED_HEADER)
+        study = ["Surface/Level set=", "Surface/File=ball.mhd", "Discretization/Refinements=0, 1"]
+        for radius, resumes in [(8, True), (9, False)]:
+            write_ball(8)
+            self.kill_in_the_second_run(study)
+            write_ball(radius)
+            done = self.surflow(study, LAUNCHERS[1])
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.assertEqual("Resuming" in done.stdout, resumes)
 
 
 if __name__ == "__main__":

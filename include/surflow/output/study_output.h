@@ -20,6 +20,8 @@ struct StudyFiles {
   std::vector<std::filesystem::path> data_files;
   std::vector<std::filesystem::path> parameter_files;
   std::size_t n_runs = 0;
+  /// Changes with the surfaces, whose data may lie in files that only an image header names.
+  std::string surface_signature;
 };
 
 /// The output folder of a study. Runs have indices from 0; files and tables number them from 1.

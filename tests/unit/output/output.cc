@@ -149,7 +149,7 @@ protected:
   Communicator world;
   fs::path folder = fs::temp_directory_path() /
                     ("surflow <é> & \"test\" " + std::to_string(std::lround(world.max(getpid()))));
-  StudyFiles study{folder, "set Sweep = d: 1\n", {}, {}, 2};
+  StudyFiles study{folder, "set Sweep = d: 1\n", {}, {}, 2, ""};
   std::vector<RunResult> results;
   std::string printed;
   vtkNew<vtkXMLPUnstructuredGridReader> reader;
