@@ -17,7 +17,7 @@ public:
     double range;
   };
 
-  Chebyshev(Operator op, const Settings &settings);
+  Chebyshev(Operator matrix, const Settings &settings);
 
   void start(const double *rhs, double *x) { iterate(rhs, x, true); }
   void improve(const double *rhs, double *x) { iterate(rhs, x, false); }
