@@ -15,7 +15,7 @@ namespace surflow {
 namespace {
 
 /// GMRES keeps more vectors only when it stalls.
-constexpr unsigned first_restart = 30;
+constexpr unsigned first_restart = 20;
 constexpr unsigned longest_restart = 240;
 
 /// The residual that an error in the last bit of each entry of x causes.

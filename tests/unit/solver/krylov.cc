@@ -93,7 +93,7 @@ TEST(Krylov, AStallLengthensTheCycle) {
   Values unit(n, 0);
   unit[0] = 1;
   EXPECT_EQ(iterations_to_recover(unit, KrylovSolver::gmres, cyclic_shift(n), identity(n)),
-            30 + 60 + n);
+            20 + 40 + 80 + n);
 }
 
 TEST(Krylov, NoConvergenceIsAnError) {
