@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from .process import BenchmarkError, Measurement, alternate
+from .process import BenchmarkError, Measurement, alternate, undisturbed
 from .programs import VORTEX, Peer, Surflow
 from .report import at_least, at_most, describe, record
 from .settings import ERROR, PEER, SFEM_SF, SURFLOW, TRACE_SF, Method, Setting
@@ -108,7 +108,7 @@ def largest(bench: Bench, method: Method) -> Outcome:
     """Runs once: the target is to finish."""
     setting = replace(CUBIC, further={"Sweep": "d: 0.96"})
     setting = bench.surflow.sized(method, setting, LARGEST[method] * bench.scale, VORTEX)
-    run = bench.surflow.run(method, setting, VORTEX)
+    run = undisturbed(partial(bench.surflow.run, method, setting, VORTEX))
     distance = run.result["reference_point"].get("vortex_distance")
     if distance is None:
         raise BenchmarkError("surflow found no vortex.")

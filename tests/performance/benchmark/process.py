@@ -5,6 +5,7 @@ import re
 import shlex
 import statistics
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -13,6 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+# Of a run's time, the share that the host of a virtual machine may give to other guests.
+TOLERATED_STEAL = 0.05
+MAX_ATTEMPTS = 3
 
 
 class BenchmarkError(Exception):
@@ -23,8 +28,18 @@ class BenchmarkError(Exception):
 class Measurement:
     seconds: float
     cpu_seconds: float
+    stolen_seconds: float
     memory_bytes: int
     result: dict[str, Any]
+
+    @property
+    def is_disturbed(self) -> bool:
+        return self.stolen_seconds > TOLERATED_STEAL * (self.cpu_seconds + self.stolen_seconds)
+
+
+def stolen_seconds() -> float:
+    """The "steal" time of all cores since the machine started."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def resident_peaks(pid: int) -> int:
@@ -49,7 +64,7 @@ def measure(command: Sequence[str], environment: dict[str, str]) -> tuple[Measur
     """Also returns the output."""
     ended = threading.Event()
     with tempfile.TemporaryFile("w+") as transcript, ThreadPoolExecutor(1) as watcher:
-        start = time.perf_counter()
+        start, stolen_before = time.perf_counter(), stolen_seconds()
         with subprocess.Popen(
             command,
             env=os.environ | environment,
@@ -63,7 +78,7 @@ def measure(command: Sequence[str], environment: dict[str, str]) -> tuple[Measur
             finally:
                 ended.set()
             process.returncode = os.waitstatus_to_exitcode(status)
-        seconds = time.perf_counter() - start
+        seconds, stolen = time.perf_counter() - start, stolen_seconds() - stolen_before
         transcript.seek(0)
         output = transcript.read()
     if process.returncode != 0:
@@ -72,12 +87,21 @@ def measure(command: Sequence[str], environment: dict[str, str]) -> tuple[Measur
         )
     # The kernel's own figure misses nothing between samples, but is that of one process.
     memory = max(sampled_peak.result(), 1024 * usage.ru_maxrss)
-    return Measurement(seconds, usage.ru_utime + usage.ru_stime, memory, {}), output
+    return Measurement(seconds, usage.ru_utime + usage.ru_stime, stolen, memory, {}), output
+
+
+def undisturbed(run: Callable[[], Measurement]) -> Measurement:
+    for _ in range(MAX_ATTEMPTS):
+        measurement = run()
+        if not measurement.is_disturbed:
+            return measurement
+        print(f"  discarded: the host withheld {measurement.stolen_seconds:.1f} s", file=sys.stderr)
+    raise BenchmarkError("The host of this virtual machine is too busy. Try again later.")
 
 
 def alternate(runs: Sequence[Callable[[], Measurement]], repeats: int) -> list[Measurement]:
     """The medians of each run. Taking turns spreads the machine's drift over all of them."""
-    rounds = [[run() for run in runs] for _ in range(repeats)]
+    rounds = [[undisturbed(run) for run in runs] for _ in range(repeats)]
     return [
         replace(
             samples[-1],
