@@ -53,12 +53,13 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
   std::vector<double> residual = rhs;
   while (true) {
     const unsigned earlier = state.iterations;
+    bool unfinished = true;
     const auto go_on = [&](unsigned steps, double residual_norm) {
       state.iterations = earlier + steps;
       log.progress(
           concat(name, ": iteration ", state.iterations, ", residual ", residual_norm / rhs_norm));
-      return steps == 0 ||
-             (residual_norm > tolerance * rhs_norm && state.iterations < max_iterations);
+      unfinished = residual_norm > tolerance * rhs_norm && state.iterations < max_iterations;
+      return steps == 0 || unfinished;
     };
     std::vector<double> correction;
     if (method == conjugate_gradients) {
@@ -80,12 +81,15 @@ Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &precon
       residual[i] = rhs[i] - residual[i];
     const double before =
         std::exchange(state.residual, global_norm(residual, communicator) / rhs_norm);
-    if (state.residual > before / 10)
+    const bool stalled = state.residual > before / 10;
+    if (stalled)
       restart = std::min(2 * restart, longest_restart);
+    // Round-off leaves a rough residual, which hides a smooth error that a further cycle removes.
+    const bool may_improve = unfinished && !stalled;
     // A solution that grows without bound must not excuse a large residual.
     constexpr double largest_excusable = 1e-6;
     if (state.residual <= tolerance ||
-        (state.residual < largest_excusable &&
+        (!may_improve && state.residual < largest_excusable &&
          state.residual < 4 * round_off_residual(matrix, x, communicator) / rhs_norm))
       break;
     if (state.iterations >= max_iterations || !std::isfinite(state.residual))

@@ -96,6 +96,27 @@ TEST(Krylov, AStallLengthensTheCycle) {
             20 + 40 + 80 + n);
 }
 
+/// A stiff spring joins each pair of unknowns, so their last bits cause a residual near 1e-7. The
+/// first cycle gets below that, while the error in the pairs' means is still as large.
+TEST(Krylov, RoundOffDoesNotExcuseAnErrorThatStillFalls) {
+  constexpr std::size_t n = 1000;
+  constexpr double stiffness = 1e9;
+  const LinearMap matrix = [](const double *in, double *out) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[i] =
+          (1 + 5.0 * static_cast<double>(i - i % 2) / n) * in[i] + stiffness * (in[i] - in[i ^ 1U]);
+  };
+  const LinearMap preconditioner = [](const double *in, double *out) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[i] = (in[i] + in[i ^ 1U]) / 2 + (in[i] - in[i ^ 1U]) / (4 * stiffness);
+  };
+  Values exact = waves(n);
+  for (std::size_t i = 0; i < n; i += 2)
+    exact[i] = exact[i + 1] + exact[i] / stiffness;
+  for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres})
+    EXPECT_LE(iterations_to_recover(exact, method, matrix, preconditioner), 60U) << method;
+}
+
 TEST(Krylov, NoConvergenceIsAnError) {
   constexpr std::size_t n = 300;
   Values unit(n, 0);
