@@ -2,16 +2,42 @@
 #include <surflow/solver/sparse_solvers.h>
 
 #include <cholmod.h>
+#include <dlfcn.h>
 
 namespace surflow {
 
 namespace {
+
+/// CHOLMOD asks OpenMP for four threads whatever their set number, and they fight over the rank's
+/// one core. While this object lives, no parallel region forks.
+class WithoutThreads {
+public:
+  WithoutThreads() {
+    if (set_levels != nullptr)
+      set_levels(0);
+  }
+  WithoutThreads(const WithoutThreads &) = delete;
+  WithoutThreads &operator=(const WithoutThreads &) = delete;
+  ~WithoutThreads() {
+    if (set_levels != nullptr)
+      set_levels(levels);
+  }
+
+private:
+  // Both are null if CHOLMOD was built without OpenMP.
+  void (*set_levels)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
+                                                                  "omp_set_max_active_levels"));
+  int (*get_levels)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT,
+                                                          "omp_get_max_active_levels"));
+  int levels = get_levels != nullptr ? get_levels() : 0;
+};
 
 class ReplicatedCholesky {
 public:
   explicit ReplicatedCholesky(const AssembledMatrix &matrix)
       : communicator(matrix.communicator), first_owned(matrix.first_owned),
         n_owned(matrix.n_owned) {
+    const WithoutThreads serial;
     cholmod_start(&common);
     common.print = 0;
     // Solves with one right-hand side are faster without supernodes.

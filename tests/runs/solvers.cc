@@ -2,6 +2,8 @@
 
 #include "run_helpers.h"
 
+#include <filesystem>
+
 namespace surflow {
 
 namespace {
@@ -68,6 +70,17 @@ TEST(Solvers, DefaultToleranceLeavesTheDiscretizationError) {
   const Entries study = ellipsoid + both_formulations + Entries{"Discretization/Degree=2, 4, 6"};
   expect_same_errors(run_entries(study + Entries{"Solver/Tolerance=1e-14"}), run_entries(study),
                      1e-2);
+}
+
+TEST(Solvers, StartNoThreads) {
+  const auto count_threads = [] {
+    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+  };
+  const auto before = count_threads();
+  // Large enough for CHOLMOD to form supernodes, on which it would fork.
+  run_entries(ellipsoid + Entries{"Discretization/Degree=2", "Discretization/Mesh size=0.05",
+                                  "Solver/Type=multigrid"});
+  EXPECT_EQ(count_threads(), before);
 }
 
 TEST(Solvers, NoConvergenceIsAnError) {
