@@ -3,6 +3,29 @@
 
 namespace surflow {
 
+namespace {
+
+template <typename T>
+void prefetch_all(const std::vector<T> &values) {
+  constexpr std::size_t cache_line = 64;
+  const auto *bytes = reinterpret_cast<const char *>(values.data());
+  for (std::size_t i = 0; i < values.size() * sizeof(T); i += cache_line)
+    __builtin_prefetch(bytes + i);
+}
+
+} // namespace
+
+void SurfaceQuadrature::prefetch(unsigned group) const {
+  if (!keep || group >= groups.size())
+    return;
+  // These are read in strides that the processor does not predict.
+  const PointGroup &kept = groups[group];
+  prefetch_all(kept.weight);
+  prefetch_all(kept.triangular_step);
+  prefetch_all(kept.step);
+  prefetch_all(kept.reference);
+}
+
 const PointGroup &SurfaceQuadrature::select(unsigned group) {
   PointGroup &slot = groups[keep ? group : 0];
   if (!keep || slot.size() == 0)

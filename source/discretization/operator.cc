@@ -55,6 +55,7 @@ void Operator::apply_on_group(unsigned index) const {
   for (unsigned f = 0; f < trial.size(); ++f)
     quadrature->evaluate(form.trial_degrees[f], form.uses_gradients, trial.coefficients(f),
                          &trial_jets[f * size]);
+  quadrature->prefetch(index + 1);
   form.kernel(group, trial_jets.data(), test_jets.data());
   for (unsigned f = 0; f < test.size(); ++f)
     quadrature->integrate(form.test_degrees[f], form.uses_gradients, &test_jets[f * size],

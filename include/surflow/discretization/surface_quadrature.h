@@ -17,6 +17,8 @@ public:
   /// The groups of a batch are first_group(batch), ..., first_group(batch + 1) - 1.
   virtual unsigned first_group(unsigned batch) const = 0;
   const PointGroup &select(unsigned group);
+  /// Starts to load a kept group's geometry into the cache.
+  void prefetch(unsigned group) const;
 
   /// The jets of the function with the batch's coefficients. Gradients are zero unless asked for.
   virtual void evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) = 0;
