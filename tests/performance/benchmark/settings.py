@@ -33,7 +33,7 @@ ERROR = {SFEM_TH: 1e-6, SFEM_SF: 1e-6, TRACE_TH: 1e-4, TRACE_SF: 1e-4}
 # SFEM's runs are too short for a second rank to pay for its start.
 SURFLOW = {
     SFEM_TH: Setting(
-        7, 0.3, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 3e-7}, cores=1
+        7, 0.25, {"Discretization/Penalty factor": 300, "Solver/Tolerance": 3e-7}, cores=1
     ),
     SFEM_SF: Setting(6, 0.2, {"Solver/Tolerance": 1e-8}, cores=1),
     TRACE_TH: Setting(3, 0.055, {"Discretization/Penalty factor": 100, "Solver/Tolerance": 1e-7}),
