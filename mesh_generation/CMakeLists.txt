@@ -1,4 +1,4 @@
-surflow_module(mesh_generation PUBLIC surflow_geometry)
+surflow_module(mesh_generation PUBLIC surflow_surface_files)
 target_include_directories(surflow_mesh_generation PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 
 find_package(VTK REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)

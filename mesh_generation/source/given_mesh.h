@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/geometry/from_file/surface_mesh.h>
 #include <surflow/mesh_generation/quad_mesh.h>
+#include <surflow/surface_files/surface_mesh.h>
 
 namespace surflow::meshing {
 

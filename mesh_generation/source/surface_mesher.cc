@@ -1,8 +1,8 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/geometry/from_file/fitted_surface.h>
 #include <surflow/mesh_generation/mesh_quality.h>
 #include <surflow/mesh_generation/surface_mesher.h>
+#include <surflow/surface_files/fitted_surface.h>
 
 #include "faults.h"
 #include "generator.h"

@@ -1,6 +1,6 @@
 #include <surflow/base/text.h>
-#include <surflow/geometry/from_file/surface_mesh.h>
 #include <surflow/mesh_generation/mesh_quality.h>
+#include <surflow/surface_files/surface_mesh.h>
 
 #include "mesh_checks.h"
 

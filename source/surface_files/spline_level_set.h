@@ -1,0 +1,41 @@
+#pragma once
+
+#include <surflow/geometry/level_set.h>
+
+#include "spline.h"
+
+namespace surflow::surface_files {
+
+/// Where a grid lies in space.
+struct Frame {
+  Point origin{};
+  double spacing = 1;
+
+  Point to_grid(const Point &point) const { return (1 / spacing) * (point - origin); }
+  Point to_space(const Point &point) const { return origin + spacing * point; }
+};
+
+/// φ(x) = spacing · spline((x - origin) / spacing). Coefficients near the border must be positive.
+class SplineLevelSet : public LevelSet {
+public:
+  SplineLevelSet(Spline spline, const Frame &frame);
+
+  void evaluate(const Point *points, std::size_t n, unsigned order,
+                double *derivatives) const override;
+  bool may_vanish(const Box &box) const override;
+
+private:
+  template <unsigned order>
+  void evaluate_up_to(const Point *points, std::size_t n, double *derivatives) const;
+  bool may_reach_zero(const Box &box, double sign, int n_splits) const;
+
+  Spline spline;
+  Frame frame;
+  /// In grid coordinates: a box outside which the spline is positive, and bounds on its first and
+  /// second derivatives within.
+  Box core;
+  Point max_slope{};
+  std::array<Point, 3> max_hessian{};
+};
+
+} // namespace surflow::surface_files
