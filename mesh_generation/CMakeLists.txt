@@ -1,7 +1,6 @@
 surflow_module(mesh_generation PUBLIC surflow_surface_files)
 target_include_directories(surflow_mesh_generation PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 
-find_package(VTK REQUIRED QUIET COMPONENTS CommonCore CommonDataModel IOXML)
 add_executable(surflow-mesh programs/surflow_mesh.cc programs/mesh_file.cc)
 target_link_libraries(surflow-mesh PRIVATE surflow_mesh_generation surflow_input VTK::CommonCore
                                            VTK::CommonDataModel VTK::IOXML)

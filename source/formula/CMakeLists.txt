@@ -6,6 +6,6 @@ set_source_files_properties(tape_run.cc PROPERTIES COMPILE_OPTIONS
 
 if(TARGET test_formula)
   # muParser is the independent reference for values.
-  find_library(MUPARSER_LIBRARY muparser REQUIRED)
+  target_include_directories(test_formula SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
   target_link_libraries(test_formula PRIVATE ${MUPARSER_LIBRARY})
 endif()
