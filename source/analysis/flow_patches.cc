@@ -6,8 +6,7 @@ namespace surflow {
 Patches flow_patches(const Discretization &discretization, const Problem &problem,
                      const Flow &flow) {
   Patches patches;
-  patches.shape = discretization.patch_shape();
-  // A cut cell shows as several triangles, so these need no high degree.
+  // A cut cell holds a small part of the surface, so its patches need no high degree.
   patches.degree = std::clamp(discretization.degree, 2U, discretization.is_unfitted() ? 3U : 8U);
   enum { velocity, pressure, vorticity, normal, force, stream_function };
   patches.fields = {{"velocity", 3, {}},

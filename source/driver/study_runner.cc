@@ -64,7 +64,8 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
         reset_peak_memory();
       RunResult result = run_once(*planned.meshes, planned.settings, scheme, log,
                                   [&](const std::string &name, const Patches &patches) {
-                                    output.write_patches(index, name, patches);
+                                    output.write_patches(index, name, patches,
+                                                         planned.settings.output.linear_cells);
                                   });
       add_costs(result, *planned.meshes, communicator, log);
       output.add(index, result);

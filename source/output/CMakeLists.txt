@@ -1,5 +1,5 @@
 find_package(nlohmann_json 3.9 REQUIRED)
-surflow_module(output PUBLIC surflow_base PRIVATE nlohmann_json::nlohmann_json)
+surflow_module(output PUBLIC surflow_base PRIVATE nlohmann_json::nlohmann_json surflow_deal_ii)
 # The build id tells whether an interrupted study was started by this very program.
 target_link_options(surflow_output INTERFACE LINKER:--build-id)
 

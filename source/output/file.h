@@ -6,7 +6,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace surflow {
 
@@ -17,10 +16,6 @@ public:
   explicit OutputFile(std::filesystem::path path, Mode mode = Mode::replace);
 
   void write(std::string_view bytes);
-  template <class T>
-  void write_binary(const std::vector<T> &items) {
-    write({reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T)});
-  }
   /// Hands all to the operating system, where it survives this process.
   void flush();
   /// Waits for the disk, where it survives a power cut.

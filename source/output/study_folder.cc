@@ -13,7 +13,6 @@ namespace {
 
 constexpr const char *json_name = "results.json";
 constexpr const char *csv_name = "results.csv";
-constexpr const char *pvd_name = "solution.pvd";
 constexpr const char *log_name = "log.txt";
 constexpr const char *parameters_name = "parameters.prm";
 /// Holds the fingerprint of a study until it is finished.
@@ -42,8 +41,10 @@ std::string fingerprint(const StudyFiles &study) {
 } // namespace
 
 StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inputs(study)) {
-  for (const char *name : {json_name, csv_name, pvd_name, log_name})
+  for (const char *name : {json_name, csv_name, log_name})
     folder.refuse_input(name);
+  for (const Collection &collection : collections)
+    folder.refuse_input(collection.file);
   for (const std::string &name : folder.own_files())
     if (std::filesystem::path(name).extension() != ".prm")
       folder.refuse_input(name);
@@ -151,7 +152,10 @@ void StudyFolder::write_results(const RunRecords &records, bool complete) {
   };
   const std::string json = results_json(records, complete);
   put(csv_name, !records.empty(), results_csv(records));
-  put(pvd_name, has_solutions(records), pvd_text(records));
+  for (const Collection &collection : collections) {
+    const std::string text = pvd_text(records, collection.solution);
+    put(collection.file, !text.empty(), text);
+  }
   put(json_name, !records.empty(), json); // last: this is what a resumed study believes
 }
 

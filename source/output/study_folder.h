@@ -6,10 +6,21 @@
 #include "output_folder.h"
 #include "run_record.h"
 
+#include <array>
 #include <optional>
 #include <string>
 
 namespace surflow {
+
+/// A .pvd file, whose time steps are the runs' solutions of one name.
+struct Collection {
+  const char *file;
+  const char *solution;
+};
+
+/// If the first step has one part, ParaView shows one of every step. So the cubes are kept apart.
+constexpr std::array<Collection, 2> collections = {
+    {{"solution.pvd", "surface"}, {"cut_cells.pvd", "cut_cells"}}};
 
 /// The files that all ranks share, which the root alone writes. Nothing here communicates.
 class StudyFolder {

@@ -75,7 +75,7 @@ bool StudyOutput::is_finished(std::size_t run_index) const {
 }
 
 void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
-                                const Patches &patches) {
+                                const Patches &patches, bool linear_cells) {
   const Communicator &communicator = state->communicator;
   const unsigned rank = communicator.rank();
   const bool has_cells = !patches.nodes.empty();
@@ -96,7 +96,7 @@ void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
   state->on_root([&] { state->folder->prepare_solution(index, text); });
   communicator.agree_on_errors([&] {
     if (has_cells)
-      write_vtu(state->directory / "solution" / piece(rank), patches);
+      write_vtu(state->directory / "solution" / piece(rank), patches, linear_cells);
   });
   state->solutions[run_index][name] = index;
 }
@@ -125,8 +125,9 @@ void StudyOutput::finish(const Log &log) {
       for (const std::string &warning : record.warnings)
         log.info(concat("Warning in run ", record.run, ": ", warning));
     log.info(concat("Results: ", (state->directory / "results.json").string(), " and results.csv"));
-    if (has_solutions(state->records))
-      log.info("Open in ParaView: " + (state->directory / "solution.pvd").string());
+    for (const Collection &collection : collections)
+      if (!pvd_text(state->records, collection.solution).empty())
+        log.info("Open in ParaView: " + (state->directory / collection.file).string());
   });
 }
 

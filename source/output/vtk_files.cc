@@ -4,55 +4,77 @@
 #include <surflow/base/text.h>
 
 #include "file.h"
-#include "vtk_node_order.h"
 
-#include <algorithm>
-#include <cstdint>
+#include <deal.II/base/data_out_base.h>
+
+#include <sstream>
 
 namespace surflow {
 namespace {
 
-static_assert(sizeof(Point) == 3 * sizeof(double));
+namespace DataOutBase = dealii::DataOutBase;
+namespace Interpretation = dealii::DataComponentInterpretation;
 
-/// ` name="value"`, with the value as XML text.
-template <class T>
-std::string attribute(const std::string &name, const T &value) {
-  std::string text = " " + name + "=\"";
-  for (const char letter : concat(value))
-    text += letter == '&' || letter == '<' || letter == '"' ? concat("&#", int(letter), ";")
-                                                            : std::string(1, letter);
-  return text + '"';
-}
+/// Lets deal.II write to an OutputFile, which knows why a write failed. A failure is kept for
+/// `finish`, so that no exception passes through deal.II while its tasks run.
+class FileBuffer : public std::streambuf {
+public:
+  explicit FileBuffer(OutputFile &file) : file(file) {}
 
-std::string file_start(const std::string &type) {
-  const bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
-  return concat("<?xml version=\"1.0\"?>\n<VTKFile", attribute("type", type),
-                attribute("version", "1.0"),
-                attribute("byte_order", little_endian ? "LittleEndian" : "BigEndian"),
-                attribute("header_type", "UInt64"), ">\n");
-}
+  void finish() {
+    if (!failure.empty())
+      throw ComputationError(failure);
+    file.close();
+  }
 
-std::string array_attributes(const char *type, const std::string &name, unsigned n_components) {
-  return attribute("type", type) + attribute("Name", name) +
-         attribute("NumberOfComponents", n_components);
-}
+private:
+  std::streamsize xsputn(const char *bytes, std::streamsize n) override {
+    try {
+      if (failure.empty())
+        file.write({bytes, static_cast<std::size_t>(n)});
+    } catch (const ComputationError &error) {
+      failure = error.what();
+    }
+    return n;
+  }
 
-/// Makes the first field of three components the one that ParaView's filters take by default.
-std::string default_vectors(const Patches &patches) {
-  for (const Patches::Field &field : patches.fields)
-    if (field.n_components == 3)
-      return attribute("Vectors", field.name);
-  return "";
-}
+  int_type overflow(int_type letter) override {
+    const char byte = traits_type::to_char_type(letter);
+    if (letter != traits_type::eof())
+      xsputn(&byte, 1);
+    return traits_type::not_eof(letter);
+  }
 
-/// VTK's linear cells for degree 1, and otherwise its Lagrange cells.
-std::uint8_t cell_type(const Patches &patches) {
-  const bool is_linear = patches.degree == 1;
-  if (patches.shape == Patches::Shape::triangle)
-    return is_linear ? 5 : 69;
-  if (patches.shape == Patches::Shape::quadrilateral)
-    return is_linear ? 9 : 70;
-  return is_linear ? 12 : 72;
+  OutputFile &file;
+  std::string failure;
+};
+
+/// The fields as deal.II names them: a name for each component, and the ranges that form vectors.
+struct DataNames {
+  explicit DataNames(const Patches &patches) {
+    for (const Patches::Field &field : patches.fields) {
+      const auto first = static_cast<unsigned>(components.size());
+      components.insert(components.end(), field.n_components, field.name);
+      if (field.n_components > 1)
+        vectors.emplace_back(first, first + field.n_components - 1, field.name,
+                             Interpretation::component_is_part_of_vector);
+    }
+  }
+
+  std::vector<std::string> components;
+  std::vector<
+      std::tuple<unsigned, unsigned, std::string, Interpretation::DataComponentInterpretation>>
+      vectors;
+};
+
+DataOutBase::VtkFlags vtk_flags(bool lagrange_cells) {
+  DataOutBase::VtkFlags flags;
+  flags.print_date_and_time = false;
+  flags.write_higher_order_cells = lagrange_cells;
+  // Compression would double the time to save a third of the size. The enumeration has another
+  // name from deal.II 9.5 on.
+  flags.compression_level = decltype(flags.compression_level)::no_compression;
+  return flags;
 }
 
 void check_sizes(const Patches &patches, std::size_t nodes_per_cell) {
@@ -63,81 +85,53 @@ void check_sizes(const Patches &patches, std::size_t nodes_per_cell) {
     throw ComputationError("The nodes and fields to be written do not fit their cells.");
 }
 
-std::string vtu_header(const Patches &patches, std::size_t n_cells) {
-  const std::size_t n_nodes = patches.nodes.size();
-  std::string text =
-      concat(file_start("UnstructuredGrid"), "<UnstructuredGrid>\n<Piece",
-             attribute("NumberOfPoints", n_nodes), attribute("NumberOfCells", n_cells), ">\n");
-  std::size_t offset = 0;
-  const auto declare = [&](const std::string &attributes, std::size_t n_bytes) {
-    text += concat("  <DataArray", attributes, attribute("format", "appended"),
-                   attribute("offset", offset), "/>\n");
-    offset += sizeof(std::uint64_t) + n_bytes;
-  };
-  text += "<Points>\n";
-  declare(array_attributes("Float64", "points", 3), n_nodes * sizeof(Point));
-  text += "</Points>\n<PointData" + default_vectors(patches) + ">\n";
+/// Copies the cell that starts at this node. The rows of a deal.II patch hold the components of the
+/// fields, and then the coordinates.
+template <int dim>
+void copy_cell(const Patches &patches, std::size_t first_node, DataOutBase::Patch<dim, 3> &patch) {
+  const std::size_t n_nodes = patch.data.n_cols();
+  unsigned row = 0;
   for (const Patches::Field &field : patches.fields)
-    declare(array_attributes("Float32", field.name, field.n_components),
-            field.values.size() * sizeof(float));
-  text += "</PointData>\n<Cells>\n";
-  declare(array_attributes("Int64", "connectivity", 1), n_nodes * sizeof(std::int64_t));
-  declare(array_attributes("Int64", "offsets", 1), n_cells * sizeof(std::int64_t));
-  declare(array_attributes("UInt8", "types", 1), n_cells);
-  return text + "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+    for (unsigned c = 0; c < field.n_components; ++c, ++row)
+      for (std::size_t i = 0; i < n_nodes; ++i)
+        patch.data(row, i) = field.values[(first_node + i) * field.n_components + c];
+  for (unsigned c = 0; c < 3; ++c, ++row)
+    for (std::size_t i = 0; i < n_nodes; ++i)
+      patch.data(row, i) = static_cast<float>(patches.nodes[first_node + i][c]);
 }
 
-void write_length(OutputFile &file, std::uint64_t n_bytes) {
-  file.write_binary(std::vector{n_bytes});
-}
+/// All cells go into one Piece element, as meshio drops the cells of all but the last.
+template <int dim>
+void write_cells(std::ostream &out, const Patches &patches, bool linear_cells) {
+  const std::size_t nodes_per_cell = dealii::Utilities::fixed_power<dim>(patches.degree + 1);
+  check_sizes(patches, nodes_per_cell);
+  const DataNames names(patches);
 
-template <class T>
-void write_array(OutputFile &file, const std::vector<T> &items) {
-  write_length(file, items.size() * sizeof(T));
-  file.write_binary(items);
-}
-
-/// Writes value(cell, 0), ..., value(cell, per_cell - 1) for each cell, without storing them all.
-template <class T, class Value>
-void write_per_cell(OutputFile &file, std::size_t n_cells, std::size_t per_cell,
-                    const Value &value) {
-  write_length(file, n_cells * per_cell * sizeof(T));
-  std::vector<T> buffer;
-  for (std::size_t cell = 0; cell < n_cells; ++cell) {
-    for (std::size_t i = 0; i < per_cell; ++i)
-      buffer.push_back(static_cast<T>(value(cell, i)));
-    if (buffer.size() >= 32768 || cell + 1 == n_cells) {
-      file.write_binary(buffer);
-      buffer.clear();
-    }
+  std::vector<DataOutBase::Patch<dim, 3>> cells(patches.nodes.size() / nodes_per_cell);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    cells[i].reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
+    cells[i].n_subdivisions = patches.degree;
+    cells[i].points_are_available = true;
+    cells[i].data.reinit(names.components.size() + 3, nodes_per_cell);
+    copy_cell(patches, i * nodes_per_cell, cells[i]);
   }
-}
-
-void write_contents(OutputFile &file, const Patches &patches) {
-  const std::vector<unsigned> order = vtk_node_order(patches.shape, std::max(patches.degree, 1U));
-  check_sizes(patches, order.size());
-  const std::size_t n_cells = patches.nodes.size() / order.size();
-
-  file.write(vtu_header(patches, n_cells));
-  write_array(file, patches.nodes);
-  for (const Patches::Field &field : patches.fields)
-    write_array(file, field.values);
-  write_per_cell<std::int64_t>(file, n_cells, order.size(),
-                               [&](auto cell, auto i) { return cell * order.size() + order[i]; });
-  write_per_cell<std::int64_t>(file, n_cells, 1,
-                               [&](auto cell, auto) { return (cell + 1) * order.size(); });
-  write_array(file, std::vector<std::uint8_t>(n_cells, cell_type(patches)));
-  file.write("\n</AppendedData>\n</VTKFile>\n");
+  DataOutBase::write_vtu(cells, names.components, names.vectors,
+                         vtk_flags(!linear_cells && patches.degree > 1), out);
 }
 
 } // namespace
 
-void write_vtu(const std::filesystem::path &path, const Patches &patches) {
+void write_vtu(const std::filesystem::path &path, const Patches &patches, bool linear_cells) {
   OutputFile file(path);
+  FileBuffer buffer(file);
+  std::ostream out(&buffer);
   try {
-    write_contents(file, patches);
-    file.close();
-  } catch (const ComputationError &) {
+    if (patches.shape == Patches::Shape::hexahedron)
+      write_cells<3>(out, patches, linear_cells);
+    else
+      write_cells<2>(out, patches, linear_cells);
+    buffer.finish();
+  } catch (...) {
     std::error_code ignored;
     remove(path, ignored);
     throw;
@@ -145,17 +139,15 @@ void write_vtu(const std::filesystem::path &path, const Patches &patches) {
 }
 
 std::string pvtu_text(const Patches &patches, const std::vector<std::string> &pieces) {
-  std::string text =
-      concat(file_start("PUnstructuredGrid"), "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n",
-             "  <PDataArray", array_attributes("Float64", "points", 3), "/>\n</PPoints>\n",
-             "<PPointData", default_vectors(patches), ">\n");
-  for (const Patches::Field &field : patches.fields)
-    text += concat("  <PDataArray", array_attributes("Float32", field.name, field.n_components),
-                   "/>\n");
-  text += "</PPointData>\n";
-  for (const std::string &piece : pieces)
-    text += concat("<Piece", attribute("Source", piece), "/>\n");
-  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+  const DataNames names(patches);
+  std::ostringstream record;
+  DataOutBase::write_pvtu_record(record, pieces, names.components, names.vectors, vtk_flags(false));
+  std::string text = record.str();
+  // deal.II marks no vector as the one that ParaView's filters take by default.
+  const std::string tag = "<PPointData";
+  if (const std::size_t at = text.find(tag); at != std::string::npos && !names.vectors.empty())
+    text.insert(at + tag.size(), concat(" Vectors=\"", std::get<2>(names.vectors[0]), "\""));
+  return text;
 }
 
 std::vector<std::string> pvtu_pieces(const std::string &text) {
@@ -168,19 +160,15 @@ std::vector<std::string> pvtu_pieces(const std::string &text) {
   return pieces;
 }
 
-bool has_solutions(const RunRecords &records) {
-  return std::any_of(records.begin(), records.end(),
-                     [](const RunRecord &record) { return !record.solution.empty(); });
-}
-
-std::string pvd_text(const RunRecords &records) {
-  std::string text = file_start("Collection") + "<Collection>\n";
+std::string pvd_text(const RunRecords &records, const std::string &name) {
+  std::vector<std::pair<double, std::string>> steps;
   for (const RunRecord &record : records)
-    for (const auto &[name, file] : record.solution)
-      text += concat("  <DataSet", attribute("timestep", record.run),
-                     attribute("part", name == "surface" ? 0 : 1), attribute("name", name),
-                     attribute("file", file), "/>\n");
-  return text + "</Collection>\n</VTKFile>\n";
+    if (const auto file = record.solution.find(name); file != record.solution.end())
+      steps.emplace_back(static_cast<double>(record.run), file->second);
+  std::ostringstream text;
+  if (!steps.empty())
+    DataOutBase::write_pvd_record(text, steps);
+  return text.str();
 }
 
 } // namespace surflow

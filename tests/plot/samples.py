@@ -35,6 +35,7 @@ def piece(shape, flow=rotation, n=12, degree=3, triangular=False):
 
 
 def write_piece(path, piece, cells):
+    """As surflow 0.1.0 did. Tests of today's files run the program."""
     arrays = {name: getattr(piece, name)[cells] for name in ("points", "velocity", "normal")}
     n_cells, n_nodes, _ = arrays["points"].shape
     arrays["types"] = np.full(n_cells, 69 if piece.is_triangular else 70, "u1")

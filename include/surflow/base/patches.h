@@ -9,11 +9,11 @@ namespace surflow {
 
 /// One rank's curved cells with fields at their nodes, for display. Cells share no nodes.
 ///
-/// Each cell has the equidistant nodes (i, j, k) / degree, with i running fastest, then j.
-/// Triangles have those with i + j ≤ degree. The direction of i, crossed with that of j, points
-/// out of the surface.
+/// Each cell has the equidistant nodes (i, j, k) / degree, with i running fastest, then j. The
+/// direction of i, crossed with that of j, points out of the surface. A triangle is a quadrilateral
+/// whose edge j = degree has no length.
 struct Patches {
-  enum class Shape { triangle, quadrilateral, hexahedron };
+  enum class Shape { quadrilateral, hexahedron };
 
   struct Field {
     std::string name;

@@ -57,9 +57,8 @@ public:
   virtual PointGroup probe(unsigned cell, const std::vector<Point> &reference) const = 0;
   /// The point of the reference surface next to a given one.
   virtual Point snap_to_surface(unsigned cell, const Point &reference) const = 0;
-  /// The reference nodes of the patches that show a cell's part of Γ_h.
+  /// The reference nodes of the quadrilateral Patches that show a cell's part of Γ_h.
   virtual std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const = 0;
-  virtual Patches::Shape patch_shape() const = 0;
 
 protected:
   virtual unsigned points_per_direction(const Rule &rule) const = 0;

@@ -64,6 +64,7 @@ struct SolverSettings {
 struct OutputSettings {
   bool write_solution = true;
   bool write_cut_cells = false;
+  bool linear_cells = false;
   std::optional<Point> reference_point;
 };
 

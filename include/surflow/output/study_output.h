@@ -42,7 +42,9 @@ public:
 
   bool is_finished(std::size_t run_index) const;
   /// Comes before add. `name` is "surface" or "cut_cells". Ranks without cells need no fields.
-  void write_patches(std::size_t run_index, const std::string &name, const Patches &patches);
+  /// With `linear_cells`, each curved cell is written as the linear ones between its nodes.
+  void write_patches(std::size_t run_index, const std::string &name, const Patches &patches,
+                     bool linear_cells = false);
   /// Fills in the orders. Throws ComputationError if a number is not finite.
   void add(std::size_t run_index, const RunResult &result);
   /// Marks the study as finished, deletes previous/ and prints the tables.

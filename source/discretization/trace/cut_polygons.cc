@@ -79,6 +79,39 @@ Point snap_to_zero_set(const Trilinear &level, Point point, bool keep_faces) {
   return point;
 }
 
+std::vector<Point> triangle_nodes(const Trilinear &level, unsigned degree) {
+  std::vector<Point> nodes;
+  const double spacing = 1.0 / degree;
+  for (const std::vector<Point> &polygon : cut_polygons(level))
+    for (std::size_t corner = 2; corner < polygon.size(); ++corner) {
+      const Point first_side = polygon[corner - 1] - polygon[0];
+      const Point second_side = polygon[corner] - polygon[0];
+      for (unsigned j = 0; j <= degree; ++j)
+        for (unsigned i = 0; i + j <= degree; ++i)
+          nodes.push_back(snap_to_zero_set(
+              level, polygon[0] + (i * spacing) * first_side + (j * spacing) * second_side, true));
+    }
+  return nodes;
+}
+
+std::vector<Point> quadrilateral_nodes(const Trilinear &level, unsigned degree) {
+  const auto between = [&](const Point &from, const Point &to, unsigned step) {
+    return from + (1.0 * step / degree) * (to - from);
+  };
+  std::vector<Point> nodes;
+  for (const std::vector<Point> &polygon : cut_polygons(level))
+    for (std::size_t corner = 2; corner < polygon.size(); corner += 2) {
+      const Point &last = polygon[std::min(corner + 1, polygon.size() - 1)];
+      for (unsigned j = 0; j <= degree; ++j) {
+        const Point left = between(polygon[0], last, j);
+        const Point right = between(polygon[corner - 1], polygon[corner], j);
+        for (unsigned i = 0; i <= degree; ++i)
+          nodes.push_back(snap_to_zero_set(level, between(left, right, i), true));
+      }
+    }
+  return nodes;
+}
+
 CutStatistics::CutStatistics(const CutMesh &mesh) {
   double n_polygons = 0;
   double n_corners = 0;

@@ -62,19 +62,7 @@ Point TraceFem::snap_to_surface(unsigned cell, const Point &reference) const {
 }
 
 std::vector<Point> TraceFem::patch_nodes(unsigned cell, unsigned patch_degree) const {
-  std::vector<Point> nodes;
-  const double spacing = 1.0 / patch_degree;
-  for (const std::vector<Point> &polygon : cut_polygons(mesh->level[cell]))
-    for (std::size_t corner = 2; corner < polygon.size(); ++corner) {
-      const Point first_side = polygon[corner - 1] - polygon[0];
-      const Point second_side = polygon[corner] - polygon[0];
-      for (unsigned j = 0; j <= patch_degree; ++j)
-        for (unsigned i = 0; i + j <= patch_degree; ++i)
-          nodes.push_back(snap_to_zero_set(
-              mesh->level[cell],
-              polygon[0] + (i * spacing) * first_side + (j * spacing) * second_side, true));
-    }
-  return nodes;
+  return quadrilateral_nodes(mesh->level[cell], patch_degree);
 }
 
 std::uint64_t TraceFem::n_folded_cells() const {
@@ -83,7 +71,7 @@ std::uint64_t TraceFem::n_folded_cells() const {
   for (unsigned cell = 0; cell < topology().n_cells(); ++cell) {
     if (cell % lanes == 0)
       coefficients = displacement.gather(cell / lanes);
-    const std::vector<PointPack> samples = pack_points(patch_nodes(cell, 2));
+    const std::vector<PointPack> samples = pack_points(triangle_nodes(mesh->level[cell], 2));
     const std::size_t n = samples.size();
     const std::vector<ReferenceJet> d =
         evaluate_in_cell(3, degree, 3, coefficients.data(), cell % lanes, samples);

@@ -11,6 +11,9 @@ Section output_entries() {
            {"Write solution", "true", flag(), "Whether to write the solution as VTU files."},
            {"Write cut cells", "false", flag(),
             "TraceFEM only: whether to write the cubes that the surface cuts, too."},
+           {"Linear cells", "false", flag(),
+            "Whether to write each curved cell as several linear ones, for viewers that lack "
+            "VTK's Lagrange cells."},
            {"Reference point", "", numbers("x; y; z"),
             "The curvature is reported at this point, and its distance to the nearest vortex."}}};
 }
@@ -29,7 +32,7 @@ std::filesystem::path resolve_output_directory(Parameters &parameters) {
 
 OutputSettings read_output(const Values &values) {
   return {values.flag("Write solution"), values.flag("Write cut cells"),
-          values.point("Reference point")};
+          values.flag("Linear cells"), values.point("Reference point")};
 }
 
 } // namespace surflow::input

@@ -1,23 +1,34 @@
-"""Reads surflow's own VTU files: raw appended arrays, and nodes in lattice order, cell by cell."""
+"""Reads surflow's own VTU files, whose nodes are in lattice order, curved cell by curved cell.
 
+The arrays are inline, as deal.II writes them, or raw and appended, as surflow 0.1.0 wrote them.
+"""
+
+import base64
 import math
+import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from .arrays import Array
 from .results import InputError
 
-DATA_START = b'<AppendedData encoding="raw">\n_'
+APPENDED_START = b'<AppendedData encoding="raw">\n_'
 TYPES = {"Float64": "f8", "Float32": "f4", "UInt8": "u1"}
 TRIANGLE_TYPES = (5, 69)
+LINEAR_QUADRILATERAL = 9
+
+# Gives the bytes that start with the values of a DataArray.
+Decoder = Callable[[Element], bytes | memoryview]
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Arrays are indexed by cell, node and component, and are read from the disk on demand."""
+    """Arrays are indexed by curved cell, node and component."""
 
     is_triangular: bool
     degree: int
@@ -37,28 +48,52 @@ def read_pieces(index: Path) -> list[Piece]:
         return pieces
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Run surflow again.") from error
-    except (ElementTree.ParseError, ValueError, KeyError) as error:
+    except (ElementTree.ParseError, ValueError, LookupError, zlib.error) as error:
         raise InputError(f"{path} is not as surflow wrote it. Run surflow again.") from error
 
 
-def read_piece(path: Path) -> Piece:
-    data = np.asarray(np.memmap(path, mode="r"))
-    header, _ = data[:65536].tobytes().split(DATA_START, 1)
+def decode_inline(array: Element) -> bytes:
+    # One block of zlib follows a header of four 32-bit sizes, which is 24 letters in base64.
+    return zlib.decompress(base64.b64decode((array.text or "").strip()[24:]))
+
+
+def open_piece(path: Path) -> tuple[Element, Decoder]:
+    data = np.memmap(path, mode="r").data
+    header, is_appended, _ = data[:65536].tobytes().partition(APPENDED_START)
+    if not is_appended:
+        return ElementTree.parse(path).getroot(), decode_inline
+    start = len(header) + len(APPENDED_START) + 8  # skips an array's length
     root = ElementTree.fromstring(header + b"</VTKFile>")
+    return root, lambda array: data[start + int(array.attrib["offset"]) :]
+
+
+def read_piece(path: Path) -> Piece:
+    root, decode = open_piece(path)
     order = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
     (piece,) = root.iter("Piece")
     n_cells = int(piece.attrib["NumberOfCells"])
-    n_nodes = int(piece.attrib["NumberOfPoints"]) // max(n_cells, 1)
-    arrays = {array.attrib["Name"]: array.attrib for array in piece.iter("DataArray")}
+    n_points = int(piece.attrib["NumberOfPoints"])
+    if not 0 < n_cells < n_points:
+        raise ValueError("no cells")
+    arrays = {array.get("Name", "points"): array for array in piece.iter("DataArray")}
 
-    def read(name: str, *shape: int) -> Array:
-        start = len(header) + len(DATA_START) + int(arrays[name]["offset"]) + 8  # skips the length
-        kind = order + TYPES[arrays[name]["type"]]
-        return np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
+    def read(name: str, count: int) -> Array:
+        return np.frombuffer(
+            decode(arrays[name]), order + TYPES[arrays[name].attrib["type"]], count
+        )
 
-    is_triangular = read("types", n_cells)[0] in TRIANGLE_TYPES
-    degree = (math.isqrt(8 * n_nodes + 1) - 3) // 2 if is_triangular else math.isqrt(n_nodes) - 1
+    cell_type = read("types", n_cells)[0]
+    is_triangular = cell_type in TRIANGLE_TYPES
+    n_nodes = n_points // n_cells
+    if is_triangular:
+        degree = (math.isqrt(8 * n_nodes + 1) - 3) // 2
+    elif cell_type == LINEAR_QUADRILATERAL:  # degree² of them share (degree + 1)² nodes
+        degree = round(1 / (math.sqrt(n_points / n_cells) - 1))
+        n_nodes = (degree + 1) ** 2
+    else:
+        degree = math.isqrt(n_nodes) - 1
     points, velocity, normal = (
-        read(name, n_cells, n_nodes, 3) for name in ("points", "velocity", "normal")
+        read(name, 3 * n_points).reshape(-1, n_nodes, 3)
+        for name in ("points", "velocity", "normal")
     )
     return Piece(is_triangular, degree, points, velocity, normal)

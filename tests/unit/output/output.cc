@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/text.h>
 #include <surflow/output/study_output.h>
 
 #include "file.h"
@@ -9,6 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 #include <vtkCell.h>
+#include <vtkCellType.h>
 #include <vtkDataArray.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
@@ -64,7 +66,7 @@ Patches annulus_patches(Shape shape, unsigned degree, unsigned n_cells = 1) {
   for (unsigned cell = 0; cell < n_cells; ++cell)
     for (unsigned k = 0; k <= (shape == Shape::hexahedron ? degree : 0); ++k)
       for (unsigned j = 0; j <= degree; ++j)
-        for (unsigned i = 0; i <= (shape == Shape::triangle ? degree - j : degree); ++i) {
+        for (unsigned i = 0; i <= degree; ++i) {
           const Point node = annulus((1. / degree) * Point{1. * i, 1. * j, 1. * k});
           patches.nodes.push_back(node);
           patches.fields[0].values.push_back(static_cast<float>(cell));
@@ -82,7 +84,7 @@ Point evaluate(vtkCell &cell, const Point &unit) {
   return point;
 }
 
-/// Area or volume by VTK's own shape functions and a Gauss rule, collapsed for triangles.
+/// Area or volume by VTK's own shape functions and a Gauss rule.
 double measure(vtkCell &cell, Shape shape) {
   const std::array<std::pair<double, double>, 3> rule = {
       {{0.5 - std::sqrt(0.15), 5. / 18}, {0.5, 8. / 18}, {0.5 + std::sqrt(0.15), 5. / 18}}};
@@ -91,14 +93,13 @@ double measure(vtkCell &cell, Shape shape) {
   for (const auto &[x, weight_x] : rule)
     for (const auto &[y, weight_y] : rule)
       for (const auto &[z, weight_z] : rule) {
-        const double row = shape == Shape::triangle ? 1 - y : 1;
-        const Point unit{row * x, y, is_solid ? z : 0};
+        const Point unit{x, y, is_solid ? z : 0};
         const auto along = [&](const Point &step) {
           return 5e3 * (evaluate(cell, unit + 1e-4 * step) - evaluate(cell, unit - 1e-4 * step));
         };
         const Point third = is_solid ? along({0, 0, 1}) : Point{0, 0, 1};
-        sum += row * weight_x * weight_y * weight_z *
-               dot(cross(along({1, 0, 0}), along({0, 1, 0})), third);
+        sum +=
+            weight_x * weight_y * weight_z * dot(cross(along({1, 0, 0}), along({0, 1, 0})), third);
       }
   return sum;
 }
@@ -159,7 +160,7 @@ using ParallelOutput = Output;
 TEST_F(Output, VtkPutsEveryNodeInItsPlace) {
   StudyOutput output(study, world);
   std::size_t index = 0;
-  for (const Shape shape : {Shape::triangle, Shape::quadrilateral, Shape::hexahedron})
+  for (const Shape shape : {Shape::quadrilateral, Shape::hexahedron})
     for (const unsigned degree : {1, 2, 3, 4, 6, 7, 9}) {
       SCOPED_TRACE(testing::Message() << "shape " << int(shape) << ", degree " << degree);
       output.write_patches(index++, "surface", annulus_patches(shape, degree, 2));
@@ -172,14 +173,59 @@ TEST_F(Output, VtkPutsEveryNodeInItsPlace) {
         const Point expected = annulus({unit[0], unit[1], unit[2]});
         const vtkIdType node = cell.GetPointId(static_cast<int>(i));
         const double *point = grid.GetPoint(node);
-        ASSERT_LT(norm(Point{point[0], point[1], point[2]} - expected), 1e-14);
+        ASSERT_LT(norm(Point{point[0], point[1], point[2]} - expected), 2e-7); // single precision
         ASSERT_NEAR(grid.GetPointData()->GetVectors()->GetComponent(node, 1), expected[1], 1e-6);
         ASSERT_EQ(grid.GetPointData()->GetArray("pressure")->GetComponent(node, 0), 1);
       }
       if (degree >= 7) {
-        EXPECT_NEAR(measure(cell, shape), shape == Shape::triangle ? M_PI / 3 : 0.75 * M_PI, 1e-5);
+        EXPECT_NEAR(measure(cell, shape), 0.75 * M_PI, 1e-5);
       }
     }
+}
+
+TEST_F(Output, LinearCellsFillTheCurvedOnes) {
+  StudyOutput output(study, world);
+  for (const Shape shape : {Shape::quadrilateral, Shape::hexahedron}) {
+    const bool is_solid = shape == Shape::hexahedron;
+    output.write_patches(is_solid ? 1 : 0, "surface", annulus_patches(shape, 3, 2), true);
+    vtkUnstructuredGrid &grid =
+        read_back(is_solid ? "solution/run-002-surface.pvtu" : "solution/run-001-surface.pvtu");
+    ASSERT_EQ(grid.GetNumberOfCells(), is_solid ? 54 : 18);
+    double sum = 0;
+    for (vtkIdType cell = 0; cell < grid.GetNumberOfCells(); ++cell) {
+      ASSERT_EQ(grid.GetCellType(cell), is_solid ? VTK_HEXAHEDRON : VTK_QUAD);
+      sum += measure(*grid.GetCell(cell), shape);
+    }
+    // Each of the two copies is three trapezoids of area (2² - 1²) sin(30°) / 2.
+    EXPECT_NEAR(sum, 4.5, 1e-5);
+  }
+}
+
+TEST_F(Output, VtuFilesHaveNoAppendedData) {
+  // With expat 2.6 or later, ParaView 5.11 finds no cells in such files.
+  run(1);
+  EXPECT_THAT(text("solution/run-001-surface.0.vtu"), HasSubstr("format=\"binary\""));
+  EXPECT_THAT(text("solution/run-001-surface.0.vtu"), Not(HasSubstr("ppended")));
+}
+
+TEST_F(Output, CutCellsHaveACollectionOfTheirOwn) {
+  {
+    StudyOutput output(study, world);
+    for (const unsigned index : {0, 1}) {
+      output.write_patches(index, "surface", annulus_patches(Shape::quadrilateral, 2));
+      if (index == 1)
+        output.write_patches(index, "cut_cells", annulus_patches(Shape::hexahedron, 2));
+      output.add(index, solved(index));
+    }
+    output.finish(Log([&](const std::string &line) { printed += line + '\n'; }));
+  }
+  EXPECT_THAT(text("solution.pvd"), ContainsRegex("run-001-surface.*run-002-surface"));
+  EXPECT_THAT(text("solution.pvd"), Not(HasSubstr("cut_cells")));
+  EXPECT_THAT(text("cut_cells.pvd"), ContainsRegex("timestep=\"2\".*run-002-cut_cells.pvtu"));
+  EXPECT_THAT(text("cut_cells.pvd"), Not(HasSubstr("surface")));
+  EXPECT_THAT(printed, ContainsRegex("solution.pvd.*cut_cells.pvd"));
+  run(2);
+  EXPECT_FALSE(exists(folder / "cut_cells.pvd"));
 }
 
 TEST_F(ParallelOutput, JoinsPiecesWhenTheRootHasNoCells) {
@@ -219,8 +265,9 @@ TEST_F(ParallelOutput, AFullDiskIsAComputationErrorAndLosesNoRun) {
   std::signal(SIGXFSZ, SIG_IGN);
   if (world.rank() + 1 == world.size())
     setrlimit(RLIMIT_FSIZE, &small);
-  EXPECT_THROW(output.write_patches(1, "surface", annulus_patches(Shape::hexahedron, 9)),
-               ComputationError);
+  EXPECT_THAT([&] { output.write_patches(1, "surface", annulus_patches(Shape::hexahedron, 9)); },
+              ThrowsMessage<ComputationError>(HasSubstr(".vtu: File too large.")));
+  EXPECT_FALSE(exists(folder / concat("solution/run-002-surface.", world.size() - 1, ".vtu")));
   setrlimit(RLIMIT_FSIZE, &small);
   EXPECT_THAT([&] { output.add(1, solved(1)); },
               ThrowsMessage<ComputationError>(HasSubstr("results.json")));

@@ -15,7 +15,6 @@ public:
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned, const Point &reference) const override { return reference; }
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
-  Patches::Shape patch_shape() const override { return Patches::Shape::quadrilateral; }
 
   const std::shared_ptr<const SurfaceMesh> mesh;
   /// The map onto Γ_h, and Ñ_h: the interpolant of the exact normal.

@@ -14,6 +14,12 @@ std::vector<std::vector<Point>> cut_polygons(const Trilinear &level);
 /// in.
 Point snap_to_zero_set(const Trilinear &level, Point point, bool keep_faces);
 
+/// The equidistant nodes of the triangles that fan out from each polygon's first corner, moved onto
+/// the zero set.
+std::vector<Point> triangle_nodes(const Trilinear &level, unsigned degree);
+/// The same for a fan of quadrilaterals, in the order of Patches. The last may be a triangle.
+std::vector<Point> quadrilateral_nodes(const Trilinear &level, unsigned degree);
+
 /// What the polygons of all ranks say about the zero set of φ̂.
 struct CutStatistics {
   /// Collective.

@@ -18,7 +18,6 @@ public:
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned cell, const Point &reference) const override;
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
-  Patches::Shape patch_shape() const override { return Patches::Shape::triangle; }
 
   /// The cells, on all ranks, in which Θ_h folds on the surface. Collective.
   std::uint64_t n_folded_cells() const;

@@ -1,0 +1,80 @@
+"""The files of real runs, with curved and with linear cells."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+from matplotlib.image import imread
+from numpy.testing import assert_allclose, assert_array_equal
+
+from surflow_plot.arrays import lengths
+from surflow_plot.results import InputError
+from surflow_plot.surface import triangulate
+from surflow_plot.vtu import Piece, read_pieces
+
+BUILD = Path(os.environ["SURFLOW_BUILD"])
+ROTATION = """\
+set Surface/Level set = x^2 + y^2 + z^2 - 1
+set Problem/Force = -y; x; 0
+set Discretization/Method = SFEM, TraceFEM
+set Discretization/Mesh size = 0.4
+"""
+
+
+class Runs(unittest.TestCase):
+    folder: Path
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        (cls.folder / "case.prm").write_text(ROTATION)
+        for name in ("curved", "linear"):
+            flags = [f"--set=Output/Directory={name}"]
+            flags += [f"--set=Output/Linear cells={name == 'linear'}"]
+            command = [BUILD / "surflow", "case.prm", *flags]
+            subprocess.run(command, cwd=cls.folder, check=True, stdout=subprocess.DEVNULL)
+
+    def pieces(self, name: str) -> list[Piece]:
+        """That of SFEM, and that of TraceFEM."""
+        runs = json.loads((self.folder / name / "results.json").read_text())["runs"]
+        return [read_pieces(self.folder / name / run["solution"]["surface"])[0] for run in runs]
+
+    def test_the_cells_cover_the_sphere_once_and_face_outwards(self) -> None:
+        for piece in self.pieces("curved"):
+            assert_allclose(lengths(piece.points), 1, atol=2e-3)
+            assert_allclose(piece.velocity, np.cross([0, 0, 1], piece.points), atol=0.02)
+            surface = triangulate([piece])
+            a, b, c = surface.points[surface.triangles.T]
+            outward_areas = np.einsum("ij,ij->i", np.cross(b - a, c - a), a) / 2
+            for areas in (outward_areas, surface.areas()):
+                assert_allclose(areas.sum() * surface.radius**2, 4 * np.pi, rtol=2e-3)
+
+    def test_linear_cells_have_the_nodes_of_the_curved_ones(self) -> None:
+        for curved, linear in zip(self.pieces("curved"), self.pieces("linear"), strict=True):
+            self.assertEqual((curved.degree, linear.degree), (3, 3))
+            assert_array_equal(linear.points, curved.points)
+        sizes = [
+            (self.folder / name / "solution/run-001-surface.0.vtu").stat().st_size
+            for name in ("curved", "linear")
+        ]
+        self.assertLess(*sizes)
+
+    def test_both_kinds_are_drawn(self) -> None:
+        for name in ("curved", "linear"):
+            subprocess.run([BUILD / "surflow-plot", self.folder / name], check=True)
+            for number in (1, 2):
+                picture = imread(self.folder / name / f"pictures/flow-00{number}.png")
+                self.assertGreater((np.ptp(picture[..., :3], axis=-1) > 0.1).mean(), 0.2)
+
+    def test_a_damaged_file_is_named(self) -> None:
+        whole = (self.folder / "curved/solution/run-001-surface.0.vtu").read_bytes()
+        index = self.folder / "damaged.pvtu"
+        index.write_text('<VTKFile><Piece Source="damaged.vtu"/></VTKFile>')
+        for damaged in (b"", whole[:5000], whole[:1000] + b"AAAA" + whole[1004:]):
+            (self.folder / "damaged.vtu").write_bytes(damaged)
+            with self.assertRaisesRegex(InputError, "damaged.vtu is not as surflow wrote it"):
+                read_pieces(index)
