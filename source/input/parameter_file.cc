@@ -1,14 +1,14 @@
 #include "parameter_file.h"
 
-#include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/formula/spelling.h>
 
 #include "paths.h"
+#include "refusals.h"
 #include "text_file.h"
 #include "words.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace surflow::input {
 namespace {
@@ -17,120 +17,83 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_includes = 100;
 
-[[noreturn]] void refuse(const Statement &statement, const std::string &cause) {
-  throw InputError(statement.origin.place() + ": " + cause);
+/// "Entry = value" as lines for ParameterHandler. Also notes where the entry was set.
+std::string tidy_assignment(const Statement &assignment, const std::string &section,
+                            Parameters &parameters) {
+  const auto [typed, value] = assignment.sides();
+  const std::optional<std::string> name = parameters.find_entry(section, typed);
+  if (!name || !value)
+    return "set " + escape(assignment.text);
+  parameters.origins[*name] = value->origin;
+  const std::string line =
+      concat("set ", parameters.entry(*name).name, " = ", parameters.tidy_value(*name, *value));
+  // ParameterHandler knows no "Subsection/Entry".
+  const std::vector<std::string> path = split(*name, '/');
+  return section.empty() && path.size() > 1 ? concat("subsection ", path[0], "\n", line, "\nend")
+                                            : line;
 }
 
-/// Names the entry that is nearest to the typed one, in this section if there is a choice.
-std::string advice_on_entry(const Parameters &parameters, const std::string &section,
-                            const std::string &typed, bool in_file) {
-  std::vector<std::string> names;
-  std::map<std::string, std::string> section_of;
-  for (const bool own : {true, false})
-    for (const Section &candidate : parameters.sections())
-      if (own == (essence(candidate.name) == essence(section)))
-        for (const Entry &entry : candidate.entries) {
-          names.push_back(entry.name);
-          section_of[entry.name] = candidate.name;
-        }
-  const auto nearest = nearest_name(split(typed, '/').back(), names);
-  if (!nearest)
-    return " 'surflow --print-parameters' lists all entries.";
-  const std::string &home = section_of.at(*nearest);
-  if (!in_file)
-    return " Did you mean '" + full_name(home, *nearest) + "'?";
-  if (home == section)
-    return " Did you mean '" + *nearest + "'?";
-  return concat(" Did you mean '", *nearest, "', which belongs ",
-                home.empty() ? "outside the subsections" : "in the subsection " + home, "?");
+/// The statement with keywords, names and choices spelled as ParameterHandler knows them.
+std::string tidy(const Statement &statement, const std::string &section, Parameters &parameters) {
+  const std::string keyword = statement.keyword();
+  const Statement argument = statement.argument();
+  if (keyword == "set")
+    return tidy_assignment(argument, section, parameters);
+  // Without the quotes, the name of an entry would pass for that of a subsection.
+  if (keyword == "subsection")
+    return "subsection " +
+           parameters.find_section(argument.text).value_or(escape(cite(argument.text)));
+  return escape(concat(keyword, " ", argument.text));
 }
 
-/// Sets the entry in "Entry = value".
-void assign(const Statement &assignment, const std::string &section, Parameters &parameters) {
-  const bool in_file = !assignment.origin.file.empty();
-  const std::size_t equals = assignment.text.find('=');
-  if (equals == std::string::npos)
-    refuse(assignment,
-           concat("A '=' is missing in ", cite(assignment.text), ". Write ",
-                  in_file ? "set Entry = value" : "--set \"Subsection/Entry=value\"", "."));
-
-  const std::string typed = trim(assignment.text.substr(0, equals));
-  const std::string wanted = essence(full_name(section, typed));
-  for (const Section &candidate : parameters.sections())
-    for (const Entry &entry : candidate.entries)
-      if (const std::string name = full_name(candidate.name, entry.name); essence(name) == wanted) {
-        parameters.set(name, assignment.from(equals + 1));
-        return;
-      }
-  refuse(assignment, concat("There is no entry ", cite(typed),
-                            section.empty() ? "" : " in the subsection " + section, ".",
-                            advice_on_entry(parameters, section, typed, in_file)));
-}
-
-std::string find_section(const Statement &typed, const Parameters &parameters) {
-  std::vector<std::string> names;
-  for (const Section &section : parameters.sections())
-    if (!section.name.empty())
-      names.push_back(section.name);
-  for (const std::string &name : names)
-    if (essence(name) == essence(typed.text))
-      return name;
-  const std::string advice = suggestion(typed.text, names);
-  refuse(typed,
-         concat("There is no subsection ", cite(typed.text), ".",
-                advice.empty() ? " The subsections are " + join(names, ", ") + "." : advice));
-}
-
-[[noreturn]] void refuse_statement(const Statement &statement) {
-  std::string advice = suggestion(statement.keyword(), {"set", "subsection", "end", "include"});
-  if (advice.empty())
-    advice = " To continue the line before it, end that line with '\\'.";
-  refuse(statement,
-         concat("The line ", cite(statement.text),
-                " must start with 'set', 'subsection', 'end', 'include' or '#'.", advice));
-}
-
+/// Hands ParameterHandler one statement at a time, so that a refusal is about the last one.
 class FileReader {
 public:
   explicit FileReader(Parameters &parameters) : parameters(parameters) {}
 
   /// The context is the place of the include statement, for messages.
   void read(const fs::path &file, const std::string &context) {
-    const std::vector<std::string> lines = read_lines(file, context);
+    const std::vector<Statement> statements =
+        join_lines(read_lines(file, context), file, parameters.notes);
     if (std::count(parameters.files.begin(), parameters.files.end(), file) == 0)
       parameters.files.push_back(file);
     open_files.push_back(file);
-    std::optional<Statement> opening;
-    for (const Statement &statement : join_lines(lines, file, parameters.notes))
-      execute(statement, opening);
-    if (opening)
+
+    auto next = statements.begin();
+    const Statement *current = nullptr;
+    const Statement *opening = nullptr;
+    const bool is_accepted = parameters.parse([&]() -> std::optional<std::string> {
+      if (current != nullptr)
+        follow(*std::exchange(current, nullptr), opening);
+      if (next == statements.end())
+        return {};
+      current = &*next++;
+      // ParameterHandler would look for an included file in the working directory.
+      return current->keyword() == "include" ? "" : tidy(*current, section, parameters);
+    });
+    if (!is_accepted && current != nullptr)
+      refuse_statement(*current, section, parameters);
+    if (opening != nullptr)
       refuse(*opening, "The subsection " + section + " is never closed. Add 'end' after it.");
     open_files.pop_back();
   }
 
 private:
-  /// `opening` is the statement of this file that opened the current subsection.
-  void execute(const Statement &statement, std::optional<Statement> &opening) {
+  /// Keeps up with a statement that ParameterHandler has accepted. `opening` is the statement of
+  /// this file that opened the current subsection.
+  void follow(const Statement &statement, const Statement *&opening) {
     const std::string keyword = statement.keyword();
-    const Statement argument = statement.argument();
-    if (keyword == "set") {
-      assign(argument, section, parameters);
-    } else if (keyword == "include") {
-      include(argument);
+    if (keyword == "include") {
+      include(statement.argument());
     } else if (keyword == "subsection") {
-      if (!section.empty())
-        refuse(statement, "The subsection " + section + " is still open. Close it with 'end'.");
-      section = find_section(argument, parameters);
-      opening = statement;
+      section = parameters.find_section(statement.argument().text).value_or("");
+      opening = &statement;
     } else if (keyword == "end") {
-      if (!opening)
-        refuse(statement, "This 'end' closes no subsection. Remove it.");
-      if (!argument.text.empty())
-        refuse(statement, "'end' must stand alone on its line.");
+      // ParameterHandler lets an included file close the subsection that it stands in.
+      if (opening == nullptr)
+        refuse_statement(statement, "", parameters);
       section.clear();
-      opening.reset();
-    } else {
-      refuse_statement(statement);
+      opening = nullptr;
     }
   }
 
@@ -165,7 +128,10 @@ void read_parameter_file(const fs::path &file, Parameters &parameters) {
 }
 
 void apply_override(const std::string &assignment, Parameters &parameters) {
-  assign({assignment, {}}, "", parameters);
+  const Statement statement{assignment, {}};
+  std::optional<std::string> lines = tidy_assignment(statement, "", parameters);
+  if (!parameters.parse([&] { return std::exchange(lines, std::nullopt); }))
+    refuse_assignment(statement, "", parameters);
 }
 
 } // namespace surflow::input

@@ -4,8 +4,8 @@
 
 namespace surflow::input {
 
-// ParameterHandler's own reader minds letter case, keeps no line numbers and looks for included
-// files in the working directory. So these functions read its format. They throw InputError.
+// These functions tidy each statement, let ParameterHandler parse it, and word what it refuses.
+// They throw InputError.
 
 void read_parameter_file(const std::filesystem::path &file, Parameters &parameters);
 

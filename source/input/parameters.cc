@@ -1,6 +1,5 @@
 #include "parameters.h"
 
-#include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/formula/spelling.h>
 
@@ -9,6 +8,8 @@
 #include <deal.II/base/parameter_handler.h>
 
 #include <algorithm>
+#include <istream>
+#include <sstream>
 
 namespace surflow::input {
 namespace {
@@ -58,7 +59,57 @@ std::vector<std::string> subsection_path(const std::string &name) {
   return path;
 }
 
+/// The items of a list, or the one value, as their pattern knows them.
+std::vector<std::string> typed_items(const std::string &text, const ValueType &type) {
+  std::vector<std::string> items = type.is_list ? split(text, ',') : std::vector{text};
+  if (items.size() > 1 && items.back().empty())
+    items.pop_back();
+  for (std::string &item : items)
+    item = as_declared(trim(replace_all(item, "\v", " ")), type);
+  return items;
+}
+
+constexpr std::string_view hexadecimal_digits = "0123456789ABCDEF";
+
+std::string unescape(const std::string &text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); i += text[i] == '%' ? 3 : 1)
+    plain +=
+        text[i] == '%' ? static_cast<char>(std::stoi(text.substr(i + 1, 2), nullptr, 16)) : text[i];
+  return plain;
+}
+
+/// A stream's buffer that fetches lines only when those before are used up.
+class LineBuffer : public std::streambuf {
+public:
+  explicit LineBuffer(const Parameters::Lines &lines) : lines(lines) {}
+
+private:
+  int_type underflow() override {
+    const std::optional<std::string> next = lines();
+    if (!next)
+      return traits_type::eof();
+    text = *next + '\n';
+    setg(text.data(), text.data(), text.data() + text.size());
+    return traits_type::to_int_type(text.front());
+  }
+
+  const Parameters::Lines &lines;
+  std::string text;
+};
+
 } // namespace
+
+std::string escape(const std::string &text) {
+  std::string escaped;
+  for (const unsigned char c : text) {
+    if (c < ' ' || c == '#' || c == '\\' || c == '{' || c == '%')
+      escaped += {'%', hexadecimal_digits[c / 16], hexadecimal_digits[c % 16]};
+    else
+      escaped += static_cast<char>(c);
+  }
+  return escaped;
+}
 
 Parameters::Parameters(std::vector<Section> sections)
     : declared(std::move(sections)), handler(std::make_unique<dealii::ParameterHandler>()) {
@@ -66,8 +117,9 @@ Parameters::Parameters(std::vector<Section> sections)
     if (!section.name.empty())
       handler->enter_subsection(section.name);
     for (const Entry &entry : section.entries) {
-      handler->declare_entry(entry.name, entry.default_value, *pattern(entry.type),
-                             concat(entry.documentation, " Takes ", entry.accepted_values(), "."));
+      handler->declare_entry(
+          entry.name, entry.default_value, *pattern(entry.type),
+          escape(concat(entry.documentation, " Takes ", entry.accepted_values(), ".")));
       entries[full_name(section.name, entry.name)] = &entry;
     }
     if (!section.name.empty())
@@ -78,37 +130,65 @@ Parameters::Parameters(std::vector<Section> sections)
 Parameters::~Parameters() = default;
 
 std::string Parameters::get(const std::string &name) const {
-  return handler->get(subsection_path(name), entry(name).name);
-}
-
-void Parameters::set(const std::string &name, const Statement &value) {
-  origins[name] = value.origin;
-  const ValueType &type = entry(name).type;
-  if (type.kind == Kind::path || type.kind == Kind::formulas) {
-    store(name, type.kind == Kind::path ? value.text : plain_formulas(value.text, entry(name)));
-    return;
-  }
-
-  std::vector<std::string> items = type.is_list ? split(value.text, ',') : std::vector{value.text};
-  if (items.size() > 1 && items.back().empty())
-    items.pop_back();
-  for (std::string &item : items) {
-    item = as_declared(item, type);
-    if (!item_pattern(type)->match(item))
-      throw InputError(
-          about(name, concat(item.empty() ? "A value is missing" : cite(item) + " is not allowed",
-                             ". Give ", type.description, ".", suggestion(item, type.choices))));
-  }
-  store(name, join(items, ", "));
+  return unescape(handler->get(subsection_path(name), entry(name).name));
 }
 
 void Parameters::store(const std::string &name, const std::string &value) {
   const std::vector<std::string> path = subsection_path(name);
   if (!path.empty())
     handler->enter_subsection(path.front());
-  handler->set(entry(name).name, value);
+  handler->set(entry(name).name, escape(value));
   if (!path.empty())
     handler->leave_subsection();
+}
+
+std::optional<std::string> Parameters::find_section(const std::string &typed) const {
+  for (const Section &section : declared)
+    if (!section.name.empty() && essence(section.name) == essence(typed))
+      return section.name;
+  return {};
+}
+
+std::optional<std::string> Parameters::find_entry(const std::string &section,
+                                                  const std::string &typed) const {
+  const std::string wanted = essence(full_name(section, typed));
+  for (const auto &[name, declaration] : entries)
+    if (essence(name) == wanted)
+      return name;
+  return {};
+}
+
+std::string Parameters::tidy_value(const std::string &name, const Statement &value) const {
+  const ValueType &type = entry(name).type;
+  if (type.kind == Kind::path)
+    return escape(value.text);
+  if (type.kind == Kind::formulas)
+    return escape(plain_formulas(value.text, entry(name)));
+  std::vector<std::string> items = typed_items(value.text, type);
+  // The pattern of a list would overlook a missing last item.
+  std::replace(items.begin(), items.end(), std::string(), std::string("''"));
+  return escape(join(items, ", "));
+}
+
+std::string Parameters::refused_item(const std::string &name, const Statement &value) const {
+  const ValueType &type = entry(name).type;
+  for (const std::string &item : typed_items(value.text, type))
+    if (!item_pattern(type)->match(escape(item)))
+      return item;
+  return value.text;
+}
+
+bool Parameters::parse(const Lines &lines) {
+  LineBuffer buffer(lines);
+  std::istream stream(&buffer);
+  // Otherwise the stream would swallow what `lines` throws.
+  stream.exceptions(std::ios::badbit);
+  try {
+    handler->parse_input(stream);
+  } catch (const dealii::ExceptionBase &) {
+    return false;
+  }
+  return true;
 }
 
 std::string Parameters::about(const std::string &name, const std::string &message,
@@ -123,7 +203,7 @@ std::string Parameters::print(bool with_documentation) const {
   std::ostringstream text;
   handler->print_parameters(text, (with_documentation ? Handler::PRM : Handler::ShortPRM) |
                                       Handler::KeepDeclarationOrder);
-  return text.str();
+  return unescape(text.str());
 }
 
 } // namespace surflow::input

@@ -3,6 +3,7 @@
 #include "entry.h"
 #include "statements.h"
 
+#include <functional>
 #include <map>
 #include <memory>
 
@@ -12,8 +13,12 @@ class ParameterHandler;
 
 namespace surflow::input {
 
-/// The entries and their values as text, held by deal.II's ParameterHandler, and where each was
-/// set. Entries go by their full names, as declared.
+/// Hides from ParameterHandler the characters that it would take for a comment, a continuation, a
+/// blank or a list of variants. Parameters gives values back with these characters restored.
+std::string escape(const std::string &text);
+
+/// The entries and their values as text, parsed and held by deal.II's ParameterHandler, and where
+/// each was set. Entries go by their full names, as declared.
 class Parameters {
 public:
   explicit Parameters(std::vector<Section> sections);
@@ -24,10 +29,22 @@ public:
   const std::vector<Section> &sections() const { return declared; }
   const Entry &entry(const std::string &name) const { return *entries.at(name); }
   std::string get(const std::string &name) const;
-  /// Takes the value as the user typed it. Throws InputError if it is not of the entry's type.
-  void set(const std::string &name, const Statement &value);
   /// Takes a valid value as it is, and keeps the origin.
   void store(const std::string &name, const std::string &value);
+
+  /// The declared names for what the user typed.
+  std::optional<std::string> find_section(const std::string &typed) const;
+  std::optional<std::string> find_entry(const std::string &section, const std::string &typed) const;
+  /// A value as the user typed it, in the form that `parse` takes.
+  std::string tidy_value(const std::string &name, const Statement &value) const;
+  /// The first item of such a value that the entry does not take.
+  std::string refused_item(const std::string &name, const Statement &value) const;
+
+  /// Gives one or more lines with each call, and nothing at the end.
+  using Lines = std::function<std::optional<std::string>()>;
+  /// Lets ParameterHandler parse the lines, and returns whether it accepts them. It asks for more
+  /// only when it has accepted those before.
+  bool parse(const Lines &lines);
 
   /// The message with the entry's place before it. The offset is a byte of the value.
   std::string about(const std::string &name, const std::string &message,

@@ -104,6 +104,12 @@ Statement Statement::argument() const {
   return from(word_length(text));
 }
 
+std::pair<std::string, std::optional<Statement>> Statement::sides() const {
+  const std::size_t equals = text.find('=');
+  return {trim(text.substr(0, equals)),
+          equals == std::string::npos ? std::nullopt : std::optional(from(equals + 1))};
+}
+
 Statement Statement::from(std::size_t offset) const {
   while (const std::size_t blank = blank_length(std::string_view(text).substr(offset)))
     offset += blank;

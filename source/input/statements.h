@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace surflow::input {
@@ -29,6 +31,8 @@ struct Statement {
   std::string keyword() const;
   /// What follows the first word.
   Statement argument() const;
+  /// What stands before the first '=', and what follows it if there is one.
+  std::pair<std::string, std::optional<Statement>> sides() const;
   /// The text from this byte on, without leading blanks.
   Statement from(std::size_t offset) const;
 };

@@ -124,6 +124,7 @@ TEST_F(Input, HasDefaults) {
   EXPECT_EQ(only.discretization.penalty_power, -2);
   EXPECT_FALSE(only.problem.force || only.surface.bounding_box || only.solver.tolerance);
   EXPECT_TRUE(only.output.write_solution);
+  EXPECT_FALSE(only.output.linear_cells);
   EXPECT_THAT(study.notes, ElementsAre());
   EXPECT_EQ(read(parameter_template() + sphere).resolved_parameters, study.resolved_parameters);
 }
@@ -155,6 +156,7 @@ TEST_F(Input, PutsEachEntryInItsPlace) {
                                 "Output/Directory=my results",
                                 "Output/Write solution=FALSE",
                                 "Output/Write cut cells=true",
+                                "Output/Linear cells=on",
                                 "Output/Reference point=18;19;20;"});
   const auto &[sweep, surface, problem, discretization, solver, output] = study.cases.at(0);
   EXPECT_THAT(study.data_files, ElementsAre(folder / "cell.tif"));
@@ -176,6 +178,7 @@ TEST_F(Input, PutsEachEntryInItsPlace) {
   EXPECT_EQ(study.schemes.at(0).refinements, 2U);
   EXPECT_EQ(solver.type, SolverType::direct);
   EXPECT_TRUE(solver.count_only && output.write_cut_cells && !output.write_solution);
+  EXPECT_TRUE(output.linear_cells);
   EXPECT_EQ(study.output_directory, "my results");
 }
 
@@ -209,6 +212,9 @@ TEST_F(Input, ReadsFilesAsPeopleTypeThem) {
       {"^", "**"},
       {" - ", " \u2212 "},
       {"3, 2", "3,2,"},
+      {"3, 2", "3,\v2"},
+      {"subsection Surface\n  set Level set = x^2 + y^2 + z^2 - R^2\nend",
+       "set surface/level set = x^2 + y^2 + z^2 - R^2"},
       {"R/4", "7\nset Viscosity = R/4;"}};
   for (const auto &[from, to] : changes)
     expect_clean_result(replaced(clean, from, to));
@@ -262,9 +268,25 @@ TEST_F(Input, RefusesIncludeCycles) {
               HasSubstr("More than 100"));
 }
 
+TEST_F(Input, NamesTheLineOfAFaultInAnIncludedFile) {
+  const std::string inside = "subsection Problem\ninclude b.prm\nset Frction = 1\nend";
+  const std::pair<const char *, const char *> faults[] = {
+      {"\nset Forse = 0", "b.prm:2: There is no entry 'Forse' in the subsection Problem"},
+      {"\nend\nsubsection Problem", "b.prm:2: This 'end' closes no subsection"},
+      {"subsection Solver\nend", "b.prm:1: The subsection Problem is still open"},
+      {"set Force = 0", "a.prm:3: There is no entry 'Frction'"}};
+  for (const auto &[included, message] : faults) {
+    write("b.prm", included);
+    EXPECT_THAT(refusal(inside), HasSubstr(message));
+  }
+  write("b.prm", "subsection Solver");
+  EXPECT_THAT(refusal("include b.prm\nend"), HasSubstr("b.prm:1: The subsection Solver is never"));
+}
+
 TEST_F(Input, ResolvedParametersRepeatTheStudyFromAnywhere) {
-  for (const std::string name : {"plain", "a #1", "back\\", "\\x41", "{a|b}", " blank ", "q\"'#",
-                                 "line\nbreak", "tab\t", "caf\xE9", "café", "a=b; c"}) {
+  for (const std::string name :
+       {"plain", "a #1", "back\\", "\\x41", "{a|b}", " blank ", "q\"'#", "line\nbreak", "tab\t",
+        "caf\xE9", "café", "a=b; c", "100%", "%23"}) {
     fs::current_path(folder);
     write(name + "/cell.stl", "");
     write(name + "/" + name + ".prm", "subsection Surface\nset File = cell.stl\nend");
@@ -306,6 +328,12 @@ TEST_F(Input, NamesTheLineOfAFault) {
       {"-z\nend", "-z", "a.prm:10: The subsection Problem is still open"},
       {"3, 2\nend", "3", "a.prm:11: The subsection Discretization is never closed"},
       {"3, 2\nend", "3\nend\nend", "a.prm:16: This 'end' closes no subsection"},
+      {"-z\nend", "-z\nend Problem", "a.prm:10: 'end' must stand alone"},
+      {"-z\nend", "-z\nendsubsection", "a.prm:10: The line 'endsubsection' must start with"},
+      {"Problem", "Sweep", "a.prm:7: There is no subsection 'Sweep'"},
+      {"3, 2", "\\\n{3|2}", "a.prm:15: Discretization/Degree: '{3|2}' is not allowed"},
+      {"3, 2", "3, 2,,", "a.prm:14: Discretization/Degree: A value is missing"},
+      {"3, 2", "3 \\# 2", "a.prm:14: Discretization/Degree: '3 # 2' is not allowed"},
       {"set Sweep", "include b.prm\n#", "a.prm:3: Cannot read the parameter file 'b.prm': No such"},
       {"set Sweep", "include .\n#", "Is a directory"},
       {"set Sweep", std::string(3, '\0'), "not a text file"},
