@@ -32,6 +32,8 @@ add_test(NAME program COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/p
 set_tests_properties(program PROPERTIES ENVIRONMENT
   "${mpi_environment};SURFLOW=$<TARGET_FILE:surflow_program>;MPIEXEC=${MPIEXEC_EXECUTABLE}")
 
+add_subdirectory(compatibility)
+
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(throughput PRIVATE surflow_driver)
