@@ -34,6 +34,10 @@ set_tests_properties(program PROPERTIES ENVIRONMENT
 
 add_subdirectory(compatibility)
 
+add_test(NAME reference
+         COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/reference/test_vortex.py)
+set_tests_properties(reference PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(throughput PRIVATE surflow_driver)
