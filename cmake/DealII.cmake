@@ -1,16 +1,19 @@
 # Finds deal.II and wraps it in the target surflow_deal_ii. What is lacking goes to lacks().
 
 set(DEAL_II_DIR "$ENV{DEAL_II_DIR}" CACHE PATH "The prefix of a deal.II to use, not the system's")
-if(DEAL_II_DIR)
-  # Neither an earlier find nor the system's deal.II may stand in for the one that was asked for.
+# Neither an earlier find nor the system's deal.II may stand in for the one that was asked for.
+if(NOT "${DEAL_II_DIR}" STREQUAL "${SURFLOW_LAST_DEAL_II_DIR}")
   unset(deal.II_DIR CACHE)
+endif()
+set(SURFLOW_LAST_DEAL_II_DIR "${DEAL_II_DIR}" CACHE INTERNAL "")
+if(DEAL_II_DIR)
   find_package(deal.II 9.4 QUIET PATHS ${DEAL_II_DIR} NO_DEFAULT_PATH)
 else()
   find_package(deal.II 9.4 QUIET)
 endif()
 if(NOT deal.II_FOUND)
   if(DEAL_II_DIR)
-    lacks("deal.II 9.4 or later in DEAL_II_DIR, which is ${DEAL_II_DIR}")
+    lacks("deal.II 9.4 or later in ${DEAL_II_DIR} (-DDEAL_II_DIR= chooses the system's)")
   else()
     lacks("deal.II 9.4 or later (libdeal.ii-dev, or set DEAL_II_DIR to its prefix)")
   endif()

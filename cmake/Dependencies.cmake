@@ -78,6 +78,7 @@ if(SURFLOW_TESTS)
   enable_testing()
   # Tests may run as root, and on more ranks than cores, which Open MPI 4 and 5 allow differently.
   set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
+                      OMPI_MCA_btl=self,vader OMPI_MCA_orte_execute_quiet=1
                       OMPI_MCA_rmaps_base_oversubscribe=1
                       PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 endif()

@@ -9,6 +9,11 @@ fail() {
   exit 1
 }
 
+# cached NAME: the value of a CMake variable in the build folder, if there is one.
+cached() {
+  sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt" 2>/dev/null || true
+}
+
 # install_packages PURPOSE: installs what is missing of that part of packages.txt.
 install_packages() {
   local wanted missing elevate=()
@@ -22,7 +27,7 @@ install_packages() {
   ))
   ((${#missing[@]})) || return 0
 
-  echo "Installing Debian packages: ${missing[*]}" >&2
+  echo "Installing packages: ${missing[*]}" >&2
   if ((EUID != 0)); then
     command -v sudo >/dev/null ||
       fail "There is no sudo. As root, run: apt-get update && apt-get install ${missing[*]}"
@@ -32,7 +37,16 @@ install_packages() {
   # One unreachable source need not matter.
   "${apt[@]}" update >&2 || true
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 ||
-    fail "The packages could not be installed. They are those of Debian 12; see doc/install.md."
+    fail "The packages could not be installed. See doc/install.md for the systems that have them."
+}
+
+# install_libraries [CMAKE_OPTION...]: apt's would clash with those of a deal.II of the user's own.
+install_libraries() {
+  local own=${DEAL_II_DIR:-$(cached DEAL_II_DIR)} option
+  for option; do
+    [[ ! $option =~ ^(-D)?DEAL_II_DIR(:[A-Z]+)?= ]] || own=${option#*=}
+  done
+  [[ -n $own ]] || install_packages build
 }
 
 # The physical cores that this process may use, or fewer if a container's quota says so.
@@ -66,23 +80,42 @@ count_jobs() {
 
 # configure [CMAKE_OPTION...]: a build folder keeps its settings unless options are given.
 configure() {
-  local cache=$build/CMakeCache.txt report
+  local cache=$build/CMakeCache.txt report prefix lacking=() generator=Ninja
   # A folder that was copied with its checkout would go on building the original.
-  if [[ -f $cache && ! $(sed -n 's/^CMAKE_HOME_DIRECTORY:INTERNAL=//p' "$cache") -ef $root ]]; then
+  if [[ -f $cache && ! $(cached CMAKE_HOME_DIRECTORY) -ef $root ]]; then
     rm "$cache"
+  fi
+  if [[ -n ${DEAL_II_DIR:-} ]]; then
+    prefix=$(realpath --canonicalize-missing -- "$DEAL_II_DIR")
+    [[ $prefix == "$(cached DEAL_II_DIR)" ]] || set -- "-DDEAL_II_DIR=$prefix" "$@"
   fi
   if [[ ! -f $cache ]]; then
     set -- -DSURFLOW_NATIVE=ON "$@"
   elif [[ $# == 0 && (-f $build/build.ninja || -f $build/Makefile) ]]; then
     return
   fi
+
+  command -v cmake >/dev/null || lacking+=("CMake 3.22 or later")
+  command -v "${CXX:-c++}" g++ clang++ >/dev/null || lacking+=("a C++17 compiler")
+  if ! command -v ninja >/dev/null; then
+    generator="Unix Makefiles"
+    command -v make >/dev/null || lacking+=("Ninja or Make")
+  fi
+  ((${#lacking[@]} == 0)) ||
+    fail "surflow cannot be built without these:$(printf '\n  - %s' "${lacking[@]}")"
+
   echo "Configuring $build" >&2
-  report=$(CMAKE_GENERATOR=Ninja cmake -S "$root" -B "$build" "$@" 2>&1) || fail "$report"
+  report=$(CMAKE_GENERATOR=$generator cmake -S "$root" -B "$build" "$@" 2>&1 >/dev/null) || {
+    # Without these the next run configures again, and does not build with half the settings.
+    rm -f "$build/build.ninja" "$build/Makefile"
+    fail "$report"
+  }
+  [[ -z $report ]] || echo "$report" >&2
 }
 
 # build_target TARGET [CMAKE_OPTION...]: installs, configures and builds, silently if all is there.
 build_target() {
-  install_packages build
+  install_libraries "${@:2}"
   mkdir -p "$build"
   (
     exec 9<"$build"
@@ -94,6 +127,7 @@ build_target() {
 }
 
 # Open MPI on one machine, also as root and in a container. Settings of the user's own prevail.
+# Versions 4 and 5 ignore each other's names, and 5 still knows its shared memory as vader.
 use_local_mpi() {
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   local setting name
@@ -101,6 +135,8 @@ use_local_mpi() {
     OMPI_MCA_{pml=ob1,btl=self\,vader,plm=isolated,ess_singleton_isolated=1} \
     OMPI_MCA_{btl_vader_single_copy_mechanism=none,odls_base_sigkill_timeout=0} \
     OMPI_MCA_{rmaps_base_oversubscribe=1,hwloc_base_binding_policy=none} \
+    OMPI_MCA_{orte_execute_quiet=1,smsc=^cma} \
+    PRTE_MCA_{rmaps_default_mapping_policy=:oversubscribe,hwloc_default_binding_policy=none} \
     HWLOC_COMPONENTS=-gl,-opencl {OPENBLAS,OMP}_NUM_THREADS=1; do
     name=${setting%%=*}
     export "$name=${!name:-${setting#*=}}"

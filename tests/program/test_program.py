@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -11,7 +12,9 @@ import unittest
 from pathlib import Path
 
 SURFLOW = os.environ["SURFLOW"]
-LAUNCHERS = [[], [os.environ["MPIEXEC"], "--quiet", "-n", "2"]]
+LAUNCHERS = [[], [os.environ["MPIEXEC"], "-n", "2"]]
+# Open MPI 5 adds this to the program's own message, and no option turns it off.
+LAUNCHER_BANNER = re.compile(r"^-{70,}\n.*exited with non-zero status(?s:.*?)^-{70,}\n", re.M)
 
 SPHERE = """\
 subsection Surface
@@ -91,7 +94,7 @@ class Program(unittest.TestCase):
         self.assertEqual(done.returncode, status, done.stderr)
         self.assertEqual(done.stderr.count("Error:"), 1, done.stderr)
         self.assertIn(text, done.stderr)
-        self.assertLess(len(done.stderr.splitlines()), 8, done.stderr)
+        self.assertLess(len(LAUNCHER_BANNER.sub("", done.stderr).splitlines()), 8, done.stderr)
 
     def test_bad_input_gets_one_message(self):
         for launcher in LAUNCHERS:

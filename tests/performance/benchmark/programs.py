@@ -41,7 +41,7 @@ class Surflow:
                 "Output/Write solution": "false",
                 **setting.further,
             }
-            launch = ["mpirun", "--quiet", "-n", str(setting.cores)] if setting.cores > 1 else []
+            launch = ["mpirun", "-n", str(setting.cores)] if setting.cores > 1 else []
             options = [
                 word for key, value in entries.items() for word in ("--set", f"{key}={value}")
             ]
