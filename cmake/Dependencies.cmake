@@ -75,6 +75,9 @@ if(SURFLOW_TESTS)
   find_program(NUMDIFF_PROGRAM numdiff)
   need("for tests: numdiff (numdiff)" NUMDIFF_PROGRAM)
 
+  # deal.II's macro Assert would replace GoogleMock's function of that name.
+  set(gmock_before_deal_ii -include gmock/gmock.h)
+
   enable_testing()
   # Tests may run as root, and on more ranks than cores, which Open MPI 4 and 5 allow differently.
   set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1

@@ -3,8 +3,7 @@
 
 namespace surflow {
 
-Patches flow_patches(const Discretization &discretization, const Problem &problem,
-                     const Flow &flow) {
+Patches flow_patches(const Discretization &discretization, const Model &model, const Flow &flow) {
   Patches patches;
   // A cut cell holds a small part of the surface, so its patches need no high degree.
   patches.degree = std::clamp(discretization.degree, 2U, discretization.is_unfitted() ? 3U : 8U);
@@ -17,9 +16,7 @@ Patches flow_patches(const Discretization &discretization, const Problem &proble
   if (flow.stream_function)
     patches.fields.push_back({"stream_function", 1, {}});
 
-  // The picture shows a force that is undefined at a node as it is, and is no reason to fail.
-  const SurfaceFunction force_function = problem.force;
-  for (unsigned cell = 0; cell < discretization.topology().n_cells(); ++cell) {
+  for (unsigned cell = 0; cell < discretization.mesh().n_cells(); ++cell) {
     const std::vector<Point> nodes = discretization.patch_nodes(cell, patches.degree);
     const PointGroup probe = discretization.probe(cell, nodes);
     const auto jets_of = [&](const std::optional<NodalField> &field) {
@@ -27,30 +24,33 @@ Patches flow_patches(const Discretization &discretization, const Problem &proble
     };
     const std::vector<Jet> u = evaluate_at_probe(flow.velocity, probe);
     const std::vector<Jet> p = evaluate_at_probe(flow.pressure, probe);
-    const std::vector<Jet> phi = jets_of(flow.vorticity);
+    const std::vector<Jet> omega = jets_of(flow.vorticity);
     const std::vector<Jet> psi = jets_of(flow.stream_function);
-    const std::vector<Pack> &f = force_function.evaluate(probe.position);
+    // The picture shows a force that is undefined at a node as it is, and is no reason to fail.
+    const std::vector<Pack> f = model.force.evaluate_unchecked(probe);
 
-    for_each_point<3, 0>(
-        probe, u.data(), nullptr, [&](const SurfacePoint &point, const Jet *v, Jet *) {
-          const unsigned q = point.index;
-          const unsigned n_lanes = std::min<unsigned>(lanes, nodes.size() - std::size_t{q} * lanes);
-          const auto append = [&](unsigned field, const PointPack &value) {
-            Patches::Field &target = patches.fields[field];
-            for (unsigned lane = 0; lane < n_lanes; ++lane)
-              for (unsigned c = 0; c < target.n_components; ++c)
-                target.values.push_back(static_cast<float>(value[c][lane]));
-          };
-          for (unsigned lane = 0; lane < n_lanes; ++lane)
-            patches.nodes.push_back(lane_of(point.position(), lane));
-          append(velocity, terms::value_of(v));
-          append(pressure, {p[q].value});
-          append(vorticity, {phi.empty() ? terms::vorticity_of(point.frame(), v) : phi[q].value});
-          append(normal, point.frame().normal());
-          append(force, vector_at(f, probe.size(), q));
-          if (!psi.empty())
-            append(stream_function, {psi[q].value});
-        });
+    for_each_point<3, 0>(probe, {}, u.data(), static_cast<Jet *>(nullptr),
+                         [&](const SurfacePoint &point, const Jet *v, Jet *) {
+                           const unsigned q = point.index;
+                           const unsigned n_lanes =
+                               std::min<unsigned>(lanes, nodes.size() - std::size_t{q} * lanes);
+                           const auto append = [&](unsigned field, const PointPack &value) {
+                             Patches::Field &target = patches.fields[field];
+                             for (unsigned lane = 0; lane < n_lanes; ++lane)
+                               for (unsigned c = 0; c < target.n_components; ++c)
+                                 target.values.push_back(static_cast<float>(value[c][lane]));
+                           };
+                           for (unsigned lane = 0; lane < n_lanes; ++lane)
+                             patches.nodes.push_back(lane_of(probe.position[q], lane));
+                           append(velocity, terms::value_of(v));
+                           append(pressure, {p[q].value});
+                           append(vorticity, {omega.empty() ? terms::vorticity_of(point.frame(), v)
+                                                            : omega[q].value});
+                           append(normal, point.frame().normal());
+                           append(force, vector_at(f, probe.size(), q));
+                           if (!psi.empty())
+                             append(stream_function, {psi[q].value});
+                         });
   }
   return patches;
 }

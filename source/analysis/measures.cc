@@ -1,5 +1,4 @@
 #include <surflow/analysis/measures.h>
-#include <surflow/discretization/operator.h>
 #include <surflow/formulation/terms.h>
 
 namespace surflow {
@@ -10,11 +9,11 @@ namespace {
 /// be far larger than the deviations.
 class PieceVariance {
 public:
-  explicit PieceVariance(const Topology &topology) : topology(topology), sums(topology.n_pieces) {}
+  explicit PieceVariance(const Mesh &mesh) : mesh(mesh), sums(mesh.n_pieces()) {}
 
   void add(const PointGroup &group, unsigned q, Pack e) {
     for (unsigned lane = 0; lane < lanes; ++lane) {
-      Sums &piece = sums[topology.cell_piece[group.cell[lane]]];
+      Sums &piece = sums[mesh.piece_of(group.cell[lane])];
       if (piece.area == 0)
         piece.origin = e[lane];
       const double weight = group.weight[q][lane];
@@ -30,13 +29,13 @@ public:
     std::vector<double> moments;
     for (const Sums &piece : sums)
       moments.insert(moments.end(), {piece.area, piece.area * piece.origin + piece.first});
-    moments = topology.communicator.sum(moments);
+    moments = mesh.communicator.sum(moments);
     double variance = 0;
     for (std::size_t i = 0; i < sums.size(); ++i) {
       const double shift = sums[i].origin - moments[2 * i + 1] / moments[2 * i];
       variance += sums[i].second + shift * (2 * sums[i].first + shift * sums[i].area);
     }
-    return std::max(0.0, topology.communicator.sum(variance));
+    return std::max(0.0, mesh.communicator.sum(variance));
   }
 
 private:
@@ -47,7 +46,7 @@ private:
     double second = 0;
   };
 
-  const Topology &topology;
+  const Mesh &mesh;
   std::vector<Sums> sums;
 };
 
@@ -76,29 +75,30 @@ public:
     n_names
   };
 
-  Integrals(const Topology &topology, const Problem &problem)
-      : pressure_error(topology), problem(problem) {}
+  Integrals(const Mesh &mesh, const Model &model) : pressure_error(mesh), model(model) {}
 
   void add(const PointGroup &group, const Jet *jets) {
-    const auto values_of = [&](const std::optional<SurfaceFunction> &function) {
-      return function ? &function->evaluate(group.position) : nullptr;
+    const auto values_of = [&](const std::optional<Coefficient> &function) {
+      return function ? function->evaluate(group) : std::vector<Pack>();
     };
-    const std::vector<Pack> *g = values_of(problem.divergence);
-    const std::vector<Pack> *exact_u = values_of(problem.exact_velocity);
-    const std::vector<Pack> *exact_p = values_of(problem.exact_pressure);
+    const std::vector<Pack> g = values_of(model.divergence);
+    const std::vector<Pack> exact_u = values_of(model.exact_velocity);
+    const std::vector<Pack> exact_p = values_of(model.exact_pressure);
     const std::size_t n = group.size();
-    for_each_point<4, 0>(group, jets, nullptr, [&](const SurfacePoint &point, const Jet *u, Jet *) {
-      add_norms(point, u, g != nullptr ? (*g)[point.index] : Pack{});
-      if (exact_u != nullptr)
-        add_velocity_error(point, u, *exact_u);
-      if (exact_p != nullptr) {
-        const Tangent slope = point.frame().project(vector_at(*exact_p, n, point.index, 1));
-        pressure_error.add(group, point.index, u[3].value - (*exact_p)[point.index]);
-        sums[pressure_gradient_error] +=
-            point.weight() *
-            square(Tangent{u[3].gradient[0] - slope[0], u[3].gradient[1] - slope[1]});
-      }
-    });
+    for_each_point<4, 0>(
+        group, {}, jets, static_cast<Jet *>(nullptr),
+        [&](const SurfacePoint &point, const Jet *u, Jet *) {
+          add_norms(point, u, g.empty() ? Pack{} : g[point.index]);
+          if (!exact_u.empty())
+            add_velocity_error(point, u, exact_u);
+          if (!exact_p.empty()) {
+            const Tangent slope = point.frame().project(vector_at(exact_p, n, point.index, 1));
+            pressure_error.add(group, point.index, u[3].value - exact_p[point.index]);
+            sums[pressure_gradient_error] +=
+                point.weight() *
+                square(Tangent{u[3].gradient[0] - slope[0], u[3].gradient[1] - slope[1]});
+          }
+        });
   }
 
   std::array<Pack, n_names> sums{};
@@ -136,31 +136,20 @@ private:
     }
   }
 
-  const Problem &problem;
+  const Model &model;
 };
 
 } // namespace
 
-Measures measure(const Discretization &discretization, const Problem &problem, const Flow &flow) {
+Measures measure(const Discretization &discretization, const Model &model, const Flow &flow) {
   const Communicator &communicator = discretization.communicator();
-  Vector fields;
-  for (const NodalField *field : {&flow.velocity, &flow.pressure})
-    for (unsigned c = 0; c < field->n_components; ++c)
-      fields.insert(fields.end(), field->component(c),
-                    field->component(c) + field->space->n_owned());
-
-  Integrals integrals(discretization.topology(), problem);
-  const unsigned k = discretization.degree;
-  const Form form{
-      {k, k, k, flow.pressure.space->degree},
-      {},
-      needs::position | needs::frame | needs::better_normal,
-      [&](const PointGroup &group, const Jet *jets, Jet *) { integrals.add(group, jets); }};
-  Operator(discretization, form, {std::max(k, 2U), Rule::single_pass}).apply(fields.data());
-  for (const auto *function :
-       {&problem.divergence, &problem.exact_velocity, &problem.exact_pressure})
-    if (*function)
-      (*function)->require_finite(communicator);
+  unsigned needed = needs::frame | needs::better_normal;
+  for (const auto *function : {&model.divergence, &model.exact_velocity, &model.exact_pressure})
+    needed |= *function ? (*function)->geometry() : 0;
+  Integrals integrals(discretization.mesh(), model);
+  visit_points(discretization, std::max(discretization.degree, 2U), needed,
+               {flow.velocity, flow.pressure},
+               [&](const PointGroup &group, const Jet *jets) { integrals.add(group, jets); });
 
   std::vector<double> sums(Integrals::n_names);
   std::transform(integrals.sums.begin(), integrals.sums.end(), sums.begin(), sum_of_lanes);
@@ -176,11 +165,11 @@ Measures measure(const Discretization &discretization, const Problem &problem, c
   measures.velocity_gradient = root(Integrals::velocity_gradient);
   measures.pressure_gradient = root(Integrals::pressure_gradient);
   measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
-  if (problem.exact_velocity) {
+  if (model.exact_velocity) {
     measures.errors["velocity_l2"] = root(Integrals::velocity_error);
     measures.errors["velocity_h1"] = root(Integrals::velocity_gradient_error);
   }
-  if (problem.exact_pressure) {
+  if (model.exact_pressure) {
     measures.errors["pressure_l2"] = std::sqrt(integrals.pressure_error.total());
     measures.errors["pressure_h1"] = root(Integrals::pressure_gradient_error);
   }

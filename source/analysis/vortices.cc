@@ -12,6 +12,21 @@ namespace {
 /// cell's edge ∇ψ_h jumps, and each side may place the extremum just within the other.
 constexpr double cell_margin = 0.25;
 
+/// A cell is searched if its mean velocity is below this many times the spread about that mean. A
+/// zero among the nodes makes the ratio at most 1, and the rest allows for one between them.
+constexpr double stagnation_ratio = 1.5;
+
+/// Newton's method has this many steps, measured in cell widths, to settle.
+constexpr unsigned most_steps = 30;
+constexpr double longest_step = 0.5;
+constexpr double settled_step = 1e-7;
+
+/// A slope has complex eigenvalues if det > trace² / 4. The rest leaves out a pure source, which
+/// lies on that bound.
+constexpr double least_determinant_per_squared_trace = 0.26;
+/// A vortex that is longer than this many times its width counts as a line of zeros.
+constexpr double longest_vortex = 1e4;
+
 struct Candidate {
   Vortex vortex;
   double cell_size;
@@ -35,7 +50,7 @@ Pack may_stagnate(const std::vector<Pack> &velocity) {
   Pack spread{};
   for (std::size_t i = 0; i < n; ++i)
     spread = pack_max(spread, norm(vector_at(velocity, n, i) - mean));
-  return 1.5 * spread - norm(mean);
+  return stagnation_ratio * spread - norm(mean);
 }
 
 /// The gradient of the tangential velocity, in the frame.
@@ -49,6 +64,15 @@ struct Slope {
   double size() const {
     return std::hypot(std::hypot(entries[0][0], entries[0][1]),
                       std::hypot(entries[1][0], entries[1][1]));
+  }
+  /// About the smaller singular value.
+  double weakest() const { return determinant() / size(); }
+
+  /// Whether the flow circles a zero with this slope, by more than the noise explains.
+  bool is_center(double noise) const {
+    return determinant() >
+               least_determinant_per_squared_trace * trace() * trace() + noise * noise &&
+           weakest() >= noise + size() / longest_vortex;
   }
 };
 
@@ -64,9 +88,10 @@ public:
 
   /// `noise` is the size of velocity gradients that mean nothing.
   std::optional<Candidate> find_center(double noise) const {
-    const unsigned dim = discretization.topology().dim;
+    const unsigned dim = discretization.mesh().dim;
     Point reference = discretization.snap_to_surface(cell, {0.5, 0.5, dim == 3 ? 0.5 : 0});
-    for (unsigned iteration = 0; iteration < 30 && excess_of(reference, dim) < 1; ++iteration) {
+    for (unsigned iteration = 0; iteration < most_steps && excess_of(reference, dim) < 1;
+         ++iteration) {
       const PointGroup here = discretization.probe(cell, {reference});
       const Slope slope = slope_at(here);
       const auto &[first, second] = slope.entries;
@@ -76,12 +101,13 @@ public:
                           (second[0] * u[0][0] - first[0] * u[1][0]) * step_along(here, 1));
       if (!std::isfinite(norm(move)))
         break;
-      reference =
-          discretization.snap_to_surface(cell, reference + std::min(1.0, 0.5 / norm(move)) * move);
-      if (norm(move) > 1e-7)
+      reference = discretization.snap_to_surface(
+          cell, reference + std::min(1.0, longest_step / norm(move)) * move);
+      if (norm(move) > settled_step)
         continue;
 
-      if (excess_of(reference, dim) > cell_margin || !is_center(here, slope, noise))
+      if (excess_of(reference, dim) > cell_margin || !slope.is_center(noise) ||
+          !is_robust(here, slope, noise))
         break;
       return candidate(reference);
     }
@@ -107,18 +133,13 @@ private:
         cell, {lane_of(here.reference[0], 0) + distance * step_along(here, tangent)});
   }
 
-  /// A centre has complex eigenvalues. The error can split a line of zeros, or a degenerate one,
-  /// into centres and saddles, so the slope must hold as far as the error could move the zero.
-  bool is_center(const PointGroup &here, const Slope &slope, double noise) const {
-    const double determinant = slope.determinant();
-    const double weakest = determinant / slope.size();
-    if (determinant <= 0.26 * slope.trace() * slope.trace() + noise * noise ||
-        weakest < noise + 1e-4 * slope.size())
-      return false;
-    const double reach = here.cell_size[0] * noise / weakest;
+  /// The error can split a line of zeros, or a degenerate one, into centres and saddles. So the
+  /// slope must hold as far as the error could move the zero.
+  bool is_robust(const PointGroup &here, const Slope &slope, double noise) const {
+    const double reach = here.cell_size[0] * noise / slope.weakest();
     for (unsigned tangent = 0; tangent < 2; ++tangent)
       for (const double distance : {-reach, reach})
-        if (slope_at(probe_beside(here, tangent, distance)).determinant() < determinant / 4)
+        if (slope_at(probe_beside(here, tangent, distance)).determinant() < slope.determinant() / 4)
           return false;
     return true;
   }
@@ -141,7 +162,7 @@ private:
             : terms::vorticity_of(probe.frame[0], evaluate_at_probe(flow.velocity, probe).data());
     return {{lane_of(probe.position[0], 0), vorticity[0]},
             probe.cell_size[0],
-            excess_of(reference, discretization.topology().dim)};
+            excess_of(reference, discretization.mesh().dim)};
   }
 
   const Discretization &discretization;
@@ -164,13 +185,14 @@ std::vector<Vortex> merge(std::vector<Candidate> candidates) {
 
 } // namespace
 
-bool velocity_is_resolved(const Discretization &discretization, const Problem &problem,
+bool velocity_is_resolved(const Discretization &discretization, const Model &model,
                           const Measures &measures) {
   // The tilt of Γ_h turns this share of a gradient force into one that drives a flow.
   const double size = discretization.surface.size();
   const double leak = 1e-10 + 0.1 * measures.normal_error * discretization.mesh_size() / size;
-  const double drag = 2 * problem.viscosity * measures.velocity_gradient / size +
-                      problem.friction * measures.norms.at("velocity_l2");
+  const double drag =
+      2 * mean_value(discretization, model.viscosity) * measures.velocity_gradient / size +
+      mean_value(discretization, model.friction) * measures.norms.at("velocity_l2");
   return drag > leak * measures.pressure_gradient &&
          measures.norms.at("divergence_l2") < 0.3 * measures.velocity_gradient;
 }
@@ -181,19 +203,19 @@ std::vector<Vortex> find_vortices(const Discretization &discretization, const Fl
   const double noise =
       std::min(3 * measures.norms.at("divergence_l2"), 0.03 * measures.velocity_gradient) /
       std::sqrt(measures.area);
-  const Topology &topology = discretization.topology();
+  const Mesh &mesh = discretization.mesh();
   std::vector<Candidate> candidates;
-  for (unsigned batch = 0; batch < topology.n_batches(); ++batch) {
+  for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
     const Pack promising = may_stagnate(flow.velocity.gather(batch));
-    for (unsigned lane = 0; lane < topology.n_filled_lanes(batch); ++lane)
+    for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane)
       if (promising[lane] > 0)
         if (const std::optional<Candidate> found =
-                CellSearch(discretization, flow, topology.cell(batch, lane)).find_center(noise))
+                CellSearch(discretization, flow, mesh.cell(batch, lane)).find_center(noise))
           candidates.push_back(*found);
   }
 
   // Rounded coordinates keep the order of symmetric vortices free of noise.
-  std::vector<Vortex> vortices = merge(topology.communicator.join(candidates));
+  std::vector<Vortex> vortices = merge(mesh.communicator.join(candidates));
   const auto rounded = [spacing = 0.01 * discretization.surface.size()](const Vortex &vortex) {
     const Point x = (1 / spacing) * vortex.position;
     return std::tuple(std::round(x[0]), std::round(x[1]), std::round(x[2]));

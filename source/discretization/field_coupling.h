@@ -4,11 +4,8 @@
 
 namespace surflow {
 
-inline Pack dot(const Jet &a, const Jet &b) {
-  return a.value * b.value + a.gradient[0] * b.gradient[0] + a.gradient[1] * b.gradient[1];
-}
-
-/// How a kernel's test field answers one trial field: a weighted 3 × 3 matrix at each point.
+/// How a kernel's test component answers one trial component: a weighted 3 × 3 matrix at each
+/// point.
 struct FieldCoupling {
   Jet response(std::size_t q, const Jet &u) const {
     const Jet &a = columns[0][q];

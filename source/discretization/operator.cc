@@ -2,64 +2,51 @@
 
 namespace surflow {
 
-Operator::Operator(const Discretization &discretization, Form weak_form, const Rule &rule)
-    : discretization(discretization), form(std::move(weak_form)),
-      quadrature(discretization.quadrature(rule, form.geometry)),
-      trial(discretization, form.trial_degrees), test(discretization, form.test_degrees) {
-  if (discretization.is_unfitted())
-    for (const Form::StabilizationTerm &term : form.stabilization)
-      stabilizations.push_back(discretization.stabilization(form.trial_degrees[term.trial]));
+template <class Number>
+void Operator<Number>::vmult(const Output<Number> &out, const Input<Number> &in) const {
+  for (VectorOf<Number> *field : out)
+    *field = 0;
+  vmult_add(out, in);
 }
 
-void Operator::apply(const double *in, double *out) const {
-  std::fill_n(out, test.n_owned(), 0.0);
-  apply_and_add(in, out);
-}
+template <class Number>
+void Operator<Number>::vmult_add(const Output<Number> &out, const Input<Number> &in) const {
+  const FieldSet &trial = this->trial;
+  const FieldSet &test = this->test;
+  require(trial.holds(in) && test.holds(out), "vectors of the operator's spaces");
+  for (const VectorOf<Number> *field : out)
+    require(!field->has_ghost_elements() && std::count(in.begin(), in.end(), field) == 0,
+            "a result that is neither ghosted nor the operator's input");
 
-void Operator::apply_and_add(const double *in, double *out) const {
-  trial.begin_reading(in);
-  test.begin_adding();
-  const unsigned n_batches = discretization.topology().n_batches();
-  for (unsigned batch = 0; batch < n_batches; ++batch) {
-    trial.gather(batch, in);
-    test.clear_coefficients();
-    const unsigned end = quadrature->first_group(batch + 1);
-    for (unsigned group = quadrature->first_group(batch); group < end; ++group)
-      apply_on_group(group);
-    for (unsigned i = 0; i < stabilizations.size(); ++i) {
-      const Form::StabilizationTerm &term = form.stabilization[i];
-      stabilizations[i]->add(batch, term.weight, trial.coefficients(term.trial),
-                             test.coefficients(term.test));
+  const GhostAccess<Number> ghosts(in);
+  std::vector<PackOf<Number>> u(trial.unknowns_per_cell());
+  std::vector<PackOf<Number>> result(test.unknowns_per_cell());
+  const auto cell_loop = [&] {
+    for (unsigned batch = 0; batch < test.mesh.n_batches(); ++batch) {
+      for (unsigned f = 0; f < trial.size(); ++f)
+        trial.space(f).gather(batch, *in[f], &u[trial.start(f)]);
+      std::fill(result.begin(), result.end(), PackOf<Number>{});
+      this->add_on_batch(batch, u.data(), result.data());
+      for (unsigned f = 0; f < test.size(); ++f)
+        test.space(f).scatter(batch, &result[test.start(f)], *out[f]);
     }
-    test.scatter(batch, out);
-  }
-  test.end_summing(out);
+  };
+  if (this->evaluates_coefficients())
+    test.mesh.communicator.agree_on_errors(cell_loop);
+  else
+    cell_loop();
+  for (VectorOf<Number> *field : out)
+    field->compress(dealii::VectorOperation::add);
 }
 
-Vector Operator::apply(const double *in) const {
-  Vector out(test.n_owned(), 0);
-  apply_and_add(in, out.data());
+template <class Number>
+BlockVectorOf<Number> Operator<Number>::apply(const Input<Number> &in) const {
+  auto out = this->test.template make_vector<BlockVectorOf<Number>>();
+  vmult_add(out, in);
   return out;
 }
 
-void Operator::apply_on_group(unsigned index) const {
-  const PointGroup &group = quadrature->select(index);
-  const std::size_t size = group.size();
-  if (size == 0)
-    return;
-  if (trial_jets.size() < trial.size() * size || test_jets.size() < test.size() * size) {
-    trial_jets.resize(trial.size() * size);
-    test_jets.resize(test.size() * size);
-  }
-
-  for (unsigned f = 0; f < trial.size(); ++f)
-    quadrature->evaluate(form.trial_degrees[f], form.uses_gradients, trial.coefficients(f),
-                         &trial_jets[f * size]);
-  quadrature->prefetch(index + 1);
-  form.kernel(group, trial_jets.data(), test_jets.data());
-  for (unsigned f = 0; f < test.size(); ++f)
-    quadrature->integrate(form.test_degrees[f], form.uses_gradients, &test_jets[f * size],
-                          test.coefficients(f));
-}
+template class Operator<double>;
+template class Operator<float>;
 
 } // namespace surflow

@@ -1,137 +1,130 @@
+// How a Space moves values between vectors and cells.
+
 #include <surflow/discretization/space.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
 
 namespace surflow {
 
-Space::Space(const Topology &topology, unsigned degree)
-    : Layout(topology, {1, degree - 1, power(degree - 1, 2), power(degree - 1, 3)}),
-      topology(topology), degree(degree), nodes_per_cell(power(degree + 1, topology.dim)),
-      nodes(std::size_t{topology.n_batches()} * nodes_per_cell * lanes),
-      batch_has_ghosts(topology.n_batches(), false) {
-  // Cells agree on the direction of every edge, so a node's place in its entity needs no flips.
-  std::vector<unsigned> entity_of_node(nodes_per_cell, 0);
-  std::vector<unsigned> place_in_entity(nodes_per_cell, 0);
-  for (unsigned i = 0; i < nodes_per_cell; ++i)
-    for (unsigned axis = topology.dim; axis-- > 0;) {
-      const unsigned position = i / power(degree + 1, axis) % (degree + 1);
-      const unsigned part = position == 0 ? 0 : position == degree ? 2 : 1;
-      entity_of_node[i] = 3 * entity_of_node[i] + part;
-      if (part == 1)
-        place_in_entity[i] = (degree - 1) * place_in_entity[i] + position - 1;
+namespace {
+
+/// Calls move(scalar of the packs, entry of the vector) for the filled lanes of a batch.
+template <unsigned n_components, class Move>
+void for_each_unknown(const unsigned *index, std::size_t n_nodes, unsigned n_filled_lanes,
+                      const Move &move) {
+  for (std::size_t first = 0; first < n_nodes * lanes; first += lanes)
+#pragma GCC unroll 8
+    for (std::size_t slot = first; slot < first + n_filled_lanes; ++slot) {
+      const std::size_t entry = index[slot];
+#pragma GCC unroll 3
+      for (std::size_t c = 0; c < n_components; ++c)
+        move(c * n_nodes * lanes + slot, entry + c);
     }
+}
 
-  auto node = nodes.begin();
-  for (unsigned batch = 0; batch < topology.n_batches(); ++batch) {
-    std::array<const unsigned *, lanes> entities{};
-    for (unsigned lane = 0; lane < lanes; ++lane)
-      entities[lane] = &topology.cell_entities[std::size_t{topology.cell(batch, lane)} *
-                                               topology.entities_per_cell()];
-    const auto first = node;
+template <class Move>
+__attribute__((flatten)) void for_each_unknown(const Space &space, const unsigned *index,
+                                               unsigned n_filled_lanes, const Move &move) {
+  const auto for_lanes = [&](unsigned n_lanes) {
+    if (space.n_components == 1)
+      for_each_unknown<1>(index, space.nodes_per_cell, n_lanes, move);
+    else
+      for_each_unknown<3>(index, space.nodes_per_cell, n_lanes, move);
+  };
+  // With a constant number of lanes, their loop is unrolled.
+  if (n_filled_lanes == lanes)
+    for_lanes(lanes);
+  else
+    for_lanes(n_filled_lanes);
+}
+
+} // namespace
+
+unsigned Space::n_owned() const {
+  return partitioner().locally_owned_size();
+}
+
+unsigned Space::n_local() const {
+  return n_owned() + partitioner().n_ghost_indices();
+}
+
+template <class Number>
+VectorOf<Number> Space::make_vector() const {
+  return VectorOf<Number>(vector_partitioner);
+}
+
+template <class Number>
+bool Space::holds(const VectorOf<Number> &vector) const {
+  return vector.get_partitioner() == vector_partitioner;
+}
+
+template <class Number>
+void Space::gather_plain(unsigned batch, const VectorOf<Number> &vector,
+                         PackOf<Number> *cells) const {
+  const Number *__restrict entries = vector.begin();
+  Number *__restrict values = scalars(cells);
+  for_each_unknown(*this, &indices[std::size_t{batch} * nodes_per_cell * lanes], lanes,
+                   [=](std::size_t slot, std::size_t entry) { values[slot] = entries[entry]; });
+}
+
+template <class Number>
+void Space::scatter_plain(unsigned batch, const PackOf<Number> *cells,
+                          VectorOf<Number> &vector) const {
+  Number *__restrict entries = vector.begin();
+  const Number *__restrict values = scalars(cells);
+  for_each_unknown(*this, &indices[std::size_t{batch} * nodes_per_cell * lanes],
+                   mesh.n_filled_lanes(batch),
+                   [=](std::size_t slot, std::size_t entry) { entries[entry] += values[slot]; });
+}
+
+template <class Number>
+void Space::gather(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const {
+  gather_plain(batch, vector, cells);
+  for (const unsigned slot : constraints_of(batch).slots)
+    scalars(cells)[slot] = 0;
+  for (const Tie &tie : constraints_of(batch).ties)
+    scalars(cells)[tie.slot] += tie.weight * vector.local_element(tie.master);
+}
+
+template <class Number>
+void Space::scatter(unsigned batch, PackOf<Number> *cells, VectorOf<Number> &vector) const {
+  for (const Tie &tie : constraints_of(batch).ties)
+    vector.local_element(tie.master) += tie.weight * scalars(cells)[tie.slot];
+  for (const unsigned slot : constraints_of(batch).slots)
+    scalars(cells)[slot] = 0;
+  scatter_plain(batch, cells, vector);
+}
+
+void Space::for_each_owned_node(const std::function<void(unsigned, unsigned, unsigned)> &f) const {
+  std::vector<bool> seen(n_owned() / n_components, false);
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
     for (unsigned i = 0; i < nodes_per_cell; ++i)
-      for (unsigned lane = 0; lane < lanes; ++lane)
-        *node++ = start(entities[lane][entity_of_node[i]]) + place_in_entity[i];
-    batch_has_ghosts[batch] = *std::max_element(first, node) >= n_owned();
-  }
-}
-
-void Space::gather(unsigned batch, const double *owned, const double *ghosts, Pack *cells) const {
-  const std::size_t n = std::size_t{nodes_per_cell} * lanes;
-  const unsigned *index = &nodes[batch * n];
-  double *__restrict values = scalars(cells);
-  if (batch_has_ghosts[batch]) {
-    const std::size_t first_ghost = n_owned();
-    for (std::size_t i = 0; i < n; ++i)
-      values[i] = index[i] < first_ghost ? owned[index[i]] : ghosts[index[i] - first_ghost];
-  } else {
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < n; ++i)
-      values[i] = owned[index[i]];
-  }
-}
-
-void Space::scatter(unsigned batch, const Pack *cells, double *owned, double *ghosts) const {
-  const std::size_t n = std::size_t{nodes_per_cell} * lanes;
-  const unsigned *index = &nodes[batch * n];
-  const double *__restrict values = scalars(cells);
-  const unsigned n_filled = topology.n_filled_lanes(batch);
-  if (batch_has_ghosts[batch] || n_filled < lanes) {
-    const std::size_t first_ghost = n_owned();
-    for (std::size_t i = 0; i < n; ++i)
-      if (i % lanes < n_filled)
-        (index[i] < first_ghost ? owned[index[i]] : ghosts[index[i] - first_ghost]) += values[i];
-  } else {
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < n; ++i)
-      owned[index[i]] += values[i];
-  }
-}
-
-void Space::for_each_node(const std::function<void(unsigned, unsigned, unsigned)> &f) const {
-  std::vector<bool> seen(n_local(), false);
-  const unsigned n_cells = topology.n_cells();
-  for (unsigned cell = 0; cell < n_cells; ++cell)
-    for (unsigned i = 0; i < nodes_per_cell; ++i)
-      if (const unsigned index = node(cell, i); !seen[index]) {
-        seen[index] = true;
-        f(index, cell, i);
+      if (const unsigned node = index(cell, i) / n_components; node < seen.size() && !seen[node]) {
+        seen[node] = true;
+        f(node, cell, i);
       }
 }
 
 std::vector<double> Space::multiplicity() const {
-  std::vector<double> counts(n_local(), 0);
-  const std::vector<Pack> ones(nodes_per_cell, broadcast(1));
-  for (unsigned batch = 0; batch < topology.n_batches(); ++batch)
-    scatter(batch, ones.data(), counts.data(), counts.data() + n_owned());
-  merge_everywhere(counts.data());
-  return counts;
+  Vector counts = make_vector();
+  const std::vector<Pack> ones(unknowns_per_cell, broadcast(1));
+  for (unsigned batch = 0; batch < mesh.n_batches(); ++batch)
+    scatter_plain(batch, ones.data(), counts);
+  counts.compress(dealii::VectorOperation::add);
+  counts.update_ghost_values();
+  return {counts.begin(), counts.begin() + n_local()};
 }
 
-std::vector<unsigned> Space::node_pieces() const {
-  std::vector<unsigned> pieces(n_local(), 0);
-  if (topology.n_pieces > 1)
-    for_each_node([&](unsigned index, unsigned cell, unsigned) {
-      pieces[index] = topology.cell_piece[cell];
-    });
-  return pieces;
-}
+template Vector Space::make_vector() const;
+template bool Space::holds(const Vector &) const;
+template void Space::gather_plain(unsigned, const Vector &, Pack *) const;
+template void Space::gather(unsigned, const Vector &, Pack *) const;
+template void Space::scatter_plain(unsigned, const Pack *, Vector &) const;
+template void Space::scatter(unsigned, Pack *, Vector &) const;
 
-std::vector<Pack> NodalField::gather(unsigned batch) const {
-  std::vector<Pack> cells(std::size_t{n_components} * space->nodes_per_cell);
-  for (unsigned c = 0; c < n_components; ++c)
-    space->gather(batch, component(c), component(c) + space->n_owned(),
-                  &cells[std::size_t{c} * space->nodes_per_cell]);
-  return cells;
-}
-
-NodalField NodalField::from_owned(const Space &space, unsigned n_components, const double *owned) {
-  NodalField field(space, n_components);
-  for (unsigned c = 0; c < n_components; ++c, owned += space.n_owned()) {
-    std::copy_n(owned, space.n_owned(), field.component(c));
-    space.update_ghosts(owned, field.component(c) + space.n_owned());
-  }
-  return field;
-}
-
-NodalField
-NodalField::average(const Space &space,
-                    const std::function<std::vector<PointPack>(unsigned)> &batch_values) {
-  NodalField field(space, 3);
-  std::vector<Pack> component(space.nodes_per_cell);
-  for (unsigned batch = 0; batch < space.topology.n_batches(); ++batch) {
-    const std::vector<PointPack> values = batch_values(batch);
-    for (unsigned c = 0; c < 3; ++c) {
-      for (unsigned i = 0; i < space.nodes_per_cell; ++i)
-        component[i] = values[i][c];
-      space.scatter(batch, component.data(), field.component(c),
-                    field.component(c) + space.n_owned());
-    }
-  }
-  const std::vector<double> n_cells = space.multiplicity();
-  for (unsigned c = 0; c < 3; ++c) {
-    space.merge_everywhere(field.component(c));
-    for (std::size_t i = 0; i < n_cells.size(); ++i)
-      field.component(c)[i] /= n_cells[i];
-  }
-  return field;
-}
+template VectorOf<float> Space::make_vector() const;
+template bool Space::holds(const VectorOf<float> &) const;
+template void Space::gather(unsigned, const VectorOf<float> &, PackOf<float> *) const;
+template void Space::scatter(unsigned, PackOf<float> *, VectorOf<float> &) const;
 
 } // namespace surflow

@@ -5,7 +5,7 @@ namespace surflow {
 namespace {
 
 /// out(o, j, i) = Σ_k matrix(j, k) in(o, k, i), for o < n_outer and i < n_inner.
-template <unsigned n>
+template <unsigned n, class Number, class Pack>
 void sweep(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
            const Pack *__restrict in, Pack *__restrict out) {
   const std::size_t rows = matrix.rows;
@@ -17,10 +17,10 @@ void sweep(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
       for (unsigned k = 0; k < n; ++k)
         line[k] = in[(o * n + k) * n_inner + i];
       for (std::size_t j = 0; j < rows; ++j) {
-        Pack sum = entries[j * n] * line[0];
+        Pack sum = static_cast<Number>(entries[j * n]) * line[0];
 #pragma GCC unroll 10
         for (unsigned k = 1; k < n; ++k)
-          sum += entries[j * n + k] * line[k];
+          sum += static_cast<Number>(entries[j * n + k]) * line[k];
         out[(o * rows + j) * n_inner + i] = sum;
       }
     }
@@ -28,8 +28,10 @@ void sweep(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
 
 } // namespace
 
+template <class Number>
 void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &matrices,
-                          const Pack *in, Pack *out) {
+                          const PackOf<Number> *in, PackOf<Number> *out) {
+  using Pack = PackOf<Number>;
   const unsigned rows = matrices[0]->rows;
   const unsigned columns = matrices[0]->columns;
   static thread_local std::array<std::vector<Pack>, 2> scratch;
@@ -41,11 +43,17 @@ void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &m
       scratch[axis].resize(std::max(scratch[axis].size(), std::size_t{n_inner} * rows * n_outer));
       target = scratch[axis].data();
     }
-    with_static_size(columns - 1,
-                     [&](auto n) { sweep<n>(*matrices[axis], n_inner, n_outer, in, target); });
+    with_static_size(columns - 1, [&](auto n) {
+      sweep<n, Number>(*matrices[axis], n_inner, n_outer, in, target);
+    });
     in = target;
   }
 }
+
+template void apply_tensor_product<double>(unsigned, const std::array<const Matrix1D *, 3> &,
+                                           const Pack *, Pack *);
+template void apply_tensor_product<float>(unsigned, const std::array<const Matrix1D *, 3> &,
+                                          const PackOf<float> *, PackOf<float> *);
 
 GridEvaluator::GridEvaluator(unsigned dim, unsigned degree, const std::vector<double> &points)
     : dim(dim) {

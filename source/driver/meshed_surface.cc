@@ -39,18 +39,19 @@ double MeshedSurface::estimated_cells(const Scheme &scheme, MeshSize size) {
   return growth * 1.5 * surface().area() / (h * h);
 }
 
-const Topology &MeshedSurface::topology(const Scheme &scheme, MeshSize size) {
-  return scheme.method == Method::sfem ? quads(scheme, size)->topology
-                                       : cubes(scheme, size)->topology;
+const Mesh &MeshedSurface::mesh(const Scheme &scheme, MeshSize size) {
+  if (scheme.method == Method::sfem)
+    return *quads(scheme, size);
+  return *cubes(scheme, size);
 }
 
 RunResult::Mesh MeshedSurface::describe(const Scheme &scheme, MeshSize size) {
   if (scheme.method == Method::sfem) {
     const SurfaceMesh &mesh = *quads(scheme, size);
-    return {mesh.topology.n_global_entities[2], mesh.longest_edge, mesh.longest_edge};
+    return {mesh.n_global_cells(), mesh.longest_edge(), mesh.longest_edge()};
   }
   const CutMesh &mesh = *cubes(scheme, size);
-  return {mesh.topology.n_global_entities[3], mesh.h, CutStatistics(mesh).surface_mesh_size};
+  return {mesh.n_global_cells(), mesh.h, CutStatistics(mesh).surface_mesh_size};
 }
 
 std::unique_ptr<Discretization> MeshedSurface::discretize(const Scheme &scheme, MeshSize size,

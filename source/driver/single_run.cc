@@ -2,7 +2,8 @@
 #include <surflow/analysis/vortices.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/trace/mapping_field.h>
+#include <surflow/discretization/trace/trace_fem.h>
+#include <surflow/driver/problem_model.h>
 #include <surflow/driver/single_run.h>
 
 #include <iomanip>
@@ -22,9 +23,8 @@ RunResult count(MeshedSurface &meshes, const Case &settings, const Scheme &schem
   result.refinements = scheme.refinements;
   result.sweep = settings.sweep;
   result.mesh = meshes.describe(scheme, settings.discretization.mesh_size);
-  const SystemSize size =
-      system_size(scheme.formulation, meshes.topology(scheme, settings.discretization.mesh_size),
-                  scheme.degree);
+  const SystemSize size = system_size(
+      scheme.formulation, meshes.mesh(scheme, settings.discretization.mesh_size), scheme.degree);
   result.unknowns = size.unknowns;
   result.unknowns_total = size.unknowns_total;
   result.nonzeros = size.nonzeros;
@@ -47,17 +47,17 @@ void record_vortices(const std::vector<Vortex> &vortices, RunResult &result) {
   }
 }
 
-void analyse(const Discretization &discretization, const Problem &problem, const Flow &flow,
-             Log &log, RunResult &result) {
+void analyse(const Discretization &discretization, const Model &model, const Flow &flow, Log &log,
+             RunResult &result) {
   const Log::Timer timer(log, "analysis");
   result.solver = {flow.solver, flow.convergence.iterations, flow.convergence.residual};
   result.weights = flow.weights;
   result.removed_force_l2 = flow.removed_force;
-  const Measures measures = measure(discretization, problem, flow);
+  const Measures measures = measure(discretization, model, flow);
   result.surface.area = measures.area;
   result.norms = measures.norms;
   result.errors = measures.errors;
-  if (velocity_is_resolved(discretization, problem, measures))
+  if (velocity_is_resolved(discretization, model, measures))
     record_vortices(find_vortices(discretization, flow, measures), result);
   else if (measures.velocity_gradient > 0)
     log.warn("The velocity is no larger than its discretization error: either the pressure "
@@ -73,19 +73,19 @@ RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &sc
     return result;
 
   const Log::Timer timer(log, "geometry");
-  const Problem problem(settings.problem, meshes.surface());
+  const Model model = model_of(settings.problem, meshes.surface());
   const std::unique_ptr<Discretization> discretization =
       meshes.discretize(scheme, settings.discretization.mesh_size, log);
-  const Flow flow = solve_flow(scheme.formulation, *discretization, problem, settings, log);
+  const Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log);
   log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",
                   std::setprecision(2), flow.convergence.residual));
-  analyse(*discretization, problem, flow, log, result);
+  analyse(*discretization, model, flow, log, result);
 
   const Log::Timer output_timer(log, "output");
   if (settings.output.write_solution)
-    write("surface", flow_patches(*discretization, problem, flow));
+    write("surface", flow_patches(*discretization, model, flow));
   if (settings.output.write_cut_cells && scheme.method == Method::trace_fem)
-    write("cut_cells", MappingField(dynamic_cast<const TraceFem &>(*discretization)).patches());
+    write("cut_cells", dynamic_cast<const TraceFem &>(*discretization).cube_patches());
   return result;
 }
 

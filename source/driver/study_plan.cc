@@ -1,9 +1,9 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
+#include <surflow/driver/problem_model.h>
 #include <surflow/driver/single_run.h>
 #include <surflow/driver/study_plan.h>
-#include <surflow/formulation/problem.h>
 
 #include <iomanip>
 
@@ -60,14 +60,16 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
                      0.29 * (mesh.vertices[d] - mesh.vertices[a]));
   project_to_surface(surface, points);
 
-  const Problem problem(planned.settings.problem, surface);
-  for (const std::optional<SurfaceFunction> &function :
-       {std::optional(problem.force), problem.divergence, problem.exact_velocity,
-        problem.exact_pressure})
-    if (function) {
-      function->evaluate(pack_points(points));
-      function->require_finite(communicator);
-    }
+  PointGroup samples;
+  samples.position = pack_points(points);
+  samples.weight.resize(samples.position.size());
+  const Model model = model_of(planned.settings.problem, surface);
+  communicator.agree_on_errors([&] {
+    for (const std::optional<Coefficient> &function :
+         {std::optional(model.force), model.divergence, model.exact_velocity, model.exact_pressure})
+      if (function)
+        function->evaluate(samples);
+  });
 }
 
 } // namespace

@@ -1,2 +1,3 @@
 find_package(LAPACK REQUIRED)
-surflow_module(formulation PUBLIC surflow_solver PRIVATE LAPACK::LAPACK)
+surflow_module(formulation PUBLIC surflow_model surflow_solver PRIVATE LAPACK::LAPACK)
+target_precompile_headers(surflow_formulation REUSE_FROM surflow_discretization)

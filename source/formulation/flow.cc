@@ -7,38 +7,20 @@ namespace surflow {
 
 namespace {
 
-Force force_of(const Problem &problem) {
-  return [&problem](const PointGroup &group) {
-    const std::vector<Pack> &values = problem.force.evaluate(group.position);
-    std::vector<PointPack> force(group.size());
-    for (unsigned q = 0; q < group.size(); ++q)
-      force[q] = vector_at(values, group.size(), q);
-    return force;
-  };
-}
-
-Vector right_hand_side(const FlowSystem &system, const Problem &problem) {
+BlockVector right_hand_side(const FlowSystem &system, const Model &model) {
   const Log::Timer timer(system.context.log, "right_hand_side");
-  const Communicator &communicator = system.context.discretization.communicator();
-  Vector rhs = system.load(force_of(problem));
-  problem.force.require_finite(communicator);
-  if (problem.divergence) {
-    system.add_divergence(*problem.divergence, rhs);
-    problem.divergence->require_finite(communicator);
-  }
+  BlockVector rhs = system.load(model.force);
+  if (model.divergence)
+    system.add_divergence(*model.divergence, rhs);
   return rhs;
 }
 
 } // namespace
 
-Flow solve_flow(Formulation formulation, const Discretization &discretization,
-                const Problem &problem, const Case &settings, Log &log) {
+Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
+                const Case &settings, Log &log) {
   const Log::Timer timer(log, "solver_setup");
-  const double gamma = problem.friction / (2 * problem.viscosity);
-  const FlowContext context{
-      discretization,  problem.viscosity,
-      gamma,           Weights(settings.discretization, discretization, gamma),
-      settings.solver, log};
+  const FlowContext context(discretization, model, settings.discretization, settings.solver, log);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system =
       taylor_hood ? taylor_hood_system(context) : stream_function_system(context);
@@ -46,39 +28,38 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization,
       !settings.discretization.stream_function_stabilization.power)
     log.info("  Stabilization 1/h, not the paper's h, for bounded iterations. On the paper's test, "
              "velocity errors differ by at most 3%.");
-  check_divergence(formulation, context, problem);
-  Vector rhs = right_hand_side(*system, problem);
-  const FreeMotions free_motions(context, force_of(problem),
-                                 settings.surface.level_set.has_value());
+  check_divergence(formulation, context);
+  BlockVector rhs = right_hand_side(*system, model);
+  const FreeMotions free_motions(context, settings.surface.level_set.has_value());
 
-  Vector solution;
+  BlockVector solution;
   Convergence convergence;
   {
+    // The solver's memory is freed for the reconstructions.
     const SystemSolver solver(*system, free_motions.constraint_loads(*system));
     const Log::Timer solve_timer(log, "solve");
-    convergence = solver.solve(std::move(rhs), solution);
+    solution.reinit(rhs);
+    convergence = solver.solve(solution, rhs);
+    rhs.reinit(0);
   }
 
-  // The reconstructions meet the force at other points.
-  Flow flow = system->flow(std::move(solution), force_of(problem));
-  problem.force.require_finite(discretization.communicator());
-  flow.solver = settings.solver.type == SolverType::direct ? to_string(SolverType::direct)
-                                                           : system->block_solver_name();
+  Flow flow = system->flow(std::move(solution), model.force);
+  flow.solver = context.is_direct() ? to_string(SolverType::direct) : system->block_solver_name();
   flow.convergence = convergence;
   free_motions.report(flow);
   return flow;
 }
 
-SystemSize system_size(Formulation formulation, const Topology &topology, unsigned degree) {
+SystemSize system_size(Formulation formulation, const Mesh &mesh, unsigned degree) {
   const unsigned k = degree;
   if (formulation == Formulation::stream_function) {
-    const std::uint64_t unknowns = 2 * topology.n_unknowns(k + 1);
-    return {unknowns, unknowns + 4 * topology.n_unknowns(k), 4 * topology.n_nonzeros(k + 1, k + 1)};
+    const std::uint64_t unknowns = 2 * mesh.n_unknowns(k + 1);
+    return {unknowns, unknowns + 4 * mesh.n_unknowns(k), 4 * mesh.n_nonzeros(k + 1, k + 1)};
   }
-  const std::uint64_t unknowns = 3 * topology.n_unknowns(k) + topology.n_unknowns(k - 1);
-  const std::uint64_t stabilized = topology.dim == 3 ? topology.n_nonzeros(k - 1, k - 1) : 0;
+  const std::uint64_t unknowns = 3 * mesh.n_unknowns(k) + mesh.n_unknowns(k - 1);
+  const std::uint64_t stabilized = mesh.dim == 3 ? mesh.n_nonzeros(k - 1, k - 1) : 0;
   return {unknowns, unknowns,
-          9 * topology.n_nonzeros(k, k) + 6 * topology.n_nonzeros(k, k - 1) + stabilized};
+          9 * mesh.n_nonzeros(k, k) + 6 * mesh.n_nonzeros(k, k - 1) + stabilized};
 }
 
 } // namespace surflow

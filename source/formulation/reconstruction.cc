@@ -1,3 +1,4 @@
+#include <surflow/formulation/piece_means.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
@@ -8,79 +9,88 @@ namespace surflow {
 
 namespace {
 
-Vector solve_positive(const FlowContext &context, const std::string &name, const LinearMap &matrix,
-                      const LinearMap &preconditioner, Vector rhs) {
+/// Replaces the right-hand side by the solution.
+void solve_positive(const FlowContext &context, const std::string &name,
+                    const LinearMap<Vector> &matrix, const LinearMap<Vector> &preconditioner,
+                    Vector &rhs) {
   Vector solution;
+  solution.reinit(rhs);
   context.krylov(KrylovSolver::conjugate_gradients, name)
-      .solve(matrix, preconditioner, std::move(rhs), solution,
-             context.discretization.communicator(), context.log);
-  return solution;
+      .solve(matrix, solution, rhs, preconditioner, context.log);
+  rhs.swap(solution);
+}
+
+/// The vector field with these three scalar components.
+NodalField join_components(const Discretization &discretization, const BlockVector &components) {
+  const Space &scalar = discretization.space(scalar_element(discretization.degree));
+  const Space &space = discretization.space(vector_element(discretization.degree));
+  const GhostAccess<double> ghosts(components);
+  Vector joined = space.make_vector();
+  space.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+    for (unsigned c = 0; c < 3; ++c)
+      joined.local_element(3 * node + c) = components.block(c).local_element(scalar.index(cell, i));
+  });
+  return {space, std::move(joined)};
 }
 
 } // namespace
 
-NodalField reconstruct_velocity(const FlowContext &context, const double *stream_function) {
+NodalField reconstruct_velocity(const FlowContext &context, const NodalField &stream_function) {
   const Log::Timer timer(context.log, "reconstruction");
   const Discretization &discretization = context.discretization;
   const unsigned k = discretization.degree;
-  const Kernel kernel = pointwise<1, 3>([](const SurfacePoint &point, const Jet *psi, Jet *v) {
-    terms::source(cross(point.better_normal(), point.frame().embed(psi->gradient)), v);
-  });
-  Vector velocity =
-      Operator(discretization, {{k + 1}, {k, k, k}, needs::frame | needs::better_normal, kernel},
-               {k, Rule::single_pass})
-          .apply(stream_function);
+  // The mass matrix does not couple the components, so each is a scalar field of its own.
+  const Form curl{{scalar_element(k + 1)},
+                  std::vector(3, scalar_element(k)),
+                  needs::frame | needs::better_normal,
+                  pointwise<1, 3>([](const auto &point, const auto *psi, auto *v) {
+                    terms::source(cross(point.better_normal(), point.frame().embed(psi->gradient)),
+                                  v);
+                  })};
+  BlockVector velocity = context.load(curl, k, stream_function.vector());
 
-  const Operator mass(discretization, mass_form(k, context.weights.reconstructed_velocity()),
-                      {k, Rule::system});
-  const LinearMap preconditioner =
-      context.solver.type == SolverType::direct
-          ? distributed_factor(AssembledMatrix(mass), Definiteness::positive)
-          : local_inverse(mass);
-  const std::size_t n = discretization.space(k).n_owned();
-  for (std::size_t c = 0; c < 3; ++c) {
-    double *component = velocity.data() + c * n;
-    const Vector solution = solve_positive(
-        context, "the velocity", [&](const double *in, double *out) { mass.apply(in, out); },
-        preconditioner, Vector(component, component + n));
-    std::copy(solution.begin(), solution.end(), component);
-  }
-  return NodalField::from_owned(discretization.space(k), 3, velocity.data());
+  const Form mass = mass_form(k, context.weights.reconstructed_velocity());
+  const LinearMap<Vector> matrix = context.matrix<Vector>(mass, k);
+  const LinearMap<Vector> preconditioner =
+      context.is_direct() ? context.factor(mass)
+                          : local_inverse({discretization, mass, {k, Rule::system}});
+  for (unsigned c = 0; c < 3; ++c)
+    solve_positive(context, "the velocity", matrix, preconditioner, velocity.block(c));
+  return join_components(discretization, velocity);
 }
 
-NodalField reconstruct_pressure(const FlowContext &context, const double *stream_function,
-                                const Force &force) {
+NodalField reconstruct_pressure(const FlowContext &context, const NodalField &stream_function,
+                                const Coefficient &force) {
   const Log::Timer timer(context.log, "reconstruction");
   const Discretization &discretization = context.discretization;
   const unsigned k = discretization.degree;
-  const Kernel kernel = [&](const PointGroup &group, const Jet *trial, Jet *test) {
-    const std::vector<PointPack> f = force(group);
-    for_each_point<1, 1>(group, trial, test,
-                         [&](const SurfacePoint &point, const Jet *psi, Jet *xi) {
-                           const Pack c = 2 * context.viscosity * point.gauss_curvature();
-                           const Tangent velocity = terms::curl_of(*psi);
-                           terms::flux({c * velocity[0], c * velocity[1]}, *xi);
-                           terms::flux(point.frame().project(f[point.index]), *xi);
-                         });
-  };
+  const Kernel kernel =
+      pointwise<1, 1>([mu = context.viscosity](const auto &point, const auto *psi, auto *xi) {
+        const auto c = point.pack(2 * mu) * point.gauss_curvature();
+        const auto velocity = terms::curl_of(*psi);
+        terms::flux({c * velocity[0], c * velocity[1]}, *xi);
+        terms::flux(point.frame().project(point.vector_coefficient(0)), *xi);
+      });
   // Weak stabilisation does not damp the quadrature error, so then the rule follows ψ's degree.
   const double rho = context.weights.reconstructed_pressure();
   const bool weak = discretization.is_unfitted() && context.weights.defeats_multigrid(rho);
   const unsigned rule_degree = weak ? k + 1 : k;
-  Vector rhs =
-      Operator(discretization,
-               {{k + 1}, {k}, needs::position | needs::frame | needs::gauss_curvature, kernel},
-               {rule_degree, Rule::single_pass})
-          .apply(stream_function);
+  BlockVector load = context.load({{scalar_element(k + 1)},
+                                   {scalar_element(k)},
+                                   needs::frame | needs::gauss_curvature,
+                                   kernel,
+                                   {force}},
+                                  rule_degree, stream_function.vector());
+  Vector &pressure = load.block(0);
 
-  const Operator laplacian(discretization, laplace_form(k, 0, rho), {rule_degree, Rule::system});
+  const LinearMap<Vector> laplacian = context.matrix<Vector>(laplace_form(k, 0, rho), rule_degree);
   const PieceMeans means(discretization, k);
-  means.make_solvable(rhs.data());
+  means.make_solvable(pressure);
   const double shift = 0.01 / (context.size() * context.size());
-  Vector pressure = solve_positive(context, "the pressure", means.definite(laplacian, shift),
-                                   context.laplace_inverse(k, shift, rho), std::move(rhs));
-  means.remove_mean(pressure.data());
-  return NodalField::from_owned(discretization.space(k), 1, pressure.data());
+  solve_positive(context, "the pressure", means.definite(laplacian, shift),
+                 context.laplace_inverse(k, shift, rho), pressure);
+  means.remove_mean(pressure);
+  return {discretization.space(scalar_element(k)), std::move(pressure)};
 }
 
 } // namespace surflow

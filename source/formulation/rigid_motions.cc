@@ -1,5 +1,4 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/operator.h>
 #include <surflow/formulation/rigid_motions.h>
 
 extern "C" void dsygv_(const int *type, const char *job, const char *uplo, const int *n, double *a,
@@ -14,23 +13,21 @@ namespace {
 void for_each_surface_point(
     const Discretization &discretization,
     const std::function<void(unsigned, double, const Point &, const Point &)> &visit) {
-  const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *) {
+  const auto visit_group = [&](const PointGroup &group, const Jet *) {
     std::vector<Point> points;
     for (unsigned i = 0; i < group.size() * lanes; ++i)
       points.push_back(lane_of(group.position[i / lanes], i % lanes));
     project_to_surface(discretization.surface, points);
     const std::vector<Point> n = normals(*discretization.surface.level_set, points);
     for (unsigned i = 0; i < points.size(); ++i)
-      visit(discretization.topology().cell_piece[group.cell[i % lanes]],
+      visit(discretization.mesh().piece_of(group.cell[i % lanes]),
             group.weight[i / lanes][i % lanes], points[i], n[i]);
   };
-  const Operator pass(discretization, {{}, {}, needs::position, kernel},
-                      {discretization.degree, Rule::single_pass});
-  discretization.communicator().agree_on_errors([&] { pass.apply(); });
+  visit_points(discretization, discretization.degree, needs::position, {}, visit_group);
 }
 
 std::vector<Point> centroids(const Discretization &discretization) {
-  const std::size_t n_pieces = discretization.topology().n_pieces;
+  const std::size_t n_pieces = discretization.mesh().n_pieces();
   std::vector<double> moments(4 * n_pieces, 0);
   for_each_surface_point(discretization,
                          [&](std::size_t piece, double weight, const Point &x, const Point &) {
@@ -46,13 +43,27 @@ std::vector<Point> centroids(const Discretization &discretization) {
 
 } // namespace
 
-PointPack RigidMotion::at(const PointGroup &group, unsigned q, const Topology &topology) const {
+PointPack RigidMotion::at(const PointGroup &group, unsigned q, const Mesh &mesh) const {
   Pack on_piece{};
   for (unsigned lane = 0; lane < lanes; ++lane)
-    on_piece[lane] = topology.cell_piece[group.cell[lane]] == piece ? 1 : 0;
+    on_piece[lane] = mesh.piece_of(group.cell[lane]) == piece ? 1 : 0;
   const PointPack velocity =
       broadcast(translation) + cross(broadcast(rotation), group.position[q] - broadcast(center));
   return on_piece * group.frame[q].embed(group.frame[q].project(velocity));
+}
+
+Coefficient RigidMotion::as_force(const Mesh &mesh) const {
+  const auto values = [motion = *this, &mesh](const PointGroup &group) {
+    const std::size_t n = group.size();
+    std::vector<Pack> components(3 * n);
+    for (unsigned q = 0; q < n; ++q) {
+      const PointPack velocity = motion.at(group, q, mesh);
+      for (unsigned c = 0; c < 3; ++c)
+        components[c * n + q] = velocity[c];
+    }
+    return components;
+  };
+  return {3, needs::frame, values, {"", "A rigid motion"}};
 }
 
 std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,

@@ -3,18 +3,39 @@
 
 namespace surflow {
 
+namespace {
+
+Form stabilized_form(unsigned degree, const Kernel &kernel, double rho) {
+  Form form{{scalar_element(degree)}, {scalar_element(degree)}, 0, kernel};
+  form.stabilization = {{0, 0, rho}};
+  form.is_symmetric = true;
+  return form;
+}
+
+} // namespace
+
 Form mass_form(unsigned degree, double rho) {
-  const Kernel kernel =
-      pointwise<1, 1>([](const SurfacePoint &, const Jet *u, Jet *v) { terms::mass(1, *u, *v); });
-  return {{degree}, {degree}, 0, kernel, {{0, 0, rho}}, false};
+  const Kernel kernel = pointwise<1, 1>(
+      [](const auto &point, const auto *u, auto *v) { terms::mass(point.pack(1), *u, *v); });
+  Form form = stabilized_form(degree, kernel, rho);
+  form.uses_gradients = false;
+  return form;
 }
 
 Form laplace_form(unsigned degree, double shift, double rho) {
-  const Kernel kernel = pointwise<1, 1>([shift](const SurfacePoint &, const Jet *u, Jet *v) {
-    terms::diffusion(1.0, *u, *v);
-    terms::mass(shift, *u, *v);
+  const Kernel kernel = pointwise<1, 1>([shift](const auto &point, const auto *u, auto *v) {
+    terms::diffusion(point.pack(1), *u, *v);
+    terms::mass(point.pack(shift), *u, *v);
   });
-  return {{degree}, {degree}, 0, kernel, {{0, 0, rho}}};
+  return stabilized_form(degree, kernel, rho);
+}
+
+Form source_form(unsigned degree, const Coefficient &f) {
+  const Kernel kernel = pointwise<0, 1>(
+      [](const auto &point, const auto *, auto *v) { terms::source(point.coefficient(0), *v); });
+  Form form{{}, {scalar_element(degree)}, 0, kernel, {f}};
+  form.uses_gradients = false;
+  return form;
 }
 
 } // namespace surflow

@@ -1,32 +1,24 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/formulation/solvability.h>
-#include <surflow/solver/constraints.h>
 
 namespace surflow {
 
 namespace {
 
-void visit_points(const Discretization &discretization,
-                  const std::function<void(const PointGroup &)> &visit) {
-  const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *) { visit(group); };
-  Operator(discretization, {{}, {}, needs::position | needs::frame, kernel},
-           {discretization.degree, Rule::single_pass})
-      .apply();
-}
-
-void require_zero_divergence(const Discretization &discretization, const Problem &problem) {
+void require_zero_divergence(const Discretization &discretization, const Model &model) {
   std::vector<double> squares(2, 0);
-  visit_points(discretization, [&](const PointGroup &group) {
-    const std::vector<Pack> &g = problem.divergence->evaluate(group.position);
-    const std::vector<Pack> &u = problem.exact_velocity->evaluate(group.position);
-    for (unsigned q = 0; q < group.size(); ++q) {
-      const PointPack velocity = vector_at(u, group.size(), q);
-      squares[0] += sum_of_lanes(group.weight[q] * g[q] * g[q]);
-      squares[1] += sum_of_lanes(group.weight[q] * dot(velocity, velocity));
-    }
-  });
-  problem.divergence->require_finite(discretization.communicator());
+  const unsigned needed = model.divergence->geometry() | model.exact_velocity->geometry();
+  visit_points(discretization, discretization.degree, needed, {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> g = model.divergence->evaluate(group);
+                 const std::vector<Pack> u = model.exact_velocity->evaluate(group);
+                 for (unsigned q = 0; q < group.size(); ++q) {
+                   const PointPack velocity = vector_at(u, group.size(), q);
+                   squares[0] += sum_of_lanes(group.weight[q] * g[q] * g[q]);
+                   squares[1] += sum_of_lanes(group.weight[q] * dot(velocity, velocity));
+                 }
+               });
   squares = discretization.communicator().sum(squares);
   // Γ_h is not quite the surface, so a field that is free of divergence there alone shows a little.
   if (std::sqrt(squares[0]) * discretization.surface.size() > 1e-3 * std::sqrt(squares[1]))
@@ -35,21 +27,21 @@ void require_zero_divergence(const Discretization &discretization, const Problem
                      "Set Discretization/Formulation = Taylor-Hood.");
 }
 
-void require_zero_mean(const FlowContext &context, const SurfaceFunction &divergence) {
-  const Topology &topology = context.discretization.topology();
-  std::vector<double> integrals(std::size_t{2} * topology.n_pieces, 0);
-  visit_points(context.discretization, [&](const PointGroup &group) {
-    const std::vector<Pack> &g = divergence.evaluate(group.position);
-    for (unsigned q = 0; q < group.size(); ++q)
-      for (unsigned lane = 0; lane < lanes; ++lane) {
-        const std::size_t piece = topology.cell_piece[group.cell[lane]];
-        integrals[2 * piece] += group.weight[q][lane] * g[q][lane];
-        integrals[2 * piece + 1] += group.weight[q][lane] * std::abs(g[q][lane]);
-      }
-  });
-  divergence.require_finite(topology.communicator);
-  integrals = topology.communicator.sum(integrals);
-  for (std::size_t piece = 0; piece < topology.n_pieces; ++piece) {
+void require_zero_mean(const FlowContext &context, const Coefficient &divergence) {
+  const Mesh &mesh = context.discretization.mesh();
+  std::vector<double> integrals(std::size_t{2} * mesh.n_pieces(), 0);
+  visit_points(context.discretization, context.discretization.degree, divergence.geometry(), {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> g = divergence.evaluate(group);
+                 for (unsigned q = 0; q < group.size(); ++q)
+                   for (unsigned lane = 0; lane < lanes; ++lane) {
+                     const std::size_t piece = mesh.piece_of(group.cell[lane]);
+                     integrals[2 * piece] += group.weight[q][lane] * g[q][lane];
+                     integrals[2 * piece + 1] += group.weight[q][lane] * std::abs(g[q][lane]);
+                   }
+               });
+  integrals = mesh.communicator.sum(integrals);
+  for (std::size_t piece = 0; piece < mesh.n_pieces(); ++piece) {
     const double net = integrals[2 * piece];
     const double gross = integrals[2 * piece + 1];
     if (std::abs(net) > 0.01 * gross)
@@ -63,25 +55,42 @@ void require_zero_mean(const FlowContext &context, const SurfaceFunction &diverg
   }
 }
 
-} // namespace
-
-void check_divergence(Formulation formulation, const FlowContext &context, const Problem &problem) {
-  if (!problem.divergence)
-    return;
-  if (!problem.divergence_is_derived)
-    require_zero_mean(context, *problem.divergence);
-  else if (formulation == Formulation::stream_function)
-    require_zero_divergence(context.discretization, problem);
+/// ∫ u · v for each motion v.
+std::vector<double> parts_along(const std::vector<RigidMotion> &motions,
+                                const Discretization &discretization, const NodalField &velocity) {
+  std::vector<double> sums(motions.size(), 0);
+  visit_points(discretization, discretization.degree, needs::position | needs::frame, {velocity},
+               [&](const PointGroup &group, const Jet *u) {
+                 const std::size_t n = group.size();
+                 for (unsigned q = 0; q < n; ++q)
+                   for (std::size_t i = 0; i < motions.size(); ++i)
+                     sums[i] +=
+                         sum_of_lanes(group.weight[q] *
+                                      dot(PointPack{u[q].value, u[n + q].value, u[2 * n + q].value},
+                                          motions[i].at(group, q, discretization.mesh())));
+               });
+  return discretization.communicator().sum(sums);
 }
 
-FreeMotions::FreeMotions(const FlowContext &context, const Force &force, bool surface_is_exact)
-    : context(context) {
+} // namespace
+
+void check_divergence(Formulation formulation, const FlowContext &context) {
+  const Model &model = context.model;
+  if (!model.divergence)
+    return;
+  if (!model.divergence_is_derived)
+    require_zero_mean(context, *model.divergence);
+  else if (formulation == Formulation::stream_function)
+    require_zero_divergence(context.discretization, model);
+}
+
+FreeMotions::FreeMotions(const FlowContext &context, bool surface_is_exact) : context(context) {
   if (context.relative_friction * context.size() * context.size() > 0.01)
     return;
+  const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
   constexpr double tangential = 1e-6;
-  for (const RigidMotion &motion :
-       tangential_rigid_motions(context.discretization, nearly_tangential))
+  for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential))
     if (!surface_is_exact || motion.normal_part < tangential)
       motions.push_back(motion);
     else
@@ -91,40 +100,34 @@ FreeMotions::FreeMotions(const FlowContext &context, const Force &force, bool su
                               " meets almost no resistance "
                               "and is sensitive to the mesh. Check it by refining."));
 
+  const Coefficient &force = context.model.force;
   std::vector<double> sums(motions.size() + 1, 0);
-  const Topology &topology = context.discretization.topology();
-  visit_points(context.discretization, [&](const PointGroup &group) {
-    const std::vector<PointPack> f = force(group);
-    for (unsigned q = 0; q < group.size(); ++q)
-      for (std::size_t i = 0; i < sums.size(); ++i)
-        sums[i] +=
-            sum_of_lanes(group.weight[q] *
-                         dot(f[q], i < motions.size() ? motions[i].at(group, q, topology) : f[q]));
-  });
-  torques = topology.communicator.sum(sums);
+  visit_points(
+      discretization, discretization.degree, force.geometry() | needs::frame, {},
+      [&](const PointGroup &group, const Jet *) {
+        const std::vector<Pack> values = force.evaluate(group);
+        for (unsigned q = 0; q < group.size(); ++q) {
+          const PointPack f = vector_at(values, group.size(), q);
+          for (std::size_t i = 0; i < sums.size(); ++i)
+            sums[i] += sum_of_lanes(
+                group.weight[q] *
+                dot(f, i < motions.size() ? motions[i].at(group, q, discretization.mesh()) : f));
+        }
+      });
+  torques = discretization.communicator().sum(sums);
   force_squared = torques.back();
   torques.pop_back();
 }
 
-Force FreeMotions::force_of(const RigidMotion &motion) const {
-  return [this, &motion](const PointGroup &group) {
-    std::vector<PointPack> values(group.size());
-    for (unsigned q = 0; q < group.size(); ++q)
-      values[q] = motion.at(group, q, context.discretization.topology());
-    return values;
-  };
-}
-
-std::vector<Vector> FreeMotions::constraint_loads(const FlowSystem &system) const {
-  std::vector<Vector> loads;
+std::vector<BlockVector> FreeMotions::constraint_loads(const FlowSystem &system) const {
+  std::vector<BlockVector> loads;
   if (context.relative_friction == 0)
     for (const RigidMotion &motion : motions)
-      loads.push_back(system.load(force_of(motion)));
+      loads.push_back(system.load(motion.as_force(context.discretization.mesh())));
   return loads;
 }
 
 void FreeMotions::report(Flow &flow) const {
-  const Communicator &communicator = context.discretization.communicator();
   if (context.relative_friction == 0) {
     double removed = 0;
     for (const double torque : torques)
@@ -139,11 +142,10 @@ void FreeMotions::report(Flow &flow) const {
     return;
   }
 
-  // The exact flow has α ∫ u · v = ∫ f · v for each motion v.
-  Vector velocity;
-  for (unsigned c = 0; c < 3 && !motions.empty(); ++c)
-    velocity.insert(velocity.end(), flow.velocity.component(c),
-                    flow.velocity.component(c) + flow.velocity.space->n_owned());
+  // With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
+  if (motions.empty() || !context.model.friction.constant())
+    return;
+  const std::vector<double> amounts = parts_along(motions, context.discretization, flow.velocity);
   const double friction = 2 * context.viscosity * context.relative_friction;
   const double viscous_speed =
       std::sqrt(force_squared) * context.size() * context.size() / (2 * context.viscosity);
@@ -151,11 +153,8 @@ void FreeMotions::report(Flow &flow) const {
   double rotation = 0;
   for (std::size_t i = 0; i < motions.size(); ++i) {
     const double exact = torques[i] / friction;
-    const double computed =
-        global_dot(velocity_load(context.discretization, 1, force_of(motions[i])), velocity.data(),
-                   communicator);
-    error = std::hypot(error, computed - exact);
-    rotation = std::hypot(rotation, computed);
+    error = std::hypot(error, amounts[i] - exact);
+    rotation = std::hypot(rotation, amounts[i]);
   }
   if (error > 0.01 * (rotation + viscous_speed))
     context.log.warn("The friction is too small for this mesh: the rigid rotation in the flow is "

@@ -1,16 +1,16 @@
-// Stream function ψ and vorticity φ = Δψ in Q_(k+1). With β = α/μ and a = ∫ ∇·∇ + ρ s,
+// Stream function ψ and vorticity ω = Δψ in Q_(k+1). With β = α/μ and a = ∫ ∇·∇ + ρ s,
 //
-//     a(φ, ξ) - ∫ (β - 2K̃_h) ∇ψ·∇ξ = -1/μ ∫ f · (n_h × ∇ξ)
-//     a(ψ, η) + ∫ φ η              = 0.
+//     a(ω, ξ) - ∫ (β - 2K̃_h) ∇ψ·∇ξ = -1/μ ∫ f · (n_h × ∇ξ)
+//     a(ψ, ζ) + ∫ ω ζ              = 0.
 //
 // Where β exceeds 5/L², that share of the friction term carries ρ s and that of the mass term
 // ρ h² s. Else they would swamp all control of the unknowns off the surface.
 //
-// The unknown vorticity is φ/σ and the first equation is divided by σ = 1/L² + β, so that both
+// The unknown vorticity is ω/σ and the first equation is divided by σ = 1/L² + β, so that both
 // unknowns have the same size, whatever the units and the friction.
 
+#include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
-#include <surflow/formulation/piece_means.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/terms.h>
 
@@ -22,60 +22,65 @@ class StreamFunction : public FlowSystem {
 public:
   explicit StreamFunction(const FlowContext &context)
       : FlowSystem(context), degree(context.discretization.degree + 1),
-        n(context.discretization.space(degree).n_owned()), rho(context.weights.stream_function()),
+        element(scalar_element(degree)), rho(context.weights.stream_function()),
         beta(2 * context.relative_friction), unit(1 / (context.size() * context.size())),
-        sigma(unit + beta), weak_beta(std::min(beta, 5 * unit)) {}
+        sigma(unit + beta), weak_beta(std::min(beta, 5 * unit)) {
+    require(context.model.viscosity.constant() && context.model.friction.constant(),
+            "constant viscosity and friction for the stream function");
+  }
 
-  Form form(double relative_friction) const override {
-    const Kernel kernel = pointwise<2, 2>([friction = 2 * relative_friction, sigma = sigma](
-                                              const SurfacePoint &point, const Jet *u, Jet *v) {
-      terms::diffusion(1.0, u[1], v[0]);
-      terms::diffusion((2 * point.gauss_curvature() - friction) * (1 / sigma), u[0], v[0]);
-      terms::diffusion(1.0, u[0], v[1]);
-      terms::mass(sigma, u[1], v[1]);
+  Form form(double added_friction) const override {
+    const Kernel kernel = pointwise<2, 2>([friction = beta + 2 * added_friction, sigma = sigma](
+                                              const auto &point, const auto *trial, auto *test) {
+      const auto &psi = trial[0];
+      const auto &omega = trial[1];
+      auto &xi = test[0];
+      auto &zeta = test[1];
+      terms::diffusion(point.pack(1), omega, xi);
+      terms::diffusion((2 * point.gauss_curvature() - point.pack(friction)) * point.pack(1 / sigma),
+                       psi, xi);
+      terms::diffusion(point.pack(1), psi, zeta);
+      terms::mass(point.pack(sigma), omega, zeta);
     });
-    std::vector<Form::StabilizationTerm> stabilization = {{0, 1, rho}, {1, 0, rho}};
+    Form system{{element, element}, {element, element}, needs::gauss_curvature, kernel};
+    system.stabilization = {{0, 1, rho}, {1, 0, rho}};
     if (beta > weak_beta) {
-      stabilization.push_back({0, 0, -(beta - weak_beta) / sigma * rho});
-      stabilization.push_back({1, 1, sigma / beta * mass_stabilization()});
+      system.stabilization.push_back({0, 0, -(beta - weak_beta) / sigma * rho});
+      system.stabilization.push_back({1, 1, sigma / beta * mass_stabilization()});
     }
-    return {{degree, degree}, {degree, degree}, needs::gauss_curvature, kernel, stabilization};
+    system.is_symmetric = true;
+    return system;
   }
 
   unsigned floating_field() const override { return 0; }
 
-  /// In χ = φ - βψ the system is block triangular but for terms of lower order:
-  /// (a + β mass) ψ = r_η, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
-  LinearMap block_preconditioner(const PieceMeans &means) const override {
+  /// In χ = ω - βψ the system is block triangular but for terms of lower order:
+  /// (a + β mass) ψ = r_ζ, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
+  LinearMap<BlockVector> block_preconditioner(const PieceMeans &means) const override {
     const bool strong_friction = beta > weak_beta;
-    const LinearMap vorticity_inverse = context.laplace_inverse(degree, unit, rho);
-    const LinearMap stream_inverse =
+    const LinearMap<Vector> vorticity_inverse = context.laplace_inverse(degree, unit, rho);
+    const LinearMap<Vector> stream_inverse =
         strong_friction ? context.laplace_inverse(degree, beta, rho + mass_stabilization())
                         : vorticity_inverse;
     const Kernel kernel =
-        pointwise<1, 1>([c = -2 / sigma](const SurfacePoint &point, const Jet *psi, Jet *xi) {
-          terms::diffusion(c * point.gauss_curvature(), *psi, *xi);
+        pointwise<1, 1>([c = -2 / sigma](const auto &point, const auto *psi, auto *xi) {
+          terms::diffusion(point.pack(c) * point.gauss_curvature(), *psi, *xi);
         });
-    const double share = beta / sigma;
+    Form form{{element}, {element}, needs::gauss_curvature, kernel};
+    form.stabilization = {{0, 0, -weak_beta / sigma * rho}};
+    const auto coupling =
+        std::make_shared<Operator<>>(context.discretization, form, Rule{degree, Rule::system});
 
-    const auto coupling = std::make_shared<Operator>(
-        context.discretization,
-        Form{
-            {degree}, {degree}, needs::gauss_curvature, kernel, {{0, 0, -weak_beta / sigma * rho}}},
-        Rule{degree, Rule::system});
-
-    return [=, &means, rhs = Vector(n)](const double *in, double *out) mutable {
-      const std::size_t size = rhs.size();
-      double *psi = out;
-      double *phi = out + size;
-      stream_inverse(in + size, psi);
-      std::copy_n(in, size, rhs.data());
-      coupling->apply_and_add(psi, rhs.data());
-      vorticity_inverse(rhs.data(), phi);
-      for (std::size_t i = 0; i < size; ++i)
-        phi[i] += share * psi[i];
-      // A mean in φ would leave a residual that is answered by a constant ψ, and so never removed.
-      means.remove_mean(phi);
+    return [=, &means, share = beta / sigma](BlockVector &out, const BlockVector &in) {
+      Vector &psi = out.block(0);
+      Vector &omega = out.block(1);
+      stream_inverse(psi, in.block(1));
+      omega = in.block(0);
+      coupling->vmult_add(omega, psi);
+      vorticity_inverse(omega, omega);
+      omega.add(share, psi);
+      // A mean in ω would leave a residual that is answered by a constant ψ, and so never removed.
+      means.remove_mean(omega);
     };
   }
 
@@ -83,36 +88,26 @@ public:
     return context.factors_laplacian(degree, rho) ? "block factor" : "multigrid";
   }
 
-  Vector load(const Force &force) const override {
-    const double factor = -1 / (context.viscosity * sigma);
-    const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *test) {
-      const std::vector<PointPack> f = force(group);
-      for_each_point<0, 1>(group, nullptr, test,
-                           [&](const SurfacePoint &point, const Jet *, Jet *xi) {
-                             terms::curl_source(factor, point.frame().project(f[point.index]), *xi);
-                           });
-    };
-    Vector rhs(2 * n);
-    Operator(context.discretization, {{}, {degree}, needs::position | needs::frame, kernel},
-             {degree, Rule::single_pass})
-        .apply(nullptr, rhs.data());
-    return rhs;
+  BlockVector load(const Coefficient &force) const override {
+    const Kernel kernel = pointwise<0, 1>([](const auto &point, const auto *, auto *xi) {
+      terms::curl_source(point.frame().project(point.vector_coefficient(0)), *xi);
+    });
+    const Coefficient scaled = force.scaled(-1 / (context.viscosity * sigma));
+    return first_field_load({{}, {element}, needs::frame, kernel, {scaled}}, degree);
   }
 
-  Flow flow(Vector solution, const Force &force) const override {
-    for (std::size_t i = n; i < 2 * n; ++i)
-      solution[i] *= sigma;
-    const Space &space = context.discretization.space(degree);
+  Flow flow(BlockVector &&solution, const Coefficient &force) const override {
+    solution.block(1) *= sigma;
+    const Space &space = context.discretization.space(element);
+    const NodalField psi(space, std::move(solution.block(0)));
     // Cut rules are costly, so all that follows shares one.
-    std::shared_ptr<SurfaceQuadrature> shared_rule;
+    std::shared_ptr<SurfaceQuadrature<double>> shared_rule;
     if (context.discretization.is_unfitted())
       shared_rule = context.discretization.quadrature(
           {degree - 1, Rule::system},
           needs::position | needs::frame | needs::better_normal | needs::gauss_curvature);
-    Flow result{reconstruct_velocity(context, solution.data()),
-                reconstruct_pressure(context, solution.data(), force),
-                NodalField::from_owned(space, 1, solution.data()),
-                NodalField::from_owned(space, 1, solution.data() + n)};
+    Flow result{reconstruct_velocity(context, psi), reconstruct_pressure(context, psi, force), psi,
+                NodalField(space, std::move(solution.block(1)))};
     if (context.discretization.is_unfitted())
       result.weights = {{"stream_function_stabilization", rho},
                         {"velocity_stabilization", context.weights.reconstructed_velocity()},
@@ -127,7 +122,7 @@ private:
   }
 
   unsigned degree;
-  std::size_t n;
+  Element element;
   double rho;
   double beta;
   double unit;

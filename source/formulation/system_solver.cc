@@ -5,49 +5,62 @@
 
 namespace surflow {
 
-namespace {
-
-Operator system_operator(const FlowSystem &system, double relative_friction) {
-  const Form form = system.form(relative_friction);
-  return {system.context.discretization, form, {form.test_degrees[0], Rule::system}};
-}
-
-} // namespace
-
-SystemSolver::SystemSolver(const FlowSystem &system, std::vector<Vector> constraint_loads)
-    : context(system.context), matrix(system_operator(system, context.relative_friction)),
-      floating_start(matrix.test_fields().start(system.floating_field())),
-      means(context.discretization, matrix.form.test_degrees[system.floating_field()]),
-      preconditioner(context.solver.type == SolverType::direct
-                         ? whole_factor(system, !constraint_loads.empty())
-                         : system.block_preconditioner(means)),
-      constraints(std::move(constraint_loads), context.discretization.communicator()) {
-  preconditioner =
-      constraints.constrained(std::move(preconditioner), means.solvable(matrix, floating_start));
+SystemSolver::SystemSolver(const FlowSystem &system, std::vector<BlockVector> free_loads)
+    : context(system.context), floating(system.floating_field()),
+      orthogonality(std::move(free_loads)) {
+  const Form form = system.form(0);
+  if (context.is_direct()) {
+    means.emplace(context.discretization, form.test[floating].degree);
+    set_up_direct(system);
+  } else {
+    // The means come after the matrix, whose quadrature they can then share.
+    matrix = context.matrix<BlockVector>(form, form.test[0].degree);
+    means.emplace(context.discretization, form.test[floating].degree);
+    preconditioner = system.block_preconditioner(*means);
+  }
+  preconditioner = orthogonality.constrained(
+      std::move(preconditioner),
+      [this](BlockVector &out, const BlockVector &in) { solvable_vmult(out, in); });
   // Krylov vectors are too large to reuse what the set-up has freed.
   malloc_trim(0);
 }
 
-LinearMap SystemSolver::whole_factor(const FlowSystem &system, bool constrained) const {
-  // Rigid motions would make the matrix singular, so it gets a little friction, whose effect the
+void SystemSolver::set_up_direct(const FlowSystem &system) {
+  const unsigned degree = system.form(0).test[0].degree;
+  const auto assembled =
+      std::make_shared<AssembledMatrix>(context.assemble(system.form(0), degree));
+  matrix = map_of<BlockVector>(assembled);
+  // Rigid motions would make the factor singular, so it gets a little friction, whose effect the
   // iteration then removes.
-  const double friction =
-      constrained ? 1e-4 / (context.size() * context.size()) : context.relative_friction;
-  AssembledMatrix assembled(system_operator(system, friction));
-  means.pin(assembled, floating_start, -1);
-  return distributed_factor(std::move(assembled), Definiteness::indefinite);
+  const double friction = 1e-4 / (context.size() * context.size());
+  SparseEntries entries = orthogonality.empty()
+                              ? assembled->entries()
+                              : context.assemble(system.form(friction), degree).entries();
+  means->pin(entries, floating, -1);
+  preconditioner = distributed_factor(std::move(entries), Definiteness::indefinite);
 }
 
-Convergence SystemSolver::solve(Vector rhs, Vector &solution) const {
-  means.make_solvable(rhs.data() + floating_start);
-  constraints.project(rhs.data());
-  const LinearMap apply = constraints.projected(means.solvable(matrix, floating_start));
-  const KrylovSolver::Method method =
-      context.discretization.is_unfitted() ? KrylovSolver::flexible_gmres : KrylovSolver::gmres;
+/// Otherwise round-off would pile up in a residual that no iteration can reduce.
+void SystemSolver::solvable_vmult(BlockVector &out, const BlockVector &in) const {
+  matrix(out, in);
+  means->make_solvable(out.block(floating));
+}
+
+Convergence SystemSolver::solve(BlockVector &solution, BlockVector &rhs) const {
+  means->make_solvable(rhs.block(floating));
+  orthogonality.project(rhs);
+  orthogonality.project(solution);
+  const LinearMap<BlockVector> projected = [this](BlockVector &out, const BlockVector &in) {
+    solvable_vmult(out, in);
+    orthogonality.project(out);
+  };
+  // Only the Schwarz smoother of TraceFEM rounds to single precision.
+  const KrylovSolver::Method method = context.discretization.is_unfitted() && !context.is_direct()
+                                          ? KrylovSolver::flexible_gmres
+                                          : KrylovSolver::gmres;
   const Convergence convergence = context.krylov(method, "the flow")
-                                      .solve(apply, preconditioner, std::move(rhs), solution,
-                                             context.discretization.communicator(), context.log);
-  means.remove_mean(solution.data() + floating_start);
+                                      .solve(projected, solution, rhs, preconditioner, context.log);
+  means->remove_mean(solution.block(floating));
   return convergence;
 }
 

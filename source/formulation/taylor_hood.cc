@@ -1,8 +1,10 @@
 // Velocity in Q_k and pressure in Q_(k-1), with tangentiality by a consistent penalty.
 //
 // The momentum equation is divided by 2μ, and the unknown pressure is p / (2μ κ). With γ = α/2μ
-// and κ = 1/L + γL, it has the size of the velocity, whatever the units and the friction.
+// and κ = 1/L + γL, it has the size of the velocity, whatever the units and the friction. Where μ
+// and α vary, these scales come from their means.
 
+#include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
@@ -14,91 +16,93 @@ namespace {
 
 constexpr unsigned velocity_geometry = needs::frame | needs::better_normal | needs::weingarten;
 
-/// E_T(u):E_T(v) + γ P_h u·P_h v + η (u·ñ_h)(v·ñ_h), and with 4 fields κ (v·∇p + u·∇q).
-template <unsigned n_fields>
-Kernel stokes_kernel(const Weights &weights, double gamma, double kappa) {
-  return [=](const PointGroup &group, const Jet *trial, Jet *test) __attribute__((flatten)) {
+/// The form's coefficients, both divided by 2μ.
+enum { viscous, friction };
+
+/// E_T(u):E_T(v) + γ P_h u·P_h v + η (u·ñ_h)(v·ñ_h), and with a pressure κ (v·∇p + u·∇q).
+template <bool with_pressure>
+Kernel stokes_kernel(const Weights &weights, double kappa) {
+  constexpr unsigned n = with_pressure ? 4 : 3;
+  const auto on_group = [=](const auto &group, const auto &coefficients, const auto *trial,
+                            auto *test) __attribute__((flatten)) {
     const Pack eta = weights.penalty(group.cell_size);
-    for_each_point<n_fields, n_fields>(group, trial, test,
-                                       [&](const SurfacePoint &point, const Jet *u, Jet *v) {
-                                         terms::strain(point, u, v);
-                                         terms::friction(gamma, point, u, v);
-                                         terms::tangential_penalty(eta, point, u, v);
-                                         if constexpr (n_fields == 4) {
-                                           terms::pressure_gradient(kappa, point, u[3], v);
-                                           terms::continuity(kappa, point, u, v[3]);
-                                         }
-                                       });
+    for_each_point<n, n>(group, coefficients, trial, test,
+                         [&](const auto &point, const auto *u, auto *v) {
+                           terms::strain(point.coefficient(viscous), point, u, v);
+                           terms::friction(point.coefficient(friction), point, u, v);
+                           terms::tangential_penalty(point.pack(eta), point, u, v);
+                           if constexpr (with_pressure) {
+                             terms::pressure_gradient(point.pack(kappa), point, u[3], v);
+                             terms::continuity(point.pack(kappa), point, u, v[3]);
+                           }
+                         });
   };
+  return {n, n, on_group};
 }
 
 class TaylorHood : public FlowSystem {
 public:
   explicit TaylorHood(const FlowContext &context)
-      : FlowSystem(context), k(context.discretization.degree),
-        kappa(1 / context.size() + context.relative_friction * context.size()),
-        n_velocity(3 * context.discretization.space(k).n_owned()),
-        n_pressure(context.discretization.space(k - 1).n_owned()) {}
+      : FlowSystem(context), k(context.discretization.degree), velocity(vector_element(k)),
+        pressure(scalar_element(k - 1)),
+        kappa(1 / context.size() + context.relative_friction * context.size()) {
+    require(k >= 2, "a degree of at least 2 for Taylor-Hood");
+  }
 
-  Form form(double gamma) const override {
-    Form stokes = velocity_form(gamma);
-    stokes.trial_degrees = stokes.test_degrees = {k, k, k, k - 1};
-    stokes.kernel = stokes_kernel<4>(context.weights, gamma, kappa);
-    stokes.stabilization.push_back({3, 3, -kappa * kappa * context.weights.pressure()});
+  Form form(double added_friction) const override {
+    Form stokes = velocity_form(added_friction);
+    stokes.trial = stokes.test = {velocity, pressure};
+    stokes.kernel = stokes_kernel<true>(context.weights, kappa);
+    stokes.stabilization.push_back({1, 1, -kappa * kappa * context.weights.pressure()});
     return stokes;
   }
 
-  unsigned floating_field() const override { return 3; }
+  unsigned floating_field() const override { return 1; }
 
   /// Block triangular: p = -S⁻¹ r_p, then u = A⁻¹ (r_u - Bᵀ p).
-  LinearMap block_preconditioner(const PieceMeans &) const override {
+  LinearMap<BlockVector> block_preconditioner(const PieceMeans &) const override {
+    const Discretization &discretization = context.discretization;
     // A little friction keeps rigid motions out of the kernel.
-    const double gamma = std::max(context.relative_friction, 0.1 / area_unit());
-    const LinearMap velocity_inverse =
-        multigrid_cycle(context.discretization, velocity_form(gamma));
+    const double added_friction = std::max(0.0, 0.1 / area_unit() - context.relative_friction);
+    const LinearMap<Vector> velocity_inverse =
+        multigrid_cycle(discretization, velocity_form(added_friction));
     const Kernel gradient_kernel =
-        pointwise<1, 3>([c = -kappa](const SurfacePoint &point, const Jet *p, Jet *v) {
-          terms::pressure_gradient(c, point, *p, v);
+        pointwise<1, 3>([c = -kappa](const auto &point, const auto *p, auto *v) {
+          terms::pressure_gradient(point.pack(c), point, *p, v);
         });
-    const auto minus_gradient = std::make_shared<Operator>(
-        context.discretization, Form{{k - 1}, {k, k, k}, needs::frame, gradient_kernel},
+    const auto minus_gradient = std::make_shared<Operator<>>(
+        discretization, Form{{pressure}, {velocity}, needs::frame, gradient_kernel},
         Rule{k, Rule::preconditioner});
 
-    return [velocity_inverse, minus_gradient, pressure_inverse = negative_schur_inverse(),
-            rhs = Vector(n_velocity)](const double *in, double *out) mutable {
-      double *pressure = out + rhs.size();
-      pressure_inverse(in + rhs.size(), pressure);
-      std::copy_n(in, rhs.size(), rhs.data());
-      minus_gradient->apply_and_add(pressure, rhs.data());
-      velocity_inverse(rhs.data(), out);
+    return [velocity_inverse, minus_gradient,
+            pressure_inverse = negative_schur_inverse()](BlockVector &out, const BlockVector &in) {
+      pressure_inverse(out.block(1), in.block(1));
+      out.block(0) = in.block(0);
+      minus_gradient->vmult_add(out.block(0), out.block(1));
+      velocity_inverse(out.block(0), out.block(0));
     };
   }
 
-  Vector load(const Force &force) const override {
-    Vector rhs = velocity_load(context.discretization, 1 / (2 * context.viscosity), force);
-    rhs.resize(n_velocity + n_pressure);
-    return rhs;
+  /// ∫ f · v / 2μ
+  BlockVector load(const Coefficient &force) const override {
+    const Kernel kernel = pointwise<0, 3>([](const auto &point, const auto *, auto *v) {
+      terms::source(point.vector_coefficient(0), v);
+    });
+    Form source{{}, {velocity}, 0, kernel, {force.scaled(1 / (2 * context.viscosity))}};
+    source.uses_gradients = false;
+    return first_field_load(source, k);
   }
 
   /// -κ ∫ g q
-  void add_divergence(const SurfaceFunction &divergence, Vector &rhs) const override {
-    const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *test) {
-      const std::vector<Pack> &g = divergence.evaluate(group.position);
-      for (unsigned q = 0; q < group.size(); ++q)
-        test[q] = {-kappa * g[q], {}};
-    };
-    Operator(context.discretization, {{}, {k - 1}, needs::position, kernel, {}, false},
-             {k, Rule::single_pass})
-        .apply(nullptr, rhs.data() + n_velocity);
+  void add_divergence(const Coefficient &divergence, BlockVector &rhs) const override {
+    rhs.block(1) += context.load(source_form(k - 1, divergence.scaled(-kappa)), k).block(0);
   }
 
-  Flow flow(Vector solution, const Force &) const override {
-    for (std::size_t i = n_velocity; i < solution.size(); ++i)
-      solution[i] *= 2 * context.viscosity * kappa;
+  Flow flow(BlockVector &&solution, const Coefficient &) const override {
+    solution.block(1) *= 2 * context.viscosity * kappa;
     const Discretization &discretization = context.discretization;
-    Flow result{
-        NodalField::from_owned(discretization.space(k), 3, solution.data()),
-        NodalField::from_owned(discretization.space(k - 1), 1, solution.data() + n_velocity)};
+    Flow result{{discretization.space(velocity), std::move(solution.block(0))},
+                {discretization.space(pressure), std::move(solution.block(1))}};
     const double two_mu = 2 * context.viscosity;
     result.weights["penalty"] =
         two_mu * context.weights.penalty(broadcast(discretization.mesh_size()))[0];
@@ -112,41 +116,44 @@ public:
 private:
   double area_unit() const { return context.size() * context.size(); }
 
-  Form velocity_form(double gamma) const {
-    const double rho = context.weights.velocity();
-    return {{k, k, k},
-            {k, k, k},
-            velocity_geometry,
-            stokes_kernel<3>(context.weights, gamma, kappa),
-            {{0, 0, rho}, {1, 1, rho}, {2, 2, rho}}};
+  Form velocity_form(double added_friction) const {
+    const Model &model = context.model;
+    Form form{
+        {velocity}, {velocity}, velocity_geometry, stokes_kernel<false>(context.weights, kappa)};
+    form.coefficients = {model.viscosity.scaled(1 / context.viscosity),
+                         model.friction.scaled(1 / (2 * context.viscosity), added_friction)};
+    form.stabilization = {{0, 0, context.weights.velocity()}};
+    form.is_symmetric = true;
+    return form;
   }
 
   /// After Cahouet and Chabard, κ² S⁻¹ ≈ (M + ρ_p s)⁻¹ + γ L⁻¹, with mass matrix and Laplacian.
-  LinearMap negative_schur_inverse() const {
+  LinearMap<Vector> negative_schur_inverse() const {
     const Discretization &discretization = context.discretization;
     const double gamma = context.relative_friction;
-    const LinearMap mass_inverse =
+    const LinearMap<Vector> mass_inverse =
         chebyshev_inverse(discretization, mass_form(k - 1, context.weights.pressure()));
-    LinearMap laplace_inverse;
+    LinearMap<Vector> laplace_inverse;
     if (gamma * area_unit() > 5)
       laplace_inverse = multigrid_cycle(
           discretization, laplace_form(k - 1, 0.1 / area_unit(), 1 / discretization.mesh_size()));
 
-    return
-        [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa), n = n_pressure,
-         darcy = Vector(laplace_inverse ? n_pressure : 0)](const double *in, double *out) mutable {
-          mass_inverse(in, out);
-          if (laplace_inverse)
-            laplace_inverse(in, darcy.data());
-          for (std::size_t i = 0; i < n; ++i)
-            out[i] = scale * (darcy.empty() ? out[i] : out[i] + gamma * darcy[i]);
-        };
+    return [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa),
+            darcy = Vector()](Vector &out, const Vector &in) mutable {
+      mass_inverse(out, in);
+      if (laplace_inverse) {
+        darcy.reinit(in, true);
+        laplace_inverse(darcy, in);
+        out.add(gamma, darcy);
+      }
+      out *= scale;
+    };
   }
 
   unsigned k;
+  Element velocity;
+  Element pressure;
   double kappa;
-  std::size_t n_velocity;
-  std::size_t n_pressure;
 };
 
 } // namespace

@@ -1,48 +1,137 @@
 #include <surflow/base/errors.h>
 #include <surflow/discretization/cell_matrices.h>
-#include <surflow/solver/assembled_matrix.h>
+#include <surflow/discretization/deal_ii_versions.h>
+
+#include "trilinos_matrix.h"
+
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
 
 #include <limits>
 
 namespace surflow {
 
-AssembledMatrix::AssembledMatrix(const Operator &op, Order order)
-    : communicator(op.discretization.communicator()) {
-  const FieldSet &fields = op.test_fields();
-  const double total = communicator.sum(static_cast<double>(fields.n_owned()));
-  if (total >= std::numeric_limits<int>::max())
-    throw ComputationError("The matrix has too many unknowns for a sparse solver.");
-  size = static_cast<int>(total);
-  n_owned = static_cast<int>(fields.n_owned());
-  first_owned = static_cast<int>(communicator.sum_before(fields.n_owned()));
+namespace {
 
-  std::vector<std::vector<int>> global(fields.size());
+using GlobalIndex = dealii::types::global_dof_index;
+
+std::vector<int> starts_of(const FieldSet &fields) {
+  std::vector<int> starts{0};
   for (unsigned f = 0; f < fields.size(); ++f) {
-    const Space &space = fields.space(f);
-    global[f].resize(space.n_local());
-    for (std::size_t i = 0; i < space.n_owned(); ++i)
-      global[f][i] =
-          first_owned + static_cast<int>(order == Order::node_by_node ? i * fields.size() + f
-                                                                      : fields.start(f) + i);
-    space.update_ghosts(global[f].data(), global[f].data() + space.n_owned());
+    const std::uint64_t end = std::uint64_t{fields.space(f).partitioner().size()} + starts.back();
+    if (end >= static_cast<std::uint64_t>(std::numeric_limits<int>::max()))
+      throw ComputationError("The matrix has too many unknowns for a sparse solver.");
+    starts.push_back(static_cast<int>(end));
+  }
+  return starts;
+}
+
+/// The unknowns of all fields in one numbering.
+struct Numbering {
+  Numbering(const FieldSet &fields, const std::vector<int> &starts)
+      : fields(fields), starts(starts), owned(starts.back()), relevant(starts.back()) {
+    for (unsigned f = 0; f < fields.size(); ++f) {
+      owned.add_indices(fields.space(f).partitioner().locally_owned_range(), starts[f]);
+      relevant.add_indices(fields.space(f).partitioner().ghost_indices(), starts[f]);
+    }
+    relevant.add_indices(owned);
+    reset_constraints(constraints, owned, relevant);
+    for (unsigned f = 0; f < fields.size(); ++f)
+      if (fields.space(f).has_constraints())
+        add_constraints(fields.space(f), starts[f]);
+    constraints.close();
   }
 
-  const std::size_t n_entries =
-      op.discretization.topology().n_cells() * packed_index(fields.unknowns_per_cell(), 0) +
-      op.discretization.topology().n_pieces;
-  rows.reserve(n_entries);
-  columns.reserve(n_entries);
-  values.reserve(n_entries);
-  std::vector<int> unknowns;
-  for_each_cell_matrix(op, [&](unsigned cell, const double *entry) {
-    unknowns.clear();
+  std::vector<GlobalIndex> of_cell(unsigned cell) const {
+    std::vector<GlobalIndex> indices;
+    indices.reserve(fields.unknowns_per_cell());
     for (unsigned f = 0; f < fields.size(); ++f)
-      for (unsigned i = 0; i < fields.space(f).nodes_per_cell; ++i)
-        unknowns.push_back(global[f][fields.space(f).node(cell, i)]);
-    for (std::size_t row = 0; row < unknowns.size(); ++row)
-      for (std::size_t column = 0; column <= row; ++column)
-        add(unknowns[row], unknowns[column], *entry++);
+      for (const std::uint64_t index : fields.space(f).global_indices(cell))
+        indices.push_back(starts[f] + index);
+    return indices;
+  }
+
+  void add_constraints(const Space &space, GlobalIndex start) {
+    for (unsigned cell = 0; cell < space.mesh.n_cells(); ++cell)
+      for (const std::uint64_t index : space.global_indices(cell))
+        if (const auto *entries = space.constraints().get_constraint_entries(index)) {
+          constraints.add_line(start + index);
+          for (const auto &[master, weight] : *entries)
+            constraints.add_entry(start + index, start + master, weight);
+        }
+  }
+
+  const FieldSet &fields;
+  const std::vector<int> &starts;
+  dealii::IndexSet owned;
+  dealii::IndexSet relevant;
+  dealii::AffineConstraints<double> constraints;
+};
+
+void make_room(const Numbering &numbering, dealii::TrilinosWrappers::SparseMatrix &matrix) {
+  const Mesh &mesh = numbering.fields.mesh;
+  dealii::DynamicSparsityPattern pattern(numbering.relevant);
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    numbering.constraints.add_entries_local_to_global(numbering.of_cell(cell), pattern, false);
+  matrix.reinit(numbering.owned, numbering.owned, pattern, mesh.communicator.mpi(), true);
+}
+
+} // namespace
+
+AssembledMatrix::AssembledMatrix(const DiscreteForm<double> &form)
+    : AssembledMatrix(form, [&](const CellMatrixUser &use) { for_each_cell_matrix(form, use); }) {}
+
+AssembledMatrix::AssembledMatrix(const MappedForm &form)
+    : AssembledMatrix(form, [&](const CellMatrixUser &use) { form.for_each_cell_matrix(use); }) {}
+
+AssembledMatrix::AssembledMatrix(const PlacedForm &form,
+                                 const std::function<void(const CellMatrixUser &)> &for_each_cell)
+    : fields(form.test), is_symmetric(form.form.is_symmetric), field_starts(starts_of(fields)),
+      stored(std::make_shared<Storage>()) {
+  const Numbering numbering(fields, field_starts);
+  stored->owned = numbering.owned;
+  make_room(numbering, stored->matrix);
+
+  dealii::FullMatrix<double> full(fields.unknowns_per_cell());
+  for_each_cell([&](unsigned cell, const CellMatrix &matrix) {
+    for (unsigned i = 0; i < matrix.size; ++i)
+      for (unsigned j = 0; j < matrix.size; ++j)
+        full(i, j) = matrix(i, j);
+    numbering.constraints.distribute_local_to_global(full, numbering.of_cell(cell), stored->matrix);
   });
+  stored->matrix.compress(dealii::VectorOperation::add);
+}
+
+void AssembledMatrix::vmult(const Output<> &out, const Input<> &in) const {
+  require(fields.holds(in) && fields.holds(out), "vectors of the matrix's spaces");
+  dealii::TrilinosWrappers::MPI::Vector joined(stored->owned, fields.mesh.communicator.mpi());
+  dealii::TrilinosWrappers::MPI::Vector image(joined);
+  double *target = joined.begin();
+  for (const Vector *field : in)
+    target = std::copy(field->begin(), field->end(), target);
+  stored->matrix.vmult(image, joined);
+  const double *source = image.begin();
+  for (Vector *field : out) {
+    std::copy_n(source, field->locally_owned_size(), field->begin());
+    source += field->locally_owned_size();
+  }
+}
+
+SparseEntries AssembledMatrix::entries() const {
+  const dealii::TrilinosWrappers::SparseMatrix &matrix = stored->matrix;
+  SparseEntries result{fields.mesh.communicator, is_symmetric, field_starts};
+  for (const GlobalIndex row : stored->owned) {
+    auto entry = matrix.begin(row);
+    for (GlobalIndex remaining = matrix.row_length(row); remaining > 0;) {
+      if (!is_symmetric || entry->column() <= row)
+        result.add(static_cast<int>(row), static_cast<int>(entry->column()), entry->value());
+      // A step past the row's end would load the next row.
+      if (--remaining > 0)
+        ++entry;
+    }
+  }
+  return result;
 }
 
 } // namespace surflow

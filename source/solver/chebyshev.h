@@ -1,43 +1,52 @@
 #pragma once
 
+#include <surflow/discretization/deal_ii_versions.h>
 #include <surflow/discretization/operator.h>
-#include <surflow/solver/linear_map.h>
+#include <surflow/solver/local_inverse.h>
+
+#include <deal.II/lac/precondition.h>
+#include <deal.II/lac/vector_memory.h>
 
 namespace surflow {
 
-/// Chebyshev's iteration around the local inverse of a positive definite operator. Collective.
-///
-/// It works on the caller's vectors and joins its updates, which deal.II's does only for a
-/// diagonal preconditioner.
+struct ChebyshevSettings {
+  unsigned steps;
+  /// Eigenvalues are damped from the largest down to that over the range; all of them for 0.
+  double range;
+};
+
+/// A positive definite operator with deal.II's Chebyshev iteration around its local inverse.
+/// Collective.
+template <class Number>
 class Chebyshev {
 public:
-  struct Settings {
-    unsigned steps;
-    /// Eigenvalues are damped from the largest down to that over the range; all of them for 0.
-    double range;
+  using VectorType = VectorOf<Number>;
+
+  Chebyshev(const Discretization &discretization, const Form &form, const Rule &rule,
+            const ChebyshevSettings &settings)
+      : matrix(discretization, form, rule) {
+    typename decltype(iteration)::AdditionalData data;
+    data.degree = settings.steps;
+    data.smoothing_range = settings.range;
+    data.eig_cg_n_iterations = 10;
+    data.preconditioner = std::make_shared<LinearMap<VectorType>>(
+        local_inverse<Number>(DiscreteForm<double>(discretization, form, rule)));
+    iteration.initialize(matrix, data);
+    iteration.estimate_eigenvalues(space().template make_vector<Number>());
+    // The estimate leaves its work vectors in a pool that is kept for ever.
+    dealii::GrowingVectorMemory<VectorType>::release_unused_memory();
+  }
+
+  const Space &space() const { return matrix.test.space(0); }
+
+  struct Matrix : Operator<Number>, Observable {
+    using Operator<Number>::Operator;
+    dealii::types::global_dof_index m() const { return this->test.space(0).partitioner().size(); }
   };
 
-  Chebyshev(Operator matrix, const Settings &settings);
-
-  void start(const double *rhs, double *x) { iterate(rhs, x, true); }
-  void improve(const double *rhs, double *x) { iterate(rhs, x, false); }
-  /// A x - rhs, valid until the next call.
-  const double *excess(const double *rhs, const double *x);
-
-  std::size_t size() const { return update.size(); }
-
-private:
-  void iterate(const double *rhs, double *x, bool from_zero);
-
-  Operator op;
-  LinearMap inverse;
-  unsigned steps;
-  /// Of the interval of eigenvalues that is damped.
-  double center = 0;
-  double half_width = 0;
-  Vector residual;
-  Vector preconditioned;
-  Vector update;
+  const Matrix matrix;
+  /// Its vmult starts from zero, and its step from the given vector.
+  dealii::PreconditionChebyshev<Matrix, VectorType, LinearMap<VectorType>> iteration;
 };
 
 } // namespace surflow

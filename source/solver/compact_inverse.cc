@@ -1,5 +1,7 @@
-#include <surflow/discretization/cell_matrices.h>
+#include <surflow/discretization/cell_matrix.h>
 #include <surflow/solver/compact_inverse.h>
+
+#include <array>
 
 namespace surflow {
 
@@ -141,7 +143,8 @@ void CompactInverse::compress(const std::vector<Pack> &w) {
       }
 }
 
-void CompactInverse::apply(const double *in, double *out, std::size_t stride) const {
+template <class Number>
+void CompactInverse::apply(const Number *in, Number *out, std::size_t stride) const {
   using Integers = std::int32_t __attribute__((vector_size(sizeof(Pack))));
   const auto to_floats = [](Words bits) {
     return __builtin_convertvector(reinterpret_cast<Integers>(bits), Floats);
@@ -178,5 +181,8 @@ void CompactInverse::apply(const double *in, double *out, std::size_t stride) co
   for (std::size_t i = 0; i < n; ++i)
     out[i * stride] = column_scale[i] * reinterpret_cast<const float *>(y)[i];
 }
+
+template void CompactInverse::apply(const double *, double *, std::size_t) const;
+template void CompactInverse::apply(const float *, float *, std::size_t) const;
 
 } // namespace surflow

@@ -1,57 +1,72 @@
 #include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/vectors.h>
 #include <surflow/solver/degree_transfer.h>
 
 namespace surflow {
 
-DegreeTransfer::DegreeTransfer(const Discretization &discretization, unsigned n_fields,
-                               unsigned coarse_degree, unsigned fine_degree)
-    : coarse_fields(discretization, std::vector(n_fields, coarse_degree)),
-      fine_fields(discretization, std::vector(n_fields, fine_degree)),
-      embedding(LagrangeBasis::of_degree(coarse_degree)
-                    .values(LagrangeBasis::of_degree(fine_degree).nodes())),
-      transposed_embedding(embedding.transposed()) {
-  const Space &fine = fine_fields.space(0);
+template <class Number>
+DegreeTransfer<Number>::DegreeTransfer(const Space &coarse, const Space &fine)
+    : coarse_space(coarse), fine_space(fine),
+      embedding(LagrangeBasis::of_degree(coarse.degree)
+                    .values(LagrangeBasis::of_degree(fine.degree).nodes())),
+      transposed_embedding(embedding.transposed()),
+      shares(std::size_t{fine.mesh.n_batches()} * fine.nodes_per_cell) {
+  require(&coarse.mesh == &fine.mesh && coarse.n_components == fine.n_components &&
+              coarse.degree < fine.degree,
+          "spaces that differ in their degree alone");
   const std::vector<double> n_cells = fine.multiplicity();
-  shares.reserve(std::size_t{fine.topology.n_batches()} * fine.nodes_per_cell * lanes);
-  for (unsigned batch = 0; batch < fine.topology.n_batches(); ++batch)
+  for (std::size_t batch = 0; batch < fine.mesh.n_batches(); ++batch)
     for (unsigned i = 0; i < fine.nodes_per_cell; ++i)
-      for (unsigned lane = 0; lane < lanes; ++lane)
-        shares.push_back(static_cast<float>(1 / n_cells[fine.node(batch * lanes + lane, i)]));
+      for (unsigned lane = 0; lane < lanes; ++lane) {
+        const unsigned index = fine.index(batch * lanes + lane, i);
+        shares[batch * fine.nodes_per_cell + i][lane] =
+            fine.is_constrained(index) ? 0 : static_cast<float>(1 / n_cells[index]);
+      }
 }
 
-void DegreeTransfer::prolong_and_add(const double *coarse, double *fine) const {
-  transfer(embedding, coarse_fields, coarse, fine_fields, fine);
+template <class Number>
+void DegreeTransfer<Number>::prolongate_and_add(VectorOf<Number> &fine,
+                                                const VectorOf<Number> &coarse) const {
+  transfer(embedding, fine_space, fine, coarse_space, coarse);
 }
 
-void DegreeTransfer::restrict_and_add(const double *fine, double *coarse) const {
-  transfer(transposed_embedding, fine_fields, fine, coarse_fields, coarse);
+template <class Number>
+void DegreeTransfer<Number>::restrict_and_add(VectorOf<Number> &coarse,
+                                              const VectorOf<Number> &fine) const {
+  transfer(transposed_embedding, coarse_space, coarse, fine_space, fine);
 }
 
-void DegreeTransfer::transfer(const Matrix1D &matrix, FieldSet &from, const double *in,
-                              FieldSet &to, double *out) const {
-  const Topology &topology = from.space(0).topology;
-  const std::size_t n_fine = fine_fields.space(0).nodes_per_cell;
-  const auto take_share = [&](unsigned batch, Pack *cells) {
+template <class Number>
+void DegreeTransfer<Number>::transfer(const Matrix1D &matrix, const Space &to,
+                                      VectorOf<Number> &out, const Space &from,
+                                      const VectorOf<Number> &in) const {
+  require(from.holds(in) && to.holds(out), "vectors of the transfer's spaces");
+  const std::size_t n_fine = fine_space.nodes_per_cell;
+  const auto take_share = [&](unsigned batch, PackOf<Number> *cells) {
     for (std::size_t i = 0; i < n_fine; ++i)
-      cells[i] *= load_floats(&shares[(batch * n_fine + i) * lanes]);
+      cells[i] *= convert<Number>(shares[batch * n_fine + i]);
   };
 
-  from.begin_reading(in);
-  to.begin_adding();
-  const unsigned n_batches = topology.n_batches();
-  for (unsigned batch = 0; batch < n_batches; ++batch) {
-    from.gather(batch, in);
-    for (unsigned f = 0; f < from.size(); ++f) {
-      if (&from == &fine_fields)
-        take_share(batch, from.coefficients(f));
-      apply_tensor_product(topology.dim, {&matrix, &matrix, &matrix}, from.coefficients(f),
-                           to.coefficients(f));
-      if (&to == &fine_fields)
-        take_share(batch, to.coefficients(f));
+  const GhostAccess<Number> ghosts(in);
+  std::vector<PackOf<Number>> given(from.unknowns_per_cell);
+  std::vector<PackOf<Number>> result(to.unknowns_per_cell);
+  for (unsigned batch = 0; batch < from.mesh.n_batches(); ++batch) {
+    from.gather(batch, in, given.data());
+    for (std::size_t c = 0; c < from.n_components; ++c) {
+      PackOf<Number> *source = &given[c * from.nodes_per_cell];
+      PackOf<Number> *target = &result[c * to.nodes_per_cell];
+      if (&from == &fine_space)
+        take_share(batch, source);
+      apply_tensor_product<Number>(from.mesh.dim, {&matrix, &matrix, &matrix}, source, target);
+      if (&to == &fine_space)
+        take_share(batch, target);
     }
-    to.scatter(batch, out);
+    to.scatter(batch, result.data(), out);
   }
-  to.end_summing(out);
+  out.compress(dealii::VectorOperation::add);
 }
+
+template class DegreeTransfer<double>;
+template class DegreeTransfer<float>;
 
 } // namespace surflow

@@ -4,17 +4,18 @@
 
 #include <dmumps_c.h>
 
+#include <numeric>
+
 namespace surflow {
 
 namespace {
 
 class Mumps {
 public:
-  Mumps(const AssembledMatrix &matrix, Definiteness definiteness)
-      : communicator(matrix.communicator), n_owned(matrix.n_owned),
-        counts(communicator.join(std::vector{matrix.n_owned})),
-        starts(communicator.join(std::vector{matrix.first_owned})) {
-    mumps.sym = definiteness == Definiteness::positive ? 1 : 2;
+  Mumps(const SparseEntries &matrix, Definiteness definiteness)
+      : communicator(matrix.communicator), field_starts(matrix.field_starts) {
+    if (matrix.is_symmetric)
+      mumps.sym = definiteness == Definiteness::positive ? 1 : 2;
     mumps.par = 1;
     mumps.comm_fortran = MPI_Comm_c2f(communicator.mpi());
     run(start);
@@ -26,14 +27,14 @@ public:
   Mumps &operator=(const Mumps &) = delete;
   ~Mumps() { run(finish); }
 
-  void factorize(AssembledMatrix matrix) {
+  void factorize(SparseEntries matrix) {
     for (std::vector<int> *indices : {&matrix.rows, &matrix.columns})
       for (int &index : *indices)
         ++index;
     control(18) = 3; // entries are distributed
     control(12) = 1; // no matching before the ordering
     control(14) = 40;
-    mumps.n = matrix.size;
+    mumps.n = field_starts.back();
     mumps.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
     mumps.irn_loc = matrix.rows.data();
     mumps.jcn_loc = matrix.columns.data();
@@ -45,19 +46,44 @@ public:
     throw_if_failed();
   }
 
-  void solve(const double *in, double *out) {
+  /// MUMPS takes the right-hand side on the root, and returns the solution there.
+  void solve(const Output<> &out, const Input<> &in) {
+    require(in.size() + 1 == field_starts.size() && out.size() == in.size(),
+            "a vector for each field of the factor");
     std::vector<double> whole(communicator.is_root() ? mumps.n : 0);
-    MPI_Gatherv(in, n_owned, MPI_DOUBLE, whole.data(), counts.data(), starts.data(), MPI_DOUBLE, 0,
-                communicator.mpi());
+    std::vector<Shares> shares;
+    for (unsigned f = 0; f < in.size(); ++f) {
+      const Shares &of = shares.emplace_back(shares_of(*in[f], f));
+      MPI_Gatherv(in[f]->begin(), of.counts[communicator.rank()], MPI_DOUBLE, whole.data(),
+                  of.counts.data(), of.starts.data(), MPI_DOUBLE, 0, communicator.mpi());
+    }
     mumps.rhs = whole.data();
     run(substitute);
     throw_if_failed();
-    MPI_Scatterv(whole.data(), counts.data(), starts.data(), MPI_DOUBLE, out, n_owned, MPI_DOUBLE,
-                 0, communicator.mpi());
+    for (unsigned f = 0; f < out.size(); ++f)
+      MPI_Scatterv(whole.data(), shares[f].counts.data(), shares[f].starts.data(), MPI_DOUBLE,
+                   out[f]->begin(), shares[f].counts[communicator.rank()], MPI_DOUBLE, 0,
+                   communicator.mpi());
   }
 
 private:
   enum Job { finish = -2, start = -1, analyse = 1, factor = 2, substitute = 3 };
+
+  /// Where each rank's entries of a field lie in the whole vector.
+  struct Shares {
+    std::vector<int> counts;
+    std::vector<int> starts;
+  };
+
+  Shares shares_of(const Vector &vector, unsigned field) const {
+    require(static_cast<int>(vector.size()) == field_starts[field + 1] - field_starts[field],
+            "vectors of the factor's size");
+    Shares shares{communicator.join(std::vector{static_cast<int>(vector.locally_owned_size())}),
+                  std::vector<int>(communicator.size())};
+    std::exclusive_scan(shares.counts.begin(), shares.counts.end(), shares.starts.begin(),
+                        field_starts[field]);
+    return shares;
+  }
 
   /// ICNTL(number) of the MUMPS manual.
   int &control(int number) { return mumps.icntl[number - 1]; }
@@ -79,18 +105,17 @@ private:
   }
 
   Communicator communicator;
-  int n_owned;
-  std::vector<int> counts;
-  std::vector<int> starts;
+  std::vector<int> field_starts;
   DMUMPS_STRUC_C mumps{};
 };
 
 } // namespace
 
-LinearMap distributed_factor(AssembledMatrix matrix, Definiteness definiteness) {
+std::function<void(const Output<> &, const Input<> &)>
+distributed_factor(SparseEntries matrix, Definiteness definiteness) {
   const auto mumps = std::make_shared<Mumps>(matrix, definiteness);
   mumps->factorize(std::move(matrix));
-  return [mumps](const double *in, double *out) { mumps->solve(in, out); };
+  return [mumps](const Output<> &out, const Input<> &in) { mumps->solve(out, in); };
 }
 
 } // namespace surflow

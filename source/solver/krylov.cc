@@ -1,14 +1,14 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/vectors.h>
 #include <surflow/solver/krylov.h>
 
-#include "conjugate_gradients.h"
-#include "gmres.h"
-#include "vector_operations.h"
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
 
 #include <limits>
 #include <random>
-#include <utility>
 
 namespace surflow {
 
@@ -18,89 +18,163 @@ namespace {
 constexpr unsigned first_restart = 20;
 constexpr unsigned longest_restart = 240;
 
-/// The residual that an error in the last bit of each entry of x causes.
-double round_off_residual(const LinearMap &matrix, std::vector<double> x,
-                          const Communicator &communicator) {
-  std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp): the same on every run
-  for (double &entry : x)
-    entry *= random() > std::minstd_rand::max() / 2 ? 1 : -1;
-  std::vector<double> image(x.size());
-  matrix(x.data(), image.data());
-  return std::numeric_limits<double>::epsilon() * global_norm(image, communicator);
-}
+/// Stops when told, and leaves the verdict to the caller.
+class Control : public dealii::SolverControl {
+public:
+  explicit Control(std::function<bool(unsigned, double)> go_on) : go_on(std::move(go_on)) {}
+
+  State check(const unsigned step, const double residual) override {
+    return go_on(step, residual) ? iterate : success;
+  }
+
+private:
+  std::function<bool(unsigned, double)> go_on;
+};
+
+/// One solve, as a series of cycles that each end with the true residual.
+template <class VectorType>
+class Iteration {
+public:
+  Iteration(const KrylovSolver &settings, const LinearMap<VectorType> &matrix, VectorType &x,
+            const VectorType &rhs, const LinearMap<VectorType> &preconditioner, const Log &log)
+      : settings(settings), matrix(matrix), x(x), rhs(rhs), preconditioner(preconditioner),
+        log(log), rhs_norm(rhs.l2_norm()) {}
+
+  Convergence run() {
+    for (unsigned restart = first_restart;; restart = next_restart(restart)) {
+      run_cycle(restart);
+      state.residual = true_residual();
+      if (state.residual <= settings.tolerance || is_at_round_off())
+        return state;
+      throw_if_hopeless();
+    }
+  }
+
+private:
+  void run_cycle(unsigned restart) {
+    const unsigned earlier = state.iterations;
+    Control control([&](unsigned steps, double residual_norm) {
+      record(earlier + steps, residual_norm / rhs_norm);
+      if (steps == 0)
+        residual_before_cycle = estimate;
+      return is_unfinished() &&
+             (steps < restart || settings.method == KrylovSolver::conjugate_gradients);
+    });
+    // A pool would keep the Krylov vectors for ever.
+    dealii::PrimitiveVectorMemory<VectorType> memory;
+    // What the versions of deal.II count as the basis differs by up to two vectors.
+    const unsigned n_vectors = restart + 2;
+    using Gmres = dealii::SolverGMRES<VectorType>;
+    using FlexibleGmres = dealii::SolverFGMRES<VectorType>;
+    if (settings.method == KrylovSolver::gmres)
+      Gmres(control, memory, typename Gmres::AdditionalData(n_vectors, true))
+          .solve(matrix, x, rhs, preconditioner);
+    else if (settings.method == KrylovSolver::flexible_gmres)
+      FlexibleGmres(control, memory, typename FlexibleGmres::AdditionalData(n_vectors))
+          .solve(matrix, x, rhs, preconditioner);
+    else
+      dealii::SolverCG<VectorType>(control, memory).solve(matrix, x, rhs, preconditioner);
+  }
+
+  void record(unsigned iterations, double estimated_residual) {
+    state.iterations = iterations;
+    estimate = estimated_residual;
+    log.progress(concat(settings.name, ": iteration ", iterations, ", residual ", estimate));
+    if (!std::isfinite(estimate))
+      fail(estimate);
+  }
+
+  double true_residual() const {
+    VectorType residual;
+    residual.reinit(x, true);
+    matrix(residual, x);
+    residual -= rhs;
+    return residual.l2_norm() / rhs_norm;
+  }
+
+  /// By the method's own estimate of the residual.
+  bool is_unfinished() const {
+    return estimate > settings.tolerance && state.iterations < settings.max_iterations;
+  }
+
+  bool has_stalled() const { return state.residual > residual_before_cycle / 10; }
+
+  unsigned next_restart(unsigned restart) const {
+    return has_stalled() ? std::min(2 * restart, longest_restart) : restart;
+  }
+
+  bool is_at_round_off() const {
+    // Round-off leaves a rough residual, which hides a smooth error that a further cycle removes.
+    const bool may_improve = is_unfinished() && !has_stalled();
+    // A solution that grows without bound must not excuse a large residual.
+    constexpr double largest_excusable = 1e-6;
+    return !may_improve && state.residual < largest_excusable &&
+           state.residual < 4 * round_off_residual();
+  }
+
+  /// The residual that an error in the last bit of each entry of x causes.
+  double round_off_residual() const {
+    VectorType error = x;
+    std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp): the same on every run
+    for (Vector *field : Output<>(error))
+      for (double &entry : *field)
+        entry *= random() > std::minstd_rand::max() / 2 ? 1 : -1;
+    VectorType image;
+    image.reinit(x, true);
+    matrix(image, error);
+    return std::numeric_limits<double>::epsilon() * image.l2_norm() / rhs_norm;
+  }
+
+  void throw_if_hopeless() const {
+    if (state.iterations >= settings.max_iterations || !std::isfinite(state.residual))
+      fail(state.residual);
+  }
+
+  [[noreturn]] void fail(double residual) const {
+    throw ComputationError(concat(
+        "The solver for ", settings.name, " did not converge: the residual is ", residual,
+        " after ", state.iterations, " iterations, and the tolerance is ", settings.tolerance,
+        ".\nRaise Solver/Maximum iterations, refine the mesh, or set Solver/Type = direct."));
+  }
+
+  const KrylovSolver &settings;
+  const LinearMap<VectorType> &matrix;
+  VectorType &x;
+  const VectorType &rhs;
+  const LinearMap<VectorType> &preconditioner;
+  const Log &log;
+  const double rhs_norm;
+
+  Convergence state;
+  double estimate = 1;
+  double residual_before_cycle = 1;
+};
 
 } // namespace
 
-Convergence KrylovSolver::solve(const LinearMap &matrix, const LinearMap &preconditioner,
-                                std::vector<double> rhs, std::vector<double> &solution,
-                                const Communicator &communicator, const Log &log) const {
-  double unit = 0;
-  for (const double entry : rhs)
-    unit = std::max(unit, std::abs(entry));
-  unit = communicator.max(unit);
+template <class VectorType>
+Convergence KrylovSolver::solve(const LinearMap<VectorType> &matrix, VectorType &solution,
+                                VectorType &rhs, const LinearMap<VectorType> &preconditioner,
+                                const Log &log) const {
+  require(solution.size() == rhs.size(), "a first guess of the size of the right-hand side");
+  // Squares of the entries must neither overflow nor vanish, whatever the units.
+  const double unit = rhs.linfty_norm();
   if (unit == 0) {
-    solution = std::move(rhs);
+    solution = 0;
     return {};
   }
-  for (double &entry : rhs)
-    entry /= unit;
-  const std::size_t n = rhs.size();
-  const double rhs_norm = global_norm(rhs, communicator);
-
-  Convergence state{0, 1};
-  unsigned restart = first_restart;
-  std::vector<double> x;
-  std::vector<double> residual = rhs;
-  while (true) {
-    const unsigned earlier = state.iterations;
-    bool unfinished = true;
-    const auto go_on = [&](unsigned steps, double residual_norm) {
-      state.iterations = earlier + steps;
-      log.progress(
-          concat(name, ": iteration ", state.iterations, ", residual ", residual_norm / rhs_norm));
-      unfinished = residual_norm > tolerance * rhs_norm && state.iterations < max_iterations;
-      return steps == 0 || unfinished;
-    };
-    std::vector<double> correction;
-    if (method == conjugate_gradients) {
-      correction = conjugate_gradient_steps(matrix, preconditioner, std::move(residual),
-                                            communicator, go_on);
-    } else {
-      GmresCycle cycle(matrix, preconditioner, method == flexible_gmres, std::move(residual),
-                       communicator);
-      for (unsigned steps = 1; go_on(steps, cycle.step()) && steps < restart; ++steps)
-        ;
-      correction = std::move(cycle).correction();
-    }
-    add_scaled(x.size(), 1, x.data(), correction.data());
-    x = std::move(correction);
-
-    residual = std::vector<double>(n);
-    matrix(x.data(), residual.data());
-    for (std::size_t i = 0; i < n; ++i)
-      residual[i] = rhs[i] - residual[i];
-    const double before =
-        std::exchange(state.residual, global_norm(residual, communicator) / rhs_norm);
-    const bool stalled = state.residual > before / 10;
-    if (stalled)
-      restart = std::min(2 * restart, longest_restart);
-    // Round-off leaves a rough residual, which hides a smooth error that a further cycle removes.
-    const bool may_improve = unfinished && !stalled;
-    // A solution that grows without bound must not excuse a large residual.
-    constexpr double largest_excusable = 1e-6;
-    if (state.residual <= tolerance ||
-        (!may_improve && state.residual < largest_excusable &&
-         state.residual < 4 * round_off_residual(matrix, x, communicator) / rhs_norm))
-      break;
-    if (state.iterations >= max_iterations || !std::isfinite(state.residual))
-      throw ComputationError(concat(
-          "The solver for ", name, " did not converge: the residual is ", state.residual, " after ",
-          state.iterations, " iterations, and the tolerance is ", tolerance,
-          ".\nRaise Solver/Maximum iterations, refine the mesh, or set Solver/Type = direct."));
-  }
-  scale(n, unit, x.data());
-  solution = std::move(x);
-  return state;
+  rhs /= unit;
+  solution /= unit;
+  const Convergence convergence =
+      Iteration<VectorType>(*this, matrix, solution, rhs, preconditioner, log).run();
+  solution *= unit;
+  return convergence;
 }
+
+template Convergence KrylovSolver::solve(const LinearMap<Vector> &, Vector &, Vector &,
+                                         const LinearMap<Vector> &, const Log &) const;
+template Convergence KrylovSolver::solve(const LinearMap<BlockVector> &, BlockVector &,
+                                         BlockVector &, const LinearMap<BlockVector> &,
+                                         const Log &) const;
 
 } // namespace surflow

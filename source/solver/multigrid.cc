@@ -1,84 +1,204 @@
+// deal.II's V-cycle on levels that differ in their degree. Level 0 has degree 1.
+
 #include <surflow/solver/degree_transfer.h>
 #include <surflow/solver/multigrid.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include "chebyshev.h"
-#include "vector_operations.h"
+
+#include <deal.II/multigrid/multigrid.h>
+
+#include <deque>
 
 namespace surflow {
 
 namespace {
 
 /// Measured to give the shortest solves.
-Chebyshev::Settings smoothing_for(const Discretization &discretization, const Form &form) {
-  const bool scalar = form.test_degrees.size() == 1;
+ChebyshevSettings smoothing_for(const Discretization &discretization, const Element &element) {
+  const bool scalar = element.n_components == 1;
   // Nodal blocks smooth the penalised velocity poorly, and Schwarz blocks smooth low degrees well.
   if (!scalar && !discretization.is_unfitted())
     return {3, 12};
-  if (scalar && discretization.is_unfitted() && form.test_degrees[0] <= 3)
+  if (scalar && discretization.is_unfitted() && element.degree <= 3)
     return {1, 4};
   return {2, 6};
 }
 
 /// Scalar forms share the system's rule: a cheaper one costs them more iterations than it saves.
-Operator smoothed_operator(const Discretization &discretization, const Form &form) {
-  return {
-      discretization,
-      form,
-      {form.test_degrees[0], form.test_degrees.size() == 1 ? Rule::system : Rule::preconditioner}};
+Rule smoother_rule(const Element &element) {
+  return {element.degree, element.n_components == 1 ? Rule::system : Rule::preconditioner};
 }
 
-Form with_half_degree(Form form) {
-  for (unsigned &degree : form.test_degrees)
-    degree /= 2;
-  form.trial_degrees = form.test_degrees;
+Form with_degree(Form form, unsigned degree) {
+  form.trial[0].degree = form.test[0].degree = degree;
   return form;
 }
 
-/// Smoothing before and after a correction from the cycle of half the degree.
-class Level {
-public:
-  Level(const Discretization &discretization, const Form &form)
-      : coarser(multigrid_cycle(discretization, with_half_degree(form))),
-        smoother(smoothed_operator(discretization, form), smoothing_for(discretization, form)),
-        transfer(discretization, form.test_degrees.size(), form.test_degrees[0] / 2,
-                 form.test_degrees[0]),
-        coarse_rhs(form.test_degrees.size() *
-                   discretization.space(form.test_degrees[0] / 2).n_owned()),
-        coarse_solution(coarse_rhs.size()) {}
+template <class Number>
+LinearMap<VectorOf<Number>> coarse_inverse(const Discretization &discretization, const Form &form) {
+  LinearMap<Vector> inverse = coarse_solver({discretization, form, {1, Rule::preconditioner}});
+  if constexpr (std::is_same_v<Number, double>) {
+    return inverse;
+  } else {
+    const Vector zero = discretization.space(form.test[0]).make_vector();
+    return [inverse, rhs = zero, solution = zero](VectorOf<Number> &out,
+                                                  const VectorOf<Number> &in) mutable {
+      rhs.copy_locally_owned_data_from(in);
+      inverse(solution, rhs);
+      out.copy_locally_owned_data_from(solution);
+    };
+  }
+}
 
-  void apply(const double *rhs, double *x) {
-    smoother.start(rhs, x);
-    std::fill(coarse_rhs.begin(), coarse_rhs.end(), 0.0);
-    transfer.restrict_and_add(smoother.excess(rhs, x), coarse_rhs.data());
-    scale(coarse_rhs.size(), -1, coarse_rhs.data());
-    coarser(coarse_rhs.data(), coarse_solution.data());
-    transfer.prolong_and_add(coarse_solution.data(), x);
-    smoother.improve(rhs, x);
+/// A level above the coarsest.
+template <class Number>
+struct Level {
+  Level(const Discretization &discretization, const Form &form, const Space &coarser)
+      : smoother(discretization, form, smoother_rule(form.test[0]),
+                 smoothing_for(discretization, form.test[0])),
+        transfer(coarser, smoother.space()) {}
+
+  Chebyshev<Number> smoother;
+  DegreeTransfer<Number> transfer;
+};
+
+/// The levels in the four roles that deal.II's Multigrid asks for.
+template <class Number>
+class Hierarchy {
+public:
+  using V = VectorOf<Number>;
+
+  Hierarchy(const Discretization &discretization, const Form &form)
+      : coarse(coarse_inverse<Number>(discretization, with_degree(form, 1))) {
+    std::deque<unsigned> degrees;
+    for (unsigned degree = form.test[0].degree; degree > 1; degree /= 2)
+      degrees.push_front(degree);
+    spaces.push_back(&discretization.space({1, form.test[0].n_components}));
+    for (const unsigned degree : degrees) {
+      levels.emplace_back(discretization, with_degree(form, degree), *spaces.back());
+      spaces.push_back(&levels.back().smoother.space());
+    }
+  }
+
+  struct Matrices : dealii::MGMatrixBase<V> {
+    explicit Matrices(const std::deque<Level<Number>> &levels) : levels(levels) {}
+    void vmult(unsigned level, V &out, const V &in) const override {
+      levels[level - 1].smoother.matrix.vmult(out, in);
+    }
+    void vmult_add(unsigned level, V &out, const V &in) const override {
+      levels[level - 1].smoother.matrix.vmult_add(out, in);
+    }
+    void Tvmult(unsigned level, V &out, const V &in) const override { vmult(level, out, in); }
+    void Tvmult_add(unsigned level, V &out, const V &in) const override {
+      vmult_add(level, out, in);
+    }
+    unsigned get_minlevel() const override { return 0; }
+    unsigned get_maxlevel() const override { return levels.size(); }
+
+    const std::deque<Level<Number>> &levels;
+  };
+
+  struct Smoothers : dealii::MGSmootherBase<V> {
+    explicit Smoothers(const std::deque<Level<Number>> &levels) : levels(levels) {}
+    void apply(unsigned level, V &x, const V &rhs) const override {
+      levels[level - 1].smoother.iteration.vmult(x, rhs);
+    }
+    void smooth(unsigned level, V &x, const V &rhs) const override {
+      levels[level - 1].smoother.iteration.step(x, rhs);
+    }
+    void clear() override {}
+
+    const std::deque<Level<Number>> &levels;
+  };
+
+  struct Transfers : dealii::MGTransferBase<V> {
+    explicit Transfers(const std::deque<Level<Number>> &levels) : levels(levels) {}
+    void prolongate(unsigned level, V &fine, const V &coarser) const override {
+      fine = 0;
+      prolongate_and_add(level, fine, coarser);
+    }
+    void prolongate_and_add(unsigned level, V &fine, const V &coarser) const override {
+      levels[level - 1].transfer.prolongate_and_add(fine, coarser);
+    }
+    void restrict_and_add(unsigned level, V &coarser, const V &fine) const override {
+      levels[level - 1].transfer.restrict_and_add(coarser, fine);
+    }
+
+    const std::deque<Level<Number>> &levels;
+  };
+
+  struct Coarse : dealii::MGCoarseGridBase<V> {
+    explicit Coarse(LinearMap<V> inverse) : inverse(std::move(inverse)) {}
+    void operator()(unsigned, V &x, const V &rhs) const override { inverse(x, rhs); }
+
+    LinearMap<V> inverse;
+  };
+
+  std::vector<const Space *> spaces;
+  std::deque<Level<Number>> levels;
+  Coarse coarse;
+  Matrices matrices{levels};
+  Smoothers smoothers{levels};
+  Transfers transfers{levels};
+};
+
+template <class Number>
+class VCycle {
+public:
+  VCycle(const Discretization &discretization, const Form &form)
+      : hierarchy(discretization, form), finest(hierarchy.levels.size()),
+        multigrid(hierarchy.matrices, hierarchy.coarse, hierarchy.transfers, hierarchy.smoothers,
+                  hierarchy.smoothers, 0, finest) {
+    for (unsigned level = 0; level <= finest; ++level)
+      multigrid.defect[level].reinit(hierarchy.spaces[level]->template make_vector<Number>());
+  }
+
+  void vmult(VectorOf<Number> &out, const VectorOf<Number> &in) {
+    const Space &space = *hierarchy.spaces.back();
+    require(space.holds(in) && space.holds(out), "vectors of the cycle's finest space");
+    for (unsigned level = 0; level < finest; ++level)
+      multigrid.defect[level] = 0;
+    multigrid.defect[finest].copy_locally_owned_data_from(in);
+    multigrid.cycle();
+    out.swap(multigrid.solution[finest]);
   }
 
 private:
-  LinearMap coarser;
-  Chebyshev smoother;
-  DegreeTransfer transfer;
-  Vector coarse_rhs;
-  Vector coarse_solution;
+  Hierarchy<Number> hierarchy;
+  unsigned finest;
+  dealii::Multigrid<VectorOf<Number>> multigrid;
 };
+
+void require_one_symmetric_field(const Form &form) {
+  require(form.is_symmetric && form.trial.size() == 1 && form.test.size() == 1,
+          "a symmetric form with one field");
+}
 
 } // namespace
 
-LinearMap multigrid_cycle(const Discretization &discretization, const Form &form) {
-  if (form.test_degrees[0] == 1)
-    return coarse_solver(Operator(discretization, form, {1, Rule::preconditioner}));
-  return [level = std::make_shared<Level>(discretization, form)](const double *in, double *out) {
-    level->apply(in, out);
+template <class Number>
+LinearMap<VectorOf<Number>> multigrid_cycle(const Discretization &discretization,
+                                            const Form &form) {
+  require_one_symmetric_field(form);
+  return map_of<VectorOf<Number>>(std::make_shared<VCycle<Number>>(discretization, form));
+}
+
+template <class Number>
+LinearMap<VectorOf<Number>> chebyshev_inverse(const Discretization &discretization,
+                                              const Form &form) {
+  require_one_symmetric_field(form);
+  const auto chebyshev = std::make_shared<Chebyshev<Number>>(
+      discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{3, 0});
+  return [chebyshev](VectorOf<Number> &out, const VectorOf<Number> &in) {
+    chebyshev->iteration.vmult(out, in);
   };
 }
 
-LinearMap chebyshev_inverse(const Discretization &discretization, const Form &form) {
-  const auto chebyshev = std::make_shared<Chebyshev>(smoothed_operator(discretization, form),
-                                                     Chebyshev::Settings{3, 0});
-  return [chebyshev](const double *in, double *out) { chebyshev->start(in, out); };
-}
+template LinearMap<VectorOf<double>> multigrid_cycle<double>(const Discretization &, const Form &);
+template LinearMap<VectorOf<float>> multigrid_cycle<float>(const Discretization &, const Form &);
+template LinearMap<VectorOf<double>> chebyshev_inverse<double>(const Discretization &,
+                                                               const Form &);
+template LinearMap<VectorOf<float>> chebyshev_inverse<float>(const Discretization &, const Form &);
 
 } // namespace surflow

@@ -34,9 +34,7 @@ private:
 
 class ReplicatedCholesky {
 public:
-  explicit ReplicatedCholesky(const AssembledMatrix &matrix)
-      : communicator(matrix.communicator), first_owned(matrix.first_owned),
-        n_owned(matrix.n_owned) {
+  explicit ReplicatedCholesky(const SparseEntries &matrix) : communicator(matrix.communicator) {
     const WithoutThreads serial;
     cholmod_start(&common);
     common.print = 0;
@@ -49,7 +47,7 @@ public:
     std::vector<int> columns = communicator.join(matrix.columns);
     std::vector<double> values = communicator.join(matrix.values);
     cholmod_triplet triplets{};
-    triplets.nrow = triplets.ncol = matrix.size;
+    triplets.nrow = triplets.ncol = matrix.field_starts.back();
     triplets.nzmax = triplets.nnz = values.size();
     triplets.i = rows.data();
     triplets.j = columns.data();
@@ -72,8 +70,9 @@ public:
     cholmod_finish(&common);
   }
 
-  void solve(const double *in, double *out) {
-    std::vector<double> whole = communicator.join(std::vector<double>(in, in + n_owned));
+  void vmult(Vector &out, const Vector &in) {
+    require(in.size() == factor->n && out.size() == factor->n, "vectors of the factor's size");
+    std::vector<double> whole = communicator.join(std::vector<double>(in.begin(), in.end()));
     cholmod_dense rhs{};
     rhs.nrow = rhs.nzmax = rhs.d = whole.size();
     rhs.ncol = 1;
@@ -83,7 +82,8 @@ public:
     cholmod_dense *solution = cholmod_solve(CHOLMOD_A, factor, &rhs, &common);
     if (solution == nullptr)
       throw std::bad_alloc();
-    std::copy_n(static_cast<const double *>(solution->x) + first_owned, n_owned, out);
+    const auto [first, end] = out.get_partitioner()->local_range();
+    std::copy_n(static_cast<const double *>(solution->x) + first, end - first, out.begin());
     cholmod_free_dense(&solution, &common);
   }
 
@@ -91,20 +91,20 @@ public:
 
 private:
   Communicator communicator;
-  int first_owned;
-  int n_owned;
   cholmod_common common{};
   cholmod_factor *factor = nullptr;
 };
 
 } // namespace
 
-LinearMap replicated_cholesky(const AssembledMatrix &matrix) {
+LinearMap<Vector> replicated_cholesky(const SparseEntries &matrix) {
+  require(matrix.is_symmetric && matrix.field_starts.size() == 2,
+          "a symmetric matrix of one field");
   const auto cholesky = std::make_shared<ReplicatedCholesky>(matrix);
   if (matrix.communicator.any(!cholesky->succeeded))
     throw ComputationError("The coarse matrix could not be factorised. Refine the mesh, or raise "
                            "the penalty and stabilization factors.");
-  return [cholesky](const double *in, double *out) { cholesky->solve(in, out); };
+  return map_of<Vector>(cholesky);
 }
 
 } // namespace surflow

@@ -84,7 +84,8 @@ class WithTheRelease(unittest.TestCase):
             elif COSTS.search(key):
                 self.assertGreaterEqual(leaves[key], 0, key)
             elif isinstance(expected, float):
-                delta = 1e-7 + 1e-5 * abs(expected)
+                # The solver leaves up to 1e-7 in errors of 1e-3, and an order compares two of them.
+                delta = 3e-4 if "order" in key else 1e-7 + 1e-5 * abs(expected)
                 self.assertAlmostEqual(leaves[key], expected, delta=delta, msg=key)
             else:
                 self.assertEqual(leaves[key], expected, key)

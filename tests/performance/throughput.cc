@@ -1,9 +1,11 @@
 // What one core achieves: memory bandwidth, multiply-adds, and the operators of a parameter file.
+// It also tells what their geometry would cost if it came from deal.II's MappingFEField.
 //
 //     throughput FILE.prm [Subsection/Entry=value ...]
 
 #include <surflow/discretization/operator.h>
 #include <surflow/driver/meshed_surface.h>
+#include <surflow/driver/problem_model.h>
 #include <surflow/driver/runtime.h>
 #include <surflow/driver/single_run.h>
 #include <surflow/formulation/flow_system.h>
@@ -16,9 +18,9 @@ namespace surflow {
 namespace {
 
 /// The shortest of several calls.
-double seconds_of(const std::function<void()> &work) {
+double seconds_of(const std::function<void()> &work, unsigned repeats = 8) {
   double best = std::numeric_limits<double>::infinity();
-  for (unsigned repeat = 0; repeat < 8; ++repeat) {
+  for (unsigned repeat = 0; repeat < repeats; ++repeat) {
     const auto start = std::chrono::steady_clock::now();
     work();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
@@ -62,9 +64,9 @@ double flops_per_second() {
 }
 
 /// The least that an application moves: both vectors, and the geometry of the surface points.
-double bytes_moved(const Operator &op) {
-  std::size_t bytes = 2 * sizeof(double) * op.test_fields().n_owned();
-  const unsigned end = op.quadrature->first_group(op.discretization.topology().n_batches());
+double bytes_moved(const Operator<> &op) {
+  std::size_t bytes = 2 * sizeof(double) * op.test.make_vector<BlockVector>().size();
+  const unsigned end = op.quadrature->first_group(op.discretization.mesh().n_batches());
   for (unsigned index = 0; index < end; ++index) {
     const PointGroup &group = op.quadrature->select(index);
     std::apply([&](const auto &...arrays) { bytes += ((arrays.size() * sizeof(arrays[0])) + ...); },
@@ -74,22 +76,51 @@ double bytes_moved(const Operator &op) {
   return static_cast<double>(bytes);
 }
 
+/// The geometry on the system's rule, and on the rule that the load and the errors each visit.
+/// Preconditioners and reconstructions need more, so this is the least that the mapping would add.
+double seconds_added_by_mapping(const Operator<> &op) {
+  const Discretization &discretization = op.discretization;
+  const unsigned needed = op.form.all_geometry() | needs::position;
+  const Rule single_pass{op.rule.degree, Rule::single_pass};
+  const auto by_kernels = [&] {
+    for (const Rule &rule : {op.rule, single_pass, single_pass}) {
+      const auto quadrature = discretization.quadrature(rule, needed);
+      const unsigned end = quadrature->first_group(discretization.mesh().n_batches());
+      for (unsigned group = 0; group < end; ++group)
+        use(quadrature->select(group).size());
+    }
+  };
+  const auto by_mapping = [&] {
+    for (const Rule &rule : {op.rule, single_pass, single_pass}) {
+      const auto cells = discretization.mapped_cells(rule, needed);
+      for (unsigned cell = 0; cell < discretization.mesh().n_cells(); ++cell)
+        use(cells->select(cell).size());
+    }
+  };
+  return seconds_of(by_mapping, 1) - seconds_of(by_kernels, 1);
+}
+
 void measure_operator(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log) {
+  const double whole_run = seconds_of(
+      [&] { run_once(meshes, settings, scheme, log, [](const std::string &, const Patches &) {}); },
+      1);
   const auto discretization = meshes.discretize(scheme, settings.discretization.mesh_size, log);
-  const FlowContext context{
-      *discretization, 0.5, 1, Weights(settings.discretization, *discretization, 1),
-      settings.solver, log};
+  const Model model = model_of(settings.problem, meshes.surface());
+  const FlowContext context(*discretization, model, settings.discretization, settings.solver, log);
   const Form form =
       (scheme.formulation == Formulation::taylor_hood ? taylor_hood_system
                                                       : stream_function_system)(context)
-          ->form(1);
-  const Operator op(*discretization, form, {form.test_degrees[0], Rule::system});
-  const Vector in(op.test_fields().n_owned(), 1);
-  Vector out(in.size());
-  const double seconds = seconds_of([&] { op.apply(in.data(), out.data()); });
+          ->form(0);
+  const Operator<> op(*discretization, form, {form.test[0].degree, Rule::system});
+  auto in = op.trial.make_vector<BlockVector>();
+  in = 1;
+  BlockVector out = in;
+  const double seconds = seconds_of([&] { op.vmult(out, in); });
   std::cout << describe_run(settings, scheme) << ": " << in.size() << " unknowns, "
             << 1e-6 * static_cast<double>(in.size()) / seconds << " million/s, "
-            << 1e-9 * bytes_moved(op) / seconds << " GB/s\n";
+            << 1e-9 * bytes_moved(op) / seconds << " GB/s\n  With MappingFEField, a run of "
+            << whole_run << " s would take at least "
+            << 1 + seconds_added_by_mapping(op) / whole_run << " times as long.\n";
 }
 
 } // namespace

@@ -6,7 +6,6 @@
 namespace surflow {
 
 /// This rank's part of Γ_h as curved cells, with the flow's fields.
-Patches flow_patches(const Discretization &discretization, const Problem &problem,
-                     const Flow &flow);
+Patches flow_patches(const Discretization &discretization, const Model &model, const Flow &flow);
 
 } // namespace surflow

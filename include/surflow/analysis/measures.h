@@ -21,6 +21,6 @@ struct Measures {
 };
 
 /// Collective.
-Measures measure(const Discretization &discretization, const Problem &problem, const Flow &flow);
+Measures measure(const Discretization &discretization, const Model &model, const Flow &flow);
 
 } // namespace surflow

@@ -13,7 +13,7 @@ struct Vortex {
 
 /// Whether the velocity stands out from its own discretization error. It does not if the pressure
 /// takes up all of the force, or if the mesh is far too coarse.
-bool velocity_is_resolved(const Discretization &discretization, const Problem &problem,
+bool velocity_is_resolved(const Discretization &discretization, const Model &model,
                           const Measures &measures);
 
 /// The isolated points that the flow circles, on all ranks: extrema of ψ_h if there is one, and

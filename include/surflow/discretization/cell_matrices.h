@@ -1,25 +1,20 @@
 #pragma once
 
-#include <surflow/discretization/operator.h>
-
-#include <functional>
-#include <vector>
+#include <surflow/discretization/cell_matrix.h>
+#include <surflow/discretization/discrete_form.h>
 
 namespace surflow {
 
-// Entries of a symmetric operator. They come from its kernel, which is probed with unit jets.
+// Entries of a form whose trial and test fields are the same. They come from its kernel, which is
+// probed with unit jets.
 
-/// Where entry (row, column ≤ row) lies in a lower triangle that is stored row by row.
-constexpr std::size_t packed_index(std::size_t row, std::size_t column) {
-  return row * (row + 1) / 2 + column;
-}
+void for_each_cell_matrix(const DiscreteForm<double> &form, const CellMatrixUser &use);
 
-/// Calls use(cell, lower triangle) for each cell. Unknowns are ordered field by field.
-void for_each_cell_matrix(const Operator &op,
-                          const std::function<void(unsigned, const double *)> &use);
-
-/// For fields of one degree without stabilisation: the blocks that couple the fields at each node.
-/// Component packed_index(row, column) of the result holds that entry. Collective.
-NodalField nodal_blocks(const Operator &op);
+/// For a symmetric form with one field and no stabilisation: the blocks that couple the components
+/// at each node, on a batch of cells. Entry (row, column) of node i is entry
+/// (row * n_components + column) * nodes_per_cell + i of what `use` gets.
+void for_each_batch_of_nodal_blocks(
+    const DiscreteForm<double> &form,
+    const std::function<void(unsigned, const std::vector<Pack> &)> &use);
 
 } // namespace surflow

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <surflow/base/patches.h>
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/coefficient.h>
+#include <surflow/discretization/mapped_cells.h>
+#include <surflow/discretization/nodal_field.h>
 #include <surflow/discretization/surface_quadrature.h>
 #include <surflow/geometry/surface.h>
 
@@ -30,8 +32,8 @@ struct Rule {
 /// The discrete surface Γ_h with its function spaces. It knows cells and no physics.
 class Discretization {
 public:
-  Discretization(Surface surface, std::shared_ptr<const Topology> topology, unsigned degree)
-      : surface(std::move(surface)), degree(degree), cells(std::move(topology)) {}
+  Discretization(Surface surface, std::shared_ptr<const Mesh> mesh, unsigned degree)
+      : surface(std::move(surface)), degree(degree), cells(std::move(mesh)) {}
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
   virtual ~Discretization() = default;
@@ -40,18 +42,23 @@ public:
   /// The degree k of the geometry.
   const unsigned degree;
 
-  const Topology &topology() const { return *cells; }
+  const Mesh &mesh() const { return *cells; }
   const Communicator &communicator() const { return cells->communicator; }
   /// Whether functions live on cubes that the surface cuts, and so need stabilisation.
   bool is_unfitted() const { return cells->dim == 3; }
   /// The longest edge of any cell.
   virtual double mesh_size() const = 0;
 
-  const Space &space(unsigned space_degree) const;
+  /// A space that lives as long as this object. Collective.
+  const Space &space(const Element &element) const;
   /// A rule that has the needed geometry, shared with its other users. Collective.
-  std::shared_ptr<SurfaceQuadrature> quadrature(const Rule &rule, unsigned needed) const;
-  /// Null if the method has none.
-  std::shared_ptr<const Stabilization> stabilization(unsigned space_degree) const;
+  template <class Number = double>
+  std::shared_ptr<SurfaceQuadrature<Number>> quadrature(const Rule &rule, unsigned needed) const;
+  /// Null if the method has none. Collective.
+  template <class Number = double>
+  std::shared_ptr<const Stabilization<Number>> stabilization(unsigned space_degree) const;
+  /// The same rule and stabilisation through deal.II's FEValues. Collective.
+  virtual std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const = 0;
 
   /// Position, frame and steps at given points of a reference cell, or near it.
   virtual PointGroup probe(unsigned cell, const std::vector<Point> &reference) const = 0;
@@ -60,26 +67,49 @@ public:
   /// The reference nodes of the quadrilateral Patches that show a cell's part of Γ_h.
   virtual std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const = 0;
 
-protected:
   virtual unsigned points_per_direction(const Rule &rule) const = 0;
-  virtual std::shared_ptr<SurfaceQuadrature> make_quadrature(unsigned n_points, unsigned needed,
-                                                             bool keep) const = 0;
-  virtual std::shared_ptr<const Stabilization> make_stabilization(unsigned space_degree) const = 0;
+
+protected:
+  // A virtual function cannot be a template, so the type of its last argument is the precision.
+  virtual std::shared_ptr<SurfaceQuadrature<double>>
+  make_quadrature(unsigned n_points, unsigned needed, bool keep, double) const = 0;
+  virtual std::shared_ptr<SurfaceQuadrature<float>>
+  make_quadrature(unsigned n_points, unsigned needed, bool keep, float) const = 0;
+  virtual std::shared_ptr<const Stabilization<double>> make_stabilization(unsigned, double) const {
+    return {};
+  }
+  virtual std::shared_ptr<const Stabilization<float>> make_stabilization(unsigned, float) const {
+    return {};
+  }
 
 private:
-  struct KeptQuadrature {
-    unsigned n_points;
-    unsigned geometry;
-    std::weak_ptr<SurfaceQuadrature> quadrature;
+  /// What some operator still uses, and others may share.
+  template <class Number>
+  struct InUse {
+    struct Quadrature {
+      unsigned n_points;
+      unsigned geometry;
+      std::weak_ptr<SurfaceQuadrature<Number>> quadrature;
+    };
+    std::vector<Quadrature> quadratures;
+    std::map<unsigned, std::weak_ptr<const Stabilization<Number>>> stabilizations;
   };
 
-  std::shared_ptr<const Topology> cells;
-  mutable std::map<unsigned, Space> spaces;
-  mutable std::vector<KeptQuadrature> quadratures;
-  mutable std::map<unsigned, std::weak_ptr<const Stabilization>> stabilizations;
+  std::shared_ptr<const Mesh> cells;
+  mutable std::map<Element, std::shared_ptr<const Space>> spaces;
+  mutable std::tuple<InUse<double>, InUse<float>> in_use;
 };
 
 /// The jets of a field at the points of a probe: component c at pack q is entry c * size + q.
 std::vector<Jet> evaluate_at_probe(const NodalField &field, const PointGroup &probe);
+
+/// Calls visit(group, jets) for each group of a rule for data, with the jets of all the fields'
+/// components in a row. An error that it throws on one rank is thrown on all. Collective.
+void visit_points(const Discretization &discretization, unsigned rule_degree, unsigned needed,
+                  const std::vector<NodalField> &fields,
+                  const std::function<void(const PointGroup &, const Jet *)> &visit);
+
+/// The mean of a scalar coefficient over Γ_h. Collective.
+double mean_value(const Discretization &discretization, const Coefficient &coefficient);
 
 } // namespace surflow

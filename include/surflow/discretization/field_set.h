@@ -6,45 +6,67 @@
 
 namespace surflow {
 
-/// Scalar fields that follow one another in a vector, with a buffer for their ghosts and one for
-/// their coefficients on a batch of cells.
+/// The trial or the test fields of a form, and how their unknowns follow one another on a cell.
 class FieldSet {
 public:
-  FieldSet(const Discretization &discretization, const std::vector<unsigned> &degrees);
+  /// One scalar component of a field.
+  struct Component {
+    unsigned degree;
+    unsigned n_nodes;
+    /// Its first unknown on a cell.
+    unsigned start;
+  };
+
+  /// Collective.
+  FieldSet(const Discretization &discretization, const std::vector<Element> &elements)
+      : mesh(discretization.mesh()) {
+    for (const Element &element : elements) {
+      const Space &space = discretization.space(element);
+      fields.push_back({&space, n_unknowns});
+      for (unsigned c = 0; c < space.n_components; ++c, n_unknowns += space.nodes_per_cell)
+        scalar_components.push_back({space.degree, space.nodes_per_cell, n_unknowns});
+    }
+  }
+
+  const Mesh &mesh;
 
   unsigned size() const { return fields.size(); }
   const Space &space(unsigned field) const { return *fields[field].space; }
-  /// Where a field starts in the vector, and among the unknowns of a cell.
-  std::size_t start(unsigned field) const { return fields[field].start; }
-  unsigned cell_start(unsigned field) const { return fields[field].cell_start; }
-  std::size_t n_owned() const { return owned_entries; }
-  unsigned unknowns_per_cell() const { return batch_coefficients.size(); }
-  Pack *coefficients(unsigned field = 0) { return batch_coefficients.data() + cell_start(field); }
+  /// A field's first unknown on a cell.
+  unsigned start(unsigned field) const { return fields[field].start; }
+  unsigned unknowns_per_cell() const { return n_unknowns; }
+  const std::vector<Component> &components() const { return scalar_components; }
 
-  /// To read a vector, call begin_reading (collective), then gather for each batch.
-  void begin_reading(const double *vector);
-  void gather(unsigned batch, const double *vector);
+  /// A block vector of zeros.
+  template <class System>
+  System make_vector() const {
+    System vector(size());
+    for (unsigned f = 0; f < size(); ++f) {
+      auto block = space(f).template make_vector<typename System::value_type>();
+      vector.block(f).swap(block);
+    }
+    vector.collect_sizes();
+    return vector;
+  }
 
-  /// To sum into a vector, call begin_summing, which zeroes it, then scatter for each batch, then
-  /// end_summing (collective).
-  void begin_summing(double *vector);
-  /// Takes its place if the vector is to keep its entries.
-  void begin_adding();
-  void clear_coefficients();
-  void scatter(unsigned batch, double *vector);
-  void end_summing(double *vector);
+  /// Whether there is one vector for each field, and of its space.
+  template <class Vectors>
+  bool holds(const Vectors &vectors) const {
+    bool fits = vectors.size() == size();
+    for (unsigned f = 0; f < size(); ++f)
+      fits = fits && space(f).holds(*vectors[f]);
+    return fits;
+  }
 
 private:
   struct Field {
     const Space *space;
-    std::size_t start;
-    unsigned cell_start;
-    std::vector<double> ghosts;
+    unsigned start;
   };
 
   std::vector<Field> fields;
-  std::size_t owned_entries = 0;
-  std::vector<Pack> batch_coefficients;
+  std::vector<Component> scalar_components;
+  unsigned n_unknowns = 0;
 };
 
 } // namespace surflow

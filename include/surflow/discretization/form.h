@@ -1,6 +1,8 @@
 #pragma once
 
-#include <surflow/discretization/point_group.h>
+#include <surflow/base/precondition.h>
+#include <surflow/discretization/coefficient.h>
+#include <surflow/discretization/element.h>
 
 #include <array>
 #include <functional>
@@ -8,69 +10,120 @@
 
 namespace surflow {
 
-/// One pack of quadrature points.
-struct SurfacePoint {
-  const PointGroup &group;
+/// One pack of quadrature points, as the terms of a form see it.
+template <class Number>
+struct SurfacePointOf {
+  const PointGroupOf<Number> &group;
+  const CoefficientValues<Number> &coefficients;
   unsigned index;
 
-  Pack weight() const { return group.weight[index]; }
-  Pack cell_size() const { return group.cell_size; }
-  const PointPack &position() const { return group.position[index]; }
-  const Frame &frame() const { return group.frame[index]; }
-  const PointPack &better_normal() const { return group.better_normal[index]; }
-  const SymmetricTensor &weingarten() const { return group.weingarten[index]; }
-  Pack gauss_curvature() const { return group.gauss_curvature[index]; }
+  PackOf<Number> weight() const { return group.weight[index]; }
+  const FrameOf<Number> &frame() const { return group.frame[index]; }
+  const PointPackOf<Number> &better_normal() const { return group.better_normal[index]; }
+  const SymmetricTensorOf<Number> &weingarten() const { return group.weingarten[index]; }
+  PackOf<Number> gauss_curvature() const { return group.gauss_curvature[index]; }
+
+  /// One component of the form's coefficients, or three in a row.
+  PackOf<Number> coefficient(unsigned c) const { return coefficients.at(c, index); }
+  PointPackOf<Number> vector_coefficient(unsigned first) const {
+    return {coefficient(first), coefficient(first + 1), coefficient(first + 2)};
+  }
+
+  /// A number, or one for each lane, in the precision of the form's other values.
+  PackOf<Number> pack(double x) const { return static_cast<Number>(x) - PackOf<Number>{}; }
+  PackOf<Number> pack(Pack x) const { return convert<Number>(x); }
+};
+using SurfacePoint = SurfacePointOf<double>;
+
+/// What a form does on a group of points, in either precision: it sets the test jets from the
+/// trial jets. Component c at point q is entry c * group.size() + q.
+class Kernel {
+public:
+  /// The function is generic in the precision and takes the arguments of operator().
+  template <class Function>
+  Kernel(unsigned n_trial, unsigned n_test, const Function &function)
+      : n_trial(n_trial), n_test(n_test), functions(function, function) {}
+
+  template <class Number>
+  void operator()(const PointGroupOf<Number> &group, const CoefficientValues<Number> &coefficients,
+                  const JetOf<Number> *trial, JetOf<Number> *test) const {
+    std::get<FunctionOf<Number>>(functions)(group, coefficients, trial, test);
+  }
+
+  /// The numbers of components that it reads and writes.
+  unsigned n_trial;
+  unsigned n_test;
+
+private:
+  template <class Number>
+  using FunctionOf =
+      std::function<void(const PointGroupOf<Number> &, const CoefficientValues<Number> &,
+                         const JetOf<Number> *, JetOf<Number> *)>;
+  std::tuple<FunctionOf<double>, FunctionOf<float>> functions;
 };
 
-/// Sets the test jets from the trial jets. Field f at point q is entry f * group.size() + q.
-using Kernel = std::function<void(const PointGroup &, const Jet *trial, Jet *test)>;
-
-/// A weak form on scalar fields: an integral over Γ_h and normal-derivative terms. With no trial
-/// fields it is a load vector, and with no test fields a measurement.
+/// A weak form: an integral over Γ_h and normal-derivative terms. With no trial fields it is a
+/// load vector.
 struct Form {
-  /// weight · s(trial field, test field), which SFEM omits.
+  /// weight · s(trial field, test field) for each of their components. SFEM omits it.
   struct StabilizationTerm {
     unsigned test;
     unsigned trial;
     double weight;
   };
 
-  std::vector<unsigned> trial_degrees;
-  std::vector<unsigned> test_degrees;
+  std::vector<Element> trial;
+  std::vector<Element> test;
   /// The bits of `needs` that the kernel reads.
-  unsigned geometry = 0;
+  unsigned geometry;
   Kernel kernel;
+  std::vector<Coefficient> coefficients = {};
   std::vector<StabilizationTerm> stabilization = {};
   bool uses_gradients = true;
+  /// Halves the work on matrices, and allows Cholesky factors. The claim is checked.
+  bool is_symmetric = false;
+
+  /// That of the kernel and of the coefficients.
+  unsigned all_geometry() const {
+    unsigned needed = geometry;
+    for (const Coefficient &coefficient : coefficients)
+      needed |= coefficient.geometry();
+    return needed;
+  }
 };
 
 /// Runs terms(point, trial jets, test jets) at each point of a group. The test jets start at zero.
-template <unsigned n_trial, unsigned n_test, class Terms>
-void for_each_point(const PointGroup &group, const Jet *__restrict trial, Jet *__restrict test,
+template <unsigned n_trial, unsigned n_test, class Number, class Terms>
+void for_each_point(const PointGroupOf<Number> &group,
+                    const CoefficientValues<Number> &coefficients,
+                    const JetOf<Number> *__restrict trial, JetOf<Number> *__restrict test,
                     const Terms &terms) {
   const unsigned size = group.size();
   for (unsigned q = 0; q < size; ++q) {
-    std::array<Jet, n_trial + 1> u;
-    std::array<Jet, n_test + 1> v;
+    std::array<JetOf<Number>, n_trial + 1> u;
+    std::array<JetOf<Number>, n_test + 1> v;
 #pragma GCC unroll 8
-    for (unsigned f = 0; f != n_trial; ++f)
-      u[f] = trial[f * size + q];
+    for (unsigned c = 0; c != n_trial; ++c)
+      u[c] = trial[c * size + q];
 #pragma GCC unroll 8
-    for (unsigned f = 0; f != n_test; ++f)
-      v[f] = Jet{};
-    terms(SurfacePoint{group, q}, u.data(), v.data());
+    for (unsigned c = 0; c != n_test; ++c)
+      v[c] = JetOf<Number>{};
+    terms(SurfacePointOf<Number>{group, coefficients, q}, u.data(), v.data());
 #pragma GCC unroll 8
-    for (unsigned f = 0; f != n_test; ++f)
-      test[f * size + q] = v[f];
+    for (unsigned c = 0; c != n_test; ++c)
+      test[c * size + q] = v[c];
   }
 }
 
 /// The kernel of terms that need nothing but the point and the jets.
 template <unsigned n_trial, unsigned n_test, class Terms>
 Kernel pointwise(Terms terms) {
-  return [terms](const PointGroup &group, const Jet *trial, Jet *test) __attribute__((flatten)) {
-    for_each_point<n_trial, n_test>(group, trial, test, terms);
-  };
+  return {n_trial, n_test,
+          [terms](const auto &group, const auto &coefficients, const auto *trial, auto *test)
+              __attribute__((flatten)){
+                  for_each_point<n_trial, n_test>(group, coefficients, trial, test, terms);
+}
+}; // namespace surflow
 }
 
 } // namespace surflow

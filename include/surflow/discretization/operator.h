@@ -1,38 +1,21 @@
 #pragma once
 
-#include <surflow/discretization/field_set.h>
-#include <surflow/discretization/form.h>
-
-#include <memory>
-#include <vector>
+#include <surflow/discretization/discrete_form.h>
+#include <surflow/discretization/vectors.h>
 
 namespace surflow {
 
-/// A weak form on a discretization, applied without a matrix. Collective.
-class Operator {
+/// A weak form on a discretization, applied without a matrix. All functions are collective.
+template <class Number = double>
+class Operator : public DiscreteForm<Number> {
 public:
-  Operator(const Discretization &discretization, Form form, const Rule &rule);
+  using DiscreteForm<Number>::DiscreteForm;
 
   /// out = form(in, v) for all basis functions v.
-  void apply(const double *in, double *out) const;
-  Vector apply(const double *in = nullptr) const;
-  void apply_and_add(const double *in, double *out) const;
-
-  const FieldSet &test_fields() const { return test; }
-
-  const Discretization &discretization;
-  const Form form;
-  const std::shared_ptr<SurfaceQuadrature> quadrature;
-  /// One for each of the form's terms, or none.
-  std::vector<std::shared_ptr<const Stabilization>> stabilizations;
-
-private:
-  void apply_on_group(unsigned index) const;
-
-  mutable FieldSet trial;
-  mutable FieldSet test;
-  mutable std::vector<Jet> trial_jets;
-  mutable std::vector<Jet> test_jets;
+  void vmult(const Output<Number> &out, const Input<Number> &in) const;
+  void vmult_add(const Output<Number> &out, const Input<Number> &in) const;
+  /// The same, in a new vector. A load needs no input.
+  BlockVectorOf<Number> apply(const Input<Number> &in = {}) const;
 };
 
 } // namespace surflow

@@ -2,6 +2,7 @@
 
 #include <surflow/discretization/simd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -9,29 +10,53 @@
 namespace surflow {
 
 /// Two components in the frame of a surface point.
-using Tangent = std::array<Pack, 2>;
+template <class Number>
+using TangentOf = std::array<PackOf<Number>, 2>;
+using Tangent = TangentOf<double>;
 
 /// A value with its surface gradient. A weak form turns the jets of trial functions into the
 /// factors of the test functions' values and gradients, which are jets too.
-struct Jet {
-  Pack value;
-  Tangent gradient;
+template <class Number>
+struct JetOf {
+  PackOf<Number> value;
+  TangentOf<Number> gradient;
 };
+using Jet = JetOf<double>;
+
+inline Pack dot(const Jet &a, const Jet &b) {
+  return a.value * b.value + a.gradient[0] * b.gradient[0] + a.gradient[1] * b.gradient[1];
+}
 
 /// An orthonormal basis of the tangent plane of Γ_h, with t1 × t2 = n_h.
-struct Frame {
-  std::array<PointPack, 2> tangent;
+template <class Number>
+struct FrameOf {
+  std::array<PointPackOf<Number>, 2> tangent;
 
-  PointPack normal() const { return cross(tangent[0], tangent[1]); }
-  Tangent project(const PointPack &v) const { return {dot(tangent[0], v), dot(tangent[1], v)}; }
-  PointPack embed(const Tangent &v) const { return v[0] * tangent[0] + v[1] * tangent[1]; }
+  PointPackOf<Number> normal() const { return cross(tangent[0], tangent[1]); }
+  TangentOf<Number> project(const PointPackOf<Number> &v) const {
+    return {dot(tangent[0], v), dot(tangent[1], v)};
+  }
+  PointPackOf<Number> embed(const TangentOf<Number> &v) const {
+    return v[0] * tangent[0] + v[1] * tangent[1];
+  }
 };
+using Frame = FrameOf<double>;
+
+/// A frame with this unit normal: the reflection that takes the z axis to it, applied to x and y.
+inline Frame frame_around(const PointPack &n) {
+  const Pack side = n[2] < 0 ? broadcast(-1) : broadcast(1);
+  const Pack scale = 1 / (1 + side * n[2]);
+  const Pack mixed = -scale * n[0] * n[1];
+  const PointPack first{1 - scale * n[0] * n[0], mixed, -side * n[0]};
+  return {{first, cross(n, first)}};
+}
 
 /// A symmetric tangential tensor in the frame.
-struct SymmetricTensor {
-  Pack t11;
-  Pack t12;
-  Pack t22;
+template <class Number>
+struct SymmetricTensorOf {
+  PackOf<Number> t11;
+  PackOf<Number> t12;
+  PackOf<Number> t22;
 };
 
 /// The optional members of a PointGroup, as bits.
@@ -45,30 +70,66 @@ constexpr unsigned gauss_curvature = 16;
 
 /// Packs of points on Γ_h with the geometry there: the same point in each cell of a batch, or
 /// different points of one cell. Spare lanes repeat a point and have no weight.
-struct PointGroup {
+template <class Number>
+struct PointGroupOf {
   bool lanes_are_cells = false;
   std::array<unsigned, lanes> cell{};
   Pack cell_size{};
-
-  std::vector<Pack> weight;
+  /// In double precision, since the surface may lie far from the origin.
   std::vector<PointPack> position;
-  std::vector<Frame> frame;
+
+  std::vector<PackOf<Number>> weight;
+  std::vector<FrameOf<Number>> frame;
   /// ñ_h, one order more accurate than n_h.
-  std::vector<PointPack> better_normal;
+  std::vector<PointPackOf<Number>> better_normal;
   /// H_h, of order k - 1.
-  std::vector<SymmetricTensor> weingarten;
+  std::vector<SymmetricTensorOf<Number>> weingarten;
   /// K̃_h = det H̃_h, of order k.
-  std::vector<Pack> gauss_curvature;
+  std::vector<PackOf<Number>> gauss_curvature;
 
   /// If lanes are points: their reference coordinates ξ, and dξ per unit step along each tangent.
-  std::vector<PointPack> reference;
-  std::vector<std::array<PointPack, 2>> step;
+  std::vector<PointPackOf<Number>> reference;
+  std::vector<std::array<PointPackOf<Number>, 2>> step;
   /// If they are a cut rule: see PointLines.
   std::vector<std::uint8_t> fixed_axis;
   /// If lanes are cells: those steps are (s[0], 0) and (s[1], s[2]).
-  std::vector<std::array<Pack, 3>> triangular_step;
+  std::vector<std::array<PackOf<Number>, 3>> triangular_step;
 
   unsigned size() const { return weight.size(); }
 };
+using PointGroup = PointGroupOf<double>;
+
+/// Copies items that consist of packs into the same items of another precision.
+template <class ToNumber, class FromNumber, class To, class From>
+void convert_items(const std::vector<From> &from, std::vector<To> &to) {
+  static_assert(sizeof(From) * sizeof(ToNumber) == sizeof(To) * sizeof(FromNumber));
+  constexpr std::size_t numbers_per_item = sizeof(To) / sizeof(PackOf<ToNumber>) * lanes;
+  to.resize(from.size());
+  std::copy_n(reinterpret_cast<const FromNumber *>(from.data()), from.size() * numbers_per_item,
+              reinterpret_cast<ToNumber *>(to.data()));
+}
+
+template <class To, class From>
+PointGroupOf<To> in_precision(PointGroupOf<From> group) {
+  if constexpr (std::is_same_v<To, From>) {
+    return group;
+  } else {
+    PointGroupOf<To> result;
+    result.lanes_are_cells = group.lanes_are_cells;
+    result.cell = group.cell;
+    result.cell_size = group.cell_size;
+    result.position = std::move(group.position);
+    result.fixed_axis = std::move(group.fixed_axis);
+    convert_items<To, From>(group.weight, result.weight);
+    convert_items<To, From>(group.frame, result.frame);
+    convert_items<To, From>(group.better_normal, result.better_normal);
+    convert_items<To, From>(group.weingarten, result.weingarten);
+    convert_items<To, From>(group.gauss_curvature, result.gauss_curvature);
+    convert_items<To, From>(group.reference, result.reference);
+    convert_items<To, From>(group.step, result.step);
+    convert_items<To, From>(group.triangular_step, result.triangular_step);
+    return result;
+  }
+}
 
 } // namespace surflow

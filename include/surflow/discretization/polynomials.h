@@ -1,7 +1,8 @@
 #pragma once
 
+#include <surflow/base/precondition.h>
+
 #include <array>
-#include <cassert>
 #include <type_traits>
 #include <vector>
 
@@ -17,11 +18,12 @@ constexpr unsigned power(unsigned base, unsigned exponent) {
 /// Calls f with degree + 1 as a compile-time constant, so that its loops can be unrolled.
 template <unsigned highest = max_degree, class F>
 void with_static_size(unsigned degree, const F &f) {
-  assert(degree >= 1 && degree <= highest);
   if (degree == highest)
     f(std::integral_constant<unsigned, highest + 1>());
   else if constexpr (highest > 1)
     with_static_size<highest - 1>(degree, f);
+  else
+    require(false, "a degree that has a kernel");
 }
 
 struct Rule1D {
@@ -38,6 +40,10 @@ struct Matrix1D {
   unsigned columns = 0;
   std::vector<double> entries;
 
+  template <class Number>
+  std::vector<Number> entries_as() const {
+    return std::vector<Number>(entries.begin(), entries.end());
+  }
   Matrix1D transposed() const;
   Matrix1D times(const Matrix1D &right) const;
 };
@@ -57,16 +63,17 @@ public:
 
   /// Values and derivatives of all n polynomials, from products of the factors x - node that
   /// come before and after each one's own.
-  template <unsigned n, class T>
+  template <unsigned n, class Number = double, class T>
   void evaluate(const T x, T *__restrict value, T *__restrict derivative) const {
     T product = T{} + 1;
     T slope{};
 #pragma GCC unroll 10
     for (unsigned i = 0; i < n; ++i) {
-      value[i] = scale[i] * product;
-      derivative[i] = scale[i] * slope;
-      slope = slope * (x - node_positions[i]) + product;
-      product *= x - node_positions[i];
+      value[i] = static_cast<Number>(scale[i]) * product;
+      derivative[i] = static_cast<Number>(scale[i]) * slope;
+      const T factor = x - static_cast<Number>(node_positions[i]);
+      slope = slope * factor + product;
+      product *= factor;
     }
     product = T{} + 1;
     slope = T{};
@@ -75,8 +82,9 @@ public:
       const unsigned i = n - j;
       derivative[i] = derivative[i] * product + value[i] * slope;
       value[i] *= product;
-      slope = slope * (x - node_positions[i]) + product;
-      product *= x - node_positions[i];
+      const T factor = x - static_cast<Number>(node_positions[i]);
+      slope = slope * factor + product;
+      product *= factor;
     }
   }
 

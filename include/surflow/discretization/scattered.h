@@ -8,20 +8,25 @@
 namespace surflow {
 
 /// A value with its gradient in the coordinates of the reference cell.
-struct ReferenceJet {
-  Pack value;
-  PointPack gradient;
+template <class Number>
+struct ReferenceJetOf {
+  PackOf<Number> value;
+  PointPackOf<Number> gradient;
 };
+using ReferenceJet = ReferenceJetOf<double>;
 
 /// The 1D basis of n polynomials along each axis, at a pack of points that form no grid.
-template <unsigned n>
+template <unsigned n, class Number = double>
 struct AxisShapes {
+  using Pack = PackOf<Number>;
+  using ReferenceJet = ReferenceJetOf<Number>;
+
   std::array<std::array<Pack, n>, 3> value;
   std::array<std::array<Pack, n>, 3> derivative;
 
-  void compute(const LagrangeBasis &basis, const PointPack &point) {
+  void compute(const LagrangeBasis &basis, const PointPackOf<Number> &point) {
     for (unsigned axis = 0; axis < 3; ++axis)
-      basis.evaluate<n>(point[axis], value[axis].data(), derivative[axis].data());
+      basis.evaluate<n, Number>(point[axis], value[axis].data(), derivative[axis].data());
   }
 
   /// The polynomial in dim variables whose i-th coefficient is coefficient(i).

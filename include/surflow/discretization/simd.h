@@ -3,6 +3,8 @@
 #include <surflow/base/vec3.h>
 
 #include <cmath>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace surflow {
@@ -15,9 +17,32 @@ constexpr unsigned lanes = 4;
 constexpr unsigned lanes = 2;
 #endif
 
-/// One SIMD register of doubles, by the vector extension of GCC and Clang.
-using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
-using PointPack = Vec3<Pack>;
+template <class Number>
+struct SimdType;
+template <>
+struct SimdType<double> {
+  using Type = double __attribute__((vector_size(lanes * sizeof(double))));
+};
+template <>
+struct SimdType<float> {
+  using Type = float __attribute__((vector_size(lanes * sizeof(float))));
+};
+
+/// Numbers that are worked on at once, by the vector extension of GCC and Clang. Both precisions
+/// have the same number of lanes, so they share batches of cells and bundles of points.
+///
+/// Here and elsewhere, X is the double-precision case of XOf<Number>.
+template <class Number>
+using PackOf = typename SimdType<Number>::Type;
+template <class Number>
+using PointPackOf = Vec3<PackOf<Number>>;
+using Pack = PackOf<double>;
+using PointPack = PointPackOf<double>;
+
+template <class Number, class AnyPack>
+PackOf<Number> convert(AnyPack x) {
+  return __builtin_convertvector(x, PackOf<Number>);
+}
 
 inline Pack broadcast(double value) {
   return value - Pack{};
@@ -31,20 +56,6 @@ inline Point lane_of(const PointPack &p, unsigned lane) {
 inline void set_lane(PointPack &p, unsigned lane, const Point &value) {
   for (unsigned axis = 0; axis < 3; ++axis)
     p[axis][lane] = value[axis];
-}
-
-/// A pack from `lanes` numbers that are stored in single precision.
-inline Pack load_floats(const float *values) {
-  using Floats = float __attribute__((vector_size(sizeof(Pack) / 2), aligned(4), may_alias));
-  const Floats floats = *reinterpret_cast<const Floats *>(values);
-  // GCC would convert the two halves apart.
-#if defined(__AVX512F__) && !defined(__clang__)
-  return __builtin_ia32_cvtps2pd512_mask(floats, Pack{}, -1, 4);
-#elif defined(__AVX__) && !defined(__clang__)
-  return __builtin_ia32_cvtps2pd256(floats);
-#else
-  return __builtin_convertvector(floats, Pack);
-#endif
 }
 
 inline Pack pack_sqrt(Pack x) {
@@ -81,13 +92,13 @@ inline double sum_of_lanes(Pack x) {
 
 /// Lane i holds the sum of the lanes of x[i], for `count` = `lanes`. Each halving of the count adds
 /// neighbouring lanes of two packs.
-template <unsigned count = lanes>
-__attribute__((always_inline)) inline Pack sums_of_lanes(const Pack *x) {
+template <unsigned count = lanes, class AnyPack>
+__attribute__((always_inline)) inline AnyPack sums_of_lanes(const AnyPack *x) {
   if constexpr (count == 1) {
     return *x;
   } else {
-    const Pack a = sums_of_lanes<count / 2>(x);
-    const Pack b = sums_of_lanes<count / 2>(x + count / 2);
+    const AnyPack a = sums_of_lanes<count / 2>(x);
+    const AnyPack b = sums_of_lanes<count / 2>(x + count / 2);
 #if defined(__AVX512F__)
     return __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14) +
            __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15);
@@ -112,11 +123,17 @@ inline PointPack normalized(const PointPack &a) {
 }
 
 /// The lanes of an array of packs, one pack after another.
-inline double *scalars(Pack *packs) {
-  return reinterpret_cast<double *>(packs);
+template <class AnyPack>
+auto *scalars(AnyPack *packs) {
+  using Number = std::decay_t<decltype(std::declval<AnyPack>()[0])>;
+  return reinterpret_cast<std::conditional_t<std::is_const_v<AnyPack>, const Number, Number> *>(
+      packs);
 }
-inline const double *scalars(const Pack *packs) {
-  return reinterpret_cast<const double *>(packs);
+
+/// Components first, first + 1 and first + 2 at pack q, of a field that has n packs for each.
+inline PointPack vector_at(const std::vector<Pack> &values, std::size_t n, std::size_t q,
+                           std::size_t first = 0) {
+  return {values[first * n + q], values[(first + 1) * n + q], values[(first + 2) * n + q]};
 }
 
 /// The points in packs. The last point fills the spare lanes.

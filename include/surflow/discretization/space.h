@@ -1,67 +1,103 @@
 #pragma once
 
-#include <surflow/discretization/layout.h>
+#include <surflow/discretization/deal_ii_types.h>
+#include <surflow/discretization/mesh.h>
+#include <surflow/discretization/polynomials.h>
 
 #include <functional>
 #include <vector>
 
 namespace surflow {
 
-/// The entries that a rank owns of a distributed vector. Fields follow one another in it.
-using Vector = std::vector<double>;
+template <int dim>
+struct Dofs;
 
-/// Continuous scalar Q_degree functions on the cells of a topology.
-class Space : public Layout {
+/// The functions of one element on a mesh: a DoFHandler with its constraints, and tables that move
+/// the unknowns of a batch of cells between a vector and SIMD packs.
+///
+/// In a vector, the components of a node lie side by side. On a cell, each component has all its
+/// nodes in a row, with the first axis running fastest.
+///
+/// An operator does not read the entries of constrained unknowns, and leaves them zero.
+class Space : public std::enable_shared_from_this<Space> {
 public:
-  Space(const Topology &topology, unsigned degree);
+  /// Collective.
+  Space(const Mesh &mesh, const Element &element);
 
-  const Topology &topology;
+  const Mesh &mesh;
   const unsigned degree;
+  const unsigned n_components;
   const unsigned nodes_per_cell;
+  const unsigned unknowns_per_cell;
+  /// deal.II's DoFHandler, which source/discretization/forest.h defines.
+  std::variant<std::shared_ptr<Dofs<2>>, std::shared_ptr<Dofs<3>>> dofs;
 
-  /// The local index of a node of a cell. Nodes are ordered with the first axis running fastest.
-  unsigned node(unsigned cell, unsigned i) const {
-    return nodes[(static_cast<std::size_t>(cell / lanes) * nodes_per_cell + i) * lanes +
-                 cell % lanes];
+  const dealii::AffineConstraints<double> &constraints() const { return *affine_constraints; }
+  const dealii::Utilities::MPI::Partitioner &partitioner() const { return *vector_partitioner; }
+  /// On any rank.
+  bool has_constraints() const { return constrained_anywhere; }
+  bool is_constrained(unsigned local_index) const;
+
+  /// The entries of a vector, without and with its ghosts.
+  unsigned n_owned() const;
+  unsigned n_local() const;
+  template <class Number = double>
+  VectorOf<Number> make_vector() const;
+  template <class Number>
+  bool holds(const VectorOf<Number> &vector) const;
+
+  /// Where a vector has the first component of node i of a cell.
+  unsigned index(unsigned cell, unsigned i) const {
+    return indices[(static_cast<std::size_t>(cell / lanes) * nodes_per_cell + i) * lanes +
+                   cell % lanes];
+  }
+  /// The numbers of a cell's unknowns among those of all ranks, straight from the DoFHandler.
+  std::vector<std::uint64_t> global_indices(unsigned cell) const;
+
+  /// Copies the unknowns of a batch from a vector whose ghosts are up to date.
+  template <class Number>
+  void gather_plain(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const;
+  /// The same, with each constrained unknown computed from those that it depends on.
+  template <class Number>
+  void gather(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const;
+  /// The transposes of these. They add to the vector, which must then be compressed.
+  template <class Number>
+  void scatter_plain(unsigned batch, const PackOf<Number> *cells, VectorOf<Number> &vector) const;
+  /// Sets the constrained ones among `cells` to zero.
+  template <class Number>
+  void scatter(unsigned batch, PackOf<Number> *cells, VectorOf<Number> &vector) const;
+
+  /// One term of a constraint: scalar number `slot` of a batch's packs gets weight ·
+  /// vector[master].
+  struct Tie {
+    unsigned slot;
+    unsigned master;
+    double weight;
+  };
+  struct BatchConstraints {
+    std::vector<unsigned> slots;
+    std::vector<Tie> ties;
+  };
+  const BatchConstraints &constraints_of(unsigned batch) const {
+    return batch_constraints[constrained_anywhere ? batch : 0];
   }
 
-  /// Copies the coefficients of a batch of cells from a vector.
-  void gather(unsigned batch, const double *owned, const double *ghosts, Pack *cells) const;
-  /// Adds the coefficients of a batch of cells to a vector.
-  void scatter(unsigned batch, const Pack *cells, double *owned, double *ghosts) const;
-
-  /// Calls f(node, cell, i) once for each local node, with a cell whose i-th node it is.
-  void for_each_node(const std::function<void(unsigned, unsigned, unsigned)> &f) const;
-  /// For each local node, the number of cells on all ranks that hold it. Collective.
+  /// Calls f(node, cell, i) once for each owned node, with a cell whose i-th node it is. The node's
+  /// entries start at node * n_components.
+  void for_each_owned_node(const std::function<void(unsigned, unsigned, unsigned)> &f) const;
+  /// For each unknown, ghosts too, the number of cells on all ranks that hold it. Collective.
   std::vector<double> multiplicity() const;
-  /// For each local node, its connected piece.
-  std::vector<unsigned> node_pieces() const;
 
 private:
-  std::vector<unsigned> nodes;
-  std::vector<bool> batch_has_ghosts;
-};
+  template <int dim>
+  void set_up(const Forest<dim> &forest);
+  void tabulate_constraints();
 
-/// A scalar or vector field with its ghosts, as geometry is stored.
-struct NodalField {
-  NodalField(const Space &space, unsigned n_components)
-      : space(&space), n_components(n_components), values(n_components * space.n_local()) {}
-
-  double *component(unsigned c) { return values.data() + c * space->n_local(); }
-  const double *component(unsigned c) const { return values.data() + c * space->n_local(); }
-  /// The coefficients of a batch of cells, component by component.
-  std::vector<Pack> gather(unsigned batch) const;
-
-  /// A field from the owned entries of its components. Collective.
-  static NodalField from_owned(const Space &space, unsigned n_components, const double *owned);
-  /// Oswald's interpolant: at each node, the mean of the values that the cells around it give.
-  /// Collective.
-  static NodalField average(const Space &space,
-                            const std::function<std::vector<PointPack>(unsigned)> &batch_values);
-
-  const Space *space;
-  unsigned n_components;
-  std::vector<double> values;
+  std::shared_ptr<const dealii::AffineConstraints<double>> affine_constraints;
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> vector_partitioner;
+  bool constrained_anywhere = false;
+  std::vector<unsigned> indices;
+  std::vector<BatchConstraints> batch_constraints;
 };
 
 } // namespace surflow

@@ -7,7 +7,8 @@
 namespace surflow {
 
 /// A quadrature rule on Γ_h. It visits the points of a batch of cells group by group, and
-/// evaluates and integrates functions of any degree on the group that was selected last.
+/// evaluates and integrates scalar functions of any degree on the group that was selected last.
+template <class Number>
 class SurfaceQuadrature {
 public:
   /// With `keep`, the geometry of each group is computed once. Without, on every visit.
@@ -16,38 +17,68 @@ public:
 
   /// The groups of a batch are first_group(batch), ..., first_group(batch + 1) - 1.
   virtual unsigned first_group(unsigned batch) const = 0;
-  const PointGroup &select(unsigned group);
-  /// Starts to load a kept group's geometry into the cache.
-  void prefetch(unsigned group) const;
 
-  /// The jets of the function with the batch's coefficients. Gradients are zero unless asked for.
-  virtual void evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) = 0;
+  const PointGroupOf<Number> &select(unsigned group) {
+    PointGroupOf<Number> &slot = groups[keep ? group : 0];
+    if (!keep || slot.size() == 0)
+      slot = in_precision<Number>(compute(group));
+    selection = &slot;
+    forget_selection();
+    return slot;
+  }
+
+  /// Starts to load a kept group's geometry into the cache.
+  void prefetch(unsigned group) const {
+    if (!keep || group >= groups.size())
+      return;
+    // These are read in strides that the processor does not predict.
+    prefetch_all(groups[group].weight);
+    prefetch_all(groups[group].triangular_step);
+    prefetch_all(groups[group].step);
+    prefetch_all(groups[group].reference);
+  }
+
+  /// The jets of the function with these nodal values on the batch. Gradients are zero unless
+  /// asked for.
+  virtual void evaluate(unsigned degree, bool gradients, const PackOf<Number> *coefficients,
+                        JetOf<Number> *jets) = 0;
   /// Adds ∫ jet.value v + jet.gradient · ∇v to the coefficient of each basis function v.
-  virtual void integrate(unsigned degree, bool gradients, const Jet *jets, Pack *coefficients) = 0;
+  virtual void integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
+                         PackOf<Number> *coefficients) = 0;
   /// Sets jets[i * size + q] to basis function i at point q.
-  virtual void tabulate(unsigned degree, Jet *jets) = 0;
+  virtual void tabulate(unsigned degree, JetOf<Number> *jets) = 0;
 
 protected:
   virtual PointGroup compute(unsigned group) = 0;
   /// Called whenever the selection changes.
   virtual void forget_selection() {}
-  const PointGroup &selected() const { return *selection; }
+  const PointGroupOf<Number> &selected() const { return *selection; }
 
 private:
-  std::vector<PointGroup> groups;
+  template <class T>
+  __attribute__((always_inline)) static void prefetch_all(const std::vector<T> &values) {
+    constexpr std::size_t cache_line = 64;
+    const auto *bytes = reinterpret_cast<const char *>(values.data());
+    for (std::size_t i = 0; i < values.size() * sizeof(T); i += cache_line)
+      __builtin_prefetch(bytes + i);
+  }
+
+  std::vector<PointGroupOf<Number>> groups;
   bool keep;
-  const PointGroup *selection = nullptr;
+  const PointGroupOf<Number> *selection = nullptr;
 };
 
-/// s(u, v) = ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, for one scalar space. A space of a higher
-/// degree than the geometry has ñ_h for n_h.
+/// s(u, v) = ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, for scalar functions of one degree. A
+/// higher degree than that of the geometry has ñ_h for n_h.
+template <class Number>
 class Stabilization {
 public:
   virtual ~Stabilization() = default;
   /// Adds weight · s(u, v) to the coefficient of each basis function v.
-  virtual void add(unsigned batch, double weight, const Pack *u, Pack *coefficients) const = 0;
+  virtual void add(unsigned batch, double weight, const PackOf<Number> *u,
+                   PackOf<Number> *coefficients) const = 0;
   /// Sets the lower triangle of the cells' matrices, row by row.
-  virtual void cell_matrices(unsigned batch, Pack *triangle) const = 0;
+  virtual void cell_matrices(unsigned batch, PackOf<Number> *triangle) const = 0;
 };
 
 } // namespace surflow

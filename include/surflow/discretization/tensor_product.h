@@ -11,8 +11,9 @@ namespace surflow {
 // Sum factorisation on grids whose first axis runs fastest. Lanes are cells.
 
 /// Applies matrices[axis] along each of the first dim axes.
+template <class Number = double>
 void apply_tensor_product(unsigned dim, const std::array<const Matrix1D *, 3> &matrices,
-                          const Pack *in, Pack *out);
+                          const PackOf<Number> *in, PackOf<Number> *out);
 
 /// Evaluates polynomials of one degree on the grid points^dim.
 class GridEvaluator {

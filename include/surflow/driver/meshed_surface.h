@@ -12,7 +12,7 @@
 namespace surflow {
 
 struct CutMesh;
-struct SurfaceMesh;
+class SurfaceMesh;
 
 /// A surface with the meshes that a study has asked of it so far. Collective.
 class MeshedSurface {
@@ -29,7 +29,7 @@ public:
   /// Without building the mesh.
   double estimated_cells(const Scheme &scheme, MeshSize size);
 
-  const Topology &topology(const Scheme &scheme, MeshSize size);
+  const Mesh &mesh(const Scheme &scheme, MeshSize size);
   RunResult::Mesh describe(const Scheme &scheme, MeshSize size);
   /// Warns if the mesh is too coarse.
   std::unique_ptr<Discretization> discretize(const Scheme &scheme, MeshSize size, Log &log);

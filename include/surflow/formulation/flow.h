@@ -2,7 +2,8 @@
 
 #include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
-#include <surflow/formulation/problem.h>
+#include <surflow/input/settings.h>
+#include <surflow/model/model.h>
 #include <surflow/solver/krylov.h>
 
 #include <map>
@@ -24,9 +25,9 @@ struct Flow {
   std::optional<double> removed_force = {};
 };
 
-/// Solves the problem in one of the two formulations. Collective.
-Flow solve_flow(Formulation formulation, const Discretization &discretization,
-                const Problem &problem, const Case &settings, Log &log);
+/// Solves the model in one of the two formulations. Collective.
+Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
+                const Case &settings, Log &log);
 
 struct SystemSize {
   std::uint64_t unknowns = 0;
@@ -35,6 +36,6 @@ struct SystemSize {
   std::uint64_t nonzeros = 0;
 };
 
-SystemSize system_size(Formulation formulation, const Topology &topology, unsigned degree);
+SystemSize system_size(Formulation formulation, const Mesh &mesh, unsigned degree);
 
 } // namespace surflow

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <surflow/discretization/discretization.h>
 #include <surflow/solver/assembled_matrix.h>
 #include <surflow/solver/linear_map.h>
 
@@ -11,28 +10,28 @@ class PieceMeans {
 public:
   PieceMeans(const Discretization &discretization, unsigned degree);
 
-  void remove_mean(double *field) const;
+  void remove_mean(Vector &field) const;
   /// Subtracts the load of a constant on each piece, so that the load vanishes on constants.
-  void make_solvable(double *load) const;
-  /// The operator, followed by that for the field at `start`. Otherwise round-off would pile up
-  /// in a residual that no iteration can reduce.
-  LinearMap solvable(const Operator &op, std::size_t start) const;
-  /// The operator plus shift · ∫ mean(u) v, which changes no solution with mean zero. Conjugate
-  /// gradients diverge near round-off without it.
-  LinearMap definite(const Operator &op, double shift) const;
-  /// Makes a singular matrix regular by one diagonal entry on each piece, which changes no
-  /// solution by more than a constant. The field starts at `start` among the owned unknowns.
-  void pin(AssembledMatrix &matrix, std::size_t start, double entry) const;
+  void make_solvable(Vector &load) const;
+  /// The matrix plus shift · ∫ mean(u) v, which changes no solution with mean zero. Conjugate
+  /// gradients diverge near round-off without it. The result refers to this object.
+  LinearMap<Vector> definite(LinearMap<Vector> matrix, double shift) const;
+  /// Makes a singular matrix regular by one diagonal entry of this field on each piece, which
+  /// changes no solution by more than a constant.
+  void pin(SparseEntries &matrix, unsigned field, double entry) const;
 
 private:
   /// Σ term(i) / area, for each piece.
   template <class Term>
   std::vector<double> per_area(const Term &term) const;
+  std::vector<double> means_of(const Vector &field) const;
+  /// Adds factor times the load of a function that has these values on the pieces.
+  void add_load(double factor, const std::vector<double> &values, Vector &load) const;
 
-  Communicator communicator;
+  const Space &space;
+  /// For each owned basis function v, its piece and ∫ v.
   std::vector<unsigned> pieces;
-  /// ∫ v for each owned basis function.
-  Vector integrals;
+  std::vector<double> integrals;
   std::vector<double> areas;
 };
 

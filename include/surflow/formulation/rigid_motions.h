@@ -15,7 +15,9 @@ struct RigidMotion {
   /// The L² norm of the normal part, relative to the whole.
   double normal_part = 0;
 
-  PointPack at(const PointGroup &group, unsigned q, const Topology &topology) const;
+  /// The tangential part, at a pack of points that have positions and frames.
+  PointPack at(const PointGroup &group, unsigned q, const Mesh &mesh) const;
+  Coefficient as_force(const Mesh &mesh) const;
 };
 
 /// The rigid motions whose normal part is below the tolerance, orthonormal in L². Collective.

@@ -10,4 +10,7 @@ Form mass_form(unsigned degree, double rho);
 /// ∫ ∇u · ∇v + shift u v + ρ s(u, v)
 Form laplace_form(unsigned degree, double shift, double rho);
 
+/// The load ∫ f v
+Form source_form(unsigned degree, const Coefficient &f);
+
 } // namespace surflow

@@ -6,23 +6,21 @@
 namespace surflow {
 
 /// Throws InputError if no flow of this formulation has the prescribed divergence. Collective.
-void check_divergence(Formulation formulation, const FlowContext &context, const Problem &problem);
+void check_divergence(Formulation formulation, const FlowContext &context);
 
 /// The rigid motions along the surface, which viscosity does not resist. Collective.
 class FreeMotions {
 public:
   /// A surface from a file is symmetric only as far as its data are.
-  FreeMotions(const FlowContext &context, const Force &force, bool surface_is_exact);
+  FreeMotions(const FlowContext &context, bool surface_is_exact);
 
   /// Without friction: the loads of the motions, to which the solution must be orthogonal.
-  std::vector<Vector> constraint_loads(const FlowSystem &system) const;
+  std::vector<BlockVector> constraint_loads(const FlowSystem &system) const;
   /// Without friction, records the force that was removed. With little, warns if the
   /// discretization's own drag on these motions outweighs it.
   void report(Flow &flow) const;
 
 private:
-  Force force_of(const RigidMotion &motion) const;
-
   const FlowContext &context;
   std::vector<RigidMotion> motions;
   /// ∫ f · v for each motion v, and ∫ f · f.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/formulation/flow_system.h>
-#include <surflow/solver/constraints.h>
+#include <surflow/solver/orthogonality.h>
 
 namespace surflow {
 
@@ -10,19 +10,24 @@ class SystemSolver {
 public:
   /// Solutions are orthogonal to the given loads, and the parts of a right-hand side along them
   /// are dropped.
-  SystemSolver(const FlowSystem &system, std::vector<Vector> constraint_loads);
+  SystemSolver(const FlowSystem &system, std::vector<BlockVector> free_loads);
+  SystemSolver(const SystemSolver &) = delete;
+  SystemSolver &operator=(const SystemSolver &) = delete;
 
-  Convergence solve(Vector rhs, Vector &solution) const;
+  /// Starts from the first guess in `solution`, and overwrites the right-hand side.
+  Convergence solve(BlockVector &solution, BlockVector &rhs) const;
 
 private:
-  LinearMap whole_factor(const FlowSystem &system, bool constrained) const;
+  void set_up_direct(const FlowSystem &system);
+  /// The matrix, less the part of its result that no solution can match.
+  void solvable_vmult(BlockVector &out, const BlockVector &in) const;
 
   const FlowContext &context;
-  Operator matrix;
-  std::size_t floating_start;
-  PieceMeans means;
-  LinearMap preconditioner;
-  Constraints constraints;
+  unsigned floating;
+  Orthogonality orthogonality;
+  LinearMap<BlockVector> matrix;
+  std::optional<PieceMeans> means;
+  LinearMap<BlockVector> preconditioner;
 };
 
 } // namespace surflow

@@ -1,20 +1,16 @@
 #pragma once
 
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/discrete_form.h>
+#include <surflow/discretization/mapped_form.h>
 
+#include <memory>
 #include <vector>
 
 namespace surflow {
 
-/// This rank's share of a symmetric matrix. Each pair of unknowns appears in one order or the
-/// other, and repeated entries add up.
-struct AssembledMatrix {
-  /// How unknowns are numbered within the range of their owner.
-  enum class Order { field_by_field, node_by_node };
-
-  /// Collective.
-  explicit AssembledMatrix(const Operator &op, Order order = Order::field_by_field);
-
+/// This rank's rows of a matrix, as sparse factorisations take them. Unknowns are numbered field
+/// by field, and repeated entries add up.
+struct SparseEntries {
   void add(int row, int column, double value) {
     rows.push_back(row);
     columns.push_back(column);
@@ -22,12 +18,38 @@ struct AssembledMatrix {
   }
 
   Communicator communicator;
-  int size = 0;
-  int first_owned = 0;
-  int n_owned = 0;
-  std::vector<int> rows;
-  std::vector<int> columns;
-  std::vector<double> values;
+  /// Then only the lower triangle is given.
+  bool is_symmetric = false;
+  /// The first number of each field, and at the end the size of the matrix.
+  std::vector<int> field_starts;
+  std::vector<int> rows = {};
+  std::vector<int> columns = {};
+  std::vector<double> values = {};
+};
+
+/// The sparse matrix of a form, assembled by deal.II with the constraints of its spaces. A
+/// constrained unknown has only a diagonal entry. All functions are collective.
+class AssembledMatrix {
+public:
+  /// From the SIMD kernels, or from FEValues.
+  explicit AssembledMatrix(const DiscreteForm<double> &form);
+  explicit AssembledMatrix(const MappedForm &form);
+
+  void vmult(const Output<> &out, const Input<> &in) const;
+  SparseEntries entries() const;
+
+  /// Defined in source/solver/trilinos_matrix.h.
+  struct Storage;
+  const Storage &storage() const { return *stored; }
+
+private:
+  AssembledMatrix(const PlacedForm &form,
+                  const std::function<void(const CellMatrixUser &)> &for_each_cell);
+
+  FieldSet fields;
+  bool is_symmetric;
+  std::vector<int> field_starts;
+  std::shared_ptr<Storage> stored;
 };
 
 } // namespace surflow

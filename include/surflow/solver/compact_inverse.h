@@ -21,7 +21,8 @@ public:
                                           const std::vector<double> &weights);
 
   /// The entries of both vectors lie `stride` apart. Arithmetic is in single precision.
-  void apply(const double *in, double *out, std::size_t stride) const;
+  template <class Number>
+  void apply(const Number *in, Number *out, std::size_t stride) const;
 
 private:
   using Floats = float __attribute__((vector_size(sizeof(Pack))));

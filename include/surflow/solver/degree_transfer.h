@@ -1,28 +1,28 @@
 #pragma once
 
-#include <surflow/discretization/field_set.h>
+#include <surflow/discretization/space.h>
 
 namespace surflow {
 
-/// The embedding of fields of a lower degree in those of a higher one, and its transpose.
+/// The embedding of a space in one of a higher degree, and its transpose. Collective.
+template <class Number>
 class DegreeTransfer {
 public:
-  DegreeTransfer(const Discretization &discretization, unsigned n_fields, unsigned coarse_degree,
-                 unsigned fine_degree);
+  DegreeTransfer(const Space &coarse, const Space &fine);
 
-  void prolong_and_add(const double *coarse, double *fine) const;
-  void restrict_and_add(const double *fine, double *coarse) const;
+  void prolongate_and_add(VectorOf<Number> &fine, const VectorOf<Number> &coarse) const;
+  void restrict_and_add(VectorOf<Number> &coarse, const VectorOf<Number> &fine) const;
 
 private:
-  void transfer(const Matrix1D &matrix, FieldSet &from, const double *in, FieldSet &to,
-                double *out) const;
+  void transfer(const Matrix1D &matrix, const Space &to, VectorOf<Number> &out, const Space &from,
+                const VectorOf<Number> &in) const;
 
-  mutable FieldSet coarse_fields;
-  mutable FieldSet fine_fields;
+  const Space &coarse_space;
+  const Space &fine_space;
   Matrix1D embedding;
   Matrix1D transposed_embedding;
-  /// For each batch and fine node, one over the number of cells that hold it.
-  std::vector<float> shares;
+  /// For each batch and fine node, one over the number of cells that hold it, or zero if it hangs.
+  std::vector<PackOf<float>> shares;
 };
 
 } // namespace surflow

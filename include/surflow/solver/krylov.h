@@ -1,11 +1,9 @@
 #pragma once
 
-#include <surflow/base/communicator.h>
 #include <surflow/base/log.h>
 #include <surflow/solver/linear_map.h>
 
 #include <string>
-#include <vector>
 
 namespace surflow {
 
@@ -15,6 +13,7 @@ struct Convergence {
   double residual = 0;
 };
 
+/// deal.II's Krylov methods, with our rules for when they restart and when they are done.
 struct KrylovSolver {
   /// Flexible GMRES needs twice the memory, and allows a preconditioner in single precision.
   enum Method { gmres, flexible_gmres, conjugate_gradients };
@@ -25,11 +24,12 @@ struct KrylovSolver {
   double tolerance;
   unsigned max_iterations;
 
-  /// Iterates from zero until the true residual meets the tolerance, or is as small as round-off
-  /// in the solution allows. Throws ComputationError otherwise. Collective.
-  Convergence solve(const LinearMap &matrix, const LinearMap &preconditioner,
-                    std::vector<double> rhs, std::vector<double> &solution,
-                    const Communicator &communicator, const Log &log) const;
+  /// Iterates from the first guess in `solution` until the true residual meets the tolerance, or is
+  /// as small as round-off in the solution allows. Throws ComputationError otherwise. The
+  /// right-hand side is rescaled in place. For Vector and BlockVector. Collective.
+  template <class VectorType>
+  Convergence solve(const LinearMap<VectorType> &matrix, VectorType &solution, VectorType &rhs,
+                    const LinearMap<VectorType> &preconditioner, const Log &log) const;
 };
 
 } // namespace surflow

@@ -6,13 +6,16 @@
 
 namespace surflow {
 
-// Approximate inverses of positive definite forms whose fields have one degree. Collective.
+// Approximate inverses of positive definite forms with one field. Collective.
 
 /// One V-cycle over falling degrees. The form is a scalar Laplacian, or a vector Laplacian whose
-/// smooth modes are tangential.
-LinearMap multigrid_cycle(const Discretization &discretization, const Form &form);
+/// smooth modes are tangential. The result may overwrite the right-hand side.
+template <class Number = double>
+LinearMap<VectorOf<Number>> multigrid_cycle(const Discretization &discretization, const Form &form);
 
 /// A few Chebyshev steps, which suffice for a mass matrix.
-LinearMap chebyshev_inverse(const Discretization &discretization, const Form &form);
+template <class Number = double>
+LinearMap<VectorOf<Number>> chebyshev_inverse(const Discretization &discretization,
+                                              const Form &form);
 
 } // namespace surflow

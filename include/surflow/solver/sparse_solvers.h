@@ -9,16 +9,19 @@ namespace surflow {
 
 enum class Definiteness { positive, indefinite };
 
-/// The inverse by MUMPS, which spreads the factor over the ranks.
-LinearMap distributed_factor(AssembledMatrix matrix, Definiteness definiteness);
+/// The inverse by MUMPS, which spreads the factor over the ranks. It serves as a LinearMap of
+/// vectors or of block vectors.
+std::function<void(const Output<> &, const Input<> &)>
+distributed_factor(SparseEntries matrix, Definiteness definiteness);
 
-/// The inverse of a small positive definite matrix by CHOLMOD, with a copy on each rank.
-LinearMap replicated_cholesky(const AssembledMatrix &matrix);
+/// The inverse of a small positive definite matrix of one field by CHOLMOD, with a copy on each
+/// rank.
+LinearMap<Vector> replicated_cholesky(const SparseEntries &matrix);
 
-/// Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian.
-LinearMap algebraic_multigrid(const Operator &op);
+/// Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian of degree 1.
+LinearMap<Vector> algebraic_multigrid(const DiscreteForm<double> &form);
 
-/// Whichever of these suits a Laplacian of degree 1 at its size.
-LinearMap coarse_solver(const Operator &op);
+/// Whichever of these suits such a Laplacian at its size.
+LinearMap<Vector> coarse_solver(const DiscreteForm<double> &form);
 
 } // namespace surflow

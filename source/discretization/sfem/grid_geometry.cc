@@ -1,32 +1,32 @@
-// The geometry of curved quads at the points of a GridQuadrature.
-
-#include <surflow/discretization/sfem/grid_quadrature.h>
+#include <surflow/discretization/sfem/grid_geometry.h>
 
 namespace surflow {
 
-PointGroup GridQuadrature::compute(unsigned batch) {
-  const Topology &topology = sfem.topology();
+GridGeometry::GridGeometry(const Sfem &sfem, const Rule1D &rule, unsigned needed)
+    : sfem(sfem), weights(rule.weights), needed(needed), map(2, sfem.degree, rule.points) {}
+
+PointGroup GridGeometry::at(unsigned batch) const {
+  const Mesh &mesh = sfem.mesh();
   PointGroup group;
   group.lanes_are_cells = true;
+  group.cell_size = sfem.cell_sizes(batch);
   Pack filled{};
   for (unsigned lane = 0; lane < lanes; ++lane) {
-    group.cell[lane] = topology.cell(batch, lane);
-    group.cell_size[lane] = sfem.mesh->longest_edge_of(group.cell[lane]);
-    filled[lane] = lane < topology.n_filled_lanes(batch) ? 1 : 0;
+    group.cell[lane] = mesh.cell(batch, lane);
+    filled[lane] = lane < mesh.n_filled_lanes(batch) ? 1 : 0;
   }
 
   // Derivatives of offsets from a corner lose no digits far from the origin.
-  std::vector<Pack> offsets = sfem.position.gather(batch);
+  std::vector<Pack> offsets = sfem.geometry.position.gather(batch);
   const std::size_t n_nodes = offsets.size() / 3;
   const PointPack corner{offsets[0], offsets[n_nodes], offsets[2 * n_nodes]};
   for (unsigned c = 0; c < 3; ++c)
     for (std::size_t i = 0; i < n_nodes; ++i)
       offsets[c * n_nodes + i] -= corner[c];
 
-  const GridEvaluator &map = grid(sfem.degree);
   const std::vector<PointPack> dx1 = map.vector_derivative(offsets.data(), {1, 0});
   const std::vector<PointPack> dx2 = map.vector_derivative(offsets.data(), {0, 1});
-  const std::size_t n = rule.weights.size();
+  const std::size_t n = weights.size();
   std::vector<Frame> frames(n * n);
   group.weight.resize(n * n);
   group.triangular_step.resize(n * n);
@@ -34,7 +34,7 @@ PointGroup GridQuadrature::compute(unsigned batch) {
     const QuadFrame local(dx1[q], dx2[q]);
     frames[q] = local.frame;
     group.triangular_step[q] = local.step;
-    group.weight[q] = rule.weights[q % n] * rule.weights[q / n] * filled * local.area;
+    group.weight[q] = weights[q % n] * weights[q / n] * filled * local.area;
   }
 
   if ((needed & needs::position) != 0) {
@@ -52,9 +52,8 @@ PointGroup GridQuadrature::compute(unsigned batch) {
 }
 
 /// H_h(t_a, t_b) = -n_h · ∂²x(step_a, step_b)
-void GridQuadrature::add_weingarten(const Pack *position, const std::vector<Frame> &frames,
-                                    PointGroup &group) const {
-  const GridEvaluator &map = grid(sfem.degree);
+void GridGeometry::add_weingarten(const Pack *position, const std::vector<Frame> &frames,
+                                  PointGroup &group) const {
   const std::vector<PointPack> x11 = map.vector_derivative(position, {2, 0});
   const std::vector<PointPack> x12 = map.vector_derivative(position, {1, 1});
   const std::vector<PointPack> x22 = map.vector_derivative(position, {0, 2});
@@ -71,10 +70,9 @@ void GridQuadrature::add_weingarten(const Pack *position, const std::vector<Fram
 }
 
 /// ñ_h = Ñ_h / |Ñ_h| and K̃_h = det H̃_h, with H̃_h = P_h ∇ñ_h P_h
-void GridQuadrature::add_better_geometry(unsigned batch, const std::vector<Frame> &frames,
-                                         PointGroup &group) const {
-  const GridEvaluator &map = grid(sfem.degree);
-  const std::vector<Pack> coefficients = sfem.normal.gather(batch);
+void GridGeometry::add_better_geometry(unsigned batch, const std::vector<Frame> &frames,
+                                       PointGroup &group) const {
+  const std::vector<Pack> coefficients = sfem.geometry.normal.gather(batch);
   std::vector<PointPack> normal = map.vector_derivative(coefficients.data(), {});
 
   if ((needed & needs::gauss_curvature) != 0) {

@@ -7,12 +7,13 @@ namespace surflow {
 
 namespace {
 
-template <unsigned n, bool gradients>
-void evaluate_columns(const GridEvaluator &grid, const PointGroup &group, const Pack *__restrict u,
-                      Jet *__restrict jets) {
-  const std::size_t m = grid.table(0).rows;
-  const double *__restrict shape = grid.table(0).entries.data();
-  const double *__restrict slope = grid.table(1).entries.data();
+template <unsigned n, bool gradients, class Number>
+void evaluate_columns(const ShapeTables<Number> &table, const PointGroupOf<Number> &group,
+                      const PackOf<Number> *__restrict u, JetOf<Number> *__restrict jets) {
+  using Pack = PackOf<Number>;
+  const std::size_t m = table.n_points;
+  const Number *__restrict shape = table.values.data();
+  const Number *__restrict slope = table.slopes.data();
   const std::array<Pack, 3> *__restrict steps = group.triangular_step.data();
   for (std::size_t qx = 0; qx < m; ++qx) {
     std::array<Pack, n> value;
@@ -46,12 +47,13 @@ void evaluate_columns(const GridEvaluator &grid, const PointGroup &group, const 
   }
 }
 
-template <unsigned n, bool gradients>
-void integrate_columns(const GridEvaluator &grid, const PointGroup &group,
-                       const Jet *__restrict jets, Pack *__restrict sums) {
-  const std::size_t m = grid.table(0).rows;
-  const double *__restrict shape = grid.table(0).entries.data();
-  const double *__restrict slope = grid.table(1).entries.data();
+template <unsigned n, bool gradients, class Number>
+void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Number> &group,
+                       const JetOf<Number> *__restrict jets, PackOf<Number> *__restrict sums) {
+  using Pack = PackOf<Number>;
+  const std::size_t m = table.n_points;
+  const Number *__restrict shape = table.values.data();
+  const Number *__restrict slope = table.slopes.data();
   const std::array<Pack, 3> *__restrict steps = group.triangular_step.data();
   const Pack *__restrict weights = group.weight.data();
   for (std::size_t qx = 0; qx < m; ++qx) {
@@ -89,44 +91,54 @@ void integrate_columns(const GridEvaluator &grid, const PointGroup &group,
 
 } // namespace
 
-GridQuadrature::GridQuadrature(const Sfem &sfem, unsigned n_points, unsigned needed, bool keep)
-    : SurfaceQuadrature(sfem.topology().n_batches(), keep), sfem(sfem), rule(gauss_rule(n_points)),
-      needed(needed) {
-  for (unsigned degree = 1; degree <= max_degree; ++degree)
-    grids.emplace_back(2, degree, rule.points);
+template <class Number>
+GridQuadrature<Number>::GridQuadrature(const Sfem &sfem, const Rule1D &rule, unsigned needed,
+                                       bool keep)
+    : SurfaceQuadrature<Number>(sfem.mesh().n_batches(), keep), geometry(sfem, rule, needed) {
+  for (unsigned degree = 1; degree <= max_degree; ++degree) {
+    const LagrangeBasis &basis = LagrangeBasis::of_degree(degree);
+    tables.push_back({rule.points.size(), basis.values(rule.points).entries_as<Number>(),
+                      basis.derivatives(rule.points).entries_as<Number>()});
+  }
 }
 
-void GridQuadrature::evaluate(unsigned degree, bool gradients, const Pack *coefficients,
-                              Jet *jets) {
+template <class Number>
+void GridQuadrature<Number>::evaluate(unsigned degree, bool gradients,
+                                      const PackOf<Number> *coefficients, JetOf<Number> *jets) {
   with_static_size(degree, [&](auto n) {
-    (gradients ? evaluate_columns<n, true> : evaluate_columns<n, false>)(grid(degree), selected(),
-                                                                         coefficients, jets);
+    (gradients ? evaluate_columns<n, true, Number>
+               : evaluate_columns<n, false, Number>)(tables[degree - 1], this->selected(),
+                                                     coefficients, jets);
   });
 }
 
-void GridQuadrature::integrate(unsigned degree, bool gradients, const Jet *jets,
-                               Pack *coefficients) {
+template <class Number>
+void GridQuadrature<Number>::integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
+                                       PackOf<Number> *coefficients) {
   with_static_size(degree, [&](auto n) {
-    (gradients ? integrate_columns<n, true> : integrate_columns<n, false>)(grid(degree), selected(),
-                                                                           jets, coefficients);
+    (gradients ? integrate_columns<n, true, Number>
+               : integrate_columns<n, false, Number>)(tables[degree - 1], this->selected(), jets,
+                                                      coefficients);
   });
 }
 
-void GridQuadrature::tabulate(unsigned degree, Jet *jets) {
+template <class Number>
+void GridQuadrature<Number>::tabulate(unsigned degree, JetOf<Number> *jets) {
   const std::size_t n = degree + 1;
-  const std::size_t m = rule.points.size();
-  const std::vector<double> &shape = grid(degree).table(0).entries;
-  const std::vector<double> &slope = grid(degree).table(1).entries;
+  const auto &[m, shape, slope] = tables.at(degree - 1);
   for (std::size_t j = 0; j < n; ++j)
     for (std::size_t i = 0; i < n; ++i)
       for (std::size_t qy = 0; qy < m; ++qy)
         for (std::size_t qx = 0; qx < m; ++qx) {
-          const double vx = slope[qx * n + i] * shape[qy * n + j];
-          const double vy = shape[qx * n + i] * slope[qy * n + j];
-          const std::array<Pack, 3> &step = selected().triangular_step[qy * m + qx];
-          *jets++ = {broadcast(shape[qx * n + i] * shape[qy * n + j]),
+          const Number vx = slope[qx * n + i] * shape[qy * n + j];
+          const Number vy = shape[qx * n + i] * slope[qy * n + j];
+          const auto &step = this->selected().triangular_step[qy * m + qx];
+          *jets++ = {shape[qx * n + i] * shape[qy * n + j] - PackOf<Number>{},
                      {step[0] * vx, step[1] * vx + step[2] * vy}};
         }
 }
+
+template class GridQuadrature<double>;
+template class GridQuadrature<float>;
 
 } // namespace surflow

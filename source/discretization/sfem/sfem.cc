@@ -4,37 +4,65 @@
 
 namespace surflow {
 
-Sfem::Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> surface_mesh, unsigned degree)
-    : Discretization(surface, {surface_mesh, &surface_mesh->topology}, degree),
-      mesh(std::move(surface_mesh)), position(space(degree), 3), normal(space(degree), 3) {
+namespace {
+
+Sfem::Geometry interpolate_surface(const Surface &surface, const SurfaceMesh &mesh,
+                                   unsigned degree) {
+  const std::shared_ptr<const Space> space = mesh.space(vector_element(degree));
   const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
-  std::vector<Point> points(space(degree).n_local());
-  space(degree).for_each_node([&](unsigned node, unsigned cell, unsigned i) {
-    const auto &[a, b, c, d] = mesh->corners[cell];
+  std::vector<Point> points(space->n_owned() / 3);
+  space->for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+    const auto &[a, b, c, d] = mesh.corners(cell);
     const double s = nodes[i % (degree + 1)];
     const double t = nodes[i / (degree + 1)];
     points[node] = a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
   });
-  communicator().agree_on_errors([&] { project_to_surface(surface, points); });
+  mesh.communicator.agree_on_errors([&] { project_to_surface(surface, points); });
+  return {NodalField::from_owned(*space, points),
+          NodalField::from_owned(*space, normals(*surface.level_set, points))};
+}
 
-  const std::vector<Point> exact_normals = normals(*surface.level_set, points);
-  for (unsigned c = 0; c < 3; ++c)
-    for (std::size_t node = 0; node < points.size(); ++node) {
-      position.component(c)[node] = points[node][c];
-      normal.component(c)[node] = exact_normals[node][c];
-    }
+Pack longest_edges(const NodalField &position, unsigned batch) {
+  const std::vector<Pack> nodes = position.gather(batch);
+  const std::size_t n = position.space().nodes_per_cell;
+  const std::size_t degree = position.space().degree;
+  Pack longest{};
+  for (unsigned lane = 0; lane < lanes; ++lane) {
+    const auto node = [&](std::size_t i) { return lane_of(vector_at(nodes, n, i), lane); };
+    longest[lane] = longest_edge_of({node(0), node(degree), node(n - 1 - degree), node(n - 1)});
+  }
+  return longest;
+}
+
+} // namespace
+
+Sfem::Sfem(const Surface &surface, const std::shared_ptr<const SurfaceMesh> &mesh, unsigned degree)
+    : Sfem(surface, mesh, interpolate_surface(surface, *mesh, degree)) {}
+
+Sfem::Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> quads, Geometry fields)
+    : Discretization(surface, std::move(quads), fields.position.space().degree),
+      geometry(std::move(fields)) {
+  const Space &own = space(vector_element(degree));
+  require(&geometry.position.space() == &own && &geometry.normal.space() == &own,
+          "position and normal as vector fields of one degree on this mesh");
+  for (unsigned batch = 0; batch < mesh().n_batches(); ++batch) {
+    const Pack &sizes = batch_cell_sizes.emplace_back(longest_edges(geometry.position, batch));
+    longest_edge =
+        std::max(longest_edge, *std::max_element(scalars(&sizes), scalars(&sizes) + lanes));
+  }
+  longest_edge = communicator().max(longest_edge);
 }
 
 PointGroup Sfem::probe(unsigned cell, const std::vector<Point> &reference) const {
   PointGroup group;
   group.cell.fill(cell);
-  group.cell_size = broadcast(mesh->longest_edge_of(cell));
+  group.cell_size = broadcast(cell_sizes(cell / lanes)[cell % lanes]);
   group.reference = pack_points(reference);
   const std::size_t size = group.reference.size();
   group.weight.resize(size);
 
   const std::vector<ReferenceJet> x = evaluate_in_cell(
-      2, degree, 3, position.gather(cell / lanes).data(), cell % lanes, group.reference);
+      2, degree, 3, geometry.position.gather(cell / lanes).data(), cell % lanes, group.reference);
   for (std::size_t q = 0; q < size; ++q) {
     const auto tangent = [&](unsigned axis) {
       return PointPack{x[q].gradient[axis], x[size + q].gradient[axis],
@@ -61,9 +89,14 @@ unsigned Sfem::points_per_direction(const Rule &rule) const {
   return rule.degree + (rule.purpose == Rule::single_pass ? 2 : 1);
 }
 
-std::shared_ptr<SurfaceQuadrature> Sfem::make_quadrature(unsigned n_points, unsigned needed,
-                                                         bool keep) const {
-  return std::make_shared<GridQuadrature>(*this, n_points, needed, keep);
+std::shared_ptr<SurfaceQuadrature<double>> Sfem::make_quadrature(unsigned n_points, unsigned needed,
+                                                                 bool keep, double) const {
+  return std::make_shared<GridQuadrature<double>>(*this, gauss_rule(n_points), needed, keep);
+}
+
+std::shared_ptr<SurfaceQuadrature<float>> Sfem::make_quadrature(unsigned n_points, unsigned needed,
+                                                                bool keep, float) const {
+  return std::make_shared<GridQuadrature<float>>(*this, gauss_rule(n_points), needed, keep);
 }
 
 } // namespace surflow

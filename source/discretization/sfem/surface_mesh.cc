@@ -1,9 +1,7 @@
 #include <surflow/discretization/sfem/surface_mesh.h>
 
-#include "../entity_numbering.h"
+#include "../forest.h"
 
-#include <deal.II/distributed/tria.h>
-#include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_tools.h>
 
 namespace surflow {
@@ -36,14 +34,13 @@ void sort_by_position(const std::vector<Point> &vertices, decltype(QuadMesh::qua
 } // namespace
 
 SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigned refinements,
-                         const Communicator &communicator) {
+                         const Communicator &communicator)
+    : Mesh(communicator, 2), surface(surface), origin(coarse.vertices.front()) {
   // deal.II has absolute tolerances, so it sees the surface at unit size around the origin.
-  const Point center = coarse.vertices.front();
-  const double size = surface.size();
   std::vector<dealii::Point<3>> vertices;
   vertices.reserve(coarse.vertices.size());
   for (const Point &vertex : coarse.vertices) {
-    const Point scaled = (1 / size) * (vertex - center);
+    const Point scaled = (1 / surface.size()) * (vertex - origin);
     vertices.emplace_back(scaled[0], scaled[1], scaled[2]);
   }
   auto sorted = coarse.quads;
@@ -55,43 +52,58 @@ SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigne
   }
   dealii::GridTools::consistently_order_cells(quads);
 
-  dealii::parallel::distributed::Triangulation<2, 3> triangulation(communicator.mpi());
-  triangulation.create_triangulation(vertices, quads, dealii::SubCellData());
-  triangulation.refine_global(coarse.refinements + refinements);
-  dealii::DoFHandler<2, 3> entities(triangulation);
-  entities.distribute_dofs(dealii::FE_Q<2, 3>(2));
-  topology = topology_of_q2(entities, communicator);
-
-  // Each vertex is projected once.
-  constexpr std::array<unsigned, 4> corner_entities = {0, 2, 6, 8};
-  std::vector<unsigned> point_of_entity(topology.entity_dim.size(),
-                                        dealii::numbers::invalid_unsigned_int);
-  std::vector<Point> points;
-  unsigned index = 0;
-  for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      for (unsigned v = 0; v < 4; ++v)
-        if (unsigned &point = point_of_entity[topology.entity(index, corner_entities[v])];
-            point == dealii::numbers::invalid_unsigned_int) {
-          point = points.size();
-          const dealii::Point<3> &x = cell->vertex(v);
-          points.push_back(center + size * Point{x[0], x[1], x[2]});
-        }
-      ++index;
-    }
-  communicator.agree_on_errors([&] { project_to_surface(surface, points); });
-
-  corners.resize(topology.n_cells());
-  for (unsigned cell = 0; cell < corners.size(); ++cell) {
-    for (unsigned v = 0; v < 4; ++v)
-      corners[cell][v] = points[point_of_entity[topology.entity(cell, corner_entities[v])]];
-    longest_edge = std::max(longest_edge, longest_edge_of(cell));
-  }
-  longest_edge = communicator.max(longest_edge);
+  const auto quad_forest = std::make_shared<Forest<2>>(communicator);
+  forest = quad_forest;
+  quad_forest->triangulation.create_triangulation(vertices, quads, dealii::SubCellData());
+  quad_forest->triangulation.refine_global(coarse.refinements + refinements);
+  collect_cells();
 }
 
-double SurfaceMesh::longest_edge_of(unsigned cell) const {
-  const auto &[a, b, c, d] = corners[cell];
+void SurfaceMesh::refine(const std::vector<bool> &marked) {
+  require(marked.size() == n_cells(), "a mark for each cell");
+  release_spaces();
+  Forest<2> &quads = *std::get<std::shared_ptr<Forest<2>>>(forest);
+  for (unsigned cell = 0; cell < n_cells(); ++cell)
+    if (marked[cell])
+      quads.cells[cell]->set_refine_flag();
+  quads.triangulation.execute_coarsening_and_refinement();
+  collect_cells();
+}
+
+void SurfaceMesh::collect_cells() {
+  Forest<2> &quads = *std::get<std::shared_ptr<Forest<2>>>(forest);
+  quads.cells.clear();
+  for (const auto &cell : quads.triangulation.active_cell_iterators())
+    if (cell->is_locally_owned())
+      quads.cells.emplace_back(cell);
+  survey(quads.cells.size());
+
+  // Each vertex is projected once.
+  constexpr unsigned unseen = dealii::numbers::invalid_unsigned_int;
+  std::vector<unsigned> point_of_vertex(quads.triangulation.n_vertices(), unseen);
+  std::vector<Point> points;
+  const double size = surface.size();
+  for (const auto &cell : quads.cells)
+    for (unsigned v = 0; v < 4; ++v)
+      if (unsigned &point = point_of_vertex[cell->vertex_index(v)]; point == unseen) {
+        point = points.size();
+        const dealii::Point<3> &x = cell->vertex(v);
+        points.push_back(origin + size * Point{x[0], x[1], x[2]});
+      }
+  communicator.agree_on_errors([&] { project_to_surface(surface, points); });
+
+  cell_corners.resize(n_cells());
+  longest = 0;
+  for (unsigned cell = 0; cell < n_cells(); ++cell) {
+    for (unsigned v = 0; v < 4; ++v)
+      cell_corners[cell][v] = points[point_of_vertex[quads.cells[cell]->vertex_index(v)]];
+    longest = std::max(longest, longest_edge_of(cell_corners[cell]));
+  }
+  longest = communicator.max(longest);
+}
+
+double longest_edge_of(const std::array<Point, 4> &corners) {
+  const auto &[a, b, c, d] = corners;
   return std::max({norm(b - a), norm(d - c), norm(c - a), norm(d - b)});
 }
 

@@ -7,7 +7,8 @@ namespace surflow {
 /// The lines of one bundle of a cut rule, in axes that are turned to make their fixed one the last.
 template <unsigned n>
 struct Bundle {
-  Bundle(const PointGroup &group, std::size_t index)
+  template <class Number>
+  Bundle(const PointGroupOf<Number> &group, std::size_t index)
       : length(group.size() / group.fixed_axis.size()), first(index * length) {
     constexpr std::array<std::size_t, 3> strides = {1, n, std::size_t{n} * n};
     for (unsigned a = 0; a < 3; ++a) {
@@ -20,7 +21,10 @@ struct Bundle {
   std::size_t node(std::size_t i, std::size_t j, std::size_t k) const {
     return i * stride[0] + j * stride[1] + k * stride[2];
   }
-  PointPack turned(const PointPack &v) const { return {v[axis[0]], v[axis[1]], v[axis[2]]}; }
+  template <class T>
+  Vec3<T> turned(const Vec3<T> &v) const {
+    return {v[axis[0]], v[axis[1]], v[axis[2]]};
+  }
 
   std::size_t length;
   std::size_t first;

@@ -4,7 +4,6 @@
 
 #include "cut_cell_matrix.h"
 
-#include <surflow/discretization/cell_matrices.h>
 #include <surflow/discretization/scattered.h>
 
 #include "bundle.h"
@@ -13,14 +12,14 @@ namespace surflow {
 
 namespace {
 
-/// With the coupling C: what P_m brings to the sums at a point, as a row and as a column.
-struct RowFactors {
+/// With the coupling C: what P_m brings to the sums at a point, as a trial and as a test function.
+struct TrialFactors {
   Jet response;    // C U
   Pack response_w; // C U · W
   Pack value;      // P
   Pack value_w_w;  // P C W · W
 };
-struct ColumnFactors {
+struct TestFactors {
   Jet jet;         // U
   Pack w_response; // C W · U
 };
@@ -36,8 +35,8 @@ public:
                 const FieldCoupling &coupling) {
     length = bundles[0].length;
     n_points = bundles.size() * length;
-    rows.resize(n_planar * n_points);
-    columns.resize(n_planar * n_points);
+    trials.resize(n_planar * n_points);
+    tests.resize(n_planar * n_points);
     fixed.resize(bundles.size());
     for (std::size_t b = 0; b < bundles.size(); ++b)
       for (std::size_t place = 0; place < length; ++place) {
@@ -58,30 +57,31 @@ public:
                       {first[0] * dx + first[1] * dy, second[0] * dx + second[1] * dy}};
           const Jet response = coupling.response(q, u);
           const std::size_t index = m * n_points + b * length + place;
-          rows[index] = {response, dot(response, w), u.value, u.value * w_w};
-          columns[index] = {u, dot(w_response, u)};
+          trials[index] = {response, dot(response, w), u.value, u.value * w_w};
+          tests[index] = {u, dot(w_response, u)};
         }
       }
   }
 
-  /// Scalar k n + k' of the result couples the row P_m Z_k to the column P_m' Z_k'.
-  Sums entries(std::size_t row_m, std::size_t column_m) const {
+  /// Scalar k n + k' of the result couples the trial function P_m Z_k to the test function P_m'
+  /// Z_k'.
+  Sums entries(std::size_t trial_m, std::size_t test_m) const {
     Sums sums;
 #pragma GCC unroll 56
     for (Pack &sum : sums)
       sum = Pack{};
-    const RowFactors *row = &rows[row_m * n_points];
-    const ColumnFactors *column = &columns[column_m * n_points];
+    const TrialFactors *trial = &trials[trial_m * n_points];
+    const TestFactors *test = &tests[test_m * n_points];
     for (const auto &[z, dz] : fixed) {
       Pack z_z{};
       Pack z_dz{};
       Pack dz_z{};
       Pack dz_dz{};
-      for (std::size_t place = 0; place < length; ++place, ++row, ++column) {
-        z_z += dot(row->response, column->jet);
-        z_dz += row->response_w * column->jet.value;
-        dz_z += row->value * column->w_response;
-        dz_dz += row->value_w_w * column->jet.value;
+      for (std::size_t place = 0; place < length; ++place, ++trial, ++test) {
+        z_z += dot(trial->response, test->jet);
+        z_dz += trial->response_w * test->jet.value;
+        dz_z += trial->value * test->w_response;
+        dz_dz += trial->value_w_w * test->jet.value;
       }
 #pragma GCC unroll 7
       for (std::size_t k = 0; k < n; ++k) {
@@ -101,31 +101,29 @@ public:
 private:
   std::size_t length = 0;
   std::size_t n_points = 0;
-  std::vector<RowFactors> rows;
-  std::vector<ColumnFactors> columns;
+  std::vector<TrialFactors> trials;
+  std::vector<TestFactors> tests;
   /// Z and Z' of each bundle.
   std::vector<std::array<std::array<Pack, n>, 2>> fixed;
 };
 
 template <unsigned n>
 void add_bundles(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
-                 const FieldCoupling &coupling, std::size_t first_row, std::size_t first_column,
-                 double *triangle) {
+                 const FieldCoupling &coupling, std::size_t first_test, std::size_t first_trial,
+                 CellMatrix &matrix) {
   static thread_local ParallelBundles<n> parallel;
   parallel.tabulate(group, bundles, coupling);
   const Bundle<n> &axes = bundles[0];
-  const bool symmetric = first_row == first_column;
-  for (std::size_t row_m = 0; row_m < parallel.n_planar; ++row_m)
-    for (std::size_t column_m = 0; column_m < (symmetric ? row_m + 1 : parallel.n_planar);
-         ++column_m) {
-      const auto sums = parallel.entries(row_m, column_m);
-      const bool on_diagonal = symmetric && column_m == row_m;
+  const bool halved = matrix.is_symmetric && first_test == first_trial;
+  for (std::size_t trial_m = 0; trial_m < parallel.n_planar; ++trial_m)
+    for (std::size_t test_m = 0; test_m < (halved ? trial_m + 1 : parallel.n_planar); ++test_m) {
+      const auto sums = parallel.entries(trial_m, test_m);
+      const bool on_diagonal = halved && test_m == trial_m;
       for (std::size_t k = 0; k < n; ++k) {
-        const std::size_t row = first_row + axes.node(row_m % n, row_m / n, k);
-        std::size_t column = first_column + axes.node(column_m % n, column_m / n, 0);
-        for (std::size_t l = 0; l < (on_diagonal ? k + 1 : n); ++l, column += axes.stride[2])
-          triangle[packed_index(std::max(row, column), std::min(row, column))] +=
-              scalars(sums.data())[k * n + l];
+        const std::size_t trial = first_trial + axes.node(trial_m % n, trial_m / n, k);
+        std::size_t test = first_test + axes.node(test_m % n, test_m / n, 0);
+        for (std::size_t l = 0; l < (on_diagonal ? k + 1 : n); ++l, test += axes.stride[2])
+          matrix(test, trial) += scalars(sums.data())[k * n + l];
       }
     }
 }
@@ -133,7 +131,7 @@ void add_bundles(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
 } // namespace
 
 void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCoupling &coupling,
-                        std::size_t first_row, std::size_t first_column, double *triangle) {
+                        std::size_t first_test, std::size_t first_trial, CellMatrix &matrix) {
   with_static_size<max_hex_degree>(degree, [&](auto n) {
     for (unsigned axis = 0; axis < 3; ++axis) {
       std::vector<Bundle<n>> bundles;
@@ -141,7 +139,7 @@ void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCou
         if (group.fixed_axis[index] == axis)
           bundles.emplace_back(group, index);
       if (!bundles.empty())
-        add_bundles<n>(group, bundles, coupling, first_row, first_column, triangle);
+        add_bundles<n>(group, bundles, coupling, first_test, first_trial, matrix);
     }
   });
 }

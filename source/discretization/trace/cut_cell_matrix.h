@@ -1,12 +1,14 @@
 #pragma once
 
+#include <surflow/discretization/cell_matrix.h>
+
 #include "../field_coupling.h"
 
 namespace surflow {
 
-/// Adds Σ_q response(φ_i)·φ_j, over a cut rule and the basis of one degree, to the entries
-/// (first_row + i, first_column + j) of a cell's lower triangle.
+/// Adds Σ_q response(φ_j)·φ_i, over a cut rule and the basis of one degree, to the entries
+/// (first_test + i, first_trial + j) of a cell's matrix.
 void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCoupling &coupling,
-                        std::size_t first_row, std::size_t first_column, double *triangle);
+                        std::size_t first_test, std::size_t first_trial, CellMatrix &matrix);
 
 } // namespace surflow

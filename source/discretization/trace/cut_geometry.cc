@@ -3,19 +3,6 @@
 
 namespace surflow {
 
-namespace {
-
-/// A frame with this unit normal: the reflection that takes the z axis to it, applied to x and y.
-Frame frame_around(const PointPack &n) {
-  const Pack side = n[2] < 0 ? broadcast(-1) : broadcast(1);
-  const Pack scale = 1 / (1 + side * n[2]);
-  const Pack mixed = -scale * n[0] * n[1];
-  const PointPack first{1 - scale * n[0] * n[0], mixed, -side * n[0]};
-  return {{first, cross(n, first)}};
-}
-
-} // namespace
-
 CutGeometry::CutGeometry(const TraceFem &trace, unsigned needed) : trace(trace), needed(needed) {
   displacement.field = &trace.displacement;
   if ((needed & needs::better_normal) != 0)
@@ -32,7 +19,7 @@ std::vector<ReferenceJet> CutGeometry::evaluate(Source &source, const PointGroup
     source.batch = cell / lanes;
     source.coefficients = source.field->gather(source.batch);
   }
-  return evaluate_in_cell(3, source.field->space->degree, source.field->n_components,
+  return evaluate_in_cell(3, source.field->space().degree, source.field->space().n_components,
                           source.coefficients.data(), cell % lanes, group.reference);
 }
 
@@ -55,7 +42,7 @@ std::vector<std::array<Tangent, 2>> CutGeometry::surface_gradient(Source &source
 
 PointGroup CutGeometry::at(unsigned cell, const std::vector<Point> &reference,
                            const std::vector<double> &weights) {
-  const Pack h = broadcast(trace.mesh->h);
+  const Pack h = broadcast(trace.cubes->h);
   PointGroup group;
   group.cell.fill(cell);
   group.cell_size = h;
@@ -68,7 +55,7 @@ PointGroup CutGeometry::at(unsigned cell, const std::vector<Point> &reference,
   group.position.resize((needed & needs::position) != 0 ? n : 0);
   group.better_normal.resize(better_level_set.field != nullptr ? n : 0);
 
-  const std::array<Pack, 8> corners = trace.mesh->levels_of_cell(cell);
+  const std::array<Pack, 8> corners = trace.cubes->levels_of_cell(cell);
   const std::vector<ReferenceJet> d = evaluate(displacement, group);
   const std::vector<ReferenceJet> level = better_level_set.field != nullptr
                                               ? evaluate(better_level_set, group)
@@ -84,7 +71,7 @@ PointGroup CutGeometry::at(unsigned cell, const std::vector<Point> &reference,
       group.step[q][a] = jacobian.pull_back((1 / h) * group.frame[q].tangent[a]);
     if (!group.position.empty())
       group.position[q] =
-          broadcast(trace.mesh->lower_corner[cell]) +
+          broadcast(trace.cubes->lower_corner[cell]) +
           h * (group.reference[q] + PointPack{d[q].value, d[n + q].value, d[2 * n + q].value});
     if (!group.better_normal.empty())
       group.better_normal[q] = normalized(jacobian.map_gradient(level[q].gradient));

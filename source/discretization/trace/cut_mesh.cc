@@ -2,13 +2,9 @@
 #include <surflow/base/text.h>
 #include <surflow/discretization/trace/cut_mesh.h>
 
-#include "../entity_numbering.h"
+#include "../forest.h"
 
-#include <deal.II/distributed/tria.h>
-#include <deal.II/fe/fe_nothing.h>
-#include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
-#include <deal.II/hp/fe_collection.h>
 
 namespace surflow {
 
@@ -23,13 +19,11 @@ constexpr unsigned max_levels = 18;
 /// An octree in units of h, so that its vertices have exact integer coordinates.
 class Octree {
 public:
-  using Triangulation = dealii::parallel::distributed::Triangulation<3>;
-  using Cell = Triangulation::cell_iterator;
+  using Cell = Forest<3>::Cell;
 
-  Octree(const Surface &surface, double h, const Communicator &communicator)
-      : surface(surface), h(h), communicator(communicator),
-        triangulation(communicator.mpi(), Triangulation::none,
-                      Triangulation::no_automatic_repartitioning) {
+  Octree(const Surface &surface, double h, const Communicator &communicator,
+         Forest<3>::Triangulation &triangulation)
+      : surface(surface), h(h), communicator(communicator), triangulation(triangulation) {
     const Point extent = surface.box.upper - surface.box.lower;
     const double n_cells = std::max({extent[0], extent[1], extent[2]}) / h;
     n_levels = static_cast<int>(std::max(0.0, std::ceil(std::log2(n_cells) - 1e-9)));
@@ -99,45 +93,42 @@ private:
     if (communicator.max(own) <= 1.02 * communicator.sum(own) / communicator.size())
       return;
     boost::signals2::scoped_connection weight = triangulation.signals.weight.connect(
-        [&](const Cell &cell, Triangulation::CellStatus) { return counts(cell) ? 1000U : 1U; });
+        [&](const Cell &cell, auto) { return counts(cell) ? 1000U : 1U; });
     triangulation.repartition();
   }
 
   const Surface &surface;
   double h;
   Communicator communicator;
+  Forest<3>::Triangulation &triangulation;
   int n_levels = 0;
-
-public:
-  Triangulation triangulation;
 };
 
 } // namespace
 
-CutMesh::CutMesh(const Surface &surface, double h, const Communicator &communicator) : h(h) {
-  Octree octree(surface, h, communicator);
+CutMesh::CutMesh(const Surface &surface, double h, const Communicator &communicator)
+    : Mesh(communicator, 3), h(h) {
+  const auto cubes = std::make_shared<Forest<3>>(
+      communicator, Forest<3>::Triangulation::no_automatic_repartitioning);
+  forest = cubes;
+  Octree octree(surface, h, communicator, cubes->triangulation);
   octree.refine_towards_surface();
 
-  dealii::DoFHandler<3> entities(octree.triangulation);
-  for (const auto &cell : entities.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      const std::optional<Trilinear> cut = octree.cut_level(cell);
-      cell->set_active_fe_index(cut ? 1 : 0);
-      if (cut) {
-        lower_corner.push_back(octree.position(cell->vertex(0)));
+  for (const auto &cube : cubes->triangulation.active_cell_iterators())
+    if (cube->is_locally_owned())
+      if (const std::optional<Trilinear> cut = octree.cut_level(cube)) {
+        cubes->cells.emplace_back(cube);
+        lower_corner.push_back(octree.position(cube->vertex(0)));
         level.push_back(*cut);
       }
-    }
-  entities.distribute_dofs(
-      dealii::hp::FECollection<3>(dealii::FE_Nothing<3>(), dealii::FE_Q<3>(2)));
-  topology = topology_of_q2(entities, communicator);
+  survey(level.size());
 }
 
 std::array<Pack, 8> CutMesh::levels_of_batch(unsigned batch) const {
   std::array<Pack, 8> levels{};
   for (unsigned v = 0; v < 8; ++v)
     for (unsigned lane = 0; lane < lanes; ++lane)
-      levels[v][lane] = level[topology.cell(batch, lane)].corner[v];
+      levels[v][lane] = level[cell(batch, lane)].corner[v];
   return levels;
 }
 

@@ -125,7 +125,7 @@ CutStatistics::CutStatistics(const CutMesh &mesh) {
       n_corners += static_cast<double>(polygon.size());
       longest_sides += longest;
     }
-  const Communicator &communicator = mesh.topology.communicator;
+  const Communicator &communicator = mesh.communicator;
   // Four polygons share a corner and two a side: V - E + F = corners/4 - corners/2 + polygons.
   euler_characteristic = std::lround(communicator.sum(n_polygons - n_corners / 4));
   surface_mesh_size =

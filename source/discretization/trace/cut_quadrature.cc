@@ -11,10 +11,11 @@ namespace {
 constexpr unsigned longest_line = 2 * max_hex_degree;
 
 /// The sum along the fixed axis is taken once for each line, which leaves two variables.
-template <unsigned n, bool gradients>
-void evaluate_points(const AxisShapes<n> *shapes, const PointGroup &group, const Pack *coefficients,
-                     Jet *__restrict jets) {
-  const double *of_cell = scalars(coefficients) + group.cell[0] % lanes;
+template <unsigned n, bool gradients, class Number>
+void evaluate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
+                     const PackOf<Number> *coefficients, JetOf<Number> *__restrict jets) {
+  using Pack = PackOf<Number>;
+  const Number *of_cell = scalars(coefficients) + group.cell[0] % lanes;
   for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
     const Bundle<n> bundle(group, index);
     const std::array<Pack, n> fixed_value = shapes[bundle.first].value[2];
@@ -28,7 +29,7 @@ void evaluate_points(const AxisShapes<n> *shapes, const PointGroup &group, const
         Pack derivative{};
 #pragma GCC unroll 7
         for (std::size_t k = 0; k < n; ++k) {
-          const double coefficient = of_cell[bundle.node(i, j, k) * lanes];
+          const Number coefficient = of_cell[bundle.node(i, j, k) * lanes];
           value += fixed_value[k] * coefficient;
           derivative += fixed_derivative[k] * coefficient;
         }
@@ -37,7 +38,7 @@ void evaluate_points(const AxisShapes<n> *shapes, const PointGroup &group, const
       }
 
     for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q) {
-      ReferenceJet u =
+      ReferenceJetOf<Number> u =
           shapes[q].template evaluate<2, gradients>([&](std::size_t i) { return plane[i]; });
       if constexpr (gradients) {
         u.gradient[2] =
@@ -53,9 +54,10 @@ void evaluate_points(const AxisShapes<n> *shapes, const PointGroup &group, const
 }
 
 /// The transpose of that, for one row j of the plane at a time, whose sums stay in registers.
-template <unsigned n, bool gradients>
-void integrate_bundle(const AxisShapes<n> *shapes, const Bundle<n> &bundle,
-                      const ReferenceJet *factors, Pack *__restrict sums) {
+template <unsigned n, bool gradients, class Number>
+void integrate_bundle(const AxisShapes<n, Number> *shapes, const Bundle<n> &bundle,
+                      const ReferenceJetOf<Number> *factors, PackOf<Number> *__restrict sums) {
+  using Pack = PackOf<Number>;
   for (std::size_t j = 0; j < n; ++j) {
     std::array<Pack, n> plane;
     std::array<Pack, n> slope;
@@ -64,7 +66,7 @@ void integrate_bundle(const AxisShapes<n> *shapes, const Bundle<n> &bundle,
       plane[i] = slope[i] = Pack{};
     for (std::size_t q = 0; q < bundle.length; ++q) {
       const auto &[value, derivative] = shapes[q];
-      const ReferenceJet &factor = factors[q];
+      const ReferenceJetOf<Number> &factor = factors[q];
       Pack line = value[1][j] * factor.value;
       if constexpr (gradients)
         line += derivative[1][j] * factor.gradient[1];
@@ -90,16 +92,17 @@ void integrate_bundle(const AxisShapes<n> *shapes, const Bundle<n> &bundle,
   }
 }
 
-template <unsigned n, bool gradients>
-void integrate_points(const AxisShapes<n> *shapes, const PointGroup &group, const Jet *jets,
-                      Pack *coefficients) {
+template <unsigned n, bool gradients, class Number>
+void integrate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
+                      const JetOf<Number> *jets, PackOf<Number> *coefficients) {
+  using Pack = PackOf<Number>;
   std::array<Pack, (power(n, 3) + lanes - 1) / lanes * lanes> sums;
 #pragma GCC unroll 8
   for (Pack &sum : sums)
     sum = Pack{};
   for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
     const Bundle<n> bundle(group, index);
-    std::array<ReferenceJet, longest_line> factors;
+    std::array<ReferenceJetOf<Number>, longest_line> factors;
     for (std::size_t place = 0; place < bundle.length; ++place) {
       const std::size_t q = bundle.first + place;
       const Pack weight = group.weight[q];
@@ -111,7 +114,7 @@ void integrate_points(const AxisShapes<n> *shapes, const PointGroup &group, cons
     integrate_bundle<n, gradients>(shapes + bundle.first, bundle, factors.data(), sums.data());
   }
 
-  double *of_cell = scalars(coefficients) + group.cell[0] % lanes;
+  Number *of_cell = scalars(coefficients) + group.cell[0] % lanes;
   for (std::size_t first = 0; first < sums.size(); first += lanes)
     sums[first / lanes] = sums_of_lanes(&sums[first]);
   constexpr std::size_t n_nodes = power(n, 3);
@@ -120,23 +123,26 @@ void integrate_points(const AxisShapes<n> *shapes, const PointGroup &group, cons
     of_cell[i * lanes] += scalars(sums.data())[i];
 }
 
-template <unsigned n>
-void tabulate_points(const AxisShapes<n> *shapes, const PointGroup &group, Jet *__restrict jets) {
+template <unsigned n, class Number>
+void tabulate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
+                     JetOf<Number> *__restrict jets) {
+  using Pack = PackOf<Number>;
   const std::size_t size = group.size();
   for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
     const Bundle<n> bundle(group, index);
-    const AxisShapes<n> &fixed = shapes[bundle.first];
+    const AxisShapes<n, Number> &fixed = shapes[bundle.first];
     for (std::size_t k = 0; k < n; ++k)
       for (std::size_t j = 0; j < n; ++j)
         for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q) {
           const auto &[value, derivative] = shapes[q];
-          const PointPack first = bundle.turned(group.step[q][0]);
-          const PointPack second = bundle.turned(group.step[q][1]);
+          const PointPackOf<Number> first = bundle.turned(group.step[q][0]);
+          const PointPackOf<Number> second = bundle.turned(group.step[q][1]);
           const Pack line = value[1][j] * fixed.value[2][k];
           const Pack dy = derivative[1][j] * fixed.value[2][k];
           const Pack dz = value[1][j] * fixed.derivative[2][k];
-          const Tangent across{first[1] * dy + first[2] * dz, second[1] * dy + second[2] * dz};
-          const Tangent along{first[0] * line, second[0] * line};
+          const TangentOf<Number> across{first[1] * dy + first[2] * dz,
+                                         second[1] * dy + second[2] * dz};
+          const TangentOf<Number> along{first[0] * line, second[0] * line};
           for (std::size_t i = 0; i < n; ++i)
             jets[bundle.node(i, j, k) * size + q] = {
                 value[0][i] * line,
@@ -148,17 +154,21 @@ void tabulate_points(const AxisShapes<n> *shapes, const PointGroup &group, Jet *
 
 } // namespace
 
-CutQuadrature::CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed, bool keep)
-    : SurfaceQuadrature(trace.topology().n_cells(), keep), mesh(*trace.mesh), line_length(n_points),
-      rule(n_points), geometry(trace, needed) {
-  assert(line_length <= longest_line);
+template <class Number>
+CutQuadrature<Number>::CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed,
+                                     bool keep)
+    : SurfaceQuadrature<Number>(trace.mesh().n_cells(), keep), mesh(*trace.cubes),
+      line_length(n_points), rule(n_points), geometry(trace, needed) {
+  require(line_length <= longest_line, "a rule that has a kernel");
 }
 
-unsigned CutQuadrature::first_group(unsigned batch) const {
+template <class Number>
+unsigned CutQuadrature<Number>::first_group(unsigned batch) const {
   return std::min<unsigned>(batch * lanes, mesh.level.size());
 }
 
-PointGroup CutQuadrature::compute(unsigned cell) {
+template <class Number>
+PointGroup CutQuadrature<Number>::compute(unsigned cell) {
   rule.generate(mesh.level[cell]);
   PointLines lines(rule.points, rule.weights, line_length);
   PointGroup group = geometry.at(cell, lines.points, lines.weights);
@@ -166,18 +176,19 @@ PointGroup CutQuadrature::compute(unsigned cell) {
   return group;
 }
 
+template <class Number>
 template <unsigned n>
-const AxisShapes<n> *CutQuadrature::shapes() {
-  auto &buffer = std::get<std::vector<AxisShapes<n>>>(shape_buffers);
+const AxisShapes<n, Number> *CutQuadrature<Number>::shapes() {
+  auto &buffer = std::get<std::vector<AxisShapes<n, Number>>>(shape_buffers);
   if (!has_shapes[n]) {
-    const std::vector<PointPack> &points = selected().reference;
+    const std::vector<PointPackOf<Number>> &points = this->selected().reference;
     buffer.resize(std::max(buffer.size(), points.size()));
     const LagrangeBasis &basis = LagrangeBasis::of_degree(n - 1);
-    for (std::size_t index = 0; index < selected().fixed_axis.size(); ++index) {
-      const Bundle<n> bundle(selected(), index);
+    for (std::size_t index = 0; index < this->selected().fixed_axis.size(); ++index) {
+      const Bundle<n> bundle(this->selected(), index);
       const auto compute = [&](std::size_t q, unsigned a) {
-        basis.evaluate<n>(points[q][bundle.axis[a]], buffer[q].value[a].data(),
-                          buffer[q].derivative[a].data());
+        basis.evaluate<n, Number>(points[q][bundle.axis[a]], buffer[q].value[a].data(),
+                                  buffer[q].derivative[a].data());
       };
       compute(bundle.first, 2);
       for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q)
@@ -189,24 +200,33 @@ const AxisShapes<n> *CutQuadrature::shapes() {
   return buffer.data();
 }
 
-void CutQuadrature::evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) {
+template <class Number>
+void CutQuadrature<Number>::evaluate(unsigned degree, bool gradients,
+                                     const PackOf<Number> *coefficients, JetOf<Number> *jets) {
   with_static_size<max_hex_degree>(degree, [&](auto n) {
-    (gradients ? evaluate_points<n, true> : evaluate_points<n, false>)(shapes<n>(), selected(),
-                                                                       coefficients, jets);
+    (gradients
+         ? evaluate_points<n, true, Number>
+         : evaluate_points<n, false, Number>)(shapes<n>(), this->selected(), coefficients, jets);
   });
 }
 
-void CutQuadrature::integrate(unsigned degree, bool gradients, const Jet *jets,
-                              Pack *coefficients) {
+template <class Number>
+void CutQuadrature<Number>::integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
+                                      PackOf<Number> *coefficients) {
   with_static_size<max_hex_degree>(degree, [&](auto n) {
-    (gradients ? integrate_points<n, true> : integrate_points<n, false>)(shapes<n>(), selected(),
-                                                                         jets, coefficients);
+    (gradients
+         ? integrate_points<n, true, Number>
+         : integrate_points<n, false, Number>)(shapes<n>(), this->selected(), jets, coefficients);
   });
 }
 
-void CutQuadrature::tabulate(unsigned degree, Jet *jets) {
+template <class Number>
+void CutQuadrature<Number>::tabulate(unsigned degree, JetOf<Number> *jets) {
   with_static_size<max_hex_degree>(
-      degree, [&](auto n) { tabulate_points<n>(shapes<n>(), selected(), jets); });
+      degree, [&](auto n) { tabulate_points<n>(shapes<n>(), this->selected(), jets); });
 }
+
+template class CutQuadrature<double>;
+template class CutQuadrature<float>;
 
 } // namespace surflow

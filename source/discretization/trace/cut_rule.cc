@@ -68,4 +68,9 @@ void CutRule::generate(const Trilinear &level) {
     points.push_back({x[0], x[1], x[2]});
 }
 
+Point CutRule::normal(unsigned q) const {
+  const dealii::Tensor<1, 3> &n = generator->generator.get_surface_quadrature().normal_vector(q);
+  return {n[0], n[1], n[2]};
+}
+
 } // namespace surflow

@@ -40,46 +40,47 @@ PointPack move_to_level(const Pack *level_set, const PointPack &node, Pack targe
 
 } // namespace
 
-NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, const Space &space,
+NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, unsigned degree,
                                  const NodalField *displacement) {
-  const std::vector<double> &nodes = LagrangeBasis::of_degree(space.degree).nodes();
-  const GridEvaluator grid(3, displacement != nullptr ? displacement->space->degree : 1, nodes);
-  std::vector<Point> points(space.n_local());
-  std::vector<PointPack> moves(space.nodes_per_cell);
-  for (unsigned batch = 0; batch < mesh.topology.n_batches(); ++batch) {
+  const std::shared_ptr<const Space> space = mesh.space(scalar_element(degree));
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
+  const GridEvaluator grid(3, displacement != nullptr ? displacement->space().degree : 1, nodes);
+  std::vector<Point> points(space->n_local());
+  std::vector<PointPack> moves(space->nodes_per_cell);
+  for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
     if (displacement != nullptr)
       moves = grid.vector_derivative(displacement->gather(batch).data(), {});
-    for (unsigned i = 0; i < space.nodes_per_cell; ++i) {
+    for (unsigned i = 0; i < space->nodes_per_cell; ++i) {
       const Point node = grid_point(3, nodes, i);
-      for (unsigned lane = 0; lane < mesh.topology.n_filled_lanes(batch); ++lane) {
+      for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane) {
         const unsigned cell = batch * lanes + lane;
-        points[space.node(cell, i)] =
+        points[space->index(cell, i)] =
             mesh.lower_corner[cell] + mesh.h * (node + lane_of(moves[i], lane));
       }
     }
   }
 
-  NodalField field(space, 1);
-  level_set.evaluate(points.data(), points.size(), 0, field.values.data());
-  mesh.topology.communicator.agree_on_errors([&] {
-    for (std::size_t i = 0; i < points.size(); ++i)
-      if (!std::isfinite(field.values[i] /= mesh.h))
+  std::vector<double> values(space->n_owned());
+  level_set.evaluate(points.data(), values.size(), 0, values.data());
+  mesh.communicator.agree_on_errors([&] {
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (!std::isfinite(values[i] /= mesh.h))
         throw InputError("Surface/Level set",
                          "The level set is not finite at " + to_string(points[i]) +
                              ", in a cube that the surface cuts. Choose a smaller mesh size.");
   });
-  return field;
+  return NodalField::from_owned(*space, values);
 }
 
 NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level_set,
-                                      const Space &space) {
-  const NodalField interpolant = interpolate_level_set(mesh, level_set, space, nullptr);
-  const std::vector<double> &nodes = LagrangeBasis::of_degree(space.degree).nodes();
-  return NodalField::average(space, [&](unsigned batch) {
+                                      unsigned degree) {
+  const NodalField interpolant = interpolate_level_set(mesh, level_set, degree, nullptr);
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
+  return NodalField::average(*mesh.space(vector_element(degree)), [&](unsigned batch) {
     const std::vector<Pack> coefficients = interpolant.gather(batch);
     const std::array<Pack, 8> corners = mesh.levels_of_batch(batch);
-    std::vector<PointPack> moves(space.nodes_per_cell);
-    with_static_size<max_hex_degree>(space.degree, [&](auto n) {
+    std::vector<PointPack> moves(coefficients.size());
+    with_static_size<max_hex_degree>(degree, [&](auto n) {
       for (unsigned i = 0; i < moves.size(); ++i) {
         const PointPack node = broadcast(grid_point(3, nodes, i));
         moves[i] = move_to_level<n>(coefficients.data(), node, Trilinear::value(corners, node));
@@ -94,13 +95,13 @@ std::vector<MapJacobian> grid_jacobians(const NodalField &displacement, const Gr
   const std::vector<Pack> coefficients = displacement.gather(batch);
   std::array<std::vector<PointPack>, 3> rows;
   for (std::size_t c = 0; c < 3; ++c)
-    rows[c] = grid.gradients(&coefficients[c * displacement.space->nodes_per_cell]);
+    rows[c] = grid.gradients(&coefficients[c * displacement.space().nodes_per_cell]);
 
   std::vector<MapJacobian> jacobians;
   jacobians.reserve(grid.n_points());
   for (unsigned q = 0; q < grid.n_points(); ++q) {
     MapJacobian &jacobian = jacobians.emplace_back(rows[0][q], rows[1][q], rows[2][q]);
-    const Pack sound = jacobian.determinant > 0.05 ? broadcast(1) : Pack{};
+    const Pack sound = jacobian.determinant > least_sound_volume ? broadcast(1) : Pack{};
     if (any_positive(1 - sound))
       jacobian = {sound * rows[0][q], sound * rows[1][q], sound * rows[2][q]};
   }

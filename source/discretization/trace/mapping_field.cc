@@ -1,120 +1,64 @@
-#include <surflow/discretization/tensor_product.h>
-#include <surflow/discretization/trace/mapping_field.h>
+#include "mapping_field.h"
 
-#include <deal.II/dofs/dof_handler.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_system.h>
-#include <deal.II/fe/fe_tools.h>
+#include <surflow/discretization/tensor_product.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_values.h>
-#include <deal.II/fe/mapping_fe_field.h>
-#include <deal.II/grid/tria.h>
-#include <deal.II/lac/vector.h>
 
 namespace surflow {
 
 namespace {
 
-dealii::Point<3> to_deal_ii(const Point &x) {
-  return {x[0], x[1], x[2]};
+/// Each node's place in the octree, plus its displacement.
+void set_moved_nodes(const TraceFem &trace, const Dofs<3> &dofs, Vector &field) {
+  field.reinit(dofs.handler.locally_owned_dofs(),
+               dealii::DoFTools::extract_locally_active_dofs(dofs.handler),
+               trace.communicator().mpi());
+  // The owner of a node may have no cut cube there, so the ghosts are set here and not sent.
+  field.update_ghost_values();
+  const Space &space = trace.displacement.space();
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(trace.degree).nodes();
+  std::vector<dealii::types::global_dof_index> unknowns;
+  for (unsigned cell = 0; cell < trace.mesh().n_cells(); ++cell) {
+    dofs.get_indices(cell, unknowns);
+    const std::vector<std::uint64_t> displaced = space.global_indices(cell);
+    for (unsigned j = 0; j < unknowns.size(); ++j) {
+      const unsigned c = j / space.nodes_per_cell;
+      field.local_element(field.get_partitioner()->global_to_local(unknowns[j])) =
+          dofs.forest.cells[cell]->vertex(0)[c] +
+          grid_point(3, nodes, j % space.nodes_per_cell)[c] +
+          trace.displacement.vector()(displaced[j]);
+    }
+  }
 }
 
 } // namespace
 
-/// MappingFEField knows no FE_Nothing, so the cut cubes get a triangulation of their own. Its
-/// coordinates are in cells, from the corner of the box.
-struct MappingField::Implementation {
-  explicit Implementation(const TraceFem &trace) : element(dealii::FE_Q<3>(trace.degree), 3) {
-    const auto in_cells = [&](unsigned cell) {
-      return (1 / trace.mesh->h) * (trace.mesh->lower_corner[cell] - trace.surface.box.lower);
-    };
-    const Space &q1 = trace.space(1);
-    std::vector<dealii::Point<3>> vertices(q1.n_local());
-    std::vector<dealii::CellData<3>> cubes(trace.topology().n_cells());
-    for (unsigned cell = 0; cell < cubes.size(); ++cell)
-      for (unsigned v = 0; v < 8; ++v) {
-        cubes[cell].vertices[v] = q1.node(cell, v);
-        vertices[q1.node(cell, v)] = to_deal_ii(in_cells(cell) + grid_point(3, {0, 1}, v));
-      }
-    triangulation.create_triangulation(vertices, cubes, dealii::SubCellData());
-    dofs.reinit(triangulation);
-    dofs.distribute_dofs(element);
-
-    const std::vector<unsigned> hierarchic =
-        dealii::FETools::lexicographic_to_hierarchic_numbering<3>(trace.degree);
-    const std::vector<double> &nodes = LagrangeBasis::of_degree(trace.degree).nodes();
-    std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    field.reinit(dofs.n_dofs());
-    for (const auto &cube : dofs.active_cell_iterators()) {
-      const unsigned cell = cube->index();
-      cube->get_dof_indices(indices);
-      for (unsigned i = 0; i < hierarchic.size(); ++i)
-        for (unsigned c = 0; c < 3; ++c)
-          field[indices[element.component_to_system_index(c, hierarchic[i])]] =
-              in_cells(cell)[c] + grid_point(3, nodes, i)[c] +
-              trace.displacement.component(c)[trace.displacement.space->node(cell, i)];
-    }
-    mapping = std::make_unique<dealii::MappingFEField<3>>(dofs, field);
-  }
-
-  dealii::FEValues<3> values_at(const std::vector<Point> &reference,
-                                dealii::UpdateFlags flags) const {
-    std::vector<dealii::Point<3>> points(reference.size());
-    std::transform(reference.begin(), reference.end(), points.begin(), to_deal_ii);
-    return {*mapping, element, dealii::Quadrature<3>(points), flags};
-  }
-
-  dealii::Triangulation<3> triangulation;
-  dealii::FESystem<3> element;
-  dealii::DoFHandler<3> dofs;
-  dealii::Vector<double> field;
-  std::unique_ptr<dealii::MappingFEField<3>> mapping;
-};
-
-MappingField::MappingField(const TraceFem &trace) : trace(trace) {
-  if (trace.topology().n_cells() > 0)
-    implementation = std::make_unique<Implementation>(trace);
+MappingField::MappingField(const TraceFem &trace)
+    : dofs(distribute_dofs(forest_of<3>(trace.mesh()), vector_element(trace.degree), true)),
+      mapping(dofs->handler, field) {
+  set_moved_nodes(trace, *dofs, field);
 }
 
-MappingField::~MappingField() = default;
-
-std::vector<MappingField::MappedPoint>
-MappingField::map(unsigned cell, const std::vector<Point> &reference) const {
-  dealii::FEValues<3> values = implementation->values_at(
-      reference, dealii::update_quadrature_points | dealii::update_jacobians);
-  values.reinit(dealii::Triangulation<3>::cell_iterator(&implementation->triangulation, 0,
-                                                        static_cast<int>(cell)));
-  std::vector<MappedPoint> mapped(reference.size());
-  for (unsigned q = 0; q < mapped.size(); ++q)
-    for (unsigned c = 0; c < 3; ++c) {
-      mapped[q].position[c] =
-          trace.surface.box.lower[c] + trace.mesh->h * values.quadrature_point(q)[c];
-      for (unsigned axis = 0; axis < 3; ++axis)
-        mapped[q].tangents[axis][c] = trace.mesh->h * values.jacobian(q)[c][axis];
-    }
-  return mapped;
+const MappingField &TraceFem::mapping_field() const {
+  if (!mapping)
+    mapping = std::make_shared<MappingField>(*this);
+  return *mapping;
 }
 
-Patches MappingField::patches() const {
-  Patches patches{Patches::Shape::hexahedron, trace.degree, {}, {{"rank", 1, {}}}};
-  if (!implementation)
-    return patches;
-
-  std::vector<double> equidistant;
-  for (unsigned i = 0; i <= trace.degree; ++i)
-    equidistant.push_back(1.0 * i / trace.degree);
-  std::vector<Point> reference;
-  for (unsigned i = 0; i < power(trace.degree + 1, 3); ++i)
-    reference.push_back(grid_point(3, equidistant, i));
-
-  dealii::FEValues<3> values =
-      implementation->values_at(reference, dealii::update_quadrature_points);
-  for (const auto &cube : implementation->triangulation.active_cell_iterators()) {
+Patches TraceFem::cube_patches() const {
+  const MappingField &theta = mapping_field();
+  const dealii::QIterated<3> equidistant(dealii::QTrapezoid<1>(), degree);
+  dealii::FEValues<3> values(theta.mapping, theta.dofs->handler.get_fe().base_element(0),
+                             equidistant, dealii::update_quadrature_points);
+  Patches patches{Patches::Shape::hexahedron, degree, {}, {{"rank", 1, {}}}};
+  for (const auto &cube : theta.dofs->forest.cells) {
     values.reinit(cube);
     for (const dealii::Point<3> &x : values.get_quadrature_points())
-      patches.nodes.push_back(trace.surface.box.lower + trace.mesh->h * Point{x[0], x[1], x[2]});
+      patches.nodes.push_back(surface.box.lower + mesh_size() * Point{x[0], x[1], x[2]});
   }
-  patches.fields[0].values.assign(patches.nodes.size(),
-                                  static_cast<float>(trace.communicator().rank()));
+  patches.fields[0].values.assign(patches.nodes.size(), static_cast<float>(communicator().rank()));
   return patches;
 }
 

@@ -1,4 +1,4 @@
-#include <surflow/discretization/cell_matrices.h>
+#include <surflow/discretization/cell_matrix.h>
 #include <surflow/discretization/scattered.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 #include <surflow/discretization/trace/normal_stabilization.h>
@@ -7,15 +7,14 @@ namespace surflow {
 
 namespace {
 
-template <unsigned n>
-using Line = std::array<Pack, n>;
-
 /// An n × n matrix that acts on lines in registers.
-template <unsigned n>
+template <unsigned n, class Number>
 struct LineMatrix {
+  using Line = std::array<PackOf<Number>, n>;
+
   template <bool transposed = false>
-  Line<n> times(const Line<n> &x) const {
-    Line<n> y;
+  Line times(const Line &x) const {
+    Line y;
 #pragma GCC unroll 7
     for (unsigned i = 0; i < n; ++i) {
       y[i] = entries[transposed ? i : i * n] * x[0];
@@ -25,11 +24,11 @@ struct LineMatrix {
     }
     return y;
   }
-  Line<n> transposed_times(const Line<n> &x) const {
+  Line transposed_times(const Line &x) const {
     return times<true>(x);
   }
 
-  const double *entries;
+  const Number *entries;
 };
 
 /// A line of a cube of n³ packs, along one axis.
@@ -39,20 +38,22 @@ struct CubeLine {
 
   explicit CubeLine(std::size_t index) : first(index / stride * stride * n + index % stride) {}
 
-  Line<n> load(const Pack *cube) const {
-    Line<n> x;
+  template <class Pack>
+  std::array<Pack, n> load(const Pack *cube) const {
+    std::array<Pack, n> x;
 #pragma GCC unroll 7
     for (unsigned i = 0; i < n; ++i)
       x[i] = cube[first + i * stride];
     return x;
   }
-  template <bool add = false>
-  void store(const Line<n> &x, Pack *cube) const {
+  template <bool add = false, class Pack>
+  void store(const std::array<Pack, n> &x, Pack *cube) const {
 #pragma GCC unroll 7
     for (unsigned i = 0; i < n; ++i)
       cube[first + i * stride] = add ? cube[first + i * stride] + x[i] : x[i];
   }
-  void add(const Line<n> &x, Pack *cube) const {
+  template <class Pack>
+  void add(const std::array<Pack, n> &x, Pack *cube) const {
     store<true>(x, cube);
   }
 
@@ -66,12 +67,13 @@ void for_each_line(const F &f) {
 }
 
 /// Sweeps that meet along an axis are joined, so that three cubes hold all intermediate values.
-template <unsigned n>
-__attribute__((flatten)) void add_on_cubes(const Matrix1D &interpolation,
-                                           const Matrix1D &derivative, const PointPack *directions,
-                                           double weight, const Pack *u, Pack *coefficients) {
-  const LineMatrix<n> to_points{interpolation.entries.data()};
-  const LineMatrix<n> slope_of{derivative.entries.data()};
+template <unsigned n, class Number, class Pack>
+__attribute__((flatten)) void add_on_cubes(const Number *interpolation, const Number *derivative,
+                                           const Vec3<Pack> *directions, Number weight,
+                                           const Pack *u, Pack *coefficients) {
+  using Line = std::array<Pack, n>;
+  const LineMatrix<n, Number> to_points{interpolation};
+  const LineMatrix<n, Number> slope_of{derivative};
   std::array<std::array<Pack, power(n, 3)>, 3> cubes;
   Pack *values = cubes[0].data();
   Pack *dy = cubes[1].data();
@@ -80,18 +82,18 @@ __attribute__((flatten)) void add_on_cubes(const Matrix1D &interpolation,
   for_each_line<n, 0>([&](auto line) { line.store(to_points.times(line.load(u)), values); });
   for_each_line<n, 1>([&](auto line) { line.store(to_points.times(line.load(values)), values); });
   for_each_line<n, 2>([&](auto line) {
-    const Line<n> x = to_points.times(line.load(values));
+    const Line x = to_points.times(line.load(values));
     line.store(x, values);
     line.store(slope_of.times(x), dz);
   });
   for_each_line<n, 1>([&](auto line) { line.store(slope_of.times(line.load(values)), dy); });
   for_each_line<n, 0>([&](auto line) {
-    Line<n> dx = slope_of.times(line.load(values));
+    Line dx = slope_of.times(line.load(values));
 #pragma GCC unroll 7
     for (unsigned i = 0; i < n; ++i) {
       const std::size_t q = line.first + i;
-      const PointPack direction = directions[q];
-      const Pack slope = weight * dot(direction, PointPack{dx[i], dy[q], dz[q]});
+      const Vec3<Pack> direction = directions[q];
+      const Pack slope = weight * dot(direction, Vec3<Pack>{dx[i], dy[q], dz[q]});
       dx[i] = slope * direction[0];
       dy[q] = slope * direction[1];
       dz[q] = slope * direction[2];
@@ -111,11 +113,15 @@ __attribute__((flatten)) void add_on_cubes(const Matrix1D &interpolation,
 }
 
 /// Σ_q Σ_ab d_a d_b ∂_a φ ∂_b φ', summed along z, then y, then x.
-template <unsigned n>
+template <unsigned n, class Number>
 class CubeMatrix {
 public:
-  CubeMatrix(const Matrix1D &values, const Matrix1D &slopes, const PointPack *directions)
-      : tables{values.entries.data(), slopes.entries.data()}, directions(directions) {}
+  using Pack = PackOf<Number>;
+  using PointPack = PointPackOf<Number>;
+  using Line = std::array<Pack, n>;
+
+  CubeMatrix(const Number *values, const Number *slopes, const PointPack *directions)
+      : tables{values, slopes}, directions(directions) {}
 
   void compute(Pack *triangle) {
     for (std::size_t k = 0; k < n; ++k)
@@ -130,7 +136,7 @@ public:
   }
 
 private:
-  double shape(bool derived, std::size_t q, std::size_t i) const {
+  Number shape(bool derived, std::size_t q, std::size_t i) const {
     return tables[derived ? 1 : 0][q * n + i];
   }
 
@@ -153,7 +159,7 @@ private:
     for (std::size_t y = 0; y < n; ++y)
 #pragma GCC unroll 9
       for (unsigned ab = 0; ab < 9; ++ab) {
-        const double factor = shape(ab / 3 == 1, y, j) * shape(ab % 3 == 1, y, other_j);
+        const Number factor = shape(ab / 3 == 1, y, j) * shape(ab % 3 == 1, y, other_j);
 #pragma GCC unroll 7
         for (std::size_t x = 0; x < n; ++x)
           lines[ab / 3 == 0][ab % 3 == 0][x] += factor * planes[y * n + x][ab];
@@ -162,7 +168,7 @@ private:
 
   void sum_along_x(std::size_t first_row, std::size_t first_column, Pack *triangle) const {
     for (std::size_t i = 0; i < n; ++i) {
-      Line<n> row{};
+      Line row{};
       for (std::size_t x = 0; x < n; ++x)
 #pragma GCC unroll 2
         for (unsigned b = 0; b < 2; ++b) {
@@ -179,27 +185,31 @@ private:
     }
   }
 
-  std::array<const double *, 2> tables;
+  std::array<const Number *, 2> tables;
   const PointPack *directions;
   std::array<std::array<Pack, 9>, power(n, 2)> planes{};
-  std::array<std::array<Line<n>, 2>, 2> lines{};
+  std::array<std::array<Line, 2>, 2> lines{};
 };
 
 } // namespace
 
-NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree) : n(degree + 1) {
+template <class Number>
+NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned degree)
+    : n(degree + 1) {
   const Rule1D rule = gauss_rule(n);
-  interpolation = LagrangeBasis::of_degree(degree).values(rule.points);
-  derivative = LagrangeBasis(rule.points).derivatives(rule.points);
+  const LagrangeBasis &basis = LagrangeBasis::of_degree(degree);
+  interpolation = basis.values(rule.points).entries_as<Number>();
+  derivative = LagrangeBasis(rule.points).derivatives(rule.points).entries_as<Number>();
+  slopes = basis.derivatives(rule.points).entries_as<Number>();
 
   const GridEvaluator grid(3, trace.degree, rule.points);
   // n_h would hold a space of degree k + 1 to order k, unless the weight is as weak as h.
   const NodalField *better_level_set = degree > trace.degree ? &trace.better_level_set() : nullptr;
   const GridEvaluator level_grid(3, trace.degree + 1, rule.points);
-  directions.reserve(std::size_t{trace.topology().n_batches()} * grid.n_points());
-  for (unsigned batch = 0; batch < trace.topology().n_batches(); ++batch) {
+  directions.reserve(std::size_t{trace.mesh().n_batches()} * grid.n_points());
+  for (unsigned batch = 0; batch < trace.mesh().n_batches(); ++batch) {
     const std::vector<MapJacobian> jacobians = grid_jacobians(trace.displacement, grid, batch);
-    const std::array<Pack, 8> corners = trace.mesh->levels_of_batch(batch);
+    const std::array<Pack, 8> corners = trace.cubes->levels_of_batch(batch);
     std::vector<PointPack> gradients;
     if (better_level_set != nullptr)
       gradients = level_grid.gradients(better_level_set->gather(batch).data());
@@ -211,26 +221,33 @@ NormalStabilization::NormalStabilization(const TraceFem &trace, unsigned degree)
       const PointPack normal = normalized(jacobians[q].map_gradient(gradients[q]));
       // The volume brings h³, and the two derivatives 1/h².
       const Pack weight =
-          trace.mesh->h * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
-      directions.push_back(pack_sqrt(weight) * jacobians[q].pull_back(normal));
+          trace.cubes->h * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
+      const PointPack d = pack_sqrt(weight) * jacobians[q].pull_back(normal);
+      directions.push_back({convert<Number>(d[0]), convert<Number>(d[1]), convert<Number>(d[2])});
     }
   }
 }
 
-void NormalStabilization::add(unsigned batch, double weight, const Pack *u,
-                              Pack *coefficients) const {
+template <class Number>
+void NormalStabilization<Number>::add(unsigned batch, double weight, const PackOf<Number> *u,
+                                      PackOf<Number> *coefficients) const {
   with_static_size<max_hex_degree>(n - 1, [&](auto size) {
-    add_on_cubes<size>(interpolation, derivative, &directions[std::size_t{batch} * power(size, 3)],
-                       weight, u, coefficients);
+    add_on_cubes<size, Number>(interpolation.data(), derivative.data(),
+                               &directions[std::size_t{batch} * power(size, 3)], weight, u,
+                               coefficients);
   });
 }
 
-void NormalStabilization::cell_matrices(unsigned batch, Pack *triangle) const {
-  const Matrix1D slopes = derivative.times(interpolation);
+template <class Number>
+void NormalStabilization<Number>::cell_matrices(unsigned batch, PackOf<Number> *triangle) const {
   with_static_size<max_hex_degree>(n - 1, [&](auto size) {
-    CubeMatrix<size>(interpolation, slopes, &directions[std::size_t{batch} * power(size, 3)])
+    CubeMatrix<size, Number>(interpolation.data(), slopes.data(),
+                             &directions[std::size_t{batch} * power(size, 3)])
         .compute(triangle);
   });
 }
+
+template class NormalStabilization<double>;
+template class NormalStabilization<float>;
 
 } // namespace surflow

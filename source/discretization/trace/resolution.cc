@@ -23,8 +23,7 @@ bool turns_too_fast(const Surface &surface, const CutMesh &mesh) {
         curvature(*surface.level_set, mesh.lower_corner[cell] + mesh.h * reference);
     sum += std::fmin(4.0, mesh.h * mesh.h * (trace * trace - 2 * gaussian));
   }
-  return mesh.topology.communicator.sum(sum) >
-         0.6 * 0.6 * static_cast<double>(mesh.topology.n_global_entities[3]);
+  return mesh.communicator.sum(sum) > 0.6 * 0.6 * static_cast<double>(mesh.n_global_cells());
 }
 
 } // namespace
@@ -57,9 +56,8 @@ double resolving_trace_mesh_size(const Surface &surface, unsigned degree,
 
 std::optional<std::string> topology_fault(const Surface &surface, const CutMesh &mesh) {
   const long n_pieces = static_cast<long>(surface.pieces.size());
-  if (mesh.topology.n_pieces != n_pieces)
-    return concat("the cut cells form ", mesh.topology.n_pieces, " pieces and the surface ",
-                  n_pieces);
+  if (mesh.n_pieces() != n_pieces)
+    return concat("the cut cells form ", mesh.n_pieces(), " pieces and the surface ", n_pieces);
   const long expected = 2 * (n_pieces - static_cast<long>(surface.genus()));
   if (const long found = CutStatistics(mesh).euler_characteristic; found != expected)
     return concat("the surface has the Euler characteristic ", expected, ", but ", found,

@@ -7,25 +7,24 @@
 namespace surflow {
 
 TraceFem::TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cut_mesh, unsigned degree)
-    : Discretization(surface, {cut_mesh, &cut_mesh->topology}, degree), mesh(std::move(cut_mesh)),
-      displacement(isoparametric_displacement(*mesh, *surface.level_set, space(degree))) {}
+    : Discretization(surface, cut_mesh, degree), cubes(std::move(cut_mesh)),
+      displacement(isoparametric_displacement(*cubes, *surface.level_set, degree)) {}
 
 const NodalField &TraceFem::better_level_set() const {
   if (!better_level)
-    better_level =
-        interpolate_level_set(*mesh, *surface.level_set, space(degree + 1), &displacement);
+    better_level = interpolate_level_set(*cubes, *surface.level_set, degree + 1, &displacement);
   return *better_level;
 }
 
 /// n_h = DΘ_h⁻ᵀ ∇φ̂, normalised
 const NodalField &TraceFem::normal_field() const {
   if (!normal) {
-    const Space &lower = space(std::max(1U, degree - 1));
+    const Space &lower = space(vector_element(std::max(1U, degree - 1)));
     const std::vector<double> &nodes = LagrangeBasis::of_degree(lower.degree).nodes();
     const GridEvaluator grid(3, degree, nodes);
     normal = NodalField::average(lower, [&](unsigned batch) {
       const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, grid, batch);
-      const std::array<Pack, 8> corners = mesh->levels_of_batch(batch);
+      const std::array<Pack, 8> corners = cubes->levels_of_batch(batch);
       std::vector<PointPack> normals(grid.n_points());
       for (unsigned i = 0; i < normals.size(); ++i)
         normals[i] = normalized(jacobians[i].map_gradient(
@@ -42,7 +41,7 @@ const NodalField &TraceFem::better_normal_field() const {
     const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
     const GridEvaluator map_grid(3, degree, nodes);
     const GridEvaluator level_grid(3, degree + 1, nodes);
-    better_normal = NodalField::average(space(degree), [&](unsigned batch) {
+    better_normal = NodalField::average(displacement.space(), [&](unsigned batch) {
       const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, map_grid, batch);
       std::vector<PointPack> normals = level_grid.gradients(level_set.gather(batch).data());
       for (unsigned i = 0; i < normals.size(); ++i)
@@ -58,20 +57,20 @@ PointGroup TraceFem::probe(unsigned cell, const std::vector<Point> &reference) c
 }
 
 Point TraceFem::snap_to_surface(unsigned cell, const Point &reference) const {
-  return snap_to_zero_set(mesh->level[cell], reference, false);
+  return snap_to_zero_set(cubes->level[cell], reference, false);
 }
 
 std::vector<Point> TraceFem::patch_nodes(unsigned cell, unsigned patch_degree) const {
-  return quadrilateral_nodes(mesh->level[cell], patch_degree);
+  return quadrilateral_nodes(cubes->level[cell], patch_degree);
 }
 
 std::uint64_t TraceFem::n_folded_cells() const {
   double n_folded = 0;
   std::vector<Pack> coefficients;
-  for (unsigned cell = 0; cell < topology().n_cells(); ++cell) {
+  for (unsigned cell = 0; cell < mesh().n_cells(); ++cell) {
     if (cell % lanes == 0)
       coefficients = displacement.gather(cell / lanes);
-    const std::vector<PointPack> samples = pack_points(triangle_nodes(mesh->level[cell], 2));
+    const std::vector<PointPack> samples = pack_points(triangle_nodes(cubes->level[cell], 2));
     const std::size_t n = samples.size();
     const std::vector<ReferenceJet> d =
         evaluate_in_cell(3, degree, 3, coefficients.data(), cell % lanes, samples);
@@ -91,13 +90,24 @@ unsigned TraceFem::points_per_direction(const Rule &rule) const {
   return rule.purpose == Rule::preconditioner ? 3 * rule.degree / 2 + 1 : 2 * rule.degree;
 }
 
-std::shared_ptr<SurfaceQuadrature> TraceFem::make_quadrature(unsigned n_points, unsigned needed,
-                                                             bool keep) const {
-  return std::make_shared<CutQuadrature>(*this, n_points, needed, keep);
+std::shared_ptr<SurfaceQuadrature<double>>
+TraceFem::make_quadrature(unsigned n_points, unsigned needed, bool keep, double) const {
+  return std::make_shared<CutQuadrature<double>>(*this, n_points, needed, keep);
 }
 
-std::shared_ptr<const Stabilization> TraceFem::make_stabilization(unsigned space_degree) const {
-  return std::make_shared<NormalStabilization>(*this, space_degree);
+std::shared_ptr<SurfaceQuadrature<float>>
+TraceFem::make_quadrature(unsigned n_points, unsigned needed, bool keep, float) const {
+  return std::make_shared<CutQuadrature<float>>(*this, n_points, needed, keep);
+}
+
+std::shared_ptr<const Stabilization<double>> TraceFem::make_stabilization(unsigned space_degree,
+                                                                          double) const {
+  return std::make_shared<NormalStabilization<double>>(*this, space_degree);
+}
+
+std::shared_ptr<const Stabilization<float>> TraceFem::make_stabilization(unsigned space_degree,
+                                                                         float) const {
+  return std::make_shared<NormalStabilization<float>>(*this, space_degree);
 }
 
 } // namespace surflow

@@ -9,7 +9,8 @@ Section solver_entries() {
         choice({to_string(SolverType::automatic), to_string(SolverType::multigrid),
                 to_string(SolverType::direct)}),
         "'multigrid' iterates with multigrid preconditioners. 'direct' factorises the whole "
-        "assembled system, as a cross-check. 'automatic' picks what it expects to be fastest."},
+        "system, assembled by deal.II's FEValues, as a cross-check. 'automatic' picks what it "
+        "expects to be fastest."},
        {"Tolerance", automatic, number({0, 1, false}),
         "The relative residual at which the iteration stops. By default it is chosen to keep the "
         "solver's error below that of the discretization."},

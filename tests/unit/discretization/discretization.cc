@@ -1,8 +1,7 @@
-#include <surflow/discretization/cell_matrices.h>
 #include <surflow/discretization/sfem/sfem.h>
 #include <surflow/discretization/tensor_product.h>
 #include <surflow/discretization/trace/cut_polygons.h>
-#include <surflow/discretization/trace/mapping_field.h>
+#include <surflow/discretization/trace/trace_fem.h>
 #include <surflow/formula/program.h>
 #include <surflow/mesh_generation/surface_mesher.h>
 
@@ -51,7 +50,7 @@ std::unique_ptr<Discretization> discretize(bool trace, unsigned degree, unsigned
 std::array<double, 5> geometry_errors(const Discretization &discretization) {
   const LevelSet &level_set = *discretization.surface.level_set;
   std::array<double, 5> squares{};
-  const Kernel kernel = [&](const PointGroup &group, const Jet *, Jet *) {
+  const auto add_errors = [&](const PointGroup &group, const Jet *) {
     for (unsigned q = 0; q < group.size(); ++q)
       for (unsigned lane = 0; lane < lanes; ++lane) {
         std::vector<Point> x{lane_of(group.position[q], lane)};
@@ -70,7 +69,7 @@ std::array<double, 5> geometry_errors(const Discretization &discretization) {
   };
   const unsigned everything = needs::position | needs::frame | needs::better_normal |
                               needs::weingarten | needs::gauss_curvature;
-  Operator(discretization, {{}, {}, everything, kernel}, {2, Rule::single_pass}).apply();
+  visit_points(discretization, 2, everything, {}, add_errors);
   for (double &square : squares)
     square = std::sqrt(square);
   return squares;
@@ -92,74 +91,32 @@ TEST_P(BothMethods, GeometryConvergesAtThePapersOrders) {
 
 TEST_P(BothMethods, CountsAreThoseOfTheCells) {
   const auto discretization = discretize(GetParam(), 2, 0);
-  const Topology &topology = discretization->topology();
-  const Space &rows = discretization->space(3);
-  const Space &columns = discretization->space(2);
+  const Mesh &mesh = discretization->mesh();
+  const Space &rows = discretization->space(scalar_element(3));
+  const Space &columns = discretization->space(scalar_element(2));
   std::set<std::pair<unsigned, unsigned>> pairs;
-  for (unsigned cell = 0; cell < topology.n_cells(); ++cell)
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
     for (unsigned i = 0; i < rows.nodes_per_cell; ++i)
       for (unsigned j = 0; j < columns.nodes_per_cell; ++j)
-        pairs.emplace(rows.node(cell, i), columns.node(cell, j));
-  EXPECT_EQ(topology.n_nonzeros(3, 2), pairs.size());
-  EXPECT_EQ(topology.n_unknowns(3), pairs.rbegin()->first + 1);
-  EXPECT_EQ(topology.n_pieces, 1U);
+        pairs.emplace(rows.index(cell, i), columns.index(cell, j));
+  EXPECT_EQ(mesh.n_nonzeros(3, 2), pairs.size());
+  EXPECT_EQ(mesh.n_unknowns(3), pairs.rbegin()->first + 1);
+  EXPECT_EQ(mesh.n_pieces(), 1U);
 }
 
-TEST_P(BothMethods, CellMatricesActLikeTheOperator) {
-  const auto discretization = discretize(GetParam(), 2, 0);
-  const Kernel kernel = pointwise<3, 3>([](const SurfacePoint &point, const Jet *u, Jet *v) {
-    v[0] = {u[0].value + u[1].gradient[1] + u[2].gradient[1],
-            {point.gauss_curvature() * u[0].gradient[0], u[1].gradient[0]}};
-    v[1] = {u[1].gradient[0], {u[0].gradient[1] + u[1].value, u[0].value}};
-    v[2] = {Pack{}, {3 * u[2].gradient[0], u[0].value}};
-  });
-  const Operator op(*discretization,
-                    {{3, 3, 2},
-                     {3, 3, 2},
-                     needs::gauss_curvature,
-                     kernel,
-                     {{0, 0, 2.0}, {0, 1, 0.7}, {1, 0, 0.7}, {2, 2, -0.5}}},
-                    {3, Rule::system});
-  const FieldSet &fields = op.test_fields();
-  Vector x(fields.n_owned());
-  for (std::size_t i = 0; i < x.size(); ++i)
-    x[i] = std::sin(static_cast<double>(i));
-
-  Vector difference = op.apply(x.data());
-  for_each_cell_matrix(op, [&](unsigned cell, const double *matrix) {
-    std::vector<std::size_t> unknowns;
-    for (unsigned f = 0; f < 3; ++f)
-      for (unsigned i = 0; i < fields.space(f).nodes_per_cell; ++i)
-        unknowns.push_back(fields.start(f) + fields.space(f).node(cell, i));
-    for (std::size_t i = 0; i < unknowns.size(); ++i)
-      for (std::size_t j = 0; j < unknowns.size(); ++j)
-        difference[unknowns[i]] -=
-            matrix[packed_index(std::max(i, j), std::min(i, j))] * x[unknowns[j]];
-  });
-  EXPECT_LT(*std::max_element(difference.begin(), difference.end()), 1e-11);
-  EXPECT_GT(*std::min_element(difference.begin(), difference.end()), -1e-11);
-}
-
-TEST(Trace, GeometryAgreesWithMappingFEField) {
+// A probe's steps stay in the zero set of φ̂, and the mapping takes them to the tangents.
+TEST(Trace, StepsMoveAlongTheTangents) {
   const auto discretization = discretize(true, 3, 0);
   const auto &trace = dynamic_cast<const TraceFem &>(*discretization);
-  const MappingField mapping(trace);
-  for (unsigned cell = 0; cell < trace.topology().n_cells(); cell += 7) {
-    const std::vector<Point> reference = trace.patch_nodes(cell, 2);
-    const PointGroup ours = trace.probe(cell, reference);
-    const std::vector<MappingField::MappedPoint> theirs = mapping.map(cell, reference);
-    for (unsigned i = 0; i < reference.size(); ++i) {
-      const auto pick = [&](const PointPack &pack) { return lane_of(pack, i % lanes); };
-      EXPECT_LT(norm(pick(ours.position[i / lanes]) - theirs[i].position), 1e-12);
-      for (unsigned a = 0; a < 2; ++a) {
-        // A step stays in the zero set of φ̂, and the mapping takes it to the tangent.
-        const Point step = pick(ours.step[i / lanes][a]);
-        const auto &[dx, dy, dz] = theirs[i].tangents;
-        EXPECT_NEAR(dot(step, trace.mesh->level[cell].gradient(reference[i])), 0, 1e-10);
-        EXPECT_LT(norm(step[0] * dx + step[1] * dy + step[2] * dz -
-                       pick(ours.frame[i / lanes].tangent[a])),
-                  1e-11);
-      }
+  for (unsigned cell = 0; cell < trace.mesh().n_cells(); cell += 7) {
+    const Point reference = trace.patch_nodes(cell, 2)[4];
+    const PointGroup here = trace.probe(cell, {reference});
+    for (unsigned a = 0; a < 2; ++a) {
+      const Point step = lane_of(here.step[0][a], 0);
+      EXPECT_NEAR(dot(step, trace.cubes->level[cell].gradient(reference)), 0, 1e-10);
+      const PointGroup ends = trace.probe(cell, {reference - 1e-5 * step, reference + 1e-5 * step});
+      const Point slope = 0.5e5 * (lane_of(ends.position[0], 1) - lane_of(ends.position[0], 0));
+      EXPECT_LT(norm(slope - lane_of(here.frame[0].tangent[a], 0)), 1e-8);
     }
   }
 }
@@ -167,7 +124,7 @@ TEST(Trace, GeometryAgreesWithMappingFEField) {
 TEST(Trace, StabilizationIsTheVolumeIntegralOfTheNormalDerivative) {
   // At degree 1 the cubes are not moved, and u = φ̂ has n_h·∇u = |∇φ̂|.
   const auto discretization = discretize(true, 1, 0);
-  const CutMesh &mesh = *dynamic_cast<const TraceFem &>(*discretization).mesh;
+  const CutMesh &mesh = *dynamic_cast<const TraceFem &>(*discretization).cubes;
   const std::array<Pack, 8> u = mesh.levels_of_batch(0);
   std::array<Pack, 8> image{};
   discretization->stabilization(1)->add(0, 3, u.data(), image.data());

@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/discretization/vectors.h>
 #include <surflow/solver/krylov.h>
 
 #include <gmock/gmock.h>
@@ -12,6 +13,7 @@ namespace {
 using testing::DoubleNear;
 using testing::Pointwise;
 using Values = std::vector<double>;
+using Map = std::function<void(const double *in, double *out)>;
 
 class MpiEnvironment : public testing::Environment {
   void SetUp() override { MPI_Init(nullptr, nullptr); }
@@ -19,31 +21,35 @@ class MpiEnvironment : public testing::Environment {
 };
 const testing::Environment *const mpi = testing::AddGlobalTestEnvironment(new MpiEnvironment);
 
+LinearMap<Vector> on_vectors(const Map &map) {
+  return [&map](Vector &out, const Vector &in) { map(in.begin(), out.begin()); };
+}
+
 /// Solves for the right-hand side of a known solution, which must come back.
-unsigned iterations_to_recover(const Values &exact, KrylovSolver::Method method,
-                               const LinearMap &matrix, const LinearMap &preconditioner) {
-  Values rhs(exact.size());
-  matrix(exact.data(), rhs.data());
-  Values solution;
+unsigned iterations_to_recover(const Values &exact, KrylovSolver::Method method, const Map &matrix,
+                               const Map &preconditioner) {
+  Vector rhs(exact.size());
+  matrix(exact.data(), rhs.begin());
+  Vector solution(exact.size());
   const Convergence convergence = KrylovSolver{method, "the test", 1e-12, 1000}.solve(
-      matrix, preconditioner, rhs, solution, Communicator(), Log());
-  EXPECT_THAT(solution, Pointwise(DoubleNear(1e-9), exact));
+      on_vectors(matrix), solution, rhs, on_vectors(preconditioner), Log());
+  EXPECT_THAT(Values(solution.begin(), solution.end()), Pointwise(DoubleNear(1e-9), exact));
   return convergence.iterations;
 }
 
-LinearMap diagonal(std::size_t n, const std::function<double(std::size_t)> &entry) {
+Map diagonal(std::size_t n, const std::function<double(std::size_t)> &entry) {
   return [=](const double *in, double *out) {
     for (std::size_t i = 0; i < n; ++i)
       out[i] = entry(i) * in[i];
   };
 }
 
-LinearMap identity(std::size_t n) {
+Map identity(std::size_t n) {
   return diagonal(n, [](std::size_t) { return 1.0; });
 }
 
 /// No Krylov space of e_0 that is smaller than the whole lowers the residual at all.
-LinearMap cyclic_shift(std::size_t n) {
+Map cyclic_shift(std::size_t n) {
   return [n](const double *in, double *out) { std::rotate_copy(in, in + 1, in + n, out); };
 }
 
@@ -57,9 +63,9 @@ Values waves(std::size_t n) {
 TEST(Krylov, TakesOneIterationForEachDistinctEigenvalue) {
   constexpr std::size_t n = 2500;
   const auto weight = [](std::size_t i) { return static_cast<double>(1 + i % 3); };
-  const LinearMap matrix =
+  const Map matrix =
       diagonal(n, [&](std::size_t i) { return weight(i) * static_cast<double>(1 + i % 7); });
-  const LinearMap preconditioner = diagonal(n, [&](std::size_t i) { return 1 / weight(i); });
+  const Map preconditioner = diagonal(n, [&](std::size_t i) { return 1 / weight(i); });
   for (const KrylovSolver::Method method :
        {KrylovSolver::gmres, KrylovSolver::flexible_gmres, KrylovSolver::conjugate_gradients}) {
     EXPECT_EQ(iterations_to_recover(waves(n), method, matrix, preconditioner), 7U) << method;
@@ -69,7 +75,7 @@ TEST(Krylov, TakesOneIterationForEachDistinctEigenvalue) {
 
 TEST(Krylov, RestartsOnConvectionAndDiffusion) {
   constexpr std::size_t n = 1500;
-  const LinearMap matrix = [](const double *in, double *out) {
+  const Map matrix = [](const double *in, double *out) {
     for (std::size_t i = 0; i < n; ++i)
       out[i] = 2.2 * in[i] - (i > 0 ? 1.5 * in[i - 1] : 0) - (i + 1 < n ? 0.5 * in[i + 1] : 0);
   };
@@ -79,9 +85,8 @@ TEST(Krylov, RestartsOnConvectionAndDiffusion) {
 
 TEST(Krylov, FlexibleGmresAllowsAPreconditionerThatVaries) {
   constexpr std::size_t n = 100;
-  const LinearMap matrix =
-      diagonal(n, [](std::size_t i) { return static_cast<double>(1 + i % 5); });
-  const LinearMap varying = [factor = 1.0](const double *in, double *out) mutable {
+  const Map matrix = diagonal(n, [](std::size_t i) { return static_cast<double>(1 + i % 5); });
+  const Map varying = [factor = 1.0](const double *in, double *out) mutable {
     factor *= 1.5;
     std::transform(in, in + n, out, [&](double x) { return factor * x; });
   };
@@ -101,12 +106,12 @@ TEST(Krylov, AStallLengthensTheCycle) {
 TEST(Krylov, RoundOffDoesNotExcuseAnErrorThatStillFalls) {
   constexpr std::size_t n = 1000;
   constexpr double stiffness = 1e9;
-  const LinearMap matrix = [](const double *in, double *out) {
+  const Map matrix = [](const double *in, double *out) {
     for (std::size_t i = 0; i < n; ++i)
       out[i] =
           (1 + 5.0 * static_cast<double>(i - i % 2) / n) * in[i] + stiffness * (in[i] - in[i ^ 1U]);
   };
-  const LinearMap preconditioner = [](const double *in, double *out) {
+  const Map preconditioner = [](const double *in, double *out) {
     for (std::size_t i = 0; i < n; ++i)
       out[i] = (in[i] + in[i ^ 1U]) / 2 + (in[i] - in[i ^ 1U]) / (4 * stiffness);
   };
@@ -124,7 +129,7 @@ TEST(Krylov, NoConvergenceIsAnError) {
   for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres}) {
     EXPECT_THROW(iterations_to_recover(unit, method, cyclic_shift(n), identity(n)),
                  ComputationError);
-    const LinearMap zero = diagonal(n, [](std::size_t) { return 0.0; });
+    const Map zero = diagonal(n, [](std::size_t) { return 0.0; });
     EXPECT_THROW(iterations_to_recover(unit, method, identity(n), zero), ComputationError);
   }
 }

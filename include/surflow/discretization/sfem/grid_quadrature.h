@@ -1,32 +1,36 @@
 #pragma once
 
-#include <surflow/discretization/sfem/sfem.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/sfem/grid_geometry.h>
 
 namespace surflow {
 
+/// The 1D basis of one degree and its derivative, with a row for each point of a rule.
+template <class Number>
+struct ShapeTables {
+  std::size_t n_points;
+  std::vector<Number> values;
+  std::vector<Number> slopes;
+};
+
 /// A tensor-product Gauss rule on curved quads, with one group for each batch of cells.
-class GridQuadrature : public SurfaceQuadrature {
+template <class Number>
+class GridQuadrature : public SurfaceQuadrature<Number> {
 public:
-  GridQuadrature(const Sfem &sfem, unsigned n_points, unsigned needed, bool keep);
+  GridQuadrature(const Sfem &sfem, const Rule1D &rule, unsigned needed, bool keep);
 
   unsigned first_group(unsigned batch) const override { return batch; }
-  void evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) override;
-  void integrate(unsigned degree, bool gradients, const Jet *jets, Pack *coefficients) override;
-  void tabulate(unsigned degree, Jet *jets) override;
+  void evaluate(unsigned degree, bool gradients, const PackOf<Number> *coefficients,
+                JetOf<Number> *jets) override;
+  void integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
+                 PackOf<Number> *coefficients) override;
+  void tabulate(unsigned degree, JetOf<Number> *jets) override;
 
 private:
-  PointGroup compute(unsigned batch) override;
-  void add_weingarten(const Pack *position, const std::vector<Frame> &frames,
-                      PointGroup &group) const;
-  void add_better_geometry(unsigned batch, const std::vector<Frame> &frames,
-                           PointGroup &group) const;
-  const GridEvaluator &grid(unsigned degree) const { return grids[degree - 1]; }
+  PointGroup compute(unsigned batch) override { return geometry.at(batch); }
 
-  const Sfem &sfem;
-  Rule1D rule;
-  unsigned needed;
-  std::vector<GridEvaluator> grids;
+  GridGeometry geometry;
+  /// By degree - 1.
+  std::vector<ShapeTables<Number>> tables;
 };
 
 } // namespace surflow

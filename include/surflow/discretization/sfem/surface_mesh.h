@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/topology.h>
+#include <surflow/discretization/mesh.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/mesh_generation/quad_mesh.h>
 
@@ -9,19 +9,33 @@
 
 namespace surflow {
 
-/// This rank's part of a refined quad mesh.
-struct SurfaceMesh {
+/// A refined quad mesh of a surface. The triangulation splits the flat coarse quads, and the
+/// corners of its cells are then projected.
+class SurfaceMesh final : public Mesh {
+public:
   /// Distributes the coarse mesh with p4est and splits its quads. Collective.
   SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigned refinements,
               const Communicator &communicator);
 
-  Topology topology;
-  /// On the surface, with the first reference axis running fastest.
-  std::vector<std::array<Point, 4>> corners;
-  /// The longest edge on any rank.
-  double longest_edge = 0;
+  /// Splits the marked cells, and others where p4est needs it, and shares out the cells anew.
+  /// Collective.
+  void refine(const std::vector<bool> &marked);
 
-  double longest_edge_of(unsigned cell) const;
+  /// On the surface, with the first reference axis running fastest.
+  const std::array<Point, 4> &corners(unsigned cell) const { return cell_corners[cell]; }
+  /// On any rank.
+  double longest_edge() const { return longest; }
+
+private:
+  void collect_cells();
+
+  Surface surface;
+  /// The triangulation has the coordinates (x - origin) / surface.size().
+  Point origin;
+  std::vector<std::array<Point, 4>> cell_corners;
+  double longest = 0;
 };
+
+double longest_edge_of(const std::array<Point, 4> &corners);
 
 } // namespace surflow

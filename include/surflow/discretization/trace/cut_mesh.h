@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/topology.h>
+#include <surflow/discretization/mesh.h>
 #include <surflow/geometry/surface.h>
 
 #include <array>
@@ -36,14 +36,13 @@ private:
   }
 };
 
-/// This rank's share of the cubes that the zero set of φ̂ cuts, on the grid of spacing h that
+/// An octree whose cells are the cubes that the zero set of φ̂ cuts, on the grid of spacing h that
 /// starts at the lower corner of the surface's box.
-struct CutMesh {
+struct CutMesh final : Mesh {
   /// Refines a p4est octree towards the surface and gives all ranks as many cut cells. Collective.
   CutMesh(const Surface &surface, double h, const Communicator &communicator);
 
   double h;
-  Topology topology;
   std::vector<Point> lower_corner;
   /// φ/h. No corner value is zero, so the zero set never lies in a face.
   std::vector<Trilinear> level;

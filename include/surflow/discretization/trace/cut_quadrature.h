@@ -8,14 +8,17 @@
 namespace surflow {
 
 /// Quadrature on the part of Γ_h in each cut cell, with one group per cell and points in lanes.
-class CutQuadrature : public SurfaceQuadrature {
+template <class Number>
+class CutQuadrature : public SurfaceQuadrature<Number> {
 public:
   CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed, bool keep);
 
   unsigned first_group(unsigned batch) const override;
-  void evaluate(unsigned degree, bool gradients, const Pack *coefficients, Jet *jets) override;
-  void integrate(unsigned degree, bool gradients, const Jet *jets, Pack *coefficients) override;
-  void tabulate(unsigned degree, Jet *jets) override;
+  void evaluate(unsigned degree, bool gradients, const PackOf<Number> *coefficients,
+                JetOf<Number> *jets) override;
+  void integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
+                 PackOf<Number> *coefficients) override;
+  void tabulate(unsigned degree, JetOf<Number> *jets) override;
 
 private:
   PointGroup compute(unsigned cell) override;
@@ -23,10 +26,10 @@ private:
   /// The 1D bases at the selected points, shared by all fields of a degree. The fixed axis of a
   /// bundle comes last, and only its first pack holds that.
   template <unsigned n>
-  const AxisShapes<n> *shapes();
+  const AxisShapes<n, Number> *shapes();
 
   template <unsigned... n>
-  using ShapeBuffers = std::tuple<std::vector<AxisShapes<n>>...>;
+  using ShapeBuffers = std::tuple<std::vector<AxisShapes<n, Number>>...>;
 
   const CutMesh &mesh;
   unsigned line_length;

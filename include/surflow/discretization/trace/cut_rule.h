@@ -15,6 +15,8 @@ public:
 
   /// Replaces points and weights. A cut of round-off size may leave them empty.
   void generate(const Trilinear &level);
+  /// The unit normal of the zero set at one of the points.
+  Point normal(unsigned q) const;
 
   std::vector<Point> points;
   std::vector<double> weights;

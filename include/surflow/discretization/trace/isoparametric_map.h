@@ -1,19 +1,19 @@
 #pragma once
 
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/nodal_field.h>
 #include <surflow/discretization/tensor_product.h>
 #include <surflow/discretization/trace/cut_mesh.h>
 
 namespace surflow {
 
 /// Lehrenfeld's mapping Θ_h(ξ) = corner + h (ξ + displacement(ξ)), which takes the zero set of φ̂
-/// to within O(h^(k+1)) of the surface. Returns the displacement in the given space. Collective.
+/// to within O(h^(k+1)) of the surface. Returns the displacement, of degree k. Collective.
 NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level_set,
-                                      const Space &space);
+                                      unsigned degree);
 
-/// The interpolant of φ/h at the nodes of a space, after they are moved by the displacement, if
+/// The interpolant of φ/h at the nodes of this degree, after they are moved by the displacement, if
 /// one is given. Collective.
-NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, const Space &space,
+NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, unsigned degree,
                                  const NodalField *displacement);
 
 /// J = DΘ_h / h at a pack of points, by its cofactors.
@@ -41,8 +41,11 @@ struct MapJacobian {
   Pack determinant;
 };
 
-/// The Jacobians of a batch on a grid. Where the mapping nearly folds, which on a mesh that is
-/// fine enough happens only away from the surface, the identity stands in.
+/// Where det J is below this, the mapping nearly folds, and volume terms use the identity for it.
+/// On a mesh that is fine enough, that happens only away from the surface.
+constexpr double least_sound_volume = 0.05;
+
+/// The Jacobians of a batch on a grid, with the identity where the mapping nearly folds.
 std::vector<MapJacobian> grid_jacobians(const NodalField &displacement, const GridEvaluator &grid,
                                         unsigned batch);
 

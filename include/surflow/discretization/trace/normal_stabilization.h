@@ -6,20 +6,23 @@
 namespace surflow {
 
 /// The normal-derivative term by Gauss quadrature on the mapped cubes, sum-factorised.
-class NormalStabilization : public Stabilization {
+template <class Number>
+class NormalStabilization : public Stabilization<Number> {
 public:
   NormalStabilization(const TraceFem &trace, unsigned degree);
 
-  void add(unsigned batch, double weight, const Pack *u, Pack *coefficients) const override;
-  void cell_matrices(unsigned batch, Pack *triangle) const override;
+  void add(unsigned batch, double weight, const PackOf<Number> *u,
+           PackOf<Number> *coefficients) const override;
+  void cell_matrices(unsigned batch, PackOf<Number> *triangle) const override;
 
 private:
   unsigned n;
-  /// From nodes to Gauss points, and the derivative on the Gauss points.
-  Matrix1D interpolation;
-  Matrix1D derivative;
+  /// n × n matrices: from nodes to Gauss points, the derivative on the Gauss points, and both.
+  std::vector<Number> interpolation;
+  std::vector<Number> derivative;
+  std::vector<Number> slopes;
   /// n_h in reference coordinates, times the root of the quadrature weight.
-  std::vector<PointPack> directions;
+  std::vector<PointPackOf<Number>> directions;
 };
 
 } // namespace surflow

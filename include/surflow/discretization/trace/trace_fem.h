@@ -7,17 +7,24 @@
 
 namespace surflow {
 
+struct MappingField;
+
 /// Trace finite elements: Γ_h is the image of the zero set of φ̂ under Θ_h, and functions live on
 /// the images of the cut cubes.
 class TraceFem : public Discretization {
 public:
-  TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> mesh, unsigned degree);
+  TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cubes, unsigned degree);
 
-  double mesh_size() const override { return mesh->h; }
+  double mesh_size() const override { return cubes->h; }
 
+  std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const override;
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned cell, const Point &reference) const override;
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
+  unsigned points_per_direction(const Rule &rule) const override;
+
+  /// The images of this rank's cut cubes, with the rank as a field. Collective.
+  Patches cube_patches() const;
 
   /// The cells, on all ranks, in which Θ_h folds on the surface. Collective.
   std::uint64_t n_folded_cells() const;
@@ -30,20 +37,27 @@ public:
   const NodalField &normal_field() const;
   /// I^k ñ_h, whose gradient gives H̃_h.
   const NodalField &better_normal_field() const;
+  /// Θ_h under deal.II's MappingFEField.
+  const MappingField &mapping_field() const;
 
-  const std::shared_ptr<const CutMesh> mesh;
+  const std::shared_ptr<const CutMesh> cubes;
   /// See isoparametric_displacement.
   const NodalField displacement;
 
 private:
-  unsigned points_per_direction(const Rule &rule) const override;
-  std::shared_ptr<SurfaceQuadrature> make_quadrature(unsigned n_points, unsigned needed,
-                                                     bool keep) const override;
-  std::shared_ptr<const Stabilization> make_stabilization(unsigned space_degree) const override;
+  std::shared_ptr<SurfaceQuadrature<double>> make_quadrature(unsigned n_points, unsigned needed,
+                                                             bool keep, double) const override;
+  std::shared_ptr<SurfaceQuadrature<float>> make_quadrature(unsigned n_points, unsigned needed,
+                                                            bool keep, float) const override;
+  std::shared_ptr<const Stabilization<double>> make_stabilization(unsigned space_degree,
+                                                                  double) const override;
+  std::shared_ptr<const Stabilization<float>> make_stabilization(unsigned space_degree,
+                                                                 float) const override;
 
   mutable std::optional<NodalField> better_level;
   mutable std::optional<NodalField> normal;
   mutable std::optional<NodalField> better_normal;
+  mutable std::shared_ptr<const MappingField> mapping;
 };
 
 } // namespace surflow

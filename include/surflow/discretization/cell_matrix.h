@@ -1,0 +1,41 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+namespace surflow {
+
+/// Where entry (row, column ≤ row) lies in a lower triangle that is stored row by row.
+constexpr std::size_t packed_index(std::size_t row, std::size_t column) {
+  return row * (row + 1) / 2 + column;
+}
+
+/// The matrix of a form on one cell, with test functions in its rows and the unknowns in the order
+/// of a FieldSet. Of a symmetric one, only the lower triangle is stored.
+struct CellMatrix {
+  CellMatrix(std::size_t size, bool is_symmetric)
+      : size(size), is_symmetric(is_symmetric),
+        entries(is_symmetric ? packed_index(size, 0) : size * size, 0) {}
+
+  double operator()(std::size_t row, std::size_t column) const {
+    return entries[index(row, column)];
+  }
+  double &operator()(std::size_t row, std::size_t column) { return entries[index(row, column)]; }
+
+  std::size_t size;
+  bool is_symmetric;
+  std::vector<double> entries;
+
+private:
+  std::size_t index(std::size_t row, std::size_t column) const {
+    return is_symmetric ? packed_index(std::max(row, column), std::min(row, column))
+                        : row * size + column;
+  }
+};
+
+/// Takes the number of a cell and its matrix.
+using CellMatrixUser = std::function<void(unsigned, const CellMatrix &)>;
+
+} // namespace surflow

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <surflow/discretization/point_group.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace surflow {
+
+/// A function on the surface that a form reads at its quadrature points, such as a viscosity or a
+/// force. It is a constant, or it is evaluated on whole groups of points.
+class Coefficient {
+public:
+  /// Component c at pack q of the group is entry c * group.size() + q of the result.
+  using Function = std::function<std::vector<Pack>(const PointGroup &)>;
+
+  /// Tells the user which input is at fault if a value is not finite.
+  struct Origin {
+    std::string entry;
+    std::string name;
+  };
+
+  Coefficient(double constant) : value(constant) {}
+  /// The function gets the positions, and the further bits of `needs` that `geometry` has.
+  Coefficient(unsigned n_components, unsigned geometry, Function function, Origin origin);
+
+  unsigned n_components() const { return components; }
+  unsigned geometry() const { return needed; }
+  const std::optional<double> &constant() const { return value; }
+
+  /// Throws InputError, on this rank alone, if a value is not finite.
+  std::vector<Pack> evaluate(const PointGroup &group) const;
+  std::vector<Pack> evaluate_unchecked(const PointGroup &group) const;
+
+  /// factor · this + offset
+  Coefficient scaled(double factor, double offset = 0) const;
+
+private:
+  std::optional<double> value;
+  unsigned components = 1;
+  unsigned needed = 0;
+  Function function;
+  Origin origin;
+};
+
+/// The values of a form's coefficients on one group of points. Their components are numbered in a
+/// row. A constant takes one pack and is not evaluated, so it fits any group.
+template <class Number>
+class CoefficientValues {
+public:
+  CoefficientValues() = default;
+  CoefficientValues(const std::vector<Coefficient> &coefficients, const PointGroup &group);
+
+  PackOf<Number> at(unsigned component, unsigned q) const {
+    return values[rows[component].first + q * rows[component].stride];
+  }
+
+private:
+  struct Row {
+    std::size_t first;
+    std::size_t stride;
+  };
+
+  std::vector<Row> rows;
+  std::vector<PackOf<Number>> values;
+};
+
+} // namespace surflow

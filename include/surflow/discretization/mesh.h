@@ -1,0 +1,81 @@
+#pragma once
+
+#include <surflow/base/communicator.h>
+#include <surflow/discretization/element.h>
+#include <surflow/discretization/simd.h>
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <variant>
+#include <vector>
+
+namespace surflow {
+
+class Space;
+template <int dim>
+struct Forest;
+
+/// A distributed triangulation of quads or cubes. Its cells, as all code here counts them, are
+/// those that this rank owns and that carry unknowns.
+class Mesh {
+public:
+  Mesh(const Communicator &communicator, unsigned dim) : communicator(communicator), dim(dim) {}
+  Mesh(const Mesh &) = delete;
+  Mesh &operator=(const Mesh &) = delete;
+
+  const Communicator communicator;
+  const unsigned dim;
+  /// deal.II's triangulation, which source/discretization/forest.h defines.
+  std::variant<std::shared_ptr<Forest<2>>, std::shared_ptr<Forest<3>>> forest;
+
+  unsigned n_cells() const { return n_own_cells; }
+  /// Cells are worked on in batches, one per lane. The last cell fills spare lanes.
+  unsigned n_batches() const { return (n_cells() + lanes - 1) / lanes; }
+  unsigned cell(unsigned batch, unsigned lane) const {
+    return std::min(batch * lanes + lane, n_cells() - 1);
+  }
+  unsigned n_filled_lanes(unsigned batch) const {
+    return std::min(lanes, n_cells() - batch * lanes);
+  }
+
+  /// The space is shared by all who hold it. Collective.
+  std::shared_ptr<const Space> space(const Element &element) const;
+  /// Q2, which has one node on each entity: each vertex, edge, face and cube.
+  const Space &entities() const { return *entity_space; }
+
+  /// Connected pieces are numbered alike on all ranks.
+  unsigned piece_of(unsigned cell) const { return cell_piece[cell]; }
+  unsigned n_pieces() const { return piece_count; }
+
+  /// These count on all ranks.
+  std::uint64_t n_global_cells() const { return n_global_entities[dim]; }
+  /// The dimension of the scalar space of this degree, which need not be built for it.
+  std::uint64_t n_unknowns(unsigned degree) const;
+  /// The pairs of basis functions of two such spaces that share a cell, if no node hangs.
+  std::uint64_t n_nonzeros(unsigned row_degree, unsigned column_degree) const;
+
+protected:
+  ~Mesh() = default;
+
+  /// Finds the pieces and the counts, once the forest has its cells. Collective.
+  void survey(unsigned n_cells);
+  /// Comes before the forest changes, which no space may outlive.
+  void release_spaces();
+
+private:
+  void count_entities();
+  void find_pieces();
+  std::uint64_t count_on_entities(std::uint64_t per_direction) const;
+
+  unsigned n_own_cells = 0;
+  mutable std::map<Element, std::weak_ptr<const Space>> spaces;
+  std::shared_ptr<const Space> entity_space;
+  std::vector<unsigned> cell_piece;
+  unsigned piece_count = 0;
+  /// By dimension, without those that hang.
+  std::array<std::uint64_t, 4> n_global_entities{};
+};
+
+} // namespace surflow

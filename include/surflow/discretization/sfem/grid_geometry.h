@@ -1,0 +1,47 @@
+#pragma once
+
+#include <surflow/discretization/sfem/sfem.h>
+#include <surflow/discretization/tensor_product.h>
+
+namespace surflow {
+
+/// The frame whose first tangent follows the first reference axis, from the tangents ∂x/∂ξ_i.
+struct QuadFrame {
+  QuadFrame(const PointPack &dx1, const PointPack &dx2) {
+    const Pack length = norm(dx1);
+    step[0] = 1 / length;
+    frame.tangent[0] = step[0] * dx1;
+    const Pack shear = dot(dx2, frame.tangent[0]);
+    const PointPack across = dx2 - shear * frame.tangent[0];
+    const Pack height = norm(across);
+    step[2] = 1 / height;
+    frame.tangent[1] = step[2] * across;
+    step[1] = -shear * step[0] * step[2];
+    area = length * height;
+  }
+
+  Frame frame;
+  std::array<Pack, 3> step;
+  Pack area;
+};
+
+/// The geometry of curved quads at the points of a tensor-product Gauss rule.
+class GridGeometry {
+public:
+  GridGeometry(const Sfem &sfem, const Rule1D &rule, unsigned needed);
+
+  PointGroup at(unsigned batch) const;
+
+private:
+  void add_weingarten(const Pack *position, const std::vector<Frame> &frames,
+                      PointGroup &group) const;
+  void add_better_geometry(unsigned batch, const std::vector<Frame> &frames,
+                           PointGroup &group) const;
+
+  const Sfem &sfem;
+  std::vector<double> weights;
+  unsigned needed;
+  GridEvaluator map;
+};
+
+} // namespace surflow

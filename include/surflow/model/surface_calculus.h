@@ -1,0 +1,21 @@
+#pragma once
+
+#include <surflow/base/vec3.h>
+#include <surflow/formula/expression.h>
+
+/// Exact surface derivatives of formulas, extended to the neighbouring level surfaces. They give
+/// the force that an exact solution needs.
+namespace surflow::calculus {
+
+using Field = Vec3<Expression>;
+
+Field normal();
+/// P v
+Field tangential(const Field &v);
+/// In space.
+Field gradient(const Expression &f);
+Expression surface_divergence(const Field &v);
+/// P div E(u), with E(u) = sym(P ∇u P)
+Field strain_divergence(const Field &u);
+
+} // namespace surflow::calculus

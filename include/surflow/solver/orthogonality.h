@@ -1,0 +1,30 @@
+#pragma once
+
+#include <surflow/discretization/vectors.h>
+#include <surflow/solver/linear_map.h>
+
+#include <vector>
+
+namespace surflow {
+
+/// A few conditions c · x = 0 on the system A x = b - Σ λ c. They involve all unknowns, which
+/// AffineConstraints would turn into a dense matrix. All functions are collective.
+class Orthogonality {
+public:
+  explicit Orthogonality(std::vector<BlockVector> given);
+
+  bool empty() const { return rows.empty(); }
+
+  /// Removes from a right-hand side what the multipliers λ take up. Applied to a first guess, it
+  /// makes that meet the conditions.
+  void project(BlockVector &residual) const;
+  /// P - P C (Cᵀ P C)⁻¹ Cᵀ P, whose results meet the conditions. It refers to this object.
+  LinearMap<BlockVector> constrained(LinearMap<BlockVector> preconditioner,
+                                     const LinearMap<BlockVector> &matrix) const;
+
+private:
+  /// Orthonormal.
+  std::vector<BlockVector> rows;
+};
+
+} // namespace surflow

@@ -1,0 +1,76 @@
+#include "linearization.h"
+
+namespace surflow {
+
+namespace {
+
+/// The value and the two derivatives.
+constexpr std::size_t parts = 3;
+
+template <class AnyJet>
+auto &part_of(AnyJet &jet, unsigned part) {
+  return part == 0 ? jet.value : jet.gradient[part - 1];
+}
+
+} // namespace
+
+Linearization::Linearization(const DiscreteForm<double> &form)
+    : form(form), n_components(form.test.components().size()) {
+  require(form.form.trial == form.form.test, "the same trial and test fields in a matrix");
+}
+
+const PointGroup &Linearization::select(unsigned index) {
+  const PointGroup &group = form.quadrature->select(index);
+  size = group.size();
+  if (size == 0)
+    return group;
+  probe_kernel(group, form.coefficients(index, group));
+  require(!form.form.is_symmetric || is_symmetric(), "a symmetric kernel in a symmetric form");
+  tabulated.clear();
+  return group;
+}
+
+const Jet *Linearization::basis(const FieldSet::Component &component) {
+  std::vector<Jet> &jets = bases[component.degree];
+  if (tabulated.insert(component.degree).second) {
+    jets.resize((component.n_nodes + spare_rows) * size);
+    form.quadrature->tabulate(component.degree, jets.data());
+  }
+  return jets.data();
+}
+
+FieldCoupling Linearization::coupling(unsigned test, unsigned trial) const {
+  const std::size_t stride = n_components * size;
+  const Jet *first = &responses[trial * parts * stride + test * size];
+  return {{first, first + stride, first + 2 * stride}};
+}
+
+void Linearization::probe_kernel(const PointGroup &group,
+                                 const CoefficientValues<double> &coefficients) {
+  const std::size_t stride = n_components * size;
+  responses.resize(n_components * parts * stride);
+  for (unsigned c = 0; c < n_components; ++c)
+    for (unsigned part = 0; part < parts; ++part) {
+      unit.assign(stride, Jet{});
+      for (std::size_t q = 0; q < size; ++q)
+        part_of(unit[c * size + q], part) = group.weight[q];
+      form.form.kernel(group, coefficients, unit.data(), &responses[(c * parts + part) * stride]);
+    }
+}
+
+/// Judged at the group's first points, and up to round-off.
+bool Linearization::is_symmetric() const {
+  const auto entry = [this](unsigned row, unsigned column) {
+    return part_of(*coupling(row / parts, column / parts).columns[column % parts], row % parts);
+  };
+  Pack largest{};
+  Pack asymmetry{};
+  for (unsigned i = 0; i < n_components * parts; ++i)
+    for (unsigned j = 0; j <= i; ++j) {
+      largest = pack_max(largest, pack_abs(entry(i, j)));
+      asymmetry = pack_max(asymmetry, pack_abs(entry(i, j) - entry(j, i)));
+    }
+  return !any_positive(asymmetry - 1e-12 * largest);
+}
+
+} // namespace surflow

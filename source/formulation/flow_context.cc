@@ -1,0 +1,72 @@
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/flow_context.h>
+#include <surflow/formulation/scalar_forms.h>
+#include <surflow/solver/multigrid.h>
+#include <surflow/solver/sparse_solvers.h>
+
+namespace surflow {
+
+FlowContext::FlowContext(const Discretization &discretization, const Model &model,
+                         const DiscretizationSettings &weight_settings,
+                         const SolverSettings &solver, Log &log)
+    : discretization(discretization), model(model),
+      viscosity(mean_value(discretization, model.viscosity)),
+      relative_friction(mean_value(discretization, model.friction) / (2 * viscosity)),
+      weights(weight_settings, discretization, relative_friction), solver(solver), log(log) {
+  require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
+          "a positive viscosity, no negative friction, and a force with three components");
+}
+
+BlockVector FlowContext::load(const Form &form, unsigned rule_degree, const Input<> &in) const {
+  const Rule rule{rule_degree, Rule::single_pass};
+  return is_direct() ? MappedForm(discretization, form, rule).apply(in)
+                     : Operator<>(discretization, form, rule).apply(in);
+}
+
+template <class VectorType>
+LinearMap<VectorType> FlowContext::matrix(const Form &form, unsigned rule_degree) const {
+  if (is_direct())
+    return map_of<VectorType>(std::make_shared<AssembledMatrix>(assemble(form, rule_degree)));
+  return map_of<VectorType>(
+      std::make_shared<Operator<>>(discretization, form, Rule{rule_degree, Rule::system}));
+}
+
+template LinearMap<Vector> FlowContext::matrix(const Form &, unsigned) const;
+template LinearMap<BlockVector> FlowContext::matrix(const Form &, unsigned) const;
+
+AssembledMatrix FlowContext::assemble(const Form &form, unsigned rule_degree) const {
+  const Rule rule{rule_degree, Rule::system};
+  return is_direct() ? AssembledMatrix(MappedForm(discretization, form, rule))
+                     : AssembledMatrix(DiscreteForm<double>(discretization, form, rule));
+}
+
+LinearMap<Vector> FlowContext::factor(const Form &form) const {
+  // The matrix is freed before it is factorised.
+  SparseEntries entries = assemble(form, form.test[0].degree).entries();
+  return distributed_factor(std::move(entries), Definiteness::positive);
+}
+
+KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) const {
+  // The digits that each degree can reach on meshes that fit in memory, and about two more.
+  const unsigned digits = discretization.degree + (discretization.is_unfitted() ? 6 : 7);
+  return {method, std::move(name), solver.tolerance.value_or(std::pow(0.1, std::min(digits, 13U))),
+          solver.max_iterations};
+}
+
+bool FlowContext::factors_laplacian(unsigned degree, double rho) const {
+  if (solver.type != SolverType::automatic)
+    return is_direct();
+  if (!discretization.is_unfitted() || !weights.defeats_multigrid(rho))
+    return false;
+  // One factor takes about 40 bytes for each nonzero, and strong friction needs a second.
+  constexpr double bytes_per_nonzero = 60;
+  return bytes_per_nonzero * static_cast<double>(discretization.mesh().n_nonzeros(degree, degree)) <
+         solver.memory_limit.value_or(0) / 2;
+}
+
+LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift, double rho) const {
+  const Form form = laplace_form(degree, shift, rho);
+  return factors_laplacian(degree, rho) ? factor(form) : multigrid_cycle(discretization, form);
+}
+
+} // namespace surflow

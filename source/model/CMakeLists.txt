@@ -1,0 +1,1 @@
+surflow_module(model PUBLIC surflow_discretization)

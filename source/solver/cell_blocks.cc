@@ -1,0 +1,152 @@
+// An entry of the global matrix is the sum over the cells around the smallest entity that holds
+// both its unknowns. So each vertex, edge and face sums a block of entries, and hands it back.
+
+#include "cell_blocks.h"
+
+#include <surflow/discretization/cell_matrices.h>
+
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/partitioner.h>
+
+#include <boost/serialization/vector.hpp>
+
+#include <numeric>
+
+namespace surflow {
+
+namespace {
+
+/// Where a cell's matrix holds the couplings among the unknowns on the closure of an entity. All
+/// cubes of an octree have the same axes, so neighbours agree on the order.
+std::vector<unsigned> closure_entries(const Space &space, unsigned entity) {
+  std::vector<unsigned> unknowns;
+  for (unsigned i = 0; i < space.unknowns_per_cell; ++i) {
+    bool inside = true;
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      const unsigned part = entity / power(3, axis) % 3;
+      const unsigned position = i / power(space.degree + 1, axis) % (space.degree + 1);
+      inside = inside && (part == 1 || position == part / 2 * space.degree);
+    }
+    if (inside)
+      unknowns.push_back(i);
+  }
+  std::vector<unsigned> entries;
+  for (std::size_t row = 0; row < unknowns.size(); ++row)
+    for (std::size_t column = 0; column <= row; ++column)
+      entries.push_back(packed_index(unknowns[row], unknowns[column]));
+  return entries;
+}
+
+struct Closure {
+  /// Among the 27 of a cube.
+  unsigned entity;
+  std::vector<unsigned> entries;
+};
+
+/// Faces come first and vertices last, so that the smallest entity has the last word.
+std::vector<Closure> boundary_closures(const Space &space) {
+  constexpr unsigned interior = 13;
+  std::vector<Closure> closures;
+  for (unsigned entity = 0; entity < 27; ++entity)
+    if (entity != interior)
+      closures.push_back({entity, closure_entries(space, entity)});
+  std::stable_sort(closures.begin(), closures.end(), [](const Closure &a, const Closure &b) {
+    return a.entries.size() > b.entries.size();
+  });
+  return closures;
+}
+
+/// A block of numbers on each entity of this rank's cells.
+class EntitySums {
+public:
+  EntitySums(const Mesh &mesh, const std::vector<Closure> &closures)
+      : mesh(mesh), starts(mesh.entities().n_local() + 1, 0) {
+    for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+      for (const Closure &closure : closures)
+        starts[mesh.entities().index(cell, closure.entity) + 1] = closure.entries.size();
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    sums.resize(starts.back(), 0);
+  }
+
+  float *block(unsigned cell, const Closure &closure) {
+    return &sums[starts[mesh.entities().index(cell, closure.entity)]];
+  }
+
+  /// Afterwards each copy of a block holds the sum over all ranks.
+  void sum_over_ranks() {
+    const dealii::Utilities::MPI::Partitioner &partitioner = mesh.entities().partitioner();
+    Entities ghosts;
+    unsigned next_ghost = partitioner.locally_owned_size();
+    for (const auto &[rank, count] : partitioner.ghost_targets())
+      for (unsigned i = 0; i < count; ++i)
+        ghosts[rank].push_back(next_ghost++);
+
+    std::vector<unsigned> wanted;
+    for (const auto &[begin, end] : partitioner.import_indices())
+      for (unsigned entity = begin; entity < end; ++entity)
+        wanted.push_back(entity);
+    Entities shared;
+    auto next = wanted.begin();
+    for (const auto &[rank, count] : partitioner.import_targets()) {
+      shared[rank].assign(next, next + count);
+      next += count;
+    }
+
+    send(ghosts, shared, [](float &own, float received) { own += received; });
+    send(shared, ghosts, [](float &own, float received) { own = received; });
+  }
+
+private:
+  /// By the rank at the other end.
+  using Entities = std::map<unsigned, std::vector<unsigned>>;
+
+  template <class Combine>
+  void send(const Entities &from, const Entities &to, const Combine &combine) {
+    std::map<unsigned, std::vector<float>> messages;
+    for (const auto &[rank, entities] : from)
+      for (const unsigned entity : entities)
+        messages[rank].insert(messages[rank].end(), sums.data() + starts[entity],
+                              sums.data() + starts[entity + 1]);
+    messages = dealii::Utilities::MPI::some_to_some(mesh.communicator.mpi(), messages);
+    for (const auto &[rank, entities] : to) {
+      const float *received = messages.at(rank).data();
+      for (const unsigned entity : entities)
+        for (std::size_t i = starts[entity]; i < starts[entity + 1]; ++i)
+          combine(sums[i], *received++);
+    }
+  }
+
+  const Mesh &mesh;
+  std::vector<std::size_t> starts;
+  std::vector<float> sums;
+};
+
+} // namespace
+
+std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
+  require(form.form.is_symmetric && form.test.size() == 1 && form.discretization.is_unfitted() &&
+              !form.test.space(0).has_constraints(),
+          "a symmetric form with one field on cubes of one size");
+  const Mesh &mesh = form.discretization.mesh();
+  std::vector<std::vector<float>> blocks(mesh.n_cells());
+  for_each_cell_matrix(form, [&](unsigned cell, const CellMatrix &matrix) {
+    blocks[cell].assign(matrix.entries.begin(), matrix.entries.end());
+  });
+
+  const std::vector<Closure> closures = boundary_closures(form.test.space(0));
+  EntitySums sums(mesh, closures);
+  const auto for_each_entry = [&](const auto &visit) {
+    for (unsigned cell = 0; cell < blocks.size(); ++cell)
+      for (const Closure &closure : closures) {
+        float *sum = sums.block(cell, closure);
+        for (const unsigned entry : closure.entries)
+          visit(*sum++, blocks[cell][entry]);
+      }
+  };
+  for_each_entry([](float &sum, float own) { sum += own; });
+  sums.sum_over_ranks();
+  for_each_entry([](float sum, float &own) { own = sum; });
+  return blocks;
+}
+
+} // namespace surflow

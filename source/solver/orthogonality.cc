@@ -1,0 +1,42 @@
+#include <surflow/solver/orthogonality.h>
+
+namespace surflow {
+
+Orthogonality::Orthogonality(std::vector<BlockVector> given) : rows(std::move(given)) {
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j)
+      rows[i].add(-(rows[j] * rows[i]), rows[j]);
+    rows[i] /= rows[i].l2_norm();
+  }
+}
+
+void Orthogonality::project(BlockVector &residual) const {
+  for (const BlockVector &row : rows)
+    residual.add(-(row * residual), row);
+}
+
+LinearMap<BlockVector> Orthogonality::constrained(LinearMap<BlockVector> preconditioner,
+                                                  const LinearMap<BlockVector> &matrix) const {
+  // One condition at a time: P becomes P - P c cᵀ P / (cᵀ P c).
+  for (const BlockVector &row : rows) {
+    const auto direction = std::make_shared<BlockVector>(row);
+    preconditioner(*direction, row);
+    // A block triangular P may reach the constrained field only in the next step of
+    // Richardson's iteration, P (2c - A P c).
+    if (row * *direction == 0) {
+      BlockVector residual = row;
+      matrix(residual, *direction);
+      residual.sadd(-1, 2, row);
+      preconditioner(*direction, residual);
+    }
+    *direction /= row * *direction;
+    preconditioner = [&row, direction, inner = std::move(preconditioner)](BlockVector &out,
+                                                                          const BlockVector &in) {
+      inner(out, in);
+      out.add(-(row * out), *direction);
+    };
+  }
+  return preconditioner;
+}
+
+} // namespace surflow
