@@ -66,6 +66,14 @@ TEST(Solvers, IterationsStayBounded) {
   }
 }
 
+// With half the smoothing steps the counts are 42, 18, 29 and 16.
+TEST(Solvers, EachMethodNeedsFewIterations) {
+  const std::vector<RunResult> runs = run_entries(ellipsoid + all_four_methods);
+  const std::vector<unsigned> bounds = {18, 17, 21, 15};
+  for (std::size_t i = 0; i < bounds.size(); ++i)
+    EXPECT_LE(runs.at(i).solver->iterations, bounds[i]) << name_of(runs[i]);
+}
+
 TEST(Solvers, DefaultToleranceLeavesTheDiscretizationError) {
   const Entries study = ellipsoid + both_formulations + Entries{"Discretization/Degree=2, 4, 6"};
   expect_same_errors(run_entries(study + Entries{"Solver/Tolerance=1e-14"}), run_entries(study),

@@ -1,0 +1,105 @@
+// The preconditioners on their own, where a weaker one cannot hide behind the rest of a solver.
+
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/scalar_forms.h>
+#include <surflow/formulation/terms.h>
+#include <surflow/solver/krylov.h>
+#include <surflow/solver/multigrid.h>
+#include <surflow/solver/sparse_solvers.h>
+
+#include "discretizations.h"
+
+#include <gtest/gtest.h>
+
+namespace surflow {
+
+namespace {
+
+const std::string sphere = "x^2 + y^2 + z^2 - 1";
+
+/// Taylor-Hood's velocity block, or a scalar Laplacian.
+Form laplacian(const Element &element, double h) {
+  if (element.n_components == 1)
+    return laplace_form(element.degree, 1, 1 / h);
+  const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
+    const Pack size = point.group.cell_size;
+    terms::strain(point.pack(1), point, u, v);
+    terms::friction(point.pack(1), point, u, v);
+    terms::tangential_penalty(point.pack(1 / (size * size)), point, u, v);
+  });
+  Form form{{element}, {element}, needs::frame | needs::better_normal | needs::weingarten, kernel};
+  form.stabilization = {{0, 0, 1 / h}};
+  form.is_symmetric = true;
+  return form;
+}
+
+/// Solves for the right-hand side of a known solution, which must come back.
+unsigned iterations_to_recover(const Operator<> &op, const LinearMap<Vector> &preconditioner) {
+  const Vector exact = rough_vector(op.test.space(0));
+  Vector rhs = op.apply(exact).block(0);
+  Vector solution = op.test.space(0).make_vector();
+  const Convergence convergence =
+      KrylovSolver{KrylovSolver::flexible_gmres, "the test", 1e-10, 100}.solve(
+          map_of<Vector>(&op), solution, rhs, preconditioner, Log());
+  solution -= exact;
+  EXPECT_LT(solution.linfty_norm(), 1e-4);
+  return convergence.iterations;
+}
+
+struct Bound {
+  Cells cells;
+  Element element;
+  unsigned iterations;
+};
+
+// Each bound is one or two above the count, so that a smoother half as good fails.
+TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
+  const TestSurface surface(sphere);
+  for (const auto &[cells, element, bound] :
+       {Bound{Cells::quads, scalar_element(4), 9},
+        {Cells::quads, vector_element(3), 11},
+        {Cells::quads_with_hanging_nodes, scalar_element(4), 10},
+        {Cells::quads_with_hanging_nodes, vector_element(3), 11},
+        {Cells::cubes, scalar_element(3), 13},
+        {Cells::cubes, scalar_element(4), 10},
+        {Cells::cubes, vector_element(3), 16}}) {
+    SCOPED_TRACE(testing::Message() << cells << ", degree " << element.degree << ", "
+                                    << element.n_components << " components");
+    const auto discretization = surface.discretize(cells, 3);
+    const Form form = laplacian(element, discretization->mesh_size());
+    const Operator<> op(*discretization, form, {element.degree, Rule::system});
+    EXPECT_LE(iterations_to_recover(op, multigrid_cycle(*discretization, form)), bound);
+
+    const LinearMap<VectorOf<float>> single = multigrid_cycle<float>(*discretization, form);
+    VectorOf<float> rounded = op.test.space(0).make_vector<float>();
+    const LinearMap<Vector> in_single_precision = [&](Vector &out, const Vector &in) {
+      rounded.copy_locally_owned_data_from(in);
+      single(rounded, rounded);
+      out.copy_locally_owned_data_from(rounded);
+    };
+    EXPECT_LE(iterations_to_recover(op, in_single_precision), bound);
+  }
+}
+
+// Runs reach the algebraic coarse solver only at about a million unknowns.
+TEST(Ranks, AlgebraicMultigridSolvesScalarAndTangentialProblems) {
+  const TestSurface surface(sphere);
+  for (const auto &[cells, element, bound] :
+       {Bound{Cells::quads, scalar_element(1), 7},
+        {Cells::quads, vector_element(1), 14},
+        {Cells::quads_with_hanging_nodes, vector_element(1), 14},
+        {Cells::cubes, scalar_element(1), 8},
+        {Cells::cubes, vector_element(1), 10}}) {
+    SCOPED_TRACE(testing::Message() << cells << ", " << element.n_components << " components");
+    const auto discretization =
+        surface.discretize(cells, 2, cells == Cells::quads_with_hanging_nodes ? 2 : 3);
+    const Operator<> op(*discretization, laplacian(element, discretization->mesh_size()),
+                        {1, Rule::preconditioner});
+    ASSERT_GT(op.test.space(0).partitioner().size(), 6000U) << "so that there are several levels";
+    EXPECT_LE(iterations_to_recover(op, algebraic_multigrid(op)), bound);
+  }
+}
+
+} // namespace
+
+} // namespace surflow
