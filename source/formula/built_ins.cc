@@ -119,25 +119,25 @@ const std::map<std::string, BinaryOperator> &binary_operators() {
       {"|", {1, [](O a, O b) { return select(rounds_to_true(a), 1, rounds_to_true(b)); }}},
       {"&&", {2, [](O a, O b) { return select(a, is_not_zero(b), 0); }}},
       {"&", {2, [](O a, O b) { return select(rounds_to_true(a), rounds_to_true(b), 0); }}},
-      {"<", {3, less}},
-      {">", {3, [](O a, O b) { return less(b, a); }}},
+      {"<", {comparison_precedence, less}},
+      {">", {comparison_precedence, [](O a, O b) { return less(b, a); }}},
       {"<=",
-       {3,
+       {comparison_precedence,
         [](O a, O b) {
           return make(Operation::less_equal, {a, b});
         }}},
       {">=",
-       {3,
+       {comparison_precedence,
         [](O a, O b) {
           return make(Operation::less_equal, {b, a});
         }}},
       {"==",
-       {3,
+       {comparison_precedence,
         [](O a, O b) {
           return make(Operation::equal, {a, b});
         }}},
       {"!=",
-       {3,
+       {comparison_precedence,
         [](O a, O b) {
           return 1 - make(Operation::equal, {a, b});
         }}},

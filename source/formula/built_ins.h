@@ -20,6 +20,9 @@ struct Function {
   std::size_t size = 0;
 };
 
+/// Of <, <=, >, >=, == and !=.
+constexpr unsigned comparison_precedence = 3;
+
 struct BinaryOperator {
   /// A higher one binds tighter.
   unsigned precedence = 0;

@@ -101,6 +101,8 @@ Expression Definitions::parse(const std::string &text) const {
 std::vector<Expression> Definitions::parse_list(const std::string &text, char separator) const {
   const std::string symbol(1, separator);
   formula::Parser parser(text, *scope);
+  if (separator == ';')
+    parser.unwrap_vector();
   std::vector<Expression> items;
   do {
     items.push_back(formula::read_formula(parser, symbol));

@@ -6,6 +6,8 @@
 
 #include "node.h"
 
+#include <algorithm>
+
 namespace surflow::formula {
 namespace {
 
@@ -73,9 +75,45 @@ Expression Parser::binary(unsigned lowest_precedence) {
     const BinaryOperator *next = find(binary_operators(), peek().text);
     if (next == nullptr || next->precedence < lowest_precedence)
       return left;
-    take();
-    left = next->apply(left, binary(next->precedence + 1));
+    if (next->precedence == comparison_precedence) {
+      left = comparisons(left);
+    } else {
+      take();
+      left = next->apply(left, binary(next->precedence + 1));
+    }
   }
+}
+
+// As in mathematics, a < b < c is a < b && b < c. muParser would compare c with 1 or 0.
+Expression Parser::comparisons(Expression left) {
+  const auto is_ordering = [](const std::string &symbol) {
+    return symbol[0] == '<' || symbol[0] == '>';
+  };
+  const auto next_comparison = [&]() -> const BinaryOperator * {
+    const BinaryOperator *next = find(binary_operators(), peek().text);
+    return next != nullptr && next->precedence == comparison_precedence ? next : nullptr;
+  };
+  const std::string first = peek().text;
+  std::optional<Expression> all;
+  while (const BinaryOperator *comparison = next_comparison()) {
+    const Token &symbol = take();
+    const Expression right = binary(comparison_precedence + 1);
+    const bool continues_chain =
+        is_ordering(first) ? is_ordering(symbol.text) : first == "==" && symbol.text == "==";
+    if (all && !continues_chain) {
+      // Only "x > 0 == 1" and its like have one plain meaning.
+      const bool tests_truth = right.constant() == 0.0 || right.constant() == 1.0;
+      if (!is_ordering(first) || !tests_truth || next_comparison() != nullptr)
+        fail(symbol, concat("A chain of '", first, "' and '", symbol.text,
+                            "' is unclear. Put '&&' between two comparisons, or brackets around "
+                            "one to use it as 1 or 0."));
+      return comparison->apply(*all, right);
+    }
+    const Expression holds = comparison->apply(left, right);
+    all = all ? select(*all, holds, 0) : holds;
+    left = right;
+  }
+  return all.value_or(left);
 }
 
 Expression Parser::signed_power() {
@@ -109,7 +147,35 @@ Expression Parser::primary() {
   return inner;
 }
 
+std::size_t Parser::closing_bracket(std::size_t opening) const {
+  std::size_t index = opening;
+  for (int open = 0; index + 1 < tokens.size(); ++index) {
+    open +=
+        static_cast<int>(tokens[index].text == "(") - static_cast<int>(tokens[index].text == ")");
+    if (open == 0)
+      break;
+  }
+  return index;
+}
+
+void Parser::unwrap_vector() {
+  if (peek().text != "(")
+    return;
+  const auto closing = tokens.begin() + static_cast<std::ptrdiff_t>(closing_bracket(position));
+  const auto is_end = [](const Token &token) {
+    return token.text == ";" || token.kind == Token::Kind::end;
+  };
+  if (closing->text == ")" && std::all_of(closing + 1, tokens.end(), is_end)) {
+    *closing = {Token::Kind::end, "", closing->offset};
+    tokens.erase(closing + 1, tokens.end());
+    take();
+  }
+}
+
 void Parser::close_bracket(const Token &opening) {
+  if (peek().text == ";" && closing_bracket(&opening - tokens.data()) + 1 < tokens.size())
+    fail(peek(), "A ';' cannot stand within these brackets. A vector is a whole entry, with a "
+                 "formula for each part, as in 2*a; 2*b; 2*c.");
   if (at_end() || peek().text == ";")
     fail(opening, "This bracket is never closed. Add a ')'.");
   if (!accept(")"))

@@ -26,6 +26,8 @@ public:
   const Token &take() { return at_end() ? peek() : tokens[position++]; }
   /// Takes the next token if it is this symbol.
   bool accept(const std::string &symbol);
+  /// Drops the brackets of "(a; b; c)", if they hold all of the text.
+  void unwrap_vector();
   /// Counts operations against the limit on expansion.
   void spend(std::size_t n_operations, const Token &place);
   [[noreturn]] void fail(const Token &place, const std::string &cause) const;
@@ -33,6 +35,7 @@ public:
 private:
   Expression conditional();
   Expression binary(unsigned lowest_precedence);
+  Expression comparisons(Expression left);
   Expression signed_power();
   Expression primary();
   Expression value_of(const Token &name) const;
@@ -42,6 +45,8 @@ private:
   const Function *find_function(const std::string &name) const;
   void descend();
   void close_bracket(const Token &opening);
+  /// The index of the ')' that matches the '(' at this index, or that of the end.
+  std::size_t closing_bracket(std::size_t opening) const;
   bool is_decimal_comma(std::size_t index) const;
   [[noreturn]] void refuse_unknown(const Token &name) const;
   [[noreturn]] void refuse_next(const std::string &separator) const;

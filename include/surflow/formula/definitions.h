@@ -43,7 +43,7 @@ public:
                        const std::map<std::string, double> &replaced = {});
 
   Expression parse(const std::string &text) const;
-  /// Reads formulas with ';' or ',' between them.
+  /// Reads formulas with ';' or ',' between them. Those with ';' may stand in brackets together.
   std::vector<Expression> parse_list(const std::string &text, char separator) const;
 
   /// The names of the definitions that are plain numbers.

@@ -55,6 +55,26 @@ TEST(Formula, FollowsThePrecedenceOfMuParser) {
   EXPECT_DOUBLE_EQ(value("log(_e^y)"), 3);
 }
 
+TEST(Formula, ChainsComparisonsAsInMathematics) {
+  for (const double x : {-1., 0., 0.25, 0.5, 2.}) {
+    const std::pair<const char *, bool> chains[] = {
+        {"0 < x < 0.5", x == 0.25},
+        {"0 <= x < 0.5", x == 0 || x == 0.25},
+        {"0.5 >= x > 0", x == 0.25 || x == 0.5},
+        {"-2 < 0 < 2*x <= x + 0.25 < 9", x == 0.25},
+        {"0 < x > 0.3", x > 0.3},
+        {"x < 0 || 0 < x < 0.5 && 1", x == -1 || x == 0.25},
+        {"x == 2*x == 0", x == 0},
+        {"0 < x < 0.5 == 0", x != 0.25},
+        {"x > 0 != 0", x > 0},
+        {"(0 < x) < 0.5", x <= 0}};
+    for (const auto &[text, holds] : chains)
+      EXPECT_EQ(at(parse_formula(text), {x, 0, 0}), holds ? 1 : 0) << text << " at " << x;
+  }
+  for (const char *text : {"x < 0 == y < 0", "x != y != z", "x == y < 1", "0 < x == y"})
+    EXPECT_THAT(refusal(text), HasSubstr("is unclear")) << text;
+}
+
 TEST(Formula, ReadsWhatPeopleType) {
   EXPECT_EQ(value("x**y"), 8);
   EXPECT_EQ(value("\u2212x \u2212\u00A0y"), -5);

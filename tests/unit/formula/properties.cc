@@ -22,13 +22,14 @@ public:
   Point point() { return {between(-2, 2), between(-2, 2), between(-2, 2)}; }
 
   /// Each '@' in a pattern is a further formula. Many have no brackets, which tests precedence.
+  /// Comparisons have them, as muParser knows no chains.
   std::string formula(unsigned depth) {
     static const Words leaves{"x", "y", "z", "x", "y", "z", "2", "0.3", "1.7e0", "_pi"};
     static const Words arithmetic{"@ + @",  "@ - @",   "@*@",     "@/@",    "(@)",
                                   "(-@)",   "@^@",     "@^2",     "(@)^3",  "(@)^-2",
                                   "@*-(@)", "(@)^1.5", "(@)*(@)", "(@)/(@)"};
-    static const Words others{"@ < @",           "@ >= @",          "@ > @",
-                              "@ <= @",          "@ == @",          "@ != @",
+    static const Words others{"(@ < @)",         "(@ >= @)",        "(@ > @)",
+                              "(@ <= @)",        "(@ == @)",        "(@ != @)",
                               "@ && @",          "@ || @",          "(@ < @ & @ < @ | @ < @)",
                               "(@ < @ ? @ : @)", "if(@ > @, @, @)", "if(@, @, @)",
                               "min(@, @)",       "max(@, @, @)",    "sum(@, @)",
