@@ -1,3 +1,4 @@
+#include <surflow/driver/cgroups.h>
 #include <surflow/driver/memory.h>
 
 #include <malloc.h>
@@ -21,9 +22,8 @@ std::optional<double> read_number(const char *path, const std::string &key = "")
 
 double available_on_this_machine() {
   constexpr double unknown = std::numeric_limits<double>::infinity();
-  return std::min({1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(unknown),
-                   read_number("/sys/fs/cgroup/memory.max").value_or(unknown),
-                   read_number("/sys/fs/cgroup/memory/memory.limit_in_bytes").value_or(unknown)});
+  return std::min(1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(unknown),
+                  cgroup_memory_limit());
 }
 
 } // namespace
