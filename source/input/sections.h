@@ -9,7 +9,8 @@
 namespace surflow::input {
 
 Section top_level_entries();
-/// The values of the swept constant, or one empty map if there is no sweep.
+/// Each combination of the swept constants, the last one changing fastest. Without a sweep, one
+/// empty map.
 std::vector<std::map<std::string, double>> read_sweep(const Values &top_level);
 
 Section surface_entries();

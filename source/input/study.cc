@@ -1,3 +1,4 @@
+#include <surflow/base/text.h>
 #include <surflow/input/settings.h>
 
 #include "parameter_file.h"
@@ -19,6 +20,13 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
 
 } // namespace
 
+std::string sweep_remark(const std::map<std::string, double> &sweep) {
+  std::string text;
+  for (const auto &[name, value] : sweep)
+    text += concat(text.empty() ? "The sweep was at " : ", ", name, " = ", value);
+  return text.empty() ? text : text + ".";
+}
+
 std::string Study::place(const std::string &entry) const {
   if (const auto origin = origins.find(entry); origin != origins.end())
     return origin->second + ": " + entry;
@@ -28,10 +36,11 @@ std::string Study::place(const std::string &entry) const {
 Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides) {
   input::Parameters parameters(input::all_sections());
   input::read_parameter_file(file, parameters);
+  Study study;
+  study.unchanged_parameters = parameters.print(false);
   for (const std::string &assignment : overrides)
     input::apply_override(assignment, parameters);
 
-  Study study;
   input::resolve_surface_file(parameters);
   study.output_directory = input::resolve_output_directory(parameters);
   const input::Values values(parameters, {});

@@ -1,21 +1,37 @@
 #include "values.h"
 
 #include <surflow/base/text.h>
+#include <surflow/input/settings.h>
 
 #include "words.h"
 
 #include <algorithm>
 
 namespace surflow::input {
+namespace {
+
+constexpr const char *sweep_advice =
+    "To run several values, use a constant, as in 'set Definitions = a = 1' with 'set Sweep = a: "
+    "1, 2, 3'.";
+
+/// Whether a comma at the offset follows a definition's value with more values, as in "a = 1, 2".
+bool starts_list(const std::string &definitions, std::size_t offset) {
+  const std::string rest = definitions.substr(offset, definitions.find(';', offset) - offset);
+  return rest.size() > 1 && rest[0] == ',' && rest.find('=') == std::string::npos;
+}
+
+} // namespace
 
 Values::Values(Parameters &parameters, const std::map<std::string, double> &sweep)
     : parameters(parameters) {
-  for (const auto &[name, value] : sweep)
-    sweep_remark += concat("\nThe sweep was at ", name, " = ", value, ".");
+  if (!sweep.empty())
+    last_line = "\n" + sweep_remark(sweep);
   try {
     definitions = Definitions(text("Definitions"), sweep);
   } catch (const FormulaError &error) {
-    refuse("Definitions", error.what(), error.offset);
+    const bool is_list = starts_list(text("Definitions"), error.offset);
+    refuse("Definitions", concat(error.what(), is_list ? concat("\n", sweep_advice) : ""),
+           error.offset);
   }
 }
 
@@ -66,12 +82,33 @@ std::vector<Expression> Values::formulas(const std::string &entry, std::size_t c
     result = count == 1 && value.back() != ';' ? std::vector{definitions.parse(value)}
                                                : definitions.parse_list(value, ';');
   } catch (const FormulaError &error) {
-    refuse(entry, error.what(), error.offset);
+    const bool is_list = count == 1 && is_number_list(value);
+    refuse(entry, concat(error.what(), is_list ? concat("\n", sweep_advice) : ""), error.offset);
   }
   if (result.size() != count)
     refuse(entry, concat("There ", result.size() == 1 ? "is " : "are ", result.size(),
                          result.size() == 1 ? " value" : " values", ", not ", count, ". ", advice));
   return result;
+}
+
+bool Values::is_number_list(const std::string &text) const {
+  if (text.rfind("0,", 0) == 0 && split(text, ',').size() == 2 && text[2] != ' ')
+    return false; // a decimal comma
+  // Other programs write lists with brackets or with blanks.
+  const std::size_t begin = text.find_first_not_of("([{");
+  const std::size_t end = text.find_last_not_of(")]}") + 1;
+  const std::string inner = begin > 0 && begin < end ? text.substr(begin, end - begin) : text;
+  for (const std::string &list : {text, inner, replace_all(inner, " ", ",")})
+    try {
+      const std::vector<Expression> items =
+          definitions.parse_list(replace_all(list, ";", ","), ',');
+      return items.size() > 1 &&
+             std::all_of(items.begin(), items.end(),
+                         [](const Expression &item) { return item.constant().has_value(); });
+    } catch (const FormulaError &) {
+      continue;
+    }
+  return false;
 }
 
 std::vector<double> Values::constants(const std::string &entry,
@@ -118,16 +155,17 @@ std::optional<Point> Values::point(const std::string &entry) const {
   return p.empty() ? std::nullopt : std::optional(Point{p[0], p[1], p[2]});
 }
 
-std::vector<double> Values::number_list(const std::string &entry, std::size_t offset) const {
+std::vector<double> Values::number_list(const std::string &entry, std::size_t begin,
+                                        std::size_t end) const {
   try {
-    return constants(entry, definitions.parse_list(text(entry).substr(offset), ','));
+    return constants(entry, definitions.parse_list(text(entry).substr(begin, end - begin), ','));
   } catch (const FormulaError &error) {
-    refuse(entry, error.what(), offset + error.offset);
+    refuse(entry, error.what(), begin + error.offset);
   }
 }
 
 void Values::refuse(const std::string &entry, const std::string &cause, std::size_t offset) const {
-  throw InputError(parameters.about(full_name(section, entry), cause + sweep_remark, offset));
+  throw InputError(parameters.about(full_name(section, entry), cause + last_line, offset));
 }
 
 void Values::note(const std::string &entry, const std::string &remark) const {

@@ -30,8 +30,9 @@ public:
   double required_number(const std::string &entry) const;
   std::optional<Point> point(const std::string &entry) const;
   std::vector<double> numbers(const std::string &entry, std::size_t count) const;
-  /// The numbers, with commas between them, from this byte of the value on.
-  std::vector<double> number_list(const std::string &entry, std::size_t offset) const;
+  /// The numbers, with commas between them, between these bytes of the value.
+  std::vector<double> number_list(const std::string &entry, std::size_t begin,
+                                  std::size_t end) const;
   std::vector<std::string> defined_constants() const { return definitions.constants(); }
 
   [[noreturn]] void refuse(const std::string &entry, const std::string &cause,
@@ -42,12 +43,13 @@ private:
   std::vector<Expression> formulas(const std::string &entry, std::size_t count) const;
   std::vector<double> constants(const std::string &entry,
                                 const std::vector<Expression> &formulas) const;
+  bool is_number_list(const std::string &text) const;
   const Entry &declaration(const std::string &entry) const;
 
   Parameters &parameters;
   std::string section;
   /// The last line of each error: the value of the sweep, if there is one.
-  std::string sweep_remark;
+  std::string last_line;
   Definitions definitions;
 };
 

@@ -78,6 +78,9 @@ struct Case {
   OutputSettings output;
 };
 
+/// "The sweep was at a = 1, b = 2.", for the last line of an error. Empty without a sweep.
+std::string sweep_remark(const std::map<std::string, double> &sweep);
+
 /// One combination of the lists in the subsection Discretization.
 struct Scheme {
   Method method = Method::sfem;
@@ -94,6 +97,8 @@ struct Study {
   std::filesystem::path output_directory;
   /// A parameter file with every entry as resolved. Running it repeats the study.
   std::string resolved_parameters;
+  /// The entries as the files give them, before the overrides.
+  std::string unchanged_parameters;
   /// The mesh or image files that the study reads.
   std::vector<std::filesystem::path> data_files;
   /// The parameter file and those that it includes.

@@ -5,6 +5,7 @@
 #include "../words.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace surflow::input {
 namespace {
@@ -12,8 +13,7 @@ namespace {
 constexpr std::size_t max_sweep_values = 1000;
 
 /// "0,5" alone, or "0,5, 0,8" with blanks after the other commas, may hold decimal commas.
-void refuse_decimal_comma(const Values &values, std::size_t offset) {
-  const std::string list = trim(values.text("Sweep").substr(offset));
+void refuse_decimal_comma(const Values &values, const std::string &list) {
   const bool has_other_separator = list.find(", ") != std::string::npos;
   const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
   const std::vector<std::string> items = split(list, ',');
@@ -44,6 +44,29 @@ void check_swept_name(const Values &values, const std::string &name) {
                                 advice.empty() ? " Define it there, with any number." : advice));
 }
 
+/// The values of one constant, from "name: 1, 2" between these bytes of the entry.
+std::pair<std::string, std::vector<double>> read_swept(const Values &values, std::size_t begin,
+                                                       std::size_t end) {
+  const std::string text = values.text("Sweep").substr(begin, end - begin);
+  const std::size_t colon = text.find(':');
+  const std::string list = colon == std::string::npos ? "" : trim(text.substr(colon + 1));
+  if (list.empty())
+    values.refuse("Sweep", "Give a name, ':' and the values with commas, as in 'R: 1, 1.5, 2'.",
+                  begin);
+  if (std::count(list.begin(), list.end(), ':') > std::count(list.begin(), list.end(), '?'))
+    values.refuse("Sweep", "Put ';' between the constants, as in 'a: 1, 2; b: 3, 4'.", begin);
+  const std::string name = trim(text.substr(0, colon));
+  check_swept_name(values, name);
+  refuse_decimal_comma(values, list);
+
+  const std::vector<double> numbers = values.number_list("Sweep", begin + colon + 1, end);
+  for (const double number : numbers)
+    if (std::count(numbers.begin(), numbers.end(), number) > 1)
+      values.refuse("Sweep", concat("The value ", number, " is in the list twice. Remove one."),
+                    begin);
+  return {name, numbers};
+}
+
 } // namespace
 
 Section top_level_entries() {
@@ -52,29 +75,26 @@ Section top_level_entries() {
             "Constants, formulas and functions for use in other entries, as in 'R = 2; r = "
             "sqrt(x^2 + y^2); bump(s) = exp(-s^2)'. Each may use those before it."},
            {"Sweep", "", formulas("a name, ':' and numbers with commas between them"),
-            "A constant from Definitions and the values to run it at, as in 'R: 1, 1.5, 2'."}}};
+            "A constant from Definitions and the values to run it at, as in 'R: 1, 1.5, 2'. With "
+            "several, as in 'a: 1, 2; b: 3, 4', every combination is run."}}};
 }
 
 std::vector<std::map<std::string, double>> read_sweep(const Values &top_level) {
-  if (!top_level.is_given("Sweep"))
-    return {std::map<std::string, double>()};
+  std::vector<std::map<std::string, double>> sweep(1);
   const std::string text = top_level.text("Sweep");
-  const std::size_t colon = text.find(':');
-  if (colon == std::string::npos || colon + 1 == text.size())
-    top_level.refuse("Sweep", "Give a name, ':' and the values, as in 'R: 1, 1.5, 2'.");
-  const std::string name = trim(text.substr(0, colon));
-  check_swept_name(top_level, name);
-  refuse_decimal_comma(top_level, colon + 1);
-
-  const std::vector<double> numbers = top_level.number_list("Sweep", colon + 1);
-  if (numbers.size() > max_sweep_values)
-    top_level.refuse("Sweep", concat("There are ", numbers.size(), " values, and the limit is ",
-                                     max_sweep_values, "."));
-  std::vector<std::map<std::string, double>> sweep;
-  for (const double number : numbers) {
-    if (std::count(numbers.begin(), numbers.end(), number) > 1)
-      top_level.refuse("Sweep", concat("The value ", number, " is in the list twice. Remove one."));
-    sweep.push_back({{name, number}});
+  for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
+    end = std::min(text.find(';', begin), text.size());
+    const auto [name, numbers] = read_swept(top_level, begin, end);
+    if (sweep[0].count(name) > 0)
+      top_level.refuse("Sweep", cite(name) + " is swept twice. Join its lists.", begin);
+    if (const std::size_t n = sweep.size() * numbers.size(); n > max_sweep_values)
+      top_level.refuse("Sweep", concat("There are ", n, begin == 0 ? " values" : " combinations",
+                                       ", and the limit is ", max_sweep_values, "."));
+    for (std::map<std::string, double> &combination : std::exchange(sweep, {}))
+      for (const double number : numbers) {
+        combination[name] = number;
+        sweep.push_back(combination);
+      }
   }
   return sweep;
 }

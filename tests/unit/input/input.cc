@@ -227,6 +227,39 @@ TEST_F(Input, SaysWhenItGuessesTheEncoding) {
   EXPECT_THAT(study.notes, ElementsAre(HasSubstr("a.prm:2: This line is not in UTF-8")));
 }
 
+TEST_F(Input, SweepsEveryCombination) {
+  const Study study = read(clean, {"Sweep = r: 5, 6, max(7, 1); R: 4, 8;", "Problem/Friction=r"});
+  std::vector<double> values;
+  for (const Case &each : study.cases)
+    values.push_back(10 * each.problem.friction + each.problem.viscosity);
+  EXPECT_THAT(values, ElementsAre(51, 52, 61, 62, 71, 72));
+}
+
+TEST_F(Input, AListForOneValuePointsToSweep) {
+  for (const char *list :
+       {"Problem/Friction=1, 2, 3", "Problem/Friction=1,10,100", "Problem/Viscosity=0.1; R",
+        "Problem/Friction=[1, 2]", "Problem/Friction=1 2", "Discretization/Mesh size=(0.2, 0.1)",
+        "Definitions=R = 1, 2; r = 1"})
+    EXPECT_THAT(refusal(clean, {list}), HasSubstr("set Sweep")) << list;
+  for (const char *other : {"Problem/Force=1, 2, 3", "Surface/Level set=x, y",
+                            "Definitions=R = 1, r = 1", "Problem/Friction=0,5"})
+    EXPECT_THAT(refusal(clean, {other}),
+                testing::AllOf(HasSubstr("command line"), testing::Not(HasSubstr("Sweep"))))
+        << other;
+}
+
+TEST_F(Input, AVectorMayStandInBrackets) {
+  for (const char *text : {"(x; (y); z)", "(x); y; (z)", "(x; y; z;);"}) {
+    const Study study = read(clean, {std::string("Problem/Force=") + text});
+    const Vec3<Expression> force = study.cases[0].problem.force.value_or(Vec3<Expression>());
+    EXPECT_THAT((std::array{at_point(force[0]), at_point(force[1]), at_point(force[2])}),
+                ElementsAre(2, 3, 5));
+  }
+  EXPECT_THAT(refusal(clean, {"Problem/Force=(x, y, z)"}), HasSubstr("Put ';'"));
+  for (const char *text : {"Problem/Force=2*(x; y; z)", "Problem/Force=(x; y; z)/2"})
+    EXPECT_THAT(refusal(clean, {text}), HasSubstr("2*a; 2*b; 2*c"));
+}
+
 TEST_F(Input, TellsSurfacesApart) {
   const Study radii = read(clean);
   EXPECT_NE(radii.cases[0].surface.identity, radii.cases[1].surface.identity);
@@ -353,6 +386,11 @@ TEST_F(Input, RefusesBadValuesAndCombinations) {
       {{"Sweep=R: 1, 2/2"}, "twice"},
       {{"Sweep=R: 1,5"}, "'1.5' with a decimal point, or '1, 5'"},
       {{"Sweep=R: 1, 2,5"}, "one number or two"},
+      {{"Sweep=R: 1; 2"}, "with commas"},
+      {{"Sweep=R: 1, 2, r: 3"}, "Put ';' between the constants"},
+      {{"Sweep=R: 1; R: 2"}, "swept twice"},
+      {{"Sweep=R: 1; r: 0,5"}, "one number or two"},
+      {{"Sweep=R: 1, 2; r: 3", "Problem/Friction=1 - R"}, "The sweep was at R = 2, r = 3."},
       {{"Sweep=R: 1, x"}, "constant"},
       {{"Sweep=R: 1, 0", "Definitions=R = 1; r = 1/R; f(s) = s"}, "not a finite number"},
       {{"Surface/Level set="}, "No surface"},
