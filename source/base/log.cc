@@ -11,7 +11,7 @@ void Log::info(const std::string &line) const {
 }
 
 void Log::progress(const std::string &line) const {
-  if (Clock::now() - last_line > std::chrono::seconds(5))
+  if (Clock::now() - last_line > std::chrono::seconds(2))
     info("    ... " + line);
 }
 

@@ -3,6 +3,7 @@
 #include <surflow/driver/memory.h>
 #include <surflow/driver/problem_model.h>
 #include <surflow/driver/single_run.h>
+#include <surflow/driver/study_failures.h>
 #include <surflow/driver/study_plan.h>
 
 #include <iomanip>
@@ -72,6 +73,12 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   });
 }
 
+/// Throws the error, if there is one, with the values of the sweep.
+void refuse_case(const Case &settings, const std::exception_ptr &error) {
+  if (error)
+    rethrow_with(error, sweep_remark(settings.sweep));
+}
+
 } // namespace
 
 std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator,
@@ -81,23 +88,42 @@ std::vector<PlannedCase> plan_study(const Study &study, const Communicator &comm
     log.info(note);
   const double available = available_memory(communicator);
   std::map<std::string, std::shared_ptr<MeshedSurface>> surfaces;
+  std::map<std::pair<std::string, MeshedSurface::MeshSize>, std::exception_ptr> failures;
   std::vector<PlannedCase> plan;
   for (const Case &settings : study.cases) {
     std::shared_ptr<MeshedSurface> &meshes = surfaces[settings.surface.identity];
-    if (!meshes)
-      meshes = std::make_shared<MeshedSurface>(settings.surface, communicator, log);
-    PlannedCase &planned = plan.emplace_back(PlannedCase{settings, meshes});
+    std::exception_ptr &failure =
+        failures[{settings.surface.identity, settings.discretization.mesh_size}];
+    if (!failure)
+      failure = failure_of([&] {
+        if (!meshes)
+          meshes = std::make_shared<MeshedSurface>(settings.surface, communicator, log);
+        for (const Scheme &scheme : study.schemes)
+          meshes->estimated_cells(scheme, settings.discretization.mesh_size);
+      });
+    PlannedCase &planned =
+        plan.emplace_back(PlannedCase{settings, failure ? nullptr : meshes, failure});
+    if (failure) {
+      log.take_warnings(); // they must not pass for those of the next surface
+      continue;
+    }
     planned.settings.solver.memory_limit = settings.solver.memory_limit.value_or(available);
-    check_reference_point(planned, log);
-    for (const Scheme &scheme : study.schemes)
-      check_scheme(planned, scheme);
+    refuse_case(settings, failure_of([&] {
+                  check_reference_point(planned, log);
+                  for (const Scheme &scheme : study.schemes)
+                    check_scheme(planned, scheme);
+                }));
   }
+  if (std::none_of(plan.begin(), plan.end(),
+                   [](const auto &planned) { return planned.meshes != nullptr; }))
+    refuse_case(plan[0].settings, plan[0].failure);
   return plan;
 }
 
 void check_study(const Study &study, const Communicator &communicator, Log &log) {
   for (const PlannedCase &planned : plan_study(study, communicator, log)) {
-    try_formulas(planned, communicator);
+    refuse_case(planned.settings, planned.failure);
+    refuse_case(planned.settings, failure_of([&] { try_formulas(planned, communicator); }));
     const Surface &surface = planned.meshes->surface();
     log.info(concat("Surface: ", surface.pieces.size(), " piece(s), genus ", surface.genus(),
                     ", area ", std::setprecision(4), surface.area(), ", curvature up to ",

@@ -2,6 +2,7 @@
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
 #include <surflow/driver/single_run.h>
+#include <surflow/driver/study_failures.h>
 #include <surflow/driver/study_plan.h>
 #include <surflow/driver/study_runner.h>
 #include <surflow/output/study_output.h>
@@ -30,12 +31,50 @@ void add_costs(RunResult &result, const MeshedSurface &meshes, const Communicato
 std::string surface_signature(const std::vector<PlannedCase> &plan) {
   std::string signature;
   for (const PlannedCase &planned : plan) {
+    if (planned.failure)
+      continue;
     const Surface &surface = planned.meshes->surface();
     signature += concat(std::hexfloat, surface.area(), surface.max_curvature);
     for (unsigned axis = 0; axis < 3; ++axis)
       signature += concat(std::hexfloat, surface.box.lower[axis], surface.box.upper[axis]);
   }
   return signature;
+}
+
+/// The message, after the file, line and entry at fault if the error names an entry.
+std::string with_place(const std::exception &error, const Study &study) {
+  const auto *fault = dynamic_cast<const InputError *>(&error);
+  const bool has_entry = fault != nullptr && !fault->entry.empty();
+  return (has_entry ? study.place(fault->entry) + ": " : "") + error.what();
+}
+
+std::string message_of(const std::exception_ptr &failure, const Study &study) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const std::exception &error) {
+    return with_place(error, study);
+  }
+}
+
+/// A run that failed may have left a faulty mesh in the store, which no other run must find.
+void forget_meshes(const PlannedCase &planned, const Communicator &communicator) {
+  Log silent;
+  *planned.meshes = MeshedSurface(planned.settings.surface, communicator, silent);
+}
+
+void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t index,
+                   StudyOutput &output, const Communicator &communicator, Log &log) {
+  if (planned.failure)
+    std::rethrow_exception(planned.failure);
+  if (index > 0)
+    reset_peak_memory();
+  RunResult result =
+      run_once(*planned.meshes, planned.settings, scheme, log,
+               [&](const std::string &name, const Patches &patches) {
+                 output.write_patches(index, name, patches, planned.settings.output.linear_cells);
+               });
+  add_costs(result, *planned.meshes, communicator, log);
+  output.add(index, result);
 }
 
 std::vector<RunResult> run_study(const Study &study, const Communicator &communicator) {
@@ -47,32 +86,42 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
 
   const std::size_t n_runs = plan.size() * study.schemes.size();
   StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
-                      study.parameter_files, n_runs, surface_signature(plan)},
+                      study.parameter_files, n_runs, surface_signature(plan),
+                      study.unchanged_parameters},
                      communicator);
   sink = output.log_sink();
   for (const std::string &line : first_lines)
     log.info(line);
 
+  StudyFailures failures(n_runs);
   std::size_t next = 0;
   for (PlannedCase &planned : plan) {
     for (const Scheme &scheme : study.schemes) {
       const std::size_t index = next++;
       if (output.is_finished(index))
         continue;
-      log.info(concat("Run ", next, " of ", n_runs, ": ", describe_run(planned.settings, scheme)));
-      if (index > 0)
-        reset_peak_memory();
-      RunResult result = run_once(*planned.meshes, planned.settings, scheme, log,
-                                  [&](const std::string &name, const Patches &patches) {
-                                    output.write_patches(index, name, patches,
-                                                         planned.settings.output.linear_cells);
-                                  });
-      add_costs(result, *planned.meshes, communicator, log);
-      output.add(index, result);
+      const std::string description = describe_run(planned.settings, scheme);
+      log.info(concat("Run ", next, " of ", n_runs, ": ", description));
+      const std::exception_ptr failure =
+          failure_of([&] { run_and_store(planned, scheme, index, output, communicator, log); });
+      if (!failure)
+        continue;
+      failures.add(index, description, failure);
+      const std::string message = message_of(failure, study);
+      if (n_runs > 1)
+        log.info("  Failed: " + message);
+      output.add_failure(index, description, planned.settings.sweep, message);
+      const bool is_used_again = planned.meshes.use_count() > 1 || &scheme != &study.schemes.back();
+      if (planned.meshes && is_used_again)
+        forget_meshes(planned, communicator);
+      // These are not the next run's.
+      log.take_warnings();
+      log.take_seconds();
     }
     planned.meshes.reset();
   }
   output.finish(log);
+  failures.throw_if_any();
   return output.results();
 }
 
@@ -85,9 +134,7 @@ auto with_study(const std::string &file, const std::vector<std::string> &overrid
   try {
     return work(study);
   } catch (const InputError &error) {
-    if (error.entry.empty())
-      throw;
-    throw InputError(study.place(error.entry) + ": " + error.what());
+    throw InputError(with_place(error, study));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
+#include <boost/crc.hpp>
 #include <link.h>
 #include <unistd.h>
 
@@ -105,6 +106,13 @@ std::string file_digest(const std::filesystem::path &path) {
   std::size_t hash = 0;
   const bool readable = read_blocks(path, [&](std::string_view block) { add_block(hash, block); });
   return readable ? hexadecimal(hash) : "";
+}
+
+std::string file_checksum(const std::filesystem::path &path) {
+  boost::crc_32_type crc;
+  const bool readable = read_blocks(
+      path, [&](std::string_view block) { crc.process_bytes(block.data(), block.size()); });
+  return readable ? concat(checksum_prefix, crc.checksum()) : "";
 }
 
 std::string program_digest() {

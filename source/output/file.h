@@ -36,6 +36,9 @@ std::optional<std::string> read_file(const std::filesystem::path &path);
 std::string digest(std::string_view bytes);
 /// The digest of the contents, or "" if the path is no readable regular file.
 std::string file_digest(const std::filesystem::path &path);
+/// surflow-plot's digest, which is this prefix and the CRC-32: Python cannot compute the other.
+constexpr const char *checksum_prefix = "zlib-crc:";
+std::string file_checksum(const std::filesystem::path &path);
 /// Changes whenever the program or library that holds surflow's code is built differently.
 std::string program_digest();
 

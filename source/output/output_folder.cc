@@ -86,7 +86,8 @@ OutputFolder::OutputFolder(fs::path directory, std::vector<fs::path> inputs)
       lock(this->directory) {
   std::istringstream manifest(read_file(path(manifest_name)).value_or(""));
   for (std::string listed, name; manifest >> listed >> name;)
-    if (stays_inside(name))
+    // Release 0.1.0 listed pictures without a digest, so they may have been edited.
+    if (stays_inside(name) && (listed != any_contents || name.find("pictures/") == name.npos))
       digests[name].insert(listed);
   prune_manifest();
 }
@@ -96,8 +97,10 @@ std::string OutputFolder::listed_digest(const std::string &name) const {
   std::error_code error;
   if (entry == digests.end() || !is_regular_file(symlink_status(path(name), error)))
     return "";
-  const std::string now =
-      entry->second.count(any_contents) ? any_contents : file_digest(path(name));
+  if (entry->second.count(any_contents) > 0)
+    return any_contents;
+  const bool is_by_plotter = entry->second.begin()->rfind(checksum_prefix, 0) == 0;
+  const std::string now = is_by_plotter ? file_checksum(path(name)) : file_digest(path(name));
   return entry->second.count(now) ? now : "";
 }
 
@@ -127,13 +130,18 @@ void OutputFolder::refuse_input(const std::string &name) const {
                             ", which this study reads. Choose another output directory."));
 }
 
+std::string OutputFolder::free_name(const std::string &stem) const {
+  unsigned n = 1;
+  while (is_taken(path(concat(stem, n))))
+    ++n;
+  return concat(stem, n);
+}
+
 void OutputFolder::rename_foreign(const std::string &name) {
   if (!is_taken(path(name)) || is_own(name))
     return;
   refuse_input(name);
-  std::string kept;
-  for (unsigned n = 1; kept.empty() || is_taken(path(kept)); ++n)
-    kept = concat(name, ".kept-", n);
+  const std::string kept = free_name(name + ".kept-");
   rename_file(path(name), path(kept));
   notes.push_back(concat(path(name).string(),
                          " was made or changed by someone else, and is kept as ",
@@ -164,6 +172,23 @@ void OutputFolder::move(const std::string &from, const std::string &to) {
   rename_file(path(from), path(to));
   digests.erase(from);
   remove_empty_parents(from);
+}
+
+void OutputFolder::hand_over(const std::string &from, const std::vector<std::string> &names,
+                             const std::string &to) {
+  std::string manifest;
+  for (const std::string &name : names)
+    manifest += concat(listed_digest(from + name), " ", name, "\n");
+  write_atomically(make_folder(path(to)) / manifest_name, manifest);
+  for (const std::string &name : names) {
+    make_folder(path(to + name).parent_path());
+    if (is_input(from + name)) {
+      write_atomically(path(to + name), read_file(path(from + name)).value_or(""));
+    } else {
+      rename_file(path(from + name), path(to + name));
+      remove(from + name);
+    }
+  }
 }
 
 void OutputFolder::remove(const std::string &name) {

@@ -11,8 +11,8 @@ namespace surflow {
 /// A folder in which surflow replaces and deletes its own files only. Names are relative paths.
 ///
 /// A manifest lists each file before it is made, so that a killed run leaves none unlisted. Text
-/// files are listed with a digest: once edited, they are the user's. A user's file that is in the
-/// way gets a new name, and an input of the study is never touched.
+/// files and pictures are listed with a digest: once edited, they are the user's. A user's file
+/// that is in the way gets a new name, and an input of the study is never touched.
 class OutputFolder {
 public:
   /// Makes the folder and keeps other runs out of it.
@@ -34,6 +34,12 @@ public:
   /// These two take own files.
   void move(const std::string &from, const std::string &to);
   void remove(const std::string &name);
+  /// Moves own files from a subfolder to a new one, which gets its own manifest and is the user's
+  /// from then on. Inputs are copied. Both folders end in '/', unless `from` is "".
+  void hand_over(const std::string &from, const std::vector<std::string> &names,
+                 const std::string &to);
+  /// The stem with the lowest number after it that no file has.
+  std::string free_name(const std::string &stem) const;
   /// Drops files that are gone or edited from the manifest.
   void prune_manifest();
 

@@ -152,13 +152,16 @@ void require_finite(const Json &json, const std::string &place) {
 
 } // namespace
 
-std::string results_json(const RunRecords &records, bool complete) {
+std::string results_json(const RunRecords &records, bool complete, const RunFailures &failures) {
   Json runs = Json::array();
   for (RunRecord record : records) {
     runs.push_back(Writer::write(record));
     require_finite(runs.back(), concat("run ", record.run));
   }
-  const Json all = {{"format", 1}, {"complete", complete}, {"runs", std::move(runs)}};
+  Json all = {{"format", 1}, {"complete", complete}, {"runs", std::move(runs)}};
+  for (const auto &[run, description, sweep, message] : failures)
+    all["failures"].push_back(
+        {{"run", run}, {"description", description}, {"sweep", sweep}, {"message", message}});
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

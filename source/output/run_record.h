@@ -19,6 +19,16 @@ struct RunRecord : RunResult {
 
 using RunRecords = std::vector<RunRecord>;
 
+/// A run that has no result.
+struct RunFailure {
+  std::size_t run = 0;
+  std::string description;
+  std::map<std::string, double> sweep;
+  std::string message;
+};
+
+using RunFailures = std::vector<RunFailure>;
+
 /// The errors, and with them the two norms that the exact solution would make zero.
 std::map<std::string, double> error_measures(const RunResult &result);
 
@@ -26,7 +36,8 @@ std::map<std::string, double> error_measures(const RunResult &result);
 void compute_orders(RunRecords &records);
 
 /// Throws ComputationError if a number is not finite.
-std::string results_json(const RunRecords &records, bool complete);
+std::string results_json(const RunRecords &records, bool complete,
+                         const RunFailures &failures = {});
 /// The inverse of results_json.
 RunRecords parse_results_json(const std::string &text);
 

@@ -3,6 +3,8 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
+#include "older_studies.h"
+#include "study_origin.h"
 #include "vtk_files.h"
 
 #include <algorithm>
@@ -17,11 +19,6 @@ constexpr const char *log_name = "log.txt";
 constexpr const char *parameters_name = "parameters.prm";
 /// Holds the fingerprint of a study until it is finished.
 constexpr const char *unfinished_name = ".surflow-unfinished";
-constexpr const char *previous_folder = "previous/";
-
-bool is_previous(const std::string &name) {
-  return name.rfind(previous_folder, 0) == 0;
-}
 
 std::vector<std::filesystem::path> inputs(const StudyFiles &study) {
   std::vector<std::filesystem::path> all = study.data_files;
@@ -50,8 +47,14 @@ StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inpu
       folder.refuse_input(name);
 
   const std::string study_fingerprint = fingerprint(study);
+  const std::optional<std::string> origin = origin_of(study, folder);
+  std::vector<std::string> moves = keep_other_inputs(study, folder);
   resumed = read_interrupted(study_fingerprint);
-  const bool has_previous = resumed.empty() && clear_older_study();
+  if (resumed.empty())
+    for (std::string &line : shelve_older_study(folder))
+      moves.push_back(std::move(line));
+  if (origin)
+    folder.replace(origin_name, *origin);
 
   std::string parameters = parameters_name;
   while (folder.is_input(parameters) && !folder.is_own(parameters))
@@ -64,9 +67,8 @@ StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inpu
 
   if (parameters != parameters_name)
     print(concat("parameters.prm is your input, so the resolved entries go to ", parameters, "."));
-  if (has_previous)
-    print(concat("Older results stay in ", folder.path(previous_folder).string(),
-                 " until this study is finished."));
+  for (const std::string &line : moves)
+    print(line);
   if (!resumed.empty())
     print(concat("Resuming: ", resumed.size(), " of ", study.n_runs, " runs are finished."));
   check_log();
@@ -93,33 +95,6 @@ RunRecords StudyFolder::read_interrupted(const std::string &fingerprint) const {
   return records;
 }
 
-bool StudyFolder::clear_older_study() {
-  if (folder.is_own(unfinished_name))
-    folder.remove(unfinished_name);
-  // An attempt without any result does not displace what previous/ holds.
-  const bool has_results = folder.is_own(json_name);
-  if (has_results)
-    remove_previous();
-  for (const std::string &name : folder.own_files()) {
-    if (is_previous(name))
-      continue;
-    if (has_results && folder.is_input(name))
-      folder.replace(previous_folder + name, read_file(folder.path(name)).value_or(""));
-    else if (has_results)
-      folder.move(name, previous_folder + name);
-    else if (!folder.is_input(name))
-      folder.remove(name);
-  }
-  folder.prune_manifest();
-  return folder.is_own(concat(previous_folder, json_name));
-}
-
-void StudyFolder::remove_previous() {
-  for (const std::string &name : folder.own_files())
-    if (is_previous(name) && !folder.is_input(name))
-      folder.remove(name);
-}
-
 void StudyFolder::print(const std::string &line) {
   std::cout << line << std::endl;
   try {
@@ -143,14 +118,15 @@ void StudyFolder::prepare_solution(const std::string &name, const std::string &t
   folder.replace(name, text);
 }
 
-void StudyFolder::write_results(const RunRecords &records, bool complete) {
+void StudyFolder::write_results(const RunRecords &records, bool complete,
+                                const RunFailures &failures) {
   const auto put = [&](const char *name, bool is_needed, const std::string &text) {
     if (is_needed)
       folder.replace(name, text);
     else
       folder.vacate(name); // even an edited file of an older study must not pass for a result
   };
-  const std::string json = results_json(records, complete);
+  const std::string json = results_json(records, complete, failures);
   put(csv_name, !records.empty(), results_csv(records));
   for (const Collection &collection : collections) {
     const std::string text = pvd_text(records, collection.solution);
@@ -161,7 +137,7 @@ void StudyFolder::write_results(const RunRecords &records, bool complete) {
 
 void StudyFolder::finish() {
   folder.remove(unfinished_name);
-  remove_previous();
+  remove_shelved_studies(folder);
   folder.prune_manifest();
 }
 

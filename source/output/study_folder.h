@@ -36,15 +36,12 @@ public:
 
   /// Writes a .pvtu file and makes room for its pieces.
   void prepare_solution(const std::string &name, const std::string &text);
-  void write_results(const RunRecords &records, bool complete);
+  void write_results(const RunRecords &records, bool complete, const RunFailures &failures = {});
   /// From now on, the same study is computed afresh.
   void finish();
 
 private:
   RunRecords read_interrupted(const std::string &fingerprint) const;
-  /// Returns whether there were results to keep.
-  bool clear_older_study();
-  void remove_previous();
 
   OutputFolder folder;
   RunRecords resumed;

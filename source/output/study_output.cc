@@ -17,6 +17,14 @@ std::string share(const std::string &text, const Communicator &communicator) {
   return {all.begin(), all.end()};
 }
 
+void write_on_all_ranks(const Communicator &communicator, const std::function<void()> &work) {
+  try {
+    communicator.agree_on_errors(work);
+  } catch (const ComputationError &error) {
+    throw WriteError(error.what());
+  }
+}
+
 } // namespace
 
 struct StudyOutput::State {
@@ -25,12 +33,13 @@ struct StudyOutput::State {
   /// On the root only. The log's sink shares it.
   std::shared_ptr<StudyFolder> folder{};
   RunRecords records{};
+  RunFailures failures{};
   std::vector<RunResult> results{};
   /// By run index, until the run is added.
   std::map<std::size_t, std::map<std::string, std::string>> solutions{};
 
   void on_root(const std::function<void()> &work) const {
-    communicator.agree_on_errors([&] {
+    write_on_all_ranks(communicator, [&] {
       if (!folder)
         return;
       work();
@@ -94,7 +103,7 @@ void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
       share(rank == writers[0] ? pvtu_text(patches, pieces) : "", communicator);
 
   state->on_root([&] { state->folder->prepare_solution(index, text); });
-  communicator.agree_on_errors([&] {
+  write_on_all_ranks(communicator, [&] {
     if (has_cells)
       write_vtu(state->directory / "solution" / piece(rank), patches, linear_cells);
   });
@@ -102,21 +111,35 @@ void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
 }
 
 void StudyOutput::add(std::size_t run_index, const RunResult &result) {
+  const RunRecord added{result, run_index + 1, state->solutions[run_index]};
+  // A number that is not finite is this run's failure, and no WriteError.
+  state->communicator.agree_on_errors([&] { results_json({added}, false); });
   RunRecords records = state->records;
   auto place = std::find_if(records.begin(), records.end(),
                             [&](const RunRecord &record) { return record.run > run_index; });
   if (is_finished(run_index))
     place = records.erase(place);
-  records.insert(place, RunRecord{result, run_index + 1, state->solutions[run_index]});
+  records.insert(place, added);
   compute_orders(records);
-  state->on_root([&] { state->folder->write_results(records, false); });
+  state->on_root([&] { state->folder->write_results(records, false, state->failures); });
   state->keep(std::move(records));
+}
+
+void StudyOutput::add_failure(std::size_t run_index, const std::string &description,
+                              const std::map<std::string, double> &sweep,
+                              const std::string &message) {
+  state->failures.push_back({run_index + 1, description, sweep, message});
+  state->on_root([&] { state->folder->write_results(state->records, false, state->failures); });
 }
 
 void StudyOutput::finish(const Log &log) {
   state->on_root([&] {
-    state->folder->write_results(state->records, true);
-    state->folder->finish();
+    if (state->failures.empty()) {
+      state->folder->write_results(state->records, true);
+      state->folder->finish();
+    } else if (state->records.empty()) {
+      return;
+    }
 
     for (const std::string &line : summary_tables(state->records))
       log.info(line);
@@ -124,6 +147,8 @@ void StudyOutput::finish(const Log &log) {
     for (const RunRecord &record : state->records)
       for (const std::string &warning : record.warnings)
         log.info(concat("Warning in run ", record.run, ": ", warning));
+    for (const RunFailure &failure : state->failures)
+      log.info(concat("No result of run ", failure.run, ": ", failure.description));
     log.info(concat("Results: ", (state->directory / "results.json").string(), " and results.csv"));
     for (const Collection &collection : collections)
       if (!pvd_text(state->records, collection.solution).empty())

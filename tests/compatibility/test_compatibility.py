@@ -181,10 +181,18 @@ class Output(WithTheRelease):
             + ["solution/run-001-surface.pvtu"],
         )
 
+    def test_another_input_of_the_same_name_keeps_the_folder_for_good(self) -> None:
+        folder = self.folder / "output/pictures"
+        (self.folder / "b").mkdir()
+        other = "include ../pictures.prm\nset Problem/Friction = 3\n"
+        (self.folder / "b/pictures.prm").write_text(other)
+        self.call("surflow", "b/pictures.prm", "--set", "Discretization/Method=SFEM")
+        self.assertEqual(contents(folder / "kept-1"), contents(RELEASE / "output/pictures"))
+
     def test_its_parameters_repeat_the_study_in_place(self) -> None:
         self.call("surflow", "output/pictures/parameters.prm")
         self.assert_same_results("output/pictures", "pictures")
-        self.assertEqual(list(self.folder.rglob("*.kept-*")), [])
+        self.assertEqual(list(self.folder.rglob("*kept-*")), [])
 
 
 if __name__ == "__main__":

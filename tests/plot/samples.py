@@ -87,7 +87,7 @@ def run(method="SFEM", formulation="Taylor-Hood", degree=2, refinements=0, **cha
     } | changes
 
 
-def write_results(directory, runs):
+def write_results(directory, runs, **more):
     directory.mkdir(parents=True, exist_ok=True)
     numbered = [run | {"run": n + 1} for n, run in enumerate(runs)]
-    (directory / "results.json").write_text(json.dumps({"format": 1, "runs": numbered}))
+    (directory / "results.json").write_text(json.dumps({"format": 1, "runs": numbered} | more))

@@ -9,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import samples
-from numpy.testing import assert_allclose
+from matplotlib.image import imread
+from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot import cli
 from surflow_plot.arrays import lengths, normalized
 from surflow_plot.flow import landmarks, runs_to_draw
+from surflow_plot.picture_files import store
 from surflow_plot.raster import Camera, rasterize
+from surflow_plot.remarks import warnings_of
 from surflow_plot.results import read_runs
 from surflow_plot.streamlines import arrowheads, streamlines
 from surflow_plot.studies import predicted_unknowns, study_figures
@@ -147,6 +150,61 @@ class Folders(unittest.TestCase):
             self.assertEqual(figure.axes[0].get_xscale(), scale)
             assert_allclose(figure.axes[0].lines[0].get_xdata(), values)
 
+    def test_a_sweep_of_two_constants_has_a_chart_along_each(self):
+        runs = self.runs(
+            samples.run(sweep={"a": a, "b": b}, errors={"velocity_l2": 10 * a + b})
+            for a in (1, 2)
+            for b in (3, 4, 5)
+        )
+        figures = study_figures(runs)
+        expected = {
+            "sweep": ("b", {"a = 1": [13, 14, 15], "a = 2": [23, 24, 25]}),
+            "sweep-a": ("a", {"b = 3": [13, 23], "b = 4": [14, 24], "b = 5": [15, 25]}),
+        }
+        for name, (label, curves) in expected.items():
+            panel = figures[name]().axes[0]
+            self.assertEqual(panel.get_xlabel(), label)
+            self.assertEqual({c.get_label(): list(c.get_ydata()) for c in panel.lines}, curves)
+
+    def test_a_warning_names_its_runs_unless_all_have_it(self):
+        runs = self.runs(samples.run(warnings=texts) for texts in (["A", "B"], ["A"], ["B", "A"]))
+        self.assertEqual(warnings_of(runs), ["Warning: A", "Warning in runs 1, 3: B"])
+
+    def test_warnings_and_failures_stand_below_the_unchanged_picture(self):
+        solution = samples.write_solution(self.folder, samples.piece(samples.sphere, n=4))
+        second = samples.run("TraceFEM", sweep={"a": 2})
+
+        def pictures(warnings, **more):
+            first = samples.run(sweep={"a": 1}, solution=solution, warnings=warnings)
+            samples.write_results(self.folder, [first, second], **more)
+            with contextlib.redirect_stdout(io.StringIO()):
+                self.assertEqual(cli.main([str(self.folder)]), 0)
+            return [imread(self.folder / f"pictures/{name}.png") for name in ("flow", "sweep")]
+
+        plain = pictures([])
+        failures = [{"run": 3, "description": "a = 3"}]
+        remarked = pictures(["The error is 36% at $x_$, which is far too large. " * 4])
+        remarked.append(pictures([], failures=failures)[1])
+        for before, after in zip([*plain, plain[1]], remarked, strict=True):
+            assert_allclose((1 - after[: len(before)]).mean(), (1 - before).mean(), rtol=0.005)
+            band = after[len(before) :]
+            self.assertGreater((band[..., 0] - band[..., 1] > 0.3).sum(), 500)
+            self.assertGreater(band[..., 0].min(), 0.6)  # no legend has slipped into it
+            assert_array_equal(band[:, -10:], 1)
+
+    def test_an_edited_picture_is_kept(self):
+        def stored():
+            return {path.name: path.read_bytes() for path in (self.folder / "pictures").iterdir()}
+
+        # Release 0.1.0 listed its pictures like this, edited or not.
+        (self.folder / ".surflow-manifest").write_text("* pictures/a.png\n")
+        for contents in (b"first", b"second"):
+            store(self.folder, "pictures/a.png", contents)
+        self.assertEqual(stored(), {"a.png": b"second"})
+        (self.folder / "pictures/a.png").write_bytes(b"edited")
+        store(self.folder, "pictures/a.png", b"third")
+        self.assertEqual(stored(), {"a.png": b"third", "a.png.kept-1": b"edited"})
+
     def test_predicted_unknowns(self):
         expected = {
             ("SFEM", "Taylor-Hood"): [3100, 3100],
@@ -182,7 +240,7 @@ class Folders(unittest.TestCase):
         solution = samples.write_solution(self.folder, samples.piece(samples.torus))
         self.runs([samples.run(solution=solution)])
         pictures = self.folder / "pictures"
-        cli.store(self.folder, "pictures/flow.pdf", b"older")
+        store(self.folder, "pictures/flow.pdf", b"older")
         (pictures / "flow.png").write_text("mine")
         program = Path(os.environ["SURFLOW_BUILD"]) / "surflow-plot"
         subprocess.run([program, self.folder], check=True)

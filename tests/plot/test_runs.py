@@ -70,6 +70,16 @@ class Runs(unittest.TestCase):
                 picture = imread(self.folder / name / f"pictures/flow-00{number}.png")
                 self.assertGreater((np.ptp(picture[..., :3], axis=-1) > 0.1).mean(), 0.2)
 
+    def test_a_new_study_deletes_only_unedited_pictures(self) -> None:
+        flags = ["--set=Output/Directory=again", "--set=Discretization/Method=SFEM"]
+        command = [BUILD / "surflow", "case.prm", *flags]
+        subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run([BUILD / "surflow-plot", self.folder / "again"], check=True)
+        edited = self.folder / "again/pictures/flow.png"
+        edited.write_bytes(edited.read_bytes() + b"an arrow")
+        subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        self.assertEqual(list((self.folder / "again").rglob("flow.*")), [edited])
+
     def test_a_damaged_file_is_named(self) -> None:
         whole = (self.folder / "curved/solution/run-001-surface.0.vtu").read_bytes()
         index = self.folder / "damaged.pvtu"

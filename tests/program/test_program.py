@@ -1,5 +1,6 @@
 """The program as a user meets it: exit statuses, messages and files, on one and on two ranks."""
 
+import csv
 import itertools
 import json
 import math
@@ -118,6 +119,44 @@ class Program(unittest.TestCase):
             self.assert_one_error(done, 1, "did not converge")
             if (self.output / "results.json").exists():
                 self.assertEqual(self.results()["runs"], [])
+
+    def test_a_failed_run_does_not_end_a_sweep(self):
+        # What fails at a = 2, with the exit status and the cause.
+        faults = [
+            (["Problem/Force=-y*z*sqrt(x + 2*abs(a - 2)); x*z; 0"], 2, "Problem/Force"),
+            (["Surface/Level set=x^2 + y^2 + z^2 + 1 - 2*abs(a - 2)"], 2, "Surface/Level set"),
+            (["Solver/Tolerance=a == 2 ? 1e-14 : 0.1", "Solver/Maximum iterations=9"], 1, "conv"),
+        ]
+        sweep = ["Definitions=a = 1", "Sweep=a: 1, 2, 3", "Discretization/Mesh size=0.5"]
+        for launcher, (overrides, status, cause) in itertools.product(LAUNCHERS, faults):
+            with self.subTest(cause=cause, launcher=launcher):
+                done = self.surflow(sweep + overrides, launcher)
+                self.assert_one_error(done, status, "a = 2). 1 of 3 runs failed.")
+                self.assertIn(cause, done.stderr)
+                results = self.results()
+                self.assertEqual([run["sweep"]["a"] for run in results["runs"]], [1, 3])
+                self.assertEqual([run["sweep"] for run in results["failures"]], [{"a": 2}])
+                self.assertFalse(results["complete"])
+        done = self.surflow(sweep + faults[1][0], arguments=["case.prm", "--check"])
+        self.assert_one_error(done, 2, "The sweep was at a = 2.")
+
+    def test_a_mesh_that_failed_one_run_fails_the_next(self):
+        study = [TORUS, TRACE, "Discretization/Mesh size=2", "Discretization/Degree=2, 3"]
+        self.assert_one_error(self.surflow(study), 2, "2 of 2 runs failed")
+        self.assertEqual((self.output / "log.txt").read_text().count("works."), 2)
+
+    def test_a_sweep_runs_every_combination(self):
+        study = ["Definitions=a = 1; b = 1", "Sweep=b: 1, 3; a: 2, 1", "Problem/Friction=a"]
+        done = self.surflow([*study, "Problem/Force=-b*y; b*x; 0"])
+        self.assertEqual(done.returncode, 0, done.stderr)
+        with open(self.output / "results.csv", newline="") as file:
+            rows = list(csv.DictReader(file))
+        swept = [(float(row["sweep_b"]), float(row["sweep_a"])) for row in rows]
+        self.assertEqual(swept, [(1, 2), (1, 1), (3, 2), (3, 1)])
+        for row, (b, a) in zip(rows, swept, strict=True):
+            # Only friction resists a rotation.
+            exact = b / a * math.sqrt(8 * math.pi / 3)
+            self.assertAlmostEqual(float(row["norm_velocity_l2"]) / exact, 1, delta=1e-3)
 
     def test_check_solves_and_writes_nothing(self):
         done = self.surflow(arguments=["case.prm", "--check"])

@@ -17,7 +17,7 @@ public:
   explicit Log(Sink sink = {}) : sink(std::move(sink)) {}
 
   void info(const std::string &line) const;
-  /// Prints the line only if nothing was printed for some seconds: a sign of life in long steps.
+  /// Prints the line only if nothing was printed for two seconds: a sign of life in long steps.
   void progress(const std::string &line) const;
   /// Prints the warning and keeps it for the results.
   void warn(const std::string &text);

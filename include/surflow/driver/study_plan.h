@@ -2,6 +2,7 @@
 
 #include <surflow/driver/meshed_surface.h>
 
+#include <exception>
 #include <memory>
 #include <vector>
 
@@ -11,9 +12,12 @@ namespace surflow {
 struct PlannedCase {
   Case settings;
   std::shared_ptr<MeshedSurface> meshes;
+  /// Set instead of the meshes if this value of a sweep gives no surface that can be meshed.
+  std::exception_ptr failure{};
 };
 
-/// Finds every surface and refuses what cannot run, before anything is solved. Collective.
+/// Finds every surface and refuses what cannot run, before anything is solved. A sweep goes on if
+/// some of its surfaces are sound. Collective.
 std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log);
 
 /// Plans the study, tries its formulas on the surface, and prints the size of each run.

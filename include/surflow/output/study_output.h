@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
+#include <surflow/base/errors.h>
 #include <surflow/base/log.h>
 #include <surflow/base/patches.h>
 #include <surflow/output/run_result.h>
@@ -22,14 +23,23 @@ struct StudyFiles {
   std::size_t n_runs = 0;
   /// Changes with the surfaces, whose data may lie in files that only an image header names.
   std::string surface_signature;
+  /// The entries before the overrides of the command line.
+  std::string unchanged_parameters{};
+};
+
+/// A file of the output could not be written.
+class WriteError : public ComputationError {
+public:
+  using ComputationError::ComputationError;
 };
 
 /// The output folder of a study. Runs have indices from 0; files and tables number them from 1.
 ///
-/// The constructor, write_patches, add and finish are collective and throw on all ranks or none.
+/// The constructor, write_patches, add, add_failure and finish are collective and throw on all
+/// ranks or none.
 class StudyOutput {
 public:
-  /// Takes up an interrupted study, or else moves older results to previous/. Throws InputError
+  /// Takes up an interrupted study, or else moves older results aside. Throws InputError
   /// if the folder cannot be written.
   StudyOutput(const StudyFiles &files, const Communicator &communicator);
   StudyOutput(const StudyOutput &) = delete;
@@ -47,7 +57,11 @@ public:
                      bool linear_cells = false);
   /// Fills in the orders. Throws ComputationError if a number is not finite.
   void add(std::size_t run_index, const RunResult &result);
-  /// Marks the study as finished, deletes previous/ and prints the tables.
+  /// Records why a run has no result.
+  void add_failure(std::size_t run_index, const std::string &description,
+                   const std::map<std::string, double> &sweep, const std::string &message);
+  /// Prints the tables. Unless a run failed, marks the study as finished and deletes the older
+  /// ones.
   void finish(const Log &log);
 
   /// The finished runs, by index.

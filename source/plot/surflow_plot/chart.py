@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .results import Run, grouped
+from .style import legend_place
 
 # Told apart also with the common kinds of colour blindness.
 COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
@@ -79,7 +80,8 @@ class Chart:
         self.figure.text(0.5, 1 - 0.1 / height, self.title, ha="center", va="top")
         if entries:
             columns = math.ceil(len(entries) / rows)
-            self.figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=columns)
+            place = legend_place(self.figure, 0.5)
+            self.figure.legend(entries.values(), entries.keys(), ncol=columns, **place)
         return self.figure
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import itertools
 import multiprocessing
 import os
 import sys
@@ -14,40 +13,23 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from .flow import flow_figure, runs_to_draw
-from .results import InputError, read_runs
+from .picture_files import store
+from .remarks import add_remarks, warnings_of
+from .results import InputError, read_failures, read_runs
 from .studies import study_figures
 from .style import use_style
 
 MAX_PROCESSES = 4
 
 
-def encode(make_figure: Callable[[], Figure]) -> dict[str, bytes]:
+def encode(make_figure: Callable[[], Figure], remarks: list[str]) -> dict[str, bytes]:
     """The contents of the files, by format. The same results give the same bytes."""
     figure = make_figure()
+    box = add_remarks(figure, remarks)
     png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.savefig(png, format="png", bbox_inches=box, pil_kwargs={"compress_level": 3})
+    figure.savefig(pdf, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
     return {"png": png.getvalue(), "pdf": pdf.getvalue()}
-
-
-def store(directory: Path, name: str, contents: bytes) -> None:
-    """Lists the file in surflow's manifest, so that it goes when these results go."""
-    path, entry = directory / name, f"* {name}\n"
-    path.parent.mkdir(exist_ok=True)
-    with open(directory / ".surflow-manifest", "a+", errors="replace") as manifest:
-        manifest.seek(0)
-        if entry not in list(manifest):
-            if os.path.lexists(path):
-                names = (Path(f"{path}.kept-{n}") for n in itertools.count(1))
-                kept = path.rename(next(free for free in names if not os.path.lexists(free)))
-                print(f"{path} was made by someone else, and is kept as {kept}.")
-            manifest.write(entry)
-    scratch = path.with_name(".surflow-scratch")
-    try:
-        scratch.write_bytes(contents)
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def draw(directory: Path) -> None:
@@ -57,7 +39,10 @@ def draw(directory: Path) -> None:
         "flow" if len(flows) == 1 else f"flow-{run.number:03}": partial(flow_figure, directory, run)
         for run in flows
     }
-    figures |= study_figures(runs)
+    charts = study_figures(runs)
+    figures |= charts
+    remarks = [warnings_of([run]) for run in flows]
+    remarks += len(charts) * [read_failures(directory) + warnings_of(runs)]
     if not figures:
         print("No pictures: they need solution files, or several runs to compare.")
         return
@@ -65,7 +50,8 @@ def draw(directory: Path) -> None:
     use_style()
     n_processes = min(len(figures), len(os.sched_getaffinity(0)), MAX_PROCESSES)
     with ProcessPoolExecutor(n_processes, multiprocessing.get_context("fork")) as pool:
-        for name, files in zip(figures, pool.map(encode, figures.values()), strict=True):
+        encoded = pool.map(encode, figures.values(), remarks)
+        for name, files in zip(figures, encoded, strict=True):
             for extension, contents in files.items():
                 store(directory, f"pictures/{name}.{extension}", contents)
     print(f"Pictures, as PNG and PDF, in {directory / 'pictures'}: {', '.join(figures)}")

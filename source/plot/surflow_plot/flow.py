@@ -14,7 +14,7 @@ from .raster import Camera, Raster, rasterize
 from .results import Run, grouped
 from .shading import COLORS, shade
 from .streamlines import Streamline, arrowheads, streamlines
-from .style import DPI
+from .style import DPI, legend_place
 from .surface import triangulate
 from .view import choose_view
 from .vtu import read_pieces
@@ -113,7 +113,7 @@ def flow_figure(directory: Path, run: Run) -> Figure:
             axes.plot(points[:, 0], points[:, 1], marker, label=label, **style)
     middle = (size[0] - 320) / 2 / size[0]
     if axes.lines:
-        figure.legend(loc="lower center", bbox_to_anchor=(middle, 0), ncol=2, handletextpad=0)
+        figure.legend(ncol=2, handletextpad=0, **legend_place(figure, middle))
     title = filter(None, [run.scheme, f"$k$ = {run.degree}", run.sweep_label])
     figure.text(middle, 1 - 75 / size[1], ", ".join(title), ha="center")
 

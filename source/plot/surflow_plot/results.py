@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,6 +34,10 @@ class Run:
     def scheme(self) -> str:
         return f"{self.method}, {self.formulation}"
 
+    def without_swept(self, name: str) -> "Run":
+        """With labels that leave this constant out. Its value stays among the entries."""
+        return replace(self, sweep=tuple(pair for pair in self.sweep if pair[0] != name))
+
     @property
     def sweep_label(self) -> str:
         return ", ".join(f"{name} = {value:.6g}" for name, value in self.sweep)
@@ -63,6 +67,12 @@ def read_runs(directory: Path) -> list[Run]:
         ) from error
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} does not hold surflow's results. Run surflow again.") from error
+
+
+def read_failures(directory: Path) -> list[str]:
+    """A line for each run that has no result, from a file that read_runs has accepted."""
+    failures = json.loads((directory / "results.json").read_bytes()).get("failures", [])
+    return [f"Run {failure['run']} failed: {failure['description']}" for failure in failures]
 
 
 def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:

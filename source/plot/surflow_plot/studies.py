@@ -1,5 +1,6 @@
 """The charts of a study: convergence, efficiency, sweeps and counts."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,8 @@ from matplotlib.figure import Figure
 from .arrays import Array
 from .chart import Chart, curve
 from .results import Run, grouped
+
+MAX_CURVES = 16
 
 
 @dataclass(frozen=True)
@@ -108,11 +111,11 @@ def spans_decades(values: list[float]) -> bool:
     return bool(values) and min(values) > 0 and max(values) >= 100 * min(values)
 
 
-def sweep_figure(runs: list[Run]) -> Figure:
+def sweep_figure(runs: list[Run], name: str) -> Figure:
+    """Along one constant, with a curve for each combination of the others."""
     quantities = swept_quantities(runs)
-    name = runs[0].sweep[0][0]
-    swept = [run.sweep[0][1] for run in runs]
-    chart = Chart(runs, {"sweep"}, len(quantities))
+    swept = [run.get(f"sweep/{name}") for run in runs]
+    chart = Chart([run.without_swept(name) for run in runs], set(), len(quantities))
     for panel, (path, label) in zip(chart.panels, quantities.items(), strict=True):
         panel.set(xlabel=name, ylabel=label)
         nonzero = [value for value in swept if value != 0]
@@ -124,6 +127,17 @@ def sweep_figure(runs: list[Run]) -> Figure:
             panel.set_yscale("log")
         chart.plot(panel, f"sweep/{name}", path)
     return chart.finish()
+
+
+def sweep_figures(runs: list[Run]) -> dict[str, Callable[[], Figure]]:
+    """`sweep` runs along the constant with the most values, and `sweep-NAME` along another."""
+    combinations = {run.sweep for run in runs}
+    n_values = Counter(name for name, _ in sorted({pair for c in combinations for pair in c}))
+    figures: dict[str, Callable[[], Figure]] = {}
+    for name, n in n_values.most_common():
+        if n > 1 and (not figures or len(combinations) <= MAX_CURVES * n):
+            figures[f"sweep-{name}" if figures else "sweep"] = partial(sweep_figure, runs, name)
+    return figures
 
 
 def predicted_unknowns(run: Run, total: bool) -> int:
@@ -167,8 +181,7 @@ def study_figures(runs: list[Run]) -> dict[str, Callable[[], Figure]]:
             figures[name] = partial(convergence_figure, group)
     if len(grouped(measured, lambda run: (run.scheme, run.degree, run.refinements))) > 1:
         figures["efficiency"] = partial(efficiency_figure, measured)
-    if len(grouped(runs, lambda run: run.sweep)) > 1:
-        figures["sweep"] = partial(sweep_figure, runs)
+    figures |= sweep_figures(runs)
     if len(grouped(counted, lambda run: run.degree)) > 1:
         figures["unknowns"] = partial(unknowns_figure, counted)
     return figures

@@ -1,8 +1,16 @@
 """The look that all pictures share."""
 
+from typing import Any
+
 import matplotlib
+from matplotlib.figure import Figure
 
 DPI = 300
+
+
+def legend_place(figure: Figure, x: float) -> dict[str, Any]:
+    """At the figure's lower edge, also when remarks are added below that."""
+    return {"loc": "lower center", "bbox_to_anchor": (x, 0), "bbox_transform": figure.transFigure}
 
 
 def use_style() -> None:

@@ -266,11 +266,11 @@ TEST_F(ParallelOutput, AFullDiskIsAComputationErrorAndLosesNoRun) {
   if (world.rank() + 1 == world.size())
     setrlimit(RLIMIT_FSIZE, &small);
   EXPECT_THAT([&] { output.write_patches(1, "surface", annulus_patches(Shape::hexahedron, 9)); },
-              ThrowsMessage<ComputationError>(HasSubstr(".vtu: File too large.")));
+              ThrowsMessage<WriteError>(HasSubstr(".vtu: File too large.")));
   EXPECT_FALSE(exists(folder / concat("solution/run-002-surface.", world.size() - 1, ".vtu")));
   setrlimit(RLIMIT_FSIZE, &small);
   EXPECT_THAT([&] { output.add(1, solved(1)); },
-              ThrowsMessage<ComputationError>(HasSubstr("results.json")));
+              ThrowsMessage<WriteError>(HasSubstr("results.json")));
   setrlimit(RLIMIT_FSIZE, &usual);
   EXPECT_EQ(parse_results_json(text("results.json")).size(), 1);
 }
@@ -303,6 +303,63 @@ TEST_F(Output, FailedRunsShowNoOlderNumbersAndDestroyNone) {
   EXPECT_THAT(listing(), ElementsAre("log.txt", "parameters.prm", "results.csv", "results.json",
                                      "solution", "solution.pvd", "solution/run-001-surface.0.vtu",
                                      "solution/run-001-surface.pvtu"));
+}
+
+TEST_F(Output, InterruptionsNeverDisplaceAFinishedStudy) {
+  run(2);
+  const std::string finished = text("results.json");
+  for (unsigned attempt = 0; attempt < 3; ++attempt) {
+    study.resolved_parameters += "# changed\n";
+    run(1);
+    EXPECT_EQ(text("previous/results.json"), finished);
+  }
+  EXPECT_EQ(read_back("previous/solution/run-002-surface.pvtu").GetNumberOfCells(), 1);
+  EXPECT_EQ(parse_results_json(text("interrupted/results.json")).size(), 1);
+  EXPECT_EQ(run(2), 1);
+  EXPECT_FALSE(exists(folder / "previous") || exists(folder / "interrupted"));
+}
+
+TEST_F(Output, AStudyWithAFailedRunIsNotFinished) {
+  run(2);
+  const std::string finished = text("results.json");
+  {
+    StudyOutput output(study, world);
+    output.add_failure(0, "d = 7", {{"d", 7}}, "No convergence.");
+    output.add(1, solved(1));
+    output.finish(Log([&](const std::string &line) { printed += line + '\n'; }));
+  }
+  EXPECT_THAT(printed, HasSubstr("No result of run 1: d = 7"));
+  EXPECT_THAT(text("results.json"), ContainsRegex("\"complete\": false.*failures.*No convergence"));
+  EXPECT_EQ(text("previous/results.json"), finished);
+  EXPECT_EQ(run(2), 1);
+  EXPECT_THAT(text("results.json"), Not(HasSubstr("failures")));
+}
+
+TEST_F(Output, KeepsTheResultsOfOtherInputsForGood) {
+  const auto run_input = [&](const std::string &name, unsigned n_runs) {
+    study.parameter_files = {folder / name / "input.prm"};
+    study.resolved_parameters = concat("# ", name, n_runs);
+    run(n_runs);
+  };
+  run_input("a", 2);
+  run_input("a", 1);
+  run_input("b", 2);
+  run_input("b/../b", 2);
+  run_input("a", 2);
+  run_input("a", 2);
+  EXPECT_EQ(text("kept-1/parameters.prm"), "# a2");
+  EXPECT_EQ(text("kept-2/parameters.prm"), "# a1");
+  EXPECT_EQ(text("kept-3/parameters.prm"), "# b/../b2");
+  EXPECT_FALSE(exists(folder / "kept-4"));
+  EXPECT_EQ(read_back("kept-3/solution/run-002-surface.pvtu").GetNumberOfCells(), 1);
+}
+
+TEST_F(Output, ItsOwnParametersStandForTheirInput) {
+  for (const char *input : {"a.prm", "parameters.prm", "a.prm"}) {
+    study.parameter_files = {folder / input};
+    run(2);
+  }
+  EXPECT_FALSE(exists(folder / "kept-1"));
 }
 
 TEST_F(Output, KeepsFilesThatItDidNotWrite) {

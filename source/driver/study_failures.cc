@@ -1,0 +1,52 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/driver/study_failures.h>
+#include <surflow/output/study_output.h>
+
+namespace surflow {
+
+std::exception_ptr failure_of(const std::function<void()> &work) {
+  try {
+    work();
+  } catch (const WriteError &) {
+    throw;
+  } catch (const InputError &) {
+    return std::current_exception();
+  } catch (const ComputationError &) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
+
+void rethrow_with(const std::exception_ptr &error, const std::string &line) {
+  const std::string more = line.empty() ? "" : "\n" + line;
+  try {
+    std::rethrow_exception(error);
+  } catch (const InputError &fault) {
+    throw InputError(fault.entry, fault.what() + more);
+  } catch (const ComputationError &fault) {
+    throw ComputationError(fault.what() + more);
+  }
+}
+
+void StudyFailures::add(std::size_t run_index, const std::string &description,
+                        const std::exception_ptr &error) {
+  if (!first)
+    first = error;
+  runs.push_back(concat("run ", run_index + 1, " (", description, ")"));
+}
+
+void StudyFailures::throw_if_any() const {
+  constexpr std::size_t max_named = 4;
+  if (!first)
+    return;
+  if (n_runs == 1)
+    std::rethrow_exception(first);
+  std::string text =
+      concat("This was ", runs[0], ". ", runs.size(), " of ", n_runs, " runs failed");
+  for (std::size_t i = 1; i < runs.size() && i < max_named; ++i)
+    text += concat(i == 1 ? ", also " : ", ", runs[i]);
+  rethrow_with(first, text + (runs.size() > 1 ? ". log.txt has each cause." : "."));
+}
+
+} // namespace surflow
