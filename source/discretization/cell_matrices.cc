@@ -50,7 +50,8 @@ public:
     for (unsigned i = 0; i < form.stabilizations.size(); ++i)
       if (const Form::StabilizationTerm &term = form.form.stabilization[i];
           !symmetric || term.test <= term.trial)
-        add_stabilization(batch, *form.stabilizations[i], term);
+        add_stabilization(batch, *form.stabilizations[i].integral,
+                          form.stabilizations[i].weights[batch], term);
   }
 
   const CellMatrix &of_lane(unsigned lane) const { return matrices[lane]; }
@@ -98,7 +99,7 @@ private:
       matrices[group.cell[0] % lanes](row, column) += sum_of_lanes(sums);
   }
 
-  void add_stabilization(unsigned batch, const Stabilization<double> &stabilization,
+  void add_stabilization(unsigned batch, const Stabilization<double> &stabilization, Pack weight,
                          const Form::StabilizationTerm &term) {
     const Space &space = form.test.space(term.test);
     const unsigned n = space.nodes_per_cell;
@@ -112,7 +113,7 @@ private:
         for (unsigned lane = 0; lane < lanes; ++lane)
           for (unsigned i = 0; i < (halved ? j + 1 : n); ++i)
             matrices[lane](first_row + i, first_column + j) +=
-                term.weight * triangle[packed_index(std::max(i, j), std::min(i, j))][lane];
+                weight[lane] * triangle[packed_index(std::max(i, j), std::min(i, j))][lane];
     }
   }
 

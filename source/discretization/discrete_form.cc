@@ -4,11 +4,11 @@ namespace surflow {
 
 namespace {
 
-/// The weight with which the stabilisation couples two fields.
-double weight_between(const Form &form, unsigned test, unsigned trial) {
+/// The weight with which the stabilisation couples two fields on a cell of size h.
+double weight_between(const Form &form, unsigned test, unsigned trial, double h) {
   double weight = 0;
   for (const Form::StabilizationTerm &term : form.stabilization)
-    weight += term.test == test && term.trial == trial ? term.weight : 0;
+    weight += term.test == test && term.trial == trial ? term.weight(h) : 0;
   return weight;
 }
 
@@ -22,12 +22,13 @@ PlacedForm::PlacedForm(const Discretization &discretization, Form weak_form, con
           "a kernel for as many components as the form's fields have");
   require(!form.is_symmetric || form.trial == form.test,
           "the same trial and test fields in a symmetric form");
+  const double h = discretization.mesh_size();
   for (const Form::StabilizationTerm &term : form.stabilization) {
     require(term.trial < trial.size() && term.test < test.size() &&
                 form.trial[term.trial] == form.test[term.test],
             "stabilisation between fields of one element");
-    require(!form.is_symmetric || weight_between(form, term.test, term.trial) ==
-                                      weight_between(form, term.trial, term.test),
+    require(!form.is_symmetric || weight_between(form, term.test, term.trial, h) ==
+                                      weight_between(form, term.trial, term.test, h),
             "symmetric stabilisation in a symmetric form");
   }
 }
@@ -38,8 +39,12 @@ DiscreteForm<Number>::DiscreteForm(const Discretization &discretization, Form we
     : PlacedForm(discretization, std::move(weak_form), rule),
       quadrature(discretization.quadrature<Number>(rule, form.all_geometry())) {
   if (discretization.is_unfitted())
-    for (const Form::StabilizationTerm &term : form.stabilization)
-      stabilizations.push_back(discretization.stabilization<Number>(form.trial[term.trial].degree));
+    for (const Form::StabilizationTerm &term : form.stabilization) {
+      WeightedStabilization &added = stabilizations.emplace_back();
+      added.integral = discretization.stabilization<Number>(form.trial[term.trial].degree);
+      for (unsigned batch = 0; batch < test.mesh.n_batches(); ++batch)
+        added.weights.push_back(convert<Number>(test.mesh.of_sizes(batch, term.weight)));
+    }
 
   if (std::all_of(form.coefficients.begin(), form.coefficients.end(),
                   [](const Coefficient &coefficient) { return coefficient.constant(); })) {
@@ -85,8 +90,9 @@ void DiscreteForm<Number>::add_on_batch(unsigned batch, const PackOf<Number> *u,
     const Form::StabilizationTerm &term = form.stabilization[i];
     const Space &space = trial.space(term.trial);
     for (unsigned first = 0; first < space.unknowns_per_cell; first += space.nodes_per_cell)
-      stabilizations[i]->add(batch, term.weight, u + trial.start(term.trial) + first,
-                             result + test.start(term.test) + first);
+      stabilizations[i].integral->add(batch, stabilizations[i].weights[batch],
+                                      u + trial.start(term.trial) + first,
+                                      result + test.start(term.test) + first);
   }
 }
 

@@ -15,6 +15,7 @@ public:
 
   void select(unsigned cell) {
     group = cells->select(cell);
+    size_of_cell = placed.test.mesh.size_of(cell);
     coefficients = {form.coefficients, group};
     bases.clear();
     stabilizations.clear();
@@ -80,8 +81,9 @@ private:
       stabilizations[space.degree] = cells->stabilization(space.degree);
     const std::vector<double> &matrix = stabilizations[space.degree];
     const std::size_t n = space.nodes_per_cell;
+    const double weight = term.weight(size_of_cell);
     for (std::size_t j = 0; j < space.unknowns_per_cell && !matrix.empty(); ++j)
-      if (const double factor = term.weight * u[placed.trial.start(term.trial) + j]; factor != 0)
+      if (const double factor = weight * u[placed.trial.start(term.trial) + j]; factor != 0)
         for (std::size_t i = 0; i < n; ++i)
           result[placed.test.start(term.test) + j / n * n + i] += factor * matrix[j % n * n + i];
   }
@@ -90,6 +92,7 @@ private:
   const Form &form;
   std::unique_ptr<MappedCells> cells;
   PointGroup group;
+  double size_of_cell = 0;
   CoefficientValues<double> coefficients;
   /// By degree.
   std::map<unsigned, std::vector<Jet>> bases;

@@ -124,6 +124,8 @@ template void Space::scatter(unsigned, Pack *, Vector &) const;
 
 template VectorOf<float> Space::make_vector() const;
 template bool Space::holds(const VectorOf<float> &) const;
+template void Space::gather_plain(unsigned, const VectorOf<float> &, PackOf<float> *) const;
+template void Space::scatter_plain(unsigned, const PackOf<float> *, VectorOf<float> &) const;
 template void Space::gather(unsigned, const VectorOf<float> &, PackOf<float> *) const;
 template void Space::scatter(unsigned, PackOf<float> *, VectorOf<float> &) const;
 

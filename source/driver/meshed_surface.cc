@@ -51,7 +51,7 @@ RunResult::Mesh MeshedSurface::describe(const Scheme &scheme, MeshSize size) {
     return {mesh.n_global_cells(), mesh.longest_edge(), mesh.longest_edge()};
   }
   const CutMesh &mesh = *cubes(scheme, size);
-  return {mesh.n_global_cells(), mesh.h, CutStatistics(mesh).surface_mesh_size};
+  return {mesh.n_global_cells(), mesh.longest_edge(), CutStatistics(mesh).surface_mesh_size};
 }
 
 std::unique_ptr<Discretization> MeshedSurface::discretize(const Scheme &scheme, MeshSize size,

@@ -53,7 +53,7 @@ KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) 
           solver.max_iterations};
 }
 
-bool FlowContext::factors_laplacian(unsigned degree, double rho) const {
+bool FlowContext::factors_laplacian(unsigned degree, const CellWeight &rho) const {
   if (solver.type != SolverType::automatic)
     return is_direct();
   if (!discretization.is_unfitted() || !weights.defeats_multigrid(rho))
@@ -64,7 +64,8 @@ bool FlowContext::factors_laplacian(unsigned degree, double rho) const {
          solver.memory_limit.value_or(0) / 2;
 }
 
-LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift, double rho) const {
+LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift,
+                                               const CellWeight &rho) const {
   const Form form = laplace_form(degree, shift, rho);
   return factors_laplacian(degree, rho) ? factor(form) : multigrid_cycle(discretization, form);
 }

@@ -72,7 +72,7 @@ NodalField reconstruct_pressure(const FlowContext &context, const NodalField &st
         terms::flux(point.frame().project(point.vector_coefficient(0)), *xi);
       });
   // Weak stabilisation does not damp the quadrature error, so then the rule follows ψ's degree.
-  const double rho = context.weights.reconstructed_pressure();
+  const CellWeight rho = context.weights.reconstructed_pressure();
   const bool weak = discretization.is_unfitted() && context.weights.defeats_multigrid(rho);
   const unsigned rule_degree = weak ? k + 1 : k;
   BlockVector load = context.load({{scalar_element(k + 1)},

@@ -5,7 +5,7 @@ namespace surflow {
 
 namespace {
 
-Form stabilized_form(unsigned degree, const Kernel &kernel, double rho) {
+Form stabilized_form(unsigned degree, const Kernel &kernel, const CellWeight &rho) {
   Form form{{scalar_element(degree)}, {scalar_element(degree)}, 0, kernel};
   form.stabilization = {{0, 0, rho}};
   form.is_symmetric = true;
@@ -14,7 +14,7 @@ Form stabilized_form(unsigned degree, const Kernel &kernel, double rho) {
 
 } // namespace
 
-Form mass_form(unsigned degree, double rho) {
+Form mass_form(unsigned degree, const CellWeight &rho) {
   const Kernel kernel = pointwise<1, 1>(
       [](const auto &point, const auto *u, auto *v) { terms::mass(point.pack(1), *u, *v); });
   Form form = stabilized_form(degree, kernel, rho);
@@ -22,7 +22,7 @@ Form mass_form(unsigned degree, double rho) {
   return form;
 }
 
-Form laplace_form(unsigned degree, double shift, double rho) {
+Form laplace_form(unsigned degree, double shift, const CellWeight &rho) {
   const Kernel kernel = pointwise<1, 1>([shift](const auto &point, const auto *u, auto *v) {
     terms::diffusion(point.pack(1), *u, *v);
     terms::mass(point.pack(shift), *u, *v);

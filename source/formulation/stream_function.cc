@@ -108,22 +108,22 @@ public:
           needs::position | needs::frame | needs::better_normal | needs::gauss_curvature);
     Flow result{reconstruct_velocity(context, psi), reconstruct_pressure(context, psi, force), psi,
                 NodalField(space, std::move(solution.block(1)))};
-    if (context.discretization.is_unfitted())
-      result.weights = {{"stream_function_stabilization", rho},
-                        {"velocity_stabilization", context.weights.reconstructed_velocity()},
-                        {"pressure_stabilization", context.weights.reconstructed_pressure()}};
+    if (const double h = context.discretization.mesh_size(); context.discretization.is_unfitted())
+      result.weights = {{"stream_function_stabilization", rho(h)},
+                        {"velocity_stabilization", context.weights.reconstructed_velocity()(h)},
+                        {"pressure_stabilization", context.weights.reconstructed_pressure()(h)}};
     return result;
   }
 
 private:
   /// The weight of s beside β mass.
-  double mass_stabilization() const {
-    return (beta - weak_beta) * rho * std::pow(context.discretization.mesh_size(), 2);
+  CellWeight mass_stabilization() const {
+    return [weight = (beta - weak_beta) * rho](double h) { return weight(h) * h * h; };
   }
 
   unsigned degree;
   Element element;
-  double rho;
+  CellWeight rho;
   double beta;
   double unit;
   double sigma;

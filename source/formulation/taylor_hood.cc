@@ -107,8 +107,9 @@ public:
     result.weights["penalty"] =
         two_mu * context.weights.penalty(broadcast(discretization.mesh_size()))[0];
     if (discretization.is_unfitted()) {
-      result.weights["velocity_stabilization"] = two_mu * context.weights.velocity();
-      result.weights["pressure_stabilization"] = context.weights.pressure() / two_mu;
+      const double h = discretization.mesh_size();
+      result.weights["velocity_stabilization"] = two_mu * context.weights.velocity()(h);
+      result.weights["pressure_stabilization"] = context.weights.pressure()(h) / two_mu;
     }
     return result;
   }
@@ -136,7 +137,7 @@ private:
     LinearMap<Vector> laplace_inverse;
     if (gamma * area_unit() > 5)
       laplace_inverse = multigrid_cycle(
-          discretization, laplace_form(k - 1, 0.1 / area_unit(), 1 / discretization.mesh_size()));
+          discretization, laplace_form(k - 1, 0.1 / area_unit(), [](double h) { return 1 / h; }));
 
     return [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa),
             darcy = Vector()](Vector &out, const Vector &in) mutable {

@@ -6,8 +6,8 @@ namespace surflow {
 
 Weights::Weights(const DiscretizationSettings &settings, const Discretization &discretization,
                  double relative_friction)
-    : settings(settings), size(discretization.surface.size()), h(discretization.mesh_size()),
-      relative_friction(relative_friction) {}
+    : settings(settings), size(discretization.surface.size()),
+      longest_edge(discretization.mesh_size()), relative_friction(relative_friction) {}
 
 Pack Weights::penalty(Pack cell_size) const {
   // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
@@ -20,36 +20,39 @@ Pack Weights::penalty(Pack cell_size) const {
   return eta;
 }
 
-double Weights::velocity() const {
-  return in_unit_size(settings.velocity_stabilization, -1) / size * friction_gain();
+CellWeight Weights::velocity() const {
+  return [rho = 1 / size * in_unit_size(settings.velocity_stabilization, -1),
+          gain = friction_gain()](double h) { return rho(h) * gain(h); };
 }
 
-double Weights::pressure() const {
-  return in_unit_size(settings.pressure_stabilization, 1) * size / friction_gain();
+CellWeight Weights::pressure() const {
+  return [rho = size * in_unit_size(settings.pressure_stabilization, 1),
+          gain = friction_gain()](double h) { return rho(h) / gain(h); };
 }
 
-double Weights::reconstructed_velocity() const {
-  return in_unit_size(settings.velocity_stabilization, 1) * size;
+CellWeight Weights::reconstructed_velocity() const {
+  return size * in_unit_size(settings.velocity_stabilization, 1);
 }
 
-double Weights::stream_function() const {
-  return in_unit_size(settings.stream_function_stabilization, -1) / size;
+CellWeight Weights::stream_function() const {
+  return 1 / size * in_unit_size(settings.stream_function_stabilization, -1);
 }
 
-double Weights::reconstructed_pressure() const {
-  return in_unit_size(settings.pressure_stabilization, -1) / size;
+CellWeight Weights::reconstructed_pressure() const {
+  return 1 / size * in_unit_size(settings.pressure_stabilization, -1);
 }
 
-bool Weights::defeats_multigrid(double rho) const {
-  return rho * h < 0.1;
+bool Weights::defeats_multigrid(const CellWeight &rho) const {
+  return rho(longest_edge) * longest_edge < 0.1;
 }
 
-double Weights::in_unit_size(const StabilizationSettings &weight, double default_power) const {
-  return weight.factor * std::pow(h / size, weight.power.value_or(default_power));
+CellWeight Weights::in_unit_size(const StabilizationSettings &weight, double default_power) const {
+  return [factor = weight.factor, power = weight.power.value_or(default_power),
+          unit = size](double h) { return factor * std::pow(h / unit, power); };
 }
 
-double Weights::friction_gain() const {
-  return std::max(1.0, relative_friction * h * h);
+CellWeight Weights::friction_gain() const {
+  return [gamma = relative_friction](double h) { return std::max(1.0, gamma * h * h); };
 }
 
 } // namespace surflow

@@ -1,16 +1,20 @@
 // An entry of the global matrix is the sum over the cells around the smallest entity that holds
 // both its unknowns. So each vertex, edge and face sums a block of entries, and hands it back.
+// What comes through hanging nodes is added to that.
 
 #include "cell_blocks.h"
 
 #include <surflow/discretization/cell_matrices.h>
 
+#include "hanging_couplings.h"
+#include "shared_entries.h"
+
 #include <deal.II/base/mpi.h>
-#include <deal.II/base/partitioner.h>
+#include <deal.II/lac/la_parallel_vector.h>
 
 #include <boost/serialization/vector.hpp>
 
-#include <numeric>
+#include <optional>
 
 namespace surflow {
 
@@ -61,10 +65,15 @@ class EntitySums {
 public:
   EntitySums(const Mesh &mesh, const std::vector<Closure> &closures)
       : mesh(mesh), starts(mesh.entities().n_local() + 1, 0) {
+    // A ghost may be on no cell of this rank, but only constrain one. Its owner knows its size.
+    Vector sizes = mesh.entities().make_vector();
     for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
       for (const Closure &closure : closures)
-        starts[mesh.entities().index(cell, closure.entity) + 1] = closure.entries.size();
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+        sizes.local_element(mesh.entities().index(cell, closure.entity)) =
+            static_cast<double>(closure.entries.size());
+    sizes.update_ghost_values();
+    for (unsigned entity = 0; entity + 1 < starts.size(); ++entity)
+      starts[entity + 1] = starts[entity] + static_cast<std::size_t>(sizes.local_element(entity));
     sums.resize(starts.back(), 0);
   }
 
@@ -74,34 +83,14 @@ public:
 
   /// Afterwards each copy of a block holds the sum over all ranks.
   void sum_over_ranks() {
-    const dealii::Utilities::MPI::Partitioner &partitioner = mesh.entities().partitioner();
-    Entities ghosts;
-    unsigned next_ghost = partitioner.locally_owned_size();
-    for (const auto &[rank, count] : partitioner.ghost_targets())
-      for (unsigned i = 0; i < count; ++i)
-        ghosts[rank].push_back(next_ghost++);
-
-    std::vector<unsigned> wanted;
-    for (const auto &[begin, end] : partitioner.import_indices())
-      for (unsigned entity = begin; entity < end; ++entity)
-        wanted.push_back(entity);
-    Entities shared;
-    auto next = wanted.begin();
-    for (const auto &[rank, count] : partitioner.import_targets()) {
-      shared[rank].assign(next, next + count);
-      next += count;
-    }
-
-    send(ghosts, shared, [](float &own, float received) { own += received; });
-    send(shared, ghosts, [](float &own, float received) { own = received; });
+    const SharedEntries shared(mesh.entities());
+    send(shared.ghosts, shared.owned, [](float &own, float received) { own += received; });
+    send(shared.owned, shared.ghosts, [](float &own, float received) { own = received; });
   }
 
 private:
-  /// By the rank at the other end.
-  using Entities = std::map<unsigned, std::vector<unsigned>>;
-
   template <class Combine>
-  void send(const Entities &from, const Entities &to, const Combine &combine) {
+  void send(const EntriesByRank &from, const EntriesByRank &to, const Combine &combine) {
     std::map<unsigned, std::vector<float>> messages;
     for (const auto &[rank, entities] : from)
       for (const unsigned entity : entities)
@@ -121,19 +110,32 @@ private:
   std::vector<float> sums;
 };
 
+/// Gives constrained unknowns the rows and columns of the identity.
+void decouple_constrained(const Space &space, unsigned cell, std::vector<float> &block) {
+  for (const unsigned slot : space.constraints_of(cell / lanes).slots)
+    if (slot % lanes == cell % lanes)
+      for (unsigned i = slot / lanes, j = 0; j < space.unknowns_per_cell; ++j)
+        block[packed_index(std::max(i, j), std::min(i, j))] = i == j ? 1 : 0;
+}
+
 } // namespace
 
 std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
-  require(form.form.is_symmetric && form.test.size() == 1 && form.discretization.is_unfitted() &&
-              !form.test.space(0).has_constraints(),
-          "a symmetric form with one field on cubes of one size");
+  require(form.form.is_symmetric && form.test.size() == 1 && form.discretization.is_unfitted(),
+          "a symmetric form with one field on cubes");
+  const Space &space = form.test.space(0);
   const Mesh &mesh = form.discretization.mesh();
   std::vector<std::vector<float>> blocks(mesh.n_cells());
+  std::optional<HangingCouplings> hanging;
+  if (space.has_constraints())
+    hanging.emplace(space);
   for_each_cell_matrix(form, [&](unsigned cell, const CellMatrix &matrix) {
     blocks[cell].assign(matrix.entries.begin(), matrix.entries.end());
+    if (hanging)
+      hanging->add_cell(cell, matrix);
   });
 
-  const std::vector<Closure> closures = boundary_closures(form.test.space(0));
+  const std::vector<Closure> closures = boundary_closures(space);
   EntitySums sums(mesh, closures);
   const auto for_each_entry = [&](const auto &visit) {
     for (unsigned cell = 0; cell < blocks.size(); ++cell)
@@ -146,6 +148,14 @@ std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
   for_each_entry([](float &sum, float own) { sum += own; });
   sums.sum_over_ranks();
   for_each_entry([](float sum, float &own) { own = sum; });
+
+  if (hanging) {
+    hanging->join_ranks();
+    for (unsigned cell = 0; cell < blocks.size(); ++cell) {
+      hanging->add_to_block(cell, blocks[cell]);
+      decouple_constrained(space, cell, blocks[cell]);
+    }
+  }
   return blocks;
 }
 

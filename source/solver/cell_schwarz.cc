@@ -9,8 +9,8 @@ namespace surflow {
 
 namespace {
 
-/// Σ_cells Rᵀ w (R A Rᵀ)⁻¹ w R, where R picks a cell's unknowns, and w² shares out each of them
-/// among its cells.
+/// Σ_cells Rᵀ w (R A Rᵀ)⁻¹ w R, where R picks a cell's free unknowns, and w² shares out each of
+/// them among its cells.
 class CellSchwarz {
 public:
   explicit CellSchwarz(const DiscreteForm<double> &form) : space(form.test.space(0)) {
@@ -20,8 +20,10 @@ public:
       std::vector<double> weights(space.unknowns_per_cell);
       inverses.reserve(blocks.size());
       for (unsigned cell = 0; cell < blocks.size(); ++cell) {
-        for (unsigned i = 0; i < weights.size(); ++i)
-          weights[i] = 1 / std::sqrt(multiplicity[space.index(cell, i % space.nodes_per_cell)]);
+        for (unsigned i = 0; i < weights.size(); ++i) {
+          const unsigned index = space.index(cell, i % space.nodes_per_cell);
+          weights[i] = space.is_constrained(index) ? 0 : 1 / std::sqrt(multiplicity[index]);
+        }
         std::optional<CompactInverse> inverse = CompactInverse::of(blocks[cell], weights);
         if (!inverse)
           throw ComputationError("The matrix of a cut cell is singular. Raise the stabilization "
@@ -40,11 +42,11 @@ public:
     std::vector<PackOf<Number>> given(space.unknowns_per_cell);
     std::vector<PackOf<Number>> result(space.unknowns_per_cell);
     for (unsigned batch = 0; batch < space.mesh.n_batches(); ++batch) {
-      space.gather(batch, in, given.data());
+      space.gather_plain(batch, in, given.data());
       for (unsigned lane = 0; lane < space.mesh.n_filled_lanes(batch); ++lane)
         inverses[batch * lanes + lane].apply(scalars(given.data()) + lane,
                                              scalars(result.data()) + lane, lanes);
-      space.scatter(batch, result.data(), out);
+      space.scatter_plain(batch, result.data(), out);
     }
     out.compress(dealii::VectorOperation::add);
   }

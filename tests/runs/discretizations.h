@@ -11,11 +11,11 @@
 
 namespace surflow {
 
-enum class Cells { quads, quads_with_hanging_nodes, cubes };
+enum class Cells { quads, quads_with_hanging_nodes, cubes, cubes_with_hanging_nodes };
 
 inline std::ostream &operator<<(std::ostream &stream, Cells cells) {
-  return stream << std::array{"quads", "quads_with_hanging_nodes",
-                              "cubes"}[static_cast<int>(cells)];
+  return stream << std::array{"quads", "quads_with_hanging_nodes", "cubes",
+                              "cubes_with_hanging_nodes"}[static_cast<int>(cells)];
 }
 
 /// A surface on which tests work below the level of a study, on all ranks.
@@ -28,12 +28,29 @@ public:
                                          Communicator());
   }
 
+  /// Of three sizes, from h down. Refinements halve them all.
+  std::shared_ptr<CutMesh> graded_cubes(double h, unsigned refinements,
+                                        const Communicator &communicator = Communicator()) const {
+    auto mesh = std::make_shared<CutMesh>(surface(), h, communicator);
+    for (const double height : {0.3, 0.85}) {
+      std::vector<bool> marked(mesh->n_cells());
+      for (unsigned cell = 0; cell < marked.size(); ++cell)
+        marked[cell] = dot(mesh->box_of(cell).center(), Point{0.6, 0, 0.8}) > height;
+      mesh->refine(marked);
+    }
+    for (unsigned i = 0; i < refinements; ++i)
+      mesh->refine(std::vector<bool>(mesh->n_cells(), true));
+    return mesh;
+  }
+
   std::unique_ptr<Discretization> discretize(Cells cells, unsigned degree,
                                              unsigned refinements = 0) const {
     if (cells == Cells::cubes)
       return std::make_unique<TraceFem>(
           surface(),
           std::make_shared<CutMesh>(surface(), 0.3 / (1U << refinements), Communicator()), degree);
+    if (cells == Cells::cubes_with_hanging_nodes)
+      return std::make_unique<TraceFem>(surface(), graded_cubes(0.5, refinements), degree);
     const std::shared_ptr<SurfaceMesh> mesh = quads(refinements);
     // Two passes give three levels.
     for (const double height : {0.1, 0.6})

@@ -18,9 +18,10 @@ namespace {
 const std::string sphere = "x^2 + y^2 + z^2 - 1";
 
 /// Taylor-Hood's velocity block, or a scalar Laplacian.
-Form laplacian(const Element &element, double h) {
+Form laplacian(const Element &element) {
+  const CellWeight rho = [](double h) { return 1 / h; };
   if (element.n_components == 1)
-    return laplace_form(element.degree, 1, 1 / h);
+    return laplace_form(element.degree, 1, rho);
   const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
     const Pack size = point.group.cell_size;
     terms::strain(point.pack(1), point, u, v);
@@ -28,7 +29,7 @@ Form laplacian(const Element &element, double h) {
     terms::tangential_penalty(point.pack(1 / (size * size)), point, u, v);
   });
   Form form{{element}, {element}, needs::frame | needs::better_normal | needs::weingarten, kernel};
-  form.stabilization = {{0, 0, 1 / h}};
+  form.stabilization = {{0, 0, rho}};
   form.is_symmetric = true;
   return form;
 }
@@ -62,11 +63,14 @@ TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
         {Cells::quads_with_hanging_nodes, vector_element(3), 11},
         {Cells::cubes, scalar_element(3), 13},
         {Cells::cubes, scalar_element(4), 10},
-        {Cells::cubes, vector_element(3), 16}}) {
+        {Cells::cubes, vector_element(3), 16},
+        {Cells::cubes_with_hanging_nodes, scalar_element(3), 26},
+        {Cells::cubes_with_hanging_nodes, scalar_element(4), 19},
+        {Cells::cubes_with_hanging_nodes, vector_element(3), 30}}) {
     SCOPED_TRACE(testing::Message() << cells << ", degree " << element.degree << ", "
                                     << element.n_components << " components");
     const auto discretization = surface.discretize(cells, 3);
-    const Form form = laplacian(element, discretization->mesh_size());
+    const Form form = laplacian(element);
     const Operator<> op(*discretization, form, {element.degree, Rule::system});
     EXPECT_LE(iterations_to_recover(op, multigrid_cycle(*discretization, form)), bound);
 
@@ -93,8 +97,7 @@ TEST(Ranks, AlgebraicMultigridSolvesScalarAndTangentialProblems) {
     SCOPED_TRACE(testing::Message() << cells << ", " << element.n_components << " components");
     const auto discretization =
         surface.discretize(cells, 2, cells == Cells::quads_with_hanging_nodes ? 2 : 3);
-    const Operator<> op(*discretization, laplacian(element, discretization->mesh_size()),
-                        {1, Rule::preconditioner});
+    const Operator<> op(*discretization, laplacian(element), {1, Rule::preconditioner});
     ASSERT_GT(op.test.space(0).partitioner().size(), 6000U) << "so that there are several levels";
     EXPECT_LE(iterations_to_recover(op, algebraic_multigrid(op)), bound);
   }

@@ -15,7 +15,8 @@ namespace surflow {
 
 namespace {
 
-constexpr std::array all_cells = {Cells::quads, Cells::quads_with_hanging_nodes, Cells::cubes};
+constexpr std::array all_cells = {Cells::quads, Cells::quads_with_hanging_nodes, Cells::cubes,
+                                  Cells::cubes_with_hanging_nodes};
 const std::string ellipsoid = "x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1";
 
 BlockVector rough_fields(const FieldSet &fields) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <string>
+#include <vector>
 
 namespace surflow {
 
@@ -49,6 +50,10 @@ struct Box {
 
   Point center() const { return 0.5 * (lower + upper); }
   double diameter() const { return norm(upper - lower); }
+  bool meets(const Box &other) const;
 };
+
+/// The least box that holds the points, of which there is at least one, with a margin on all sides.
+Box box_around(const std::vector<Point> &points, double margin);
 
 } // namespace surflow

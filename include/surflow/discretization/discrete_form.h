@@ -37,8 +37,13 @@ public:
   bool evaluates_coefficients() const { return storage == Storage::none; }
 
   const std::shared_ptr<SurfaceQuadrature<Number>> quadrature;
+  struct WeightedStabilization {
+    std::shared_ptr<const Stabilization<Number>> integral;
+    /// By batch.
+    std::vector<PackOf<Number>> weights;
+  };
   /// One for each of the form's terms, or none.
-  std::vector<std::shared_ptr<const Stabilization<Number>>> stabilizations;
+  std::vector<WeightedStabilization> stabilizations;
 
 private:
   CoefficientValues<Number> evaluate_coefficients(const PointGroupOf<Number> &group) const;

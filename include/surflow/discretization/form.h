@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/precondition.h>
+#include <surflow/discretization/cell_weight.h>
 #include <surflow/discretization/coefficient.h>
 #include <surflow/discretization/element.h>
 
@@ -69,7 +70,7 @@ struct Form {
   struct StabilizationTerm {
     unsigned test;
     unsigned trial;
-    double weight;
+    CellWeight weight;
   };
 
   std::vector<Element> trial;

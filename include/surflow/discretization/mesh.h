@@ -24,6 +24,7 @@ public:
   Mesh(const Communicator &communicator, unsigned dim) : communicator(communicator), dim(dim) {}
   Mesh(const Mesh &) = delete;
   Mesh &operator=(const Mesh &) = delete;
+  virtual ~Mesh() = default;
 
   const Communicator communicator;
   const unsigned dim;
@@ -40,10 +41,27 @@ public:
     return std::min(lanes, n_cells() - batch * lanes);
   }
 
+  /// A box that holds the cell's part of the surface.
+  virtual Box box_of(unsigned cell) const = 0;
+  /// The cell's longest edge.
+  virtual double size_of(unsigned cell) const = 0;
+  /// Splits the marked cells, and others where p4est needs it, and shares out the cells anew. No
+  /// space may be in use. Collective.
+  virtual void refine(const std::vector<bool> &marked) = 0;
+
   /// The space is shared by all who hold it. Collective.
   std::shared_ptr<const Space> space(const Element &element) const;
   /// Q2, which has one node on each entity: each vertex, edge, face and cube.
   const Space &entities() const { return *entity_space; }
+
+  /// f(size_of(cell)) for each cell of a batch.
+  template <class Function>
+  Pack of_sizes(unsigned batch, const Function &f) const {
+    Pack values{};
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      values[lane] = f(size_of(cell(batch, lane)));
+    return values;
+  }
 
   /// Connected pieces are numbered alike on all ranks.
   unsigned piece_of(unsigned cell) const { return cell_piece[cell]; }
@@ -57,8 +75,6 @@ public:
   std::uint64_t n_nonzeros(unsigned row_degree, unsigned column_degree) const;
 
 protected:
-  ~Mesh() = default;
-
   /// Finds the pieces and the counts, once the forest has its cells. Collective.
   void survey(unsigned n_cells);
   /// Comes before the forest changes, which no space may outlive.

@@ -75,7 +75,7 @@ class Stabilization {
 public:
   virtual ~Stabilization() = default;
   /// Adds weight · s(u, v) to the coefficient of each basis function v.
-  virtual void add(unsigned batch, double weight, const PackOf<Number> *u,
+  virtual void add(unsigned batch, PackOf<Number> weight, const PackOf<Number> *u,
                    PackOf<Number> *coefficients) const = 0;
   /// Sets the lower triangle of the cells' matrices, row by row.
   virtual void cell_matrices(unsigned batch, PackOf<Number> *triangle) const = 0;

@@ -42,10 +42,10 @@ struct FlowContext {
 
   KrylovSolver krylov(KrylovSolver::Method method, std::string name) const;
   /// Whether a scalar Laplacian with this stabilisation is inverted by a sparse factor.
-  bool factors_laplacian(unsigned degree, double rho) const;
+  bool factors_laplacian(unsigned degree, const CellWeight &rho) const;
   /// An approximate inverse of laplace_form(degree, shift, rho), which can work in place.
   /// Collective.
-  LinearMap<Vector> laplace_inverse(unsigned degree, double shift, double rho) const;
+  LinearMap<Vector> laplace_inverse(unsigned degree, double shift, const CellWeight &rho) const;
 };
 
 } // namespace surflow

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <surflow/discretization/cell_weight.h>
 #include <surflow/discretization/discretization.h>
 #include <surflow/input/settings.h>
 
 namespace surflow {
 
 /// The weights of the penalty and of the normal-derivative terms. With the surface's size L as the
-/// unit of length, they are factor · h^power.
+/// unit of length, they are factor · h^power for each cell's own h.
 class Weights {
 public:
   /// `relative_friction` is α/2μ.
@@ -15,28 +16,28 @@ public:
 
   /// Taylor-Hood, for the momentum equation divided by 2μ: η = h⁻², ρ_u = 1/h and ρ_p = h.
   Pack penalty(Pack cell_size) const;
-  double velocity() const;
-  double pressure() const;
+  CellWeight velocity() const;
+  CellWeight pressure() const;
 
   /// The stream function and its reconstructions, where the paper has ρ = h throughout. Beside a
   /// Laplacian, that leaves functions that vanish on Γ_h with an energy O(h²) of the others', and
   /// multigrid needs O(1/h) iterations. So there the default is 1/h.
-  double stream_function() const;
-  double reconstructed_pressure() const;
-  double reconstructed_velocity() const;
+  CellWeight stream_function() const;
+  CellWeight reconstructed_pressure() const;
+  CellWeight reconstructed_velocity() const;
 
   /// Whether this weight beside a Laplacian is too weak for multigrid.
-  bool defeats_multigrid(double rho) const;
+  bool defeats_multigrid(const CellWeight &rho) const;
 
 private:
-  double in_unit_size(const StabilizationSettings &weight, double default_power) const;
+  CellWeight in_unit_size(const StabilizationSettings &weight, double default_power) const;
 
   /// Where friction outweighs viscosity on a cell, it sets the scale instead.
-  double friction_gain() const;
+  CellWeight friction_gain() const;
 
   DiscretizationSettings settings;
   double size;
-  double h;
+  double longest_edge;
   double relative_friction;
 };
 

@@ -59,6 +59,16 @@ SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigne
   collect_cells();
 }
 
+Box SurfaceMesh::box_of(unsigned cell) const {
+  // No cell turns by more than about a radian, so none bulges by over an eighth of its diagonal.
+  const auto &points = corners(cell);
+  return box_around({points.begin(), points.end()}, 0.2 * size_of(cell));
+}
+
+double SurfaceMesh::size_of(unsigned cell) const {
+  return longest_edge_of(corners(cell));
+}
+
 void SurfaceMesh::refine(const std::vector<bool> &marked) {
   require(marked.size() == n_cells(), "a mark for each cell");
   release_spaces();

@@ -42,7 +42,8 @@ std::vector<std::array<Tangent, 2>> CutGeometry::surface_gradient(Source &source
 
 PointGroup CutGeometry::at(unsigned cell, const std::vector<Point> &reference,
                            const std::vector<double> &weights) {
-  const Pack h = broadcast(trace.cubes->h);
+  const Pack h = broadcast(trace.cubes->size_of(cell));
+  const Pack per_edge = 1 / h;
   PointGroup group;
   group.cell.fill(cell);
   group.cell_size = h;
@@ -61,18 +62,19 @@ PointGroup CutGeometry::at(unsigned cell, const std::vector<Point> &reference,
                                               ? evaluate(better_level_set, group)
                                               : std::vector<ReferenceJet>();
   for (std::size_t q = 0; q < n; ++q) {
-    const MapJacobian jacobian(d[q].gradient, d[n + q].gradient, d[2 * n + q].gradient);
+    const MapJacobian jacobian(per_edge * d[q].gradient, per_edge * d[n + q].gradient,
+                               per_edge * d[2 * n + q].gradient);
     const PointPack area_vector =
         jacobian.map_gradient(normalized(Trilinear::gradient(corners, group.reference[q])));
     const Pack area = norm(area_vector);
     group.weight[q] *= h * h * area;
     group.frame[q] = frame_around((1 / area) * area_vector);
     for (unsigned a = 0; a < 2; ++a)
-      group.step[q][a] = jacobian.pull_back((1 / h) * group.frame[q].tangent[a]);
+      group.step[q][a] = jacobian.pull_back(per_edge * group.frame[q].tangent[a]);
     if (!group.position.empty())
       group.position[q] =
           broadcast(trace.cubes->lower_corner[cell]) +
-          h * (group.reference[q] + PointPack{d[q].value, d[n + q].value, d[2 * n + q].value});
+          (h * group.reference[q] + PointPack{d[q].value, d[n + q].value, d[2 * n + q].value});
     if (!group.better_normal.empty())
       group.better_normal[q] = normalized(jacobian.map_gradient(level[q].gradient));
   }

@@ -116,20 +116,20 @@ CutStatistics::CutStatistics(const CutMesh &mesh) {
   double n_polygons = 0;
   double n_corners = 0;
   double longest_sides = 0;
-  for (const Trilinear &level : mesh.level)
-    for (const std::vector<Point> &polygon : cut_polygons(level)) {
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    for (const std::vector<Point> &polygon : cut_polygons(mesh.level[cell])) {
       double longest = 0;
       for (std::size_t i = 0; i < polygon.size(); ++i)
         longest = std::max(longest, norm(polygon[(i + 1) % polygon.size()] - polygon[i]));
       ++n_polygons;
       n_corners += static_cast<double>(polygon.size());
-      longest_sides += longest;
+      longest_sides += mesh.size_of(cell) * longest;
     }
   const Communicator &communicator = mesh.communicator;
   // Four polygons share a corner and two a side: V - E + F = corners/4 - corners/2 + polygons.
+  // Two corners on the side of a larger polygon add a vertex and an edge, so this holds there too.
   euler_characteristic = std::lround(communicator.sum(n_polygons - n_corners / 4));
-  surface_mesh_size =
-      mesh.h * communicator.sum(longest_sides) / std::max(1.0, communicator.sum(n_polygons));
+  surface_mesh_size = communicator.sum(longest_sides) / std::max(1.0, communicator.sum(n_polygons));
 }
 
 } // namespace surflow

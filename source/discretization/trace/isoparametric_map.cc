@@ -6,9 +6,6 @@ namespace surflow {
 
 namespace {
 
-/// In cells. Only nodes near a critical point of φ would move further.
-constexpr double longest_move = 0.5;
-
 /// The move along ∇φ_h that takes each lane's node to where φ_h has the target value.
 template <unsigned n>
 PointPack move_to_level(const Pack *level_set, const PointPack &node, Pack target) {
@@ -40,6 +37,14 @@ PointPack move_to_level(const Pack *level_set, const PointPack &node, Pack targe
 
 } // namespace
 
+std::vector<Pack> gather_in_edges(const NodalField &displacement, unsigned batch) {
+  std::vector<Pack> coefficients = displacement.gather(batch);
+  const Pack scale = displacement.space().mesh.of_sizes(batch, [](double h) { return 1 / h; });
+  for (Pack &coefficient : coefficients)
+    coefficient *= scale;
+  return coefficients;
+}
+
 NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, unsigned degree,
                                  const NodalField *displacement) {
   const std::shared_ptr<const Space> space = mesh.space(scalar_element(degree));
@@ -49,13 +54,13 @@ NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set,
   std::vector<PointPack> moves(space->nodes_per_cell);
   for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
     if (displacement != nullptr)
-      moves = grid.vector_derivative(displacement->gather(batch).data(), {});
+      moves = grid.vector_derivative(gather_in_edges(*displacement, batch).data(), {});
     for (unsigned i = 0; i < space->nodes_per_cell; ++i) {
       const Point node = grid_point(3, nodes, i);
       for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane) {
         const unsigned cell = batch * lanes + lane;
         points[space->index(cell, i)] =
-            mesh.lower_corner[cell] + mesh.h * (node + lane_of(moves[i], lane));
+            mesh.lower_corner[cell] + mesh.size_of(cell) * (node + lane_of(moves[i], lane));
       }
     }
   }
@@ -64,7 +69,7 @@ NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set,
   level_set.evaluate(points.data(), values.size(), 0, values.data());
   mesh.communicator.agree_on_errors([&] {
     for (std::size_t i = 0; i < values.size(); ++i)
-      if (!std::isfinite(values[i] /= mesh.h))
+      if (!std::isfinite(values[i] /= mesh.unit))
         throw InputError("Surface/Level set",
                          "The level set is not finite at " + to_string(points[i]) +
                              ", in a cube that the surface cuts. Choose a smaller mesh size.");
@@ -79,11 +84,13 @@ NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level
   return NodalField::average(*mesh.space(vector_element(degree)), [&](unsigned batch) {
     const std::vector<Pack> coefficients = interpolant.gather(batch);
     const std::array<Pack, 8> corners = mesh.levels_of_batch(batch);
+    const Pack edge = mesh.of_sizes(batch, [](double h) { return h; });
     std::vector<PointPack> moves(coefficients.size());
     with_static_size<max_hex_degree>(degree, [&](auto n) {
       for (unsigned i = 0; i < moves.size(); ++i) {
         const PointPack node = broadcast(grid_point(3, nodes, i));
-        moves[i] = move_to_level<n>(coefficients.data(), node, Trilinear::value(corners, node));
+        moves[i] =
+            edge * move_to_level<n>(coefficients.data(), node, Trilinear::value(corners, node));
       }
     });
     return moves;
@@ -92,7 +99,7 @@ NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level
 
 std::vector<MapJacobian> grid_jacobians(const NodalField &displacement, const GridEvaluator &grid,
                                         unsigned batch) {
-  const std::vector<Pack> coefficients = displacement.gather(batch);
+  const std::vector<Pack> coefficients = gather_in_edges(displacement, batch);
   std::array<std::vector<PointPack>, 3> rows;
   for (std::size_t c = 0; c < 3; ++c)
     rows[c] = grid.gradients(&coefficients[c * displacement.space().nodes_per_cell]);

@@ -24,8 +24,8 @@ public:
   /// `level_set` gives the normal. If it is null, φ̂ does.
   CubeStabilization(const TraceFem &trace, unsigned degree, const NodalField *level_set)
       : trace(trace), degree(degree), level_set(level_set), rule(degree + 1),
-        mapped(trace.mesh(), trace.mapping_field().mapping, trace.mesh_size(), flags),
-        unmapped(trace.mesh(), identity, trace.mesh_size(), flags) {
+        mapped(trace.mesh(), trace.mapping_field().mapping, trace.cubes->unit, flags),
+        unmapped(trace.mesh(), identity, trace.cubes->unit, flags) {
     mapped.set_rule(rule);
     unmapped.set_rule(rule);
   }
@@ -39,10 +39,11 @@ public:
     std::vector<double> entries(n * n, 0);
     std::vector<double> slopes(n);
     for (unsigned q = 0; q < rule.size(); ++q) {
-      const bool sound = mapped.of_degree(degree).jacobian(q).determinant() > least_sound_volume;
+      const bool sound = mapped.of_degree(degree).jacobian(q).determinant() >
+                         least_sound_volume * unmapped.of_degree(degree).jacobian(q).determinant();
       CellValues<3> &values = sound ? mapped : unmapped;
       const Tensor1 &normal = (sound ? mapped_normals : unmapped_normals)[q];
-      const double volume = rule.weight(q) * std::pow(trace.mesh_size(), 3) *
+      const double volume = rule.weight(q) * std::pow(trace.cubes->unit, 3) *
                             values.of_degree(degree).jacobian(q).determinant();
       for (unsigned i = 0; i < n; ++i)
         slopes[i] = normal * values.shape_gradient(degree, i, q);
@@ -88,7 +89,7 @@ public:
         better_normal((needed & needs::gauss_curvature) != 0 ? &trace.better_normal_field()
                                                              : nullptr),
         needs_better_normal((needed & needs::better_normal) != 0),
-        values(trace.mesh(), trace.mapping_field().mapping, trace.mesh_size(),
+        values(trace.mesh(), trace.mapping_field().mapping, trace.cubes->unit,
                dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points |
                    dealii::update_jacobians) {}
 
@@ -106,7 +107,7 @@ public:
       map_surface(points);
       add_fields(points);
     }
-    return group = to_group(cell, trace.mesh_size(), points);
+    return group = to_group(cell, trace.cubes->size_of(cell), points);
   }
 
   std::vector<Jet> basis(unsigned degree) override { return values.jets(degree, group); }
@@ -121,13 +122,13 @@ private:
   /// FEImmersedSurfaceValues does the same, but takes a MappingFEField only from deal.II 9.5 on.
   void map_surface(std::vector<MappedPoint> &points) {
     const dealii::FEValues<3> &map = values.of_degree(trace.degree);
-    const double h = trace.mesh_size();
+    const double unit = trace.cubes->unit;
     for (unsigned q = 0; q < points.size(); ++q) {
       const dealii::DerivativeForm<1, 3, 3> &jacobian = map.jacobian(q);
       const Tensor1 area = jacobian.determinant() * apply_transformation(jacobian.covariant_form(),
                                                                          to_tensor(rule.normal(q)));
-      points[q].position = trace.surface.box.lower + h * to_point(map.quadrature_point(q));
-      points[q].weight = rule.weights[q] * h * h * area.norm();
+      points[q].position = trace.surface.box.lower + unit * to_point(map.quadrature_point(q));
+      points[q].weight = rule.weights[q] * unit * unit * area.norm();
       points[q].normal = normalized(area);
     }
   }

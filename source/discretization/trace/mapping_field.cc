@@ -22,13 +22,14 @@ void set_moved_nodes(const TraceFem &trace, const Dofs<3> &dofs, Vector &field) 
   std::vector<dealii::types::global_dof_index> unknowns;
   for (unsigned cell = 0; cell < trace.mesh().n_cells(); ++cell) {
     dofs.get_indices(cell, unknowns);
+    const double edge = trace.cubes->size_of(cell) / trace.cubes->unit;
     const std::vector<std::uint64_t> displaced = space.global_indices(cell);
     for (unsigned j = 0; j < unknowns.size(); ++j) {
       const unsigned c = j / space.nodes_per_cell;
       field.local_element(field.get_partitioner()->global_to_local(unknowns[j])) =
           dofs.forest.cells[cell]->vertex(0)[c] +
-          grid_point(3, nodes, j % space.nodes_per_cell)[c] +
-          trace.displacement.vector()(displaced[j]);
+          edge * grid_point(3, nodes, j % space.nodes_per_cell)[c] +
+          trace.displacement.vector()(displaced[j]) / trace.cubes->unit;
     }
   }
 }
@@ -56,7 +57,7 @@ Patches TraceFem::cube_patches() const {
   for (const auto &cube : theta.dofs->forest.cells) {
     values.reinit(cube);
     for (const dealii::Point<3> &x : values.get_quadrature_points())
-      patches.nodes.push_back(surface.box.lower + mesh_size() * Point{x[0], x[1], x[2]});
+      patches.nodes.push_back(surface.box.lower + cubes->unit * Point{x[0], x[1], x[2]});
   }
   patches.fields[0].values.assign(patches.nodes.size(), static_cast<float>(communicator().rank()));
   return patches;

@@ -9,8 +9,8 @@
 
 namespace surflow {
 
-/// Θ_h as a finite element field under deal.II's MappingFEField. Like the octree, it is in units
-/// of h from the corner of the box.
+/// Θ_h as a finite element field under deal.II's MappingFEField. Like the octree, it is in the
+/// mesh's unit, from the corner of the box.
 struct MappingField {
   /// Collective.
   explicit MappingField(const TraceFem &trace);

@@ -69,8 +69,8 @@ void for_each_line(const F &f) {
 /// Sweeps that meet along an axis are joined, so that three cubes hold all intermediate values.
 template <unsigned n, class Number, class Pack>
 __attribute__((flatten)) void add_on_cubes(const Number *interpolation, const Number *derivative,
-                                           const Vec3<Pack> *directions, Number weight,
-                                           const Pack *u, Pack *coefficients) {
+                                           const Vec3<Pack> *directions, Pack weight, const Pack *u,
+                                           Pack *coefficients) {
   using Line = std::array<Pack, n>;
   const LineMatrix<n, Number> to_points{interpolation};
   const LineMatrix<n, Number> slope_of{derivative};
@@ -210,6 +210,7 @@ NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned
   for (unsigned batch = 0; batch < trace.mesh().n_batches(); ++batch) {
     const std::vector<MapJacobian> jacobians = grid_jacobians(trace.displacement, grid, batch);
     const std::array<Pack, 8> corners = trace.cubes->levels_of_batch(batch);
+    const Pack edge = trace.mesh().of_sizes(batch, [](double h) { return h; });
     std::vector<PointPack> gradients;
     if (better_level_set != nullptr)
       gradients = level_grid.gradients(better_level_set->gather(batch).data());
@@ -220,8 +221,7 @@ NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned
       const Point weights = grid_point(3, rule.weights, q);
       const PointPack normal = normalized(jacobians[q].map_gradient(gradients[q]));
       // The volume brings h³, and the two derivatives 1/h².
-      const Pack weight =
-          trace.cubes->h * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
+      const Pack weight = edge * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
       const PointPack d = pack_sqrt(weight) * jacobians[q].pull_back(normal);
       directions.push_back({convert<Number>(d[0]), convert<Number>(d[1]), convert<Number>(d[2])});
     }
@@ -229,8 +229,8 @@ NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned
 }
 
 template <class Number>
-void NormalStabilization<Number>::add(unsigned batch, double weight, const PackOf<Number> *u,
-                                      PackOf<Number> *coefficients) const {
+void NormalStabilization<Number>::add(unsigned batch, PackOf<Number> weight,
+                                      const PackOf<Number> *u, PackOf<Number> *coefficients) const {
   with_static_size<max_hex_degree>(n - 1, [&](auto size) {
     add_on_cubes<size, Number>(interpolation.data(), derivative.data(),
                                &directions[std::size_t{batch} * power(size, 3)], weight, u,

@@ -17,11 +17,12 @@ double typable(double size) {
 /// Whether the surface turns by more than 0.6 radians across a typical cube, as on a thin tube.
 bool turns_too_fast(const Surface &surface, const CutMesh &mesh) {
   double sum = 0;
-  for (std::size_t cell = 0; cell < mesh.level.size(); ++cell) {
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    const double h = mesh.size_of(cell);
     const Point reference = snap_to_zero_set(mesh.level[cell], {0.5, 0.5, 0.5}, false);
     const auto [gaussian, trace] =
-        curvature(*surface.level_set, mesh.lower_corner[cell] + mesh.h * reference);
-    sum += std::fmin(4.0, mesh.h * mesh.h * (trace * trace - 2 * gaussian));
+        curvature(*surface.level_set, mesh.lower_corner[cell] + h * reference);
+    sum += std::fmin(4.0, h * h * (trace * trace - 2 * gaussian));
   }
   return mesh.communicator.sum(sum) > 0.6 * 0.6 * static_cast<double>(mesh.n_global_cells());
 }

@@ -69,7 +69,7 @@ std::uint64_t TraceFem::n_folded_cells() const {
   std::vector<Pack> coefficients;
   for (unsigned cell = 0; cell < mesh().n_cells(); ++cell) {
     if (cell % lanes == 0)
-      coefficients = displacement.gather(cell / lanes);
+      coefficients = gather_in_edges(displacement, cell / lanes);
     const std::vector<PointPack> samples = pack_points(triangle_nodes(cubes->level[cell], 2));
     const std::size_t n = samples.size();
     const std::vector<ReferenceJet> d =

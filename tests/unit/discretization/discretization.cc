@@ -127,14 +127,14 @@ TEST(Trace, StabilizationIsTheVolumeIntegralOfTheNormalDerivative) {
   const CutMesh &mesh = *dynamic_cast<const TraceFem &>(*discretization).cubes;
   const std::array<Pack, 8> u = mesh.levels_of_batch(0);
   std::array<Pack, 8> image{};
-  discretization->stabilization(1)->add(0, 3, u.data(), image.data());
+  discretization->stabilization(1)->add(0, broadcast(3), u.data(), image.data());
 
   double energy = 0;
   double expected = 0;
   for (unsigned v = 0; v < 8; ++v) {
     energy += u[v][1] * image[v][1];
     const Point slope = mesh.level[1].gradient(grid_point(3, gauss_rule(2).points, v));
-    expected += 3 * mesh.h * dot(slope, slope) / 8;
+    expected += 3 * mesh.size_of(1) * dot(slope, slope) / 8;
   }
   EXPECT_NEAR(energy / expected, 1, 1e-5);
 }

@@ -17,9 +17,9 @@ public:
   SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigned refinements,
               const Communicator &communicator);
 
-  /// Splits the marked cells, and others where p4est needs it, and shares out the cells anew.
-  /// Collective.
-  void refine(const std::vector<bool> &marked);
+  Box box_of(unsigned cell) const override;
+  double size_of(unsigned cell) const override;
+  void refine(const std::vector<bool> &marked) override;
 
   /// On the surface, with the first reference axis running fastest.
   const std::array<Point, 4> &corners(unsigned cell) const { return cell_corners[cell]; }

@@ -4,9 +4,12 @@
 #include <surflow/geometry/surface.h>
 
 #include <array>
+#include <functional>
 #include <vector>
 
 namespace surflow {
+
+class Octree;
 
 /// The Q1 level set φ̂ on the reference cube, by its corner values with the first axis fastest.
 struct Trilinear {
@@ -36,20 +39,41 @@ private:
   }
 };
 
-/// An octree whose cells are the cubes that the zero set of φ̂ cuts, on the grid of spacing h that
-/// starts at the lower corner of the surface's box.
+/// An octree whose cells are the cubes that the zero set of φ̂ cuts. They come from the grid of
+/// spacing h that starts at the lower corner of the surface's box, by halving.
 struct CutMesh final : Mesh {
-  /// Refines a p4est octree towards the surface and gives all ranks as many cut cells. Collective.
-  CutMesh(const Surface &surface, double h, const Communicator &communicator);
+  /// Whether a cube is to be split if the surface may pass through it.
+  using SizeLimit = std::function<bool(const Box &)>;
 
-  double h;
+  /// Refines a p4est octree towards the surface and gives all ranks as many cut cells. Without a
+  /// limit they all have the edge h. Collective.
+  CutMesh(const Surface &surface, double h, const Communicator &communicator,
+          const SizeLimit &is_too_large = {});
+
+  Box box_of(unsigned cell) const override;
+  double size_of(unsigned cell) const override { return edges[cell]; }
+  /// No cube gets smaller than 2⁻¹⁸ of the octree, which is p4est's limit.
+  void refine(const std::vector<bool> &marked) override;
+
+  /// On any rank.
+  double longest_edge() const { return longest; }
+
+  /// The h of the grid, and the triangulation's unit of length.
+  const double unit;
   std::vector<Point> lower_corner;
-  /// φ/h. No corner value is zero, so the zero set never lies in a face.
+  /// φ/unit, made continuous. No corner value is zero, so the zero set never lies in a face.
   std::vector<Trilinear> level;
 
   /// The corner values of a batch, or of one cell in all lanes.
   std::array<Pack, 8> levels_of_batch(unsigned batch) const;
   std::array<Pack, 8> levels_of_cell(unsigned cell) const;
+
+private:
+  void collect_cells(Octree &octree);
+
+  Surface surface;
+  std::vector<double> edges;
+  double longest = 0;
 };
 
 } // namespace surflow

@@ -6,19 +6,25 @@
 
 namespace surflow {
 
-/// Lehrenfeld's mapping Θ_h(ξ) = corner + h (ξ + displacement(ξ)), which takes the zero set of φ̂
-/// to within O(h^(k+1)) of the surface. Returns the displacement, of degree k. Collective.
+/// In edges of a cube. Only nodes near a critical point of φ would move further.
+constexpr double longest_move = 0.5;
+
+/// Lehrenfeld's mapping Θ_h(ξ) = corner + h ξ + displacement(ξ), which takes the zero set of φ̂ to
+/// within O(h^(k+1)) of the surface. Returns the displacement, of degree k. Collective.
 NodalField isoparametric_displacement(const CutMesh &mesh, const LevelSet &level_set,
                                       unsigned degree);
 
-/// The interpolant of φ/h at the nodes of this degree, after they are moved by the displacement, if
-/// one is given. Collective.
+/// The displacement on a batch, in units of each cube's own edge h.
+std::vector<Pack> gather_in_edges(const NodalField &displacement, unsigned batch);
+
+/// The interpolant of φ/unit at the nodes of this degree, after they are moved by the displacement,
+/// if one is given. Collective.
 NodalField interpolate_level_set(const CutMesh &mesh, const LevelSet &level_set, unsigned degree,
                                  const NodalField *displacement);
 
 /// J = DΘ_h / h at a pack of points, by its cofactors.
 struct MapJacobian {
-  /// From the gradients of the three components of the displacement.
+  /// From the gradients of the three components of the displacement over h.
   MapJacobian(PointPack row_0, PointPack row_1, PointPack row_2) {
     row_0[0] += 1;
     row_1[1] += 1;

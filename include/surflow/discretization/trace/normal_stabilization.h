@@ -11,7 +11,7 @@ class NormalStabilization : public Stabilization<Number> {
 public:
   NormalStabilization(const TraceFem &trace, unsigned degree);
 
-  void add(unsigned batch, double weight, const PackOf<Number> *u,
+  void add(unsigned batch, PackOf<Number> weight, const PackOf<Number> *u,
            PackOf<Number> *coefficients) const override;
   void cell_matrices(unsigned batch, PackOf<Number> *triangle) const override;
 

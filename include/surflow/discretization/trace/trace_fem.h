@@ -15,7 +15,7 @@ class TraceFem : public Discretization {
 public:
   TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cubes, unsigned degree);
 
-  double mesh_size() const override { return cubes->h; }
+  double mesh_size() const override { return cubes->longest_edge(); }
 
   std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const override;
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
