@@ -119,17 +119,19 @@ void AssembledMatrix::vmult(const Output<> &out, const Input<> &in) const {
 }
 
 SparseEntries AssembledMatrix::entries() const {
-  const dealii::TrilinosWrappers::SparseMatrix &matrix = stored->matrix;
+  // deal.II 9.4's iterators clear arrays of the matrix's whole width for each row.
+  const auto &matrix = stored->matrix.trilinos_matrix();
   SparseEntries result{fields.mesh.communicator, is_symmetric, field_starts};
-  for (const GlobalIndex row : stored->owned) {
-    auto entry = matrix.begin(row);
-    for (GlobalIndex remaining = matrix.row_length(row); remaining > 0;) {
-      if (!is_symmetric || entry->column() <= row)
-        result.add(static_cast<int>(row), static_cast<int>(entry->column()), entry->value());
-      // A step past the row's end would load the next row.
-      if (--remaining > 0)
-        ++entry;
-    }
+  for (int local_row = 0; local_row < matrix.NumMyRows(); ++local_row) {
+    int length = 0;
+    double *values = nullptr;
+    int *local_columns = nullptr;
+    matrix.ExtractMyRowView(local_row, length, values, local_columns);
+    const auto row = static_cast<int>(matrix.GRID64(local_row));
+    for (int i = 0; i < length; ++i)
+      if (const auto column = static_cast<int>(matrix.GCID64(local_columns[i]));
+          !is_symmetric || column <= row)
+        result.add(row, column, values[i]);
   }
   return result;
 }
