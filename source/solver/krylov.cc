@@ -1,6 +1,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/deal_ii_versions.h>
 #include <surflow/discretization/vectors.h>
 #include <surflow/solver/krylov.h>
 
@@ -67,10 +68,12 @@ private:
     using Gmres = dealii::SolverGMRES<VectorType>;
     using FlexibleGmres = dealii::SolverFGMRES<VectorType>;
     if (settings.method == KrylovSolver::gmres)
-      Gmres(control, memory, typename Gmres::AdditionalData(n_vectors, true))
+      Gmres(control, memory,
+            with_modified_gram_schmidt(typename Gmres::AdditionalData(n_vectors, true)))
           .solve(matrix, x, rhs, preconditioner);
     else if (settings.method == KrylovSolver::flexible_gmres)
-      FlexibleGmres(control, memory, typename FlexibleGmres::AdditionalData(n_vectors))
+      FlexibleGmres(control, memory,
+                    with_modified_gram_schmidt(typename FlexibleGmres::AdditionalData(n_vectors)))
           .solve(matrix, x, rhs, preconditioner);
     else
       dealii::SolverCG<VectorType>(control, memory).solve(matrix, x, rhs, preconditioner);

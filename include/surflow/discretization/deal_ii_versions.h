@@ -5,6 +5,9 @@
 #include <deal.II/base/config.h>
 #include <deal.II/lac/affine_constraints.h>
 
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+#include <deal.II/lac/orthogonalization.h>
+#endif
 #if DEAL_II_VERSION_GTE(9, 7, 0)
 #include <deal.II/base/enable_observer_pointer.h>
 #else
@@ -29,6 +32,16 @@ inline void reset_constraints(dealii::AffineConstraints<double> &constraints,
 #else
   constraints.reinit(relevant);
 #endif
+}
+
+/// Since 9.6, GMRES by default sees a sharp fall of the residual one iteration late.
+template <class GmresSettings>
+GmresSettings with_modified_gram_schmidt(GmresSettings settings) {
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  settings.orthogonalization_strategy =
+      dealii::LinearAlgebra::OrthogonalizationStrategy::modified_gram_schmidt;
+#endif
+  return settings;
 }
 
 } // namespace surflow
