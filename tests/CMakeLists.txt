@@ -39,6 +39,10 @@ add_test(NAME reference
          COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/reference/test_vortex.py)
 set_tests_properties(reference PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 
+add_test(NAME accuracy COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/accuracy/study.py
+                               $<TARGET_FILE:surflow_program> --seeds 0)
+set_tests_properties(accuracy PROPERTIES ENVIRONMENT "${mpi_environment}")
+
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(throughput PRIVATE surflow_driver)

@@ -1,3 +1,4 @@
+#include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/mesh_generation/mesh_quality.h>
@@ -47,9 +48,13 @@ void write_mesh_of(const Study &study, const std::filesystem::path &file) {
   const Case &first = study.cases.front();
   const SurfaceMesher mesher(first.surface, log);
   const Surface &surface = mesher.surface();
-  const QuadMesh mesh = refined_mesh(mesher.quad_mesh(first.discretization.mesh_size), surface,
-                                     study.schemes.front().refinements);
-  write_mesh_file(mesh, file);
+  QuadMesh mesh;
+  {
+    const Activity activity(log, "meshing the surface");
+    mesh = refined_mesh(mesher.quad_mesh(first.discretization.mesh_size), surface,
+                        study.schemes.front().refinements);
+    write_mesh_file(mesh, file);
+  }
 
   const MeshQuality quality = mesh_quality(mesh);
   std::cout.precision(4);

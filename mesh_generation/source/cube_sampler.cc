@@ -61,6 +61,7 @@ std::vector<SampledCube> CubeSampler::sample(const std::vector<Cube> &cubes) con
     s.largest_value = std::max(s.largest_value, std::abs(d[i]));
     s.is_finite &= std::isfinite(d[i]);
     s.is_flat &= s.is_finite && dot(normal, s.normal) > min_cosine;
+    s.turns_back |= dot(normal, s.normal) < -0.5;
   }
   return result;
 }

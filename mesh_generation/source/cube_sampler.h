@@ -16,6 +16,8 @@ struct SampledCube {
   bool changes_sign = false;
   bool is_finite = true;
   bool is_flat = true;
+  /// The gradient reverses, as it does between two sheets.
+  bool turns_back = false;
 };
 
 /// Decides whether a cube is empty, holds one nearly flat sheet, or must be split.

@@ -14,7 +14,7 @@ constexpr double min_crease_angle = 2e-3;
 /// The distance from each vertex, along `side` times its normal, to the next change of sign. The
 /// steps grow, and may pass over a thin sheet. That sheet is then thinner than this distance.
 std::vector<double> cast_rays(const LevelSet &level_set, double size,
-                              const std::vector<Vertex> &starts, double side) {
+                              const std::vector<Vertex> &starts, double side, double known_gap) {
   struct Ray {
     unsigned start;
     double clear;
@@ -32,7 +32,7 @@ std::vector<double> cast_rays(const LevelSet &level_set, double size,
   std::vector<Ray> flying;
   std::vector<Ray> hits;
   for (unsigned v = 0; v < starts.size(); ++v)
-    flying.push_back({v, 0, starts[v].size});
+    flying.push_back({v, 0, std::min(starts[v].size, known_gap / 2)});
   while (!flying.empty()) {
     const std::vector<double> phi = values_at(flying, 1);
     std::size_t kept = 0;
@@ -115,7 +115,7 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
 
 /// Climbs from a sample to the peak of curvature beside it. At the tip of a cone there is none.
 Feature curvature_peak(const LevelSet &level_set, double size, const Feature &start, double step) {
-  Feature peak = start;
+  Feature peak{start.position, start.curvature, start.thickness};
   for (unsigned iteration = 0, idle = 0; iteration < 200 && idle < 6; ++iteration) {
     const Tangents t(local_shapes(level_set, {peak.position})[0].normal);
     std::vector<Point> around;
@@ -155,16 +155,22 @@ std::vector<LocalShape> project_or_refuse(const LevelSet &level_set, double size
 }
 
 std::vector<Feature> find_features(const LevelSet &level_set, double size, const TriangleMesh &mesh,
-                                   const std::vector<LocalShape> &shapes) {
+                                   const std::vector<LocalShape> &shapes, double known_gap) {
   std::vector<Vertex> starts = with_spacing(mesh);
   for (Vertex &start : starts)
     start.size = std::max(start.size, 1e-10 * size);
-  const std::vector<double> inward = cast_rays(level_set, size, starts, -1);
-  const std::vector<double> outward = cast_rays(level_set, size, starts, 1);
+  const std::vector<double> inward = cast_rays(level_set, size, starts, -1, known_gap);
+  const std::vector<double> outward = cast_rays(level_set, size, starts, 1, known_gap);
   std::vector<Feature> features;
   for (std::size_t v = 0; v < starts.size(); ++v)
     features.push_back(
         {starts[v].position, shapes[v].max_curvature(), std::min(inward[v], outward[v])});
+  for (unsigned h = 0; h < mesh.n_half_edges(); ++h) {
+    Feature &corner = features[mesh.from(h)];
+    corner.area += norm(cross(starts[mesh.to(h)].position - corner.position,
+                              starts[mesh.apex(h)].position - corner.position)) /
+                   6;
+  }
 
   sample_ridges(level_set, size, mesh, shapes, features);
   for (unsigned v = 0; v < starts.size(); ++v) {

@@ -13,7 +13,8 @@ std::vector<LocalShape> project_or_refuse(const LevelSet &level_set, double size
 
 /// Curvature and thickness at the vertices, whose shapes are given, and wherever the curvature
 /// peaks between them. Throws InputError at a crease. `size` is the surface's diameter.
+/// `known_gap` is the least one between sheets that are closer than the mesh is fine.
 std::vector<Feature> find_features(const LevelSet &level_set, double size, const TriangleMesh &mesh,
-                                   const std::vector<LocalShape> &shapes);
+                                   const std::vector<LocalShape> &shapes, double known_gap);
 
 } // namespace surflow::meshing

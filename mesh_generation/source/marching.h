@@ -12,6 +12,7 @@ struct Contour {
 };
 
 /// Marching tetrahedra on a conforming split of the cubes. The points lie close to the surface.
-Contour march(const LevelSet &level_set, const Grid &grid, const std::vector<Cube> &cubes);
+/// Layers that the edges of a tetrahedron disagree on leave a hole.
+Contour march(const LevelSet &level_set, const Grid &grid, const Cover &cover);
 
 } // namespace surflow::meshing

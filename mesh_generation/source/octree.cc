@@ -3,8 +3,10 @@
 #include "boxes.h"
 #include "cube_sampler.h"
 #include "faults.h"
+#include "layers.h"
 
 #include <map>
+#include <utility>
 
 namespace surflow::meshing {
 namespace {
@@ -17,22 +19,31 @@ class Subdivision {
 public:
   explicit Subdivision(const CubeSampler &sampler) : sampler(sampler), grid(sampler.grid) {}
 
-  Cover run(const Log &log) {
+  Cover run(bool allow_layers) {
     while (!open.empty()) {
       if (open.size() > suspicious_count || is_smallest(open.front().cube))
         handle_singularities();
-      if (cover.cubes.size() + 4 * open.size() > max_cubes)
+      if (cover.cubes.size() + cover.layered.size() + 4 * open.size() > max_cubes)
         throw SurfaceFault(
             concat("The surface touches itself, or has details too fine to resolve, near ",
                    place(open[open.size() / 2].cube), "."),
             "Widen thin gaps and round sharp edges. If it has none, set a tight Bounding box.");
       open = sampler.refine(open, cover.cubes);
-      log.progress(concat("Finding the surface: ", cover.cubes.size(), " cubes"));
+      if (allow_layers && (open.size() > suspicious_count || !cover.layered.empty()))
+        take_layers();
     }
     return std::move(cover);
   }
 
 private:
+  void take_layers() {
+    for (const SampledCube &s : std::exchange(open, {}))
+      if (const std::optional<double> gap = gap_between_layers(sampler, s))
+        cover.layered.push_back({s.cube, *gap});
+      else
+        open.push_back(s);
+  }
+
   bool is_smallest(const Cube &cube) const {
     const double round_off = 1e-13 * (norm(grid.origin) + grid.spacing * Grid::extent);
     return cube.side <= 4 || grid.spacing * double(cube.side) < round_off;
@@ -154,8 +165,8 @@ Grid::Grid(const Box &box, unsigned attempt) {
 }
 
 Cover cover_surface(const LevelSet &level_set, const Grid &grid, const std::optional<Box> &domain,
-                    double max_angle, const Log &log) {
-  return Subdivision({level_set, grid, domain, std::cos(max_angle)}).run(log);
+                    double max_angle, bool allow_layers) {
+  return Subdivision({level_set, grid, domain, std::cos(max_angle)}).run(allow_layers);
 }
 
 } // namespace surflow::meshing

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <surflow/base/log.h>
 #include <surflow/geometry/level_set.h>
 
 #include <cstdint>
@@ -38,15 +37,24 @@ struct Grid {
   double spacing = 0;
 };
 
+/// A cube that holds several parallel sheets.
+struct LayeredCube {
+  Cube cube;
+  /// The least distance between them.
+  double gap = 0;
+};
+
 struct Cover {
   std::vector<Cube> cubes;
+  std::vector<LayeredCube> layered;
   /// A place, apart from the cubes, at which φ is zero but does not change sign.
   std::optional<std::string> double_zero;
 };
 
 /// Octree cubes that cover the zeros within the domain. In each, the surface is one sheet whose
-/// normal stays within `max_angle` of that at the centre. Throws InputError where none can be.
+/// normal stays within `max_angle` of that at the centre, or else, if allowed, some layers. Throws
+/// InputError where none can be.
 Cover cover_surface(const LevelSet &level_set, const Grid &grid, const std::optional<Box> &domain,
-                    double max_angle, const Log &log);
+                    double max_angle, bool allow_layers);
 
 } // namespace surflow::meshing

@@ -1,3 +1,4 @@
+#include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/mesh_generation/mesh_quality.h>
@@ -47,15 +48,21 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log)
                                ? meshing::survey_surface(formula_level_set(*settings.level_set),
                                                          settings.bounding_box, log)
                                : survey_file(settings, log);
-  if (settings.level_set && settings.file)
+  if (settings.level_set && settings.file) {
+    const Activity activity(log, "reading " + settings.file->filename().string());
     implementation->given_mesh =
         meshing::adopt_mesh(read_surface_mesh(*settings.file, log), surface(), log);
+  }
 }
 
 SurfaceMesher::~SurfaceMesher() = default;
 
 const Surface &SurfaceMesher::surface() const {
   return implementation->survey.surface;
+}
+
+const std::vector<Feature> &SurfaceMesher::features() const {
+  return implementation->survey.features;
 }
 
 QuadMesh SurfaceMesher::quad_mesh(std::optional<double> mesh_size) const {

@@ -1,5 +1,7 @@
 #include "survey.h"
 
+#include <surflow/base/activity.h>
+
 #include "bounding_box.h"
 #include "boxes.h"
 #include "faults.h"
@@ -114,13 +116,16 @@ double normalizing_factor(const LevelSet &level_set, double size, const Triangle
   return std::copysign(std::exp(-log_slope / area), area);
 }
 
-void measure_features(Survey &survey, double size) {
+void measure_features(Survey &survey, double size, const Cover &cover) {
   Surface &surface = survey.surface;
   const std::vector<LocalShape> shapes =
       local_shapes(*surface.level_set, positions(survey.mesh.vertices));
   for (std::size_t v = 0; v < shapes.size(); ++v)
     survey.mesh.vertices[v].normal = shapes[v].normal;
-  survey.features = find_features(*surface.level_set, size, survey.mesh, shapes);
+  double known_gap = std::numeric_limits<double>::infinity();
+  for (const LayeredCube &layered : cover.layered)
+    known_gap = std::min(known_gap, layered.gap);
+  survey.features = find_features(*surface.level_set, size, survey.mesh, shapes, known_gap);
   surface.min_thickness = size;
   for (const Feature &feature : survey.features) {
     surface.max_curvature = std::max(surface.max_curvature, feature.curvature);
@@ -128,51 +133,76 @@ void measure_features(Survey &survey, double size) {
   }
 }
 
+/// A survey, and the fault of a piece whose curvature does not fit its genus.
+struct Attempt {
+  Survey survey;
+  std::optional<SurfaceFault> misfit;
+};
+
+Attempt survey_cover(const std::shared_ptr<const LevelSet> &level_set, const Grid &grid,
+                     const Cover &cover, const std::optional<Box> &domain, double diameter) {
+  Contour contour = march(*level_set, grid, cover);
+  if (cover.double_zero && contour.triangles.empty())
+    throw double_zero(*cover.double_zero);
+  Attempt attempt;
+  Survey &survey = attempt.survey;
+  survey.mesh = close_up(std::move(contour), *level_set, domain, diameter);
+  const Box tight = hull(positions(survey.mesh.vertices));
+  const double size = tight.diameter();
+  Surface &surface = survey.surface;
+  surface.box = widened(tight, 0.1 * longest_side(tight));
+  surface.level_set =
+      scaled_level_set(level_set, normalizing_factor(*level_set, size, survey.mesh));
+  measure_features(survey, size, cover);
+
+  for (const Integrals &sum : integrate(*surface.level_set, size, survey.mesh)) {
+    surface.pieces.push_back({unsigned(4 - sum.twice_euler) / 4, sum.area});
+    if (!sum.is_consistent() && !attempt.misfit)
+      attempt.misfit.emplace(concat("The piece of the surface through ",
+                                    location(sum.point, 1e-6 * size),
+                                    " is not smooth, or has details too fine to resolve: its total "
+                                    "curvature does not fit its genus."),
+                             "Round its sharpest features off.");
+  }
+  std::stable_sort(surface.pieces.begin(), surface.pieces.end(),
+                   [](const Piece &a, const Piece &b) { return a.area > b.area; });
+  return attempt;
+}
+
 } // namespace
 
 Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
                       const std::optional<Box> &box, Log &log) {
+  const Activity activity(log, "finding the surface");
   const Box enclosure = enclose_surface(*level_set, box, log);
   std::optional<Box> domain;
   if (box)
     domain = widened(*box, 1e-6 * enclosure.diameter());
 
-  double max_angle = 0.62;
-  for (unsigned attempt = 0;; ++attempt, max_angle /= 2) {
-    const Grid grid(enclosure, attempt);
-    const Cover cover = cover_surface(*level_set, grid, domain, max_angle, log);
-    Contour contour = march(*level_set, grid, cover.cubes);
-    if (cover.double_zero && contour.triangles.empty())
-      throw double_zero(*cover.double_zero);
-    Survey survey;
-    survey.mesh = close_up(std::move(contour), *level_set, domain, enclosure.diameter());
-    const Box tight = hull(positions(survey.mesh.vertices));
-    const double size = tight.diameter();
-    Surface &surface = survey.surface;
-    surface.box = box.value_or(widened(tight, 0.1 * longest_side(tight)));
-    surface.level_set =
-        scaled_level_set(level_set, normalizing_factor(*level_set, size, survey.mesh));
-    measure_features(survey, size);
-
-    const std::vector<Integrals> sums = integrate(*surface.level_set, size, survey.mesh);
-    const auto wrong = std::find_if_not(sums.begin(), sums.end(),
-                                        [](const Integrals &sum) { return sum.is_consistent(); });
-    if (wrong == sums.end()) {
-      for (const Integrals &sum : sums)
-        surface.pieces.push_back({unsigned(4 - sum.twice_euler) / 4, sum.area});
-      std::stable_sort(surface.pieces.begin(), surface.pieces.end(),
-                       [](const Piece &a, const Piece &b) { return a.area > b.area; });
+  bool allow_layers = true;
+  for (unsigned n_misfits = 0;;) {
+    const Grid grid(enclosure, n_misfits);
+    const double max_angle = std::ldexp(0.62, -int(n_misfits));
+    const Cover cover = cover_surface(*level_set, grid, domain, max_angle, allow_layers);
+    Attempt attempt;
+    try {
+      attempt = survey_cover(level_set, grid, cover, domain, enclosure.diameter());
+    } catch (const SurfaceFault &) {
+      if (cover.layered.empty())
+        throw;
+      // Cubes below the gap show whether the fault lies with the surface or with the layers.
+      allow_layers = false;
+      continue;
+    }
+    if (!attempt.misfit) {
+      attempt.survey.surface.box = box.value_or(attempt.survey.surface.box);
       if (cover.double_zero)
         log.warn(concat("The level set touches zero at ", *cover.double_zero,
                         " without changing sign. That is not taken to be part of the surface."));
-      return survey;
+      return std::move(attempt.survey);
     }
-    if (attempt == 2)
-      throw SurfaceFault(concat("The piece of the surface through ",
-                                location(wrong->point, 1e-6 * size),
-                                " is not smooth, or has details too fine to resolve: its total "
-                                "curvature does not fit its genus."),
-                         "Round its sharpest features off.");
+    if (++n_misfits == 3)
+      throw SurfaceFault(*attempt.misfit);
   }
 }
 

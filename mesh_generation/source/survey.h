@@ -2,19 +2,11 @@
 
 #include <surflow/base/log.h>
 #include <surflow/geometry/surface.h>
+#include <surflow/mesh_generation/feature.h>
 
 #include "triangle_mesh.h"
 
 namespace surflow::meshing {
-
-/// What limits the size of cells at a point of the surface.
-struct Feature {
-  Point position{};
-  /// The larger principal curvature, in magnitude.
-  double curvature = 0;
-  /// The distance along the normal, either way, to the next sheet.
-  double thickness = std::numeric_limits<double>::infinity();
-};
 
 struct Survey {
   Surface surface;

@@ -69,6 +69,12 @@ public:
     velocity_gradient,
     pressure_gradient,
     normal_error,
+    force,
+    unbalanced_force,
+    viscous_stress,
+    force_power,
+    viscous_power,
+    friction_power,
     velocity_error,
     velocity_gradient_error,
     pressure_gradient_error,
@@ -86,9 +92,10 @@ public:
     const std::vector<Pack> exact_p = values_of(model.exact_pressure);
     const std::size_t n = group.size();
     for_each_point<4, 0>(
-        group, {}, jets, static_cast<Jet *>(nullptr),
-        [&](const SurfacePoint &point, const Jet *u, Jet *) {
+        group, {{model.viscosity, model.friction, model.force}, group}, jets,
+        static_cast<Jet *>(nullptr), [&](const SurfacePoint &point, const Jet *u, Jet *) {
           add_norms(point, u, g.empty() ? Pack{} : g[point.index]);
+          add_power(point, u);
           if (!exact_u.empty())
             add_velocity_error(point, u, exact_u);
           if (!exact_p.empty()) {
@@ -121,6 +128,21 @@ private:
     sums[normal_error] += w * square(point.frame().project(point.better_normal()));
   }
 
+  /// f · u, 2μ |E(u)|² and α |P_h u|²
+  void add_power(const SurfacePoint &point, const Jet *u) {
+    const Pack w = point.weight();
+    const Pack two_mu = 2 * point.coefficient(0);
+    const PointPack f = point.vector_coefficient(2);
+    const Pack dissipation = two_mu * terms::squared_strain_of(point.frame(), u);
+    sums[force] += w * square(f);
+    sums[unbalanced_force] += w * square(f - point.frame().embed(u[3].gradient));
+    sums[viscous_stress] += w * two_mu * dissipation;
+    sums[force_power] += w * dot(f, terms::value_of(u));
+    sums[viscous_power] += w * dissipation;
+    sums[friction_power] +=
+        w * point.coefficient(1) * square(point.frame().project(terms::value_of(u)));
+  }
+
   /// |u_h - u|² and |P_h ∇(u_h - u) P_h|²
   void add_velocity_error(const SurfacePoint &point, const Jet *u, const std::vector<Pack> &exact) {
     const auto exact_vector = [&](std::size_t first) {
@@ -143,7 +165,8 @@ private:
 
 Measures measure(const Discretization &discretization, const Model &model, const Flow &flow) {
   const Communicator &communicator = discretization.communicator();
-  unsigned needed = needs::frame | needs::better_normal;
+  unsigned needed = needs::frame | needs::better_normal | model.force.geometry() |
+                    model.viscosity.geometry() | model.friction.geometry();
   for (const auto *function : {&model.divergence, &model.exact_velocity, &model.exact_pressure})
     needed |= *function ? (*function)->geometry() : 0;
   Integrals integrals(discretization.mesh(), model);
@@ -154,7 +177,7 @@ Measures measure(const Discretization &discretization, const Model &model, const
   std::vector<double> sums(Integrals::n_names);
   std::transform(integrals.sums.begin(), integrals.sums.end(), sums.begin(), sum_of_lanes);
   sums = communicator.sum(sums);
-  const auto root = [&](Integrals::Name name) { return std::sqrt(sums[name]); };
+  const auto root = [&](Integrals::Name name) { return std::sqrt(std::abs(sums[name])); };
 
   Measures measures;
   measures.area = sums[Integrals::area];
@@ -162,7 +185,18 @@ Measures measure(const Discretization &discretization, const Model &model, const
                     {"pressure_l2", root(Integrals::pressure)},
                     {"divergence_l2", root(Integrals::divergence)},
                     {"normal_velocity_l2", root(Integrals::normal_velocity)}};
+  measures.power = {{"force", sums[Integrals::force_power]},
+                    {"viscous", sums[Integrals::viscous_power]},
+                    {"friction", sums[Integrals::friction_power]}};
+  measures.force = root(Integrals::force);
+  measures.unbalanced_force = root(Integrals::unbalanced_force);
+  measures.viscous_stress = root(Integrals::viscous_stress);
+  measures.unbalanced_speed = measures.force / (mean_value(discretization, model.friction) +
+                                                4 * mean_value(discretization, model.viscosity) /
+                                                    std::pow(discretization.surface.size(), 2));
   measures.velocity_gradient = root(Integrals::velocity_gradient);
+  measures.viscous_gradient =
+      mean_value(discretization, model.viscosity) * measures.velocity_gradient;
   measures.pressure_gradient = root(Integrals::pressure_gradient);
   measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
   if (model.exact_velocity) {

@@ -1,4 +1,6 @@
+#include <surflow/analysis/point_values.h>
 #include <surflow/analysis/vortices.h>
+#include <surflow/discretization/tensor_product.h>
 #include <surflow/formulation/terms.h>
 
 #include <optional>
@@ -33,13 +35,6 @@ struct Candidate {
   /// How far it lies outside its cell; negative inside.
   double excess;
 };
-
-double excess_of(const Point &reference, unsigned dim) {
-  double excess = -0.5;
-  for (unsigned axis = 0; axis < dim; ++axis)
-    excess = std::max(excess, std::abs(reference[axis] - 0.5) - 0.5);
-  return excess;
-}
 
 /// Positive in the lanes whose nodal velocities come near to surrounding zero.
 Pack may_stagnate(const std::vector<Pack> &velocity) {
@@ -89,8 +84,19 @@ public:
   /// `noise` is the size of velocity gradients that mean nothing.
   std::optional<Candidate> find_center(double noise) const {
     const unsigned dim = discretization.mesh().dim;
-    Point reference = discretization.snap_to_surface(cell, {0.5, 0.5, dim == 3 ? 0.5 : 0});
-    for (unsigned iteration = 0; iteration < most_steps && excess_of(reference, dim) < 1;
+    const double middle = dim == 3 ? 0.5 : 0;
+    std::optional<Candidate> found = find_center_from({0.5, 0.5, middle}, noise);
+    // From the middle, the iteration may end in a saddle beside the centre.
+    for (unsigned corner = 0; corner < 1U << dim && !found; ++corner)
+      found = find_center_from(grid_point(dim, {0.1, 0.9}, corner), noise);
+    return found;
+  }
+
+private:
+  std::optional<Candidate> find_center_from(const Point &start, double noise) const {
+    const unsigned dim = discretization.mesh().dim;
+    Point reference = discretization.snap_to_surface(cell, start);
+    for (unsigned iteration = 0; iteration < most_steps && distance_outside(reference, dim) < 1;
          ++iteration) {
       const PointGroup here = discretization.probe(cell, {reference});
       const Slope slope = slope_at(here);
@@ -106,7 +112,7 @@ public:
       if (norm(move) > settled_step)
         continue;
 
-      if (excess_of(reference, dim) > cell_margin || !slope.is_center(noise) ||
+      if (distance_outside(reference, dim) > cell_margin || !slope.is_center(noise) ||
           !is_robust(here, slope, noise))
         break;
       return candidate(reference);
@@ -114,7 +120,6 @@ public:
     return {};
   }
 
-private:
   /// By differences, which steer the iteration and classify the zero. They do not move it.
   Slope slope_at(const PointGroup &here) const {
     const double delta = 1e-5 * here.cell_size[0];
@@ -156,13 +161,9 @@ private:
 
   Candidate candidate(const Point &reference) const {
     const PointGroup probe = discretization.probe(cell, {reference});
-    const Pack vorticity =
-        flow.vorticity
-            ? evaluate_at_probe(*flow.vorticity, probe)[0].value
-            : terms::vorticity_of(probe.frame[0], evaluate_at_probe(flow.velocity, probe).data());
-    return {{lane_of(probe.position[0], 0), vorticity[0]},
+    return {{lane_of(probe.position[0], 0), values_at(flow, probe).vorticity},
             probe.cell_size[0],
-            excess_of(reference, discretization.mesh().dim)};
+            distance_outside(reference, discretization.mesh().dim)};
   }
 
   const Discretization &discretization;
@@ -186,7 +187,9 @@ std::vector<Vortex> merge(std::vector<Candidate> candidates) {
 } // namespace
 
 bool velocity_is_resolved(const Discretization &discretization, const Model &model,
-                          const Measures &measures) {
+                          const Measures &measures, const std::optional<ErrorEstimate> &estimate) {
+  if (estimate)
+    return estimate->velocity < measures.norms.at("velocity_l2") / 2;
   // The tilt of Γ_h turns this share of a gradient force into one that drives a flow.
   const double size = discretization.surface.size();
   const double leak = 1e-10 + 0.1 * measures.normal_error * discretization.mesh_size() / size;
@@ -198,11 +201,17 @@ bool velocity_is_resolved(const Discretization &discretization, const Model &mod
 }
 
 std::vector<Vortex> find_vortices(const Discretization &discretization, const Flow &flow,
-                                  const Measures &measures) {
-  // The error in the divergence shows how large that in the velocity gradient is.
+                                  const Measures &measures,
+                                  const std::optional<ErrorEstimate> &estimate) {
+  // Without an estimate, the error in the divergence shows how large that in the velocity gradient
+  // is.
   const double noise =
       std::min(3 * measures.norms.at("divergence_l2"), 0.03 * measures.velocity_gradient) /
       std::sqrt(measures.area);
+  const auto noise_in = [&](unsigned cell) {
+    // At some points the error is several times its mean over the cell.
+    return estimate ? 3 * estimate->cells[cell].gradient_noise : noise;
+  };
   const Mesh &mesh = discretization.mesh();
   std::vector<Candidate> candidates;
   for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
@@ -210,7 +219,8 @@ std::vector<Vortex> find_vortices(const Discretization &discretization, const Fl
     for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane)
       if (promising[lane] > 0)
         if (const std::optional<Candidate> found =
-                CellSearch(discretization, flow, mesh.cell(batch, lane)).find_center(noise))
+                CellSearch(discretization, flow, mesh.cell(batch, lane))
+                    .find_center(noise_in(mesh.cell(batch, lane))))
           candidates.push_back(*found);
   }
 

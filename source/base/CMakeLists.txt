@@ -1,1 +1,2 @@
-surflow_module(base PUBLIC MPI::MPI_CXX)
+find_package(Threads REQUIRED)
+surflow_module(base PUBLIC MPI::MPI_CXX PRIVATE Threads::Threads)

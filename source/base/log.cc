@@ -1,28 +1,54 @@
 #include <surflow/base/log.h>
 
+#include <mutex>
 #include <utility>
 
 namespace surflow {
 
+namespace {
+
+/// An Activity prints from a thread of its own.
+std::recursive_mutex printing;
+
+} // namespace
+
 void Log::info(const std::string &line) const {
+  if (held)
+    held->push_back({line, false});
+  else
+    print(line);
+}
+
+void Log::print(const std::string &line) const {
+  const std::lock_guard lock(printing);
   last_line = Clock::now();
   if (sink)
     sink(line);
 }
 
 void Log::progress(const std::string &line) const {
+  const std::lock_guard lock(printing);
   if (Clock::now() - last_line > std::chrono::seconds(2))
-    info("    ... " + line);
+    print("    ... " + line);
 }
 
 void Log::warn(const std::string &text) {
-  info("  Warning: " + text);
+  if (held)
+    return held->push_back({text, true});
+  print("  Warning: " + text);
   warnings.push_back(text);
 }
 
-Log::Timer::Timer(Log &log, std::string step) : log(log) {
+void Log::publish(const Messages &messages) {
+  for (const auto &[text, is_warning] : messages)
+    is_warning ? warn(text) : info(text);
+}
+
+Log::Timer::Timer(Log &log, std::string step, Scope scope) : log(log) {
   log.charge_running_step();
-  log.running_steps.push_back(std::move(step));
+  auto &steps = log.running_steps;
+  const bool is_inner = !steps.empty() && steps.back().second == with_inner_steps;
+  steps.push_back(is_inner ? steps.back() : std::pair(std::move(step), scope));
 }
 
 Log::Timer::~Timer() {
@@ -33,7 +59,7 @@ Log::Timer::~Timer() {
 void Log::charge_running_step() {
   const Clock::time_point now = Clock::now();
   if (!running_steps.empty())
-    seconds[running_steps.back()] += std::chrono::duration<double>(now - last_charge).count();
+    seconds[running_steps.back().first] += std::chrono::duration<double>(now - last_charge).count();
   last_charge = now;
 }
 

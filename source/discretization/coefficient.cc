@@ -6,7 +6,7 @@ namespace surflow {
 
 Coefficient::Coefficient(unsigned n_components, unsigned geometry, Function function, Origin origin)
     : components(n_components), needed(geometry | needs::position), function(std::move(function)),
-      origin(std::move(origin)) {}
+      source(std::move(origin)) {}
 
 std::vector<Pack> Coefficient::evaluate_unchecked(const PointGroup &group) const {
   if (value)
@@ -30,7 +30,7 @@ std::vector<Pack> Coefficient::evaluate(const PointGroup &group) const {
   while (std::isfinite(scalars(values.data())[i]))
     ++i;
   const Point place = lane_of(group.position[i / lanes % group.size()], i % lanes);
-  throw InputError(origin.entry, origin.name + " is not finite at " + to_string(place) +
+  throw InputError(source.entry, source.name + " is not finite at " + to_string(place) +
                                      ". Change the formula so that it is defined on the whole "
                                      "surface and just beside it.");
 }
@@ -44,7 +44,7 @@ Coefficient Coefficient::scaled(double factor, double offset) const {
       pack = factor * pack + offset;
     return values;
   };
-  return {components, needed, scaled_function, origin};
+  return {components, needed, scaled_function, source};
 }
 
 template <class Number>

@@ -55,10 +55,12 @@ double estimated_unknowns(const Scheme &scheme, double n_cells) {
                         : 2 * per_cell(k + 1));
 }
 
-double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells) {
+double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells,
+                        const Communicator &communicator) {
   // The constants follow measured peaks, which they mostly exceed by up to a half.
   const bool sfem = scheme.method == Method::sfem;
-  const double mesh = n_cells * (sfem ? 1000 : 8000);
+  constexpr double libraries_of_a_rank = 150e6;
+  const double mesh = communicator.size() * libraries_of_a_rank + n_cells * (sfem ? 1000 : 8000);
   if (settings.solver.count_only)
     return mesh;
 
@@ -68,12 +70,22 @@ double estimated_memory(const Scheme &scheme, const Case &settings, double n_cel
   if (settings.solver.type == SolverType::direct) {
     const double cell_unknowns = (taylor_hood ? 3.5 : 2) * nodes;
     const double edge_unknowns = cell_unknowns / (scheme.degree + 2);
+    const bool is_symmetric = !taylor_hood || settings.discretization.penalty_factor;
     return mesh + 500 * unknowns +
-           n_cells * (20 * cell_unknowns * cell_unknowns +
-                      30 * edge_unknowns * edge_unknowns * std::log2(n_cells + 1));
+           (is_symmetric ? 1 : 1.6) * n_cells *
+               (20 * cell_unknowns * cell_unknowns +
+                30 * edge_unknowns * edge_unknowns * std::log2(n_cells + 1));
   }
   const double schwarz = sfem ? 0 : 2.5 * n_cells * std::pow((taylor_hood ? 3 : 1) * nodes, 2);
   return mesh + 550 * unknowns + schwarz;
+}
+
+double most_cells(const Scheme &scheme, const Case &settings, const Communicator &communicator) {
+  const double limit = settings.solver.memory_limit.value_or(available_memory(communicator));
+  double n_cells = 1e12;
+  while (n_cells >= 1 && estimated_memory(scheme, settings, n_cells, communicator) > limit)
+    n_cells *= 0.98;
+  return n_cells;
 }
 
 } // namespace surflow

@@ -17,13 +17,13 @@ MeshedSurface::MeshedSurface(const SurfaceSettings &settings, const Communicator
 
 const QuadMesh &MeshedSurface::coarse_quads(MeshSize size) {
   if (coarse_meshes.count(size) == 0) {
-    QuadMesh &mesh = coarse_meshes[size];
+    QuadMesh mesh;
     communicator.agree_on_errors([&] { mesh = mesher->quad_mesh(size); });
     // Ranks on unlike processors may round differently, and p4est needs one mesh.
     if (!communicator.is_root())
       mesh = {};
-    mesh = {communicator.join(mesh.vertices), communicator.join(mesh.quads),
-            static_cast<unsigned>(communicator.max(mesh.refinements))};
+    coarse_meshes[size] = {communicator.join(mesh.vertices), communicator.join(mesh.quads),
+                           static_cast<unsigned>(communicator.max(mesh.refinements))};
   }
   return coarse_meshes[size];
 }
@@ -34,32 +34,31 @@ double MeshedSurface::estimated_cells(const Scheme &scheme, MeshSize size) {
     const QuadMesh &coarse = coarse_quads(size);
     return growth * std::pow(4.0, coarse.refinements) * static_cast<double>(coarse.quads.size());
   }
-  // A unit area cuts (|n_x| + |n_y| + |n_z|) / h² cubes, which is 1.5 / h² on average.
-  const double h = size ? *size : estimated_trace_mesh_size(surface());
-  return growth * 1.5 * surface().area() / (h * h);
+  return growth *
+         (size ? surface().area() * cut_cubes_per_area(*size) : cube_grading().estimated_cells());
 }
 
-const Mesh &MeshedSurface::mesh(const Scheme &scheme, MeshSize size) {
-  if (scheme.method == Method::sfem)
-    return *quads(scheme, size);
-  return *cubes(scheme, size);
+std::shared_ptr<Mesh> MeshedSurface::mesh(const Scheme &scheme, MeshSize size) {
+  if (scheme.method == Method::trace_fem)
+    return cubes(scheme, size);
+  return std::make_shared<SurfaceMesh>(surface(), coarse_quads(size), scheme.refinements,
+                                       communicator);
 }
 
-RunResult::Mesh MeshedSurface::describe(const Scheme &scheme, MeshSize size) {
-  if (scheme.method == Method::sfem) {
-    const SurfaceMesh &mesh = *quads(scheme, size);
-    return {mesh.n_global_cells(), mesh.longest_edge(), mesh.longest_edge()};
-  }
-  const CutMesh &mesh = *cubes(scheme, size);
+RunResult::Mesh MeshedSurface::describe(const Mesh &any_mesh) {
+  if (const auto *quads = dynamic_cast<const SurfaceMesh *>(&any_mesh))
+    return {quads->n_global_cells(), quads->longest_edge(), quads->longest_edge()};
+  const auto &mesh = dynamic_cast<const CutMesh &>(any_mesh);
   return {mesh.n_global_cells(), mesh.longest_edge(), CutStatistics(mesh).surface_mesh_size};
 }
 
-std::unique_ptr<Discretization> MeshedSurface::discretize(const Scheme &scheme, MeshSize size,
-                                                          Log &log) {
-  if (scheme.method == Method::sfem)
-    return std::make_unique<Sfem>(surface(), quads(scheme, size), scheme.degree);
+std::unique_ptr<Discretization> MeshedSurface::discretize(const std::shared_ptr<const Mesh> &mesh,
+                                                          unsigned degree, Log &log) const {
+  if (const auto quads = std::dynamic_pointer_cast<const SurfaceMesh>(mesh))
+    return std::make_unique<Sfem>(surface(), quads, degree);
 
-  auto trace = std::make_unique<TraceFem>(surface(), cubes(scheme, size), scheme.degree);
+  auto trace =
+      std::make_unique<TraceFem>(surface(), std::static_pointer_cast<const CutMesh>(mesh), degree);
   if (const std::optional<std::string> fault = accuracy_fault(*trace))
     log.warn(concat(
         "The mesh size ", trace->mesh_size(), " is too coarse to trust: ", *fault, ". Use ",
@@ -67,36 +66,35 @@ std::unique_ptr<Discretization> MeshedSurface::discretize(const Scheme &scheme, 
   return trace;
 }
 
-const std::shared_ptr<const SurfaceMesh> &MeshedSurface::quads(const Scheme &scheme,
-                                                               MeshSize size) {
-  std::shared_ptr<const SurfaceMesh> &mesh = quad_meshes[{size, scheme.refinements}];
-  if (!mesh)
-    mesh = std::make_shared<SurfaceMesh>(surface(), coarse_quads(size), scheme.refinements,
-                                         communicator);
-  return mesh;
+Point MeshedSurface::nearest_point(const Point &point) {
+  return surflow::nearest_point(surface(), coarse_quads({}).vertices, point);
 }
 
-const std::shared_ptr<const CutMesh> &MeshedSurface::cubes(const Scheme &scheme, MeshSize size) {
-  const double h = std::ldexp(size ? *size : resolving_cube_size(scheme.degree),
-                              -static_cast<int>(scheme.refinements));
-  std::shared_ptr<const CutMesh> &mesh = cut_meshes[h];
-  if (!mesh) {
-    mesh = std::make_shared<CutMesh>(surface(), h, communicator);
-    if (const std::optional<std::string> fault = topology_fault(surface(), *mesh))
-      throw InputError("Discretization/Mesh size",
-                       concat("The mesh size ", h, " is too coarse: ", *fault, ". The size ",
-                              resolving_cube_size(scheme.degree), " works."));
-  }
-  return mesh;
-}
-
-double MeshedSurface::resolving_cube_size(unsigned degree) {
+std::shared_ptr<CutMesh> MeshedSurface::cubes(const Scheme &scheme, MeshSize size) {
   // A run that only counts may have a degree that no space has.
   constexpr unsigned highest_trace_degree = 5;
-  degree = std::min(degree, highest_trace_degree);
-  if (cube_size_of_degree.count(degree) == 0)
-    cube_size_of_degree[degree] = resolving_trace_mesh_size(surface(), degree, communicator);
-  return cube_size_of_degree[degree];
+  const unsigned degree = std::min(scheme.degree, highest_trace_degree);
+  std::shared_ptr<CutMesh> mesh;
+  if (size) {
+    mesh = std::make_shared<CutMesh>(
+        surface(), std::ldexp(*size, -static_cast<int>(scheme.refinements)), communicator);
+  } else {
+    mesh = resolving_cubes(surface(), cube_grading(), degree, communicator);
+    for (unsigned i = 0; i < scheme.refinements; ++i)
+      mesh->refine(std::vector<bool>(mesh->n_cells(), true));
+  }
+  if (const std::optional<std::string> fault = topology_fault(surface(), *mesh))
+    throw InputError("Discretization/Mesh size",
+                     concat("The mesh size ", mesh->longest_edge(), " is too coarse: ", *fault,
+                            ". The size ",
+                            resolving_trace_mesh_size(surface(), degree, communicator), " works."));
+  return mesh;
+}
+
+const CubeGrading &MeshedSurface::cube_grading() {
+  if (!grading)
+    grading = CubeGrading::coarsest(surface(), mesher->features());
+  return *grading;
 }
 
 } // namespace surflow

@@ -28,7 +28,9 @@ void start_mpi() {
     setenv("OMPI_MCA_btl", "self", 0);
     setenv("HWLOC_COMPONENTS", "-gl,-opencl", 0);
   }
-  MPI_Init(nullptr, nullptr);
+  // A second thread reports progress, and never calls MPI.
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   std::atexit([] {
     int ended = 0;
     MPI_Finalized(&ended);

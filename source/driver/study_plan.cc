@@ -1,3 +1,4 @@
+#include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
@@ -16,6 +17,15 @@ std::string gibibytes(double bytes) {
   return concat(std::setprecision(3), std::ldexp(bytes, -30), " GiB");
 }
 
+/// An estimate that the user asked for must fit in memory. One by default is left out if it does
+/// not.
+Scheme costliest_scheme(const Scheme &scheme, const Case &settings) {
+  const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
+  const bool needs_estimate =
+      (accuracy && accuracy->is_requested) || settings.output.estimate_error == true;
+  return needs_estimate && !settings.solver.count_only ? finer_scheme(scheme) : scheme;
+}
+
 void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
   const Case &settings = planned.settings;
   const unsigned genus = planned.meshes->surface().genus();
@@ -26,7 +36,8 @@ void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
                             "describe the flow around a handle. Use Taylor-Hood."));
 
   const double n_cells = planned.meshes->estimated_cells(scheme, settings.discretization.mesh_size);
-  const double needed = estimated_memory(scheme, settings, n_cells);
+  const double needed = estimated_memory(costliest_scheme(scheme, settings), settings, n_cells,
+                                         planned.meshes->communicator);
   if (needed > *settings.solver.memory_limit)
     throw InputError(
         "Solver/Memory limit",
@@ -98,6 +109,7 @@ std::vector<PlannedCase> plan_study(const Study &study, const Communicator &comm
       failure = failure_of([&] {
         if (!meshes)
           meshes = std::make_shared<MeshedSurface>(settings.surface, communicator, log);
+        const Activity activity(log, "meshing the surface");
         for (const Scheme &scheme : study.schemes)
           meshes->estimated_cells(scheme, settings.discretization.mesh_size);
       });
@@ -134,7 +146,8 @@ void check_study(const Study &study, const Communicator &communicator, Log &log)
       log.info(concat("  ", describe_run(planned.settings, scheme), ": about ",
                       std::llround(n_cells), " cells, ",
                       std::llround(estimated_unknowns(scheme, n_cells)), " unknowns, ",
-                      gibibytes(estimated_memory(scheme, planned.settings, n_cells))));
+                      gibibytes(estimated_memory(costliest_scheme(scheme, planned.settings),
+                                                 planned.settings, n_cells, communicator))));
     }
   }
   log.info("The input is valid.");

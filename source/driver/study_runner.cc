@@ -56,10 +56,27 @@ std::string message_of(const std::exception_ptr &failure, const Study &study) {
   }
 }
 
-/// A run that failed may have left a faulty mesh in the store, which no other run must find.
-void forget_meshes(const PlannedCase &planned, const Communicator &communicator) {
-  Log silent;
-  *planned.meshes = MeshedSurface(planned.settings.surface, communicator, silent);
+/// A run that missed an accuracy which the user asked for has its results, and fails the study.
+void add_missed_accuracies(const std::vector<RunResult> &results, const Study &study,
+                           StudyFailures &failures) {
+  for (const RunResult &run : results) {
+    const Case &settings = *std::find_if(study.cases.begin(), study.cases.end(),
+                                         [&](const Case &one) { return one.sweep == run.sweep; });
+    if (!run.accuracy || run.accuracy->reached || !settings.discretization.accuracy->is_requested)
+      continue;
+    const auto scheme =
+        std::find_if(study.schemes.begin(), study.schemes.end(), [&](const Scheme &one) {
+          return to_string(one.method) == run.method && one.degree == run.degree &&
+                 to_string(one.formulation) == run.formulation &&
+                 one.refinements == run.refinements;
+        });
+    const std::size_t index =
+        (&settings - study.cases.data()) * study.schemes.size() + (scheme - study.schemes.begin());
+    failures.add(index, describe_run(settings, *scheme),
+                 std::make_exception_ptr(ComputationError(concat(
+                     "The accuracy ", run.accuracy->requested,
+                     " was not reached. The best result is kept, and its warning tells why."))));
+  }
 }
 
 void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t index,
@@ -78,20 +95,22 @@ void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t
 }
 
 std::vector<RunResult> run_study(const Study &study, const Communicator &communicator) {
-  // Input that is refused must leave the output folder alone, so the first lines wait for it.
-  std::vector<std::string> first_lines;
-  Log::Sink sink = [&](const std::string &line) { first_lines.push_back(line); };
+  // Input that is refused must leave the output folder alone, so log.txt gets the first lines late.
+  std::string first_lines;
+  Log::Sink sink = [&](const std::string &line) {
+    first_lines += line + '\n';
+    if (communicator.is_root())
+      std::cout << line << std::endl;
+  };
   Log log([&](const std::string &line) { sink ? sink(line) : void(); });
   std::vector<PlannedCase> plan = plan_study(study, communicator, log);
 
   const std::size_t n_runs = plan.size() * study.schemes.size();
   StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
                       study.parameter_files, n_runs, surface_signature(plan),
-                      study.unchanged_parameters},
+                      study.unchanged_parameters, first_lines},
                      communicator);
   sink = output.log_sink();
-  for (const std::string &line : first_lines)
-    log.info(line);
 
   StudyFailures failures(n_runs);
   std::size_t next = 0;
@@ -111,9 +130,6 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
       if (n_runs > 1)
         log.info("  Failed: " + message);
       output.add_failure(index, description, planned.settings.sweep, message);
-      const bool is_used_again = planned.meshes.use_count() > 1 || &scheme != &study.schemes.back();
-      if (planned.meshes && is_used_again)
-        forget_meshes(planned, communicator);
       // These are not the next run's.
       log.take_warnings();
       log.take_seconds();
@@ -121,6 +137,7 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
     planned.meshes.reset();
   }
   output.finish(log);
+  add_missed_accuracies(output.results(), study, failures);
   failures.throw_if_any();
   return output.results();
 }

@@ -110,6 +110,25 @@ std::vector<Expression> Definitions::parse_list(const std::string &text, char se
   return items;
 }
 
+std::map<std::string, Expression>
+Definitions::parse_named(const std::string &text,
+                         const std::map<std::string, Expression> &further) const {
+  formula::Scope names = *scope;
+  names.values.insert(further.begin(), further.end());
+  formula::Parser parser(text, names);
+  std::map<std::string, Expression> named;
+  while (!parser.at_end()) {
+    if (parser.accept(";"))
+      continue;
+    const formula::Token &name = parser.take();
+    if (name.kind != formula::Token::Kind::name || !parser.accept("="))
+      parser.fail(name, "Each item must start with its name and '=', as in 'area = 1'.");
+    if (!named.emplace(name.text, formula::read_formula(parser, ";")).second)
+      parser.fail(name, "'" + name.text + "' is named twice. Remove or rename one of them.");
+  }
+  return named;
+}
+
 std::vector<std::string> Definitions::constants() const {
   std::vector<std::string> names;
   for (const auto &[name, value] : scope->values)

@@ -26,6 +26,10 @@ Expression Expression::normal(unsigned axis) {
   return gradient.at(axis) * (1 / formula::sqrt(square));
 }
 
+Expression Expression::field(unsigned index) {
+  return Node::create(Operation::field, index);
+}
+
 std::optional<double> Expression::constant() const {
   return node->operation == Operation::constant ? std::optional(node->value) : std::nullopt;
 }

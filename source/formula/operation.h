@@ -7,11 +7,12 @@
 namespace surflow::formula {
 
 enum class Operation : std::uint8_t {
-  // Leaves. The node's value is the number, the axis, the derivative's index or the position of
-  // a function's parameter.
+  // Leaves. The node's value is the number, the axis, the index of the derivative or the field,
+  // or the position of a function's parameter.
   constant,
   coordinate,
   level_set,
+  field,
   parameter,
   // One operand.
   negate,

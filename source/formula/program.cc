@@ -27,7 +27,12 @@ std::optional<unsigned> highest_order(const Graph &graph) {
   return highest;
 }
 
-Range leaf_range(const Step &step, const Box &box) {
+bool has_fields(const Graph &graph) {
+  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
+                     [](const Expression &e) { return e.root().operation == Operation::field; });
+}
+
+Range leaf_range(const Step &step, const Box &box, const Box *gradient) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   if (step.operation == Operation::constant)
     return std::isnan(step.value) ? Range{infinity, -infinity, true}
@@ -36,6 +41,10 @@ Range leaf_range(const Step &step, const Box &box) {
     const auto axis = static_cast<unsigned>(step.value);
     if (box.lower[axis] <= box.upper[axis])
       return {box.lower[axis], box.upper[axis]};
+  }
+  if (step.operation == Operation::level_set && gradient != nullptr && step.value <= 3) {
+    const auto axis = static_cast<unsigned>(step.value) - 1;
+    return {gradient->lower[axis], gradient->upper[axis]};
   }
   return {-infinity, infinity};
 }
@@ -60,11 +69,13 @@ void narrow_square(const Graph &graph, const Step &step, const std::vector<Range
 
 struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
-      : graph(outputs), tape(graph), level_set_order(highest_order(graph)) {}
+      : graph(outputs), tape(graph), level_set_order(highest_order(graph)),
+        reads_fields(has_fields(graph)) {}
 
   Graph graph;
   formula::Tape tape;
   std::optional<unsigned> level_set_order;
+  bool reads_fields;
 };
 
 Program::Program(const std::vector<Expression> &outputs)
@@ -82,14 +93,16 @@ std::size_t Program::n_instructions() const {
   return compiled->tape.instructions.size();
 }
 
-void Program::evaluate(const Point *points, std::size_t n, const double *level_set,
-                       double *values) const {
+void Program::evaluate(const Point *points, std::size_t n, const double *level_set, double *values,
+                       const double *fields) const {
   if (n > 0 && level_set == nullptr && compiled->level_set_order)
     throw std::invalid_argument("A formula that uses the normal needs the level set.");
-  compiled->tape.run(points, n, level_set, values);
+  if (n > 0 && fields == nullptr && compiled->reads_fields)
+    throw std::invalid_argument("A formula that uses a field needs its values.");
+  compiled->tape.run(points, n, level_set, fields, values);
 }
 
-std::vector<Interval> Program::bounds(const Box &box) const {
+std::vector<Interval> Program::bounds(const Box &box, const Box *gradient) const {
   const Graph &graph = compiled->graph;
   thread_local std::vector<Range> workspace;
   std::vector<Range> &ranges = workspace;
@@ -98,7 +111,7 @@ std::vector<Interval> Program::bounds(const Box &box) const {
     const Step &step = graph.steps[s];
     const auto [a, b, c] = step.operands;
     Range range = n_operands(step.operation) == 0
-                      ? leaf_range(step, box)
+                      ? leaf_range(step, box, gradient)
                       : enclose(step.operation, ranges[a], ranges[b], ranges[c]);
     if (step.operation == Operation::multiply && !range.empty())
       narrow_square(graph, step, ranges, range);

@@ -44,8 +44,10 @@ public:
     if (operation == Operation::constant)
       return instruction(Code::fill, {}, value);
     if (n_operands(operation) == 0) {
-      Instruction load = instruction(
-          operation == Operation::coordinate ? Code::load_coordinate : Code::load_level_set, {});
+      Instruction load = instruction(operation == Operation::coordinate ? Code::load_coordinate
+                                     : operation == Operation::field    ? Code::load_field
+                                                                        : Code::load_level_set,
+                                     {});
       load.row = static_cast<unsigned>(value);
       return load;
     }

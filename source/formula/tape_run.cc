@@ -39,6 +39,7 @@ struct Batch {
   std::size_t size;
   std::size_t row_length;
   const double *level_set;
+  const double *fields;
   double *values;
 };
 
@@ -71,7 +72,9 @@ struct Batch {
         result[i] = batch.points[batch.first + std::min(i, batch.size - 1)][next.row];
       break;
     case Code::load_level_set:
-      std::copy_n(batch.level_set + row_start(), batch.size, result);
+    case Code::load_field:
+      std::copy_n((next.code == Code::load_field ? batch.fields : batch.level_set) + row_start(),
+                  batch.size, result);
       std::fill(result + batch.size, result + width, result[batch.size - 1]);
       break;
     case Code::store:
@@ -111,11 +114,13 @@ double *workspace(std::size_t size) {
 
 } // namespace
 
-void Tape::run(const Point *points, std::size_t n, const double *level_set, double *values) const {
+void Tape::run(const Point *points, std::size_t n, const double *level_set, const double *fields,
+               double *values) const {
   const std::size_t capacity = batch_capacity(n_registers);
   double *registers = workspace(n_registers * capacity);
   for (std::size_t first = 0; first < n; first += capacity)
-    run_batch(instructions, {points, first, std::min(n - first, capacity), n, level_set, values},
+    run_batch(instructions,
+              {points, first, std::min(n - first, capacity), n, level_set, fields, values},
               registers);
 }
 

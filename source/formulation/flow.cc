@@ -5,18 +5,6 @@
 
 namespace surflow {
 
-namespace {
-
-BlockVector right_hand_side(const FlowSystem &system, const Model &model) {
-  const Log::Timer timer(system.context.log, "right_hand_side");
-  BlockVector rhs = system.load(model.force);
-  if (model.divergence)
-    system.add_divergence(*model.divergence, rhs);
-  return rhs;
-}
-
-} // namespace
-
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
                 const Case &settings, Log &log) {
   const Log::Timer timer(log, "solver_setup");
@@ -29,8 +17,11 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     log.info("  Stabilization 1/h, not the paper's h, for bounded iterations. On the paper's test, "
              "velocity errors differ by at most 3%.");
   check_divergence(formulation, context);
-  BlockVector rhs = right_hand_side(*system, model);
-  const FreeMotions free_motions(context, settings.surface.level_set.has_value());
+  BlockVector rhs = [&] {
+    const Log::Timer load_timer(log, "right_hand_side");
+    return system->right_hand_side();
+  }();
+  const FreeMotions free_motions(context, formulation, settings.surface.level_set.has_value());
 
   BlockVector solution;
   Convergence convergence;
@@ -46,7 +37,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   Flow flow = system->flow(std::move(solution), model.force);
   flow.solver = context.is_direct() ? to_string(SolverType::direct) : system->block_solver_name();
   flow.convergence = convergence;
-  free_motions.report(flow);
+  free_motions.complete(flow);
   return flow;
 }
 

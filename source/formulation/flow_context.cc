@@ -1,3 +1,4 @@
+#include <surflow/base/resident_memory.h>
 #include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_context.h>
 #include <surflow/formulation/scalar_forms.h>
@@ -7,12 +8,13 @@
 namespace surflow {
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
-                         const DiscretizationSettings &weight_settings,
-                         const SolverSettings &solver, Log &log)
+                         const DiscretizationSettings &settings, const SolverSettings &solver,
+                         Log &log)
     : discretization(discretization), model(model),
       viscosity(mean_value(discretization, model.viscosity)),
       relative_friction(mean_value(discretization, model.friction) / (2 * viscosity)),
-      weights(weight_settings, discretization, relative_friction), solver(solver), log(log) {
+      weights(settings, discretization, relative_friction),
+      separates_gradient(settings.separates_gradient), solver(solver), log(log) {
   require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
           "a positive viscosity, no negative friction, and a force with three components");
 }
@@ -49,8 +51,15 @@ LinearMap<Vector> FlowContext::factor(const Form &form) const {
 KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) const {
   // The digits that each degree can reach on meshes that fit in memory, and about two more.
   const unsigned digits = discretization.degree + (discretization.is_unfitted() ? 6 : 7);
-  return {method, std::move(name), solver.tolerance.value_or(std::pow(0.1, std::min(digits, 13U))),
-          solver.max_iterations};
+  KrylovSolver krylov{method, std::move(name),
+                      solver.tolerance.value_or(std::pow(0.1, std::min(digits, 13U))),
+                      solver.max_iterations};
+  krylov.advice = is_direct() ? "The system is close to singular. Give it some friction, check any "
+                                "penalty or stabilization that you set, or loosen Solver/Tolerance."
+                              : "Raise Solver/Maximum iterations, or set Solver/Type = direct.";
+  if (solver.memory_limit)
+    krylov.spare_memory = *solver.memory_limit - resident_memory(discretization.communicator());
+  return krylov;
 }
 
 bool FlowContext::factors_laplacian(unsigned degree, const CellWeight &rho) const {

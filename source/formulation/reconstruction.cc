@@ -20,6 +20,21 @@ void solve_positive(const FlowContext &context, const std::string &name,
   rhs.swap(solution);
 }
 
+/// ∫ ∇p · ∇ξ + ρ s(p, ξ) = load, with mean zero on each piece.
+NodalField solve_for_pressure(const FlowContext &context, unsigned degree, unsigned rule_degree,
+                              Vector &&load) {
+  const CellWeight rho = context.weights.reconstructed_pressure();
+  const LinearMap<Vector> laplacian =
+      context.matrix<Vector>(laplace_form(degree, 0, rho), rule_degree);
+  const PieceMeans means(context.discretization, degree);
+  means.make_solvable(load);
+  const double shift = 0.01 / (context.size() * context.size());
+  solve_positive(context, "the pressure", means.definite(laplacian, shift),
+                 context.laplace_inverse(degree, shift, rho), load);
+  means.remove_mean(load);
+  return {context.discretization.space(scalar_element(degree)), std::move(load)};
+}
+
 /// The vector field with these three scalar components.
 NodalField join_components(const Discretization &discretization, const BlockVector &components) {
   const Space &scalar = discretization.space(scalar_element(discretization.degree));
@@ -81,16 +96,17 @@ NodalField reconstruct_pressure(const FlowContext &context, const NodalField &st
                                    kernel,
                                    {force}},
                                   rule_degree, stream_function.vector());
-  Vector &pressure = load.block(0);
+  return solve_for_pressure(context, k, rule_degree, std::move(load.block(0)));
+}
 
-  const LinearMap<Vector> laplacian = context.matrix<Vector>(laplace_form(k, 0, rho), rule_degree);
-  const PieceMeans means(discretization, k);
-  means.make_solvable(pressure);
-  const double shift = 0.01 / (context.size() * context.size());
-  solve_positive(context, "the pressure", means.definite(laplacian, shift),
-                 context.laplace_inverse(k, shift, rho), pressure);
-  means.remove_mean(pressure);
-  return {discretization.space(scalar_element(k)), std::move(pressure)};
+NodalField force_potential(const FlowContext &context, unsigned degree) {
+  const Log::Timer timer(context.log, "reconstruction");
+  const Kernel kernel = pointwise<0, 1>([](const auto &point, const auto *, auto *xi) {
+    terms::flux(point.frame().project(point.vector_coefficient(0)), *xi);
+  });
+  BlockVector load = context.load(
+      {{}, {scalar_element(degree)}, needs::frame, kernel, {context.model.force}}, degree);
+  return solve_for_pressure(context, degree, degree, std::move(load.block(0)));
 }
 
 } // namespace surflow

@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/discretization/tensor_product.h>
 #include <surflow/formulation/rigid_motions.h>
 
 extern "C" void dsygv_(const int *type, const char *job, const char *uplo, const int *n, double *a,
@@ -108,6 +109,73 @@ std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discreti
                          std::sqrt(std::abs(eigenvalues[i]))});
   }
   return motions;
+}
+
+std::vector<double> parts_along(const std::vector<RigidMotion> &motions,
+                                const Discretization &discretization, const Coefficient &function) {
+  std::vector<double> sums(motions.size(), 0);
+  if (motions.empty())
+    return sums;
+  visit_points(discretization, discretization.degree, function.geometry() | needs::frame, {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> values = function.evaluate(group);
+                 for (unsigned q = 0; q < group.size(); ++q)
+                   for (std::size_t i = 0; i < motions.size(); ++i)
+                     sums[i] += sum_of_lanes(group.weight[q] *
+                                             dot(vector_at(values, group.size(), q),
+                                                 motions[i].at(group, q, discretization.mesh())));
+               });
+  return discretization.communicator().sum(sums);
+}
+
+NodalField with_motions(const NodalField &velocity, const Discretization &discretization,
+                        const std::vector<RigidMotion> &motions,
+                        const std::vector<double> &amounts) {
+  const Space &space = velocity.space();
+  const Mesh &mesh = space.mesh;
+  std::vector<Point> nodes(space.nodes_per_cell);
+  for (unsigned i = 0; i < nodes.size(); ++i)
+    nodes[i] = grid_point(mesh.dim, LagrangeBasis::of_degree(space.degree).nodes(), i);
+
+  return NodalField::average(space, [&](unsigned batch) {
+    const std::vector<Pack> values = velocity.gather(batch);
+    std::vector<PointPack> sums(nodes.size());
+    for (unsigned lane = 0; lane < lanes; ++lane) {
+      const unsigned cell = mesh.cell(batch, lane);
+      const PointGroup probe = discretization.probe(cell, nodes);
+      for (unsigned i = 0; i < nodes.size(); ++i) {
+        Point sum = lane_of(vector_at(values, nodes.size(), i), lane);
+        for (std::size_t m = 0; m < motions.size(); ++m)
+          if (motions[m].piece == mesh.piece_of(cell))
+            sum += amounts[m] * motions[m].at(lane_of(probe.position[i / lanes], i % lanes));
+        set_lane(sums[i], lane, sum);
+      }
+    }
+    return sums;
+  });
+}
+
+Coefficient without_motions(const Coefficient &exact_velocity, const Mesh &mesh,
+                            const std::vector<RigidMotion> &motions,
+                            const std::vector<double> &amounts) {
+  const auto values = [=, &mesh](const PointGroup &group) {
+    std::vector<Pack> result = exact_velocity.evaluate_unchecked(group);
+    for (unsigned i = 0; i < group.size() * lanes; ++i)
+      for (std::size_t m = 0; m < motions.size(); ++m) {
+        const RigidMotion &motion = motions[m];
+        if (motion.piece != mesh.piece_of(group.cell[i % lanes]))
+          continue;
+        const std::array<Point, 4> rows{motion.at(lane_of(group.position[i / lanes], i % lanes)),
+                                        cross(motion.rotation, Point{1, 0, 0}),
+                                        cross(motion.rotation, Point{0, 1, 0}),
+                                        cross(motion.rotation, Point{0, 0, 1})};
+        for (std::size_t c = 0; c < 12; ++c)
+          scalars(&result[c * group.size()])[i] -= amounts[m] * rows[c / 3][c % 3];
+      }
+    return result;
+  };
+  return {exact_velocity.n_components(), exact_velocity.geometry(), values,
+          exact_velocity.origin()};
 }
 
 } // namespace surflow

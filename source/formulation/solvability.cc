@@ -56,8 +56,8 @@ void require_zero_mean(const FlowContext &context, const Coefficient &divergence
 }
 
 /// ∫ u · v for each motion v.
-std::vector<double> parts_along(const std::vector<RigidMotion> &motions,
-                                const Discretization &discretization, const NodalField &velocity) {
+std::vector<double> motions_in(const std::vector<RigidMotion> &motions,
+                               const Discretization &discretization, const NodalField &velocity) {
   std::vector<double> sums(motions.size(), 0);
   visit_points(discretization, discretization.degree, needs::position | needs::frame, {velocity},
                [&](const PointGroup &group, const Jet *u) {
@@ -84,8 +84,9 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
     require_zero_divergence(context.discretization, model);
 }
 
-FreeMotions::FreeMotions(const FlowContext &context, bool surface_is_exact) : context(context) {
-  if (context.relative_friction * context.size() * context.size() > 0.01)
+FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation, bool surface_is_exact)
+    : context(context) {
+  if (context.relative_friction * context.size() * context.size() > 0.1)
     return;
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
@@ -93,59 +94,66 @@ FreeMotions::FreeMotions(const FlowContext &context, bool surface_is_exact) : co
   for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential))
     if (!surface_is_exact || motion.normal_part < tangential)
       motions.push_back(motion);
-    else
+    else if (context.relative_friction * context.size() * context.size() <= 0.01)
       context.log.warn(concat("The surface is within ", motion.normal_part,
                               " of a symmetry, so a rotation about ",
                               to_string(normalized(motion.rotation)),
                               " meets almost no resistance "
                               "and is sensitive to the mesh. Check it by refining."));
+  // The stream function of a rotation has no formula, so there the motions stay in the system.
+  are_constrained =
+      context.relative_friction == 0 || (surface_is_exact && context.model.friction.constant() &&
+                                         formulation == Formulation::taylor_hood);
 
   const Coefficient &force = context.model.force;
-  std::vector<double> sums(motions.size() + 1, 0);
-  visit_points(
-      discretization, discretization.degree, force.geometry() | needs::frame, {},
-      [&](const PointGroup &group, const Jet *) {
-        const std::vector<Pack> values = force.evaluate(group);
-        for (unsigned q = 0; q < group.size(); ++q) {
-          const PointPack f = vector_at(values, group.size(), q);
-          for (std::size_t i = 0; i < sums.size(); ++i)
-            sums[i] += sum_of_lanes(
-                group.weight[q] *
-                dot(f, i < motions.size() ? motions[i].at(group, q, discretization.mesh()) : f));
-        }
-      });
-  torques = discretization.communicator().sum(sums);
-  force_squared = torques.back();
-  torques.pop_back();
+  torques = parts_along(motions, discretization, force);
+  visit_points(discretization, discretization.degree, force.geometry(), {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> f = force.evaluate(group);
+                 for (std::size_t i = 0; i < f.size(); ++i)
+                   force_squared += sum_of_lanes(group.weight[i % group.size()] * f[i] * f[i]);
+               });
+  force_squared = discretization.communicator().sum(force_squared);
 }
 
 std::vector<BlockVector> FreeMotions::constraint_loads(const FlowSystem &system) const {
   std::vector<BlockVector> loads;
-  if (context.relative_friction == 0)
+  if (are_constrained)
     for (const RigidMotion &motion : motions)
       loads.push_back(system.load(motion.as_force(context.discretization.mesh())));
   return loads;
 }
 
-void FreeMotions::report(Flow &flow) const {
-  if (context.relative_friction == 0) {
-    double removed = 0;
-    for (const double torque : torques)
-      removed += torque * torque;
-    flow.removed_force = std::sqrt(removed);
-    context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
-                            " rigid motions along the surface."));
-    if (removed > 1e-8 * force_squared)
-      context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
-                              "of symmetry. That part was removed: its L2 norm is ",
-                              *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
-    return;
-  }
-
-  // With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
+void FreeMotions::complete(Flow &flow) const {
+  if (context.relative_friction == 0)
+    return record_removed_force(flow);
   if (motions.empty() || !context.model.friction.constant())
     return;
-  const std::vector<double> amounts = parts_along(motions, context.discretization, flow.velocity);
+  if (!are_constrained)
+    return check_rotation(flow);
+  std::vector<double> amounts = torques;
+  for (double &amount : amounts)
+    amount /= *context.model.friction.constant();
+  flow.velocity = with_motions(flow.velocity, context.discretization, motions, amounts);
+}
+
+void FreeMotions::record_removed_force(Flow &flow) const {
+  flow.free_motions = motions;
+  double removed = 0;
+  for (const double torque : torques)
+    removed += torque * torque;
+  flow.removed_force = std::sqrt(removed);
+  context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
+                          " rigid motions along the surface."));
+  if (removed > 1e-8 * force_squared)
+    context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
+                            "of symmetry. That part was removed: its L2 norm is ",
+                            *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
+}
+
+/// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
+void FreeMotions::check_rotation(const Flow &flow) const {
+  const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
   const double friction = 2 * context.viscosity * context.relative_friction;
   const double viscous_speed =
       std::sqrt(force_squared) * context.size() * context.size() / (2 * context.viscosity);

@@ -3,11 +3,16 @@
 // The momentum equation is divided by 2μ, and the unknown pressure is p / (2μ κ). With γ = α/2μ
 // and κ = 1/L + γL, it has the size of the velocity, whatever the units and the friction. Where μ
 // and α vary, these scales come from their means.
+//
+// The velocity's error has a part in proportion to the pressure's. So a force that is mostly a
+// gradient ∇φ can be split: the system gets f - ∇φ_h, with φ_h in Q_(k+1), and the pressure φ_h.
 
 #include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
+#include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/solver/degree_transfer.h>
 #include <surflow/solver/multigrid.h>
 
 namespace surflow {
@@ -19,23 +24,32 @@ constexpr unsigned velocity_geometry = needs::frame | needs::better_normal | nee
 /// The form's coefficients, both divided by 2μ.
 enum { viscous, friction };
 
-/// E_T(u):E_T(v) + γ P_h u·P_h v + η (u·ñ_h)(v·ñ_h), and with a pressure κ (v·∇p + u·∇q).
+/// E_T(u):E_T(v) + γ P_h u·P_h v + η (u·ñ_h)(v·ñ_h), and with a pressure κ (v·∇p - q tr E_T(u)).
+///
+/// The paper has n_h in E_T, and u·∇q for the last term. A fast rigid rotation then has a strain
+/// and a divergence of order h^k, which swamp the true ones on necks and tubes. Ours are of order
+/// h^(k+1).
 template <bool with_pressure>
 Kernel stokes_kernel(const Weights &weights, double kappa) {
   constexpr unsigned n = with_pressure ? 4 : 3;
   const auto on_group = [=](const auto &group, const auto &coefficients, const auto *trial,
                             auto *test) __attribute__((flatten)) {
     const Pack eta = weights.penalty(group.cell_size);
-    for_each_point<n, n>(group, coefficients, trial, test,
-                         [&](const auto &point, const auto *u, auto *v) {
-                           terms::strain(point.coefficient(viscous), point, u, v);
-                           terms::friction(point.coefficient(friction), point, u, v);
-                           terms::tangential_penalty(point.pack(eta), point, u, v);
-                           if constexpr (with_pressure) {
-                             terms::pressure_gradient(point.pack(kappa), point, u[3], v);
-                             terms::continuity(point.pack(kappa), point, u, v[3]);
-                           }
-                         });
+    const bool as_in_paper = weights.is_for_papers_form();
+    const auto at_point = [&](const auto &point, const auto *u, auto *v) {
+      const auto normal = as_in_paper ? point.frame().normal() : point.better_normal();
+      terms::strain(point.coefficient(viscous), normal, point, u, v);
+      terms::friction(point.coefficient(friction), point, u, v);
+      terms::tangential_penalty(point.pack(eta), point, u, v);
+      if constexpr (with_pressure) {
+        terms::pressure_gradient(point.pack(kappa), point, u[3], v);
+        if (as_in_paper)
+          terms::continuity(point.pack(kappa), point, u, v[3]);
+        else
+          terms::continuity_of_strain(point.pack(kappa), point, u, v[3]);
+      }
+    };
+    for_each_point<n, n>(group, coefficients, trial, test, at_point);
   };
   return {n, n, on_group};
 }
@@ -47,12 +61,15 @@ public:
         pressure(scalar_element(k - 1)),
         kappa(1 / context.size() + context.relative_friction * context.size()) {
     require(k >= 2, "a degree of at least 2 for Taylor-Hood");
+    if (context.separates_gradient)
+      potential.emplace(force_potential(context, k + 1));
   }
 
   Form form(double added_friction) const override {
     Form stokes = velocity_form(added_friction);
     stokes.trial = stokes.test = {velocity, pressure};
     stokes.kernel = stokes_kernel<true>(context.weights, kappa);
+    stokes.is_symmetric = context.weights.is_for_papers_form();
     stokes.stabilization.push_back({1, 1, -kappa * kappa * context.weights.pressure()});
     return stokes;
   }
@@ -66,13 +83,8 @@ public:
     const double added_friction = std::max(0.0, 0.1 / area_unit() - context.relative_friction);
     const LinearMap<Vector> velocity_inverse =
         multigrid_cycle(discretization, velocity_form(added_friction));
-    const Kernel gradient_kernel =
-        pointwise<1, 3>([c = -kappa](const auto &point, const auto *p, auto *v) {
-          terms::pressure_gradient(point.pack(c), point, *p, v);
-        });
     const auto minus_gradient = std::make_shared<Operator<>>(
-        discretization, Form{{pressure}, {velocity}, needs::frame, gradient_kernel},
-        Rule{k, Rule::preconditioner});
+        discretization, gradient_form(pressure, -kappa), Rule{k, Rule::preconditioner});
 
     return [velocity_inverse, minus_gradient,
             pressure_inverse = negative_schur_inverse()](BlockVector &out, const BlockVector &in) {
@@ -93,16 +105,23 @@ public:
     return first_field_load(source, k);
   }
 
-  /// -κ ∫ g q
-  void add_divergence(const Coefficient &divergence, BlockVector &rhs) const override {
-    rhs.block(1) += context.load(source_form(k - 1, divergence.scaled(-kappa)), k).block(0);
+  /// ∫ (f - ∇φ_h) · v / 2μ and -κ ∫ g q
+  BlockVector right_hand_side() const override {
+    BlockVector rhs = load(context.model.force);
+    if (potential) {
+      const Form gradient = gradient_form(scalar_element(k + 1), -1 / (2 * context.viscosity));
+      rhs.block(0) += context.load(gradient, k, potential->vector()).block(0);
+    }
+    if (const std::optional<Coefficient> &divergence = context.model.divergence)
+      rhs.block(1) += context.load(source_form(k - 1, divergence->scaled(-kappa)), k).block(0);
+    return rhs;
   }
 
   Flow flow(BlockVector &&solution, const Coefficient &) const override {
     solution.block(1) *= 2 * context.viscosity * kappa;
     const Discretization &discretization = context.discretization;
     Flow result{{discretization.space(velocity), std::move(solution.block(0))},
-                {discretization.space(pressure), std::move(solution.block(1))}};
+                whole_pressure(std::move(solution.block(1)))};
     const double two_mu = 2 * context.viscosity;
     result.weights["penalty"] =
         two_mu * context.weights.penalty(broadcast(discretization.mesh_size()))[0];
@@ -116,6 +135,24 @@ public:
 
 private:
   double area_unit() const { return context.size() * context.size(); }
+
+  /// c ∫ ∇p · v
+  Form gradient_form(const Element &scalar, double c) const {
+    const Kernel kernel = pointwise<1, 3>([c](const auto &point, const auto *p, auto *v) {
+      terms::pressure_gradient(point.pack(c), point, *p, v);
+    });
+    return {{scalar}, {velocity}, needs::frame, kernel};
+  }
+
+  NodalField whole_pressure(Vector &&of_system) const {
+    const Space &space = context.discretization.space(pressure);
+    if (!potential)
+      return {space, std::move(of_system)};
+    Vector sum = potential->space().make_vector();
+    sum.copy_locally_owned_data_from(potential->vector());
+    DegreeTransfer<double>(space, potential->space()).prolongate_and_add(sum, of_system);
+    return {potential->space(), std::move(sum)};
+  }
 
   Form velocity_form(double added_friction) const {
     const Model &model = context.model;
@@ -155,6 +192,7 @@ private:
   Element velocity;
   Element pressure;
   double kappa;
+  std::optional<NodalField> potential;
 };
 
 } // namespace

@@ -12,8 +12,8 @@ Weights::Weights(const DiscretizationSettings &settings, const Discretization &d
 Pack Weights::penalty(Pack cell_size) const {
   // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
   // the smallest, where the curvature is highest.
-  Pack eta =
-      settings.penalty_factor * pack_max(1 / (cell_size * cell_size), broadcast(relative_friction));
+  Pack eta = settings.penalty_factor.value_or(100) *
+             pack_max(1 / (cell_size * cell_size), broadcast(relative_friction));
   if (settings.penalty_power != -2)
     for (unsigned lane = 0; lane < lanes; ++lane)
       eta[lane] *= std::pow(cell_size[lane] / size, settings.penalty_power + 2);

@@ -52,6 +52,39 @@ void project_to_surface(const Surface &surface, std::vector<Point> &points) {
                             "between there and the surface. A smaller Mesh size may help."));
 }
 
+Point nearest_point(const Surface &surface, std::vector<Point> starts, const Point &point) {
+  const auto is_nearer = [&](const Point &a, const Point &b) {
+    return norm(a - point) < norm(b - point);
+  };
+  const auto projected = [&](const Point &x) {
+    std::vector<Point> one{x};
+    return try_to_project(*surface.level_set, surface.size(), one).empty() ? std::optional(one[0])
+                                                                           : std::nullopt;
+  };
+  const std::size_t n_starts = std::min<std::size_t>(16, starts.size());
+  std::partial_sort(starts.begin(), starts.begin() + n_starts, starts.end(), is_nearer);
+  starts.resize(n_starts);
+
+  // Each start slides towards the point, in steps that shrink whenever one brings it no nearer.
+  for (Point &x : starts) {
+    double length = 0.1 * surface.size();
+    for (unsigned step = 0; step < 300 && length > 1e-10 * surface.size(); ++step) {
+      const Point normal = normals(*surface.level_set, {x})[0];
+      const std::optional<Point> next =
+          projected(x + length * normalized(point - x - dot(point - x, normal) * normal));
+      if (next && is_nearer(*next, x))
+        x = *next;
+      else
+        length /= 2;
+    }
+  }
+  const Point slid = *std::min_element(starts.begin(), starts.end(), is_nearer);
+  // Newton's method gives the last digits, if it finds the same point.
+  const std::optional<Point> exact = projected(point);
+  return exact && norm(*exact - point) <= norm(slid - point) + 1e-12 * surface.size() ? *exact
+                                                                                      : slid;
+}
+
 std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points) {
   constexpr std::size_t block = 256;
   std::vector<Point> result(points.size());

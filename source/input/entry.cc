@@ -53,6 +53,11 @@ ValueType choice(const std::vector<std::string> &choices) {
 ValueType flag() {
   return {Kind::flag, "'true' or 'false'", {}, {"true", "false"}};
 }
+ValueType or_automatic(ValueType type) {
+  type.description += ", or 'automatic'";
+  type.choices.emplace_back(automatic);
+  return type;
+}
 ValueType path() {
   return {Kind::path, "a path"};
 }

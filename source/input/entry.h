@@ -42,6 +42,8 @@ ValueType numbers(const std::string &layout, const Limits &limits = {});
 ValueType whole_number(unsigned lower, unsigned upper);
 ValueType choice(const std::vector<std::string> &choices);
 ValueType flag();
+/// A flag or a choice that may be left to the program.
+ValueType or_automatic(ValueType type);
 ValueType path();
 /// Whole numbers or choices, with commas between them.
 ValueType list_of(ValueType item);

@@ -164,6 +164,44 @@ std::vector<double> Values::number_list(const std::string &entry, std::size_t be
   }
 }
 
+std::vector<Point> Values::points(const std::string &entry) const {
+  const std::string value = text(entry) + ',';
+  std::vector<Point> result;
+  int depth = 0;
+  for (std::size_t start = 0, end = 0; end < value.size(); ++end) {
+    depth += static_cast<int>(value[end] == '(') - static_cast<int>(value[end] == ')');
+    if (end + 1 < value.size() && (value[end] != ',' || depth > 0))
+      continue;
+    const std::string item = value.substr(start, end - start);
+    if (end + 1 == value.size() && trim(item).empty())
+      break;
+    std::vector<double> x;
+    try {
+      x = constants(entry, definitions.parse_list(item, ';'));
+    } catch (const FormulaError &error) {
+      refuse(entry, error.what(), start + error.offset);
+    }
+    if (x.size() != 3)
+      refuse(entry,
+             concat(cite(trim(item)), " is not a point. Give ",
+                    declaration(entry).accepted_values(), ", as in '0; 0; 1, 0.5; 0; 0'."),
+             start);
+    result.push_back({x[0], x[1], x[2]});
+    start = end + 1;
+  }
+  return result;
+}
+
+std::map<std::string, Expression>
+Values::named_formulas(const std::string &entry,
+                       const std::map<std::string, Expression> &further) const {
+  try {
+    return definitions.parse_named(text(entry), further);
+  } catch (const FormulaError &error) {
+    refuse(entry, error.what(), error.offset);
+  }
+}
+
 void Values::refuse(const std::string &entry, const std::string &cause, std::size_t offset) const {
   throw InputError(parameters.about(full_name(section, entry), cause + last_line, offset));
 }

@@ -29,6 +29,11 @@ public:
   /// For an entry that always has a value.
   double required_number(const std::string &entry) const;
   std::optional<Point> point(const std::string &entry) const;
+  /// "x; y; z, x; y; z"
+  std::vector<Point> points(const std::string &entry) const;
+  /// "a = formula; b = formula", which may use the further names.
+  std::map<std::string, Expression>
+  named_formulas(const std::string &entry, const std::map<std::string, Expression> &further) const;
   std::vector<double> numbers(const std::string &entry, std::size_t count) const;
   /// The numbers, with commas between them, between these bytes of the value.
   std::vector<double> number_list(const std::string &entry, std::size_t begin,

@@ -9,7 +9,7 @@ const RunRecord *next_coarser(const RunRecord &fine, const RunRecords &records) 
   const RunRecord *found = nullptr;
   for (const RunRecord &other : records)
     if (other.method == fine.method && other.formulation == fine.formulation &&
-        other.degree == fine.degree && other.sweep == fine.sweep &&
+        other.degree == fine.degree && other.sweep == fine.sweep && !other.accuracy &&
         other.refinements < fine.refinements &&
         (found == nullptr || other.refinements > found->refinements))
       found = &other;

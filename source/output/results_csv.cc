@@ -64,7 +64,9 @@ Row make_row(const RunRecord &record) {
     row.add("residual", record.solver->residual);
     row.add("vortices", record.vortices.size());
   }
-  row.add("norm_", record.norms);
+  std::map<std::string, double> norms = record.norms;
+  const auto largest_speed = norms.extract("velocity_max");
+  row.add("norm_", norms);
   row.add("error_", record.errors);
   row.add("order_", record.orders);
   row.add("weight_", record.weights);
@@ -77,6 +79,27 @@ Row make_row(const RunRecord &record) {
   row.add("warnings", record.warnings.size());
   row.add("seconds_", record.seconds);
   row.add("peak_memory_bytes", record.peak_memory_bytes);
+
+  // Newer columns come last, for readers that count them.
+  if (largest_speed)
+    row.add("norm_velocity_max", largest_speed.mapped());
+  row.add("estimate_", record.estimate);
+  if (record.accuracy) {
+    row.add("accuracy_requested", record.accuracy->requested);
+    row.add("accuracy_reached", static_cast<int>(record.accuracy->reached));
+    row.add("accuracy_cycles", record.accuracy->cycles);
+  }
+  row.add("power_", record.power);
+  for (std::size_t i = 0; i < record.probes.size(); ++i) {
+    const auto &[position, u, pressure, vorticity] = record.probes[i];
+    row.add("probe_" + std::to_string(i + 1) + "_",
+            std::map<std::string, double>{{"ux", u[0]},
+                                          {"uy", u[1]},
+                                          {"uz", u[2]},
+                                          {"pressure", pressure},
+                                          {"vorticity", vorticity}});
+  }
+  row.add("integral_", record.integrals);
   return row;
 }
 

@@ -52,6 +52,21 @@ void visit_members(RunResult::ReferencePoint &point, const Visit &visit) {
 }
 
 template <class Visit>
+void visit_members(RunResult::Accuracy &accuracy, const Visit &visit) {
+  visit("requested", accuracy.requested);
+  visit("reached", accuracy.reached);
+  visit("cycles", accuracy.cycles);
+}
+
+template <class Visit>
+void visit_members(RunResult::Probe &probe, const Visit &visit) {
+  visit("position", probe.position);
+  visit("velocity", probe.velocity);
+  visit("pressure", probe.pressure);
+  visit("vorticity", probe.vorticity);
+}
+
+template <class Visit>
 void visit_members(RunRecord &record, const Visit &visit) {
   visit("run", record.run);
   visit("method", record.method);
@@ -66,6 +81,11 @@ void visit_members(RunRecord &record, const Visit &visit) {
   visit("surface", record.surface);
   visit("solver", record.solver, Empty::omit);
   visit("norms", record.norms, Empty::omit);
+  visit("estimate", record.estimate, Empty::omit);
+  visit("accuracy", record.accuracy, Empty::omit);
+  visit("power", record.power, Empty::omit);
+  visit("probes", record.probes, Empty::omit);
+  visit("integrals", record.integrals, Empty::omit);
   visit("errors", record.errors, Empty::omit);
   visit("orders", record.orders, Empty::omit);
   visit("weights", record.weights, Empty::omit);

@@ -43,7 +43,7 @@ RunRecords parse_results_json(const std::string &text);
 
 std::string results_csv(const RunRecords &records);
 
-/// The tables of results and timings for the terminal, as lines.
+/// The tables of results for the terminal, and then the costs, as lines.
 std::vector<std::string> summary_tables(RunRecords records);
 
 } // namespace surflow

@@ -64,6 +64,7 @@ StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inpu
   write_results(resumed, false);
   folder.claim(log_name);
   log_file.emplace(folder.path(log_name), OutputFile::Mode::append);
+  log_file->write(study.first_lines);
 
   if (parameters != parameters_name)
     print(concat("parameters.prm is your input, so the resolved entries go to ", parameters, "."));

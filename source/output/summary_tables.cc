@@ -4,6 +4,7 @@
 #include "text_table.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <iomanip>
 #include <set>
@@ -104,6 +105,8 @@ RunTable error_table(const RunRecords &records) {
     });
   };
   add("velocity L2", "velocity_l2");
+  table.add("its estimate",
+            [](Run run) { return entry(run.estimate, "velocity_l2", small_number); });
   add("velocity H1", "velocity_h1");
   add("pressure L2", "pressure_l2");
   add("pressure H1", "pressure_h1");
@@ -112,28 +115,114 @@ RunTable error_table(const RunRecords &records) {
   return table;
 }
 
-RunTable norm_table(const RunRecords &records) {
-  RunTable table("Norms of the solution", records);
-  table.add_unknowns();
-  table.add("velocity L2", [](Run run) { return entry(run.norms, "velocity_l2", seven_digits); });
-  table.add("pressure L2", [](Run run) { return entry(run.norms, "pressure_l2", seven_digits); });
-  table.add("div u L2", [](Run run) { return entry(run.norms, "divergence_l2", small_number); });
-  table.add("u.n L2", [](Run run) { return entry(run.norms, "normal_velocity_l2", small_number); });
-  table.add("area", [](Run run) { return seven_digits(run.surface.area); });
-  table.add("vortices", [](Run run) { return concat(run.vortices.size()); });
-  table.add("removed force L2", [](Run run) {
-    return run.removed_force_l2 ? small_number(*run.removed_force_l2) : "";
+/// What the solver's tolerance and round-off leave of a zero, beside a number of this scale.
+double without_round_off(double value, double scale) {
+  return std::abs(value) < 1e-9 * scale ? 0 : value;
+}
+
+/// Seven digits, or 0 for round-off.
+std::string beside(double scale, double value) {
+  return without_round_off(value, scale) == 0 ? "0" : seven_digits(value);
+}
+
+std::string vector_text(const std::array<double, 3> &v, double scale) {
+  return concat("(", without_round_off(v[0], scale), ", ", without_round_off(v[1], scale), ", ",
+                without_round_off(v[2], scale), ")");
+}
+
+double value_in(const Numbers &numbers, const std::string &name) {
+  const auto found = numbers.find(name);
+  return found == numbers.end() ? 0 : found->second;
+}
+
+/// Typical values of a run's fields.
+struct Scales {
+  explicit Scales(Run run)
+      : length(std::sqrt(run.surface.area / (4 * M_PI))),
+        speed(value_in(run.norms, "velocity_max")),
+        power(value_in(run.power, "viscous") + value_in(run.power, "friction")),
+        pressure(std::max(value_in(run.norms, "pressure_l2") / length,
+                          speed > 0 ? power / (speed * length) : 0)) {}
+
+  double length;
+  double speed;
+  double power;
+  double pressure;
+};
+
+/// A norm with the estimate of its error. One below its error is not known to differ from zero.
+std::string with_error(Run run, const std::string &name, double scale) {
+  const double norm = value_in(run.norms, name);
+  if (run.estimate.count(name) == 0)
+    return beside(scale, norm);
+  const double error = run.estimate.at(name);
+  return concat(norm <= error ? "0" : beside(scale, norm), " +- ", std::scientific,
+                std::setprecision(1), error);
+}
+
+RunTable flow_table(const RunRecords &records) {
+  RunTable table("The flow, with L2 norms and their estimated errors", records);
+  table.add("velocity", [](Run run) { return with_error(run, "velocity_l2", 0); });
+  table.add("pressure", [](Run run) {
+    const Scales scales(run);
+    return with_error(run, "pressure_l2", scales.pressure * scales.length);
   });
+  table.add("largest speed", [](Run run) { return beside(0, Scales(run).speed); });
+  table.add("vortices", [](Run run) { return concat(run.vortices.size()); });
+  table.add("area", [](Run run) { return seven_digits(run.surface.area); });
+  table.add("accuracy", [](Run run) -> std::string {
+    if (!run.accuracy)
+      return "";
+    return concat(run.accuracy->requested, run.accuracy->reached ? " reached" : " MISSED");
+  });
+  return table;
+}
+
+RunTable power_table(const RunRecords &records) {
+  RunTable table("Power", records);
+  const auto add = [&](const std::string &title, const std::string &name) {
+    table.add(title, [&](Run run) { return beside(Scales(run).power, value_in(run.power, name)); });
+  };
+  add("put in by the force", "force");
+  add("lost to viscosity", "viscous");
+  add("lost to friction", "friction");
+  return table;
+}
+
+RunTable probe_table(const RunRecords &records, std::size_t index) {
+  RunTable table(concat("Probe ", index + 1), records);
+  table.add("position", [&](Run run) {
+    return vector_text(run.probes.at(index).position, Scales(run).length);
+  });
+  table.add("velocity",
+            [&](Run run) { return vector_text(run.probes.at(index).velocity, Scales(run).speed); });
+  table.add("pressure",
+            [&](Run run) { return beside(Scales(run).pressure, run.probes.at(index).pressure); });
+  table.add("vorticity", [&](Run run) {
+    const Scales scales(run);
+    return beside(scales.speed / scales.length, run.probes.at(index).vorticity);
+  });
+  return table;
+}
+
+RunTable integral_table(const RunRecords &records) {
+  RunTable table("Integrals", records);
+  for (const std::string &name : names_in(records, &RunResult::integrals))
+    table.add(name, [&](Run run) { return entry(run.integrals, name, seven_digits); });
   return table;
 }
 
 RunTable reference_point_table(const RunRecords &records) {
   RunTable table("At the reference point", records);
   table.add("Gaussian curvature", [](Run run) {
-    return run.reference_point ? seven_digits(run.reference_point->gaussian_curvature) : "";
+    return run.reference_point
+               ? beside(4 * M_PI / run.surface.area, run.reference_point->gaussian_curvature)
+               : "";
   });
   table.add("Weingarten trace", [](Run run) {
-    return run.reference_point ? seven_digits(run.reference_point->weingarten_trace) : "";
+    return run.reference_point
+               ? beside(1 / Scales(run).length, run.reference_point->weingarten_trace)
+               : "";
   });
   table.add("vortex distance", [](Run run) -> std::string {
     if (!run.reference_point || !run.solver)
@@ -144,20 +233,15 @@ RunTable reference_point_table(const RunRecords &records) {
   return table;
 }
 
-RunTable timing_table(const RunRecords &records) {
-  RunTable table("Time in seconds", records);
-  table.add("run", [](Run run) { return concat(run.run); });
-  const auto add_step = [&](const std::string &step) {
-    table.add(step, [&](Run run) { return entry(run.seconds, step, two_decimals); });
-  };
-  add_step("total");
-  for (const std::string &step : names_in(records, &RunResult::seconds))
-    if (step != "total")
-      add_step(step);
-  table.add("iterations", [](Run run) { return run.solver ? concat(run.solver->iterations) : ""; });
-  table.add("peak MB",
-            [](Run run) { return fixed(1e-6 * static_cast<double>(run.peak_memory_bytes), 0); });
-  return table;
+std::string costs(const RunRecords &records) {
+  double seconds = 0;
+  std::uint64_t bytes = 0;
+  for (Run run : records) {
+    seconds += value_in(run.seconds, "total");
+    bytes = std::max(bytes, run.peak_memory_bytes);
+  }
+  return concat("This took ", fixed(seconds, 1), " s and ",
+                fixed(1e-6 * static_cast<double>(bytes), 0), " MB.");
 }
 
 } // namespace
@@ -167,18 +251,29 @@ std::vector<std::string> summary_tables(RunRecords records) {
     return std::tie(a.method, a.formulation) < std::tie(b.method, b.formulation);
   });
   RunRecords counted;
+  RunRecords solved;
   RunRecords without_errors;
   RunRecords with_errors;
-  for (Run run : records)
-    (!run.solver ? counted : run.errors.empty() ? without_errors : with_errors).push_back(run);
+  for (Run run : records) {
+    (run.solver ? solved : counted).push_back(run);
+    if (run.solver)
+      (run.errors.empty() ? without_errors : with_errors).push_back(run);
+  }
 
-  // The results come last, where the terminal still shows them.
   std::vector<std::string> lines;
-  for (const RunTable &table :
-       {timing_table(records), count_table(counted), norm_table(without_errors),
-        error_table(with_errors), reference_point_table(records)})
+  const auto append = [&](const RunTable &table) {
     for (std::string &line : table.lines())
       lines.push_back(std::move(line));
+  };
+  append(count_table(counted));
+  append(flow_table(without_errors));
+  append(error_table(with_errors));
+  append(reference_point_table(records));
+  for (std::size_t i = 0; !solved.empty() && i < solved[0].probes.size(); ++i)
+    append(probe_table(solved, i));
+  append(integral_table(solved));
+  append(power_table(without_errors));
+  lines.insert(lines.end(), {"", costs(records)});
   return lines;
 }
 

@@ -59,6 +59,12 @@ public:
     options.set("coarse: type", "Amesos-KLU");
     options.set("coarse: max size", 3000);
 
+    // The penalty stiffens each node along its normal, which only its 3 × 3 block shows.
+    if (n_components > 1) {
+      options.set("smoother: type (level 0)", "symmetric block Gauss-Seidel");
+      options.set("smoother: sweeps (level 0)", 1);
+      options.set("aggregation: block scaling", true);
+    }
     options.set("PDE equations", n_components);
     options.set("null space: type", "pre-computed");
     options.set("null space: dimension", n_components == 1 ? 1 : 6);

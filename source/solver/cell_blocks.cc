@@ -1,12 +1,12 @@
 // An entry of the global matrix is the sum over the cells around the smallest entity that holds
 // both its unknowns. So each vertex, edge and face sums a block of entries, and hands it back.
-// What comes through hanging nodes is added to that.
+// The rows of the masters of hanging nodes are summed apart.
 
 #include "cell_blocks.h"
 
 #include <surflow/discretization/cell_matrices.h>
 
-#include "hanging_couplings.h"
+#include "master_rows.h"
 #include "shared_entries.h"
 
 #include <deal.II/base/mpi.h>
@@ -110,15 +110,30 @@ private:
   std::vector<float> sums;
 };
 
-/// Gives constrained unknowns the rows and columns of the identity.
-void decouple_constrained(const Space &space, unsigned cell, std::vector<float> &block) {
-  for (const unsigned slot : space.constraints_of(cell / lanes).slots)
-    if (slot % lanes == cell % lanes)
-      for (unsigned i = slot / lanes, j = 0; j < space.unknowns_per_cell; ++j)
-        block[packed_index(std::max(i, j), std::min(i, j))] = i == j ? 1 : 0;
-}
-
 } // namespace
+
+std::vector<unsigned> block_nodes(const Space &space, unsigned cell) {
+  std::vector<unsigned> nodes(space.nodes_per_cell);
+  for (unsigned i = 0; i < nodes.size(); ++i)
+    nodes[i] = space.index(cell, i);
+  std::map<unsigned, double> influence;
+  for (const Space::Tie &tie : space.constraints_of(cell / lanes).ties)
+    if (tie.slot % lanes == cell % lanes && tie.slot / lanes < nodes.size())
+      influence[tie.master] += std::abs(tie.weight);
+  for (const unsigned node : nodes)
+    influence.erase(node);
+
+  // A face or an edge has a master for each hanging node. A lone vertex has more.
+  for (unsigned &node : nodes)
+    if (!influence.empty() && space.is_constrained(node)) {
+      const auto strongest =
+          std::max_element(influence.begin(), influence.end(),
+                           [](const auto &a, const auto &b) { return a.second < b.second; });
+      node = strongest->first;
+      influence.erase(strongest);
+    }
+  return nodes;
+}
 
 std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
   require(form.form.is_symmetric && form.test.size() == 1 && form.discretization.is_unfitted(),
@@ -126,13 +141,13 @@ std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
   const Space &space = form.test.space(0);
   const Mesh &mesh = form.discretization.mesh();
   std::vector<std::vector<float>> blocks(mesh.n_cells());
-  std::optional<HangingCouplings> hanging;
+  std::optional<MasterRows> masters;
   if (space.has_constraints())
-    hanging.emplace(space);
+    masters.emplace(space);
   for_each_cell_matrix(form, [&](unsigned cell, const CellMatrix &matrix) {
     blocks[cell].assign(matrix.entries.begin(), matrix.entries.end());
-    if (hanging)
-      hanging->add_cell(cell, matrix);
+    if (masters)
+      masters->add_cell(cell, matrix);
   });
 
   const std::vector<Closure> closures = boundary_closures(space);
@@ -149,12 +164,10 @@ std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
   sums.sum_over_ranks();
   for_each_entry([](float sum, float &own) { own = sum; });
 
-  if (hanging) {
-    hanging->join_ranks();
-    for (unsigned cell = 0; cell < blocks.size(); ++cell) {
-      hanging->add_to_block(cell, blocks[cell]);
-      decouple_constrained(space, cell, blocks[cell]);
-    }
+  if (masters) {
+    masters->join_ranks();
+    for (unsigned cell = 0; cell < blocks.size(); ++cell)
+      masters->fill(block_nodes(space, cell), blocks[cell]);
   }
   return blocks;
 }

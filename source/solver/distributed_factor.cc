@@ -100,8 +100,9 @@ private:
     const bool out_of_memory = status() == -13 || status() == -7 || status() == -5;
     throw ComputationError(
         concat("The sparse factorisation ", out_of_memory ? "ran out of memory" : "failed",
-               " (MUMPS error ", status(),
-               "). Set Solver/Type = multigrid, or check the penalty and stabilization factors."));
+               " (MUMPS error ", status(), "). ",
+               out_of_memory ? "Solver/Type = multigrid needs far less."
+                             : "Check any penalty or stabilization that you set."));
   }
 
   Communicator communicator;

@@ -15,8 +15,9 @@ namespace surflow {
 
 namespace {
 
-/// GMRES keeps more vectors only when it stalls.
-constexpr unsigned first_restart = 20;
+/// Beyond a small basis, GMRES keeps more vectors only when it stalls, and if they fit in memory.
+constexpr double small_basis_bytes = 400e6;
+constexpr unsigned shortest_restart = 20;
 constexpr unsigned longest_restart = 240;
 
 /// Stops when told, and leaves the verdict to the caller.
@@ -42,10 +43,10 @@ public:
         log(log), rhs_norm(rhs.l2_norm()) {}
 
   Convergence run() {
-    for (unsigned restart = first_restart;; restart = next_restart(restart)) {
+    for (unsigned restart = first_restart();; restart = next_restart(restart)) {
       run_cycle(restart);
       state.residual = true_residual();
-      if (state.residual <= settings.tolerance || is_at_round_off())
+      if (state.residual <= settings.tolerance || (is_at_round_off() && is_excused(restart)))
         return state;
       throw_if_hopeless();
     }
@@ -102,17 +103,42 @@ private:
 
   bool has_stalled() const { return state.residual > residual_before_cycle / 10; }
 
+  double basis_bytes(unsigned restart) const {
+    const double vectors =
+        (settings.method == KrylovSolver::flexible_gmres ? 2 : 1) * (restart + 4);
+    return vectors * static_cast<double>(sizeof(double) * x.size());
+  }
+
+  unsigned first_restart() const {
+    unsigned restart = shortest_restart;
+    while (2 * restart <= longest_restart / 2 &&
+           basis_bytes(2 * restart) < std::min(small_basis_bytes, settings.spare_memory))
+      restart *= 2;
+    return restart;
+  }
+
   unsigned next_restart(unsigned restart) const {
-    return has_stalled() ? std::min(2 * restart, longest_restart) : restart;
+    const unsigned longer = std::min(2 * restart, longest_restart);
+    return has_stalled() && basis_bytes(longer) < settings.spare_memory ? longer : restart;
   }
 
   bool is_at_round_off() const {
     // Round-off leaves a rough residual, which hides a smooth error that a further cycle removes.
     const bool may_improve = is_unfinished() && !has_stalled();
-    // A solution that grows without bound must not excuse a large residual.
-    constexpr double largest_excusable = 1e-6;
-    return !may_improve && state.residual < largest_excusable &&
-           state.residual < 4 * round_off_residual();
+    return !may_improve && state.residual < 4 * round_off_residual();
+  }
+
+  /// A solution that grows without bound has a large round-off too. So a residual that is not
+  /// small passes only if a further cycle solves for it and leaves the solution where it is.
+  bool is_excused(unsigned restart) {
+    constexpr double small = 1e-6;
+    if (state.residual < small)
+      return true;
+    VectorType change = x;
+    run_cycle(restart);
+    state.residual = true_residual();
+    change -= x;
+    return estimate < small && change.l2_norm() < small * x.l2_norm();
   }
 
   /// The residual that an error in the last bit of each entry of x causes.
@@ -134,10 +160,10 @@ private:
   }
 
   [[noreturn]] void fail(double residual) const {
-    throw ComputationError(concat(
-        "The solver for ", settings.name, " did not converge: the residual is ", residual,
-        " after ", state.iterations, " iterations, and the tolerance is ", settings.tolerance,
-        ".\nRaise Solver/Maximum iterations, refine the mesh, or set Solver/Type = direct."));
+    throw ComputationError(concat("The solver for ", settings.name,
+                                  " did not converge: the residual is ", residual, " after ",
+                                  state.iterations, " iterations, and the tolerance is ",
+                                  settings.tolerance, ".\n", settings.advice));
   }
 
   const KrylovSolver &settings;

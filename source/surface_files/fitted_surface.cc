@@ -1,3 +1,4 @@
+#include <surflow/base/activity.h>
 #include <surflow/base/text.h>
 #include <surflow/surface_files/fitted_surface.h>
 
@@ -37,6 +38,7 @@ struct Resolution {
 };
 
 Input read_input(const SurfaceSettings &settings, Log &log) {
+  const Activity activity(log, "reading " + settings.file.value().filename().string());
   FileContents contents = read_file(settings.file.value());
   if (contents.is_image()) {
     ImageSurface surface = image_surface(std::move(contents.image), settings, log);
@@ -101,7 +103,7 @@ Fit find_fit(const Input &input, std::optional<double> given_length, Log &log) {
   const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
                                             : mesh_resolution(input.mesh, smoother.thickness());
   const auto fit_with = [&](double length) {
-    log.progress(concat("smoothing over ", length));
+    const Activity activity(log, concat("smoothing over ", length));
     Fit fit{smoother.smooth(length), {}};
     fit.comparison = compare(fit.smoothed, input.mesh, resolution.tolerance);
     return fit;

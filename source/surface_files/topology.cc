@@ -195,16 +195,6 @@ std::string counted(std::size_t n, const std::string &one, const std::string &ma
   return concat(n, ' ', many.empty() ? one + 's' : many);
 }
 
-Box box_around(const std::vector<Point> &points) {
-  Box box{points[0], points[0]};
-  for (const Point &point : points)
-    for (unsigned axis = 0; axis < 3; ++axis) {
-      box.lower[axis] = std::min(box.lower[axis], point[axis]);
-      box.upper[axis] = std::max(box.upper[axis], point[axis]);
-    }
-  return box;
-}
-
 std::vector<bool> faces_at_open_edges(const Mesh &mesh) {
   std::vector<bool> is_open(mesh.faces.size());
   for_each_edge(mesh, [&](const Side *sides, std::size_t n) {

@@ -71,8 +71,6 @@ private:
 /// "1 hole", "2 holes".
 std::string counted(std::size_t n, const std::string &one, const std::string &many = "");
 
-Box box_around(const std::vector<Point> &points);
-
 /// For each face, whether one of its edges belongs to no other face.
 std::vector<bool> faces_at_open_edges(const Mesh &mesh);
 

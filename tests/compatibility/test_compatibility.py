@@ -22,6 +22,8 @@ BUILD = Path(os.environ["SURFLOW_BUILD"])
 RELEASE = Path(__file__).parent / "0.1.0"
 # Keys and columns that must be there, but whose values belong to the machine or the solver.
 COSTS = re.compile("seconds|peak_memory_bytes|iterations|residual")
+# The release's defaults where they have since become more accurate.
+OLD_PENALTY = "--set=Discretization/Penalty factor=1"
 
 
 def flattened(value: Any, path: str = "") -> dict[str, Any]:
@@ -99,7 +101,7 @@ class Input(WithTheRelease):
     def test_typed_and_resolved_parameters_give_every_key_and_column(self) -> None:
         for file in ("numbers.prm", "output/numbers/parameters.prm"):
             with self.subTest(file=file):
-                self.call("surflow", file, "--set", "Output/Directory=new")
+                self.call("surflow", file, OLD_PENALTY, "--set", "Output/Directory=new")
                 self.assert_same_results("new", "numbers")
 
     def test_every_entry_keeps_its_default(self) -> None:
@@ -108,7 +110,8 @@ class Input(WithTheRelease):
 
         old = entries((RELEASE / "template.prm").read_text())
         self.assertEqual(len(old), 37)
-        self.assertEqual(old - entries(self.call("surflow", "--print-parameters")), set())
+        changed = old - entries(self.call("surflow", "--print-parameters"))
+        self.assertEqual(changed, {("Penalty factor", "1")})
 
     def test_flags_and_exit_statuses(self) -> None:
         sphere = "--set=Surface/Level set=x^2 + y^2 + z^2 - 1"
@@ -140,7 +143,8 @@ class Output(WithTheRelease):
     def test_its_meshes_are_surfaces(self) -> None:
         for mesh in ("mesh.msh", "mesh.vtu"):
             with self.subTest(mesh=mesh):
-                self.call("surflow", "from_mesh.prm", "--set", f"Surface/File={mesh}")
+                entries = ["--set=Discretization/Accuracy=none", f"--set=Surface/File={mesh}"]
+                self.call("surflow", "from_mesh.prm", OLD_PENALTY, *entries)
                 self.assert_same_results("output/from_mesh", "from_mesh")
 
     def test_its_solutions_are_read_whole(self) -> None:

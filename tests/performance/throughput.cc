@@ -104,7 +104,8 @@ void measure_operator(MeshedSurface &meshes, const Case &settings, const Scheme 
   const double whole_run = seconds_of(
       [&] { run_once(meshes, settings, scheme, log, [](const std::string &, const Patches &) {}); },
       1);
-  const auto discretization = meshes.discretize(scheme, settings.discretization.mesh_size, log);
+  const auto discretization =
+      meshes.discretize(meshes.mesh(scheme, settings.discretization.mesh_size), scheme.degree, log);
   const Model model = model_of(settings.problem, meshes.surface());
   const FlowContext context(*discretization, model, settings.discretization, settings.solver, log);
   const Form form =

@@ -1,5 +1,6 @@
-# Runs PRM with COMMAND in WORK and compares results.csv with EXPECTED. Columns that depend on the
-# machine or the ranks are left out. After a deliberate change, copy WORK/output over EXPECTED.
+# Runs PRM with COMMAND in WORK and compares results.csv with EXPECTED. Columns that EXPECTED lacks
+# are left out, like those that depend on the machine or the ranks. After a deliberate change, or to
+# make a new test, empty EXPECTED and copy WORK/output over it.
 
 file(REMOVE_RECURSE ${WORK})
 file(MAKE_DIRECTORY ${WORK})
@@ -10,10 +11,12 @@ file(STRINGS ${WORK}/results/results.csv rows)
 list(POP_FRONT rows header)
 string(REPLACE "," ";" names ${header})
 set(text "")
+file(READ ${EXPECTED} expected)
 foreach(row ${rows})
   string(REPLACE "," ";" values ${row})
   foreach(name value IN ZIP_LISTS names values)
-    if(NOT name MATCHES "^(seconds_|peak_memory|iterations|residual|order_)" AND NOT value STREQUAL "nan")
+    if(NOT name MATCHES "^(seconds_|peak_memory|iterations|residual|order_)" AND NOT value STREQUAL "nan"
+       AND (expected STREQUAL "" OR expected MATCHES "(^|\n)${name} "))
       string(APPEND text "${name} ${value}\n")
     endif()
   endforeach()

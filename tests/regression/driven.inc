@@ -5,9 +5,13 @@ end
 subsection Problem
   set Force = z - y*(1 + z); x*(1 + z) + 0.3; x*y
 end
+subsection Discretization
+  set Penalty factor = 1
+end
 subsection Solver
   set Tolerance = 1e-11
 end
 subsection Output
   set Reference point = 0; 0; 1.1
+  set Estimate error  = false
 end

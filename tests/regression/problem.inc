@@ -9,8 +9,9 @@ subsection Problem
   set Exact pressure        = x^3 + x*y*z
 end
 subsection Discretization
-  set Formulation = Taylor-Hood, stream function
-  set Degree      = 2, 3
+  set Formulation    = Taylor-Hood, stream function
+  set Degree         = 2, 3
+  set Penalty factor = 1
 end
 subsection Solver
   set Tolerance = 1e-11

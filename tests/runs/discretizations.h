@@ -57,7 +57,7 @@ public:
       if (cells == Cells::quads_with_hanging_nodes) {
         std::vector<bool> marked(mesh->n_cells());
         for (unsigned cell = 0; cell < marked.size(); ++cell)
-          marked[cell] = dot(mesh->corners(cell)[0], Point{0.6, 0, 0.8}) > height;
+          marked[cell] = dot(mesh->flat_point(cell, 0, 0), Point{0.6, 0, 0.8}) > height;
         mesh->refine(marked);
       }
     return std::make_unique<Sfem>(surface(), mesh, degree);

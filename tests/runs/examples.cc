@@ -65,6 +65,7 @@ struct Example {
 // No closed form is known for most, so a higher degree is the independent value.
 TEST(Examples, RunCleanlyAndAreConverged) {
   for (const auto &[file, components, genus] : {Example{"sphere.prm", 1, 0},
+                                                {"point_force.prm", 1, 0},
                                                 {"torus.prm", 1, 1},
                                                 {"genus_two.prm", 1, 2},
                                                 {"red_blood_cell.prm", 1, 0},

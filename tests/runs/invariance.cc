@@ -14,14 +14,12 @@ namespace surflow {
 
 namespace {
 
-/// A flow with two vortices on a sphere of this radius and centre. Friction scales as 1/R².
+/// The paper's solution on a sphere of this radius and centre. Friction scales as 1/R².
 Entries scaled_sphere(const std::string &radius, const std::string &center) {
   return all_four_methods +
-         Entries{"Discretization/Degree=2",
-                 concat("Definitions=R = ", radius, "; X = (x - ", center, ")/R; Y = y/R; Z = z/R"),
-                 "Surface/Level set=X^2 + Y^2 + Z^2 - 1",
-                 "Problem/Friction=1/R^2",
-                 "Problem/Exact stream function=R*(X^2*Y - 5*Z^3 - 4*Z)",
+         Entries{concat("Definitions=R = ", radius, "; X = (x - ", center, ")/R; Y = y/R; Z = z/R"),
+                 "Surface/Level set=X^2 + Y^2 + Z^2 - 1", "Problem/Friction=1/R^2",
+                 "Problem/Exact stream function=R*(X^2*Y - 5*Z^3)",
                  "Problem/Exact pressure=(X^3 + X*Y*Z)/R"};
 }
 
@@ -36,16 +34,17 @@ TEST(Invariance, UnitsAndPosition) {
       EXPECT_LT(runs[i].errors.at("velocity_l2") / r, 2 * plain[i].errors.at("velocity_l2"));
       EXPECT_LT(runs[i].errors.at("pressure_l2"), 2 * plain[i].errors.at("pressure_l2"));
       EXPECT_LT(runs[i].solver->iterations, 1.3 * plain[i].solver->iterations);
-      EXPECT_EQ(runs[i].vortices.size(), 2U);
+      EXPECT_EQ(runs[i].vortices.size(), 6U);
     }
   }
 }
 
 TEST(Invariance, ScaleAndSignOfTheLevelSet) {
   const auto run_scaled = [](const std::string &factor) {
-    return run_entries(all_four_methods + paper_solution +
-                       Entries{"Surface/Level set=" + factor + "*(x^2 + y^2/0.64 + z^2/1.44 - 1)",
-                               "Discretization/Degree=2"});
+    return run_on_first_mesh(
+        all_four_methods + paper_solution +
+        Entries{"Surface/Level set=" + factor + "*(x^2 + y^2/0.64 + z^2/1.44 - 1)",
+                "Discretization/Degree=2"});
   };
   const std::vector<RunResult> plain = run_scaled("1");
   for (const char *factor : {"1e-8", "-1e8"}) {
@@ -67,11 +66,12 @@ const Entries aligned_grid =
 // Unshifted, the sphere passes through vertices and touches faces.
 TEST(GridPosition, ShiftedSpheres) {
   const auto run_shifted = [](double x, double y, double z) {
-    return run_entries(aligned_grid + Entries{concat(std::setprecision(17), "Definitions=X = x - (",
-                                                     x, "); Y = y - (", y, "); Z = z - (", z, ")"),
-                                              "Surface/Level set=X^2 + Y^2 + Z^2 - 1",
-                                              "Problem/Exact stream function=X^2*Y - 5*Z^3",
-                                              "Problem/Exact pressure=X^3 + X*Y*Z"});
+    return run_on_first_mesh(aligned_grid +
+                             Entries{concat(std::setprecision(17), "Definitions=X = x - (", x,
+                                            "); Y = y - (", y, "); Z = z - (", z, ")"),
+                                     "Surface/Level set=X^2 + Y^2 + Z^2 - 1",
+                                     "Problem/Exact stream function=X^2*Y - 5*Z^3",
+                                     "Problem/Exact pressure=X^3 + X*Y*Z"});
   };
   std::vector<std::vector<RunResult>> all;
   for (const double shift : {0.0, 1e-14, 1e-9, 1.3e-8, 1e-4})
@@ -103,7 +103,7 @@ TEST(GridPosition, ShiftedSpheres) {
 TEST(GridPosition, AFlatPatchInAGridPlaneCountsOnce) {
   // A disc of radius 1/2 and thickness 1 with a half-round rim, whose faces are z = ±1/2.
   const double area = 2 * M_PI / 4 + M_PI / 2 * 2 * M_PI * (0.5 + 1 / M_PI);
-  for (const RunResult &run : run_entries(
+  for (const RunResult &run : run_on_first_mesh(
            aligned_grid + Entries{"Surface/Level set=max(sqrt(x^2 + y^2) - 0.5, 0)^2 + z^2 - 0.25",
                                   "Problem/Force=-y; x; 0", "Problem/Exact velocity=-y; x; 0"})) {
     EXPECT_NEAR(run.surface.area, area, 2e-3);
@@ -113,8 +113,8 @@ TEST(GridPosition, AFlatPatchInAGridPlaneCountsOnce) {
 
 TEST(GridPosition, TheDefaultGridResolvesAThinTube) {
   const std::vector<RunResult> runs =
-      run_entries({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 1/16",
-                   "Problem/Force=z - y*z; x*z; 0", "Discretization/Method=SFEM, TraceFEM"});
+      run_on_first_mesh({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 1/16",
+                         "Problem/Force=z - y*z; x*z; 0", "Discretization/Method=SFEM, TraceFEM"});
   EXPECT_NEAR(runs[1].norms.at("velocity_l2") / runs[0].norms.at("velocity_l2"), 1, 1e-3);
 }
 
@@ -124,15 +124,16 @@ TEST(GridPosition, ACoarseGridIsNeverSilent) {
   const Entries drops = {
       "Surface/Level set=min(x^2 + y^2 + z^2 - 1, (x - 2.1)^2 + (y - 0.1)^2 + (z - 0.1)^2 - 0.01)",
       "Surface/Bounding box=-2; -2; -2; 3; 2; 2"};
-  EXPECT_THAT([&] { run_entries(trace + drops + Entries{"Discretization/Mesh size=0.25"}); },
+  EXPECT_THAT([&] { run_on_first_mesh(trace + drops + Entries{"Discretization/Mesh size=0.25"}); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("works")));
-  const RunResult by_default = run_entries(trace + drops)[0];
+  const RunResult by_default = run_on_first_mesh(trace + drops)[0];
   EXPECT_NEAR(by_default.surface.area, 4 * M_PI * 1.01, 2e-3);
   EXPECT_TRUE(by_default.warnings.empty());
 
-  const RunResult thin = run_entries(trace + Entries{"Surface/Level set=x^2 + y^2 + z^2/0.09 - 1",
-                                                     "Surface/Bounding box=-2; -2; -2; 2; 2; 2",
-                                                     "Discretization/Mesh size=0.4"})[0];
+  const RunResult thin =
+      run_on_first_mesh(trace + Entries{"Surface/Level set=x^2 + y^2 + z^2/0.09 - 1",
+                                        "Surface/Bounding box=-2; -2; -2; 2; 2; 2",
+                                        "Discretization/Mesh size=0.4"})[0];
   EXPECT_THAT(thin.warnings, testing::Contains(testing::HasSubstr("too coarse")));
 }
 

@@ -24,7 +24,7 @@ Form laplacian(const Element &element) {
     return laplace_form(element.degree, 1, rho);
   const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
     const Pack size = point.group.cell_size;
-    terms::strain(point.pack(1), point, u, v);
+    terms::strain(point.pack(1), point.better_normal(), point, u, v);
     terms::friction(point.pack(1), point, u, v);
     terms::tangential_penalty(point.pack(1 / (size * size)), point, u, v);
   });
@@ -64,9 +64,9 @@ TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
         {Cells::cubes, scalar_element(3), 13},
         {Cells::cubes, scalar_element(4), 10},
         {Cells::cubes, vector_element(3), 16},
-        {Cells::cubes_with_hanging_nodes, scalar_element(3), 26},
-        {Cells::cubes_with_hanging_nodes, scalar_element(4), 19},
-        {Cells::cubes_with_hanging_nodes, vector_element(3), 30}}) {
+        {Cells::cubes_with_hanging_nodes, scalar_element(3), 22},
+        {Cells::cubes_with_hanging_nodes, scalar_element(4), 17},
+        {Cells::cubes_with_hanging_nodes, vector_element(3), 26}}) {
     SCOPED_TRACE(testing::Message() << cells << ", degree " << element.degree << ", "
                                     << element.n_components << " components");
     const auto discretization = surface.discretize(cells, 3);

@@ -13,7 +13,7 @@ const Entries ellipsoid = {"Surface/Level set=x^2 + (y - 0.2*x)^2/0.64 + z^2/1.4
 
 /// Every run that follows a coarser one must be within 0.3 of the paper's order, or above it.
 void expect_optimal_orders(const Entries &entries, double pressure_h1_margin = 0.3) {
-  const std::vector<RunResult> runs = run_entries(entries + paper_solution);
+  const std::vector<RunResult> runs = run_on_first_mesh(entries + paper_solution);
   ASSERT_EQ(runs.size() % 2, 0U);
   for (std::size_t i = 1; i < runs.size(); i += 2) {
     const double k = runs[i].degree;
@@ -51,15 +51,16 @@ TEST(SfemOrders, HighDegrees) {
 
 TEST(SfemOrders, DivergentFlowOnATorus) {
   const std::vector<RunResult> runs =
-      run_entries({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",
-                   "Problem/Exact velocity=sin(y); z*x; 1", "Problem/Exact pressure=exp(x)",
-                   "Problem/Viscosity=2", "Discretization/Refinements=0, 1"});
+      run_on_first_mesh({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",
+                         "Problem/Exact velocity=sin(y); z*x; 1", "Problem/Exact pressure=exp(x)",
+                         "Problem/Viscosity=2", "Discretization/Refinements=0, 1"});
   EXPECT_NEAR(runs[1].orders.at("velocity_l2"), 4, 0.3);
-  EXPECT_GT(runs[1].orders.at("divergence_l2"), 2.7);
+  EXPECT_NEAR(runs[1].orders.at("divergence_l2"), 3, 0.3);
 }
 
-// On this pair the cubic stream function's pressure has the order 2.5 in H¹. On the next, which
-// prm/paper/convergence.prm runs and which is too slow for a test, it has 3.3.
+// The cubes of this pair are 1.7 and 0.9 times the dimple's radius of curvature, where no theory
+// holds yet. The cubic stream function's pressure has the order 2.5 in H¹ here, and 3.3 on the next
+// pair, which prm/paper/convergence.prm runs and which is too slow for a test.
 TEST(TraceOrders, Biconcave) {
   expect_optimal_orders(
       biconcave + trace +

@@ -56,6 +56,12 @@ std::vector<RunResult> run_entries(const Entries &entries, const Communicator &c
                             communicator);
 }
 
+std::vector<RunResult> run_on_first_mesh(const Entries &entries, const Communicator &communicator) {
+  return run_entries(Entries{"Discretization/Accuracy=none", "Output/Estimate error=false"} +
+                         entries,
+                     communicator);
+}
+
 std::vector<RunResult> run_example(const std::string &name, const Entries &entries,
                                    const Communicator &communicator) {
   const ScratchFolder scratch(communicator);

@@ -18,6 +18,9 @@ Entries operator+(Entries first, const Entries &second);
 /// Runs a study that has these entries, in a scratch folder and without solution files.
 std::vector<RunResult> run_entries(const Entries &entries,
                                    const Communicator &communicator = Communicator());
+/// The same without refinement or an estimate, so that a test sees the discretization alone.
+std::vector<RunResult> run_on_first_mesh(const Entries &entries,
+                                         const Communicator &communicator = Communicator());
 /// The same for a file of prm/, whose entries these override.
 std::vector<RunResult> run_example(const std::string &name, const Entries &entries = {},
                                    const Communicator &communicator = Communicator());

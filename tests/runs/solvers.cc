@@ -33,8 +33,8 @@ void expect_same_errors(const std::vector<RunResult> &first, const std::vector<R
 
 TEST(Solvers, MultigridAgreesWithDirect) {
   const Entries study = ellipsoid + all_four_methods + Entries{"Discretization/Degree=2, 3"};
-  const std::vector<RunResult> direct = run_entries(study + Entries{"Solver/Type=direct"});
-  expect_same_errors(direct, run_entries(study + Entries{"Solver/Type=multigrid"}), 1e-3);
+  const std::vector<RunResult> direct = run_on_first_mesh(study + Entries{"Solver/Type=direct"});
+  expect_same_errors(direct, run_on_first_mesh(study + Entries{"Solver/Type=multigrid"}), 1e-3);
   // So the assembled matrix is that of the matrix-free operator.
   for (const RunResult &run : direct)
     EXPECT_LE(run.solver->iterations, 2U) << name_of(run);
@@ -47,10 +47,10 @@ TEST(Solvers, ThePapersStabilizationWorksWithEverySolver) {
                                             "Discretization/Degree=2",
                                             "Discretization/Stream function stabilization power=1",
                                             "Discretization/Pressure stabilization power=1"};
-  const std::vector<RunResult> automatic = run_entries(study);
+  const std::vector<RunResult> automatic = run_on_first_mesh(study);
   EXPECT_EQ(automatic[0].solver->type, "block factor");
   EXPECT_LE(automatic[0].solver->iterations, 12U);
-  expect_same_errors(automatic, run_entries(study + Entries{"Solver/Type=multigrid"}), 1e-3);
+  expect_same_errors(automatic, run_on_first_mesh(study + Entries{"Solver/Type=multigrid"}), 1e-3);
 }
 
 TEST(Solvers, IterationsStayBounded) {
@@ -58,8 +58,8 @@ TEST(Solvers, IterationsStayBounded) {
        {Entries{"Discretization/Refinements=1, 3"},
         Entries{"Discretization/Method=TraceFEM", "Discretization/Refinements=0, 2"}}) {
     const std::vector<RunResult> runs =
-        run_entries(ellipsoid + both_formulations + method +
-                    Entries{"Discretization/Degree=2", "Solver/Type=multigrid"});
+        run_on_first_mesh(ellipsoid + both_formulations + method +
+                          Entries{"Discretization/Degree=2", "Solver/Type=multigrid"});
     for (std::size_t i = 0; i < runs.size(); i += 2)
       EXPECT_LT(runs[i + 1].solver->iterations, 1.3 * runs[i].solver->iterations)
           << name_of(runs[i + 1]);
@@ -68,7 +68,7 @@ TEST(Solvers, IterationsStayBounded) {
 
 // With half the smoothing steps the counts are 42, 18, 29 and 16.
 TEST(Solvers, EachMethodNeedsFewIterations) {
-  const std::vector<RunResult> runs = run_entries(ellipsoid + all_four_methods);
+  const std::vector<RunResult> runs = run_on_first_mesh(ellipsoid + all_four_methods);
   const std::vector<unsigned> bounds = {18, 17, 21, 15};
   for (std::size_t i = 0; i < bounds.size(); ++i)
     EXPECT_LE(runs.at(i).solver->iterations, bounds[i]) << name_of(runs[i]);
@@ -76,8 +76,8 @@ TEST(Solvers, EachMethodNeedsFewIterations) {
 
 TEST(Solvers, DefaultToleranceLeavesTheDiscretizationError) {
   const Entries study = ellipsoid + both_formulations + Entries{"Discretization/Degree=2, 4, 6"};
-  expect_same_errors(run_entries(study + Entries{"Solver/Tolerance=1e-14"}), run_entries(study),
-                     1e-2);
+  expect_same_errors(run_on_first_mesh(study + Entries{"Solver/Tolerance=1e-14"}),
+                     run_on_first_mesh(study), 1e-2);
 }
 
 TEST(Solvers, StartNoThreads) {
@@ -86,26 +86,27 @@ TEST(Solvers, StartNoThreads) {
   };
   const auto before = count_threads();
   // Large enough for CHOLMOD to form supernodes, on which it would fork.
-  run_entries(ellipsoid + Entries{"Discretization/Degree=2", "Discretization/Mesh size=0.05",
-                                  "Solver/Type=multigrid"});
+  run_on_first_mesh(ellipsoid + Entries{"Discretization/Degree=2", "Discretization/Mesh size=0.05",
+                                        "Solver/Type=multigrid"});
   EXPECT_EQ(count_threads(), before);
 }
 
 TEST(Solvers, NoConvergenceIsAnError) {
-  EXPECT_THROW(run_entries(ellipsoid + Entries{"Solver/Maximum iterations=3"}), ComputationError);
+  EXPECT_THROW(run_on_first_mesh(ellipsoid + Entries{"Solver/Maximum iterations=3"}),
+               ComputationError);
 }
 
 /// Compares a run on all ranks with runs on the first one, two, ... of them.
 void expect_independence_of_ranks(const Entries &study) {
   const Communicator world;
   ASSERT_GT(world.size(), 1U) << "This test needs mpirun.";
-  const std::vector<RunResult> on_all = run_entries(study);
+  const std::vector<RunResult> on_all = run_on_first_mesh(study);
   for (unsigned n_ranks = 1; n_ranks < world.size(); ++n_ranks) {
     MPI_Comm part = MPI_COMM_NULL;
     MPI_Comm_split(world.mpi(), world.rank() < n_ranks ? 0 : MPI_UNDEFINED, 0, &part);
     if (part == MPI_COMM_NULL)
       continue;
-    expect_same_errors(on_all, run_entries(study, Communicator(part)), 1e-3);
+    expect_same_errors(on_all, run_on_first_mesh(study, Communicator(part)), 1e-3);
     MPI_Comm_free(&part);
   }
 }

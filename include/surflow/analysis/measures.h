@@ -12,10 +12,18 @@ struct Measures {
   double area = 0;
   std::map<std::string, double> norms;
   std::map<std::string, double> errors;
+  std::map<std::string, double> power;
 
   /// The L² norms of the gradients of u_h and p_h.
   double velocity_gradient = 0;
   double pressure_gradient = 0;
+  /// The L² norms of P f, P f - ∇p_h, 2μ E(u_h) and μ ∇u_h.
+  double force = 0;
+  double unbalanced_force = 0;
+  double viscous_stress = 0;
+  double viscous_gradient = 0;
+  /// About the norm of the velocity that the force would drive, if no pressure balanced it.
+  double unbalanced_speed = 0;
   /// The root mean square of n_h - ñ_h.
   double normal_error = 0;
 };

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,7 +26,10 @@ public:
   /// Adds its lifetime, less that of the timers within it, to a step of the timing table.
   class Timer {
   public:
-    Timer(Log &log, std::string step);
+    /// With its inner steps, it takes their time too.
+    enum Scope { alone, with_inner_steps };
+
+    Timer(Log &log, std::string step, Scope scope = alone);
     Timer(const Timer &) = delete;
     Timer &operator=(const Timer &) = delete;
     ~Timer();
@@ -34,6 +38,27 @@ public:
     Log &log;
   };
 
+  struct Message {
+    std::string text;
+    bool is_warning;
+  };
+  using Messages = std::vector<Message>;
+
+  /// Holds back all lines but those of progress, for work whose result may not be kept.
+  class Hold {
+  public:
+    explicit Hold(Log &log) : log(log) { log.held.emplace(); }
+    Hold(const Hold &) = delete;
+    Hold &operator=(const Hold &) = delete;
+    ~Hold() { log.held.reset(); }
+
+    Messages take() { return std::move(*log.held); }
+
+  private:
+    Log &log;
+  };
+  void publish(const Messages &messages);
+
   /// What was recorded since the last call.
   std::vector<std::string> take_warnings();
   std::map<std::string, double> take_seconds();
@@ -41,11 +66,13 @@ public:
 private:
   using Clock = std::chrono::steady_clock;
   void charge_running_step();
+  void print(const std::string &line) const;
 
   Sink sink;
   mutable Clock::time_point last_line = Clock::now();
   std::vector<std::string> warnings;
-  std::vector<std::string> running_steps;
+  mutable std::optional<Messages> held;
+  std::vector<std::pair<std::string, Timer::Scope>> running_steps;
   Clock::time_point last_charge = Clock::now();
   std::map<std::string, double> seconds;
 };

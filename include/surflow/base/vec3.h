@@ -54,6 +54,6 @@ struct Box {
 };
 
 /// The least box that holds the points, of which there is at least one, with a margin on all sides.
-Box box_around(const std::vector<Point> &points, double margin);
+Box box_around(const std::vector<Point> &points, double margin = 0);
 
 } // namespace surflow

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/point_group.h>
+#include <surflow/formula/expression.h>
 
 #include <functional>
 #include <optional>
@@ -16,10 +17,12 @@ public:
   /// Component c at pack q of the group is entry c * group.size() + q of the result.
   using Function = std::function<std::vector<Pack>(const PointGroup &)>;
 
-  /// Tells the user which input is at fault if a value is not finite.
   struct Origin {
+    /// These tell the user which input is at fault.
     std::string entry;
     std::string name;
+    /// The formulas behind it, if any, which tell where it may have narrow features.
+    std::vector<Expression> formulas = {};
   };
 
   Coefficient(double constant) : value(constant) {}
@@ -29,6 +32,7 @@ public:
   unsigned n_components() const { return components; }
   unsigned geometry() const { return needed; }
   const std::optional<double> &constant() const { return value; }
+  const Origin &origin() const { return source; }
 
   /// Throws InputError, on this rank alone, if a value is not finite.
   std::vector<Pack> evaluate(const PointGroup &group) const;
@@ -42,7 +46,7 @@ private:
   unsigned components = 1;
   unsigned needed = 0;
   Function function;
-  Origin origin;
+  Origin source;
 };
 
 /// The values of a form's coefficients on one group of points. Their components are numbered in a

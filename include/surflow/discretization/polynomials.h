@@ -9,7 +9,7 @@
 namespace surflow {
 
 /// The highest polynomial degree of any space.
-constexpr unsigned max_degree = 9;
+constexpr unsigned max_degree = 10;
 
 constexpr unsigned power(unsigned base, unsigned exponent) {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);

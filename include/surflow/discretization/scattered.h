@@ -64,7 +64,7 @@ struct AxisShapes {
 };
 
 /// The highest degree of a space on hexahedra.
-constexpr unsigned max_hex_degree = 6;
+constexpr unsigned max_hex_degree = 7;
 
 /// Evaluates the polynomials of one cell, whose coefficients are one lane of a batch, at points of
 /// the reference cell. Component c at point q is entry c * points.size() + q.

@@ -14,9 +14,13 @@ double peak_memory(const Communicator &communicator);
 void reset_peak_memory();
 
 /// What a run on so many cells is expected to need, beyond the program itself.
-double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells);
+double estimated_memory(const Scheme &scheme, const Case &settings, double n_cells,
+                        const Communicator &communicator);
 
 /// About the number of unknowns of the main system.
 double estimated_unknowns(const Scheme &scheme, double n_cells);
+
+/// The most cells on which a run stays within its memory limit.
+double most_cells(const Scheme &scheme, const Case &settings, const Communicator &communicator);
 
 } // namespace surflow

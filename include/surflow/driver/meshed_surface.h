@@ -2,6 +2,7 @@
 
 #include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
+#include <surflow/discretization/trace/cube_grading.h>
 #include <surflow/input/settings.h>
 #include <surflow/mesh_generation/surface_mesher.h>
 #include <surflow/output/run_result.h>
@@ -12,9 +13,8 @@
 namespace surflow {
 
 struct CutMesh;
-class SurfaceMesh;
 
-/// A surface with the meshes that a study has asked of it so far. Collective.
+/// A surface with the coarse meshes that a study has asked of it so far. Collective.
 class MeshedSurface {
 public:
   using MeshSize = std::optional<double>;
@@ -29,24 +29,27 @@ public:
   /// Without building the mesh.
   double estimated_cells(const Scheme &scheme, MeshSize size);
 
-  const Mesh &mesh(const Scheme &scheme, MeshSize size);
-  RunResult::Mesh describe(const Scheme &scheme, MeshSize size);
+  /// A new mesh, which the caller may refine.
+  std::shared_ptr<Mesh> mesh(const Scheme &scheme, MeshSize size);
+  static RunResult::Mesh describe(const Mesh &mesh);
   /// Warns if the mesh is too coarse.
-  std::unique_ptr<Discretization> discretize(const Scheme &scheme, MeshSize size, Log &log);
+  std::unique_ptr<Discretization> discretize(const std::shared_ptr<const Mesh> &mesh,
+                                             unsigned degree, Log &log) const;
 
-private:
-  const std::shared_ptr<const SurfaceMesh> &quads(const Scheme &scheme, MeshSize size);
-  /// Refuses a grid that changes the topology.
-  const std::shared_ptr<const CutMesh> &cubes(const Scheme &scheme, MeshSize size);
-  double resolving_cube_size(unsigned degree);
+  /// The point of the surface that is nearest to any point of space.
+  Point nearest_point(const Point &point);
 
   Communicator communicator;
+
+private:
+  /// Refuses a grid that changes the topology.
+  std::shared_ptr<CutMesh> cubes(const Scheme &scheme, MeshSize size);
+  const CubeGrading &cube_grading();
+
   std::unique_ptr<SurfaceMesher> mesher;
   std::vector<std::string> surface_warnings;
   std::map<MeshSize, QuadMesh> coarse_meshes;
-  std::map<std::pair<MeshSize, unsigned>, std::shared_ptr<const SurfaceMesh>> quad_meshes;
-  std::map<unsigned, double> cube_size_of_degree;
-  std::map<double, std::shared_ptr<const CutMesh>> cut_meshes;
+  std::optional<CubeGrading> grading;
 };
 
 } // namespace surflow

@@ -45,6 +45,10 @@ public:
   Expression parse(const std::string &text) const;
   /// Reads formulas with ';' or ',' between them. Those with ';' may stand in brackets together.
   std::vector<Expression> parse_list(const std::string &text, char separator) const;
+  /// Reads "a = formula; b = formula", in which the further names may stand too, unless the user's
+  /// definitions hide them.
+  std::map<std::string, Expression>
+  parse_named(const std::string &text, const std::map<std::string, Expression> &further) const;
 
   /// The names of the definitions that are plain numbers.
   std::vector<std::string> constants() const;

@@ -28,6 +28,8 @@ public:
   static Expression coordinate(unsigned axis);
   /// A component of ∇φ/|∇φ|.
   static Expression normal(unsigned axis);
+  /// A value that the caller of a Program supplies at each point. It has no derivative.
+  static Expression field(unsigned index);
 
   /// The exact partial derivative.
   Expression derivative(unsigned axis) const;

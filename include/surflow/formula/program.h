@@ -28,18 +28,24 @@ public:
   /// The number of steps taken for each point.
   std::size_t n_instructions() const;
 
-  /// Sets values[output * n + point]. Reads level_set[derivative_index * n + point], if needed.
-  /// The values at a point do not depend on the other points.
-  void evaluate(const Point *points, std::size_t n, const double *level_set, double *values) const;
+  /// Sets values[output * n + point]. Reads level_set[derivative_index * n + point], and
+  /// fields[index * n + point], if needed. The values at a point do not depend on the other points.
+  void evaluate(const Point *points, std::size_t n, const double *level_set, double *values,
+                const double *fields = nullptr) const;
 
   /// For each output, an interval that holds all its finite values in the box, which may be
   /// infinite. It may be empty (lower > upper) if the output is undefined all over the box.
-  std::vector<Interval> bounds(const Box &box) const;
+  /// `gradient` holds ∇φ there, if that is known.
+  std::vector<Interval> bounds(const Box &box, const Box *gradient = nullptr) const;
 
 private:
   struct Compiled;
   std::shared_ptr<const Compiled> compiled;
 };
+
+/// The parts of formulas that can make a narrow peak or a jump, such as exponentials and
+/// comparisons. Their bounds are tighter than those of the whole, and no larger term hides them.
+std::vector<Expression> steep_parts(const std::vector<Expression> &formulas);
 
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.
 Expression parse_formula(const std::string &text);

@@ -2,6 +2,7 @@
 
 #include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
+#include <surflow/formulation/rigid_motions.h>
 #include <surflow/input/settings.h>
 #include <surflow/model/model.h>
 #include <surflow/solver/krylov.h>
@@ -23,6 +24,8 @@ struct Flow {
   Convergence convergence = {};
   std::map<std::string, double> weights = {};
   std::optional<double> removed_force = {};
+  /// Without friction: the motions that the flow is orthogonal to.
+  std::vector<RigidMotion> free_motions = {};
 };
 
 /// Solves the model in one of the two formulations. Collective.

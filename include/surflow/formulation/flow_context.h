@@ -14,8 +14,7 @@ namespace surflow {
 struct FlowContext {
   /// Collective.
   FlowContext(const Discretization &discretization, const Model &model,
-              const DiscretizationSettings &weight_settings, const SolverSettings &solver,
-              Log &log);
+              const DiscretizationSettings &settings, const SolverSettings &solver, Log &log);
 
   const Discretization &discretization;
   const Model &model;
@@ -23,6 +22,7 @@ struct FlowContext {
   double viscosity;
   double relative_friction;
   Weights weights;
+  bool separates_gradient;
   SolverSettings solver;
   Log &log;
 
@@ -40,6 +40,7 @@ struct FlowContext {
   /// The inverse of a positive definite form with one field, by a sparse factor.
   LinearMap<Vector> factor(const Form &form) const;
 
+  /// Collective.
   KrylovSolver krylov(KrylovSolver::Method method, std::string name) const;
   /// Whether a scalar Laplacian with this stabilisation is inverted by a sparse factor.
   bool factors_laplacian(unsigned degree, const CellWeight &rho) const;

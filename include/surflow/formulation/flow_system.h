@@ -24,8 +24,8 @@ public:
 
   /// The right-hand side for a force alone.
   virtual BlockVector load(const Coefficient &force) const = 0;
-  /// Adds the right-hand side for div u = g, which a stream function knows only as zero.
-  virtual void add_divergence(const Coefficient & /*g*/, BlockVector & /*rhs*/) const {}
+  /// That for all of the model's data.
+  virtual BlockVector right_hand_side() const { return load(context.model.force); }
   /// Velocity and pressure from the system's solution, which is used up.
   virtual Flow flow(BlockVector &&solution, const Coefficient &force) const = 0;
 

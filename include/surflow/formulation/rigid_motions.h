@@ -15,6 +15,8 @@ struct RigidMotion {
   /// The L² norm of the normal part, relative to the whole.
   double normal_part = 0;
 
+  /// Without the projection, on the motion's own piece.
+  Point at(const Point &x) const { return translation + cross(rotation, x - center); }
   /// The tangential part, at a pack of points that have positions and frames.
   PointPack at(const PointGroup &group, unsigned q, const Mesh &mesh) const;
   Coefficient as_force(const Mesh &mesh) const;
@@ -23,5 +25,19 @@ struct RigidMotion {
 /// The rigid motions whose normal part is below the tolerance, orthonormal in L². Collective.
 std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,
                                                   double tolerance);
+
+/// ∫ u · v for each motion v, where u is the first three components of a function. Collective.
+std::vector<double> parts_along(const std::vector<RigidMotion> &motions,
+                                const Discretization &discretization, const Coefficient &function);
+
+/// The velocity plus so much of each motion. Collective.
+NodalField with_motions(const NodalField &velocity, const Discretization &discretization,
+                        const std::vector<RigidMotion> &motions,
+                        const std::vector<double> &amounts);
+
+/// An exact velocity with its gradient, as the model has it, less so much of each motion.
+Coefficient without_motions(const Coefficient &exact_velocity, const Mesh &mesh,
+                            const std::vector<RigidMotion> &motions,
+                            const std::vector<double> &amounts);
 
 } // namespace surflow

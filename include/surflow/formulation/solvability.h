@@ -9,20 +9,28 @@ namespace surflow {
 void check_divergence(Formulation formulation, const FlowContext &context);
 
 /// The rigid motions along the surface, which viscosity does not resist. Collective.
+///
+/// Under a small friction α, such a motion v carries the large part ∫ f · v / α of the flow, and
+/// the discretization's own drag on it would spoil all the rest. So the system is solved for the
+/// rest alone, and that part is added.
 class FreeMotions {
 public:
   /// A surface from a file is symmetric only as far as its data are.
-  FreeMotions(const FlowContext &context, bool surface_is_exact);
+  FreeMotions(const FlowContext &context, Formulation formulation, bool surface_is_exact);
 
-  /// Without friction: the loads of the motions, to which the solution must be orthogonal.
+  /// The loads of the motions to which the system's solution must be orthogonal.
   std::vector<BlockVector> constraint_loads(const FlowSystem &system) const;
-  /// Without friction, records the force that was removed. With little, warns if the
-  /// discretization's own drag on these motions outweighs it.
-  void report(Flow &flow) const;
+  /// Adds the motions to the flow, or without friction records the force that was removed.
+  void complete(Flow &flow) const;
 
 private:
+  void record_removed_force(Flow &flow) const;
+  void check_rotation(const Flow &flow) const;
+
   const FlowContext &context;
   std::vector<RigidMotion> motions;
+  /// Whether they are kept out of the system.
+  bool are_constrained = false;
   /// ∫ f · v for each motion v, and ∫ f · f.
   std::vector<double> torques;
   double force_squared = 0;

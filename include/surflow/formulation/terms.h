@@ -29,6 +29,13 @@ inline Pack vorticity_of(const Frame &frame, const Jet *u) {
   return dot(frame.tangent[1], derivative_of(u, 0)) - dot(frame.tangent[0], derivative_of(u, 1));
 }
 
+/// |sym(P_h ∇u P_h)|², which is zero for a rigid motion
+inline Pack squared_strain_of(const Frame &frame, const Jet *u) {
+  const Tangent d1 = frame.project(derivative_of(u, 0));
+  const Tangent d2 = frame.project(derivative_of(u, 1));
+  return d1[0] * d1[0] + d2[1] * d2[1] + (d1[1] + d2[0]) * (d1[1] + d2[0]) / 2;
+}
+
 /// ∫ f q
 template <class Number>
 void source(PackOf<Number> f, JetOf<Number> &q) {
@@ -68,12 +75,11 @@ void diffusion(PackOf<Number> c, const JetOf<Number> &psi, JetOf<Number> &xi) {
   flux({c * psi.gradient[0], c * psi.gradient[1]}, xi);
 }
 
-/// ∫ c E_T(u) : E_T(v), with E_T(u) = sym(P_h ∇u P_h) - (u · n_h) H_h
+/// ∫ c E_T(u) : E_T(v), with E_T(u) = sym(P_h ∇u P_h) - (u · n) H_h and n either n_h or ñ_h
 template <class Number>
-void strain(PackOf<Number> c, const SurfacePointOf<Number> &point, const JetOf<Number> *u,
-            JetOf<Number> *v) {
+void strain(PackOf<Number> c, const PointPackOf<Number> &normal,
+            const SurfacePointOf<Number> &point, const JetOf<Number> *u, JetOf<Number> *v) {
   const auto &[t1, t2] = point.frame().tangent;
-  const auto normal = point.frame().normal();
   const auto &h = point.weingarten();
   const auto u_normal = dot(value_of(u), normal);
   const auto d1 = derivative_of(u, 0);
@@ -114,6 +120,16 @@ template <class Number>
 void continuity(PackOf<Number> c, const SurfacePointOf<Number> &point, const JetOf<Number> *u,
                 JetOf<Number> &q) {
   flux(point.frame().project(c * value_of(u)), q);
+}
+
+/// -∫ c tr E_T(u) q, with ñ_h in E_T. On an exact surface that is the term above, by parts.
+template <class Number>
+void continuity_of_strain(PackOf<Number> c, const SurfacePointOf<Number> &point,
+                          const JetOf<Number> *u, JetOf<Number> &q) {
+  const auto &[t1, t2] = point.frame().tangent;
+  const auto &h = point.weingarten();
+  const auto bulge = dot(value_of(u), point.better_normal()) * (h.t11 + h.t22);
+  source(c * (bulge - dot(t1, derivative_of(u, 0)) - dot(t2, derivative_of(u, 1))), q);
 }
 
 } // namespace surflow::terms

@@ -40,6 +40,10 @@ struct Surface {
 /// Throws InputError, with the location, where that fails.
 void project_to_surface(const Surface &surface, std::vector<Point> &points);
 
+/// The point of the surface that is nearest to one that may be far from it. The search starts from
+/// the nearest few of `starts`, which cover the surface as the vertices of a mesh do.
+Point nearest_point(const Surface &surface, std::vector<Point> starts, const Point &point);
+
 /// The unit normals ∇φ/|∇φ|.
 std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points);
 

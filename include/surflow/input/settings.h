@@ -41,10 +41,23 @@ struct StabilizationSettings {
   std::optional<double> power;
 };
 
+/// The error to which a mesh is refined.
+struct Accuracy {
+  /// In L², relative to the velocity.
+  double velocity = 1e-3;
+  /// By the user, and not by default. To miss it is then an error.
+  bool is_requested = false;
+};
+
 struct DiscretizationSettings {
+  /// Absent on a fixed mesh.
+  std::optional<Accuracy> accuracy;
   std::optional<double> mesh_size;
+  /// Whether Taylor-Hood takes the gradient part out of the force before it solves. No entry sets
+  /// this: refinement does, once it sees that the pressure balances most of the force.
+  bool separates_gradient = false;
   /// η = factor · h^power, on a surface of size 1 with 2μ = 1.
-  double penalty_factor = 1;
+  std::optional<double> penalty_factor;
   double penalty_power = -2;
   StabilizationSettings velocity_stabilization;
   StabilizationSettings pressure_stabilization;
@@ -61,11 +74,18 @@ struct SolverSettings {
   bool count_only = false;
 };
 
+/// The names of the fields that an integrand may use, in the order of their indices.
+inline constexpr std::array flow_variables = {"ux",       "uy",        "uz",
+                                              "pressure", "vorticity", "divergence"};
+
 struct OutputSettings {
   bool write_solution = true;
   bool write_cut_cells = false;
   bool linear_cells = false;
   std::optional<Point> reference_point;
+  std::optional<bool> estimate_error;
+  std::vector<Point> probes;
+  std::map<std::string, Expression> integrands;
 };
 
 /// Every entry at one value of the sweep.
@@ -88,6 +108,12 @@ struct Scheme {
   unsigned degree = 3;
   unsigned refinements = 0;
 };
+
+/// The scheme with which the error of this one is estimated.
+inline Scheme finer_scheme(Scheme scheme) {
+  ++scheme.degree;
+  return scheme;
+}
 
 /// A parameter file, validated: every scheme is run for every case.
 struct Study {

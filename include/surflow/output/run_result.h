@@ -42,7 +42,7 @@ struct RunResult {
   /// Absent, like the norms, if the run only counted.
   std::optional<Solver> solver;
 
-  /// velocity_l2, pressure_l2, divergence_l2, normal_velocity_l2
+  /// velocity_l2, pressure_l2, divergence_l2, normal_velocity_l2, velocity_max
   std::map<std::string, double> norms;
   /// velocity_l2, velocity_h1, pressure_l2, pressure_h1, as far as an exact solution is given
   std::map<std::string, double> errors;
@@ -73,6 +73,29 @@ struct RunResult {
   /// "total", and the steps that make it up.
   std::map<std::string, double> seconds;
   std::uint64_t peak_memory_bytes = 0;
+
+  /// velocity_l2, pressure_l2: estimates of the errors, absolute like those.
+  std::map<std::string, double> estimate;
+  struct Accuracy {
+    double requested = 0;
+    bool reached = false;
+    /// The meshes that were solved on.
+    unsigned cycles = 0;
+  };
+  /// Absent on a fixed mesh.
+  std::optional<Accuracy> accuracy;
+  /// force, viscous, friction: ∫ f · u, and what viscosity and friction dissipate.
+  std::map<std::string, double> power;
+
+  struct Probe {
+    /// On the surface.
+    std::array<double, 3> position{};
+    std::array<double, 3> velocity{};
+    double pressure = 0;
+    double vorticity = 0;
+  };
+  std::vector<Probe> probes;
+  std::map<std::string, double> integrals;
 };
 
 } // namespace surflow

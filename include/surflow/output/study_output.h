@@ -25,6 +25,8 @@ struct StudyFiles {
   std::string surface_signature;
   /// The entries before the overrides of the command line.
   std::string unchanged_parameters{};
+  /// What the terminal has shown so far.
+  std::string first_lines{};
 };
 
 /// A file of the output could not be written.

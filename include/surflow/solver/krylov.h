@@ -3,6 +3,7 @@
 #include <surflow/base/log.h>
 #include <surflow/solver/linear_map.h>
 
+#include <limits>
 #include <string>
 
 namespace surflow {
@@ -23,6 +24,10 @@ struct KrylovSolver {
   std::string name;
   double tolerance;
   unsigned max_iterations;
+  /// What else the user could try, should it fail.
+  std::string advice = {};
+  /// The bytes, on all ranks together, that the basis of a stalled GMRES may grow to.
+  double spare_memory = std::numeric_limits<double>::infinity();
 
   /// Iterates from the first guess in `solution` until the true residual meets the tolerance, or is
   /// as small as round-off in the solution allows. Throws ComputationError otherwise. The

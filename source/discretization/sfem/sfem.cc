@@ -12,10 +12,7 @@ Sfem::Geometry interpolate_surface(const Surface &surface, const SurfaceMesh &me
   const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
   std::vector<Point> points(space->n_owned() / 3);
   space->for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
-    const auto &[a, b, c, d] = mesh.corners(cell);
-    const double s = nodes[i % (degree + 1)];
-    const double t = nodes[i / (degree + 1)];
-    points[node] = a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
+    points[node] = mesh.flat_point(cell, nodes[i % (degree + 1)], nodes[i / (degree + 1)]);
   });
   mesh.communicator.agree_on_errors([&] { project_to_surface(surface, points); });
   return {NodalField::from_owned(*space, points),

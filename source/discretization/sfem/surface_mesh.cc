@@ -1,4 +1,5 @@
 #include <surflow/discretization/sfem/surface_mesh.h>
+#include <surflow/geometry/local_shape.h>
 
 #include "../forest.h"
 
@@ -31,11 +32,43 @@ void sort_by_position(const std::vector<Point> &vertices, decltype(QuadMesh::qua
   sort_by_position(vertices, middle, end);
 }
 
+Point bilinear(const std::array<Point, 4> &corners, double s, double t) {
+  const auto &[a, b, c, d] = corners;
+  return a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
+}
+
+/// A cell as a square within the unit square of its ancestor on some level.
+struct Lineage {
+  Lineage(const Forest<2>::Cell &cell, int level) : ancestor(cell) {
+    for (; ancestor->level() > level; ancestor = ancestor->parent()) {
+      unsigned child = 0;
+      while (ancestor->parent()->child(child) != ancestor)
+        ++child;
+      s = (s + (child & 1U)) / 2;
+      t = (t + (child >> 1U)) / 2;
+      side /= 2;
+    }
+  }
+
+  std::array<Point, 4> part_of(const std::array<Point, 4> &whole) const {
+    if (side == 1)
+      return whole;
+    return {bilinear(whole, s, t), bilinear(whole, s + side, t), bilinear(whole, s, t + side),
+            bilinear(whole, s + side, t + side)};
+  }
+
+  dealii::Triangulation<2, 3>::cell_iterator ancestor;
+  double s = 0;
+  double t = 0;
+  double side = 1;
+};
+
 } // namespace
 
 SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigned refinements,
                          const Communicator &communicator)
-    : Mesh(communicator, 2), surface(surface), origin(coarse.vertices.front()) {
+    : Mesh(communicator, 2), surface(surface), origin(coarse.vertices.front()),
+      first_level(static_cast<int>(coarse.refinements + refinements)) {
   // deal.II has absolute tolerances, so it sees the surface at unit size around the origin.
   std::vector<dealii::Point<3>> vertices;
   vertices.reserve(coarse.vertices.size());
@@ -55,18 +88,23 @@ SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigne
   const auto quad_forest = std::make_shared<Forest<2>>(communicator);
   forest = quad_forest;
   quad_forest->triangulation.create_triangulation(vertices, quads, dealii::SubCellData());
-  quad_forest->triangulation.refine_global(coarse.refinements + refinements);
+  quad_forest->triangulation.refine_global(first_level);
   collect_cells();
+}
+
+Point SurfaceMesh::flat_point(unsigned cell, double s, double t) const {
+  return bilinear(corners[cell], s, t);
 }
 
 Box SurfaceMesh::box_of(unsigned cell) const {
   // No cell turns by more than about a radian, so none bulges by over an eighth of its diagonal.
-  const auto &points = corners(cell);
-  return box_around({points.begin(), points.end()}, 0.2 * size_of(cell));
+  std::vector<Point> points(corners[cell].begin(), corners[cell].end());
+  try_to_project(*surface.level_set, surface.size(), points);
+  return box_around(points, 0.2 * size_of(cell));
 }
 
 double SurfaceMesh::size_of(unsigned cell) const {
-  return longest_edge_of(corners(cell));
+  return longest_edge_of(corners[cell]);
 }
 
 void SurfaceMesh::refine(const std::vector<bool> &marked) {
@@ -93,21 +131,27 @@ void SurfaceMesh::collect_cells() {
   std::vector<unsigned> point_of_vertex(quads.triangulation.n_vertices(), unseen);
   std::vector<Point> points;
   const double size = surface.size();
+  std::vector<Lineage> lineages;
+  lineages.reserve(n_cells());
   for (const auto &cell : quads.cells)
+    lineages.emplace_back(cell, first_level);
+  for (const Lineage &lineage : lineages)
     for (unsigned v = 0; v < 4; ++v)
-      if (unsigned &point = point_of_vertex[cell->vertex_index(v)]; point == unseen) {
+      if (unsigned &point = point_of_vertex[lineage.ancestor->vertex_index(v)]; point == unseen) {
         point = points.size();
-        const dealii::Point<3> &x = cell->vertex(v);
+        const dealii::Point<3> &x = lineage.ancestor->vertex(v);
         points.push_back(origin + size * Point{x[0], x[1], x[2]});
       }
   communicator.agree_on_errors([&] { project_to_surface(surface, points); });
 
-  cell_corners.resize(n_cells());
+  corners.resize(n_cells());
   longest = 0;
   for (unsigned cell = 0; cell < n_cells(); ++cell) {
+    std::array<Point, 4> first{};
     for (unsigned v = 0; v < 4; ++v)
-      cell_corners[cell][v] = points[point_of_vertex[quads.cells[cell]->vertex_index(v)]];
-    longest = std::max(longest, longest_edge_of(cell_corners[cell]));
+      first[v] = points[point_of_vertex[lineages[cell].ancestor->vertex_index(v)]];
+    corners[cell] = lineages[cell].part_of(first);
+    longest = std::max(longest, size_of(cell));
   }
   longest = communicator.max(longest);
 }

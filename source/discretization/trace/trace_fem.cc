@@ -64,26 +64,6 @@ std::vector<Point> TraceFem::patch_nodes(unsigned cell, unsigned patch_degree) c
   return quadrilateral_nodes(cubes->level[cell], patch_degree);
 }
 
-std::uint64_t TraceFem::n_folded_cells() const {
-  double n_folded = 0;
-  std::vector<Pack> coefficients;
-  for (unsigned cell = 0; cell < mesh().n_cells(); ++cell) {
-    if (cell % lanes == 0)
-      coefficients = gather_in_edges(displacement, cell / lanes);
-    const std::vector<PointPack> samples = pack_points(triangle_nodes(cubes->level[cell], 2));
-    const std::size_t n = samples.size();
-    const std::vector<ReferenceJet> d =
-        evaluate_in_cell(3, degree, 3, coefficients.data(), cell % lanes, samples);
-    bool folded = false;
-    for (std::size_t q = 0; q < n; ++q) {
-      const MapJacobian jacobian(d[q].gradient, d[n + q].gradient, d[2 * n + q].gradient);
-      folded = folded || any_positive(0.01 - jacobian.determinant);
-    }
-    n_folded += folded ? 1 : 0;
-  }
-  return std::llround(communicator().sum(n_folded));
-}
-
 unsigned TraceFem::points_per_direction(const Rule &rule) const {
   // The trace of a Q_p function has a degree of up to 3p. With fewer than 2p points the order of
   // convergence falls on fine meshes.

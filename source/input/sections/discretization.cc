@@ -1,4 +1,5 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
 
 #include "../sections.h"
 
@@ -28,6 +29,16 @@ StabilizationSettings read_stabilization(const Values &values, const std::string
           values.number(field + " stabilization power")};
 }
 
+std::optional<Accuracy> read_accuracy(const Values &values) {
+  if (lower_case(values.text("Accuracy")) == "none")
+    return {};
+  if (const std::optional<double> velocity = values.number("Accuracy"))
+    return Accuracy{*velocity, true};
+  const bool has_mesh =
+      values.is_given("Mesh size") || values.items("Refinements") != std::vector{0U};
+  return has_mesh ? std::nullopt : std::optional(Accuracy());
+}
+
 /// Refuses a degree that the scheme lacks, or returns false if the scheme is merely skipped.
 bool has_degree(const Scheme &scheme, const Values &values, bool count_only) {
   const unsigned highest = scheme.method == Method::sfem ? max_sfem_degree : max_trace_degree;
@@ -46,6 +57,8 @@ bool has_degree(const Scheme &scheme, const Values &values, bool count_only) {
 } // namespace
 
 Section discretization_entries() {
+  ValueType accuracy = number({0, 1, false});
+  accuracy.description += ", or 'none'";
   Section section{
       "Discretization",
       {{"Method", to_string(Method::sfem),
@@ -62,15 +75,20 @@ Section discretization_entries() {
                " for SFEM, up to ", max_trace_degree,
                " for TraceFEM, and at least 2 for "
                "Taylor-Hood. Higher degrees are for Solver/Count only.")},
+       {"Accuracy", automatic, accuracy,
+        "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
+        "the error sits. 'none' solves on the mesh as it is. Automatic is 1e-3 where Mesh size is "
+        "automatic and Refinements is 0, and else none."},
        {"Mesh size", automatic, number(positive),
         "SFEM: about the longest edge, with shorter ones where curvature needs them. TraceFEM: the "
         "exact edge of a cut cube. By default it follows the surface's size and curvature."},
        {"Refinements", "0", list_of(whole_number(0, max_refinements)),
         "How often the mesh size is halved."},
-       {"Penalty factor", "1", number(positive),
+       {"Penalty factor", automatic, number(positive),
         "The factor in the weight eta = factor * h^power of Taylor-Hood's penalty on the normal "
         "velocity. This weight and those below are stated for a surface of size 1 and a viscosity "
-        "of 0.5, and are scaled to the actual ones."},
+        "of 0.5, and are scaled to the actual ones. Automatic is 100, in a form that suits fast "
+        "rotations better. A number selects the paper's form, which has 1."},
        {"Penalty power", "-2", number(powers), "The power of h in that weight."}}};
   add_stabilization(section, "Velocity", "velocity",
                     "-1 for Taylor-Hood and 1 for the stream function");
@@ -96,8 +114,9 @@ std::vector<Scheme> read_schemes(const Values &values, bool count_only) {
 
 DiscretizationSettings read_discretization(const Values &values) {
   DiscretizationSettings settings;
+  settings.accuracy = read_accuracy(values);
   settings.mesh_size = values.number("Mesh size");
-  settings.penalty_factor = values.required_number("Penalty factor");
+  settings.penalty_factor = values.number("Penalty factor");
   settings.penalty_power = values.required_number("Penalty power");
   settings.velocity_stabilization = read_stabilization(values, "Velocity");
   settings.pressure_stabilization = read_stabilization(values, "Pressure");

@@ -4,18 +4,29 @@
 namespace surflow::input {
 
 Section output_entries() {
-  return {"Output",
-          {{"Directory", "", path(),
-            "The folder for the results, relative to the working directory. If it is left out, "
-            "NAME.prm writes to output/NAME."},
-           {"Write solution", "true", flag(), "Whether to write the solution as VTU files."},
-           {"Write cut cells", "false", flag(),
-            "TraceFEM only: whether to write the cubes that the surface cuts, too."},
-           {"Linear cells", "false", flag(),
-            "Whether to write each curved cell as several linear ones, for viewers that lack "
-            "VTK's Lagrange cells."},
-           {"Reference point", "", numbers("x; y; z"),
-            "The curvature is reported at this point, and its distance to the nearest vortex."}}};
+  return {
+      "Output",
+      {{"Directory", "", path(),
+        "The folder for the results, relative to the working directory. If it is left out, "
+        "NAME.prm writes to output/NAME."},
+       {"Write solution", "true", flag(), "Whether to write the solution as VTU files."},
+       {"Write cut cells", "false", flag(),
+        "TraceFEM only: whether to write the cubes that the surface cuts, too."},
+       {"Linear cells", "false", flag(),
+        "Whether to write each curved cell as several linear ones, for viewers that lack "
+        "VTK's Lagrange cells."},
+       {"Reference point", "", numbers("x; y; z"),
+        "The curvature is reported at this point, and its distance to the nearest vortex."},
+       {"Estimate error", automatic, or_automatic(flag()),
+        "Whether to estimate the error on a fixed mesh, by a second solve with one degree more. "
+        "Automatic is yes, except with an exact solution or over a million unknowns. A run with "
+        "an Accuracy always has the estimate."},
+       {"Probes", "", formulas("points 'x; y; z' with commas between them"),
+        "Velocity, pressure and vorticity are reported at the point of the surface that is "
+        "nearest to each of these."},
+       {"Integrals", "", formulas("items 'name = formula' with ';' between them"),
+        "Formulas to integrate over the surface. They may also use ux, uy, uz, pressure, "
+        "vorticity and divergence."}}};
 }
 
 std::filesystem::path resolve_output_directory(Parameters &parameters) {
@@ -31,8 +42,19 @@ std::filesystem::path resolve_output_directory(Parameters &parameters) {
 }
 
 OutputSettings read_output(const Values &values) {
-  return {values.flag("Write solution"), values.flag("Write cut cells"),
-          values.flag("Linear cells"), values.point("Reference point")};
+  OutputSettings output;
+  output.write_solution = values.flag("Write solution");
+  output.write_cut_cells = values.flag("Write cut cells");
+  output.linear_cells = values.flag("Linear cells");
+  output.reference_point = values.point("Reference point");
+  if (values.is_given("Estimate error"))
+    output.estimate_error = values.flag("Estimate error");
+  output.probes = values.points("Probes");
+  std::map<std::string, Expression> variables;
+  for (unsigned i = 0; i < flow_variables.size(); ++i)
+    variables.emplace(flow_variables[i], Expression::field(i));
+  output.integrands = values.named_formulas("Integrals", variables);
+  return output;
 }
 
 } // namespace surflow::input

@@ -464,8 +464,6 @@ TEST(Tables, ShowWhatEachRunHasWithin120Columns) {
   records[2].reference_point = {{}, 4, 5, 0.245285090160};
   records[3].solver.reset();
   records[3].nonzeros = 750000000;
-  for (char step = 'a'; step <= 'z'; ++step)
-    records[0].seconds[std::string(9, step)] = 1;
   compute_orders(records);
   std::string all;
   for (const std::string &line : summary_tables(records)) {
@@ -473,7 +471,7 @@ TEST(Tables, ShowWhatEachRunHasWithin120Columns) {
     all += line + '\n';
   }
   EXPECT_THAT(all, ContainsRegex("11070000(  1.25e-01 3.00){5}  0.00e\\+00\n"));
-  for (const char *part : {" 0.2452850902\n", " 0.3000000 ", " 750000000\n", " zzzzzzzzz"})
+  for (const char *part : {" 0.2452850902\n", " 0.3000000 ", " 750000000\n", "This took 6.0 s"})
     EXPECT_THAT(all, HasSubstr(part));
 }
 

@@ -27,12 +27,13 @@ LinearMap<Vector> on_vectors(const Map &map) {
 
 /// Solves for the right-hand side of a known solution, which must come back.
 unsigned iterations_to_recover(const Values &exact, KrylovSolver::Method method, const Map &matrix,
-                               const Map &preconditioner) {
+                               const Map &preconditioner, double spare_memory = 1e9) {
   Vector rhs(exact.size());
   matrix(exact.data(), rhs.begin());
   Vector solution(exact.size());
-  const Convergence convergence = KrylovSolver{method, "the test", 1e-12, 1000}.solve(
-      on_vectors(matrix), solution, rhs, on_vectors(preconditioner), Log());
+  const Convergence convergence =
+      KrylovSolver{method, "the test", 1e-12, 1000, "", spare_memory}.solve(
+          on_vectors(matrix), solution, rhs, on_vectors(preconditioner), Log());
   EXPECT_THAT(Values(solution.begin(), solution.end()), Pointwise(DoubleNear(1e-9), exact));
   return convergence.iterations;
 }
@@ -80,7 +81,7 @@ TEST(Krylov, RestartsOnConvectionAndDiffusion) {
       out[i] = 2.2 * in[i] - (i > 0 ? 1.5 * in[i - 1] : 0) - (i + 1 < n ? 0.5 * in[i + 1] : 0);
   };
   for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres})
-    EXPECT_GT(iterations_to_recover(waves(n), method, matrix, identity(n)), 60U) << method;
+    EXPECT_GT(iterations_to_recover(waves(n), method, matrix, identity(n)), 80U) << method;
 }
 
 TEST(Krylov, FlexibleGmresAllowsAPreconditionerThatVaries) {
@@ -97,8 +98,7 @@ TEST(Krylov, AStallLengthensTheCycle) {
   constexpr std::size_t n = 100;
   Values unit(n, 0);
   unit[0] = 1;
-  EXPECT_EQ(iterations_to_recover(unit, KrylovSolver::gmres, cyclic_shift(n), identity(n)),
-            20 + 40 + 80 + n);
+  EXPECT_EQ(iterations_to_recover(unit, KrylovSolver::gmres, cyclic_shift(n), identity(n)), 80 + n);
 }
 
 /// A stiff spring joins each pair of unknowns, so their last bits cause a residual near 1e-7. The
@@ -120,6 +120,19 @@ TEST(Krylov, RoundOffDoesNotExcuseAnErrorThatStillFalls) {
     exact[i] = exact[i + 1] + exact[i] / stiffness;
   for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres})
     EXPECT_LE(iterations_to_recover(exact, method, matrix, preconditioner), 60U) << method;
+}
+
+TEST(Krylov, TheBasisGrowsOnlyWithinTheSpareMemory) {
+  // This shift needs all n vectors at once.
+  constexpr std::size_t n = 30;
+  Values unit(n, 0);
+  unit[0] = 1;
+  const auto solve = [&](double vectors) {
+    return iterations_to_recover(unit, KrylovSolver::gmres, cyclic_shift(n), identity(n),
+                                 vectors * n * sizeof(double));
+  };
+  EXPECT_EQ(solve(50), n);
+  EXPECT_THROW(solve(35), ComputationError);
 }
 
 TEST(Krylov, NoConvergenceIsAnError) {

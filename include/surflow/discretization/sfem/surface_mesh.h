@@ -10,7 +10,8 @@
 namespace surflow {
 
 /// A refined quad mesh of a surface. The triangulation splits the flat coarse quads, and the
-/// corners of its cells are then projected.
+/// corners of its cells are then projected. Cells that `refine` makes stay on the flat quad of
+/// their first cell, so that one smooth map takes both sides of a hanging node to the surface.
 class SurfaceMesh final : public Mesh {
 public:
   /// Distributes the coarse mesh with p4est and splits its quads. Collective.
@@ -21,8 +22,8 @@ public:
   double size_of(unsigned cell) const override;
   void refine(const std::vector<bool> &marked) override;
 
-  /// On the surface, with the first reference axis running fastest.
-  const std::array<Point, 4> &corners(unsigned cell) const { return cell_corners[cell]; }
+  /// The point of a cell's flat quad whose projection is the point (s, t) of the curved cell.
+  Point flat_point(unsigned cell, double s, double t) const;
   /// On any rank.
   double longest_edge() const { return longest; }
 
@@ -32,7 +33,10 @@ private:
   Surface surface;
   /// The triangulation has the coordinates (x - origin) / surface.size().
   Point origin;
-  std::vector<std::array<Point, 4>> cell_corners;
+  /// The level of the first cells.
+  int first_level;
+  /// Of the flat quads, with the first reference axis running fastest.
+  std::vector<std::array<Point, 4>> corners;
   double longest = 0;
 };
 

@@ -35,7 +35,7 @@ private:
   unsigned line_length;
   CutRule rule;
   CutGeometry geometry;
-  ShapeBuffers<2, 3, 4, 5, 6, 7> shape_buffers;
+  ShapeBuffers<2, 3, 4, 5, 6, 7, 8> shape_buffers;
   std::array<bool, max_hex_degree + 2> has_shapes{};
 };
 

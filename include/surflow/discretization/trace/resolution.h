@@ -1,5 +1,6 @@
 #pragma once
 
+#include <surflow/discretization/trace/cube_grading.h>
 #include <surflow/discretization/trace/trace_fem.h>
 
 #include <optional>
@@ -7,14 +8,21 @@
 
 namespace surflow {
 
-// Whether a grid is fine enough for a surface. All but the first are collective.
+// Whether cubes are small enough for a surface. All are collective.
 
-/// From the surface's size, curvature and thickness alone.
-double estimated_trace_mesh_size(const Surface &surface);
+/// The cubes of this grading, or smaller ones, that have none of the faults below at this degree
+/// and at the next.
+std::shared_ptr<CutMesh> resolving_cubes(const Surface &surface, CubeGrading grading,
+                                         unsigned degree, const Communicator &communicator);
 
-/// The largest size, from that estimate down, that has none of the faults below.
+/// The largest grid of one size, from the estimate down, that has none of them at this degree.
 double resolving_trace_mesh_size(const Surface &surface, unsigned degree,
                                  const Communicator &communicator);
+
+/// Splits the cubes that have an accuracy fault at this degree or the next, a few times over if
+/// need be. Returns the fault that remains. No space may be in use.
+std::optional<std::string>
+split_faulty_cubes(const Surface &surface, const std::shared_ptr<CutMesh> &mesh, unsigned degree);
 
 /// What is wrong, if the cut cells do not show the surface's pieces and handles.
 std::optional<std::string> topology_fault(const Surface &surface, const CutMesh &mesh);

@@ -26,9 +26,6 @@ public:
   /// The images of this rank's cut cubes, with the rank as a field. Collective.
   Patches cube_patches() const;
 
-  /// The cells, on all ranks, in which Θ_h folds on the surface. Collective.
-  std::uint64_t n_folded_cells() const;
-
   // The fields behind the geometry are built on first use, collectively.
 
   /// I^(k+1) φ, whose gradient gives ñ_h.

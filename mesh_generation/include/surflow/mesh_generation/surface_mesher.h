@@ -3,6 +3,7 @@
 #include <surflow/base/log.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/input/settings.h>
+#include <surflow/mesh_generation/feature.h>
 #include <surflow/mesh_generation/quad_mesh.h>
 
 #include <memory>
@@ -18,6 +19,8 @@ public:
   ~SurfaceMesher();
 
   const Surface &surface() const;
+  /// Samples all over the surface, closer together where it bends or is thin.
+  const std::vector<Feature> &features() const;
 
   /// A mesh whose longest edges are about `mesh_size`, and shorter where curvature needs it.
   QuadMesh quad_mesh(std::optional<double> mesh_size) const;

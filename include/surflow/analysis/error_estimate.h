@@ -1,0 +1,42 @@
+#pragma once
+
+#include <surflow/formulation/flow.h>
+#include <surflow/model/survey.h>
+
+#include <vector>
+
+namespace surflow {
+
+/// The surveys of those of a model's data that need one.
+struct Surveys {
+  std::optional<Survey> force;
+  std::optional<Survey> divergence;
+
+  /// The larger of their missed shares.
+  double missed_share(const Mesh &mesh, unsigned cell) const;
+};
+
+/// How far a flow is from the exact one, and which cells are to blame.
+struct ErrorEstimate {
+  /// In L², absolute.
+  double velocity = 0;
+  double pressure = 0;
+
+  struct Cell {
+    /// Its shares of the squares of both errors. Each adds up to 1 over all ranks.
+    double velocity_share = 0;
+    double pressure_share = 0;
+    /// The root mean squares there of the velocity's error and of its gradient.
+    double velocity_noise = 0;
+    double gradient_noise = 0;
+  };
+  std::vector<Cell> cells;
+};
+
+/// Compares a flow with `better`, the flow of one degree more on the same mesh. That has a better
+/// geometry, penalty and quadrature too, so the difference shows all of these errors. What even its
+/// quadrature misses of the data, the surveys tell. Collective.
+ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discretization &finer,
+                             const Flow &better, const Model &model, const Surveys &surveys);
+
+} // namespace surflow

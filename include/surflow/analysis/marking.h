@@ -1,0 +1,24 @@
+#pragma once
+
+#include <surflow/discretization/mesh.h>
+
+#include <vector>
+
+namespace surflow {
+
+/// The cells to split next, so that `squares`, their squared errors, come to add up to at most 1 on
+/// the fewest cells. An error falls like h^order. At most `most_marked` cells are marked on all
+/// ranks together. Collective.
+std::vector<bool> cells_to_split(const Mesh &mesh, const std::vector<double> &squares,
+                                 unsigned order, double most_marked);
+
+struct ErrorSite {
+  Point position{};
+  /// Of the squared error, within the radius.
+  double share = 0;
+};
+
+/// The cell with the largest error, and how much of the whole lies near it. Collective.
+ErrorSite worst_site(const Mesh &mesh, const std::vector<double> &squares, double radius);
+
+} // namespace surflow

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <surflow/analysis/error_estimate.h>
+#include <surflow/analysis/measures.h>
+#include <surflow/driver/meshed_surface.h>
+
+namespace surflow {
+
+/// A flow on one mesh, with what is known of it.
+struct Solution {
+  std::unique_ptr<Discretization> discretization;
+  Flow flow;
+  Measures measures;
+  /// What the solve had to say. It counts only if this is the solution that is kept.
+  Log::Messages messages;
+  std::optional<ErrorEstimate> estimate = {};
+};
+
+/// Solves the problem of one run on any mesh. Its functions are collective.
+class RunSolver {
+public:
+  RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log);
+
+  /// The mesh that the settings ask for, and from which refinement starts.
+  std::shared_ptr<Mesh> first_mesh() const;
+  Solution solve(const std::shared_ptr<const Mesh> &mesh) const;
+  /// Solves once more, with one degree more.
+  void estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution);
+
+  /// The most cells on which the estimate fits in memory.
+  double most_cells_for_estimate() const;
+  /// That of the estimate's solve.
+  Scheme finer_scheme() const { return surflow::finer_scheme(scheme); }
+  /// They are made on first use.
+  const Surveys &surveys();
+
+  MeshedSurface &meshes;
+  Case settings;
+  const Scheme scheme;
+  const Model model;
+  Log &log;
+
+private:
+  std::optional<Surveys> known_surveys;
+};
+
+} // namespace surflow

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <surflow/base/communicator.h>
+#include <surflow/discretization/coefficient.h>
+#include <surflow/geometry/surface.h>
+#include <surflow/mesh_generation/quad_mesh.h>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace surflow {
+
+/// Integrals of a function with up to three components, by which two quadratures are compared.
+struct Moments {
+  /// Of each component times 1, x, y and z. The surface's box has these between -1 and 1.
+  std::array<double, 12> signed_parts{};
+  /// Of the function's magnitude.
+  double mass = 0;
+
+  void add(const Box &box, const Point &position, double weight, const Point &value);
+  Moments &operator+=(const Moments &other);
+  /// Between the signed parts.
+  double distance(const Moments &other) const;
+  /// Over all ranks.
+  Moments summed(const Communicator &communicator) const;
+};
+
+/// What a force or a divergence looks like on the exact surface, found before any mesh is chosen.
+///
+/// A peak may lie between all the points of a quadrature rule. So the survey splits patches of the
+/// surface wherever interval arithmetic allows more than the samples show, and wherever the samples
+/// do not agree on the integral.
+class Survey {
+public:
+  /// Whether a formula of the function can make a narrow peak or a jump at all.
+  static bool is_needed(const Coefficient &function);
+
+  /// `tolerance` is the relative error to be reached in the flow. Throws InputError if the function
+  /// is not integrable. Collective.
+  Survey(const Coefficient &function, const Surface &surface, const QuadMesh &coarse,
+         double tolerance, const Communicator &communicator);
+
+  const Coefficient function;
+
+  const Moments &moments() const { return total; }
+  /// How far the signed moments may be off.
+  double uncertainty() const { return moment_error; }
+  /// About how much of the integral the rule of a cell misses, as a share of the whole mass.
+  double missed_share(const Box &cell, double cell_size) const;
+
+private:
+  class Features;
+
+  Moments total;
+  double moment_error = 0;
+  std::shared_ptr<const Features> features;
+};
+
+} // namespace surflow

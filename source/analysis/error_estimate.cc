@@ -1,0 +1,173 @@
+#include <surflow/analysis/error_estimate.h>
+#include <surflow/formulation/terms.h>
+
+#include <numeric>
+
+namespace surflow {
+
+namespace {
+
+/// If one degree more leaves at most a third of the error, the difference shows two thirds of it.
+constexpr double safety = 1.5;
+
+/// Integrals over one cell of the differences e in velocity and q in pressure.
+struct Difference {
+  double area = 0;
+  Point sum{};
+  /// |e|², |P ∇e P|², |E(e)|² and q²
+  double velocity = 0;
+  double gradient = 0;
+  double strain = 0;
+  double pressure = 0;
+};
+
+std::vector<Difference> differences(const Flow &flow, const Discretization &finer,
+                                    const Flow &better) {
+  std::vector<Difference> cells(finer.mesh().n_cells());
+  const auto add_point = [&](const SurfacePoint &point, const Jet *both, Jet *) {
+    std::array<Jet, 4> e{};
+    for (unsigned c = 0; c < 4; ++c)
+      e[c] = {both[c].value - both[4 + c].value,
+              {both[c].gradient[0] - both[4 + c].gradient[0],
+               both[c].gradient[1] - both[4 + c].gradient[1]}};
+    const PointPack value = terms::value_of(e.data());
+    const Pack strain = terms::squared_strain_of(point.frame(), e.data());
+    const Pack vorticity = terms::vorticity_of(point.frame(), e.data());
+    const Pack gradient = strain + vorticity * vorticity / 2;
+    const Pack square = dot(value, value);
+    for (unsigned lane = 0; lane < lanes; ++lane) {
+      Difference &cell = cells[point.group.cell[lane]];
+      const double weight = point.weight()[lane];
+      cell.area += weight;
+      cell.sum += weight * lane_of(value, lane);
+      cell.velocity += weight * square[lane];
+      cell.gradient += weight * gradient[lane];
+      cell.strain += weight * strain[lane];
+      cell.pressure += weight * e[3].value[lane] * e[3].value[lane];
+    }
+  };
+  visit_points(finer, finer.degree, needs::frame,
+               {flow.velocity, flow.pressure, better.velocity, better.pressure},
+               [&](const PointGroup &group, const Jet *jets) {
+                 for_each_point<8, 0>(group, {}, jets, static_cast<Jet *>(nullptr), add_point);
+               });
+  return cells;
+}
+
+/// How much of a surveyed function's integral the discretization's rule misses.
+double missed_integral(const Discretization &discretization, const std::optional<Survey> &survey) {
+  if (!survey)
+    return 0;
+  const Coefficient &function = survey->function;
+  Moments seen;
+  visit_points(discretization, discretization.degree, function.geometry(), {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> values = function.evaluate(group);
+                 for (unsigned i = 0; i < group.size() * lanes; ++i) {
+                   Point value{};
+                   for (std::size_t c = 0; c < function.n_components(); ++c)
+                     value[c] = scalars(&values[c * group.size()])[i];
+                   seen.add(discretization.surface.box,
+                            lane_of(group.position[i / lanes], i % lanes),
+                            group.weight[i / lanes][i % lanes], value);
+                 }
+               });
+  seen = seen.summed(discretization.communicator());
+  // A peak whose signs alternate has no moments, and shows in the mass alone.
+  const double lost_mass = std::abs(seen.mass - survey->moments().mass);
+  return std::max(seen.distance(survey->moments()) - 2 * survey->uncertainty(),
+                  lost_mass > 0.05 * survey->moments().mass ? lost_mass : 0);
+}
+
+/// The errors of velocity and pressure that missed data cause, from the flows around a point force
+/// and a point source in a plane. The surface's size acts like a friction 2μ/L².
+std::pair<double, double> data_errors(const Discretization &finer, const Model &model,
+                                      const Surveys &surveys, double velocity_norm) {
+  const double mu = mean_value(finer, model.viscosity);
+  const double length = finer.surface.size();
+  const double drag = mean_value(finer, model.friction) + 2 * mu / (length * length);
+  const double force = missed_integral(finer, surveys.force);
+  const double source = missed_integral(finer, surveys.divergence);
+  // A surface that turns easily gives way more than a plane, and the flow itself shows how much.
+  const double mobility = std::max(1 / std::sqrt(8 * M_PI * mu * drag),
+                                   force > 0 ? velocity_norm / surveys.force->moments().mass : 0);
+  return {mobility * force + source / 2, (force + source * drag * length) / 2};
+}
+
+/// Sums over the cells of all ranks.
+struct CellSums {
+  const Mesh &mesh;
+
+  double operator()(const std::vector<double> &values) const {
+    return mesh.communicator.sum(std::accumulate(values.begin(), values.end(), 0.0));
+  }
+  /// Shares out an amount among the cells, in proportion to the weights.
+  void share_out(double amount, const std::vector<double> &weights,
+                 std::vector<double> &shares) const {
+    const double sum = (*this)(weights);
+    for (std::size_t cell = 0; cell < shares.size() && sum > 0; ++cell)
+      shares[cell] += amount * (weights[cell] / sum);
+  }
+};
+
+} // namespace
+
+double Surveys::missed_share(const Mesh &mesh, unsigned cell) const {
+  double share = 0;
+  for (const std::optional<Survey> *survey : {&force, &divergence})
+    if (*survey)
+      share = std::max(share, (*survey)->missed_share(mesh.box_of(cell), mesh.size_of(cell)));
+  return share;
+}
+
+ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discretization &finer,
+                             const Flow &better, const Model &model, const Surveys &surveys) {
+  const Mesh &mesh = finer.mesh();
+  const std::vector<Difference> cells = differences(flow, finer, better);
+  const auto each_cell = [&](const auto &value) {
+    std::vector<double> values(cells.size());
+    for (unsigned cell = 0; cell < cells.size(); ++cell)
+      values[cell] = value(cells[cell], cell);
+    return values;
+  };
+  const CellSums sum{mesh};
+
+  // The error that a cell makes swings about within it. An error that is smooth there was made
+  // elsewhere, by cells in proportion to the energy of their errors.
+  const std::vector<double> energy = each_cell([](auto &e, unsigned) { return e.strain; });
+  std::vector<double> velocity = each_cell([&](auto &e, unsigned cell) {
+    const double wavelength = mesh.size_of(cell) / finer.degree;
+    const double swing = e.area > 0 ? e.velocity - dot(e.sum, e.sum) / e.area : 0;
+    return std::clamp(swing, 0.0, wavelength * wavelength * e.strain);
+  });
+  const double velocity_square = sum(each_cell([](auto &e, unsigned) { return e.velocity; }));
+  sum.share_out(std::max(0.0, velocity_square - sum(velocity)), energy, velocity);
+  std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
+  const double pressure_square = sum(pressure);
+
+  std::vector<double> unresolved = each_cell(
+      [&](auto &, unsigned cell) { return std::pow(surveys.missed_share(mesh, cell), 2); });
+  if (sum(unresolved) == 0)
+    unresolved = energy;
+  // These errors and the difference may well have the same direction.
+  const auto [velocity_data, pressure_data] = data_errors(finer, model, surveys, velocity_norm);
+  const double velocity_error = std::sqrt(velocity_square) + velocity_data;
+  const double pressure_error = std::sqrt(pressure_square) + pressure_data;
+  sum.share_out(velocity_data * velocity_error, unresolved, velocity);
+  sum.share_out(pressure_data * pressure_error, unresolved, pressure);
+
+  ErrorEstimate estimate{safety * velocity_error, safety * pressure_error, {}};
+  std::vector<double> velocity_shares(cells.size(), 0);
+  std::vector<double> pressure_shares(cells.size(), 0);
+  sum.share_out(1, velocity, velocity_shares);
+  sum.share_out(1, pressure, pressure_shares);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    const Difference &e = cells[cell];
+    const double per_area = e.area > 0 ? safety * safety / e.area : 0;
+    estimate.cells.push_back({velocity_shares[cell], pressure_shares[cell],
+                              std::sqrt(per_area * e.velocity), std::sqrt(per_area * e.gradient)});
+  }
+  return estimate;
+}
+
+} // namespace surflow

@@ -1,0 +1,65 @@
+#include <surflow/analysis/flow_integrals.h>
+#include <surflow/base/errors.h>
+#include <surflow/formulation/terms.h>
+#include <surflow/model/formula_coefficient.h>
+
+namespace surflow {
+
+namespace {
+
+/// The `flow_variables` in a row, from the jets of velocity, pressure and, if it has its own field,
+/// vorticity.
+std::vector<Pack> variables_on(const PointGroup &group, const Jet *jets, bool has_vorticity) {
+  const std::size_t n = group.size();
+  std::vector<Pack> values(flow_variables.size() * n);
+  for (std::size_t q = 0; q < n; ++q) {
+    const std::array<Jet, 3> u{jets[q], jets[n + q], jets[2 * n + q]};
+    const Frame &frame = group.frame[q];
+    for (std::size_t c = 0; c < 4; ++c)
+      values[c * n + q] = jets[c * n + q].value;
+    values[4 * n + q] =
+        has_vorticity ? jets[4 * n + q].value : terms::vorticity_of(frame, u.data());
+    values[5 * n + q] = dot(frame.tangent[0], terms::derivative_of(u.data(), 0)) +
+                        dot(frame.tangent[1], terms::derivative_of(u.data(), 1));
+  }
+  return values;
+}
+
+} // namespace
+
+std::map<std::string, double> flow_integrals(const Discretization &discretization, const Flow &flow,
+                                             const std::map<std::string, Expression> &integrands) {
+  if (integrands.empty())
+    return {};
+  std::vector<Expression> formulas;
+  formulas.reserve(integrands.size());
+  for (const auto &[name, formula] : integrands)
+    formulas.push_back(formula);
+  FormulaEvaluator evaluator(formulas, discretization.surface.level_set);
+  std::vector<NodalField> fields{flow.velocity, flow.pressure};
+  if (flow.vorticity)
+    fields.push_back(*flow.vorticity);
+
+  std::vector<double> sums(formulas.size(), 0);
+  visit_points(discretization, discretization.degree + 1, needs::position | needs::frame, fields,
+               [&](const PointGroup &group, const Jet *jets) {
+                 const std::vector<Pack> values = evaluator.evaluate(
+                     group.position, variables_on(group, jets, flow.vorticity.has_value()));
+                 for (std::size_t i = 0; i < values.size(); ++i)
+                   sums[i / group.size()] +=
+                       sum_of_lanes(group.weight[i % group.size()] * values[i]);
+               });
+  sums = discretization.communicator().sum(sums);
+
+  std::map<std::string, double> integrals;
+  for (const auto &[name, formula] : integrands) {
+    const double integral = sums[integrals.size()];
+    if (!std::isfinite(integral))
+      throw InputError("Output/Integrals",
+                       "The formula for '" + name + "' is not finite everywhere on the surface.");
+    integrals[name] = integral;
+  }
+  return integrals;
+}
+
+} // namespace surflow

@@ -1,0 +1,75 @@
+#include <surflow/analysis/marking.h>
+
+#include <cmath>
+
+namespace surflow {
+
+namespace {
+
+/// The largest threshold up to `highest` that passes a test which all smaller ones pass too.
+template <class Test>
+double largest_threshold(double highest, const Test &passes) {
+  double upper = std::log(highest);
+  double lower = upper - 100;
+  for (unsigned step = 0; step < 16; ++step) {
+    const double middle = (lower + upper) / 2;
+    (passes(std::exp(middle)) ? lower : upper) = middle;
+  }
+  return std::exp(lower);
+}
+
+} // namespace
+
+std::vector<bool> cells_to_split(const Mesh &mesh, const std::vector<double> &squares,
+                                 unsigned order, double most_marked) {
+  const auto sum_over_cells = [&](const auto &term) {
+    double sum = 0;
+    for (const double square : squares)
+      sum += term(square);
+    return mesh.communicator.sum(sum);
+  };
+  const double largest = mesh.communicator.max(
+      squares.empty() ? 0 : *std::max_element(squares.begin(), squares.end()));
+  // A split divides a cell's square by this, and shares the rest among four cells.
+  const double gain = std::pow(4.0, order);
+
+  // The best mesh has equal errors on all cells.
+  const double final_square = largest_threshold(largest, [&](double threshold) {
+    return sum_over_cells([&](double square) {
+             for (double of_part = square; of_part > threshold; of_part /= 4 * gain)
+               square /= gain;
+             return square;
+           }) <= 1;
+  });
+  const double affordable = largest_threshold(largest, [&](double threshold) {
+    return sum_over_cells([&](double square) { return square > threshold ? 1 : 0; }) > most_marked;
+  });
+  // Cells that need the most splits go first. So the mesh is large in the last cycle only.
+  const double threshold = std::max({final_square, 1.002 * affordable, largest / (4 * gain)});
+
+  std::vector<bool> marked(squares.size());
+  for (std::size_t cell = 0; cell < squares.size(); ++cell)
+    marked[cell] = squares[cell] > threshold;
+  return marked;
+}
+
+ErrorSite worst_site(const Mesh &mesh, const std::vector<double> &squares, double radius) {
+  std::vector<std::array<double, 4>> worst{{}};
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    const Point center = mesh.box_of(cell).center();
+    worst[0] = std::max(worst[0], {squares[cell], center[0], center[1], center[2]});
+  }
+  worst = mesh.communicator.join(worst);
+  const auto [square, x, y, z] = *std::max_element(worst.begin(), worst.end());
+  const Point position{x, y, z};
+
+  double near = 0;
+  double all = 0;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    all += squares[cell];
+    near += norm(mesh.box_of(cell).center() - position) <= radius ? squares[cell] : 0;
+  }
+  return {position, mesh.communicator.sum(near) / mesh.communicator.sum(all)};
+}
+
+} // namespace surflow

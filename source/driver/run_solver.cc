@@ -1,0 +1,99 @@
+#include <surflow/base/activity.h>
+#include <surflow/base/text.h>
+#include <surflow/driver/memory.h>
+#include <surflow/driver/problem_model.h>
+#include <surflow/driver/run_solver.h>
+
+#include <numeric>
+
+namespace surflow {
+
+namespace {
+
+/// The user's tolerance and limit are for the flow itself, whose solver error the estimate shows.
+Case estimate_settings(Case settings, const Solution &solution) {
+  const Measures &measures = solution.measures;
+  const double aim = settings.discretization.accuracy
+                         ? settings.discretization.accuracy->velocity
+                         : measures.norms.at("divergence_l2") / measures.velocity_gradient;
+  settings.solver.tolerance = std::clamp(aim > 0 ? 1e-5 * aim : 0, 1e-14, 1e-8);
+  settings.solver.max_iterations =
+      std::max(settings.solver.max_iterations, SolverSettings().max_iterations);
+  return settings;
+}
+
+/// The model with an exact velocity that lacks the rigid motions which the flow lacks.
+Model comparable(Model model, const Discretization &discretization, const Flow &flow, Log &log) {
+  if (!model.exact_velocity || flow.free_motions.empty())
+    return model;
+  const std::vector<double> amounts =
+      parts_along(flow.free_motions, discretization, *model.exact_velocity);
+  log.info(concat(
+      "  Errors are measured without the exact velocity's rigid motions, whose L2 norm "
+      "is ",
+      std::sqrt(std::inner_product(amounts.begin(), amounts.end(), amounts.begin(), 0.0)), "."));
+  model.exact_velocity =
+      without_motions(*model.exact_velocity, discretization.mesh(), flow.free_motions, amounts);
+  return model;
+}
+
+} // namespace
+
+RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log)
+    : meshes(meshes), settings(std::move(settings)), scheme(scheme),
+      model(model_of(this->settings.problem, meshes.surface())), log(log) {}
+
+std::shared_ptr<Mesh> RunSolver::first_mesh() const {
+  const Log::Timer timer(log, "mesh");
+  const Activity activity(log, "meshing");
+  return meshes.mesh(scheme, settings.discretization.mesh_size);
+}
+
+Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
+  const Log::Timer timer(log, "geometry");
+  Log::Hold hold(log);
+  const Activity activity(log, "solving");
+  std::unique_ptr<Discretization> discretization = meshes.discretize(mesh, scheme.degree, log);
+  Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log);
+  const Log::Timer analysis_timer(log, "analysis");
+  Measures measures = measure(*discretization, comparable(model, *discretization, flow, log), flow);
+  return {std::move(discretization), std::move(flow), std::move(measures), hold.take()};
+}
+
+void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution) {
+  const Surveys &data = surveys();
+  const Log::Timer timer(log, "estimate", Log::Timer::with_inner_steps);
+  const Log::Hold hold(log);
+  const Activity activity(log, "estimating the error");
+  const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
+  const Flow better =
+      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, solution), log);
+  solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
+                                     *finer, better, model, data);
+}
+
+double RunSolver::most_cells_for_estimate() const {
+  return most_cells(finer_scheme(), settings, meshes.communicator);
+}
+
+const Surveys &RunSolver::surveys() {
+  if (known_surveys)
+    return *known_surveys;
+  const Log::Timer timer(log, "estimate");
+  const Activity activity(log, "looking for narrow forces");
+  // On a fixed mesh, what lies hidden below this is for finer meshes to show.
+  constexpr double without_accuracy = 1e-5;
+  const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
+  Surveys &made = known_surveys.emplace();
+  const auto survey = [&](const Coefficient &function, std::optional<Survey> &result) {
+    if (Survey::is_needed(function))
+      result.emplace(function, meshes.surface(), meshes.coarse_quads({}),
+                     accuracy ? accuracy->velocity : without_accuracy, meshes.communicator);
+  };
+  survey(model.force, made.force);
+  if (model.divergence)
+    survey(*model.divergence, made.divergence);
+  return made;
+}
+
+} // namespace surflow

@@ -1,0 +1,112 @@
+#include "patch_sampler.h"
+
+#include <surflow/geometry/local_shape.h>
+
+#include <limits>
+
+namespace surflow {
+
+namespace {
+
+constexpr unsigned points_per_side = 4;
+constexpr unsigned n_points = points_per_side * points_per_side;
+
+Point on_quad(const std::array<Point, 4> &corners, double s, double t) {
+  const auto &[a, b, c, d] = corners;
+  return a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
+}
+
+Point area_vector(const std::array<Point, 4> &corners, double s, double t) {
+  const auto &[a, b, c, d] = corners;
+  const Point twist = (d - c) - (b - a);
+  return cross(b - a + t * twist, c - a + s * twist);
+}
+
+/// The solver reports a value that is not finite, if it meets one.
+double or_zero(double value) {
+  return std::isfinite(value) ? value : 0;
+}
+
+} // namespace
+
+PatchSampler::PatchSampler(const Coefficient &function, const Surface &surface)
+    : function(function), surface(surface), parts(steep_parts(function.origin().formulas)),
+      rule(gauss_rule(points_per_side)) {}
+
+Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
+  std::vector<Point> flat;
+  for (const double t : rule.points)
+    for (const double s : rule.points)
+      flat.push_back(on_quad(corners, s, t));
+  flat.insert(flat.end(), corners.begin(), corners.end());
+  std::vector<Point> points = flat;
+  project_to_surface(surface, points);
+
+  Patch patch{corners};
+  const Point *ends = &points[n_points];
+  patch.size = std::max({norm(ends[1] - ends[0]), norm(ends[3] - ends[2]), norm(ends[2] - ends[0]),
+                         norm(ends[3] - ends[1])});
+  const double bulge = std::min(0.1, 0.1 * patch.size * surface.max_curvature) * patch.size;
+  patch.box = box_around(points, bulge);
+
+  points.resize(n_points);
+  PointGroup group;
+  group.position = pack_points(points);
+  group.weight.resize(group.position.size());
+  const std::vector<Pack> values = function.evaluate_unchecked(group);
+  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, points);
+  for (unsigned q = 0; q < n_points; ++q) {
+    // At the distance d from the surface, areas are larger by 1 + d tr H + d² K.
+    const LocalShape &shape = shapes[q];
+    const double d = dot(flat[q] - points[q], shape.normal);
+    const unsigned i = q % points_per_side;
+    const unsigned j = q / points_per_side;
+    const double weight =
+        rule.weights[i] * rule.weights[j] *
+        std::abs(dot(area_vector(corners, rule.points[i], rule.points[j]), shape.normal) /
+                 (1 + d * (shape.weingarten_trace + d * shape.gaussian)));
+    Point value{};
+    for (unsigned c = 0; c < function.n_components(); ++c)
+      value[c] = or_zero(scalars(&values[std::size_t{c} * group.size()])[q]);
+    patch.area += weight;
+    patch.moments.add(surface.box, points[q], weight, value);
+  }
+  add_steep_parts(points, patch);
+  return patch;
+}
+
+void PatchSampler::add_steep_parts(const std::vector<Point> &points, Patch &patch) const {
+  std::array<double, std::size_t{n_derivatives(1)} * n_points> level{};
+  Box gradient{};
+  if (parts.level_set_order()) {
+    surface.level_set->evaluate(points.data(), n_points, 1, level.data());
+    std::vector<Point> samples(n_points);
+    for (unsigned q = 0; q < n_points; ++q)
+      samples[q] = {level[n_points + q], level[2 * n_points + q], level[3 * n_points + q]};
+    // ∇φ is smooth on a patch, so it goes little beyond its samples.
+    gradient = box_around(samples, 0.1 * box_around(samples).diameter());
+  }
+  patch.bounds = parts.bounds(patch.box, &gradient);
+
+  std::vector<double> values(std::size_t{parts.n_outputs()} * n_points);
+  parts.evaluate(points.data(), n_points, level.data(), values.data());
+  std::transform(values.begin(), values.end(), values.begin(), or_zero);
+  for (auto first = values.begin(); first != values.end(); first += n_points) {
+    const auto [lowest, highest] = std::minmax_element(first, first + n_points);
+    patch.seen.push_back({*lowest, *highest});
+  }
+}
+
+std::array<Patch, 4> PatchSampler::quarters(const Patch &patch) const {
+  std::array<Patch, 4> result;
+  for (unsigned quarter = 0; quarter < 4; ++quarter) {
+    std::array<Point, 4> corners{};
+    for (unsigned v = 0; v < 4; ++v)
+      corners[v] = on_quad(patch.corners, 0.5 * ((quarter & 1U) + (v & 1U)),
+                           0.5 * ((quarter >> 1U) + (v >> 1U)));
+    result[quarter] = sample(corners);
+  }
+  return result;
+}
+
+} // namespace surflow

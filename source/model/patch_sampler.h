@@ -1,0 +1,41 @@
+#pragma once
+
+#include <surflow/discretization/polynomials.h>
+#include <surflow/formula/program.h>
+#include <surflow/model/survey.h>
+
+namespace surflow {
+
+/// A flat quad whose closest points make up a part of the surface, and what samples there show.
+struct Patch {
+  /// The first axis runs fastest.
+  std::array<Point, 4> corners{};
+  /// Holds that part of the surface.
+  Box box{};
+  double size = 0;
+  double area = 0;
+  Moments moments{};
+  /// For each steep part of the formulas: the range of its samples, and its bounds in the box.
+  std::vector<Interval> seen{};
+  std::vector<Interval> bounds{};
+};
+
+/// Samples a function at the Gauss points of patches.
+class PatchSampler {
+public:
+  PatchSampler(const Coefficient &function, const Surface &surface);
+
+  unsigned n_steep_parts() const { return parts.n_outputs(); }
+  Patch sample(const std::array<Point, 4> &corners) const;
+  std::array<Patch, 4> quarters(const Patch &patch) const;
+
+private:
+  void add_steep_parts(const std::vector<Point> &points, Patch &patch) const;
+
+  const Coefficient &function;
+  const Surface &surface;
+  Program parts;
+  Rule1D rule;
+};
+
+} // namespace surflow

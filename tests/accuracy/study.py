@@ -1,0 +1,109 @@
+"""Holds the error estimate and Accuracy to random problems whose solutions are known.
+
+Exits with 1 if a run that reports success is off by over twice the request, or if a run fails
+without a result.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from problems import Problem, make_problem
+
+
+@dataclass
+class Outcome:
+    """Errors are relative to the velocity."""
+
+    problem: Problem
+    reached: bool
+    estimate: float
+    error: float
+    unknowns: int
+
+    def is_wrong(self) -> bool:
+        return self.reached and self.error > 2 * self.problem.accuracy
+
+
+def solve(problem: Problem, command: list[str]) -> Outcome | str:
+    """Returns the message of a run without a result."""
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "empty.prm").write_text("# All entries are overrides.\n")
+        entries = problem.entries | {"Output/Write solution": "false"}
+        overrides = [f"--set={name}={value}" for name, value in entries.items()]
+        done = subprocess.run(
+            [*command, "empty.prm", *overrides], cwd=folder, capture_output=True, text=True
+        )
+        results = Path(folder) / "output/empty/results.json"
+        if not results.exists():
+            return done.stderr
+        run = json.loads(results.read_text())["runs"][0]
+    norm = run["norms"]["velocity_l2"]
+    exact = problem.velocity_norm
+    error = run["errors"]["velocity_l2"] / norm if exact is None else abs(norm / exact - 1)
+    estimate = run["estimate"]["velocity_l2"] / norm
+    return Outcome(problem, run["accuracy"]["reached"], estimate, error, run["unknowns"])
+
+
+def draw(outcomes: list[Outcome], path: Path) -> None:
+    figure = Figure(figsize=(5, 4.5), layout="constrained")
+    axes = figure.subplots()
+    for method, marker in (("SFEM", "o"), ("TraceFEM", "s")):
+        for formulation in ("Taylor-Hood", "stream function"):
+            name = f"{method}, {formulation}"
+            chosen = [o for o in outcomes if o.problem.label.startswith(name)]
+            errors, estimates = [o.error for o in chosen], [o.estimate for o in chosen]
+            axes.loglog(errors, estimates, marker, markersize=4, alpha=0.7, label=name)
+    ends = [min(o.error for o in outcomes), max(o.error for o in outcomes)]
+    band = [[factor * end for end in ends] for factor in (0.5, 5)]
+    axes.fill_between(ends, *band, color="0.9", zorder=0, label="0.5 to 5 times the error")
+    axes.set(xlabel="true relative error of the velocity", ylabel="its estimate")
+    axes.legend()
+    figure.savefig(path, dpi=130)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("surflow", type=Path, help="the program")
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(200))
+    parser.add_argument("--launcher", default="", help='such as "mpirun -n 2"')
+    parser.add_argument("--picture", type=Path, help="plots estimates against true errors")
+    arguments = parser.parse_args()
+
+    outcomes = []
+    n_failed = 0
+    for seed in arguments.seeds:
+        problem = make_problem(seed)
+        outcome = solve(problem, [*arguments.launcher.split(), str(arguments.surflow.resolve())])
+        print(f"{seed}: {problem.label}")
+        if isinstance(outcome, str):
+            n_failed += 1
+            print(f"    FAILED: {outcome}", flush=True)
+            continue
+        outcomes.append(outcome)
+        verdict = "WRONG" if outcome.is_wrong() else "reached" if outcome.reached else "not reached"
+        print(
+            f"    {verdict}: error {outcome.error:.2g}, estimate {outcome.estimate:.2g}, "
+            f"{outcome.unknowns} unknowns",
+            flush=True,
+        )
+
+    # The error of a norm is only a lower bound on that of the flow.
+    known = [o for o in outcomes if o.problem.velocity_norm is None]
+    n_wrong = sum(o.is_wrong() for o in outcomes)
+    print(f"{sum(o.reached for o in outcomes)} reached, {n_wrong} wrong, {n_failed} failed.")
+    if known:
+        ratios = [o.estimate / o.error for o in known]
+        print(f"Estimates are {min(ratios):.2f} to {max(ratios):.2f} times the true error.")
+    if arguments.picture:
+        draw(known, arguments.picture)
+    return 1 if n_wrong + n_failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
