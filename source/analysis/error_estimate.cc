@@ -54,31 +54,6 @@ std::vector<Difference> differences(const Flow &flow, const Discretization &fine
   return cells;
 }
 
-/// How much of a surveyed function's integral the discretization's rule misses.
-double missed_integral(const Discretization &discretization, const std::optional<Survey> &survey) {
-  if (!survey)
-    return 0;
-  const Coefficient &function = survey->function;
-  Moments seen;
-  visit_points(discretization, discretization.degree, function.geometry(), {},
-               [&](const PointGroup &group, const Jet *) {
-                 const std::vector<Pack> values = function.evaluate(group);
-                 for (unsigned i = 0; i < group.size() * lanes; ++i) {
-                   Point value{};
-                   for (std::size_t c = 0; c < function.n_components(); ++c)
-                     value[c] = scalars(&values[c * group.size()])[i];
-                   seen.add(discretization.surface.box,
-                            lane_of(group.position[i / lanes], i % lanes),
-                            group.weight[i / lanes][i % lanes], value);
-                 }
-               });
-  seen = seen.summed(discretization.communicator());
-  // A peak whose signs alternate has no moments, and shows in the mass alone.
-  const double lost_mass = std::abs(seen.mass - survey->moments().mass);
-  return std::max(seen.distance(survey->moments()) - 2 * survey->uncertainty(),
-                  lost_mass > 0.05 * survey->moments().mass ? lost_mass : 0);
-}
-
 /// The errors of velocity and pressure that missed data cause, from the flows around a point force
 /// and a point source in a plane. The surface's size acts like a friction 2μ/L².
 std::pair<double, double> data_errors(const Discretization &finer, const Model &model,
@@ -86,8 +61,8 @@ std::pair<double, double> data_errors(const Discretization &finer, const Model &
   const double mu = mean_value(finer, model.viscosity);
   const double length = finer.surface.size();
   const double drag = mean_value(finer, model.friction) + 2 * mu / (length * length);
-  const double force = missed_integral(finer, surveys.force);
-  const double source = missed_integral(finer, surveys.divergence);
+  const double force = surveys.force ? missed_integral(finer, *surveys.force) : 0;
+  const double source = surveys.divergence ? missed_integral(finer, *surveys.divergence) : 0;
   // A surface that turns easily gives way more than a plane, and the flow itself shows how much.
   const double mobility = std::max(1 / std::sqrt(8 * M_PI * mu * drag),
                                    force > 0 ? velocity_norm / surveys.force->moments().mass : 0);
@@ -111,6 +86,28 @@ struct CellSums {
 };
 
 } // namespace
+
+double missed_integral(const Discretization &discretization, const Survey &survey) {
+  const Coefficient &function = survey.function;
+  Moments seen;
+  visit_points(discretization, discretization.degree, function.geometry(), {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> values = function.evaluate_unchecked(group);
+                 for (unsigned i = 0; i < group.size() * lanes; ++i) {
+                   Point value{};
+                   for (std::size_t c = 0; c < function.n_components(); ++c)
+                     value[c] = scalars(&values[c * group.size()])[i];
+                   seen.add(discretization.surface.box,
+                            lane_of(group.position[i / lanes], i % lanes),
+                            group.weight[i / lanes][i % lanes], value);
+                 }
+               });
+  seen = seen.summed(discretization.communicator());
+  // A peak whose signs alternate has no moments, and shows in the mass alone.
+  const double lost_mass = std::abs(seen.mass - survey.moments().mass);
+  return std::max(seen.distance(survey.moments()) - 2 * survey.uncertainty(),
+                  lost_mass > 0.05 * survey.moments().mass ? lost_mass : 0);
+}
 
 double Surveys::missed_share(const Mesh &mesh, unsigned cell) const {
   double share = 0;

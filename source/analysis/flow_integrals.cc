@@ -62,4 +62,14 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
   return integrals;
 }
 
+Coefficient integrand_without_flow(const std::string &name, const Expression &formula,
+                                   const Surface &surface) {
+  // No two are equal, so that no difference of them vanishes.
+  std::vector<Expression> values;
+  for (std::size_t i = 0; i < flow_variables.size(); ++i)
+    values.emplace_back(std::sqrt(0.2 + 0.11 * static_cast<double>(i)));
+  return formula_coefficient({with_fields(formula, values)}, surface.level_set,
+                             {"Output/Integrals", "The formula for '" + name + "'"});
+}
+
 } // namespace surflow

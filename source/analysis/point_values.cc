@@ -116,8 +116,8 @@ double largest_speed(const Discretization &discretization, const Flow &flow) {
                    fastest = pack_max(
                        fastest, norm(PointPack{u[q].value, u[n + q].value, u[2 * n + q].value}));
                  for (unsigned lane = 0; lane < lanes; ++lane)
-                   sampled[group.cell[lane]] =
-                       std::max(sampled[group.cell[lane]], {fastest[lane], group.cell[lane]});
+                   sampled[group.cell[lane]] = std::max(
+                       sampled[group.cell[lane]], {scalars(&fastest)[lane], group.cell[lane]});
                });
   // Enough to surround several equal peaks.
   const std::size_t n_searched = std::min<std::size_t>(32, sampled.size());

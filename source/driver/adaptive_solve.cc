@@ -148,19 +148,27 @@ private:
   double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
   unsigned n_cycles() const { return cycles.size(); }
 
-  /// Refines, without solving, until the quadrature sees the narrow features of the data.
+  /// Refines, without solving, until the quadrature sees the narrow features of data and
+  /// integrands.
   void resolve_data() {
     // Beyond this the estimate is the better guide.
     const double tolerance = std::max(0.1 * accuracy.velocity, 1e-6);
     while (n_cells() < most_cells / 8) {
       std::vector<bool> marked(mesh.get()->n_cells());
       const Surveys &surveys = solver.surveys();
-      for (unsigned cell = 0; cell < marked.size(); ++cell)
-        marked[cell] = surveys.missed_share(*mesh.get(), cell) > tolerance;
+      const std::vector<Survey> &integrands = solver.integrand_surveys();
+      const Mesh &cells = *mesh.get();
+      for (unsigned cell = 0; cell < marked.size(); ++cell) {
+        double missed = surveys.missed_share(cells, cell);
+        for (const Survey &integrand : integrands)
+          missed =
+              std::max(missed, integrand.missed_share(cells.box_of(cell), cells.size_of(cell)));
+        marked[cell] = missed > tolerance;
+      }
       if (!mesh.can_split(marked))
         return;
       mesh.split(marked);
-      solver.log.progress(concat("refining around narrow forces: ", n_cells(), " cells"));
+      solver.log.progress(concat("refining around narrow peaks: ", n_cells(), " cells"));
     }
   }
 

@@ -1,3 +1,4 @@
+#include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
@@ -77,23 +78,32 @@ double RunSolver::most_cells_for_estimate() const {
 }
 
 const Surveys &RunSolver::surveys() {
-  if (known_surveys)
-    return *known_surveys;
+  if (!known_surveys)
+    known_surveys.emplace(Surveys{survey_of(model.force),
+                                  model.divergence ? survey_of(*model.divergence) : std::nullopt});
+  return *known_surveys;
+}
+
+const std::vector<Survey> &RunSolver::integrand_surveys() {
+  if (!known_integrand_surveys) {
+    std::vector<Survey> &made = known_integrand_surveys.emplace();
+    for (const auto &[name, formula] : settings.output.integrands)
+      if (const auto survey = survey_of(integrand_without_flow(name, formula, meshes.surface())))
+        made.push_back(*survey);
+  }
+  return *known_integrand_surveys;
+}
+
+std::optional<Survey> RunSolver::survey_of(const Coefficient &function) const {
+  if (!Survey::is_needed(function))
+    return {};
   const Log::Timer timer(log, "estimate");
-  const Activity activity(log, "looking for narrow forces");
+  const Activity activity(log, "looking for narrow peaks");
   // On a fixed mesh, what lies hidden below this is for finer meshes to show.
   constexpr double without_accuracy = 1e-5;
   const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
-  Surveys &made = known_surveys.emplace();
-  const auto survey = [&](const Coefficient &function, std::optional<Survey> &result) {
-    if (Survey::is_needed(function))
-      result.emplace(function, meshes.surface(), meshes.coarse_quads({}),
-                     accuracy ? accuracy->velocity : without_accuracy, meshes.communicator);
-  };
-  survey(model.force, made.force);
-  if (model.divergence)
-    survey(*model.divergence, made.divergence);
-  return made;
+  return Survey(function, meshes.surface(), meshes.coarse_quads({}),
+                accuracy ? accuracy->velocity : without_accuracy, meshes.communicator);
 }
 
 } // namespace surflow

@@ -102,7 +102,20 @@ void record_vortices(const RunSolver &solver, const Solution &solution, RunResul
   }
 }
 
-void analyse(const RunSolver &solver, const Solution &solution, RunResult &result) {
+void check_integrals(RunSolver &solver, const Discretization &discretization) {
+  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
+  const double allowed = accuracy ? std::min(10 * accuracy->velocity, 0.01) : 0.01;
+  for (const Survey &survey : solver.integrand_surveys())
+    if (const double share = missed_integral(discretization, survey) / survey.moments().mass;
+        share > allowed)
+      solver.log.warn(concat(survey.function.origin().name,
+                             " has a peak or a jump that the mesh "
+                             "does not resolve: its integral may be off by ",
+                             std::setprecision(2), 100 * share, "%. Make it smoother",
+                             accuracy ? "." : ", or set Discretization/Accuracy."));
+}
+
+void analyse(RunSolver &solver, const Solution &solution, RunResult &result) {
   const Log::Timer timer(solver.log, "analysis");
   const auto &[discretization, flow, measures, messages, estimate] = solution;
   const OutputSettings &wanted = solver.settings.output;
@@ -123,6 +136,7 @@ void analyse(const RunSolver &solver, const Solution &solution, RunResult &resul
         {place.entries, values.velocity.entries, values.pressure, values.vorticity});
   }
   result.integrals = flow_integrals(*discretization, flow, wanted.integrands);
+  check_integrals(solver, *discretization);
   record_vortices(solver, solution, result);
   if (measures.force == 0 && !solver.model.divergence && result.norms["velocity_l2"] == 0)
     solver.log.warn("The force is zero on the whole surface, or normal to it, so nothing flows.");

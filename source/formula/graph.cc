@@ -50,7 +50,7 @@ Graph::Graph(const std::vector<Expression> &roots) {
   }
 }
 
-Expression Graph::substitute(const std::vector<Expression> &arguments) const {
+Expression Graph::substitute(const std::vector<Expression> &arguments, Operation replaced) const {
   std::vector<Expression> results = expressions;
   for (std::size_t s = 0; s < steps.size(); ++s) {
     const Step &step = steps[s];
@@ -60,7 +60,7 @@ Expression Graph::substitute(const std::vector<Expression> &arguments) const {
       operands.push_back(results[step.operands[i]]);
       changed = changed || &operands.back().root() != &expressions[step.operands[i]].root();
     }
-    if (step.operation == Operation::parameter)
+    if (step.operation == replaced)
       results[s] = arguments[static_cast<std::size_t>(step.value)];
     else if (changed)
       results[s] = make(step.operation, std::move(operands));

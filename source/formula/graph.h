@@ -41,8 +41,9 @@ private:
 struct Graph {
   explicit Graph(const std::vector<Expression> &roots);
 
-  /// The first output, with the arguments in place of the parameters.
-  Expression substitute(const std::vector<Expression> &arguments) const;
+  /// The first output, with the arguments in place of the parameters, or of the fields.
+  Expression substitute(const std::vector<Expression> &arguments,
+                        Operation replaced = Operation::parameter) const;
 
   StepList steps;
   /// What each step computes.

@@ -130,4 +130,8 @@ Expression parse_formula(const std::string &text) {
   return Definitions().parse(text);
 }
 
+Expression with_fields(const Expression &formula, const std::vector<Expression> &values) {
+  return formula::Graph({formula}).substitute(values, formula::Operation::field);
+}
+
 } // namespace surflow

@@ -89,8 +89,11 @@ public:
       return {};
     const Rough &last = rough.back();
     const Rough &earlier = rough[rough.size() - 1 - n_levels];
-    if (last.mass < 0.6 * earlier.mass || last.mass < 1e-3 * mass ||
-        last.mass * earlier.area <= 30 * earlier.mass * last.area)
+    const bool holds_on = last.mass >= 0.6 * earlier.mass && last.mass >= 1e-3 * mass &&
+                          last.mass * earlier.area > 30 * earlier.mass * last.area;
+    // A sample that nearly hits a strong pole spoils the whole mass, so the first level stands in.
+    const bool is_strong = last.mass > rough.front().mass && last.area < 1e-8 * rough.front().area;
+    if (!holds_on && !is_strong)
       return {};
     std::vector<std::array<double, 4>> densest{{}};
     for (const Open &candidate : open) {

@@ -180,12 +180,15 @@ RunTable flow_table(const RunRecords &records) {
 
 RunTable power_table(const RunRecords &records) {
   RunTable table("Power", records);
-  const auto add = [&](const std::string &title, const std::string &name) {
-    table.add(title, [&](Run run) { return beside(Scales(run).power, value_in(run.power, name)); });
+  table.add("put in by the force",
+            [](Run run) { return beside(Scales(run).power, value_in(run.power, "force")); });
+  // A loss is a sum of squares, so its round-off is squared too.
+  const auto add_loss = [&](const std::string &title, const std::string &name) {
+    table.add(title,
+              [&](Run run) { return beside(1e-9 * Scales(run).power, value_in(run.power, name)); });
   };
-  add("put in by the force", "force");
-  add("lost to viscosity", "viscous");
-  add("lost to friction", "friction");
+  add_loss("lost to viscosity", "viscous");
+  add_loss("lost to friction", "friction");
   return table;
 }
 

@@ -151,7 +151,7 @@ TEST(Accuracy, ARequestThatIsOutOfReachIsAnError) {
 }
 
 TEST(Accuracy, AForceThatIsNotIntegrableIsRefused) {
-  for (const char *force : {"1/(x^2 + y^2 + (z - 1)^2)", "1/abs(z - 0.3)"})
+  for (const char *force : {"1/(x^2 + y^2 + (z - 1)^2)", "1/abs(z - 0.3)", "1/(z - 0.1)^2"})
     EXPECT_THAT(
         [&] { run_entries(unit_sphere + Entries{concat("Problem/Force=", force, "; 0; 0")}); },
         testing::ThrowsMessage<InputError>(HasSubstr("not integrable")));

@@ -23,7 +23,8 @@ void expect_measurements(const Entries &methods) {
                    "enstrophy = vorticity^2; own = divergence"})) {
     SCOPED_TRACE(name_of(run));
     ASSERT_EQ(run.probes.size(), 2U);
-    EXPECT_LT(norm(Point{run.probes[1].position} - Point{0, -0.6, -0.8}), 1e-9);
+    // From so far off, the point comes from comparing distances, which gives half the digits.
+    EXPECT_LT(norm(Point{run.probes[1].position} - Point{0, -0.6, -0.8}), 1e-7);
     for (const auto &[position, velocity, pressure, vorticity] : run.probes) {
       const auto [x, y, z] = position;
       EXPECT_LT(norm(Point{velocity} - Point{-y * z, x * z, 0}), 3e-4);
@@ -55,6 +56,18 @@ TEST(Measurements, TheDivergenceCanBeIntegrated) {
   EXPECT_NEAR(run.integrals.at("a"), -8 * M_PI / 3, 1e-3);
 }
 
+TEST(Measurements, NarrowIntegrandsAreResolvedOrReported) {
+  const Entries narrow =
+      twist + Entries{"Definitions=w = 0.003; r2 = (x - 0.6)^2 + y^2 + (z - 0.8)^2",
+                      "Output/Integrals=bead = uy*exp(-r2/(2*w^2))/(2*pi*w^2); cap = z > 0.99"};
+  const RunResult run = run_entries(narrow)[0];
+  EXPECT_NEAR(run.integrals.at("bead"), 0.6 * 0.8, 5e-4);
+  EXPECT_NEAR(run.integrals.at("cap") / (0.02 * M_PI), 1, 1e-3);
+  EXPECT_THAT(run.warnings, testing::IsEmpty());
+  EXPECT_THAT(run_on_first_mesh(narrow)[0].warnings,
+              testing::Contains(testing::HasSubstr("'bead' has a peak")));
+}
+
 TEST(Measurements, AProbeGoesToTheNearestPoint) {
   // From the axis of a long spheroid, the nearest points form a ring, and its tip is further.
   const RunResult run = run_entries({"Surface/Level set=x^2/9 + y^2 + z^2 - 1",
@@ -69,6 +82,7 @@ TEST(Measurements, BadInputIsRefused) {
                                      {"Output/Integrals=a = 1; a = 2", "named twice"},
                                      {"Output/Integrals=a = presure", "pressure"},
                                      {"Output/Integrals=a = log(z)", "not finite"},
+                                     {"Output/Integrals=a = 1/z^2", "not integrable"},
                                      {"Problem/Force=ux; 0; 0", "not defined"}})
     EXPECT_THAT([entry = entry] { run_entries(twist + Entries{entry}); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(cause)));

@@ -16,6 +16,9 @@ struct Surveys {
   double missed_share(const Mesh &mesh, unsigned cell) const;
 };
 
+/// How much of a surveyed function's integral the discretization's rule misses. Collective.
+double missed_integral(const Discretization &discretization, const Survey &survey);
+
 /// How far a flow is from the exact one, and which cells are to blame.
 struct ErrorEstimate {
   /// In L², absolute.

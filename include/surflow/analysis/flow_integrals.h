@@ -12,4 +12,9 @@ namespace surflow {
 std::map<std::string, double> flow_integrals(const Discretization &discretization, const Flow &flow,
                                              const std::map<std::string, Expression> &integrands);
 
+/// An integrand for a made-up flow that is the same everywhere. It is narrow where the true one is,
+/// unless the flow itself makes that narrow.
+Coefficient integrand_without_flow(const std::string &name, const Expression &formula,
+                                   const Surface &surface);
+
 } // namespace surflow

@@ -10,7 +10,7 @@ class NodalField {
 public:
   // Each way to make one is collective, and recomputes the constrained unknowns.
 
-  NodalField(const Space &space, Vector &&values);
+  NodalField(const Space &space, Vector &&given);
   /// From the entries that this rank owns.
   static NodalField from_owned(const Space &space, const std::vector<double> &owned);
   static NodalField from_owned(const Space &space, const std::vector<Point> &owned);

@@ -102,8 +102,9 @@ using PointGroup = PointGroupOf<double>;
 /// Copies items that consist of packs into the same items of another precision.
 template <class ToNumber, class FromNumber, class To, class From>
 void convert_items(const std::vector<From> &from, std::vector<To> &to) {
-  static_assert(sizeof(From) * sizeof(ToNumber) == sizeof(To) * sizeof(FromNumber));
-  constexpr std::size_t numbers_per_item = sizeof(To) / sizeof(PackOf<ToNumber>) * lanes;
+  constexpr std::size_t numbers_per_item =
+      sizeof(To) / sizeof(ToNumber); // NOLINT(bugprone-sizeof-*)
+  static_assert(sizeof(From) == numbers_per_item * sizeof(FromNumber));
   to.resize(from.size());
   std::copy_n(reinterpret_cast<const FromNumber *>(from.data()), from.size() * numbers_per_item,
               reinterpret_cast<ToNumber *>(to.data()));

@@ -33,6 +33,8 @@ public:
   Scheme finer_scheme() const { return surflow::finer_scheme(scheme); }
   /// They are made on first use.
   const Surveys &surveys();
+  /// Of those of Output/Integrals that need one, likewise.
+  const std::vector<Survey> &integrand_surveys();
 
   MeshedSurface &meshes;
   Case settings;
@@ -41,7 +43,10 @@ public:
   Log &log;
 
 private:
+  std::optional<Survey> survey_of(const Coefficient &function) const;
+
   std::optional<Surveys> known_surveys;
+  std::optional<std::vector<Survey>> known_integrand_surveys;
 };
 
 } // namespace surflow

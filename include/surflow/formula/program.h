@@ -50,4 +50,7 @@ std::vector<Expression> steep_parts(const std::vector<Expression> &formulas);
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.
 Expression parse_formula(const std::string &text);
 
+/// The formula with these values in place of its fields.
+Expression with_fields(const Expression &formula, const std::vector<Expression> &values);
+
 } // namespace surflow

@@ -18,7 +18,7 @@ public:
   /// Interpolates the closest-point projection and the exact normal. Collective.
   Sfem(const Surface &surface, const std::shared_ptr<const SurfaceMesh> &mesh, unsigned degree);
   /// Puts any other geometry on the same mesh. Collective.
-  Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> mesh, Geometry geometry);
+  Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> quads, Geometry fields);
 
   const Geometry geometry;
 

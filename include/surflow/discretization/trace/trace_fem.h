@@ -13,7 +13,7 @@ struct MappingField;
 /// the images of the cut cubes.
 class TraceFem : public Discretization {
 public:
-  TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cubes, unsigned degree);
+  TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cut_mesh, unsigned degree);
 
   double mesh_size() const override { return cubes->longest_edge(); }
 
