@@ -142,8 +142,10 @@ TEST(Krylov, NoConvergenceIsAnError) {
   for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres}) {
     EXPECT_THROW(iterations_to_recover(unit, method, cyclic_shift(n), identity(n)),
                  ComputationError);
+#ifndef DEBUG // deal.II's debug library stops at the division by zero itself.
     const Map zero = diagonal(n, [](std::size_t) { return 0.0; });
     EXPECT_THROW(iterations_to_recover(unit, method, identity(n), zero), ComputationError);
+#endif
   }
 }
 
