@@ -13,6 +13,16 @@ struct Crossing {
   Point normal{};
 };
 
+/// A stretch of a line with a change of sign in it.
+struct Bracket {
+  Point negative_end{};
+  Point other_end{};
+};
+
+/// A point near the zero in each bracket. Bisection needs nothing of φ but its sign.
+std::vector<Point> locate_zeros(const LevelSet &level_set, const std::vector<Bracket> &brackets,
+                                unsigned n_steps);
+
 /// The changes of sign from a to b, in that order. Two that lie within `spacing` may be missed.
 std::vector<Crossing> find_crossings(const LevelSet &level_set, const Point &a, const Point &b,
                                      double spacing);

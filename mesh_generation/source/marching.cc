@@ -194,7 +194,8 @@ private:
     const unsigned next = points.size() + pending.size();
     const auto [entry, is_new] = crossing_index.try_emplace(edge_key(a, b), EdgePoints{next, 1});
     if (is_new)
-      pending.push_back({a, b});
+      pending.push_back(phi[a] < 0 ? Bracket{positions[a], positions[b]}
+                                   : Bracket{positions[b], positions[a]});
     return entry->second.first;
   }
 
@@ -210,20 +211,8 @@ private:
     return entry->second;
   }
 
-  /// Bisection, which needs nothing of φ but its sign.
   void locate_crossings() {
-    std::vector<Point> located;
-    for (const auto &[a, b] : pending)
-      located.push_back(0.5 * (positions[a] + positions[b]));
-    double step = 0.25;
-    for (unsigned iteration = 0; iteration < 12; ++iteration, step /= 2) {
-      const std::vector<double> value = values(level_set, located);
-      for (std::size_t i = 0; i < located.size(); ++i) {
-        const auto [a, b] = pending[i];
-        located[i] +=
-            ((value[i] < 0) == (phi[a] < 0) ? step : -step) * (positions[b] - positions[a]);
-      }
-    }
+    const std::vector<Point> located = locate_zeros(level_set, pending, 12);
     points.insert(points.end(), located.begin(), located.end());
   }
 
@@ -236,7 +225,7 @@ private:
   std::pmr::unordered_map<std::uint64_t, EdgePoints> crossing_index;
   std::vector<Point> points;
   /// The edges of the points that follow those.
-  std::vector<std::array<unsigned, 2>> pending;
+  std::vector<Bracket> pending;
   std::vector<Triangle> triangles;
 };
 

@@ -103,17 +103,17 @@ double missed_integral(const Discretization &discretization, const Survey &surve
                  }
                });
   seen = seen.summed(discretization.communicator());
-  // A peak whose signs alternate has no moments, and shows in the mass alone.
-  const double lost_mass = std::abs(seen.mass - survey.moments().mass);
   return std::max(seen.distance(survey.moments()) - 2 * survey.uncertainty(),
-                  lost_mass > 0.05 * survey.moments().mass ? lost_mass : 0);
+                  seen.lost_mass(survey.moments()));
 }
 
-double Surveys::missed_share(const Mesh &mesh, unsigned cell) const {
+double Surveys::missed_share(const Box &cell, double cell_size) const {
   double share = 0;
   for (const std::optional<Survey> *survey : {&force, &divergence})
     if (*survey)
-      share = std::max(share, (*survey)->missed_share(mesh.box_of(cell), mesh.size_of(cell)));
+      share = std::max(share, (*survey)->missed_share(cell, cell_size));
+  for (const Survey &integrand : integrands)
+    share = std::max(share, integrand.missed_share(cell, cell_size));
   return share;
 }
 
@@ -142,8 +142,10 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
   const double pressure_square = sum(pressure);
 
-  std::vector<double> unresolved = each_cell(
-      [&](auto &, unsigned cell) { return std::pow(surveys.missed_share(mesh, cell), 2); });
+  const Surveys data{surveys.force, surveys.divergence};
+  std::vector<double> unresolved = each_cell([&](auto &, unsigned cell) {
+    return data.empty() ? 0 : std::pow(data.missed_share(mesh.box_of(cell), mesh.size_of(cell)), 2);
+  });
   if (sum(unresolved) == 0)
     unresolved = energy;
   // These errors and the difference may well have the same direction.
@@ -161,8 +163,8 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     const Difference &e = cells[cell];
     const double per_area = e.area > 0 ? safety * safety / e.area : 0;
-    estimate.cells.push_back({velocity_shares[cell], pressure_shares[cell],
-                              std::sqrt(per_area * e.velocity), std::sqrt(per_area * e.gradient)});
+    estimate.cells.push_back(
+        {velocity_shares[cell], pressure_shares[cell], std::sqrt(per_area * e.gradient)});
   }
   return estimate;
 }

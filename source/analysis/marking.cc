@@ -20,6 +20,33 @@ double largest_threshold(double highest, const Test &passes) {
 
 } // namespace
 
+std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy) {
+  std::vector<double> missed(mesh.n_cells());
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    missed[cell] = surveys.missed_share(mesh.box_of(cell), mesh.size_of(cell));
+  // Along a jump, the errors of many cells add up with random signs.
+  const double allowed = largest_threshold(0.1 * accuracy, [&](double threshold) {
+    double squares = 0;
+    for (const double share : missed)
+      squares += std::pow(std::min(share, threshold), 2);
+    return mesh.communicator.sum(squares) <= std::pow(0.3 * accuracy, 2);
+  });
+  // Below this, the estimate is the better guide.
+  constexpr double least = 1e-6;
+  std::vector<bool> marked(missed.size());
+  for (std::size_t cell = 0; cell < missed.size(); ++cell)
+    marked[cell] = missed[cell] > std::max(allowed, least);
+  return marked;
+}
+
+std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys) {
+  std::vector<bool> marked(mesh.n_cells(), false);
+  for (const std::optional<Survey> *survey : {&surveys.force, &surveys.divergence})
+    for (unsigned cell = 0; *survey && cell < mesh.n_cells(); ++cell)
+      marked[cell] = marked[cell] || (*survey)->hides_peak(mesh.box_of(cell), mesh.size_of(cell));
+  return marked;
+}
+
 std::vector<bool> cells_to_split(const Mesh &mesh, const std::vector<double> &squares,
                                  unsigned order, double most_marked) {
   const auto sum_over_cells = [&](const auto &term) {

@@ -1,3 +1,4 @@
+#include <surflow/analysis/force_curl.h>
 #include <surflow/analysis/marking.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
@@ -22,14 +23,19 @@ constexpr double smallest_cell = 1e-5;
 /// A solution's errors, beside those that the accuracy allows.
 class Verdict {
 public:
-  Verdict(const Solution &solution, const Accuracy &accuracy)
+  /// A velocity that is known to be zero has no relative error, and then the pressure alone counts.
+  Verdict(const Solution &solution, const Accuracy &accuracy, bool is_at_rest)
       : estimate(*solution.estimate), speed(solution.measures.norms.at("velocity_l2")),
-        velocity(ratio(estimate.velocity, accuracy.velocity * speed)),
+        velocity(is_at_rest ? 0 : ratio(estimate.velocity, accuracy.velocity * speed)),
         pressure(
             ratio(estimate.pressure, 10 * accuracy.velocity * pressure_scale(solution.measures))) {}
 
   /// At most 1 if the accuracy is reached.
   double excess() const { return std::max(velocity, pressure); }
+
+  bool is_limited_by_pressure() const { return pressure > std::max(1.0, velocity); }
+
+  void excuse_pressure() { pressure = 0; }
 
   /// Of each cell, in units of the square that refinement aims at.
   std::vector<double> squares() const {
@@ -48,10 +54,11 @@ public:
                                         ? "the velocity's error is as large as the velocity"
                                         : concat("the velocity's relative error is about ",
                                                  std::setprecision(2), estimate.velocity / speed);
-    return pressure <= std::max(1.0, velocity)
+    return !is_limited_by_pressure()
                ? of_velocity
-               : concat(of_velocity, ", and the pressure's is ", std::setprecision(2), pressure,
-                        " times too large");
+               : concat(of_velocity, ", and the pressure's is ",
+                        std::setprecision(pressure < 10 ? 2 : 4),
+                        pressure < 10 ? pressure : std::round(pressure), " times too large");
   }
 
 private:
@@ -81,12 +88,13 @@ public:
   const std::shared_ptr<Mesh> &get() const { return mesh; }
   std::size_t n_passes() const { return passes.size(); }
 
-  /// Leaves out the cells that are too small to split, and returns whether any is left.
-  bool can_split(std::vector<bool> &marked) const {
+  /// Leaves out the cells that are too small to split, and counts the rest on all ranks.
+  double count_splittable(std::vector<bool> &marked) const {
     const double smallest = smallest_cell * solver.meshes.surface().box.diameter();
     for (unsigned cell = 0; cell < marked.size(); ++cell)
       marked[cell] = marked[cell] && mesh->size_of(cell) > smallest;
-    return mesh->communicator.any(std::count(marked.begin(), marked.end(), true) > 0);
+    return mesh->communicator.sum(
+        static_cast<double>(std::count(marked.begin(), marked.end(), true)));
   }
 
   void split(const std::vector<bool> &marked) {
@@ -124,14 +132,21 @@ public:
       return {solver.solve(mesh.get()), 1,
               "The error is unknown, because its estimate does not fit in memory."};
     resolve_data();
-    solve();
-    if (cycles.back().excess > 1 && suffers_from_pressure()) {
-      solver.settings.discretization.separates_gradient = true;
+    solution.emplace(solver.solve(mesh.get()));
+    // Taylor-Hood's velocity has an error in proportion to the pressure's.
+    const Measures &first = solution->measures;
+    solver.force_is_mostly_gradient =
+        could_separate_gradient() && first.norms.at("pressure_l2") > 3 * first.viscous_gradient;
+    if (solver.force_is_mostly_gradient)
       solve();
-    }
+    else
+      estimate();
     std::optional<std::string> obstacle;
     while (cycles.back().excess > 1 && !obstacle)
       obstacle = refine_and_solve();
+    if (!obstacle && lacks_curl)
+      solver.log.warn("The force is a gradient, so the pressure balances it and nothing flows. The "
+                      "velocity that is reported is only the error of the discretization.");
     if (!obstacle)
       return {std::move(*solution), n_cycles()};
     return_to_best();
@@ -146,43 +161,53 @@ private:
   };
 
   double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
+  Verdict judge() const {
+    return {*solution, accuracy, lacks_curl && solver.meshes.surface().genus() == 0};
+  }
   unsigned n_cycles() const { return cycles.size(); }
 
-  /// Refines, without solving, until the quadrature sees the narrow features of data and
-  /// integrands.
+  /// Refines, without solving, around the narrow features of data and integrands. A few cells too
+  /// many cost less than one more cycle.
   void resolve_data() {
-    // Beyond this the estimate is the better guide.
-    const double tolerance = std::max(0.1 * accuracy.velocity, 1e-6);
-    while (n_cells() < most_cells / 8) {
-      std::vector<bool> marked(mesh.get()->n_cells());
-      const Surveys &surveys = solver.surveys();
-      const std::vector<Survey> &integrands = solver.integrand_surveys();
-      const Mesh &cells = *mesh.get();
-      for (unsigned cell = 0; cell < marked.size(); ++cell) {
-        double missed = surveys.missed_share(cells, cell);
-        for (const Survey &integrand : integrands)
-          missed =
-              std::max(missed, integrand.missed_share(cells.box_of(cell), cells.size_of(cell)));
-        marked[cell] = missed > tolerance;
-      }
-      if (!mesh.can_split(marked))
-        return;
-      mesh.split(marked);
-      solver.log.progress(concat("refining around narrow peaks: ", n_cells(), " cells"));
-    }
+    const Surveys &surveys = solver.surveys();
+    if (surveys.empty())
+      return;
+    while (n_cells() < most_cells / 8 &&
+           split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy.velocity), n_cells()))
+      ;
+    // Along a jump these would be ever more.
+    const double few = std::max(100.0, 0.03 * n_cells());
+    while (n_cells() < most_cells / 8 &&
+           split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), few))
+      ;
   }
 
-  bool suffers_from_pressure() const {
+  /// Returns false, and leaves the mesh as it is, if no cell is marked or too many are.
+  bool split_at_most(std::vector<bool> marked, double most) {
+    if (const double n_marked = mesh.count_splittable(marked); n_marked == 0 || n_marked > most)
+      return false;
+    mesh.split(marked);
+    solver.log.progress(concat("refining around narrow peaks: ", n_cells(), " cells"));
+    return true;
+  }
+
+  bool could_separate_gradient() const {
     const Measures &measures = solution->measures;
     return solver.scheme.formulation == Formulation::taylor_hood &&
-           measures.unbalanced_force < 0.8 * measures.force;
+           !solver.force_is_mostly_gradient && measures.unbalanced_force < 0.8 * measures.force;
   }
 
   void solve() {
     solution.reset();
     solution.emplace(solver.solve(mesh.get()));
+    estimate();
+  }
+
+  void estimate() {
     solver.estimate(mesh.get(), *solution);
-    const Verdict verdict(*solution, accuracy);
+    lacks_curl = is_unresolved() && !solver.model.divergence &&
+                 is_free_of_curl(solver.model.force, *solution->discretization);
+    const Verdict verdict = judge();
     cycles.push_back({verdict.excess(), mesh.n_passes()});
     solver.log.info(
         concat("  Cycle ", cycles.size(), ": ",
@@ -192,7 +217,7 @@ private:
 
   /// Returns what stands in the way, if there is no point in going on.
   std::optional<std::string> refine_and_solve() {
-    if (is_at_rest())
+    if (seems_at_rest())
       return "the pressure balances nearly all of the force";
     if (cycles.size() > patience &&
         cycles.back().excess > cycles[cycles.size() - 1 - patience].excess / 2)
@@ -204,9 +229,17 @@ private:
       return most_cells < cells_in_memory
                  ? "a default run stops at this size. Set Discretization/Accuracy to go further"
                  : "a finer mesh does not fit in memory. A higher Degree may need fewer unknowns";
-    std::vector<bool> marked = cells_to_split(*mesh.get(), Verdict(*solution, accuracy).squares(),
-                                              solver.scheme.degree, most_marked);
-    if (!mesh.can_split(marked))
+    Verdict verdict = judge();
+    // A potential has two degrees more than the pressure, whose error may then need no refinement.
+    const bool starts_to_separate = verdict.is_limited_by_pressure() && could_separate_gradient();
+    if (starts_to_separate) {
+      solver.force_is_mostly_gradient = true;
+      verdict.excuse_pressure();
+    }
+    std::vector<bool> marked(mesh.get()->n_cells(), false);
+    if (verdict.excess() > 1)
+      marked = cells_to_split(*mesh.get(), verdict.squares(), solver.scheme.degree, most_marked);
+    if (mesh.count_splittable(marked) == 0 && !starts_to_separate)
       return "the cells cannot be made smaller, as a singular force would need";
 
     solution.reset();
@@ -221,13 +254,18 @@ private:
     return {};
   }
 
-  /// A velocity of zero has no relative error. It is told from a weak flow down to this share of
+  bool is_unresolved() const {
+    return solution->estimate->velocity > solution->measures.norms.at("velocity_l2") / 2;
+  }
+
+  /// Where the force's formulas cannot prove it, rest is told from a weak flow down to a share of
   /// what the force would drive if the pressure did not balance it.
-  bool is_at_rest() const {
+  bool seems_at_rest() const {
+    if (lacks_curl)
+      return !judge().is_limited_by_pressure();
     const Measures &measures = solution->measures;
-    const double speed = measures.norms.at("velocity_l2");
     const double share = std::max(1e-10, 1e-4 * accuracy.velocity);
-    return solution->estimate->velocity > speed / 2 && speed < share * measures.unbalanced_speed;
+    return is_unresolved() && measures.norms.at("velocity_l2") < share * measures.unbalanced_speed;
   }
 
   void return_to_best() {
@@ -243,13 +281,24 @@ private:
   }
 
   std::string shortfall(const std::string &obstacle) const {
-    const Verdict verdict(*solution, accuracy);
+    const Verdict verdict = judge();
     const ErrorSite site =
         worst_site(*mesh.get(), verdict.squares(), solver.meshes.surface().size() / 5);
     return concat("The accuracy ", accuracy.velocity, " was not reached: ", verdict.describe(),
                   ". The error is largest near ", to_string(site.position), ", where ",
                   std::lround(100 * site.share),
-                  "% of its square lies. Refinement stopped because ", obstacle, ".");
+                  "% of its square lies. Refinement stopped because ", obstacle, ".",
+                  has_tiny_friction()
+                      ? " Under so little friction, the least error in the force's torque can "
+                        "drive a fast rotation. If there is no torque, set Friction = 0."
+                      : "");
+  }
+
+  bool has_tiny_friction() const {
+    const Discretization &discretization = *solution->discretization;
+    const double friction = mean_value(discretization, solver.model.friction);
+    return friction > 0 && friction * std::pow(discretization.surface.size(), 2) <
+                               1e-5 * mean_value(discretization, solver.model.viscosity);
   }
 
   RunSolver &solver;
@@ -258,6 +307,8 @@ private:
   double cells_in_memory;
   double most_cells;
   std::optional<Solution> solution;
+  /// The solution's velocity is no larger than its error, and the force has no curl.
+  bool lacks_curl = false;
   std::vector<Cycle> cycles;
 };
 

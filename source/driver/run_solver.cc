@@ -55,7 +55,8 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
   Log::Hold hold(log);
   const Activity activity(log, "solving");
   std::unique_ptr<Discretization> discretization = meshes.discretize(mesh, scheme.degree, log);
-  Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log);
+  Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log,
+                         {force_is_mostly_gradient});
   const Log::Timer analysis_timer(log, "analysis");
   Measures measures = measure(*discretization, comparable(model, *discretization, flow, log), flow);
   return {std::move(discretization), std::move(flow), std::move(measures), hold.take()};
@@ -68,7 +69,8 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
   const Activity activity(log, "estimating the error");
   const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
   const Flow better =
-      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, solution), log);
+      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, solution), log,
+                 {force_is_mostly_gradient, &solution.flow});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, model, data);
 }
@@ -78,20 +80,20 @@ double RunSolver::most_cells_for_estimate() const {
 }
 
 const Surveys &RunSolver::surveys() {
-  if (!known_surveys)
+  if (!known_surveys) {
     known_surveys.emplace(Surveys{survey_of(model.force),
-                                  model.divergence ? survey_of(*model.divergence) : std::nullopt});
+                                  model.divergence ? survey_of(*model.divergence) : std::nullopt,
+                                  integrand_surveys()});
+  }
   return *known_surveys;
 }
 
-const std::vector<Survey> &RunSolver::integrand_surveys() {
-  if (!known_integrand_surveys) {
-    std::vector<Survey> &made = known_integrand_surveys.emplace();
-    for (const auto &[name, formula] : settings.output.integrands)
-      if (const auto survey = survey_of(integrand_without_flow(name, formula, meshes.surface())))
-        made.push_back(*survey);
-  }
-  return *known_integrand_surveys;
+std::vector<Survey> RunSolver::integrand_surveys() const {
+  std::vector<Survey> made;
+  for (const auto &[name, formula] : settings.output.integrands)
+    if (const auto survey = survey_of(integrand_without_flow(name, formula, meshes.surface())))
+      made.push_back(*survey);
+  return made;
 }
 
 std::optional<Survey> RunSolver::survey_of(const Coefficient &function) const {

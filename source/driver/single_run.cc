@@ -86,7 +86,8 @@ Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RunResult
 void record_vortices(const RunSolver &solver, const Solution &solution, RunResult &result) {
   const auto &[discretization, flow, measures, messages, estimate] = solution;
   if (!velocity_is_resolved(*discretization, solver.model, measures, estimate)) {
-    if (measures.velocity_gradient > 0)
+    // An accuracy that was missed has a warning of its own.
+    if (measures.velocity_gradient > 0 && !result.accuracy)
       solver.log.warn(
           "The velocity is no larger than its discretization error: either the pressure "
           "balances the whole force, or the mesh is too coarse. No vortices are reported.");
@@ -103,9 +104,11 @@ void record_vortices(const RunSolver &solver, const Solution &solution, RunResul
 }
 
 void check_integrals(RunSolver &solver, const Discretization &discretization) {
+  if (solver.settings.output.integrands.empty())
+    return;
   const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
   const double allowed = accuracy ? std::min(10 * accuracy->velocity, 0.01) : 0.01;
-  for (const Survey &survey : solver.integrand_surveys())
+  for (const Survey &survey : solver.surveys().integrands)
     if (const double share = missed_integral(discretization, survey) / survey.moments().mass;
         share > allowed)
       solver.log.warn(concat(survey.function.origin().name,

@@ -2,6 +2,8 @@
 
 #include "graph.h"
 
+#include <algorithm>
+
 namespace surflow {
 
 namespace {
@@ -53,6 +55,16 @@ std::vector<Expression> steep_parts(const std::vector<Expression> &formulas) {
       if (Program({*part}).level_set_order().value_or(0) <= 1)
         parts.push_back(*part);
   return parts;
+}
+
+bool may_jump(const std::vector<Expression> &formulas) {
+  const formula::Graph graph(formulas);
+  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
+                     [](const Expression &part) {
+                       const Operation operation = part.root().operation;
+                       return operation == Operation::less || operation == Operation::less_equal ||
+                              operation == Operation::floor || operation == Operation::atan2;
+                     });
 }
 
 } // namespace surflow

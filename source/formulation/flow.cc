@@ -6,9 +6,10 @@
 namespace surflow {
 
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
-                const Case &settings, Log &log) {
+                const Case &settings, Log &log, const Hindsight &hindsight) {
   const Log::Timer timer(log, "solver_setup");
-  const FlowContext context(discretization, model, settings.discretization, settings.solver, log);
+  const FlowContext context(discretization, model, settings.discretization, settings.solver, log,
+                            hindsight);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system =
       taylor_hood ? taylor_hood_system(context) : stream_function_system(context);
@@ -30,6 +31,8 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     const SystemSolver solver(*system, free_motions.constraint_loads(*system));
     const Log::Timer solve_timer(log, "solve");
     solution.reinit(rhs);
+    if (hindsight.first_guess != nullptr && !free_motions.are_added())
+      system->guess(solution, *hindsight.first_guess);
     convergence = solver.solve(solution, rhs);
     rhs.reinit(0);
   }
@@ -38,6 +41,9 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   flow.solver = context.is_direct() ? to_string(SolverType::direct) : system->block_solver_name();
   flow.convergence = convergence;
   free_motions.complete(flow);
+  // The error estimate of an adaptive run shows a wrong rotation too.
+  if (!settings.discretization.accuracy)
+    free_motions.check_rotation(flow);
   return flow;
 }
 

@@ -9,12 +9,12 @@ namespace surflow {
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
                          const DiscretizationSettings &settings, const SolverSettings &solver,
-                         Log &log)
+                         Log &log, const Hindsight &hindsight)
     : discretization(discretization), model(model),
       viscosity(mean_value(discretization, model.viscosity)),
       relative_friction(mean_value(discretization, model.friction) / (2 * viscosity)),
-      weights(settings, discretization, relative_friction),
-      separates_gradient(settings.separates_gradient), solver(solver), log(log) {
+      weights(settings, discretization, relative_friction), hindsight(hindsight), solver(solver),
+      log(log) {
   require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
           "a positive viscosity, no negative friction, and a force with three components");
 }

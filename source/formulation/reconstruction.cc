@@ -2,6 +2,7 @@
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/solver/degree_transfer.h>
 #include <surflow/solver/local_inverse.h>
 #include <surflow/solver/sparse_solvers.h>
 
@@ -12,12 +13,17 @@ namespace {
 /// Replaces the right-hand side by the solution.
 void solve_positive(const FlowContext &context, const std::string &name,
                     const LinearMap<Vector> &matrix, const LinearMap<Vector> &preconditioner,
-                    Vector &rhs) {
-  Vector solution;
-  solution.reinit(rhs);
+                    Vector &rhs, Vector first_guess) {
   context.krylov(KrylovSolver::conjugate_gradients, name)
-      .solve(matrix, solution, rhs, preconditioner, context.log);
-  rhs.swap(solution);
+      .solve(matrix, first_guess, rhs, preconditioner, context.log);
+  rhs.swap(first_guess);
+}
+
+/// One field of the earlier flow, or zero.
+Vector first_guess(const FlowContext &context, NodalField Flow::*field, const Element &element) {
+  const Space &space = context.discretization.space(element);
+  const Flow *lower = context.hindsight.first_guess;
+  return lower != nullptr ? embedded(lower->*field, space) : space.make_vector();
 }
 
 /// ∫ ∇p · ∇ξ + ρ s(p, ξ) = load, with mean zero on each piece.
@@ -30,9 +36,21 @@ NodalField solve_for_pressure(const FlowContext &context, unsigned degree, unsig
   means.make_solvable(load);
   const double shift = 0.01 / (context.size() * context.size());
   solve_positive(context, "the pressure", means.definite(laplacian, shift),
-                 context.laplace_inverse(degree, shift, rho), load);
+                 context.laplace_inverse(degree, shift, rho), load,
+                 first_guess(context, &Flow::pressure, scalar_element(degree)));
   means.remove_mean(load);
   return {context.discretization.space(scalar_element(degree)), std::move(load)};
+}
+
+Vector component_of(const Discretization &discretization, const Vector &joined, unsigned c) {
+  const Space &scalar = discretization.space(scalar_element(discretization.degree));
+  const Space &space = discretization.space(vector_element(discretization.degree));
+  const GhostAccess<double> ghosts(joined);
+  Vector component = scalar.make_vector();
+  scalar.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+    component.local_element(node) = joined.local_element(space.index(cell, i) + c);
+  });
+  return component;
 }
 
 /// The vector field with these three scalar components.
@@ -69,8 +87,10 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
   const LinearMap<Vector> preconditioner =
       context.is_direct() ? context.factor(mass)
                           : local_inverse({discretization, mass, {k, Rule::system}});
+  const Vector guess = first_guess(context, &Flow::velocity, vector_element(k));
   for (unsigned c = 0; c < 3; ++c)
-    solve_positive(context, "the velocity", matrix, preconditioner, velocity.block(c));
+    solve_positive(context, "the velocity", matrix, preconditioner, velocity.block(c),
+                   component_of(discretization, guess, c));
   return join_components(discretization, velocity);
 }
 

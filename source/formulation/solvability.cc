@@ -105,6 +105,8 @@ FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation, bo
       context.relative_friction == 0 || (surface_is_exact && context.model.friction.constant() &&
                                          formulation == Formulation::taylor_hood);
 
+  if (motions.empty())
+    return;
   const Coefficient &force = context.model.force;
   torques = parts_along(motions, discretization, force);
   visit_points(discretization, discretization.degree, force.geometry(), {},
@@ -127,10 +129,8 @@ std::vector<BlockVector> FreeMotions::constraint_loads(const FlowSystem &system)
 void FreeMotions::complete(Flow &flow) const {
   if (context.relative_friction == 0)
     return record_removed_force(flow);
-  if (motions.empty() || !context.model.friction.constant())
+  if (!are_added())
     return;
-  if (!are_constrained)
-    return check_rotation(flow);
   std::vector<double> amounts = torques;
   for (double &amount : amounts)
     amount /= *context.model.friction.constant();
@@ -145,7 +145,11 @@ void FreeMotions::record_removed_force(Flow &flow) const {
   flow.removed_force = std::sqrt(removed);
   context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
                           " rigid motions along the surface."));
-  if (removed > 1e-8 * force_squared)
+  // The error of the geometry gives any force a little torque.
+  const Discretization &discretization = context.discretization;
+  const double noise = 1e-4 + 0.01 * std::pow(discretization.mesh_size() / context.size(),
+                                              discretization.degree + 1);
+  if (removed > noise * noise * force_squared)
     context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
                             "of symmetry. That part was removed: its L2 norm is ",
                             *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
@@ -153,6 +157,8 @@ void FreeMotions::record_removed_force(Flow &flow) const {
 
 /// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
 void FreeMotions::check_rotation(const Flow &flow) const {
+  if (are_constrained || motions.empty() || !context.model.friction.constant())
+    return;
   const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
   const double friction = 2 * context.viscosity * context.relative_friction;
   const double viscous_speed =

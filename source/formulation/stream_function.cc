@@ -13,6 +13,7 @@
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/solver/degree_transfer.h>
 
 namespace surflow {
 
@@ -62,6 +63,9 @@ public:
     const LinearMap<Vector> stream_inverse =
         strong_friction ? context.laplace_inverse(degree, beta, rho + mass_stabilization())
                         : vorticity_inverse;
+    const double curvature = context.discretization.surface.max_curvature;
+    if (strong_friction && beta > 10 * curvature * curvature)
+      return darcy_preconditioner(vorticity_inverse, stream_inverse, means);
     const Kernel kernel =
         pointwise<1, 1>([c = -2 / sigma](const auto &point, const auto *psi, auto *xi) {
           terms::diffusion(point.pack(c) * point.gauss_curvature(), *psi, *xi);
@@ -96,6 +100,14 @@ public:
     return first_field_load({{}, {element}, needs::frame, kernel, {scaled}}, degree);
   }
 
+  void guess(BlockVector &solution, const Flow &lower) const override {
+    const Space &space = context.discretization.space(element);
+    solution.block(0) = embedded(*lower.stream_function, space);
+    solution.block(1).equ(1 / sigma, embedded(*lower.vorticity, space));
+    // The preconditioner never changes this mean.
+    PieceMeans(context.discretization, degree).remove_mean(solution.block(1));
+  }
+
   Flow flow(BlockVector &&solution, const Coefficient &force) const override {
     solution.block(1) *= sigma;
     const Space &space = context.discretization.space(element);
@@ -116,6 +128,24 @@ public:
   }
 
 private:
+  /// Beside a strong friction the curvature hardly counts, and with b = β/σ the system splits:
+  /// (a + β mass) ω/σ = r_ξ + b r_ζ, and b ψ = ω/σ - a⁻¹ r_ξ. The triangular form would get the
+  /// small ω/σ as the difference of two large terms.
+  LinearMap<BlockVector> darcy_preconditioner(const LinearMap<Vector> &laplace_inverse,
+                                              const LinearMap<Vector> &damped_inverse,
+                                              const PieceMeans &means) const {
+    return [=, &means, share = beta / sigma](BlockVector &out, const BlockVector &in) {
+      Vector &psi = out.block(0);
+      Vector &omega = out.block(1);
+      omega = in.block(0);
+      omega.add(share, in.block(1));
+      damped_inverse(omega, omega);
+      means.remove_mean(omega);
+      laplace_inverse(psi, in.block(0));
+      psi.sadd(-1 / share, 1 / share, omega);
+    };
+  }
+
   /// The weight of s beside β mass.
   CellWeight mass_stabilization() const {
     return [weight = (beta - weak_beta) * rho](double h) { return weight(h) * h * h; };

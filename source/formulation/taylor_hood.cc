@@ -61,7 +61,7 @@ public:
         pressure(scalar_element(k - 1)),
         kappa(1 / context.size() + context.relative_friction * context.size()) {
     require(k >= 2, "a degree of at least 2 for Taylor-Hood");
-    if (context.separates_gradient)
+    if (context.hindsight.force_is_mostly_gradient)
       potential.emplace(force_potential(context, k + 1));
   }
 
@@ -115,6 +115,14 @@ public:
     if (const std::optional<Coefficient> &divergence = context.model.divergence)
       rhs.block(1) += context.load(source_form(k - 1, divergence->scaled(-kappa)), k).block(0);
     return rhs;
+  }
+
+  void guess(BlockVector &solution, const Flow &lower) const override {
+    solution.block(0) = embedded(lower.velocity, context.discretization.space(velocity));
+    // Beside a potential, little pressure is left for the system.
+    if (!potential)
+      solution.block(1).equ(1 / (2 * context.viscosity * kappa),
+                            embedded(lower.pressure, context.discretization.space(pressure)));
   }
 
   Flow flow(BlockVector &&solution, const Coefficient &) const override {

@@ -183,8 +183,9 @@ std::vector<Point> Values::points(const std::string &entry) const {
     }
     if (x.size() != 3)
       refuse(entry,
-             concat(cite(trim(item)), " is not a point. Give ",
-                    declaration(entry).accepted_values(), ", as in '0; 0; 1, 0.5; 0; 0'."),
+             concat(cite(trim(item)),
+                    " is not a point. Put ';' between the coordinates of a point, "
+                    "and commas between points, as in '0; 0; 1, 0.5; 0; 0'."),
              start);
     result.push_back({x[0], x[1], x[2]});
     start = end + 1;

@@ -27,6 +27,11 @@ double Moments::distance(const Moments &other) const {
   return std::sqrt(squares);
 }
 
+double Moments::lost_mass(const Moments &better) const {
+  const double difference = std::abs(mass - better.mass);
+  return difference > 0.05 * better.mass ? difference : 0;
+}
+
 Moments Moments::summed(const Communicator &communicator) const {
   Moments sum;
   for (const Moments &of_rank : communicator.join(std::vector{*this}))

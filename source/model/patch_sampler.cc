@@ -11,11 +11,6 @@ namespace {
 constexpr unsigned points_per_side = 4;
 constexpr unsigned n_points = points_per_side * points_per_side;
 
-Point on_quad(const std::array<Point, 4> &corners, double s, double t) {
-  const auto &[a, b, c, d] = corners;
-  return a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
-}
-
 Point area_vector(const std::array<Point, 4> &corners, double s, double t) {
   const auto &[a, b, c, d] = corners;
   const Point twist = (d - c) - (b - a);
@@ -37,15 +32,14 @@ Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
   std::vector<Point> flat;
   for (const double t : rule.points)
     for (const double s : rule.points)
-      flat.push_back(on_quad(corners, s, t));
+      flat.push_back(bilinear(corners, s, t));
   flat.insert(flat.end(), corners.begin(), corners.end());
   std::vector<Point> points = flat;
   project_to_surface(surface, points);
 
   Patch patch{corners};
   const Point *ends = &points[n_points];
-  patch.size = std::max({norm(ends[1] - ends[0]), norm(ends[3] - ends[2]), norm(ends[2] - ends[0]),
-                         norm(ends[3] - ends[1])});
+  patch.size = longest_edge_of({ends[0], ends[1], ends[2], ends[3]});
   const double bulge = std::min(0.1, 0.1 * patch.size * surface.max_curvature) * patch.size;
   patch.box = box_around(points, bulge);
 
@@ -102,8 +96,8 @@ std::array<Patch, 4> PatchSampler::quarters(const Patch &patch) const {
   for (unsigned quarter = 0; quarter < 4; ++quarter) {
     std::array<Point, 4> corners{};
     for (unsigned v = 0; v < 4; ++v)
-      corners[v] = on_quad(patch.corners, 0.5 * ((quarter & 1U) + (v & 1U)),
-                           0.5 * ((quarter >> 1U) + (v >> 1U)));
+      corners[v] = bilinear(patch.corners, 0.5 * ((quarter & 1U) + (v & 1U)),
+                            0.5 * ((quarter >> 1U) + (v >> 1U)));
     result[quarter] = sample(corners);
   }
   return result;

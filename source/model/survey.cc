@@ -73,6 +73,21 @@ public:
     return std::sqrt(communicator.sum(squares));
   }
 
+  /// The smallest patches that miss this much.
+  std::vector<Feature> peaks(double least_missed) const {
+    std::vector<bool> holds_peak(nodes.size(), false);
+    std::vector<Feature> found;
+    for (std::size_t i = nodes.size(); i-- > 0;) {
+      const Node &node = nodes[i];
+      const double missed = node.is_split ? discrepancy(node.own, node.best) : 0;
+      if (missed > least_missed && !holds_peak[i])
+        found.push_back({node.box, node.size, missed});
+      if (node.parent != no_parent && (missed > least_missed || holds_peak[i]))
+        holds_peak[node.parent] = true;
+    }
+    return communicator.join(found);
+  }
+
   std::vector<Feature> features(double least_missed) const {
     std::vector<Feature> found;
     for (const Node &node : nodes)
@@ -134,10 +149,8 @@ private:
     double area;
   };
 
-  /// The magnitude has a kink at each zero, which no mesh needs to resolve.
-  static double discrepancy(const Moments &a, const Moments &b) {
-    const double mass_change = std::abs(a.mass - b.mass);
-    return std::max(a.distance(b), mass_change > 0.05 * b.mass ? mass_change : 0);
+  static double discrepancy(const Moments &coarse, const Moments &better) {
+    return std::max(coarse.distance(better), coarse.lost_mass(better));
   }
 
   void add(Patch patch, std::size_t parent) {
@@ -276,6 +289,11 @@ Survey::Survey(const Coefficient &function, const Surface &surface, const QuadMe
   total = tree.moments();
   moment_error = tree.uncertainty();
   features = std::make_shared<Features>(tree.features(patch_tolerance * total.mass));
+  peaks = std::make_shared<Features>(tree.peaks(0.1 * tolerance * total.mass));
+}
+
+bool Survey::hides_peak(const Box &cell, double cell_size) const {
+  return peaks->most_missed(cell, 3 * cell_size) > 0;
 }
 
 double Survey::missed_share(const Box &cell, double cell_size) const {

@@ -69,4 +69,10 @@ void DegreeTransfer<Number>::transfer(const Matrix1D &matrix, const Space &to,
 template class DegreeTransfer<double>;
 template class DegreeTransfer<float>;
 
+Vector embedded(const NodalField &field, const Space &fine) {
+  Vector unknowns = fine.make_vector();
+  DegreeTransfer<double>(field.space(), fine).prolongate_and_add(unknowns, field.vector());
+  return unknowns;
+}
+
 } // namespace surflow

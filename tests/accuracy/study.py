@@ -30,19 +30,20 @@ class Outcome:
         return self.reached and self.error > 2 * self.problem.accuracy
 
 
-def solve(problem: Problem, command: list[str]) -> Outcome | str:
-    """Returns the message of a run without a result."""
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "empty.prm").write_text("# All entries are overrides.\n")
+def solve(problem: Problem, command: list[str], folder: Path) -> Outcome | str:
+    """Reuses a result that is in the folder. Returns the message of a run without a result."""
+    results = folder / "output/empty/results.json"
+    if not results.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "empty.prm").write_text("# All entries are overrides.\n")
         entries = problem.entries | {"Output/Write solution": "false"}
         overrides = [f"--set={name}={value}" for name, value in entries.items()]
         done = subprocess.run(
             [*command, "empty.prm", *overrides], cwd=folder, capture_output=True, text=True
         )
-        results = Path(folder) / "output/empty/results.json"
         if not results.exists():
             return done.stderr
-        run = json.loads(results.read_text())["runs"][0]
+    run = json.loads(results.read_text())["runs"][0]
     norm = run["norms"]["velocity_l2"]
     exact = problem.velocity_norm
     error = run["errors"]["velocity_l2"] / norm if exact is None else abs(norm / exact - 1)
@@ -73,13 +74,16 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, nargs="+", default=range(200))
     parser.add_argument("--launcher", default="", help='such as "mpirun -n 2"')
     parser.add_argument("--picture", type=Path, help="plots estimates against true errors")
+    parser.add_argument("--keep", type=Path, help="a folder for the runs, to go on from later")
     arguments = parser.parse_args()
+    command = [*arguments.launcher.split(), str(arguments.surflow.resolve())]
 
     outcomes = []
     n_failed = 0
     for seed in arguments.seeds:
         problem = make_problem(seed)
-        outcome = solve(problem, [*arguments.launcher.split(), str(arguments.surflow.resolve())])
+        with tempfile.TemporaryDirectory() as scratch:
+            outcome = solve(problem, command, (arguments.keep or Path(scratch)) / str(seed))
         print(f"{seed}: {problem.label}")
         if isinstance(outcome, str):
             n_failed += 1

@@ -81,6 +81,7 @@ TEST(Accuracy, FindsANarrowForce) {
   for (const RunResult &run : run_entries(point_force(0.002) + both_formulations)) {
     expect_velocity_norm(run, 0.3989319026);
     EXPECT_EQ(run.vortices.size(), 2U);
+    EXPECT_EQ(run.accuracy.value().cycles, 1U);
   }
 }
 
@@ -118,11 +119,16 @@ TEST(Accuracy, ReachesSixDigitsOnFewUnknowns) {
 }
 
 TEST(Accuracy, UnderStrongFriction) {
-  const RunResult run = run_entries(
-      unit_sphere +
-      Entries{"Problem/Friction=1e6", "Problem/Force=exp(-(x^2 + y^2 + (z - 1)^2)/0.08); 0; 0"})[0];
-  expect_velocity_norm(run, 2.455955217e-7);
-  EXPECT_EQ(run.vortices.size(), 2U);
+  // From 1e6 on, α ‖u‖ changes by 1e-5 only.
+  for (const double friction : {1e6, 1e13})
+    for (const RunResult &run :
+         run_entries(unit_sphere + both_formulations +
+                     Entries{concat("Problem/Friction=", friction),
+                             "Problem/Force=exp(-(x^2 + y^2 + (z - 1)^2)/0.08); 0; 0"})) {
+      expect_velocity_norm(run, 0.2455955217 / friction);
+      EXPECT_EQ(run.vortices.size(), 2U);
+      EXPECT_LE(run.solver->iterations, 20U);
+    }
 }
 
 TEST(Accuracy, AGradientForceDoesNotPolluteTheVelocity) {
@@ -134,6 +140,26 @@ TEST(Accuracy, AGradientForceDoesNotPolluteTheVelocity) {
     EXPECT_NEAR(run.norms.at("pressure_l2"), 1000 * std::sqrt(4 * M_PI / 105), 0.1);
     EXPECT_LT(run.unknowns, 250'000U);
   }
+}
+
+TEST(Accuracy, APureGradientNeedsNoRefinement) {
+  for (const RunResult &run :
+       run_entries(unit_sphere + both_formulations + Entries{"Problem/Force=1; 0; 0"})) {
+    EXPECT_THAT(run.warnings, testing::ElementsAre(HasSubstr("is a gradient")));
+    EXPECT_EQ(run.accuracy.value().cycles, 1U);
+    EXPECT_NEAR(run.norms.at("pressure_l2"), std::sqrt(4 * M_PI / 3), 1e-4);
+  }
+}
+
+TEST(Accuracy, AWeakFlowBesideAGradientIsNotTakenForRest) {
+  // One force has a curl, and the other has it only in a jump.
+  const RunResult twist =
+      run_entries(unit_sphere +
+                  Entries{"Problem/Force=1 - 1e-5*y*z; 1e-5*x*z; 0", "Discretization/Degree=5"})[0];
+  expect_velocity_norm(twist, 1e-5 * std::sqrt(8 * M_PI / 15) / 3);
+  const RunResult disc =
+      run_entries(unit_sphere + Entries{"Problem/Force=1 + 0.01*(z > cos(0.1)); 0; 0"})[0];
+  expect_velocity_norm(disc, 0.01 * 0.01241803);
 }
 
 TEST(Accuracy, ADefaultThatIsOutOfReachIsAWarningWithThePlace) {

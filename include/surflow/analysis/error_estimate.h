@@ -7,13 +7,16 @@
 
 namespace surflow {
 
-/// The surveys of those of a model's data that need one.
+/// The surveys of those of a run's formulas that need one.
 struct Surveys {
   std::optional<Survey> force;
   std::optional<Survey> divergence;
+  /// Of Output/Integrals. They steer the mesh, but do not enter the flow's error.
+  std::vector<Survey> integrands = {};
 
-  /// The larger of their missed shares.
-  double missed_share(const Mesh &mesh, unsigned cell) const;
+  bool empty() const { return !force && !divergence && integrands.empty(); }
+  /// The largest of their missed shares.
+  double missed_share(const Box &cell, double cell_size) const;
 };
 
 /// How much of a surveyed function's integral the discretization's rule misses. Collective.
@@ -29,8 +32,7 @@ struct ErrorEstimate {
     /// Its shares of the squares of both errors. Each adds up to 1 over all ranks.
     double velocity_share = 0;
     double pressure_share = 0;
-    /// The root mean squares there of the velocity's error and of its gradient.
-    double velocity_noise = 0;
+    /// The root mean square there of the error in the velocity's gradient.
     double gradient_noise = 0;
   };
   std::vector<Cell> cells;

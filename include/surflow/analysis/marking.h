@@ -1,10 +1,16 @@
 #pragma once
 
-#include <surflow/discretization/mesh.h>
+#include <surflow/analysis/error_estimate.h>
 
 #include <vector>
 
 namespace surflow {
+
+/// The cells to split so that the quadrature of the surveyed functions allows this accuracy.
+/// Collective.
+std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy);
+/// Those that are too large for the flow around a peak of the force or the divergence.
+std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys);
 
 /// The cells to split next, so that `squares`, their squared errors, come to add up to at most 1 on
 /// the fewest cells. An error falls like h^order. At most `most_marked` cells are marked on all

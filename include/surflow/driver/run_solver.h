@@ -33,20 +33,20 @@ public:
   Scheme finer_scheme() const { return surflow::finer_scheme(scheme); }
   /// They are made on first use.
   const Surveys &surveys();
-  /// Of those of Output/Integrals that need one, likewise.
-  const std::vector<Survey> &integrand_surveys();
 
   MeshedSurface &meshes;
-  Case settings;
+  const Case settings;
   const Scheme scheme;
   const Model model;
   Log &log;
+  /// Set once a solve has shown it.
+  bool force_is_mostly_gradient = false;
 
 private:
+  std::vector<Survey> integrand_surveys() const;
   std::optional<Survey> survey_of(const Coefficient &function) const;
 
   std::optional<Surveys> known_surveys;
-  std::optional<std::vector<Survey>> known_integrand_surveys;
 };
 
 } // namespace surflow

@@ -47,6 +47,9 @@ private:
 /// comparisons. Their bounds are tighter than those of the whole, and no larger term hides them.
 std::vector<Expression> steep_parts(const std::vector<Expression> &formulas);
 
+/// Whether they hold a comparison, a rounding or an angle, whose jumps no derivative shows.
+bool may_jump(const std::vector<Expression> &formulas);
+
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.
 Expression parse_formula(const std::string &text);
 

@@ -28,9 +28,17 @@ struct Flow {
   std::vector<RigidMotion> free_motions = {};
 };
 
+/// What earlier solves of the same problem have shown.
+struct Hindsight {
+  /// The pressure balances most of the force, so Taylor-Hood should take that part out first.
+  bool force_is_mostly_gradient = false;
+  /// The flow of a lower degree on the same mesh, from which the solvers can start.
+  const Flow *first_guess = nullptr;
+};
+
 /// Solves the model in one of the two formulations. Collective.
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
-                const Case &settings, Log &log);
+                const Case &settings, Log &log, const Hindsight &hindsight = {});
 
 struct SystemSize {
   std::uint64_t unknowns = 0;

@@ -2,6 +2,7 @@
 
 #include <surflow/base/log.h>
 #include <surflow/discretization/form.h>
+#include <surflow/formulation/flow.h>
 #include <surflow/formulation/weights.h>
 #include <surflow/model/model.h>
 #include <surflow/solver/assembled_matrix.h>
@@ -14,7 +15,8 @@ namespace surflow {
 struct FlowContext {
   /// Collective.
   FlowContext(const Discretization &discretization, const Model &model,
-              const DiscretizationSettings &settings, const SolverSettings &solver, Log &log);
+              const DiscretizationSettings &settings, const SolverSettings &solver, Log &log,
+              const Hindsight &hindsight = {});
 
   const Discretization &discretization;
   const Model &model;
@@ -22,7 +24,7 @@ struct FlowContext {
   double viscosity;
   double relative_friction;
   Weights weights;
-  bool separates_gradient;
+  Hindsight hindsight;
   SolverSettings solver;
   Log &log;
 

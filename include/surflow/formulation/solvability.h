@@ -22,10 +22,15 @@ public:
   std::vector<BlockVector> constraint_loads(const FlowSystem &system) const;
   /// Adds the motions to the flow, or without friction records the force that was removed.
   void complete(Flow &flow) const;
+  /// Whether a flow has motions that the system's solution lacks.
+  bool are_added() const {
+    return are_constrained && context.relative_friction > 0 && !motions.empty();
+  }
+  /// Warns if motions that stayed in the system came out wrong.
+  void check_rotation(const Flow &flow) const;
 
 private:
   void record_removed_force(Flow &flow) const;
-  void check_rotation(const Flow &flow) const;
 
   const FlowContext &context;
   std::vector<RigidMotion> motions;

@@ -53,9 +53,6 @@ struct DiscretizationSettings {
   /// Absent on a fixed mesh.
   std::optional<Accuracy> accuracy;
   std::optional<double> mesh_size;
-  /// Whether Taylor-Hood takes the gradient part out of the force before it solves. No entry sets
-  /// this: refinement does, once it sees that the pressure balances most of the force.
-  bool separates_gradient = false;
   /// η = factor · h^power, on a surface of size 1 with 2μ = 1.
   std::optional<double> penalty_factor;
   double penalty_power = -2;

@@ -22,6 +22,10 @@ struct Moments {
   Moments &operator+=(const Moments &other);
   /// Between the signed parts.
   double distance(const Moments &other) const;
+  /// The difference from the mass of better moments, or 0 if it is below 5%. A peak whose signs
+  /// alternate shows in nothing else. But the magnitude has a kink at each zero, which no mesh
+  /// needs to resolve.
+  double lost_mass(const Moments &better) const;
   /// Over all ranks.
   Moments summed(const Communicator &communicator) const;
 };
@@ -48,6 +52,9 @@ public:
   double uncertainty() const { return moment_error; }
   /// About how much of the integral the rule of a cell misses, as a share of the whole mass.
   double missed_share(const Box &cell, double cell_size) const;
+  /// Whether the cell is too large for the flow around a peak, which needs smaller cells than the
+  /// peak's integral does.
+  bool hides_peak(const Box &cell, double cell_size) const;
 
 private:
   class Features;
@@ -55,6 +62,7 @@ private:
   Moments total;
   double moment_error = 0;
   std::shared_ptr<const Features> features;
+  std::shared_ptr<const Features> peaks;
 };
 
 } // namespace surflow

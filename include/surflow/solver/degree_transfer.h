@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/nodal_field.h>
 
 namespace surflow {
 
@@ -24,5 +24,8 @@ private:
   /// For each batch and fine node, one over the number of cells that hold it, or zero if it hangs.
   std::vector<PackOf<float>> shares;
 };
+
+/// The unknowns of a field in a space of a higher degree. Collective.
+Vector embedded(const NodalField &field, const Space &fine);
 
 } // namespace surflow

@@ -32,11 +32,6 @@ void sort_by_position(const std::vector<Point> &vertices, decltype(QuadMesh::qua
   sort_by_position(vertices, middle, end);
 }
 
-Point bilinear(const std::array<Point, 4> &corners, double s, double t) {
-  const auto &[a, b, c, d] = corners;
-  return a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
-}
-
 /// A cell as a square within the unit square of its ancestor on some level.
 struct Lineage {
   Lineage(const Forest<2>::Cell &cell, int level) : ancestor(cell) {
@@ -154,11 +149,6 @@ void SurfaceMesh::collect_cells() {
     longest = std::max(longest, size_of(cell));
   }
   longest = communicator.max(longest);
-}
-
-double longest_edge_of(const std::array<Point, 4> &corners) {
-  const auto &[a, b, c, d] = corners;
-  return std::max({norm(b - a), norm(d - c), norm(c - a), norm(d - b)});
 }
 
 } // namespace surflow

@@ -1,4 +1,5 @@
 #include <surflow/discretization/trace/cube_grading.h>
+#include <surflow/geometry/local_shape.h>
 
 #include <boost/container_hash/hash.hpp>
 
@@ -15,23 +16,42 @@ double typable(double size) {
   return unit * std::floor(size / unit + 1e-6);
 }
 
-double allowed_edge(const Surface &surface, double curvature, double thickness) {
-  return std::min({surface.size() / 4.8, 1.25 / curvature, thickness / 2.6});
+double longest_edge(const Surface &surface) {
+  return surface.size() / 4.8;
+}
+
+/// At each feature, the edge with which cubic elements reach about three digits.
+std::vector<double> suitable_edges(const Surface &surface, const std::vector<Feature> &features) {
+  std::vector<Point> positions;
+  positions.reserve(features.size());
+  for (const Feature &feature : features)
+    positions.push_back(feature.position);
+  std::vector<double> edges;
+  for (const Point &n : normals(*surface.level_set, positions)) {
+    const Feature &feature = features[edges.size()];
+    // Two sheets need over two cubes between them, and more if they lie askew to the grid.
+    const double cubes = 2.05 * std::sqrt(std::abs(n[0]) + std::abs(n[1]) + std::abs(n[2]));
+    edges.push_back(
+        std::min({longest_edge(surface), 0.5 / feature.curvature, feature.thickness / cubes}));
+  }
+  return edges;
 }
 
 } // namespace
 
 double estimated_trace_mesh_size(const Surface &surface) {
-  return typable(allowed_edge(surface, surface.max_curvature, surface.min_thickness));
+  return typable(
+      std::min({longest_edge(surface), 1.25 / surface.max_curvature, surface.min_thickness / 2.6}));
 }
 
 CubeGrading CubeGrading::coarsest(const Surface &surface, const std::vector<Feature> &features) {
-  CubeGrading best(surface, features, estimated_trace_mesh_size(surface));
+  const std::vector<double> edges = suitable_edges(surface, features);
+  CubeGrading best(surface, features, typable(*std::min_element(edges.begin(), edges.end())));
   // Hanging nodes cost time and accuracy, so they must save a quarter of the cubes.
   double fewest = 0.75 * best.estimated_cells();
   // Edges come in powers of two, so it matters where in an octave they start.
   for (const double octaves : {0.0, 0.25, 0.5, 0.75}) {
-    const double h = typable(allowed_edge(surface, 0, HUGE_VAL) / std::exp2(octaves));
+    const double h = typable(longest_edge(surface) / std::exp2(octaves));
     CubeGrading graded(surface, features, h);
     if (const double cells = graded.estimated_cells(); cells < fewest) {
       fewest = cells;
@@ -49,11 +69,10 @@ CubeGrading CubeGrading::finer() const {
 CubeGrading::CubeGrading(const Surface &surface, const std::vector<Feature> &features, double h,
                          double scale)
     : surface(&surface), features(&features), spacing(h), scale(scale) {
-  for (const Feature &feature : features) {
-    const double allowed = scale * allowed_edge(surface, feature.curvature, feature.thickness);
-    if (const double halvings = std::ceil(std::log2(h / allowed) - 1e-5); halvings > 0)
-      split_around(feature.position, allowed / 2, static_cast<std::size_t>(halvings) - 1);
-  }
+  const std::vector<double> edges = suitable_edges(surface, features);
+  for (std::size_t i = 0; i < features.size(); ++i)
+    if (const double halvings = std::ceil(std::log2(h / (scale * edges[i])) - 1e-5); halvings > 0)
+      split_around(features[i].position, 0, static_cast<std::size_t>(halvings) - 1);
   // Cubes that touch differ by one halving at most.
   for (std::size_t depth = split.size(); depth-- > 1;)
     for (const auto &[x, y, z] : split[depth]) {

@@ -40,6 +40,4 @@ private:
   double longest = 0;
 };
 
-double longest_edge_of(const std::array<Point, 4> &corners);
-
 } // namespace surflow

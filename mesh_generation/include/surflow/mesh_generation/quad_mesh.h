@@ -2,6 +2,7 @@
 
 #include <surflow/base/vec3.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -16,6 +17,17 @@ struct QuadMesh {
   /// How often the quads must be split in four to reach the mesh size that was asked for.
   unsigned refinements = 0;
 };
+
+/// A point of the quad with these corners, whose first axis runs fastest.
+inline Point bilinear(const std::array<Point, 4> &corners, double s, double t) {
+  const auto &[a, b, c, d] = corners;
+  return a + (s * (b - a) + t * (c - a) + (s * t) * ((d - c) - (b - a)));
+}
+
+inline double longest_edge_of(const std::array<Point, 4> &corners) {
+  const auto &[a, b, c, d] = corners;
+  return std::max({norm(b - a), norm(d - c), norm(c - a), norm(d - b)});
+}
 
 struct Surface;
 
