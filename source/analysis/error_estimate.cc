@@ -69,6 +69,25 @@ std::pair<double, double> data_errors(const Discretization &finer, const Model &
   return {mobility * force + source / 2, (force + source * drag * length) / 2};
 }
 
+/// For each cell, the square of what the force's integral changes by with the better rule.
+std::vector<double> load_changes(const Discretization &finer, const Coefficient &force) {
+  std::vector<Point> changes(finer.mesh().n_cells());
+  for (const unsigned degree : {finer.degree - 1, finer.degree})
+    visit_points(finer, degree, force.geometry(), {}, [&](const PointGroup &group, const Jet *) {
+      const std::vector<Pack> f = force.evaluate_unchecked(group);
+      const Pack sign = broadcast(degree == finer.degree ? 1 : -1);
+      for (unsigned q = 0; q < group.size(); ++q)
+        for (unsigned lane = 0; lane < lanes; ++lane)
+          changes[group.cell[lane]] +=
+              lane_of(sign * group.weight[q] * vector_at(f, group.size(), q), lane);
+    });
+  std::vector<double> squares;
+  squares.reserve(changes.size());
+  for (const Point &change : changes)
+    squares.push_back(std::isfinite(dot(change, change)) ? dot(change, change) : 0);
+  return squares;
+}
+
 /// Sums over the cells of all ranks.
 struct CellSums {
   const Mesh &mesh;
@@ -138,7 +157,16 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
     return std::clamp(swing, 0.0, wavelength * wavelength * e.strain);
   });
   const double velocity_square = sum(each_cell([](auto &e, unsigned) { return e.velocity; }));
-  sum.share_out(std::max(0.0, velocity_square - sum(velocity)), energy, velocity);
+  double smooth = std::max(0.0, velocity_square - sum(velocity));
+  // But under weak friction, an error in the load turns the whole surface, which takes no energy.
+  if (const double friction = mean_value(finer, model.friction); surveys.force && friction > 0) {
+    const std::vector<double> changes = load_changes(finer, model.force);
+    const double turning =
+        std::min(smooth / 2, sum(changes) / (friction * friction * finer.surface.area()));
+    sum.share_out(turning, changes, velocity);
+    smooth -= turning;
+  }
+  sum.share_out(smooth, energy, velocity);
   std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
   const double pressure_square = sum(pressure);
 

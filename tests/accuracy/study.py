@@ -75,8 +75,10 @@ def main() -> int:
     parser.add_argument("--launcher", default="", help='such as "mpirun -n 2"')
     parser.add_argument("--picture", type=Path, help="plots estimates against true errors")
     parser.add_argument("--keep", type=Path, help="a folder for the runs, to go on from later")
+    parser.add_argument("--memory", default="2.5", help="the limit for each run, in GiB")
     arguments = parser.parse_args()
     command = [*arguments.launcher.split(), str(arguments.surflow.resolve())]
+    command.append(f"--set=Solver/Memory limit={arguments.memory}")
 
     outcomes = []
     n_failed = 0
