@@ -57,35 +57,23 @@ std::vector<Difference> differences(const Flow &flow, const Discretization &fine
 /// The errors of velocity and pressure that missed data cause, from the flows around a point force
 /// and a point source in a plane. The surface's size acts like a friction 2μ/L².
 std::pair<double, double> data_errors(const Discretization &finer, const Model &model,
-                                      const Surveys &surveys, double velocity_norm) {
+                                      const Surveys &surveys, double unresolved_share,
+                                      double velocity_norm) {
   const double mu = mean_value(finer, model.viscosity);
   const double length = finer.surface.size();
   const double drag = mean_value(finer, model.friction) + 2 * mu / (length * length);
-  const double force = surveys.force ? missed_integral(finer, *surveys.force) : 0;
-  const double source = surveys.divergence ? missed_integral(finer, *surveys.divergence) : 0;
+  // Where the cells are as fine as the survey's patches, the two differ by the survey's own error.
+  const auto missed = [&](const std::optional<Survey> &survey) {
+    return survey ? std::min(missed_integral(finer, *survey),
+                             4 * unresolved_share * survey->moments().mass)
+                  : 0;
+  };
+  const double force = missed(surveys.force);
+  const double source = missed(surveys.divergence);
   // A surface that turns easily gives way more than a plane, and the flow itself shows how much.
   const double mobility = std::max(1 / std::sqrt(8 * M_PI * mu * drag),
                                    force > 0 ? velocity_norm / surveys.force->moments().mass : 0);
   return {mobility * force + source / 2, (force + source * drag * length) / 2};
-}
-
-/// For each cell, the square of what the force's integral changes by with the better rule.
-std::vector<double> load_changes(const Discretization &finer, const Coefficient &force) {
-  std::vector<Point> changes(finer.mesh().n_cells());
-  for (const unsigned degree : {finer.degree - 1, finer.degree})
-    visit_points(finer, degree, force.geometry(), {}, [&](const PointGroup &group, const Jet *) {
-      const std::vector<Pack> f = force.evaluate_unchecked(group);
-      const Pack sign = broadcast(degree == finer.degree ? 1 : -1);
-      for (unsigned q = 0; q < group.size(); ++q)
-        for (unsigned lane = 0; lane < lanes; ++lane)
-          changes[group.cell[lane]] +=
-              lane_of(sign * group.weight[q] * vector_at(f, group.size(), q), lane);
-    });
-  std::vector<double> squares;
-  squares.reserve(changes.size());
-  for (const Point &change : changes)
-    squares.push_back(std::isfinite(dot(change, change)) ? dot(change, change) : 0);
-  return squares;
 }
 
 /// Sums over the cells of all ranks.
@@ -157,27 +145,19 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
     return std::clamp(swing, 0.0, wavelength * wavelength * e.strain);
   });
   const double velocity_square = sum(each_cell([](auto &e, unsigned) { return e.velocity; }));
-  double smooth = std::max(0.0, velocity_square - sum(velocity));
-  // But under weak friction, an error in the load turns the whole surface, which takes no energy.
-  if (const double friction = mean_value(finer, model.friction); surveys.force && friction > 0) {
-    const std::vector<double> changes = load_changes(finer, model.force);
-    const double turning =
-        std::min(smooth / 2, sum(changes) / (friction * friction * finer.surface.area()));
-    sum.share_out(turning, changes, velocity);
-    smooth -= turning;
-  }
-  sum.share_out(smooth, energy, velocity);
+  sum.share_out(std::max(0.0, velocity_square - sum(velocity)), energy, velocity);
   std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
   const double pressure_square = sum(pressure);
 
   const Surveys data{surveys.force, surveys.divergence};
   std::vector<double> unresolved = each_cell([&](auto &, unsigned cell) {
-    return data.empty() ? 0 : std::pow(data.missed_share(mesh.box_of(cell), mesh.size_of(cell)), 2);
+    return data.empty() ? 0 : data.missed_share(mesh.box_of(cell), mesh.size_of(cell));
   });
-  if (sum(unresolved) == 0)
-    unresolved = energy;
+  const auto [velocity_data, pressure_data] =
+      data_errors(finer, model, surveys, sum(unresolved), velocity_norm);
+  for (double &share : unresolved)
+    share *= share;
   // These errors and the difference may well have the same direction.
-  const auto [velocity_data, pressure_data] = data_errors(finer, model, surveys, velocity_norm);
   const double velocity_error = std::sqrt(velocity_square) + velocity_data;
   const double pressure_error = std::sqrt(pressure_square) + pressure_data;
   sum.share_out(velocity_data * velocity_error, unresolved, velocity);

@@ -39,6 +39,20 @@ std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys,
   return marked;
 }
 
+void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> &marked) {
+  std::vector<double> sizes(mesh.n_cells());
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    sizes[cell] = mesh.size_of(cell);
+  const double largest =
+      mesh.communicator.max(sizes.empty() ? 0 : *std::max_element(sizes.begin(), sizes.end()));
+  std::vector<bool> more = marked;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    more[cell] = marked[cell] || sizes[cell] > 0.51 * largest;
+  if (mesh.communicator.sum(static_cast<double>(std::count(more.begin(), more.end(), true))) <=
+      most_marked)
+    marked = more;
+}
+
 std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys) {
   std::vector<bool> marked(mesh.n_cells(), false);
   for (const std::optional<Survey> *survey : {&surveys.force, &surveys.divergence})

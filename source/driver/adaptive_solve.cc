@@ -239,6 +239,8 @@ private:
     std::vector<bool> marked(mesh.get()->n_cells(), false);
     if (verdict.excess() > 1)
       marked = cells_to_split(*mesh.get(), verdict.squares(), solver.scheme.degree, most_marked);
+    if (suspects_large_cells())
+      mark_largest_cells(*mesh.get(), most_marked, marked);
     if (mesh.count_splittable(marked) == 0 && !starts_to_separate)
       return "the cells cannot be made smaller, as a singular force would need";
 
@@ -252,6 +254,18 @@ private:
       return "the next mesh failed. " + cause.substr(0, cause.find(".\n"));
     }
     return {};
+  }
+
+  /// A smooth error is blamed on the cells with most energy, and the geometry of the largest cells
+  /// may have made it instead. So these are split once when refinement stalls, and again only if
+  /// that helped.
+  bool suspects_large_cells() {
+    const std::size_t n = cycles.size();
+    const bool stalls = n > 1 && cycles[n - 1].excess > 0.8 * cycles[n - 2].excess;
+    if (!stalls || cycles.back().excess > excess_before_large_cells / 2 || is_unresolved())
+      return false;
+    excess_before_large_cells = cycles.back().excess;
+    return true;
   }
 
   bool is_unresolved() const {
@@ -310,6 +324,7 @@ private:
   /// The solution's velocity is no larger than its error, and the force has no curl.
   bool lacks_curl = false;
   std::vector<Cycle> cycles;
+  double excess_before_large_cells = HUGE_VAL;
 };
 
 } // namespace

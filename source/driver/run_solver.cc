@@ -11,13 +11,22 @@ namespace surflow {
 
 namespace {
 
-/// The user's tolerance and limit are for the flow itself, whose solver error the estimate shows.
-Case estimate_settings(Case settings, const Solution &solution) {
-  const Measures &measures = solution.measures;
+/// The residual at which a solver's error is far below the error that is aimed at. It is relative
+/// to the load, and a narrow load is far larger than the flow that it drives.
+double needed_tolerance(const Case &settings, const Measures &measures) {
   const double aim = settings.discretization.accuracy
                          ? settings.discretization.accuracy->velocity
                          : measures.norms.at("divergence_l2") / measures.velocity_gradient;
-  settings.solver.tolerance = std::clamp(aim > 0 ? 1e-5 * aim : 0, 1e-14, 1e-8);
+  const double speed_of_load =
+      measures.unbalanced_speed * measures.unbalanced_force / measures.force;
+  const double tolerance =
+      1e-5 * aim * std::fmin(1, 10 * measures.norms.at("velocity_l2") / speed_of_load);
+  return std::clamp(tolerance > 0 ? tolerance : 0, 1e-14, 1e-8);
+}
+
+/// The user's tolerance and limit are for the flow itself, whose solver error the estimate shows.
+Case estimate_settings(Case settings, double tolerance) {
+  settings.solver.tolerance = tolerance;
   settings.solver.max_iterations =
       std::max(settings.solver.max_iterations, SolverSettings().max_iterations);
   return settings;
@@ -56,7 +65,7 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
   const Activity activity(log, "solving");
   std::unique_ptr<Discretization> discretization = meshes.discretize(mesh, scheme.degree, log);
   Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log,
-                         {force_is_mostly_gradient});
+                         {force_is_mostly_gradient, nullptr, tolerance});
   const Log::Timer analysis_timer(log, "analysis");
   Measures measures = measure(*discretization, comparable(model, *discretization, flow, log), flow);
   return {std::move(discretization), std::move(flow), std::move(measures), hold.take()};
@@ -64,12 +73,13 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
 
 void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution) {
   const Surveys &data = surveys();
+  tolerance = needed_tolerance(settings, solution.measures);
   const Log::Timer timer(log, "estimate", Log::Timer::with_inner_steps);
   const Log::Hold hold(log);
   const Activity activity(log, "estimating the error");
   const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
   const Flow better =
-      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, solution), log,
+      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, tolerance), log,
                  {force_is_mostly_gradient, &solution.flow});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, model, data);

@@ -22,7 +22,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     const Log::Timer load_timer(log, "right_hand_side");
     return system->right_hand_side();
   }();
-  const FreeMotions free_motions(context, formulation, settings.surface.level_set.has_value());
+  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
 
   BlockVector solution;
   Convergence convergence;

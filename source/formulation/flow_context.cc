@@ -52,7 +52,8 @@ KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) 
   // The digits that each degree can reach on meshes that fit in memory, and about two more.
   const unsigned digits = discretization.degree + (discretization.is_unfitted() ? 6 : 7);
   KrylovSolver krylov{method, std::move(name),
-                      solver.tolerance.value_or(std::pow(0.1, std::min(digits, 13U))),
+                      solver.tolerance.value_or(
+                          std::min(std::pow(0.1, std::min(digits, 13U)), hindsight.tolerance)),
                       solver.max_iterations};
   krylov.advice = is_direct() ? "The system is close to singular. Give it some friction, check any "
                                 "penalty or stabilization that you set, or loosen Solver/Tolerance."

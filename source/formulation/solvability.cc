@@ -55,19 +55,22 @@ void require_zero_mean(const FlowContext &context, const Coefficient &divergence
   }
 }
 
-/// ∫ u · v for each motion v.
+/// ∫ u · v for each motion v, where u is a velocity or the gradient of a scalar.
 std::vector<double> motions_in(const std::vector<RigidMotion> &motions,
-                               const Discretization &discretization, const NodalField &velocity) {
+                               const Discretization &discretization, const NodalField &field) {
   std::vector<double> sums(motions.size(), 0);
-  visit_points(discretization, discretization.degree, needs::position | needs::frame, {velocity},
-               [&](const PointGroup &group, const Jet *u) {
+  visit_points(discretization, discretization.degree, needs::position | needs::frame, {field},
+               [&](const PointGroup &group, const Jet *jets) {
                  const std::size_t n = group.size();
-                 for (unsigned q = 0; q < n; ++q)
+                 for (unsigned q = 0; q < n; ++q) {
+                   const PointPack u =
+                       field.space().n_components == 1
+                           ? group.frame[q].embed(jets[q].gradient)
+                           : PointPack{jets[q].value, jets[n + q].value, jets[2 * n + q].value};
                    for (std::size_t i = 0; i < motions.size(); ++i)
-                     sums[i] +=
-                         sum_of_lanes(group.weight[q] *
-                                      dot(PointPack{u[q].value, u[n + q].value, u[2 * n + q].value},
-                                          motions[i].at(group, q, discretization.mesh())));
+                     sums[i] += sum_of_lanes(
+                         group.weight[q] * dot(u, motions[i].at(group, q, discretization.mesh())));
+                 }
                });
   return discretization.communicator().sum(sums);
 }
@@ -84,8 +87,8 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
     require_zero_divergence(context.discretization, model);
 }
 
-FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation, bool surface_is_exact)
-    : context(context) {
+FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact)
+    : context(system.context) {
   if (context.relative_friction * context.size() * context.size() > 0.1)
     return;
   const Discretization &discretization = context.discretization;
@@ -109,6 +112,12 @@ FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation, bo
     return;
   const Coefficient &force = context.model.force;
   torques = parts_along(motions, discretization, force);
+  // A gradient has no torque, but on Γ_h it gets one from the error of the geometry.
+  if (const std::optional<NodalField> potential = system.separated_potential()) {
+    const std::vector<double> false_torques = motions_in(motions, discretization, *potential);
+    std::transform(torques.begin(), torques.end(), false_torques.begin(), torques.begin(),
+                   std::minus());
+  }
   visit_points(discretization, discretization.degree, force.geometry(), {},
                [&](const PointGroup &group, const Jet *) {
                  const std::vector<Pack> f = force.evaluate(group);

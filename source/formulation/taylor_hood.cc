@@ -117,6 +117,8 @@ public:
     return rhs;
   }
 
+  std::optional<NodalField> separated_potential() const override { return potential; }
+
   void guess(BlockVector &solution, const Flow &lower) const override {
     solution.block(0) = embedded(lower.velocity, context.discretization.space(velocity));
     // Beside a potential, little pressure is left for the system.

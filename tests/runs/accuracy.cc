@@ -142,6 +142,16 @@ TEST(Accuracy, AGradientForceDoesNotPolluteTheVelocity) {
   }
 }
 
+TEST(Accuracy, AGradientDrivesNoRotationUnderWeakFriction) {
+  // u = z (-y, x, 0) / (2 + α) for any A.
+  const RunResult run =
+      run_entries(unit_sphere + Entries{"Definitions=A = 1000", "Problem/Friction=1e-3",
+                                        "Discretization/Method=TraceFEM",
+                                        "Problem/Force=A*z - y*z; 2*A*cos(2*y) + x*z; A*x"})[0];
+  expect_velocity_norm(run, std::sqrt(8 * M_PI / 15) / 2.001);
+  EXPECT_EQ(run.accuracy.value().cycles, 1U);
+}
+
 TEST(Accuracy, APureGradientNeedsNoRefinement) {
   for (const RunResult &run :
        run_entries(unit_sphere + both_formulations + Entries{"Problem/Force=1; 0; 0"})) {

@@ -9,7 +9,10 @@ namespace surflow {
 /// The cells to split so that the quadrature of the surveyed functions allows this accuracy.
 /// Collective.
 std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy);
-/// Those that are too large for the flow around a peak of the force or the divergence.
+/// Also marks the cells that are over half as large as the largest, unless they are too many.
+/// Collective.
+void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> &marked);
+/// The cells that are too large for the flow around a peak of the force or the divergence.
 std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys);
 
 /// The cells to split next, so that `squares`, their squared errors, come to add up to at most 1 on

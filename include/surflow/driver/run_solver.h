@@ -46,6 +46,8 @@ private:
   std::vector<Survey> integrand_surveys() const;
   std::optional<Survey> survey_of(const Coefficient &function) const;
 
+  /// That of the last estimate, which later solves meet too.
+  double tolerance = 1;
   std::optional<Surveys> known_surveys;
 };
 

@@ -34,6 +34,8 @@ struct Hindsight {
   bool force_is_mostly_gradient = false;
   /// The flow of a lower degree on the same mesh, from which the solvers can start.
   const Flow *first_guess = nullptr;
+  /// The solvers' tolerance is no larger, unless the user gave one.
+  double tolerance = 1;
 };
 
 /// Solves the model in one of the two formulations. Collective.

@@ -26,6 +26,8 @@ public:
   virtual BlockVector load(const Coefficient &force) const = 0;
   /// That for all of the model's data.
   virtual BlockVector right_hand_side() const { return load(context.model.force); }
+  /// A potential whose gradient the right-hand side leaves out of the force, if there is one.
+  virtual std::optional<NodalField> separated_potential() const { return {}; }
   /// Sets the unknowns to those of a flow of a lower degree, as far as that is easy.
   virtual void guess(BlockVector &solution, const Flow &lower) const = 0;
   /// Velocity and pressure from the system's solution, which is used up.

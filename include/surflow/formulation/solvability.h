@@ -16,7 +16,7 @@ void check_divergence(Formulation formulation, const FlowContext &context);
 class FreeMotions {
 public:
   /// A surface from a file is symmetric only as far as its data are.
-  FreeMotions(const FlowContext &context, Formulation formulation, bool surface_is_exact);
+  FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact);
 
   /// The loads of the motions to which the system's solution must be orthogonal.
   std::vector<BlockVector> constraint_loads(const FlowSystem &system) const;
