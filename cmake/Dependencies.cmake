@@ -34,7 +34,8 @@ need("MUMPS (libmumps-dev)" MUMPS_INCLUDE_DIR MUMPS_LIBRARY)
 find_package(nlohmann_json 3.9 QUIET)
 need("nlohmann/json 3.9 or later (nlohmann-json3-dev)" nlohmann_json_FOUND)
 
-find_package(VTK 9 QUIET COMPONENTS CommonCore CommonDataModel IOLegacy IOXML metaio)
+find_package(VTK 9 QUIET COMPONENTS CommonCore CommonDataModel FiltersCore
+                                   ImagingMorphological IOLegacy IOXML metaio)
 need("VTK 9 (libvtk9-dev)" VTK_FOUND)
 
 find_path(CGAL_INCLUDE_DIR CGAL/IO/OFF.h)

@@ -5,7 +5,8 @@ add_executable(test_runs ${sources})
 set_target_properties(test_runs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(test_runs PRIVATE surflow_driver GTest::gmock)
 target_compile_options(test_runs PRIVATE ${gmock_before_deal_ii})
-target_compile_definitions(test_runs PRIVATE SURFLOW_EXAMPLES="${PROJECT_SOURCE_DIR}/prm")
+target_compile_definitions(test_runs PRIVATE SURFLOW_EXAMPLES="${PROJECT_SOURCE_DIR}/prm"
+                                             SURFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
 include(GoogleTest)
 gtest_discover_tests(test_runs TEST_PREFIX runs/ TEST_FILTER -Ranks.* DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60)

@@ -29,6 +29,12 @@ std::vector<double> cast_rays(const LevelSet &level_set, double size,
     return values(level_set, points);
   };
 
+  // Nothing lies beyond this box, and a spline is slow to evaluate there.
+  const Box bounds = box_around(positions(starts), 0.02 * size);
+  const auto is_within = [&](const Ray &ray) {
+    const Point tip = starts[ray.start].position + side * ray.beyond * starts[ray.start].normal;
+    return ray.beyond < size && bounds.meets({tip, tip});
+  };
   std::vector<Ray> flying;
   std::vector<Ray> hits;
   for (unsigned v = 0; v < starts.size(); ++v)
@@ -39,7 +45,7 @@ std::vector<double> cast_rays(const LevelSet &level_set, double size,
     for (std::size_t i = 0; i < phi.size(); ++i)
       if (const Ray ray = flying[i]; side * phi[i] < 0)
         hits.push_back(ray);
-      else if (ray.beyond < size)
+      else if (is_within(ray))
         flying[kept++] = {ray.start, ray.beyond, 1.5 * ray.beyond};
     flying.resize(kept);
   }
@@ -107,6 +113,10 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
     for (const auto &[a, b] : std::exchange(edges, {})) {
       const unsigned middle = features.size();
       features.push_back({middles[i++], shapes[middle].max_curvature()});
+      const auto distance = [&](unsigned c, unsigned d) { return norm(features[c].position - features[d].position); };
+      // An edge may span a gap, and then its halves get no shorter.
+      if (level_set.is_surely_smooth() && std::max(distance(a, middle), distance(middle, b)) > 0.8 * distance(a, b))
+        continue;
       add_if_unexplained(a, middle);
       add_if_unexplained(middle, b);
     }

@@ -3,6 +3,7 @@
 #include <surflow/base/text.h>
 #include <surflow/mesh_generation/mesh_quality.h>
 #include <surflow/mesh_generation/surface_mesher.h>
+#include <surflow/surface_files/data_field.h>
 #include <surflow/surface_files/fitted_surface.h>
 
 #include "faults.h"
@@ -12,8 +13,7 @@
 namespace surflow {
 namespace {
 
-meshing::Survey survey_file(const SurfaceSettings &settings, Log &log) {
-  const FittedSurface fitted = fit_surface(settings, log);
+meshing::Survey survey_file(const FittedSurface &fitted, const SurfaceSettings &settings, Log &log) {
   meshing::Survey survey;
   try {
     survey =
@@ -33,47 +33,78 @@ meshing::Survey survey_file(const SurfaceSettings &settings, Log &log) {
   return survey;
 }
 
+/// What all ranks need of a survey.
+struct Findings {
+  double factor = 1;
+  Surface surface;
+  std::vector<Feature> features;
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(factor, surface.box, surface.pieces, surface.max_curvature, surface.min_thickness, features);
+  }
+};
+
 } // namespace
 
 struct SurfaceMesher::Implementation {
-  meshing::Survey survey;
-  std::optional<QuadMesh> given_mesh;
+  Once once;
+  Findings findings = {};
+  /// These are on the rank that does the work.
+  meshing::Survey survey = {};
+  std::optional<QuadMesh> given_mesh = {};
+
+  QuadMesh quad_mesh(std::optional<double> mesh_size) const {
+    if (!given_mesh)
+      return meshing::generate_mesh(survey, mesh_size.value_or(survey.surface.size() / 4));
+    QuadMesh mesh = *given_mesh;
+    for (double edge = mesh_quality(mesh).longest_edge; edge > 1.2 * mesh_size.value_or(edge); edge /= 2)
+      ++mesh.refinements;
+    return mesh;
+  }
 };
 
-SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log)
-    : implementation(std::make_unique<Implementation>()) {
+SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const Once &once)
+    : implementation(std::make_unique<Implementation>(Implementation{once})) {
   if (!settings.level_set && !settings.file)
     throw InputError("Surface/Level set", "No surface is given. Set Level set or File.");
-  implementation->survey = settings.level_set
-                               ? meshing::survey_surface(formula_level_set(*settings.level_set),
-                                                         settings.bounding_box, log)
-                               : survey_file(settings, log);
-  if (settings.level_set && settings.file) {
-    const Activity activity(log, "reading " + settings.file->filename().string());
-    implementation->given_mesh =
-        meshing::adopt_mesh(read_surface_mesh(*settings.file, log), surface(), log);
-  }
+  FittedSurface fitted;
+  if (settings.level_set)
+    fitted.level_set = formula_level_set(*settings.level_set);
+  else
+    fitted = fit_surface(settings, log, once);
+
+  Findings &findings = implementation->findings = once([&] {
+    const meshing::Survey &survey = implementation->survey =
+        settings.level_set ? meshing::survey_surface(fitted.level_set, settings.bounding_box, log)
+                           : survey_file(fitted, settings, log);
+    if (settings.level_set && settings.file) {
+      const Activity activity(log, "reading " + settings.file->filename().string());
+      implementation->given_mesh =
+          meshing::adopt_mesh(read_surface_mesh(*settings.file, log), survey.surface, log);
+    }
+    return Findings{survey.factor, survey.surface, survey.features};
+  });
+  Surface &surface = findings.surface;
+  surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
+  surface.smoothing_length = fitted.smoothing_length;
+  surface.unit = fitted.unit;
+  for (const DataSettings &data : settings.data)
+    surface.data.push_back(fit_data(data, settings.frame, surface, log, once));
 }
 
 SurfaceMesher::~SurfaceMesher() = default;
 
 const Surface &SurfaceMesher::surface() const {
-  return implementation->survey.surface;
+  return implementation->findings.surface;
 }
 
 const std::vector<Feature> &SurfaceMesher::features() const {
-  return implementation->survey.features;
+  return implementation->findings.features;
 }
 
 QuadMesh SurfaceMesher::quad_mesh(std::optional<double> mesh_size) const {
-  if (!implementation->given_mesh)
-    return meshing::generate_mesh(implementation->survey, mesh_size.value_or(surface().size() / 4));
-
-  QuadMesh mesh = *implementation->given_mesh;
-  for (double edge = mesh_quality(mesh).longest_edge; edge > 1.2 * mesh_size.value_or(edge);
-       edge /= 2)
-    ++mesh.refinements;
-  return mesh;
+  return implementation->once([&] { return implementation->quad_mesh(mesh_size); });
 }
 
 } // namespace surflow

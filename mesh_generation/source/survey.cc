@@ -151,8 +151,8 @@ Attempt survey_cover(const std::shared_ptr<const LevelSet> &level_set, const Gri
   const double size = tight.diameter();
   Surface &surface = survey.surface;
   surface.box = widened(tight, 0.1 * longest_side(tight));
-  surface.level_set =
-      scaled_level_set(level_set, normalizing_factor(*level_set, size, survey.mesh));
+  survey.factor = normalizing_factor(*level_set, size, survey.mesh);
+  surface.level_set = scaled_level_set(level_set, survey.factor);
   measure_features(survey, size, cover);
 
   for (const Integrals &sum : integrate(*surface.level_set, size, survey.mesh)) {

@@ -13,6 +13,8 @@ struct Survey {
   /// Fine enough to have the surface's topology, with triangles of any shape.
   TriangleMesh mesh;
   std::vector<Feature> features;
+  /// The surface's level set is the given one times this.
+  double factor = 1;
 };
 
 /// Finds, verifies and measures the zero set within the box, or in all of space.

@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Writes the mesh and the image of the examples into the folder of this script."""
+"""Writes the mesh and the images of the examples into the folder of this script."""
 
 import gzip
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 from scipy.spatial import ConvexHull
 
 
@@ -49,7 +50,40 @@ def write_dividing_cell(file: Path) -> None:
     file.write_bytes(header.encode() + gzip.compress(voxels, mtime=0))
 
 
+def write_stained_cell(file: Path) -> None:
+    """Two channels of an ellipsoid with the half-axes 12, 8 and 7 micrometres, as ImageJ saves them.
+
+    The first is a membrane stain with a small gap, and the second myosin in a ring and a patch.
+    """
+    spacing = np.array([0.4, 0.4, 0.7])
+    shape = np.array([76, 56, 30])
+    grid = np.meshgrid(*(spacing[i] * np.arange(shape[i]) for i in range(3)), indexing="ij")
+    x, y, z = (axis - centre for axis, centre in zip(grid, (15, 11, 10), strict=True))
+    radius = np.sqrt((x / 12) ** 2 + (y / 8) ** 2 + (z / 7) ** 2) + 1e-9
+    slope = np.sqrt((x / 12**2) ** 2 + (y / 8**2) ** 2 + (z / 7**2) ** 2) / radius + 1e-9
+    layer = np.exp(-(((radius - 1) / slope / 0.8) ** 2) / 2)
+    gap = np.exp(-(x**2 + (y + 8) ** 2 + z**2) / 3)
+    myosin = 0.7 * np.exp(-((x - 2) ** 2) / 18) + np.exp(-((x + 6) ** 2 + y**2 + (z - 6) ** 2) / 18)
+    chance = np.random.default_rng(1)
+    channels = [chance.poisson(4 + 50 * layer * (1 - gap)), chance.poisson(150 * layer * myosin)]
+    pages = [
+        Image.fromarray(channel[:, :, k].T.astype(np.uint8))
+        for k in range(shape[2])
+        for channel in channels
+    ]
+    pages[0].save(
+        file,
+        save_all=True,
+        append_images=pages[1:],
+        compression="tiff_adobe_deflate",
+        resolution=float(1 / spacing[0]),
+        description=f"ImageJ=1.54\nimages={len(pages)}\nchannels=2\nslices={shape[2]}\n"
+        f"hyperstack=true\nunit=micron\nspacing={spacing[2]}\n",
+    )
+
+
 if __name__ == "__main__":
     folder = Path(__file__).parent
     write_vesicle(folder / "vesicle.obj")
     write_dividing_cell(folder / "dividing_cell.nrrd")
+    write_stained_cell(folder / "stained_cell.tif")

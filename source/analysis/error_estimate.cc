@@ -158,7 +158,7 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   for (double &share : unresolved)
     share *= share;
   // These errors and the difference may well have the same direction.
-  const double velocity_error = std::sqrt(velocity_square) + velocity_data;
+  const double velocity_error = std::sqrt(velocity_square) + velocity_data + better.rotation_error;
   const double pressure_error = std::sqrt(pressure_square) + pressure_data;
   sum.share_out(velocity_data * velocity_error, unresolved, velocity);
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);

@@ -1,5 +1,6 @@
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/errors.h>
+#include <surflow/base/text.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
 
@@ -25,31 +26,47 @@ std::vector<Pack> variables_on(const PointGroup &group, const Jet *jets, bool ha
   return values;
 }
 
+/// The integrals of the formulas, and then those of their magnitudes.
+std::vector<double> integrate(const std::vector<Expression> &formulas,
+                              const Discretization &discretization, const Flow &flow,
+                              unsigned rule_degree) {
+  FormulaEvaluator evaluator(formulas, discretization.surface);
+  std::vector<NodalField> fields{flow.velocity, flow.pressure};
+  if (flow.vorticity)
+    fields.push_back(*flow.vorticity);
+
+  std::vector<double> sums(2 * formulas.size(), 0);
+  visit_points(discretization, rule_degree, needs::position | needs::frame, fields,
+               [&](const PointGroup &group, const Jet *jets) {
+                 const std::vector<Pack> values = evaluator.evaluate(
+                     group.position, variables_on(group, jets, flow.vorticity.has_value()));
+                 for (std::size_t i = 0; i < values.size(); ++i) {
+                   const Pack part = group.weight[i % group.size()] * values[i];
+                   sums[i / group.size()] += sum_of_lanes(part);
+                   sums[formulas.size() + i / group.size()] += sum_of_lanes(pack_abs(part));
+                 }
+               });
+  return discretization.communicator().sum(sums);
+}
+
 } // namespace
 
 std::map<std::string, double> flow_integrals(const Discretization &discretization, const Flow &flow,
-                                             const std::map<std::string, Expression> &integrands) {
+                                             const std::map<std::string, Expression> &integrands,
+                                             Log &log) {
   if (integrands.empty())
     return {};
   std::vector<Expression> formulas;
   formulas.reserve(integrands.size());
   for (const auto &[name, formula] : integrands)
     formulas.push_back(formula);
-  FormulaEvaluator evaluator(formulas, discretization.surface.level_set);
-  std::vector<NodalField> fields{flow.velocity, flow.pressure};
-  if (flow.vorticity)
-    fields.push_back(*flow.vorticity);
-
-  std::vector<double> sums(formulas.size(), 0);
-  visit_points(discretization, discretization.degree + 1, needs::position | needs::frame, fields,
-               [&](const PointGroup &group, const Jet *jets) {
-                 const std::vector<Pack> values = evaluator.evaluate(
-                     group.position, variables_on(group, jets, flow.vorticity.has_value()));
-                 for (std::size_t i = 0; i < values.size(); ++i)
-                   sums[i / group.size()] +=
-                       sum_of_lanes(group.weight[i % group.size()] * values[i]);
-               });
-  sums = discretization.communicator().sum(sums);
+  const std::vector<double> sums =
+      integrate(formulas, discretization, flow, discretization.degree + 1);
+  // No survey can find a peak or a jump that depends on the flow, but a second rule shows it.
+  const std::vector<double> rougher =
+      steep_parts(formulas).empty()
+          ? sums
+          : integrate(formulas, discretization, flow, discretization.degree);
 
   std::map<std::string, double> integrals;
   for (const auto &[name, formula] : integrands) {
@@ -57,6 +74,12 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
     if (!std::isfinite(integral))
       throw InputError("Output/Integrals",
                        "The formula for '" + name + "' is not finite everywhere on the surface.");
+    const double share =
+        std::abs(integral - rougher[integrals.size()]) / sums[formulas.size() + integrals.size()];
+    if (share > 0.03)
+      log.warn(concat("The formula for '", name,
+                      "' changes too fast for the mesh: its integral may be off by ",
+                      std::lround(100 * std::min(share, 1.0)), "% or more. Make it smoother."));
     integrals[name] = integral;
   }
   return integrals;
@@ -68,7 +91,7 @@ Coefficient integrand_without_flow(const std::string &name, const Expression &fo
   std::vector<Expression> values;
   for (std::size_t i = 0; i < flow_variables.size(); ++i)
     values.emplace_back(std::sqrt(0.2 + 0.11 * static_cast<double>(i)));
-  return formula_coefficient({with_fields(formula, values)}, surface.level_set,
+  return formula_coefficient({with_fields(formula, values)}, surface,
                              {"Output/Integrals", "The formula for '" + name + "'"});
 }
 

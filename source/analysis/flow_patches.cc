@@ -1,5 +1,6 @@
 #include <surflow/analysis/flow_patches.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/model/formula_coefficient.h>
 
 namespace surflow {
 
@@ -15,6 +16,13 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
                     {"force", 3, {}}};
   if (flow.stream_function)
     patches.fields.push_back({"stream_function", 1, {}});
+  const std::vector<Coefficient> data = data_coefficients(discretization.surface);
+  const std::size_t first_data = patches.fields.size();
+  for (const Coefficient &field : data) {
+    const std::string &name = field.origin().name;
+    const bool is_taken = name == "velocity" || name == "normal" || name == "force" || name == "stream_function";
+    patches.fields.push_back({is_taken ? "data_" + name : name, field.n_components(), {}});
+  }
 
   for (unsigned cell = 0; cell < discretization.mesh().n_cells(); ++cell) {
     const std::vector<Point> nodes = discretization.patch_nodes(cell, patches.degree);
@@ -28,6 +36,12 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
     const std::vector<Jet> psi = jets_of(flow.stream_function);
     // The picture shows a force that is undefined at a node as it is, and is no reason to fail.
     const std::vector<Pack> f = model.force.evaluate_unchecked(probe);
+    for (std::size_t d = 0; d < data.size(); ++d) {
+      const std::vector<Pack> values = data[d].evaluate_unchecked(probe);
+      for (std::size_t i = 0; i < nodes.size(); ++i)
+        for (std::size_t c = 0; c < data[d].n_components(); ++c)
+          patches.fields[first_data + d].values.push_back(static_cast<float>(scalars(&values[c * probe.size()])[i]));
+    }
 
     for_each_point<3, 0>(probe, {}, u.data(), static_cast<Jet *>(nullptr),
                          [&](const SurfacePoint &point, const Jet *v, Jet *) {

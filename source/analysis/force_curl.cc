@@ -12,7 +12,7 @@ bool is_free_of_curl(const Coefficient &force, const Discretization &discretizat
   std::vector<Expression> terms;
   for (unsigned c = 0; c < 3; ++c)
     terms.push_back(cross(calculus::normal(), calculus::gradient(f[c]))[c]);
-  FormulaEvaluator evaluator(terms, discretization.surface.level_set);
+  FormulaEvaluator evaluator(terms, discretization.surface);
 
   std::vector<double> squares(2, 0);
   visit_points(discretization, discretization.degree, needs::position, {},

@@ -197,6 +197,8 @@ Measures measure(const Discretization &discretization, const Model &model, const
   measures.velocity_gradient = root(Integrals::velocity_gradient);
   measures.viscous_gradient =
       mean_value(discretization, model.viscosity) * measures.velocity_gradient;
+  measures.friction_stress = mean_value(discretization, model.friction) *
+                             root(Integrals::velocity) * discretization.surface.size();
   measures.pressure_gradient = root(Integrals::pressure_gradient);
   measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
   if (model.exact_velocity) {

@@ -9,23 +9,19 @@ namespace surflow {
 
 MeshedSurface::MeshedSurface(const SurfaceSettings &settings, const Communicator &communicator,
                              Log &log)
-    : communicator(communicator) {
-  // Meshing is repeatable, so each rank does it for itself in the time that it would else wait.
-  communicator.agree_on_errors([&] { mesher = std::make_unique<SurfaceMesher>(settings, log); });
-  surface_warnings = log.take_warnings();
+    : communicator(communicator),
+      mesher(std::make_unique<SurfaceMesher>(settings, log, Once(communicator))) {
+  const std::vector<std::string> own = log.take_warnings();
+  for (const std::string &warning : Once(communicator)([&] { return own; }))
+    // The data may come from the surface's own file, and repeat what was amiss with it.
+    if (std::count(surface_warnings.begin(), surface_warnings.end(), warning) == 0)
+      surface_warnings.push_back(warning);
 }
 
 const QuadMesh &MeshedSurface::coarse_quads(MeshSize size) {
-  if (coarse_meshes.count(size) == 0) {
-    QuadMesh mesh;
-    communicator.agree_on_errors([&] { mesh = mesher->quad_mesh(size); });
-    // Ranks on unlike processors may round differently, and p4est needs one mesh.
-    if (!communicator.is_root())
-      mesh = {};
-    coarse_meshes[size] = {communicator.join(mesh.vertices), communicator.join(mesh.quads),
-                           static_cast<unsigned>(communicator.max(mesh.refinements))};
-  }
-  return coarse_meshes[size];
+  if (coarse_meshes.count(size) == 0)
+    coarse_meshes.emplace(size, mesher->quad_mesh(size));
+  return coarse_meshes.at(size);
 }
 
 double MeshedSurface::estimated_cells(const Scheme &scheme, MeshSize size) {

@@ -24,6 +24,10 @@ RunResult describe(const Surface &surface, const Case &settings, const Scheme &s
   result.refinements = scheme.refinements;
   result.sweep = settings.sweep;
   result.surface = {surface.area(), static_cast<unsigned>(surface.pieces.size()), surface.genus()};
+  if (surface.smoothing_length > 0)
+    result.surface.smoothing_length = surface.smoothing_length;
+  if (!surface.unit.empty())
+    result.surface.unit = surface.unit;
   if (settings.output.reference_point)
     result.reference_point = reference_point_on(surface, *settings.output.reference_point);
   return result;
@@ -138,7 +142,7 @@ void analyse(RunSolver &solver, const Solution &solution, RunResult &result) {
     result.probes.push_back(
         {place.entries, values.velocity.entries, values.pressure, values.vorticity});
   }
-  result.integrals = flow_integrals(*discretization, flow, wanted.integrands);
+  result.integrals = flow_integrals(*discretization, flow, wanted.integrands, solver.log);
   check_integrals(solver, *discretization);
   record_vortices(solver, solution, result);
   if (measures.force == 0 && !solver.model.divergence && result.norms["velocity_l2"] == 0)

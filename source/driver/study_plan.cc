@@ -1,3 +1,4 @@
+#include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
@@ -84,56 +85,103 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   });
 }
 
+/// Only the files show which data are vectors.
+void check_use_of_data(const PlannedCase &planned) {
+  const Surface &surface = planned.meshes->surface();
+  if (surface.data.empty())
+    return;
+  model_of(planned.settings.problem, surface);
+  for (const auto &[name, formula] : planned.settings.output.integrands)
+    integrand_without_flow(name, formula, surface);
+}
+
 /// Throws the error, if there is one, with the values of the sweep.
 void refuse_case(const Case &settings, const std::exception_ptr &error) {
   if (error)
     rethrow_with(error, sweep_remark(settings.sweep));
 }
 
+/// Gives the case its meshes, or its failure. Cases of the same surface share them.
+void find_surface(PlannedCase &planned, const std::vector<PlannedCase> &plan, const Study &study,
+                  const Communicator &communicator, Log &log) {
+  const Log::Timer timer(log, "mesh");
+  const Case &settings = planned.settings;
+  std::shared_ptr<MeshedSurface> meshes;
+  for (const PlannedCase &other : plan)
+    if (other.settings.surface.identity == settings.surface.identity && other.meshes)
+      meshes = other.meshes;
+  planned.failure = failure_of([&] {
+    if (!meshes)
+      meshes = std::make_shared<MeshedSurface>(settings.surface, communicator, log);
+    const Activity activity(log, "meshing the surface");
+    for (const Scheme &scheme : study.schemes)
+      meshes->estimated_cells(scheme, settings.discretization.mesh_size);
+    planned.meshes = meshes;
+  });
+  log.take_warnings(); // those of a failure must not pass for those of the next surface
+}
+
+std::exception_ptr fault_of(const PlannedCase &planned, const Study &study, Log &log) {
+  return failure_of([&] {
+    check_reference_point(planned, log);
+    check_use_of_data(planned);
+    for (const Scheme &scheme : study.schemes)
+      check_scheme(planned, scheme);
+  });
+}
+
+/// Later cases of the same surface and mesh size need not find it, or fail to, again.
+void pass_on(const PlannedCase &planned, std::vector<PlannedCase> &plan) {
+  for (PlannedCase &other : plan)
+    if (&other > &planned && other.is_pending() &&
+        other.settings.surface.identity == planned.settings.surface.identity &&
+        other.settings.discretization.mesh_size == planned.settings.discretization.mesh_size) {
+      other.meshes = planned.meshes;
+      other.failure = planned.failure;
+    }
+}
+
 } // namespace
 
 std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator,
                                     Log &log) {
-  const Log::Timer timer(log, "mesh");
   for (const std::string &note : study.notes)
     log.info(note);
   const double available = available_memory(communicator);
-  std::map<std::string, std::shared_ptr<MeshedSurface>> surfaces;
-  std::map<std::pair<std::string, MeshedSurface::MeshSize>, std::exception_ptr> failures;
   std::vector<PlannedCase> plan;
-  for (const Case &settings : study.cases) {
-    std::shared_ptr<MeshedSurface> &meshes = surfaces[settings.surface.identity];
-    std::exception_ptr &failure =
-        failures[{settings.surface.identity, settings.discretization.mesh_size}];
-    if (!failure)
-      failure = failure_of([&] {
-        if (!meshes)
-          meshes = std::make_shared<MeshedSurface>(settings.surface, communicator, log);
-        const Activity activity(log, "meshing the surface");
-        for (const Scheme &scheme : study.schemes)
-          meshes->estimated_cells(scheme, settings.discretization.mesh_size);
-      });
-    PlannedCase &planned =
-        plan.emplace_back(PlannedCase{settings, failure ? nullptr : meshes, failure});
-    if (failure) {
-      log.take_warnings(); // they must not pass for those of the next surface
-      continue;
-    }
-    planned.settings.solver.memory_limit = settings.solver.memory_limit.value_or(available);
-    refuse_case(settings, failure_of([&] {
-                  check_reference_point(planned, log);
-                  for (const Scheme &scheme : study.schemes)
-                    check_scheme(planned, scheme);
-                }));
+  for (Case settings : study.cases) {
+    settings.solver.memory_limit = settings.solver.memory_limit.value_or(available);
+    plan.push_back({std::move(settings), nullptr});
   }
-  if (std::none_of(plan.begin(), plan.end(),
-                   [](const auto &planned) { return planned.meshes != nullptr; }))
+  bool has_sound_surface = false;
+  for (PlannedCase &planned : plan) {
+    if (planned.is_pending() && (planned.settings.surface.level_set || !has_sound_surface)) {
+      find_surface(planned, plan, study, communicator, log);
+      pass_on(planned, plan);
+    }
+    if (planned.meshes)
+      refuse_case(planned.settings, fault_of(planned, study, log));
+    has_sound_surface = has_sound_surface || planned.meshes;
+  }
+  if (!has_sound_surface)
     refuse_case(plan[0].settings, plan[0].failure);
   return plan;
 }
 
+void complete_case(PlannedCase &planned, std::vector<PlannedCase> &plan, const Study &study,
+                   const Communicator &communicator, Log &log) {
+  find_surface(planned, plan, study, communicator, log);
+  pass_on(planned, plan);
+  for (PlannedCase &other : plan)
+    if (planned.meshes && other.meshes == planned.meshes)
+      other.failure = fault_of(other, study, log);
+}
+
 void check_study(const Study &study, const Communicator &communicator, Log &log) {
-  for (const PlannedCase &planned : plan_study(study, communicator, log)) {
+  std::vector<PlannedCase> plan = plan_study(study, communicator, log);
+  for (PlannedCase &planned : plan) {
+    if (planned.is_pending())
+      complete_case(planned, plan, study, communicator, log);
     refuse_case(planned.settings, planned.failure);
     refuse_case(planned.settings, failure_of([&] { try_formulas(planned, communicator); }));
     const Surface &surface = planned.meshes->surface();

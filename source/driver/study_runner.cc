@@ -27,11 +27,11 @@ void add_costs(RunResult &result, const MeshedSurface &meshes, const Communicato
   result.peak_memory_bytes = static_cast<std::uint64_t>(peak_memory(communicator));
 }
 
-/// Measures of each surface, to the last bit.
+/// Measures of each surface that is known at the start, to the last bit.
 std::string surface_signature(const std::vector<PlannedCase> &plan) {
   std::string signature;
   for (const PlannedCase &planned : plan) {
-    if (planned.failure)
+    if (!planned.meshes)
       continue;
     const Surface &surface = planned.meshes->surface();
     signature += concat(std::hexfloat, surface.area(), surface.max_curvature);
@@ -121,6 +121,8 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
         continue;
       const std::string description = describe_run(planned.settings, scheme);
       log.info(concat("Run ", next, " of ", n_runs, ": ", description));
+      if (planned.is_pending())
+        complete_case(planned, plan, study, communicator, log);
       const std::exception_ptr failure =
           failure_of([&] { run_and_store(planned, scheme, index, output, communicator, log); });
       if (!failure)

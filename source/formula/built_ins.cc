@@ -1,6 +1,8 @@
 #include "built_ins.h"
 
-#include "node.h"
+#include <surflow/base/errors.h>
+
+#include "graph.h"
 
 #include <numeric>
 
@@ -55,6 +57,18 @@ Expression round_away_from_zero(Arguments a) {
   return select(less(a[0], 0), ceil(a[0] - 0.5), floor(a[0] + 0.5));
 }
 
+/// A component of the gradient along the surface.
+Function surface_gradient(unsigned axis) {
+  return {1, [axis](Arguments a) {
+            if (const Graph graph(a); graph.has(Operation::parameter) || graph.has(Operation::field))
+              throw ComputationError("No gradient can be taken of a function's parameter, or of the flow.");
+            Expression along_normal;
+            for (unsigned i = 0; i < 3; ++i)
+              along_normal = along_normal + Expression::normal(i) * a[0].derivative(i);
+            return a[0].derivative(axis) - along_normal * Expression::normal(axis);
+          }};
+}
+
 } // namespace
 
 const std::map<std::string, Expression> &variables() {
@@ -91,6 +105,9 @@ const std::map<std::string, Function> &built_in_functions() {
       {"erfc", plain(Operation::erfc)},
       {"exp", plain(Operation::exp)},
       {"floor", plain(Operation::floor)},
+      {"grad_x", surface_gradient(0)},
+      {"grad_y", surface_gradient(1)},
+      {"grad_z", surface_gradient(2)},
       {"if", {3, [](Arguments a) { return select(rounds_to_true(a[0]), a[1], a[2]); }}},
       {"int", {1, round_away_from_zero}},
       {"ln", plain(Operation::log)},

@@ -15,6 +15,7 @@ struct Function {
   static constexpr std::size_t any_number = std::numeric_limits<std::size_t>::max();
 
   std::size_t n_arguments = 1;
+  /// Throws ComputationError for arguments that it cannot take.
   std::function<Expression(const std::vector<Expression> &)> call;
   /// The operations that a call copies.
   std::size_t size = 0;

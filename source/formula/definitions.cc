@@ -4,6 +4,8 @@
 #include "graph.h"
 #include "parser.h"
 
+#include <algorithm>
+
 namespace surflow {
 namespace formula {
 namespace {
@@ -84,8 +86,16 @@ void read_definition(Parser &parser, Scope &scope, const std::map<std::string, d
 } // namespace
 } // namespace formula
 
-Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced) {
+Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced, const std::vector<std::string> &data) {
   const auto names = std::make_shared<formula::Scope>();
+  unsigned index = 0;
+  for (const std::string &name : data)
+    for (const char *ending : {"", "_x", "_y", "_z"}) {
+      // A name of its own goes before a component of another.
+      if (*ending == '\0' || std::count(data.begin(), data.end(), name + ending) == 0)
+        names->values.emplace(name + ending, Expression::data(index));
+      ++index;
+    }
   formula::Parser parser(text, *names);
   while (!parser.at_end())
     if (!parser.accept(";"))

@@ -7,16 +7,18 @@ namespace surflow {
 namespace formula {
 namespace {
 
-Expression level_set_derivative(unsigned index, unsigned axis) {
+/// Of a leaf that is a derivative of the level set or of data.
+Expression leaf_derivative(Operation operation, unsigned row, unsigned axis) {
+  const unsigned index = row % rows_per_data;
   for (unsigned i = 0; i < max_level_set_order; ++i)
     for (unsigned j = 0; i + j < max_level_set_order; ++j)
       for (unsigned k = 0; i + j + k < max_level_set_order; ++k)
         if (derivative_index(i, j, k) == index) {
           std::array<unsigned, 3> n{i, j, k};
           ++n.at(axis);
-          return Expression::Node::create(Operation::level_set, derivative_index(n[0], n[1], n[2]));
+          return Expression::Node::create(operation, row - index + derivative_index(n[0], n[1], n[2]));
         }
-  throw ComputationError(concat("A formula needs derivatives of the level set above order ",
+  throw ComputationError(concat("A formula needs derivatives of the level set or of data above order ",
                                 max_level_set_order, "."));
 }
 
@@ -119,8 +121,8 @@ Expression next_derivative(const Graph &graph, const std::vector<Expression> &d,
   const Expression &f = e[d.size()];
   switch (n_operands(operation)) {
   case 0:
-    if (operation == Operation::level_set)
-      return level_set_derivative(static_cast<unsigned>(value), axis);
+    if (operation == Operation::level_set || operation == Operation::data)
+      return leaf_derivative(operation, static_cast<unsigned>(value), axis);
     return operation == Operation::coordinate && value == axis ? 1 : 0;
   case 1:
     return chain(slope(operation, e[a], f), d[a]);

@@ -2,7 +2,6 @@
 
 #include "graph.h"
 
-#include <algorithm>
 #include <sstream>
 
 namespace surflow {
@@ -30,14 +29,20 @@ Expression Expression::field(unsigned index) {
   return Node::create(Operation::field, index);
 }
 
+Expression Expression::data(unsigned index) {
+  return Node::create(Operation::data, index * rows_per_data);
+}
+
 std::optional<double> Expression::constant() const {
   return node->operation == Operation::constant ? std::optional(node->value) : std::nullopt;
 }
 
 bool Expression::uses_normal() const {
-  const formula::Graph graph({*this});
-  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
-                     [](const Expression &e) { return e.node->operation == Operation::level_set; });
+  return formula::Graph({*this}).has(Operation::level_set);
+}
+
+bool Expression::uses_data() const {
+  return formula::Graph({*this}).has(Operation::data);
 }
 
 std::string Expression::identity() const {

@@ -50,6 +50,11 @@ Graph::Graph(const std::vector<Expression> &roots) {
   }
 }
 
+bool Graph::has(Operation operation) const {
+  return std::any_of(expressions.begin(), expressions.end(),
+                     [&](const Expression &e) { return e.root().operation == operation; });
+}
+
 Expression Graph::substitute(const std::vector<Expression> &arguments, Operation replaced) const {
   std::vector<Expression> results = expressions;
   for (std::size_t s = 0; s < steps.size(); ++s) {

@@ -45,6 +45,8 @@ struct Graph {
   Expression substitute(const std::vector<Expression> &arguments,
                         Operation replaced = Operation::parameter) const;
 
+  bool has(Operation operation) const;
+
   StepList steps;
   /// What each step computes.
   std::vector<Expression> expressions;

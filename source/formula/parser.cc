@@ -1,5 +1,6 @@
 #include "parser.h"
 
+#include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/formula/definitions.h>
 #include <surflow/formula/spelling.h>
@@ -225,7 +226,11 @@ Expression Parser::call(const Token &name) {
                 arguments.size(), ".",
                 has_decimal_comma && arguments.size() > n ? concat(" ", decimal_advice) : ""));
   spend(function->size, name);
-  return function->call(arguments);
+  try {
+    return function->call(arguments);
+  } catch (const ComputationError &error) {
+    fail(name, error.what());
+  }
 }
 
 bool Parser::is_decimal_comma(std::size_t index) const {

@@ -15,21 +15,16 @@ using formula::Operation;
 using formula::Range;
 using formula::Step;
 
-std::optional<unsigned> highest_order(const Graph &graph) {
-  std::optional<unsigned> highest;
+/// Of each function whose derivatives are leaves of this kind.
+std::map<unsigned, unsigned> highest_orders(const Graph &graph, Operation leaf) {
+  std::map<unsigned, unsigned> orders;
   for (std::size_t s = 0; s < graph.steps.size(); ++s)
-    if (graph.steps[s].operation == Operation::level_set) {
-      unsigned order = highest.value_or(0);
-      while (graph.steps[s].value >= n_derivatives(order))
+    if (graph.steps[s].operation == leaf) {
+      const auto row = static_cast<unsigned>(graph.steps[s].value);
+      for (unsigned &order = orders[row / rows_per_data]; row % rows_per_data >= n_derivatives(order);)
         ++order;
-      highest = order;
     }
-  return highest;
-}
-
-bool has_fields(const Graph &graph) {
-  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
-                     [](const Expression &e) { return e.root().operation == Operation::field; });
+  return orders;
 }
 
 Range leaf_range(const Step &step, const Box &box, const Box *gradient) {
@@ -69,12 +64,16 @@ void narrow_square(const Graph &graph, const Step &step, const std::vector<Range
 
 struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
-      : graph(outputs), tape(graph), level_set_order(highest_order(graph)),
-        reads_fields(has_fields(graph)) {}
+      : graph(outputs), tape(graph), data_orders(highest_orders(graph, Operation::data)),
+        reads_fields(graph.has(Operation::field)) {
+    if (graph.has(Operation::level_set))
+      level_set_order = highest_orders(graph, Operation::level_set).at(0);
+  }
 
   Graph graph;
   formula::Tape tape;
   std::optional<unsigned> level_set_order;
+  std::map<unsigned, unsigned> data_orders;
   bool reads_fields;
 };
 
@@ -93,13 +92,17 @@ std::size_t Program::n_instructions() const {
   return compiled->tape.instructions.size();
 }
 
-void Program::evaluate(const Point *points, std::size_t n, const double *level_set, double *values,
-                       const double *fields) const {
-  if (n > 0 && level_set == nullptr && compiled->level_set_order)
+const std::map<unsigned, unsigned> &Program::data_orders() const {
+  return compiled->data_orders;
+}
+
+void Program::evaluate(const Point *points, std::size_t n, const Inputs &inputs, double *values) const {
+  if (n > 0 && inputs.level_set == nullptr && compiled->level_set_order)
     throw std::invalid_argument("A formula that uses the normal needs the level set.");
-  if (n > 0 && fields == nullptr && compiled->reads_fields)
+  if (n > 0 && ((inputs.fields == nullptr && compiled->reads_fields) ||
+                (inputs.data == nullptr && !compiled->data_orders.empty())))
     throw std::invalid_argument("A formula that uses a field needs its values.");
-  compiled->tape.run(points, n, level_set, fields, values);
+  compiled->tape.run(points, n, inputs, values);
 }
 
 std::vector<Interval> Program::bounds(const Box &box, const Box *gradient) const {

@@ -2,8 +2,6 @@
 
 #include "graph.h"
 
-#include <algorithm>
-
 namespace surflow {
 
 namespace {
@@ -59,12 +57,8 @@ std::vector<Expression> steep_parts(const std::vector<Expression> &formulas) {
 
 bool may_jump(const std::vector<Expression> &formulas) {
   const formula::Graph graph(formulas);
-  return std::any_of(graph.expressions.begin(), graph.expressions.end(),
-                     [](const Expression &part) {
-                       const Operation operation = part.root().operation;
-                       return operation == Operation::less || operation == Operation::less_equal ||
-                              operation == Operation::floor || operation == Operation::atan2;
-                     });
+  return graph.has(Operation::less) || graph.has(Operation::less_equal) ||
+         graph.has(Operation::floor) || graph.has(Operation::atan2);
 }
 
 } // namespace surflow

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/base/vec3.h>
+#include <surflow/formula/program.h>
 
 #include "graph.h"
 
@@ -12,6 +12,7 @@ struct Instruction {
     fill,              // s
     load_coordinate,   // along the axis `row`
     load_level_set,    // the derivative `row`
+    load_data,         // likewise
     load_field,        // the field `row`
     store,             // a, as the output `row`
     apply,             // operation(a, b, c)
@@ -37,8 +38,7 @@ struct Tape {
   explicit Tape(const Graph &graph);
 
   /// See Program::evaluate.
-  void run(const Point *points, std::size_t n, const double *level_set, const double *fields,
-           double *values) const;
+  void run(const Point *points, std::size_t n, const Program::Inputs &inputs, double *values) const;
 
   std::vector<Instruction> instructions;
   unsigned n_registers = 0;

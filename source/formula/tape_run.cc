@@ -38,8 +38,7 @@ struct Batch {
   std::size_t first;
   std::size_t size;
   std::size_t row_length;
-  const double *level_set;
-  const double *fields;
+  const Program::Inputs &inputs;
   double *values;
 };
 
@@ -52,6 +51,10 @@ struct Batch {
   for (const Instruction &next : instructions) {
     double *result = address(next.result);
     const auto row_start = [&] { return next.row * batch.row_length + batch.first; };
+    const auto load = [&](const double *rows) {
+      std::copy_n(rows + row_start(), batch.size, result);
+      std::fill(result + batch.size, result + width, result[batch.size - 1]);
+    };
     const auto loop = [&](auto f) {
       const double *a = address(next.operands[0]);
       const double *b = address(next.operands[1]);
@@ -72,10 +75,13 @@ struct Batch {
         result[i] = batch.points[batch.first + std::min(i, batch.size - 1)][next.row];
       break;
     case Code::load_level_set:
+      load(batch.inputs.level_set);
+      break;
+    case Code::load_data:
+      load(batch.inputs.data);
+      break;
     case Code::load_field:
-      std::copy_n((next.code == Code::load_field ? batch.fields : batch.level_set) + row_start(),
-                  batch.size, result);
-      std::fill(result + batch.size, result + width, result[batch.size - 1]);
+      load(batch.inputs.fields);
       break;
     case Code::store:
       std::copy_n(address(next.operands[0]), batch.size, batch.values + row_start());
@@ -114,13 +120,12 @@ double *workspace(std::size_t size) {
 
 } // namespace
 
-void Tape::run(const Point *points, std::size_t n, const double *level_set, const double *fields,
-               double *values) const {
+void Tape::run(const Point *points, std::size_t n, const Program::Inputs &inputs, double *values) const {
   const std::size_t capacity = batch_capacity(n_registers);
   double *registers = workspace(n_registers * capacity);
   for (std::size_t first = 0; first < n; first += capacity)
     run_batch(instructions,
-              {points, first, std::min(n - first, capacity), n, level_set, fields, values},
+              {points, first, std::min(n - first, capacity), n, inputs, values},
               registers);
 }
 

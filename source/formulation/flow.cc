@@ -42,8 +42,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   flow.convergence = convergence;
   free_motions.complete(flow);
   // The error estimate of an adaptive run shows a wrong rotation too.
-  if (!settings.discretization.accuracy)
-    free_motions.check_rotation(flow);
+  free_motions.check_rotation(flow, !settings.discretization.accuracy);
   return flow;
 }
 

@@ -88,21 +88,26 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
 }
 
 FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact)
-    : context(system.context) {
+    : context(system.context), surface_is_exact(surface_is_exact) {
   if (context.relative_friction * context.size() * context.size() > 0.1)
     return;
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
-  constexpr double tangential = 1e-6;
+  // A motion that misses the surface by δ meets a drag of about δ², which must be far below the
+  // friction. Round-off hides a δ below 3e-8.
+  const double friction = context.relative_friction * context.size() * context.size();
+  const double tangential =
+      friction > 0 ? std::clamp(0.01 * std::sqrt(friction), 3e-8, 1e-6) : 1e-6;
+  bool has_warned = false;
   for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential))
     if (!surface_is_exact || motion.normal_part < tangential)
       motions.push_back(motion);
-    else if (context.relative_friction * context.size() * context.size() <= 0.01)
+    else if (friction <= 0.01 && !std::exchange(has_warned, true))
       context.log.warn(concat("The surface is within ", motion.normal_part,
                               " of a symmetry, so a rotation about ",
                               to_string(normalized(motion.rotation)),
                               " meets almost no resistance "
-                              "and is sensitive to the mesh. Check it by refining."));
+                              "and is sensitive to the exact shape and to the mesh."));
   // The stream function of a rotation has no formula, so there the motions stay in the system.
   are_constrained =
       context.relative_friction == 0 || (surface_is_exact && context.model.friction.constant() &&
@@ -165,7 +170,7 @@ void FreeMotions::record_removed_force(Flow &flow) const {
 }
 
 /// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
-void FreeMotions::check_rotation(const Flow &flow) const {
+void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
   if (are_constrained || motions.empty() || !context.model.friction.constant())
     return;
   const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
@@ -179,7 +184,9 @@ void FreeMotions::check_rotation(const Flow &flow) const {
     error = std::hypot(error, amounts[i] - exact);
     rotation = std::hypot(rotation, amounts[i]);
   }
-  if (error > 0.01 * (rotation + viscous_speed))
+  if (surface_is_exact)
+    flow.rotation_error = error;
+  if (may_warn && error > 0.01 * (rotation + viscous_speed))
     context.log.warn("The friction is too small for this mesh: the rigid rotation in the flow is "
                      "off by more than 1%. Refine, raise the degree, or set Friction = 0.");
 }

@@ -48,6 +48,8 @@ void SystemSolver::solvable_vmult(BlockVector &out, const BlockVector &in) const
 
 Convergence SystemSolver::solve(BlockVector &solution, BlockVector &rhs) const {
   means->make_solvable(rhs.block(floating));
+  // A force may be nearly all torque, and the round-off of one pass then outweighs the rest.
+  orthogonality.project(rhs);
   orthogonality.project(rhs);
   orthogonality.project(solution);
   const LinearMap<BlockVector> projected = [this](BlockVector &out, const BlockVector &in) {

@@ -55,7 +55,7 @@ public:
     // High orders are slow to compile, and many runs never need them.
     std::call_once(compiled.at(order),
                    [&] { up_to_order[order].emplace(partial_derivatives(formula, 0, order)); });
-    up_to_order[order]->evaluate(points, n, nullptr, derivatives);
+    up_to_order[order]->evaluate(points, n, {}, derivatives);
   }
 
   bool may_vanish(const Box &box) const override {
@@ -68,7 +68,7 @@ public:
         points[i][axis] = ((i >> axis) & 1U) != 0 ? box.upper[axis] : box.lower[axis];
     const Point center = points[8] = box.center();
     std::array<double, 9> samples{};
-    value.evaluate(points.data(), points.size(), nullptr, samples.data());
+    value.evaluate(points.data(), points.size(), {}, samples.data());
     const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
     if (!excludes_zero({*lowest, *highest}) || !std::isfinite(samples[8]))
       return true;
@@ -99,7 +99,7 @@ public:
                           radius[2] * magnitude(dot(direction, {h[2], h[4], h[5]}));
     const Point center = box.center();
     Point at_center{};
-    gradient.evaluate(&center, 1, nullptr, at_center.entries.data());
+    gradient.evaluate(&center, 1, {}, at_center.entries.data());
     const double slope = dot(direction, at_center);
     if (!std::isfinite(slope + change))
       return plain;
@@ -127,6 +127,7 @@ public:
   }
 
   bool may_vanish(const Box &box) const override { return original->may_vanish(box); }
+  bool is_surely_smooth() const override { return original->is_surely_smooth(); }
 
   std::optional<Interval> slope_bounds(const Box &box, const Point &direction) const override {
     return original->slope_bounds(box, factor * direction);

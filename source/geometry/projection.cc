@@ -86,8 +86,8 @@ private:
       }
       if (!std::isfinite(squared)) // As on the axis of polar coordinates: step off it.
         move = (1e-10 * size + round_off * norm(current[i])) * Point{0.48, 0.6, 0.64};
-      else if (squared > size * size)
-        move = size / std::sqrt(squared) * move;
+      else if (squared > size * size || (keeps_to_sheet && relative > 0.25))
+        move = (keeps_to_sheet ? 0.5 / std::sqrt(relative) : size / std::sqrt(squared)) * move;
       index[kept] = index[i];
       current[kept] = current[i] + move;
       for (unsigned axis = 0; axis < 3; ++axis)
@@ -99,6 +99,8 @@ private:
 
   const LevelSet &level_set;
   double size;
+  /// Steps are then short beside the length on which φ bends, so that none jumps to another sheet.
+  bool keeps_to_sheet = level_set.is_surely_smooth();
   /// The first n entries of each array belong to the points that have not converged.
   std::size_t n = 0;
   std::array<std::size_t, block_size> index{};
@@ -109,6 +111,27 @@ private:
   std::array<double, n_derivatives(2) * block_size> derivatives{};
 };
 
+/// Follows the gradient to the zero set, in steps that are short beside the length on which φ bends.
+/// Unlike Newton's method, that also works beyond the centre of curvature.
+bool descend(const LevelSet &level_set, double size, Point &point) {
+  Point x = point;
+  for (unsigned iteration = 0; iteration < 5 * max_iterations; ++iteration) {
+    std::array<double, n_derivatives(2)> d{};
+    level_set.evaluate(&x, 1, 2, d.data());
+    const Point gradient{d[1], d[2], d[3]};
+    const Point normal = normalized(gradient);
+    const double bending = norm(SymmetricMatrix{{d[4], d[5], d[6], d[7], d[8], d[9]}} * normal);
+    const double longest = std::min(norm(gradient) / bending, 0.1 * size);
+    const double step = std::clamp(d[0] / norm(gradient), -longest, longest);
+    x -= step * normal;
+    if (std::abs(d[0]) < 1e-10 * size * norm(gradient)) {
+      point = x;
+      return true;
+    }
+  }
+  return false;
+}
+
 } // namespace
 
 std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
@@ -117,6 +140,8 @@ std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
   Projector projector(level_set, size);
   for (std::size_t first = 0; first < points.size(); first += block_size)
     projector.project(points, first, failed);
+  if (level_set.is_surely_smooth())
+    failed.erase(std::remove_if(failed.begin(), failed.end(), [&](std::size_t i) { return descend(level_set, size, points[i]); }), failed.end());
   return failed;
 }
 

@@ -20,7 +20,16 @@ std::string markdown(std::string text) {
 } // namespace
 
 std::string parameter_template() {
-  return input::Parameters(input::all_sections()).print(true);
+  std::string text = input::Parameters(input::all_sections()).print(true);
+  // These sections need a name and take effect as soon as they stand there, so they are comments.
+  for (input::Section section : input::all_sections())
+    if (section.takes_name) {
+      std::istringstream lines(input::Parameters({{section.heading(), section.entries}}).print(true));
+      for (std::string line; std::getline(lines, line);)
+        if (line.rfind("# ", 0) != 0)
+          text += line.empty() ? "#\n" : "# " + line + '\n';
+    }
+  return text;
 }
 
 std::string parameter_reference() {
@@ -31,7 +40,7 @@ std::string parameter_reference() {
           "Wherever an entry takes a number, other than a whole one, it also takes a constant "
           "[formula](formulas.md).\n";
   for (const input::Section &section : input::all_sections()) {
-    text << "\n## " << (section.name.empty() ? "Top level" : section.name) << "\n\n"
+    text << "\n## " << (section.name.empty() ? "Top level" : section.heading()) << "\n\n"
          << "| entry | meaning | takes | default |\n|---|---|---|---|\n";
     for (const input::Entry &entry : section.entries)
       text << "| `" << entry.name << "` | " << markdown(entry.documentation) << " | "

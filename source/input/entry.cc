@@ -62,6 +62,13 @@ ValueType path() {
   return {Kind::path, "a path"};
 }
 
+ValueType word() {
+  return {Kind::path, "a name"};
+}
+ValueType counting_number() {
+  return {Kind::formulas, "a whole number from 1, or a constant formula for one", {1, 1e9}};
+}
+
 ValueType list_of(ValueType item) {
   item.is_list = true;
   item.description += ", or several with commas between them";

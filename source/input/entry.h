@@ -45,6 +45,10 @@ ValueType flag();
 /// A flag or a choice that may be left to the program.
 ValueType or_automatic(ValueType type);
 ValueType path();
+/// Any text, which may stand in quotes.
+ValueType word();
+/// A constant formula whose value is 1, 2, 3, ...
+ValueType counting_number();
 /// Whole numbers or choices, with commas between them.
 ValueType list_of(ValueType item);
 
@@ -66,6 +70,10 @@ struct Section {
   /// Empty for the top level.
   std::string name;
   std::vector<Entry> entries;
+  /// The user opens any number of these, each with a name of its own, as in "Data myosin".
+  bool takes_name = false;
+
+  std::string heading() const { return takes_name ? name + " NAME" : name; }
 };
 
 /// "Section/Entry".

@@ -21,6 +21,8 @@ constexpr std::size_t max_includes = 100;
 std::string tidy_assignment(const Statement &assignment, const std::string &section,
                             Parameters &parameters) {
   const auto [typed, value] = assignment.sides();
+  if (const std::size_t slash = typed.find('/'); section.empty() && slash != std::string::npos)
+    parameters.declare_named_section({trim(typed.substr(0, slash)), assignment.origin});
   const std::optional<std::string> name = parameters.find_entry(section, typed);
   if (!name || !value)
     return "set " + escape(assignment.text);
@@ -39,6 +41,8 @@ std::string tidy(const Statement &statement, const std::string &section, Paramet
   const Statement argument = statement.argument();
   if (keyword == "set")
     return tidy_assignment(argument, section, parameters);
+  if (keyword == "subsection" && section.empty())
+    parameters.declare_named_section(argument);
   // Without the quotes, the name of an entry would pass for that of a subsection.
   if (keyword == "subsection")
     return "subsection " +

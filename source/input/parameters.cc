@@ -2,7 +2,9 @@
 
 #include <surflow/base/text.h>
 #include <surflow/formula/spelling.h>
+#include <surflow/input/settings.h>
 
+#include "refusals.h"
 #include "words.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -79,6 +81,19 @@ std::string unescape(const std::string &text) {
   return plain;
 }
 
+/// Formulas must be able to use it.
+void check_name(const Statement &name, const std::string &section) {
+  const std::string &text = name.text;
+  const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0 || c == '_'; };
+  const auto continues = [&](unsigned char c) { return is_letter(c) || std::isdigit(c) != 0; };
+  if (text.empty() || !is_letter(text[0]) || !std::all_of(text.begin(), text.end(), continues))
+    refuse(name, concat("After '", section, "' must come a name of letters, digits and '_', as in '", section, " myosin'."));
+  std::vector<std::string> taken{"x", "y", "z", "nx", "ny", "nz"};
+  taken.insert(taken.end(), flow_variables.begin(), flow_variables.end());
+  if (std::count(taken.begin(), taken.end(), text) > 0)
+    refuse(name, concat("Formulas know ", cite(text), " already. Choose another name."));
+}
+
 /// A stream's buffer that fetches lines only when those before are used up.
 class LineBuffer : public std::streambuf {
 public:
@@ -111,20 +126,42 @@ std::string escape(const std::string &text) {
   return escaped;
 }
 
-Parameters::Parameters(std::vector<Section> sections)
-    : declared(std::move(sections)), handler(std::make_unique<dealii::ParameterHandler>()) {
-  for (const Section &section : declared) {
-    if (!section.name.empty())
-      handler->enter_subsection(section.name);
-    for (const Entry &entry : section.entries) {
-      handler->declare_entry(
-          entry.name, entry.default_value, *pattern(entry.type),
-          escape(concat(entry.documentation, " Takes ", entry.accepted_values(), ".")));
-      entries[full_name(section.name, entry.name)] = &entry;
-    }
-    if (!section.name.empty())
-      handler->leave_subsection();
+Parameters::Parameters(const std::vector<Section> &sections)
+    : declared(sections.begin(), sections.end()), handler(std::make_unique<dealii::ParameterHandler>()) {
+  for (const Section &section : declared)
+    if (!section.takes_name)
+      declare(section);
+}
+
+void Parameters::declare(const Section &section) {
+  if (!section.name.empty())
+    handler->enter_subsection(section.name);
+  for (const Entry &entry : section.entries) {
+    handler->declare_entry(
+        entry.name, entry.default_value, *pattern(entry.type),
+        escape(concat(entry.documentation, " Takes ", entry.accepted_values(), ".")));
+    entries[full_name(section.name, entry.name)] = &entry;
   }
+  if (!section.name.empty())
+    handler->leave_subsection();
+}
+
+void Parameters::declare_named_section(const Statement &typed) {
+  const auto kind = std::find_if(declared.begin(), declared.end(), [&](const Section &section) {
+    return section.takes_name && lower_case(section.name) == typed.keyword();
+  });
+  if (kind == declared.end() || find_section(typed.text))
+    return;
+  check_name(typed.argument(), kind->name);
+  declare(declared.emplace_back(Section{kind->name + ' ' + typed.argument().text, kind->entries}));
+}
+
+std::vector<std::string> Parameters::names_of(const std::string &section) const {
+  std::vector<std::string> names;
+  for (const Section &candidate : declared)
+    if (candidate.name.rfind(section + ' ', 0) == 0)
+      names.push_back(candidate.name.substr(section.size() + 1));
+  return names;
 }
 
 Parameters::~Parameters() = default;
@@ -143,18 +180,27 @@ void Parameters::store(const std::string &name, const std::string &value) {
 }
 
 std::optional<std::string> Parameters::find_section(const std::string &typed) const {
-  for (const Section &section : declared)
-    if (!section.name.empty() && essence(section.name) == essence(typed))
+  const Statement words{trim(typed), {}};
+  for (const Section &section : declared) {
+    // The user's own name must be spelled as formulas spell it.
+    const Statement own{section.name, {}};
+    if (!section.name.empty() && !section.takes_name &&
+        (own.argument().text.empty() ? essence(section.name) == essence(typed)
+                                     : own.keyword() == words.keyword() && own.argument().text == words.argument().text))
       return section.name;
+  }
   return {};
 }
 
 std::optional<std::string> Parameters::find_entry(const std::string &section,
                                                   const std::string &typed) const {
-  const std::string wanted = essence(full_name(section, typed));
-  for (const auto &[name, declaration] : entries)
-    if (essence(name) == wanted)
-      return name;
+  const std::string path = full_name(section, typed);
+  const std::size_t slash = path.find('/');
+  const std::optional<std::string> home = slash == std::string::npos ? "" : find_section(path.substr(0, slash));
+  for (const Section &candidate : declared)
+    for (const Entry &entry : candidate.entries)
+      if (candidate.name == home && essence(entry.name) == essence(path.substr(slash + 1)))
+        return full_name(*home, entry.name);
   return {};
 }
 

@@ -3,6 +3,7 @@
 #include "entry.h"
 #include "statements.h"
 
+#include <deque>
 #include <functional>
 #include <map>
 #include <memory>
@@ -21,12 +22,17 @@ std::string escape(const std::string &text);
 /// each was set. Entries go by their full names, as declared.
 class Parameters {
 public:
-  explicit Parameters(std::vector<Section> sections);
+  explicit Parameters(const std::vector<Section> &sections);
   Parameters(const Parameters &) = delete;
   Parameters &operator=(const Parameters &) = delete;
   ~Parameters();
 
-  const std::vector<Section> &sections() const { return declared; }
+  /// A section that takes a name is among them once without it, and once for each name so far.
+  const std::deque<Section> &sections() const { return declared; }
+  /// Declares "Data myosin", unless it is known or is no such section. Refuses an unusable name.
+  void declare_named_section(const Statement &typed);
+  /// The names that such a section has been given.
+  std::vector<std::string> names_of(const std::string &section) const;
   const Entry &entry(const std::string &name) const { return *entries.at(name); }
   std::string get(const std::string &name) const;
   /// Takes a valid value as it is, and keeps the origin.
@@ -58,7 +64,9 @@ public:
   std::vector<std::string> notes;
 
 private:
-  std::vector<Section> declared;
+  void declare(const Section &section);
+
+  std::deque<Section> declared;
   std::map<std::string, const Entry *> entries;
   std::unique_ptr<dealii::ParameterHandler> handler;
 };

@@ -12,14 +12,15 @@ namespace {
 /// Names the entry that is nearest to the typed one, in this section if there is a choice.
 std::string advice_on_entry(const Parameters &parameters, const std::string &section,
                             const std::string &typed, bool in_file) {
+  const std::string typed_section = in_file ? section : split(typed, '/').front();
   std::vector<std::string> names;
   std::map<std::string, std::string> section_of;
   for (const bool own : {true, false})
     for (const Section &candidate : parameters.sections())
-      if (own == (essence(candidate.name) == essence(section)))
+      if (own == (essence(candidate.name) == essence(typed_section)))
         for (const Entry &entry : candidate.entries) {
           names.push_back(entry.name);
-          section_of[entry.name] = candidate.name;
+          section_of.emplace(entry.name, candidate.heading());
         }
   const auto nearest = nearest_name(split(typed, '/').back(), names);
   if (!nearest)
@@ -37,7 +38,7 @@ std::string advice_on_section(const Parameters &parameters, const std::string &t
   std::vector<std::string> names;
   for (const Section &section : parameters.sections())
     if (!section.name.empty())
-      names.push_back(section.name);
+      names.push_back(section.heading());
   const std::string advice = suggestion(typed, names);
   return advice.empty() ? " The subsections are " + join(names, ", ") + "." : advice;
 }

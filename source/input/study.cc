@@ -4,14 +4,21 @@
 #include "parameter_file.h"
 #include "sections.h"
 
+#include <algorithm>
+
 namespace surflow {
 namespace {
 
 Case read_case(input::Parameters &parameters, const std::map<std::string, double> &sweep,
                const std::vector<Scheme> &schemes) {
   const input::Values values(parameters, sweep);
+  SurfaceSettings surface = input::read_surface(values.in("Surface"));
+  for (const std::string &name : parameters.names_of("Data")) {
+    surface.data.push_back(input::read_data(name, values.in("Data " + name), surface));
+    surface.identity += values.in("Data " + name).identity();
+  }
   return {sweep,
-          input::read_surface(values.in("Surface")),
+          std::move(surface),
           input::read_problem(values.in("Problem"), schemes),
           input::read_discretization(values.in("Discretization")),
           input::read_solver(values.in("Solver")),
@@ -41,7 +48,9 @@ Study read_study(const std::filesystem::path &file, const std::vector<std::strin
   for (const std::string &assignment : overrides)
     input::apply_override(assignment, parameters);
 
-  input::resolve_surface_file(parameters);
+  input::resolve_file("Surface/File", parameters);
+  for (const std::string &name : parameters.names_of("Data"))
+    input::resolve_file("Data " + name + "/File", parameters);
   study.output_directory = input::resolve_output_directory(parameters);
   const input::Values values(parameters, {});
   study.schemes =
@@ -51,6 +60,9 @@ Study read_study(const std::filesystem::path &file, const std::vector<std::strin
 
   if (const auto &surface_file = study.cases.front().surface.file)
     study.data_files.push_back(*surface_file);
+  for (const DataSettings &data : study.cases.front().surface.data)
+    if (std::count(study.data_files.begin(), study.data_files.end(), data.file) == 0)
+      study.data_files.push_back(data.file);
   study.resolved_parameters = parameters.print(false);
   study.parameter_files = parameters.files;
   study.notes = parameters.notes;

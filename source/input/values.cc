@@ -6,6 +6,7 @@
 #include "words.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace surflow::input {
 namespace {
@@ -27,7 +28,7 @@ Values::Values(Parameters &parameters, const std::map<std::string, double> &swee
   if (!sweep.empty())
     last_line = "\n" + sweep_remark(sweep);
   try {
-    definitions = Definitions(text("Definitions"), sweep);
+    definitions = Definitions(text("Definitions"), sweep, parameters.names_of("Data"));
   } catch (const FormulaError &error) {
     const bool is_list = starts_list(text("Definitions"), error.offset);
     refuse("Definitions", concat(error.what(), is_list ? concat("\n", sweep_advice) : ""),
@@ -118,7 +119,7 @@ std::vector<double> Values::constants(const std::string &entry,
   for (const Expression &formula : formulas) {
     const std::optional<double> value = formula.constant();
     if (!value)
-      refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny or nz.");
+      refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny, nz or data.");
     if (!declared.type.limits.contains(*value))
       refuse(entry, concat(*value, " is not allowed. Give ", declared.accepted_values(), "."));
     result.push_back(*value);
@@ -148,6 +149,33 @@ std::optional<double> Values::number(const std::string &entry) const {
 
 double Values::required_number(const std::string &entry) const {
   return numbers(entry, 1).at(0);
+}
+
+std::optional<unsigned> Values::counting_number(const std::string &entry) const {
+  const std::optional<double> value = number(entry);
+  if (value && *value != std::round(*value))
+    refuse(entry, concat(*value, " is not allowed. Give ", declaration(entry).accepted_values(), "."));
+  return value ? std::optional(static_cast<unsigned>(*value)) : std::nullopt;
+}
+
+std::string Values::identity() const {
+  std::string all = section;
+  for (const Section &candidate : parameters.sections())
+    for (const Entry &entry : candidate.entries) {
+      if (candidate.name != section)
+        continue;
+      all += '\n';
+      try {
+        if (entry.type.kind != ValueType::Kind::formulas || !is_given(entry.name))
+          all += text(entry.name);
+        else
+          for (const Expression &formula : definitions.parse_list(text(entry.name), ';'))
+            all += formula.identity();
+      } catch (const FormulaError &) {
+        all += text(entry.name);
+      }
+    }
+  return all;
 }
 
 std::optional<Point> Values::point(const std::string &entry) const {

@@ -28,6 +28,7 @@ public:
   std::optional<double> number(const std::string &entry) const;
   /// For an entry that always has a value.
   double required_number(const std::string &entry) const;
+  std::optional<unsigned> counting_number(const std::string &entry) const;
   std::optional<Point> point(const std::string &entry) const;
   /// "x; y; z, x; y; z"
   std::vector<Point> points(const std::string &entry) const;
@@ -38,6 +39,8 @@ public:
   /// The numbers, with commas between them, between these bytes of the value.
   std::vector<double> number_list(const std::string &entry, std::size_t begin,
                                   std::size_t end) const;
+  /// Equal for two values of the sweep only if all entries of the section mean the same.
+  std::string identity() const;
   std::vector<std::string> defined_constants() const { return definitions.constants(); }
 
   [[noreturn]] void refuse(const std::string &entry, const std::string &cause,

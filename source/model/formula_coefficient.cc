@@ -1,6 +1,22 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
 #include <surflow/model/formula_coefficient.h>
 
 namespace surflow {
+
+FormulaEvaluator::FormulaEvaluator(const std::vector<Expression> &formulas, const Surface &surface)
+    : program(formulas), level_set(surface.level_set) {
+  for (const auto &[index, order] : program.data_orders()) {
+    const auto &[name, components] = surface.data.at(index / names_per_data);
+    const unsigned part = index % names_per_data;
+    const bool is_vector = components.size() == 3;
+    if (is_vector != (part > 0))
+      throw InputError("Data " + name + "/Array",
+                       is_vector ? concat("These data are a vector. In formulas, use ", name, "_x, ", name, "_y and ", name, "_z.")
+                                 : concat("These data are a scalar. In formulas, use ", name, ", or grad_x(", name, ") for its gradient."));
+    data.push_back({components[is_vector ? part - 1 : 0], index * rows_per_data, order});
+  }
+}
 
 std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &points,
                                              const std::vector<Pack> &fields) {
@@ -12,20 +28,38 @@ std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &point
     derivatives.resize(n_derivatives(*order) * n);
     level_set->evaluate(positions.data(), n, *order, derivatives.data());
   }
+  if (!data.empty())
+    data_rows.resize((data.back().first_row + n_derivatives(data.back().order)) * n);
+  for (const auto &[function, first_row, order] : data)
+    function->evaluate(positions.data(), n, order, data_rows.data() + first_row * n);
   std::vector<Pack> values(program.n_outputs() * points.size());
-  program.evaluate(positions.data(), n, derivatives.data(), scalars(values.data()),
-                   fields.empty() ? nullptr : scalars(fields.data()));
+  program.evaluate(positions.data(), n,
+                   {derivatives.data(), fields.empty() ? nullptr : scalars(fields.data()), data_rows.data()},
+                   scalars(values.data()));
   return values;
 }
 
 Coefficient formula_coefficient(const std::vector<Expression> &components,
-                                std::shared_ptr<const LevelSet> level_set,
+                                const Surface &surface,
                                 Coefficient::Origin origin) {
-  const auto evaluator = std::make_shared<FormulaEvaluator>(components, std::move(level_set));
+  const auto evaluator = std::make_shared<FormulaEvaluator>(components, surface);
   origin.formulas = components;
   return {static_cast<unsigned>(components.size()), needs::position,
           [evaluator](const PointGroup &group) { return evaluator->evaluate(group.position); },
           std::move(origin)};
+}
+
+std::vector<Coefficient> data_coefficients(const Surface &surface) {
+  std::vector<Coefficient> coefficients;
+  for (const auto &[name, components] : surface.data) {
+    const unsigned first = coefficients.size() * names_per_data + (components.size() == 3 ? 1 : 0);
+    std::vector<Expression> formulas;
+    formulas.reserve(components.size());
+    for (unsigned c = 0; c < components.size(); ++c)
+      formulas.push_back(Expression::data(first + c));
+    coefficients.push_back(formula_coefficient(formulas, surface, {"Data " + name + "/File", name}));
+  }
+  return coefficients;
 }
 
 } // namespace surflow

@@ -26,7 +26,7 @@ double or_zero(double value) {
 
 PatchSampler::PatchSampler(const Coefficient &function, const Surface &surface)
     : function(function), surface(surface), parts(steep_parts(function.origin().formulas)),
-      rule(gauss_rule(points_per_side)) {}
+      part_values(formula_coefficient(steep_parts(function.origin().formulas), surface, {})), rule(gauss_rule(points_per_side)) {}
 
 Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
   std::vector<Point> flat;
@@ -65,11 +65,11 @@ Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
     patch.area += weight;
     patch.moments.add(surface.box, points[q], weight, value);
   }
-  add_steep_parts(points, patch);
+  add_steep_parts(points, group, patch);
   return patch;
 }
 
-void PatchSampler::add_steep_parts(const std::vector<Point> &points, Patch &patch) const {
+void PatchSampler::add_steep_parts(const std::vector<Point> &points, const PointGroup &group, Patch &patch) const {
   std::array<double, std::size_t{n_derivatives(1)} * n_points> level{};
   Box gradient{};
   if (parts.level_set_order()) {
@@ -82,10 +82,10 @@ void PatchSampler::add_steep_parts(const std::vector<Point> &points, Patch &patc
   }
   patch.bounds = parts.bounds(patch.box, &gradient);
 
-  std::vector<double> values(std::size_t{parts.n_outputs()} * n_points);
-  parts.evaluate(points.data(), n_points, level.data(), values.data());
-  std::transform(values.begin(), values.end(), values.begin(), or_zero);
-  for (auto first = values.begin(); first != values.end(); first += n_points) {
+  std::vector<Pack> packs = part_values.evaluate_unchecked(group);
+  for (std::size_t part = 0; part < parts.n_outputs(); ++part) {
+    double *first = scalars(&packs[part * group.size()]);
+    std::transform(first, first + n_points, first, or_zero);
     const auto [lowest, highest] = std::minmax_element(first, first + n_points);
     patch.seen.push_back({*lowest, *highest});
   }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/polynomials.h>
-#include <surflow/formula/program.h>
+#include <surflow/model/formula_coefficient.h>
 #include <surflow/model/survey.h>
 
 namespace surflow {
@@ -30,11 +30,13 @@ public:
   std::array<Patch, 4> quarters(const Patch &patch) const;
 
 private:
-  void add_steep_parts(const std::vector<Point> &points, Patch &patch) const;
+  void add_steep_parts(const std::vector<Point> &points, const PointGroup &group, Patch &patch) const;
 
   const Coefficient &function;
   const Surface &surface;
   Program parts;
+  /// The same parts as a function.
+  Coefficient part_values;
   Rule1D rule;
 };
 

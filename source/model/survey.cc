@@ -108,7 +108,7 @@ public:
                           last.mass * earlier.area > 30 * earlier.mass * last.area;
     // A sample that nearly hits a strong pole spoils the whole mass, so the first level stands in.
     const bool is_strong = last.mass > rough.front().mass && last.area < 1e-8 * rough.front().area;
-    if (!holds_on && !is_strong)
+    if ((!holds_on && !is_strong) || !may_exceed_samples())
       return {};
     std::vector<std::array<double, 4>> densest{{}};
     for (const Open &candidate : open) {
@@ -185,6 +185,21 @@ private:
     const double allowed = patch.bounds[part].upper - patch.bounds[part].lower;
     const double seen = patch.seen[part].upper - patch.seen[part].lower;
     return allowed > 4 * seen && allowed > 0.1 * whole_range;
+  }
+
+  /// A narrow band looks like a pole for a while, but its steep parts have bounds that samples
+  /// reach.
+  bool may_exceed_samples() const {
+    bool may_exceed = false;
+    for (std::size_t part = 0; part < ranges.size(); ++part) {
+      const double seen =
+          communicator.max(ranges[part].upper) - communicator.min(ranges[part].lower);
+      for (const Open &candidate : open)
+        may_exceed =
+            may_exceed ||
+            !(candidate.patch.bounds[part].upper - candidate.patch.bounds[part].lower <= 2 * seen);
+    }
+    return communicator.any(may_exceed);
   }
 
   std::vector<bool> patches_in_doubt() const {

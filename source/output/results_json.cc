@@ -28,6 +28,8 @@ void visit_members(RunResult::Surface &surface, const Visit &visit) {
   visit("area", surface.area);
   visit("components", surface.components);
   visit("genus", surface.genus);
+  visit("smoothing_length", surface.smoothing_length, Empty::omit);
+  visit("unit", surface.unit, Empty::omit);
 }
 
 template <class Visit>

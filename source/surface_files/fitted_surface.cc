@@ -1,182 +1,30 @@
 #include <surflow/base/activity.h>
-#include <surflow/base/text.h>
 #include <surflow/surface_files/fitted_surface.h>
 
-#include "comparison.h"
-#include "image_surface.h"
-#include "mend.h"
-#include "read_file.h"
-
-#include <algorithm>
-#include <iomanip>
+#include "helper.h"
 
 namespace surflow {
-namespace surface_files {
-namespace {
 
-constexpr double max_grid_nodes = 20e6;
-constexpr double max_automatic_grid_nodes = 3e6;
-/// How far single voxels may stick out, in units of the tolerance.
-constexpr double stray_voxels = 6;
-
-struct Input {
-  Mesh mesh;
-  /// Absent for a mesh file.
-  std::optional<std::array<Point, 3>> voxel;
-};
-
-struct Fit {
-  Smoothed smoothed;
-  Comparison comparison;
-};
-
-/// What the data can resolve: the lengths worth trying, and the distance that a fit may keep.
-struct Resolution {
-  double longest = 0;
-  double shortest = 0;
-  Tolerance tolerance;
-};
-
-Input read_input(const SurfaceSettings &settings, Log &log) {
-  const Activity activity(log, "reading " + settings.file.value().filename().string());
-  FileContents contents = read_file(settings.file.value());
-  if (contents.is_image()) {
-    ImageSurface surface = image_surface(std::move(contents.image), settings, log);
-    return {std::move(surface.mesh), surface.voxel};
-  }
-  if (settings.iso_value || settings.voxel_spacing)
-    log.warn("Surface/Iso value and Surface/Voxel spacing have no effect on a mesh.");
-  return {mend(contents.polygons, log), std::nullopt};
-}
-
-/// Weighted by area.
-double mean_edge(const Mesh &mesh) {
-  double sum = 0;
-  mesh.for_each_triangle([&](const Triangle &t) {
-    sum += norm(area_vector(t)) * (norm(t[1] - t[0]) + norm(t[2] - t[1]) + norm(t[0] - t[2])) / 3;
+FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once &once) {
+  using namespace surface_files;
+  SmoothSurface smooth = once([&] {
+    const Activity activity(log, "reading and smoothing " + settings.file->filename().string());
+    return ask_helper<SmoothSurface>(
+        "Surface",
+        {Request::Task::smooth,
+         settings.file.value(),
+         {settings.frame, settings.channel, false, settings.label},
+         settings.voxel_spacing,
+         {settings.iso_value, settings.smoothing_length, settings.walls}},
+        log);
   });
-  return sum / mesh.area();
-}
-
-Resolution mesh_resolution(const Mesh &mesh, double thickness) {
-  const double edge = mean_edge(mesh);
-  const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
-  return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / 16,
-          [tolerance](const Point &) { return tolerance; }};
-}
-
-/// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
-Resolution image_resolution(const std::array<Point, 3> &voxel, double thickness) {
-  const double step = std::cbrt(norm(voxel[0]) * norm(voxel[1]) * norm(voxel[2]));
-  return {
-      std::max(thickness / 2.5, step),
-      std::max(thickness / 16, std::min(1.5 * step, thickness / 2)), [voxel](const Point &normal) {
-        return 0.5 * norm({dot(voxel[0], normal), dot(voxel[1], normal), dot(voxel[2], normal)});
-      }};
-}
-
-std::vector<unsigned> genera(const std::vector<Piece> &pieces) {
-  std::vector<unsigned> list;
-  list.reserve(pieces.size());
-  for (const Piece &piece : pieces)
-    list.push_back(piece.genus);
-  std::sort(list.begin(), list.end());
-  return list;
-}
-
-/// An image may lose stray voxels and the tiny handles that they form. A mesh must keep its area,
-/// unless less smoothing makes no difference to it: then the rest is due to facets or stairs.
-bool is_faithful(const Comparison &fit, double previous_area, const Input &input) {
-  if (fit.min_slope < 0.15)
-    return false;
-  if (input.voxel)
-    return fit.misfit < stray_voxels && fit.share_beyond_tolerance < 0.01 &&
-           fit.pieces.size() == input.mesh.pieces.size() &&
-           genera(fit.pieces).back() <= genera(input.mesh.pieces).back();
-  return fit.misfit < 1 && genera(fit.pieces) == genera(input.mesh.pieces) &&
-         (std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
-          std::abs(previous_area / fit.area - 1) < 0.001);
-}
-
-Fit find_fit(const Input &input, std::optional<double> given_length, Log &log) {
-  const Smoother smoother(input.mesh);
-  const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
-                                            : mesh_resolution(input.mesh, smoother.thickness());
-  const auto fit_with = [&](double length) {
-    const Activity activity(log, concat("smoothing over ", length));
-    Fit fit{smoother.smooth(length), {}};
-    fit.comparison = compare(fit.smoothed, input.mesh, resolution.tolerance);
-    return fit;
-  };
-
-  if (given_length) {
-    const double shortest = smoother.shortest_length(max_grid_nodes);
-    const double longest = box_around(input.mesh.vertices).diameter() / 4;
-    if (!(shortest <= *given_length && *given_length <= longest))
-      throw InputError("Surface/Smoothing length",
-                       concat(std::setprecision(3),
-                              "for a surface of this size, the smoothing length must lie between ",
-                              1.005 * shortest, " and ", 0.995 * longest,
-                              ", in the units of the file."));
-    return fit_with(*given_length);
-  }
-  const double affordable = smoother.shortest_length(max_automatic_grid_nodes);
-  if (affordable > smoother.thickness())
-    throw InputError(concat(std::setprecision(3), "the body is about ", smoother.thickness(),
-                            " thick and spans ", box_around(input.mesh.vertices).diameter(),
-                            ", which is too thin to smooth. Give distant pieces a file each, or "
-                            "set Surface/Smoothing length."));
-  const double shortest = std::max(resolution.shortest, affordable);
-  double previous_area = 0;
-  for (double length = std::max(resolution.longest, shortest);; length /= 1.2) {
-    Fit fit = fit_with(length);
-    if (is_faithful(fit.comparison, previous_area, input) || length / 1.2 < shortest)
-      return fit;
-    previous_area = fit.comparison.area;
-  }
-}
-
-void report(const Fit &fit, const Input &input, Log &log) {
-  const Comparison &comparison = fit.comparison;
-  log.info(concat(std::setprecision(3), "  Smoothing length ", fit.smoothed.length,
-                  ": the surface lies within ", comparison.max_distance, " of the input (rms ",
-                  comparison.rms_distance, ")"));
-  if (comparison.misfit > (input.voxel ? stray_voxels : 1))
-    log.warn(concat(std::setprecision(3), "Smoothing moved the surface by ",
-                    comparison.max_distance, " at ", to_string(comparison.farthest_point),
-                    ". A shorter Surface/Smoothing length keeps more detail."));
-  if (const double change = comparison.area / input.mesh.area() - 1;
-      !input.voxel && std::abs(change) > 0.02)
-    log.warn(concat(std::setprecision(2), "The smooth surface has ", 100 * std::abs(change), "% ",
-                    change < 0 ? "less" : "more", " area than the faces of the mesh."));
-}
-
-FittedSurface fit_to_file(const SurfaceSettings &settings, Log &log) {
-  const Input input = read_input(settings, log);
-  Fit fit = find_fit(input, settings.smoothing_length, log);
-  const Comparison &comparison = fit.comparison;
-  if (comparison.pieces.empty())
-    throw InputError("Surface/Smoothing length",
-                     concat("smoothing over ", fit.smoothed.length,
-                            " leaves nothing of this thin body. Set a shorter length."));
-  report(fit, input, log);
-
-  const double margin = fit.smoothed.frame.spacing + comparison.box.diameter() / 20;
-  const Point corner{margin, margin, margin};
-  return {std::make_shared<SplineLevelSet>(std::move(fit.smoothed.spline), fit.smoothed.frame),
-          {comparison.box.lower - corner, comparison.box.upper + corner},
-          input.mesh.pieces,
-          fit.smoothed.length,
-          comparison.max_distance,
-          comparison.rms_distance};
-}
-
-} // namespace
-} // namespace surface_files
-
-FittedSurface fit_surface(const SurfaceSettings &settings, Log &log) {
-  return surface_files::naming_file(settings.file.value(),
-                                    [&] { return surface_files::fit_to_file(settings, log); });
+  return {std::make_shared<SplineLevelSet>(std::move(smooth.spline), smooth.frame),
+          smooth.box,
+          smooth.input_pieces,
+          smooth.length,
+          smooth.max_distance,
+          smooth.rms_distance,
+          smooth.unit};
 }
 
 } // namespace surflow

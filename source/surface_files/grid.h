@@ -53,6 +53,11 @@ struct Grid {
   void for_each(const Visit &visit) const {
     for_each_node({0, 0, 0}, shape, visit);
   }
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(shape, values);
+  }
 };
 
 } // namespace surflow::surface_files

@@ -5,9 +5,9 @@
 
 namespace surflow::surface_files {
 
-SplineLevelSet::SplineLevelSet(Spline spline_, const Frame &frame)
-    : spline(std::move(spline_)), frame(frame) {
-  const Grid<double> &grid = spline.coefficients;
+SplineLevelSet::SplineLevelSet(Spline spline, const Frame &frame)
+    : function(std::move(spline), frame, frame.spacing) {
+  const Grid<double> &grid = function.spline.coefficients;
   core = {position(grid.shape), {}};
   // The spline is a weighted mean of its coefficients, and its derivatives of their differences.
   grid.for_each([&](const Node &node) {
@@ -29,9 +29,9 @@ SplineLevelSet::SplineLevelSet(Spline spline_, const Frame &frame)
 }
 
 template <unsigned order>
-void SplineLevelSet::evaluate_up_to(const Point *points, std::size_t n, double *derivatives) const {
+void SplineFunction::evaluate_up_to(const Point *points, std::size_t n, double *derivatives) const {
   std::array<double, n_derivatives(order)> scales{};
-  double scale = frame.spacing;
+  double scale = factor;
   for (unsigned degree = 0, i = 0; degree <= order; ++degree, scale /= frame.spacing)
     for (; i < n_derivatives(degree); ++i)
       scales[i] = scale;
@@ -43,30 +43,30 @@ void SplineLevelSet::evaluate_up_to(const Point *points, std::size_t n, double *
   }
 }
 
-void SplineLevelSet::evaluate(const Point *points, std::size_t n, unsigned order,
+void SplineFunction::evaluate(const Point *points, std::size_t n, unsigned order,
                               double *derivatives) const {
-  static constexpr std::array<decltype(&SplineLevelSet::evaluate_up_to<0>), max_level_set_order + 1>
-      by_order{&SplineLevelSet::evaluate_up_to<0>, &SplineLevelSet::evaluate_up_to<1>,
-               &SplineLevelSet::evaluate_up_to<2>, &SplineLevelSet::evaluate_up_to<3>,
-               &SplineLevelSet::evaluate_up_to<4>};
+  static constexpr std::array<decltype(&SplineFunction::evaluate_up_to<0>), max_level_set_order + 1>
+      by_order{&SplineFunction::evaluate_up_to<0>, &SplineFunction::evaluate_up_to<1>,
+               &SplineFunction::evaluate_up_to<2>, &SplineFunction::evaluate_up_to<3>,
+               &SplineFunction::evaluate_up_to<4>};
   (this->*by_order.at(order))(points, n, derivatives);
 }
 
 bool SplineLevelSet::may_vanish(const Box &box) const {
-  Box part{frame.to_grid(box.lower), frame.to_grid(box.upper)};
+  Box part{function.frame.to_grid(box.lower), function.frame.to_grid(box.upper)};
   for (unsigned axis = 0; axis < 3; ++axis) {
     part.lower[axis] = std::max(part.lower[axis], core.lower[axis]);
     part.upper[axis] = std::min(part.upper[axis], core.upper[axis]);
     if (part.lower[axis] > part.upper[axis])
       return false;
   }
-  return may_reach_zero(part, spline.value(part.center()) < 0 ? -1 : 1, 12);
+  return may_reach_zero(part, function.spline.value(part.center()) < 0 ? -1 : 1, 12);
 }
 
 /// Taylor's bound about the centre, on halves of the box for as long as its remainder decides.
 bool SplineLevelSet::may_reach_zero(const Box &box, double sign, int n_splits) const {
   std::array<double, 4> jet{};
-  spline.evaluate<1>(box.center(), jet.data());
+  function.spline.evaluate<1>(box.center(), jet.data());
   const Point half = 0.5 * (box.upper - box.lower);
   const double height = sign * jet[0] - 1e-9;
   double linear = 0;

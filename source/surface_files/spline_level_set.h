@@ -15,22 +15,41 @@ struct Frame {
   Point to_space(const Point &point) const { return origin + spacing * point; }
 };
 
+/// factor · spline((x - origin) / spacing)
+class SplineFunction : public SmoothFunction {
+public:
+  SplineFunction(Spline spline, const Frame &frame, double factor)
+      : spline(std::move(spline)), frame(frame), factor(factor) {}
+
+  void evaluate(const Point *points, std::size_t n, unsigned order,
+                double *derivatives) const override;
+
+  const Spline spline;
+  const Frame frame;
+
+private:
+  template <unsigned order>
+  void evaluate_up_to(const Point *points, std::size_t n, double *derivatives) const;
+
+  double factor;
+};
+
 /// φ(x) = spacing · spline((x - origin) / spacing). Coefficients near the border must be positive.
 class SplineLevelSet : public LevelSet {
 public:
   SplineLevelSet(Spline spline, const Frame &frame);
 
   void evaluate(const Point *points, std::size_t n, unsigned order,
-                double *derivatives) const override;
+                double *derivatives) const override {
+    function.evaluate(points, n, order, derivatives);
+  }
   bool may_vanish(const Box &box) const override;
+  bool is_surely_smooth() const override { return true; }
 
 private:
-  template <unsigned order>
-  void evaluate_up_to(const Point *points, std::size_t n, double *derivatives) const;
   bool may_reach_zero(const Box &box, double sign, int n_splits) const;
 
-  Spline spline;
-  Frame frame;
+  SplineFunction function;
   /// In grid coordinates: a box outside which the spline is positive, and bounds on its first and
   /// second derivatives within.
   Box core;

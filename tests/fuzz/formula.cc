@@ -15,7 +15,7 @@ void check_bounds(const surflow::Program &program) {
   const std::vector<double> level_set(surflow::n_derivatives(surflow::max_level_set_order), 1);
   std::vector<double> values(program.n_outputs());
   for (const surflow::Point &point : {box.lower, box.upper, surflow::Point{0, 1, 0.6}}) {
-    program.evaluate(&point, 1, level_set.data(), values.data());
+    program.evaluate(&point, 1, {level_set.data()}, values.data());
     for (std::size_t i = 0; i < values.size(); ++i)
       if (std::isfinite(values[i]) &&
           !(bounds[i].lower <= values[i] && values[i] <= bounds[i].upper))

@@ -152,6 +152,38 @@ TEST(Accuracy, AGradientDrivesNoRotationUnderWeakFriction) {
   EXPECT_EQ(run.accuracy.value().cycles, 1U);
 }
 
+TEST(Accuracy, ANarrowBandIsNoPole) {
+  // The band's torque, 2π (1 - 0.3²) 0.002, turns the sphere against the friction.
+  const RunResult run =
+      run_entries(unit_sphere + Entries{"Definitions=g = abs(z - 0.3) < 0.001",
+                                        "Problem/Force=-y*(z + 300*g); x*(z + 300*g); 0",
+                                        "Discretization/Accuracy=1e-2",
+                                        "Output/Integrals=spin = x*uy - y*ux"})[0];
+  EXPECT_NEAR(run.integrals.at("spin") / (300 * 2 * M_PI * 0.91 * 0.002), 1, 0.01);
+}
+
+TEST(Accuracy, AForceThatIsNearlyAllTorque) {
+  const RunResult run =
+      run_entries(unit_sphere + Entries{"Problem/Friction=0",
+                                        "Problem/Force=-y*(1 + 1e-4*z); x*(1 + 1e-4*z); 0"})[0];
+  EXPECT_NEAR(run.norms.at("velocity_l2") / (1e-4 * std::sqrt(8 * M_PI / 15) / 2), 1, 1e-3);
+  EXPECT_THAT(run.warnings, testing::ElementsAre(HasSubstr("torque")));
+}
+
+TEST(Accuracy, TheErrorBarHoldsForAFastRotation) {
+  const RunResult run = run_entries(
+      unit_sphere + Entries{"Problem/Friction=1e-6", "Discretization/Formulation=stream function",
+                            "Problem/Force=-y*(z + 1e-3); x*(z + 1e-3); 0"})[0];
+  expect_velocity_norm(run, std::sqrt(1e6 * 8 * M_PI / 3 + 2 * M_PI / 15));
+}
+
+TEST(Accuracy, APressureOfZeroUnderStrongFrictionNeedsNoRefinement) {
+  const RunResult run =
+      run_entries(unit_sphere + Entries{"Problem/Friction=1e9", "Problem/Force=-y*z; x*z; 0"})[0];
+  expect_velocity_norm(run, 1e-9 * std::sqrt(8 * M_PI / 15));
+  EXPECT_EQ(run.accuracy.value().cycles, 1U);
+}
+
 TEST(Accuracy, APureGradientNeedsNoRefinement) {
   for (const RunResult &run :
        run_entries(unit_sphere + both_formulations + Entries{"Problem/Force=1; 0; 0"})) {

@@ -68,7 +68,7 @@ public:
     components.reserve(formulas.size());
     for (const std::string &formula : formulas)
       components.push_back(parse_formula(formula));
-    return formula_coefficient(components, surface().level_set, {"Test/Entry", "The formula"});
+    return formula_coefficient(components, surface(), {"Test/Entry", "The formula"});
   }
 
   const Surface &surface() const { return mesher.surface(); }

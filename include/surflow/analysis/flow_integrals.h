@@ -10,7 +10,8 @@ namespace surflow {
 /// The integrals over Γ_h of formulas whose fields are the `flow_variables`. Throws InputError if
 /// one is not finite. Collective.
 std::map<std::string, double> flow_integrals(const Discretization &discretization, const Flow &flow,
-                                             const std::map<std::string, Expression> &integrands);
+                                             const std::map<std::string, Expression> &integrands,
+                                             Log &log);
 
 /// An integrand for a made-up flow that is the same everywhere. It is narrow where the true one is,
 /// unless the flow itself makes that narrow.

@@ -26,6 +26,8 @@ struct Measures {
   double unbalanced_speed = 0;
   /// The root mean square of n_h - ñ_h.
   double normal_error = 0;
+  /// α ‖u‖ L: the pressure that would balance the friction.
+  double friction_stress = 0;
 };
 
 /// Collective.

@@ -13,4 +13,9 @@ std::string concat(const Parts &...parts) {
   return text.str();
 }
 
+/// "1 hole", "2 holes".
+inline std::string counted(std::size_t n, const std::string &one, const std::string &many = "") {
+  return n == 1 ? "1 " + one : concat(n, ' ', many.empty() ? one + 's' : many);
+}
+
 } // namespace surflow

@@ -14,11 +14,18 @@ struct PlannedCase {
   std::shared_ptr<MeshedSurface> meshes;
   /// Set instead of the meshes if this value of a sweep gives no surface that can be meshed.
   std::exception_ptr failure{};
+
+  bool is_pending() const { return !meshes && !failure; }
 };
 
-/// Finds every surface and refuses what cannot run, before anything is solved. A sweep goes on if
-/// some of its surfaces are sound. Collective.
+/// Finds the surfaces and refuses what cannot run, before anything is solved. A sweep goes on if
+/// some of its surfaces are sound. One through a file's cells or frames leaves all pending after
+/// the first sound one, so that it starts at once and holds few at a time. Collective.
 std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log);
+/// Finds the surface of a pending case of the plan. What cannot run becomes its failure.
+/// Collective.
+void complete_case(PlannedCase &planned, std::vector<PlannedCase> &plan, const Study &study,
+                   const Communicator &communicator, Log &log);
 
 /// Plans the study, tries its formulas on the surface, and prints the size of each run.
 void check_study(const Study &study, const Communicator &communicator, Log &log);

@@ -7,7 +7,7 @@
 
 namespace surflow {
 
-/// The highest derivative of the level set that an expression may depend on.
+/// The highest derivative of the level set or of data that an expression may depend on.
 constexpr unsigned max_level_set_order = 4;
 
 /// The number of partial derivatives in three variables up to an order, the value included.
@@ -21,6 +21,12 @@ constexpr unsigned derivative_index(unsigned i, unsigned j, unsigned k) {
   return order * (order + 1) * (order + 2) / 6 + (j + k) * (j + k + 1) / 2 + k;
 }
 
+/// The derivatives of each function of data take this many rows of a Program's input.
+constexpr unsigned rows_per_data = n_derivatives(max_level_set_order);
+/// Each subsection Data takes this many indices of Expression::data: for its name, and for that
+/// with _x, _y and _z.
+constexpr unsigned names_per_data = 4;
+
 /// An immutable real function of the position and of the level set's derivatives there.
 class Expression {
 public:
@@ -31,11 +37,15 @@ public:
   /// A value that the caller of a Program supplies at each point. It has no derivative.
   static Expression field(unsigned index);
 
+  /// A smooth function in space that the caller supplies with its derivatives.
+  static Expression data(unsigned index);
+
   /// The exact partial derivative.
   Expression derivative(unsigned axis) const;
   /// The value, if the expression is a constant.
   std::optional<double> constant() const;
   bool uses_normal() const;
+  bool uses_data() const;
   /// A text that two expressions share only if they are the same function.
   std::string identity() const;
 

@@ -4,6 +4,7 @@
 #include <surflow/formula/expression.h>
 
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -28,10 +29,19 @@ public:
   /// The number of steps taken for each point.
   std::size_t n_instructions() const;
 
-  /// Sets values[output * n + point]. Reads level_set[derivative_index * n + point], and
-  /// fields[index * n + point], if needed. The values at a point do not depend on the other points.
-  void evaluate(const Point *points, std::size_t n, const double *level_set, double *values,
-                const double *fields = nullptr) const;
+  /// For each index of Expression::data that they use, its highest derivative.
+  const std::map<unsigned, unsigned> &data_orders() const;
+
+  /// Rows with a value for each point. Those that the outputs do not need may be null.
+  struct Inputs {
+    /// By derivative_index.
+    const double *level_set = nullptr;
+    const double *fields = nullptr;
+    /// By index · rows_per_data + derivative_index.
+    const double *data = nullptr;
+  };
+  /// Sets values[output * n + point]. The values at a point do not depend on the other points.
+  void evaluate(const Point *points, std::size_t n, const Inputs &inputs, double *values) const;
 
   /// For each output, an interval that holds all its finite values in the box, which may be
   /// infinite. It may be empty (lower > upper) if the output is undefined all over the box.

@@ -26,13 +26,14 @@ public:
   bool are_added() const {
     return are_constrained && context.relative_friction > 0 && !motions.empty();
   }
-  /// Warns if motions that stayed in the system came out wrong.
-  void check_rotation(const Flow &flow) const;
+  /// Records by how much the motions that stayed in the system came out wrong.
+  void check_rotation(Flow &flow, bool may_warn) const;
 
 private:
   void record_removed_force(Flow &flow) const;
 
   const FlowContext &context;
+  bool surface_is_exact;
   std::vector<RigidMotion> motions;
   /// Whether they are kept out of the system.
   bool are_constrained = false;

@@ -10,17 +10,24 @@
 
 namespace surflow {
 
-/// A smooth function φ whose zero set is the surface.
-class LevelSet {
+/// A function in space with four derivatives.
+class SmoothFunction {
 public:
-  virtual ~LevelSet() = default;
+  virtual ~SmoothFunction() = default;
 
   /// Sets derivatives[derivative_index * n + point] for all derivatives up to the order.
   virtual void evaluate(const Point *points, std::size_t n, unsigned order,
                         double *derivatives) const = 0;
+};
 
+/// A smooth function φ whose zero set is the surface.
+class LevelSet : public SmoothFunction {
+public:
   /// False only if φ certainly has no zero in the box.
   virtual bool may_vanish(const Box &box) const = 0;
+
+  /// Whether φ is smooth by its construction. That of a formula may have corners.
+  virtual bool is_surely_smooth() const { return false; }
 
   /// An interval that holds direction · ∇φ in the box, if this kind of level set knows one.
   virtual std::optional<Interval> slope_bounds(const Box & /*box*/,

@@ -18,6 +18,12 @@ struct Piece {
 /// As in "2 pieces of genus 0". Equal for two surfaces if they have the same topology.
 std::string describe_topology(const std::vector<Piece> &pieces);
 
+/// Values that were measured on the surface: a scalar, or a vector with three components.
+struct DataField {
+  std::string name;
+  std::vector<std::shared_ptr<const SmoothFunction>> components;
+};
+
 /// A closed smooth surface, with what every method needs to know before it meshes.
 struct Surface {
   /// Negative inside, and scaled so that |∇φ| is about 1 on the surface.
@@ -29,6 +35,12 @@ struct Surface {
   double max_curvature = 0;
   /// The shortest distance, along a normal, to another sheet or piece.
   double min_thickness = 0;
+  /// In the order that Expression::data counts them.
+  std::vector<DataField> data = {};
+  /// Zero unless the surface comes from a file.
+  double smoothing_length = 0;
+  /// Of lengths, if that file names one.
+  std::string unit = {};
 
   double area() const;
   unsigned genus() const;

@@ -7,6 +7,8 @@ namespace surflow {
 enum class Method { sfem, trace_fem };
 enum class Formulation { taylor_hood, stream_function };
 enum class SolverType { automatic, multigrid, direct };
+/// Of a hollow shell.
+enum class Walls { all, outer, middle };
 
 /// The names in parameter files and results.
 std::string to_string(Method method);

@@ -14,6 +14,20 @@ namespace surflow {
 
 // An empty optional stands for an entry that is not given, or given as "automatic".
 
+/// A field from a file, which formulas know by a name.
+struct DataSettings {
+  std::string name;
+  std::filesystem::path file;
+  std::string array;
+  /// From 1.
+  std::optional<unsigned> frame;
+  std::optional<unsigned> channel;
+  std::optional<Point> voxel_spacing;
+  std::optional<double> smoothing_length;
+  /// Of the layer around the surface over which an image is averaged.
+  double thickness = 0;
+};
+
 struct SurfaceSettings {
   std::optional<Expression> level_set;
   std::optional<std::filesystem::path> file;
@@ -21,6 +35,14 @@ struct SurfaceSettings {
   std::optional<double> smoothing_length;
   std::optional<Point> voxel_spacing;
   std::optional<Box> bounding_box;
+  /// Absent for the union of all labels.
+  std::optional<double> label;
+  /// From 1.
+  std::optional<unsigned> frame;
+  std::optional<unsigned> channel;
+  Walls walls = Walls::all;
+  /// In the order that Expression::data counts them.
+  std::vector<DataSettings> data;
   /// Equal for two cases of a study only if they describe the same surface.
   std::string identity;
 };

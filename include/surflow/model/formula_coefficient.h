@@ -2,34 +2,43 @@
 
 #include <surflow/discretization/coefficient.h>
 #include <surflow/formula/program.h>
-#include <surflow/geometry/level_set.h>
+#include <surflow/geometry/surface.h>
 
 #include <memory>
 #include <vector>
 
 namespace surflow {
 
-/// Formulas at packs of points. The level set gives their normal.
+/// Formulas at points. The surface gives their normal and their data.
 class FormulaEvaluator {
 public:
-  FormulaEvaluator(const std::vector<Expression> &formulas,
-                   std::shared_ptr<const LevelSet> level_set)
-      : program(formulas), level_set(std::move(level_set)) {}
+  /// Throws InputError if they use a vector of data as a scalar, or a scalar as a vector.
+  FormulaEvaluator(const std::vector<Expression> &formulas, const Surface &surface);
 
   /// Formula i at pack q is entry i * points.size() + q, and the fields are laid out alike.
   std::vector<Pack> evaluate(const std::vector<PointPack> &points,
                              const std::vector<Pack> &fields = {});
 
 private:
+  struct Data {
+    std::shared_ptr<const SmoothFunction> function;
+    unsigned first_row;
+    unsigned order;
+  };
+
   Program program;
   std::shared_ptr<const LevelSet> level_set;
+  std::vector<Data> data;
   std::vector<Point> positions;
   std::vector<double> derivatives;
+  std::vector<double> data_rows;
 };
 
 /// A coefficient with one formula for each component.
-Coefficient formula_coefficient(const std::vector<Expression> &components,
-                                std::shared_ptr<const LevelSet> level_set,
+Coefficient formula_coefficient(const std::vector<Expression> &components, const Surface &surface,
                                 Coefficient::Origin origin);
+
+/// The surface's data, with a coefficient for each name.
+std::vector<Coefficient> data_coefficients(const Surface &surface);
 
 } // namespace surflow

@@ -31,6 +31,9 @@ struct RunResult {
     double area = 0;
     unsigned components = 0;
     unsigned genus = 0;
+    /// Of a surface from a file, and the unit of length if the file names one.
+    std::optional<double> smoothing_length = {};
+    std::optional<std::string> unit = {};
   } surface;
 
   struct Solver {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/log.h>
+#include <surflow/base/once.h>
 #include <surflow/base/vec3.h>
 #include <surflow/geometry/level_set.h>
 #include <surflow/geometry/surface.h>
@@ -25,10 +26,12 @@ struct FittedSurface {
   /// The distance from the input to the smooth surface.
   double max_distance = 0;
   double rms_distance = 0;
+  /// Of lengths. Empty if the file names none.
+  std::string unit;
 };
 
 /// Reads `settings.file` and smooths it, with the same result on every run. Reports the distances
-/// in the log. Throws InputError. Does not communicate.
-FittedSurface fit_surface(const SurfaceSettings &settings, Log &log);
+/// in the log. Throws InputError. 
+FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once &once = {});
 
 } // namespace surflow

@@ -17,6 +17,11 @@ struct SurfaceMesh {
   std::vector<std::array<unsigned, 4>> quads;
   /// The connected pieces, largest first, with the area of their flat faces.
   std::vector<Piece> pieces;
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(vertices, triangles, quads, pieces);
+  }
 };
 
 /// Reads a mesh and mends what is harmless, saying so in the log. A volume mesh gives its boundary.

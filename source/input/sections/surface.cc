@@ -1,7 +1,10 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
 
 #include "../paths.h"
 #include "../sections.h"
+
+#include <cmath>
 
 namespace surflow::input {
 namespace {
@@ -19,6 +22,8 @@ std::optional<Expression> read_level_set(const Values &values) {
   if (level_set && level_set->uses_normal())
     values.refuse("Level set",
                   "The level set cannot use nx, ny or nz, as the normal comes from it.");
+  if (level_set && level_set->uses_data())
+    values.refuse("Level set", "The level set cannot use data, as they are fitted on its surface.");
   return level_set;
 }
 
@@ -41,22 +46,20 @@ void check_entries_for_files(const Values &values) {
   if (values.number("Iso value").value_or(0) != 0)
     values.refuse("Iso value", "This entry is for images. The surface of a formula is its zero "
                                "set: subtract the value in Level set instead.");
-  for (const char *entry : {"Smoothing length", "Voxel spacing"})
+  for (const char *entry : {"Smoothing length", "Voxel spacing", "Channel"})
     if (values.is_given(entry))
       values.note(entry, "This has no effect, as Level set gives the surface.");
 }
 
-std::string identity(const SurfaceSettings &surface, const Values &values) {
-  std::ostringstream text;
-  text << std::hexfloat << (surface.level_set ? surface.level_set->identity() : "") << '\n'
-       << values.text("File");
-  for (const auto &[entry, count] : {std::pair("Iso value", 1), std::pair("Smoothing length", 1),
-                                     std::pair("Voxel spacing", 3), std::pair("Bounding box", 6)}) {
-    text << '\n';
-    for (const double number : values.numbers(entry, count))
-      text << number << ' ';
-  }
-  return text.str();
+std::optional<double> read_label(const Values &values) {
+  if (lower_case(values.text("Label")) == "all")
+    return {};
+  const double label = values.required_number("Label");
+  if (label != std::round(label))
+    values.refuse("Label", concat(label, " is not a whole number, as labels are."));
+  if (values.is_given("Iso value"))
+    values.refuse("Label", "Iso value says where the object is already. Remove one of the two.");
+  return label;
 }
 
 } // namespace
@@ -70,6 +73,13 @@ Section surface_entries() {
        {"File", "", path(),
         "A closed mesh or a 3D image of the surface, relative to the parameter file that names "
         "it. A mesh together with Level set is the coarse mesh for that level set."},
+       {"Label", "all", formulas("a whole number, a constant formula for one, or 'all'"),
+        "The object in a label image: the voxels with this number, or all but the background."},
+       {"Frame", "", counting_number(), "The time point of an image that has several, from 1."},
+       {"Channel", "", counting_number(), "The channel of an image that has several, from 1."},
+       {"Walls", "all", choice({"all", "outer", "middle"}),
+        "The surface of a hollow shell, such as a stained membrane: both of its walls, the outer "
+        "one, or the middle between them. The last two span gaps in the shell."},
        {"Iso value", automatic, number(), "The grey value at which an image shows the surface."},
        {"Smoothing length", automatic, number(positive),
         "For a surface from a file: details below this length are smoothed away. By default it "
@@ -81,8 +91,7 @@ Section surface_entries() {
         "the lower corner."}}};
 }
 
-void resolve_surface_file(Parameters &parameters) {
-  const std::string name = "Surface/File";
+void resolve_file(const std::string &name, Parameters &parameters) {
   const fs::path typed = read_path(parameters.get(name));
   if (typed.empty()) {
     parameters.store(name, "");
@@ -120,7 +129,13 @@ SurfaceSettings read_surface(const Values &values) {
   surface.smoothing_length = values.number("Smoothing length");
   surface.voxel_spacing = values.point("Voxel spacing");
   surface.bounding_box = read_box(values);
-  surface.identity = identity(surface, values);
+  surface.label = read_label(values);
+  surface.frame = values.counting_number("Frame");
+  surface.channel = values.counting_number("Channel");
+  surface.walls = static_cast<Walls>(values.items("Walls").front());
+  if (surface.level_set && (surface.label || surface.walls != Walls::all))
+    values.refuse(surface.label ? "Label" : "Walls", "This entry is for a surface from a file, and Level set gives the surface. Remove one of the two.");
+  surface.identity = values.identity();
   return surface;
 }
 

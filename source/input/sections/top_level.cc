@@ -26,7 +26,12 @@ void refuse_decimal_comma(const Values &values, const std::string &list) {
     const std::size_t end = std::min(list.find_first_not_of("0123456789", i + 1), list.size());
     const bool has_point = (begin > 0 && list[begin - 1] == '.') || list[end] == '.';
     const bool has_leading_zero = list[i + 1] == '0' && end > i + 2;
-    if (has_point || !(has_other_separator || items.size() == 2 || has_leading_zero))
+    const std::size_t before_sign =
+        begin > 0 ? list.find_last_not_of("+-", begin - 1) : std::string::npos;
+    const bool is_exponent = before_sign != std::string::npos && before_sign > 0 &&
+                             std::tolower(list[before_sign]) == 'e' &&
+                             is_digit(list[before_sign - 1]);
+    if (has_point || is_exponent || !(has_other_separator || items.size() == 2 || has_leading_zero))
       continue;
     const std::string pair = list.substr(begin, end - begin);
     values.refuse("Sweep", concat(cite(pair), " may be one number or two. Write ",

@@ -14,7 +14,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 double at(const Expression &f, const Point &point = {2, 3, 5}) {
   double value = 0;
-  Program({f}).evaluate(&point, 1, nullptr, &value);
+  Program({f}).evaluate(&point, 1, {}, &value);
   return value;
 }
 
@@ -198,7 +198,7 @@ TEST(Expression, DifferentiatesTheNormal) {
   }
   const std::vector<Point> points{{1, 2, 2}, {2, 3, 6}};
   std::vector<double> level_set(2 * derivatives.size());
-  Program(derivatives).evaluate(points.data(), 2, nullptr, level_set.data());
+  Program(derivatives).evaluate(points.data(), 2, {}, level_set.data());
 
   Expression divergence;
   for (unsigned axis = 0; axis < 3; ++axis)
@@ -207,7 +207,7 @@ TEST(Expression, DifferentiatesTheNormal) {
   const Program program({divergence, fourth});
   EXPECT_EQ(program.level_set_order(), 4U);
   std::vector<double> values(4);
-  program.evaluate(points.data(), 2, level_set.data(), values.data());
+  program.evaluate(points.data(), 2, {level_set.data()}, values.data());
   EXPECT_THAT(values,
               testing::Pointwise(testing::DoubleNear(1e-14),
                                  {2 / 3., 2 / 7., 12 / std::pow(3, 5), 36 / std::pow(7, 5)}));
@@ -229,7 +229,7 @@ TEST(Program, GivesEachPointTheSameValueInAnyBatch) {
     for (unsigned i = 0; i < n; ++i)
       points.push_back({std::sin(i), std::cos(i), 0.01 * i});
     std::vector<double> values(3 * n + 1, -1);
-    program.evaluate(points.data(), n, nullptr, values.data());
+    program.evaluate(points.data(), n, {}, values.data());
     for (unsigned i = 0; i < n; ++i) {
       EXPECT_EQ(values[i], at(f, points[i]));
       EXPECT_EQ(values[n + i], 7);

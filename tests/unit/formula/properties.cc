@@ -119,7 +119,7 @@ private:
 
 double at(const Program &program, const Point &point) {
   double value = 0;
-  program.evaluate(&point, 1, nullptr, &value);
+  program.evaluate(&point, 1, {}, &value);
   return value;
 }
 

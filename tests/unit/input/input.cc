@@ -52,7 +52,7 @@ std::string widened(const std::string &text, unsigned width, bool big_endian) {
 double at_point(const Expression &f) {
   const Point point{2, 3, 5};
   double value = 0;
-  Program({f}).evaluate(&point, 1, nullptr, &value);
+  Program({f}).evaluate(&point, 1, {}, &value);
   return value;
 }
 

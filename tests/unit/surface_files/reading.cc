@@ -183,9 +183,22 @@ TEST_F(MeshFile, HarmlessFaultsAreMendedAndNamed) {
   std::reverse(soup.faces[1].begin(), soup.faces[1].end());
   soup.faces.insert(soup.faces.end(), {soup.faces[2], {3, 3, 4}, {0, 1, 10}});
   EXPECT_NEAR(volume(read("rough.obj", soup.obj())), 1, 1e-14);
-  EXPECT_THAT(printed,
-              HasSubstr("dropped 1 unused vertex, merged 1 duplicate vertex, dropped 1 "
-                        "duplicate face, dropped 2 degenerate faces, turned 1 inward face"));
+  EXPECT_THAT(printed, AllOf(HasSubstr("dropped 1 unused vertex, merged 1 duplicate vertex, "
+                                       "dropped 2 collapsed or duplicate faces"),
+                             HasSubstr("dropped 1 dangling face")));
+}
+
+TEST_F(MeshFile, SmallHolesAreFilledAndTouchingBodiesSeparated) {
+  Soup holed = sphere();
+  const double whole = volume(read("whole.obj", holed.obj()));
+  holed.faces.erase(holed.faces.begin() + 1000, holed.faces.begin() + 1005);
+  EXPECT_NEAR(volume(read("holed.obj", holed.obj())), whole, 1e-3);
+  EXPECT_THAT(printed, HasSubstr("filled 1 small hole"));
+  for (const Point &shift : {Point{1, 1, 0}, Point{1, 1, 1}}) {
+    const SurfaceMesh pair = read("pair.obj", (cube() + cube().moved(1, shift)).obj());
+    EXPECT_EQ(describe_topology(pair.pieces), "2 pieces of genus 0");
+    EXPECT_NEAR(volume(pair), 2, 1e-14);
+  }
 }
 
 TEST_F(MeshFile, PolygonsAreSplit) {
@@ -210,12 +223,9 @@ TEST_F(MeshFile, APieceWithinAnotherBoundsACavity) {
 TEST_F(MeshFile, FaultsOfTopologyAreCountedAndLocated) {
   Soup tube = cube();
   tube.faces.erase(tube.faces.begin(), tube.faces.begin() + 2);
-  EXPECT_THAT(refusal("tube.obj", tube.obj()),
-              HasSubstr("2 holes with 8 open edges; one is at (0.5, 0, 0)"));
-  EXPECT_THAT(refusal("edge.obj", (cube() + cube().moved(1, {1, 1, 0})).obj()),
-              AllOf(HasSubstr("1 non-manifold edge"), HasSubstr("(1, 1, 0.5)")));
-  EXPECT_THAT(refusal("pinch.obj", (cube() + cube().moved(1, {1, 1, 1})).obj()),
-              AllOf(HasSubstr("1 non-manifold vertex"), HasSubstr("(1, 1, 1)")));
+  EXPECT_THAT(refusal("tube.obj", tube.obj()), HasSubstr("2 holes with 8 open edges; one is at ("));
+  EXPECT_THAT(refusal("wall.obj", (cube() + cube().moved(1, {1, 0, 0})).obj()),
+              AllOf(HasSubstr("4 non-manifold edges"), HasSubstr("at (1, ")));
   EXPECT_THAT(refusal("overlap.obj", (sphere() + sphere().moved(0.9, {1, 0, 0})).obj()),
               HasSubstr("passes through itself"));
   const Soup klein = sheet(9, 9, [](double u, double v) {
@@ -320,7 +330,8 @@ TEST_F(ImageFile, UnusableImagesAreRefused) {
   EXPECT_THAT(refusal("blank.nrrd", nrrd("uchar", {2, 2, 2}, "aaaaaaaa")), HasSubstr("no object"));
   EXPECT_THAT(refusal("nan.nrrd", nrrd("float", {2, 2, 2}, bytes_of(std::vector<float>(8, NAN)))),
               HasSubstr("not a number"));
-  EXPECT_THAT(refusal("two.tif", tiff(shape, ball(), "ImageJ=1.53\nchannels=2\nslices=7\n")),
+  EXPECT_THAT(refusal("two.tif", tiff(shape, ball(), "ImageJ=1.53\nchannels=2\nslices=7\n"),
+                      "Surface/Channel"),
               HasSubstr("2 channels"));
   EXPECT_THROW(read("ball.nrrd", nrrd("uchar", shape, ball())), InputError);
   settings.iso_value = 300;

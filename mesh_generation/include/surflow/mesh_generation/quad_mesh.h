@@ -16,6 +16,11 @@ struct QuadMesh {
   std::vector<std::array<unsigned, 4>> quads;
   /// How often the quads must be split in four to reach the mesh size that was asked for.
   unsigned refinements = 0;
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(vertices, quads, refinements);
+  }
 };
 
 /// A point of the quad with these corners, whose first axis runs fastest.

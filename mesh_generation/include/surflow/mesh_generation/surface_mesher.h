@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/log.h>
+#include <surflow/base/once.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/input/settings.h>
 #include <surflow/mesh_generation/feature.h>
@@ -12,10 +13,10 @@
 namespace surflow {
 
 /// Finds and verifies the surface that the settings describe, and meshes it. Results are the same
-/// on every run. Nothing here communicates. A surface that cannot be used is an InputError.
+/// on every run. The work is done once for all ranks. A surface that cannot be used is an InputError.
 class SurfaceMesher {
 public:
-  SurfaceMesher(const SurfaceSettings &settings, Log &log);
+  SurfaceMesher(const SurfaceSettings &settings, Log &log, const Once &once = {});
   ~SurfaceMesher();
 
   const Surface &surface() const;

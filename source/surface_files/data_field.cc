@@ -1,0 +1,221 @@
+#include <surflow/base/activity.h>
+#include <surflow/base/text.h>
+#include <surflow/surface_files/data_field.h>
+
+#include "sample_fit.h"
+#include "surface_samples.h"
+
+#include <algorithm>
+#include <iomanip>
+#include <random>
+
+namespace surflow {
+namespace surface_files {
+namespace {
+
+using Sample = Samples::One;
+
+struct FittedData {
+  Frame frame;
+  std::vector<Spline> components;
+
+  Point at(const Point &point) const {
+    Point value{};
+    for (unsigned c = 0; c < components.size(); ++c)
+      value[c] = components[c].value(frame.to_grid(point));
+    return value;
+  }
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(frame, components);
+  }
+};
+
+FittedData fit_all(const SampleFit &fit, unsigned n_components) {
+  FittedData data{fit.frame, {}};
+  for (unsigned c = 0; c < n_components; ++c)
+    data.components.push_back(fit.fit(c));
+  return data;
+}
+
+/// The root mean square of what the function leaves of the values.
+template <class Function>
+double misfit(const std::vector<Sample> &samples, const Function &function) {
+  double squares = 0;
+  double weights = 0;
+  for (const Sample &sample : samples) {
+    const Point rest = sample.value - function(sample.position);
+    squares += sample.weight * dot(rest, rest);
+    weights += sample.weight;
+  }
+  return std::sqrt(squares / weights);
+}
+
+double standard_deviation(const std::vector<Sample> &samples) {
+  Point sum{};
+  double weights = 0;
+  for (const Sample &sample : samples) {
+    sum += sample.weight * sample.value;
+    weights += sample.weight;
+  }
+  return misfit(samples, [&](const Point &) { return (1 / weights) * sum; });
+}
+
+/// Drops the values that are missing or away from the surface.
+Samples usable_samples(Measurements measured, const DataSettings &settings,
+                       const Surface &surface) {
+  const bool is_image = !measured.image.empty();
+  if (!is_image && settings.thickness > 0)
+    throw InputError("Thickness", "this is a mesh, whose values lie on it. Remove this entry.");
+  Samples samples = is_image ? image_samples(measured.image, surface, settings.thickness)
+                             : std::move(measured.samples);
+  const auto is_useless = [&](const Sample &sample) {
+    return !std::isfinite(norm(sample.value) + norm(sample.position)) || !(sample.weight > 0) ||
+           !surface.box.meets({sample.position, sample.position});
+  };
+  samples.all.erase(std::remove_if(samples.all.begin(), samples.all.end(), is_useless),
+                    samples.all.end());
+  if (samples.all.size() < 10)
+    throw InputError(concat("the file has ", counted(samples.all.size(), "value"),
+                            " near the surface. Check that both have the same position and unit."));
+  if (is_image && samples.spacing > surface.size())
+    throw InputError("a voxel is larger than the surface. Check that both have the same unit.");
+  if (samples.spacing == 0)
+    samples.spacing = std::sqrt(surface.area() / double(samples.all.size()));
+  return samples;
+}
+
+/// Cross-validation: the longest length with which the fit to most samples predicts the others
+/// about as well as any.
+double best_length(const Samples &samples, const Surface &surface) {
+  std::vector<Sample> known;
+  std::vector<Sample> hidden;
+  std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp): the same on every run
+  for (const Sample &sample : samples.all)
+    (hidden.empty() || random() % 8 == 0 ? hidden : known).push_back(sample);
+  const double shortest = std::max(
+      {samples.spacing, surface.size() / 32, SampleFit::shortest_length(surface.box, 2e6)});
+  const double good_enough = 0.003 * standard_deviation(samples.all);
+  double best = std::max(shortest, surface.size() / 3);
+  double best_error = HUGE_VAL;
+  // A narrow peak shows no gain until the length comes near its width.
+  for (double length = best; length >= shortest && best_error > good_enough; length /= 1.4) {
+    const FittedData data = fit_all(SampleFit(known, surface.box, length), samples.n_components);
+    if (const double error = misfit(hidden, [&](const Point &x) { return data.at(x); });
+        error < 0.9 * best_error) {
+      best_error = error;
+      best = length;
+    }
+  }
+  return best;
+}
+
+double checked_length(double length, const Surface &surface) {
+  const double shortest = SampleFit::shortest_length(surface.box, 20e6);
+  const double longest = surface.box.diameter();
+  if (length < shortest || length > longest)
+    throw InputError("Smoothing length",
+                     concat(std::setprecision(3),
+                            "for a surface of this size, the smoothing length must lie between ",
+                            1.005 * shortest, " and ", 0.995 * longest, "."));
+  return length;
+}
+
+void check_cover(const SampleFit &fit, const std::string &name, const Surface &surface, Log &log) {
+  std::vector<Point> bare = points_on(surface, surface.size() / 20);
+  const auto n_points = double(bare.size());
+  bare.erase(
+      std::remove_if(bare.begin(), bare.end(), [&](const Point &x) { return fit.covers(x); }),
+      bare.end());
+  const double share = double(bare.size()) / n_points;
+  if (!(share > 0.002))
+    return;
+  const std::string text =
+      concat("no values near ", std::setprecision(2), 100 * std::min(share, 0.99),
+             "% of the surface, as at ", to_string(bare[bare.size() / 2]), ".");
+  if (share > 0.75)
+    throw InputError("the file has " + text + " Check that both have the same position and unit.");
+  log.warn(concat("The data '", name, "' have ", text, " There they fade to their mean."));
+}
+
+void check_samples(const Samples &samples, const FittedData &data, const std::string &name,
+                   const Surface &surface, Log &log) {
+  std::vector<Sample> gaps = samples.all;
+  for (Sample &gap : gaps) {
+    gap.value = {};
+    surface.level_set->evaluate(&gap.position, 1, 0, gap.value.entries.data());
+  }
+  if (const double distance = misfit(gaps, [](const Point &) { return Point{}; });
+      distance > 0.1 * surface.size())
+    log.warn(concat("The data '", name, "' lie about ", std::setprecision(2), distance,
+                    " off the surface. Check that both have the same position and unit."));
+
+  // The bulk of the values sets the scale, which an outlier would spoil.
+  std::vector<double> sizes;
+  const Sample *worst = samples.all.data();
+  const auto rest = [&](const Sample &sample) {
+    return norm(sample.value - data.at(sample.position));
+  };
+  double largest = 0;
+  for (const Sample &sample : samples.all) {
+    sizes.push_back(norm(sample.value));
+    if (const double own = rest(sample); own > largest) {
+      largest = own;
+      worst = &sample;
+    }
+  }
+  const auto high = sizes.end() - 1 - std::ptrdiff_t(sizes.size() / 100);
+  std::nth_element(sizes.begin(), high, sizes.end());
+  if (largest > 5 * *high && *high > 0)
+    log.warn(concat("The data '", name, "' have a value of size ", norm(worst->value), " at ",
+                    to_string(worst->position),
+                    ", far beyond those around it. If it is a fault, replace it by NaN."));
+}
+
+FittedData fit_measurements(Measurements measured, const DataSettings &settings,
+                            const Surface &surface, Log &log) {
+  const Samples samples = usable_samples(std::move(measured), settings, surface);
+  const double length = settings.smoothing_length
+                            ? checked_length(*settings.smoothing_length, surface)
+                            : best_length(samples, surface);
+  const SampleFit fit(samples.all, surface.box, length);
+  check_cover(fit, settings.name, surface, log);
+  FittedData data = fit_all(fit, samples.n_components);
+  check_samples(samples, data, settings.name, surface, log);
+  log.info(concat(std::setprecision(3), "  Data ", settings.name, ": smoothing length ", length,
+                  ". The values vary by ", standard_deviation(samples.all),
+                  " (rms), and differ from the smooth field by ",
+                  misfit(samples.all, [&](const Point &x) { return data.at(x); })));
+  return data;
+}
+
+} // namespace
+} // namespace surface_files
+
+DataField fit_data(const DataSettings &settings, std::optional<unsigned> frame,
+                   const Surface &surface, Log &log, const Once &once) {
+  using namespace surface_files;
+  const std::string section = "Data " + settings.name;
+  FittedData data = once([&] {
+    const Activity activity(log, "reading the data " + settings.name);
+    const Request request{
+        Request::Task::read_data,
+        settings.file,
+        {settings.frame ? settings.frame : frame, settings.channel, !settings.frame},
+        settings.voxel_spacing,
+        {},
+        settings.array,
+        surface.unit};
+    auto measured = ask_helper<Measurements>(section, request, log);
+    return naming_file(section, settings.file, [&] {
+      return fit_measurements(std::move(measured), settings, surface, log);
+    });
+  });
+  DataField field{settings.name, {}};
+  for (Spline &spline : data.components)
+    field.components.push_back(std::make_shared<SplineFunction>(std::move(spline), data.frame, 1));
+  return field;
+}
+
+} // namespace surflow

@@ -1,0 +1,122 @@
+// VTK's own readers for these formats drop the directions of the axes.
+
+#include "stack.h"
+
+#include <teem/nrrd.h>
+#include <vtkmetaio/metaImage.h>
+
+#include <memory>
+
+namespace surflow::surface_files {
+namespace {
+
+using NrrdPointer = std::unique_ptr<Nrrd, Nrrd *(*)(Nrrd *)>;
+
+NrrdPointer load_nrrd(const Path &file, bool header_only) {
+  NrrdPointer nrrd(nrrdNew(), nrrdNuke);
+  const std::unique_ptr<NrrdIoState, NrrdIoState *(*)(NrrdIoState *)> state(nrrdIoStateNew(),
+                                                                            nrrdIoStateNix);
+  state->skipData = header_only ? 1 : 0;
+  if (nrrdLoad(nrrd.get(), file.c_str(), state.get()) != 0) {
+    // The innermost cause comes last, after the name of its function.
+    const std::unique_ptr<char, void (*)(void *)> causes(biffGetDone(NRRD), std::free);
+    const std::string text = causes.get();
+    refuse_as_invalid("NRRD", text.substr(text.find(": ", text.rfind("[nrrd]") + 1) + 2));
+  }
+  require_valid(state->format == nrrdFormatNRRD && nrrd->type != nrrdTypeBlock, "NRRD");
+  return nrrd;
+}
+
+/// The kind that the header gives an axis, with x for any axis of space.
+Axis::Kind declared_kind(const Nrrd &nrrd, const NrrdAxisInfo &axis) {
+  if (axis.kind == nrrdKindTime)
+    return Axis::frame;
+  if (nrrd.spaceDim > 0 && std::isfinite(axis.spaceDirection[0]))
+    return Axis::x;
+  if (axis.kind == nrrdKindUnknown || axis.kind == nrrdKindList)
+    return std::isfinite(axis.spacing) ? Axis::x : Axis::unknown;
+  return nrrdKindIsDomain(axis.kind) != 0 ? Axis::x : Axis::channel;
+}
+
+std::vector<Axis> axes_of(const Nrrd &nrrd) {
+  std::vector<Axis> axes;
+  axes.reserve(nrrd.dim);
+  for (unsigned i = 0; i < nrrd.dim; ++i)
+    axes.push_back({declared_kind(nrrd, nrrd.axis[i]), nrrd.axis[i].size});
+  const auto n_of = [&](Axis::Kind kind) {
+    return std::count_if(axes.begin(), axes.end(), [&](const Axis &a) { return a.kind == kind && a.size > 1; });
+  };
+  const bool space_is_declared = n_of(Axis::x) >= 3;
+  // Of too many candidates, the first is left out if it is short, and else the last.
+  const bool skips_first = n_of(Axis::x) + (space_is_declared ? 0 : n_of(Axis::unknown)) > 3 && axes[0].size <= 4;
+  unsigned next = Axis::x;
+  for (Axis &axis : axes)
+    if (axis.kind == Axis::x || (axis.kind == Axis::unknown && !space_is_declared)) {
+      const bool is_spatial = axis.size > 1 && next <= Axis::z && !(skips_first && &axis == axes.data());
+      axis.kind = is_spatial ? Axis::Kind(next++) : Axis::unknown;
+    }
+  return axes;
+}
+
+} // namespace
+
+Image read_nrrd(const Request &request) {
+  const NrrdPointer header = load_nrrd(request.file, true);
+  const std::vector<Axis> all_axes = axes_of(*header);
+  const Stack stack(all_axes, request.selection);
+  std::vector<NrrdAxisInfo> axes;
+  for (unsigned i = 0; i < header->dim; ++i)
+    if (all_axes[i].kind <= Axis::z)
+      axes.push_back(header->axis[i]);
+
+  Image image;
+  std::array<std::string, 3> units;
+  image.has_spacing = true;
+  for (unsigned i = 0; i < 3; ++i) {
+    const NrrdAxisInfo &axis = axes[i];
+    const bool in_cells = axis.center != nrrdCenterNode;
+    const double step = std::isfinite(axis.spacing)
+                            ? axis.spacing
+                            : (axis.max - axis.min) / (double(axis.size) - (in_cells ? 0 : 1));
+    if (header->spaceDim >= 3 && std::isfinite(axis.spaceDirection[0]))
+      image.steps[i] = {axis.spaceDirection[0], axis.spaceDirection[1], axis.spaceDirection[2]};
+    else if (std::isfinite(step))
+      image.steps[i][i] = step;
+    else
+      image.has_spacing = false;
+    if (std::isfinite(header->spaceOrigin[i]))
+      image.origin[i] = header->spaceOrigin[i];
+    else if (std::isfinite(axis.min))
+      image.origin[i] = axis.min + (in_cells ? image.steps[i][i] / 2 : 0);
+    const char *unit = header->spaceDim > 0 ? header->spaceUnits[i] : axis.units;
+    units[i] = unit != nullptr ? unit : "";
+  }
+  apply_units(image, units);
+
+  const NrrdPointer nrrd = load_nrrd(request.file, false);
+  image.voxels = stack.read([&](std::size_t i) { return nrrdDLookup[nrrd->type](nrrd->data, i); });
+  return image;
+}
+
+Image read_meta_image(const Request &request) {
+  vtkmetaio::MetaImage meta;
+  require_valid(meta.Read(request.file.c_str(), false), "MetaImage");
+  std::vector<Axis> axes{{Axis::channel, std::size_t(meta.ElementNumberOfChannels())}};
+  for (int axis = 0; axis < meta.NDims(); ++axis)
+    axes.push_back({axis < 3 ? Axis::Kind(axis) : Axis::unknown, std::size_t(meta.DimSize(axis))});
+  const Stack stack(axes, request.selection);
+
+  require_valid(meta.Read(request.file.c_str(), true) && library_complaint().empty(), "MetaImage");
+  meta.ElementByteOrderFix();
+  Image image{stack.read([&](std::size_t i) { return meta.ElementData(std::streamoff(i)); })};
+  for (int axis = 0; axis < 3; ++axis) {
+    image.origin[axis] = meta.Position(axis);
+    for (int row = 0; row < 3; ++row)
+      image.steps[axis][row] = meta.TransformMatrix(axis, row) * meta.ElementSpacing(axis);
+    // The library gives 1 for a spacing that is missing.
+    image.has_spacing |= meta.ElementSpacing(axis) != 1;
+  }
+  return image;
+}
+
+} // namespace surflow::surface_files

@@ -1,0 +1,139 @@
+#include "mesh_data.h"
+
+#include "formats/reader.h"
+#include "shape/topology.h"
+
+#include <map>
+
+namespace surflow::surface_files {
+namespace {
+
+/// Some formats know only scalars, and a vector is three of them with endings.
+std::optional<Array> find_array(const Polygons &polygons, const std::string &name) {
+  const auto named = [&](const std::string &wanted) -> const Array * {
+    for (const Array &array : polygons.arrays)
+      if (array.name == wanted)
+        return &array;
+    return nullptr;
+  };
+  if (named(name) != nullptr)
+    return *named(name);
+  for (const char *separator : {"", "_"})
+    for (const char *endings : {"xyz", "XYZ", "012"}) {
+      std::vector<const Array *> parts;
+      for (unsigned c = 0; c < 3; ++c)
+        if (const Array *part = named(name + separator + endings[c]); part != nullptr && part->n_components == 1)
+          parts.push_back(part);
+      if (parts.size() < 3)
+        continue;
+      Array vector{name, parts[0]->is_on_faces, 3};
+      for (std::size_t i = 0; i < 3 * parts[0]->values.size(); ++i)
+        vector.values.push_back(parts[i % 3]->values.at(i / 3));
+      return vector;
+    }
+  return {};
+}
+
+Array chosen_array(const Polygons &polygons, const std::string &name) {
+  std::optional<Array> array = name.empty() && polygons.arrays.size() == 1
+                                   ? polygons.arrays[0]
+                                   : find_array(polygons, name);
+  if (!array) {
+    std::string names;
+    for (const Array &each : polygons.arrays)
+      names += concat(names.empty() ? "'" : ", '", each.name, "'");
+    throw InputError("Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
+                                     ". The file has ", names.empty() ? "none" : names, "."));
+  }
+  if (array->n_components != 1 && array->n_components != 3)
+    throw InputError("Array", concat("the array '", array->name, "' has ", array->n_components,
+                                     " components, and only 1 or 3 can be used."));
+  const std::size_t n = array->is_on_faces ? polygons.faces.size() : polygons.vertices.size();
+  require_valid(array->values.size() == n * array->n_components, "mesh");
+  return std::move(*array);
+}
+
+Point value_of(const Array &array, std::size_t index) {
+  Point value{};
+  std::copy_n(&array.values[index * array.n_components], array.n_components, value.entries.begin());
+  return value;
+}
+
+/// Calls visit(face, corners) for the triangles of the faces, less the inner ones of a volume.
+template <class Visit>
+void for_each_outer_triangle(const Polygons &polygons, const Visit &visit) {
+  std::map<std::vector<std::size_t>, unsigned> n_uses;
+  const auto uses = [&](std::vector<std::size_t> face) -> unsigned & {
+    std::sort(face.begin(), face.end());
+    return n_uses[face];
+  };
+  for (std::size_t f = 0; f < polygons.faces.size() && polygons.from_volume; ++f)
+    ++uses(polygons.faces[f]);
+  for (std::size_t f = 0; f < polygons.faces.size(); ++f) {
+    const std::vector<std::size_t> &face = polygons.faces[f];
+    if (!polygons.from_volume || uses(face) == 1)
+      for (std::size_t i = 2; i < face.size(); ++i)
+        visit(f, std::array{face[0], face[i - 1], face[i]});
+  }
+}
+
+Triangle triangle_of(const Polygons &polygons, const std::array<std::size_t, 3> &corners) {
+  return {polygons.vertices[corners[0]], polygons.vertices[corners[1]], polygons.vertices[corners[2]]};
+}
+
+/// Samples at the centres of n² equal parts of a triangle, with values that are linear on it.
+void add_parts(const Triangle &t, const Triangle &values, unsigned n, Samples &samples) {
+  const double weight = norm(area_vector(t)) / (n * n);
+  for (unsigned i = 0; i < n; ++i)
+    for (unsigned j = 0; i + j < n; ++j)
+      for (unsigned third = 1; third <= (i + j + 1 < n ? 2 : 1); ++third) {
+        const double a = (i + third / 3.0) / n;
+        const double b = (j + third / 3.0) / n;
+        const auto mix = [&](const Triangle &x) { return x[0] + a * (x[1] - x[0]) + b * (x[2] - x[0]); };
+        samples.all.push_back({mix(t), weight, mix(values)});
+      }
+}
+
+Samples cloud_samples(const Polygons &polygons, const Array &array) {
+  Samples samples{{}, array.n_components};
+  for (std::size_t v = 0; v < polygons.vertices.size() && !array.is_on_faces; ++v)
+    samples.all.push_back({polygons.vertices[v], 1, value_of(array, v)});
+  return samples;
+}
+
+} // namespace
+
+Samples mesh_samples(const Polygons &polygons, const std::string &name) {
+  const Array array = chosen_array(polygons, name);
+  double area = 0;
+  double edges = 0;
+  for_each_outer_triangle(polygons, [&](std::size_t, const auto &corners) {
+    const Triangle t = triangle_of(polygons, corners);
+    area += norm(area_vector(t));
+    edges += norm(area_vector(t)) * mean_edge(t);
+  });
+  if (!(area > 0))
+    return cloud_samples(polygons, array);
+
+  // Large faces would leave holes between the samples.
+  const double longest = std::min(2 * edges / area, std::sqrt(area / (4 * M_PI)) / 2);
+  Samples samples{{}, array.n_components, std::min(edges / area, longest)};
+  std::vector<double> vertex_areas(polygons.vertices.size(), 0);
+  for_each_outer_triangle(polygons, [&](std::size_t face, const auto &corners) {
+    const Triangle t = triangle_of(polygons, corners);
+    const auto n_parts = unsigned(std::clamp(std::ceil(mean_edge(t) / longest), 1.0, 100.0));
+    Triangle values{};
+    for (unsigned c = 0; c < 3; ++c)
+      values[c] = value_of(array, array.is_on_faces ? face : corners[c]);
+    if (n_parts > 1 || array.is_on_faces)
+      return add_parts(t, values, n_parts, samples);
+    for (const std::size_t corner : corners)
+      vertex_areas[corner] += norm(area_vector(t)) / 3;
+  });
+  for (std::size_t v = 0; v < vertex_areas.size(); ++v)
+    if (vertex_areas[v] > 0)
+      samples.all.push_back({polygons.vertices[v], vertex_areas[v], value_of(array, v)});
+  return samples;
+}
+
+} // namespace surflow::surface_files

@@ -1,0 +1,185 @@
+#include "fit.h"
+
+#include <surflow/base/text.h>
+
+#include "comparison.h"
+#include "image_surface.h"
+#include "lattice.h"
+#include "mend.h"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace surflow::surface_files {
+namespace {
+
+constexpr double max_grid_nodes = 20e6;
+constexpr double max_automatic_grid_nodes = 3e6;
+constexpr double max_nodes_for_topology = 8e6;
+/// How far single voxels may stick out, in units of the tolerance.
+constexpr double stray_voxels = 6;
+
+struct Input {
+  Mesh mesh;
+  /// Absent for a mesh without the stairs of a mask.
+  std::optional<std::array<Point, 3>> voxel;
+};
+
+struct Fit {
+  Smoothed smoothed;
+  Comparison comparison;
+};
+
+/// What the data can resolve: the lengths worth trying, and the distance that a fit may keep.
+struct Resolution {
+  double longest = 0;
+  double shortest = 0;
+  /// Only a topology that would be lost is worth a length below the shortest.
+  double finest = 0;
+  Tolerance tolerance;
+};
+
+Input prepare(FileContents contents, const Request &request, Log &log) {
+  if (!contents.image.empty()) {
+    ImageSurface surface = image_surface(std::move(contents.image), request, log);
+    return {std::move(surface.mesh), surface.voxel};
+  }
+  if (request.shaping.iso_value || request.voxel_spacing)
+    log.warn("Surface/Iso value and Surface/Voxel spacing have no effect on a mesh.");
+  Input input{mend(contents.polygons, request.shaping.walls, log), {}};
+  input.voxel = voxel_behind(input.mesh);
+  if (input.voxel)
+    log.info("  The mesh has the stairs of voxels, which are smoothed out");
+  return input;
+}
+
+/// Weighted by area.
+double typical_edge(const Mesh &mesh) {
+  double sum = 0;
+  mesh.for_each_triangle([&](const Triangle &t) {
+    sum += norm(area_vector(t)) * mean_edge(t);
+  });
+  return sum / mesh.area();
+}
+
+Resolution mesh_resolution(const Mesh &mesh, double thickness) {
+  const double edge = typical_edge(mesh);
+  const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
+  return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / 16, 0,
+          [tolerance](const Point &) { return tolerance; }};
+}
+
+/// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
+Resolution image_resolution(const std::array<Point, 3> &voxel, double thickness) {
+  const double step = std::cbrt(norm(voxel[0]) * norm(voxel[1]) * norm(voxel[2]));
+  return {
+      std::max(thickness / 2.5, step),
+      std::max(thickness / 16, std::min(1.5 * step, thickness / 2)), 1.5 * step, [voxel](const Point &normal) {
+        return 0.5 * norm({dot(voxel[0], normal), dot(voxel[1], normal), dot(voxel[2], normal)});
+      }};
+}
+
+std::vector<unsigned> genera(const std::vector<Piece> &pieces) {
+  std::vector<unsigned> list;
+  list.reserve(pieces.size());
+  for (const Piece &piece : pieces)
+    list.push_back(piece.genus);
+  std::sort(list.begin(), list.end());
+  return list;
+}
+
+/// An image may lose the tiny handles that stray voxels form.
+bool keeps_topology(const Comparison &fit, const Input &input) {
+  if (fit.min_slope < 0.15 || fit.pieces.size() != input.mesh.pieces.size())
+    return false;
+  return input.voxel ? genera(fit.pieces).back() <= genera(input.mesh.pieces).back()
+                     : genera(fit.pieces) == genera(input.mesh.pieces);
+}
+
+/// A mesh must keep its area, unless less smoothing makes no difference to it: then the rest is due
+/// to facets.
+bool keeps_shape(const Comparison &fit, double previous_area, const Input &input) {
+  if (input.voxel)
+    return fit.misfit < stray_voxels && fit.share_beyond_tolerance < 0.01;
+  return fit.misfit < 1 && (std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
+                            std::abs(previous_area / fit.area - 1) < 0.001);
+}
+
+Fit find_fit(const Input &input, std::optional<double> given_length) {
+  const Smoother smoother(input.mesh);
+  const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
+                                            : mesh_resolution(input.mesh, smoother.thickness());
+  const auto fit_with = [&](double length) {
+    Fit fit{smoother.smooth(length), {}};
+    fit.comparison = compare(fit.smoothed, input.mesh, resolution.tolerance);
+    return fit;
+  };
+
+  if (given_length) {
+    const double shortest = smoother.shortest_length(max_grid_nodes);
+    const double longest = box_around(input.mesh.vertices).diameter() / 4;
+    if (!(shortest <= *given_length && *given_length <= longest))
+      throw InputError("Smoothing length",
+                       concat(std::setprecision(3),
+                              "for a surface of this size, the smoothing length must lie between ",
+                              1.005 * shortest, " and ", 0.995 * longest,
+                              ", in the units of the file."));
+    return fit_with(*given_length);
+  }
+  const double affordable = smoother.shortest_length(max_automatic_grid_nodes);
+  if (affordable > smoother.thickness())
+    throw InputError(concat(std::setprecision(3), "the body is about ", smoother.thickness(),
+                            " thick and spans ", box_around(input.mesh.vertices).diameter(),
+                            ", which is too thin to smooth. Give distant pieces a file each, or "
+                            "set Surface/Smoothing length."));
+  const double shortest = std::max(resolution.shortest, affordable);
+  double length = std::max(resolution.longest, shortest);
+  Fit fit = fit_with(length);
+  for (double previous_area = 0; length / 1.2 >= shortest; fit = fit_with(length /= 1.2)) {
+    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous_area, input))
+      return fit;
+    previous_area = fit.comparison.area;
+  }
+  const double finest = std::max(resolution.finest, smoother.shortest_length(max_nodes_for_topology));
+  while (!keeps_topology(fit.comparison, input) && length / 1.2 >= finest)
+    if (Fit finer = fit_with(length /= 1.2); keeps_topology(finer.comparison, input))
+      return finer;
+  return fit;
+}
+
+void report(const Fit &fit, const Input &input, Log &log) {
+  const Comparison &comparison = fit.comparison;
+  log.info(concat(std::setprecision(3), "  Smoothing length ", fit.smoothed.length,
+                  ": the surface lies within ", comparison.max_distance, " of the input (rms ",
+                  comparison.rms_distance, ")"));
+  if (comparison.misfit > (input.voxel ? stray_voxels : 1))
+    log.warn(concat(std::setprecision(3), "Smoothing moved the surface by ",
+                    comparison.max_distance, " at ", to_string(comparison.farthest_point),
+                    ". A shorter Surface/Smoothing length keeps more detail."));
+  if (const double change = comparison.area / input.mesh.area() - 1;
+      !input.voxel && std::abs(change) > 0.02)
+    log.warn(concat(std::setprecision(2), "The smooth surface has ", 100 * std::abs(change), "% ",
+                    change < 0 ? "less" : "more", " area than the faces of the mesh."));
+}
+
+} // namespace
+
+SmoothSurface smooth_surface(FileContents contents, const Request &request, Log &log) {
+  const std::string unit = contents.image.unit;
+  const Input input = prepare(std::move(contents), request, log);
+  Fit fit = find_fit(input, request.shaping.smoothing_length);
+  const Comparison &comparison = fit.comparison;
+  if (comparison.pieces.empty())
+    throw InputError("Smoothing length",
+                     concat("smoothing over ", fit.smoothed.length,
+                            " leaves nothing of this thin body. Set a shorter length."));
+  report(fit, input, log);
+
+  const double margin = fit.smoothed.frame.spacing + comparison.box.diameter() / 20;
+  const Point corner{margin, margin, margin};
+  return {std::move(fit.smoothed.spline), fit.smoothed.frame, fit.smoothed.length,
+          {comparison.box.lower - corner, comparison.box.upper + corner},
+          input.mesh.pieces, comparison.max_distance, comparison.rms_distance, unit};
+}
+
+} // namespace surflow::surface_files

@@ -1,0 +1,195 @@
+#include "image_surface.h"
+
+#include <surflow/base/text.h>
+
+#include "../../filter.h"
+#include "image_filters.h"
+#include "regions.h"
+#include "threshold.h"
+#include "walls.h"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace surflow::surface_files {
+namespace {
+
+constexpr unsigned max_handles = 300;
+constexpr std::size_t min_voxels = 50;
+constexpr const char *membrane_advice =
+    "If the image shows a stained membrane, set Walls = middle.";
+
+/// Blocks with about this edge, but at least 16 across the object.
+Node bin_sizes(const Image &image, const Extent &extent, double edge) {
+  Node bins{};
+  for (unsigned axis = 0; axis < 3; ++axis)
+    bins[axis] = int(std::clamp(edge / norm(image.steps[axis]), 1.0,
+                                std::max(1.0, (extent.upper[axis] - extent.lower[axis]) / 16.0)));
+  return bins;
+}
+
+Extent checked_extent(const Image &image) {
+  const Extent extent(image);
+  if (extent.n_voxels < min_voxels)
+    throw InputError(concat("the object has only ", counted(extent.n_voxels, "voxel"),
+                            ", which show no shape. Check Iso value, Label and Channel."));
+  return extent;
+}
+
+/// A shell at one threshold, and what it encloses.
+struct Candidate {
+  Image shell;
+  Hollow hollow;
+
+  /// A large cavity with small gaps is best.
+  double merit() const { return hollow.volume * std::pow(1 - hollow.gap / hollow.radius, 2); }
+};
+
+std::optional<Candidate> hollow_at(Image image, float level) {
+  for (float &value : image.voxels.values)
+    value -= level;
+  remove_specks(image.voxels);
+  const Extent extent(image);
+  if (extent.n_voxels < min_voxels)
+    return {};
+  constexpr double most_voxels = 2e6;
+  const Point spacing = image.spacing();
+  Node bins{1, 1, 1};
+  const auto n_blocks = [&](unsigned a) {
+    return double(extent.upper[a] - extent.lower[a]) / bins[a];
+  };
+  for (double edge = std::min({spacing[0], spacing[1], spacing[2]});
+       n_blocks(0) * n_blocks(1) * n_blocks(2) > most_voxels; edge *= 1.05)
+    bins = bin_sizes(image, extent, edge);
+  image = cropped(image, extent, bins, Binning::least);
+  std::optional<Hollow> hollow = find_hollow(image);
+  return hollow ? std::optional(Candidate{std::move(image), std::move(*hollow)}) : std::nullopt;
+}
+
+/// The body within the outer wall or the middle of a hollow shell. Empty if there is no such shell.
+std::optional<Image> filled(const Image &image, const Thresholded &cut, Walls walls, Log &log) {
+  std::optional<Candidate> best = hollow_at(image, 0);
+  // Dim parts leave gaps, and a bright cytoplasm hides the cavity.
+  if (!best || best->hollow.gap > 0.1 * best->hollow.radius ||
+      best->hollow.volume < best->hollow.shell_volume)
+    for (const float level : cut.other_levels)
+      if (std::optional<Candidate> other = hollow_at(image, level);
+          other && (!best || other->merit() > best->merit()))
+        best = std::move(other);
+  if (!best)
+    return {};
+
+  auto &[shell, hollow] = *best;
+  log.info(concat(
+      "  Took the ", walls == Walls::middle ? "middle" : "outer wall", " of a hollow shell",
+      hollow.gap > 0 ? concat(", across gaps up to ", std::setprecision(2), 2 * hollow.gap, " wide")
+                     : ""));
+  if (hollow.gap > hollow.radius / 4)
+    log.warn(concat("The shell has a gap about ", std::setprecision(2), 2 * hollow.gap,
+                    " wide. It was closed with a flat lid."));
+  if (walls == Walls::middle && hollow.stray_share > 0.25)
+    log.warn(
+        concat("About ", std::lround(100 * hollow.stray_share),
+               "% of the stain lies outside the shells that could be closed, and was left out."));
+  if (walls == Walls::middle)
+    shell.voxels = std::move(hollow.middle);
+  else
+    for (std::size_t i = 0; i < hollow.middle.values.size(); ++i)
+      if (float &value = shell.voxels.values[i]; hollow.middle.values[i] < 0)
+        value = std::min(value, -1.0F);
+  return std::move(shell);
+}
+
+/// Rounds the stairs of a mask with the filter 2G - G², which unlike a Gaussian G does not shrink
+/// it. Every voxel stays on its side, and so the topology stays too.
+void soften(Grid<float> &mask) {
+  Grid<float> once = mask;
+  blur(once, 1.0);
+  Grid<float> twice = once;
+  blur(twice, 1.0);
+  for (std::size_t i = 0; i < mask.values.size(); ++i) {
+    const float soft = 2 * once.values[i] - twice.values[i];
+    mask.values[i] = mask.values[i] < 0 ? std::min(soft, -0.02F) : std::max(soft, 0.02F);
+  }
+}
+
+/// Cuts the image down to its object, without specks and pores, at a size that suits a contour.
+void tidy(Image &image, Log &log) {
+  // A crop before the search for specks saves most of its time, unless there are many.
+  const Extent whole = checked_extent(image);
+  if (whole.n_on_border == 0)
+    image = cropped(image, whole, {1, 1, 1}, Binning::mean);
+  std::size_t n_specks = remove_specks(image.voxels).removed;
+  const Extent extent = checked_extent(image);
+  if (extent.n_on_border > 0)
+    log.warn(concat("The object touches the border of the image with ",
+                    counted(extent.n_on_border, "voxel"),
+                    ". It was closed there with a flat lid."));
+  constexpr double n_faces = 60'000;
+  const Node bins = bin_sizes(image, extent, std::sqrt(extent.area / n_faces));
+  image = cropped(image, extent, bins, Binning::mean);
+  if (bins != Node{1, 1, 1}) {
+    log.info(concat("  Averaged blocks of ", bins[0], " x ", bins[1], " x ", bins[2], " voxels"));
+    n_specks += remove_specks(image.voxels).removed;
+  }
+  const auto [n_pores, n_cavities] = fill_pores(image.voxels);
+  const Point spacing = image.spacing();
+  const double thickness =
+      3 * double(Extent(image).n_voxels) * spacing[0] * spacing[1] * spacing[2] / extent.area;
+  if (n_cavities > 0)
+    log.warn(concat("The object encloses ", counted(n_cavities, "cavity", "cavities"),
+                    ", and inner walls count as surface too. ", membrane_advice));
+  else if (extent.area > 200 * thickness * thickness && thickness < 6 * norm(spacing) &&
+           find_hollow(image))
+    log.warn(concat("The object is a shell with gaps, and both its walls count as surface. ",
+                    membrane_advice));
+  if (n_specks + n_pores > 0)
+    log.warn(concat("Removed ", counted(n_specks, "speck"), " and filled ",
+                    counted(n_pores, "pore"), " of the image as noise."));
+}
+
+Mesh boundary_of(const Image &image) {
+  Mesh mesh = contour(image.voxels);
+  std::vector<Shell> shells = shells_of(mesh);
+  // A voxel that hangs on by an edge or a corner has a contour of its own.
+  const auto is_crumb = [&](const Shell &shell) {
+    return std::abs(shell.volume) < std::min(30.0, std::abs(shells[0].volume) / 20);
+  };
+  if (!shells.empty())
+    shells.erase(std::remove_if(shells.begin() + 1, shells.end(), is_crumb), shells.end());
+  if (shells.empty() || mesh.faces.size() > 5'000'000)
+    throw InputError(concat("the object is too thin or too ragged. ", membrane_advice,
+                            " Else segment it first, or set another Iso value."));
+  keep_shells(mesh, shells);
+  for (Point &vertex : mesh.vertices)
+    vertex = image.to_space(vertex);
+  if (dot(image.steps[0], cross(image.steps[1], image.steps[2])) < 0)
+    std::for_each(mesh.faces.begin(), mesh.faces.end(), Mesh::turn);
+  keep_shells(mesh, shells_of(mesh));
+  if (mesh.pieces[0].genus > max_handles)
+    throw InputError(concat("the object is a sponge with ", mesh.pieces[0].genus,
+                            " handles, as noise would be. ", membrane_advice,
+                            " Else segment it first, or set another Iso value."));
+  return mesh;
+}
+
+} // namespace
+
+ImageSurface image_surface(Image image, const Request &request, Log &log) {
+  const Thresholded cut = threshold(image.voxels, request, log);
+  const Walls walls = request.shaping.walls;
+  if (walls != Walls::all) {
+    if (std::optional<Image> body = filled(image, cut, walls, log))
+      image = std::move(*body);
+    else if (walls == Walls::middle)
+      throw InputError("Walls",
+                       "the object is no hollow shell, or has a gap over half as wide as "
+                       "its cavity. Try another Iso value, or Walls = all for a filled object.");
+  }
+  tidy(image, log);
+  if (cut.is_mask && walls != Walls::middle)
+    soften(image.voxels);
+  return {boundary_of(image), image.steps};
+}
+
+} // namespace surflow::surface_files

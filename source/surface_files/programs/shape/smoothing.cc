@@ -1,0 +1,163 @@
+// The signed distance to the mesh, blurred by a Gaussian G, is smooth, but its zero set has shrunk.
+// Each correction subtracts the blurred values that remain at the mesh's vertices. After n of them
+// the shape is filtered by 1 - (1 - G)^(n+1), which keeps long waves and removes short ones.
+
+#include "smoothing.h"
+
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+
+#include "../../filter.h"
+#include "signed_distance.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace surflow::surface_files {
+namespace {
+
+constexpr double width = smoothing_width;
+/// Longer edges, in grid steps, get further points for the fit, which would sag between their ends.
+constexpr double max_edge = 2 * width;
+constexpr double min_slope = 0.35;
+
+struct Sample {
+  Point point;
+  double weight = 0;
+  double target = 0;
+};
+
+/// The corners of the triangles, each with its share of the area.
+std::vector<Sample> corner_samples(const std::vector<Triangle> &triangles) {
+  std::vector<Sample> corners;
+  for (const Triangle &triangle : triangles)
+    for (const Point &corner : triangle)
+      corners.push_back({corner, norm(area_vector(triangle)) / 3});
+  // Sorting by z first also makes the passes over the grid local.
+  std::sort(corners.begin(), corners.end(), [](const Sample &a, const Sample &b) {
+    return std::tie(a.point[2], a.point[1], a.point[0]) <
+           std::tie(b.point[2], b.point[1], b.point[0]);
+  });
+  std::vector<Sample> samples;
+  for (const Sample &corner : corners)
+    if (!samples.empty() && samples.back().point.entries == corner.point.entries)
+      samples.back().weight += corner.weight;
+    else
+      samples.push_back(corner);
+  return samples;
+}
+
+/// Σ weight · value(point) · G(x - point). Spreading and evaluating each add 1/2 to the variance.
+template <class Value>
+Spline blurred(const std::vector<Sample> &samples, const Node &shape, const Value &value) {
+  Spline sum{Grid<double>(shape)};
+  for (const Sample &sample : samples)
+    sum.spread(sample.point, sample.weight * value(sample));
+  blur(sum.coefficients, std::sqrt(width * width - 1));
+  return sum;
+}
+
+/// The value that the spline should have at a point of the mesh: zero, unless the mesh bounds a
+/// sheet or a gap too thin for the filter. Across those, the blurred distance is the parabola
+/// ±0.4 n² / width + constant, and the slightest error in the constant would change the topology.
+/// So they are widened until the slope at their walls is `min_slope`.
+double target(const Spline &spline, const Point &point) {
+  std::array<double, n_derivatives(2)> jet{};
+  spline.evaluate<2>(point, jet.data());
+  const double lack = min_slope * min_slope - (jet[1] * jet[1] + jet[2] * jet[2] + jet[3] * jet[3]);
+  const double bend = jet[derivative_index(2, 0, 0)] + jet[derivative_index(0, 2, 0)] +
+                      jet[derivative_index(0, 0, 2)];
+  return -std::max(lack, 0.0) * width / 1.6 * std::clamp(bend * width / 0.4, -1.0, 1.0);
+}
+
+void undo_shrinking(Spline &spline, std::vector<Sample> samples) {
+  const Node shape = spline.coefficients.shape;
+  // With these weights the blur's eigenvalues lie in [0, 1], also where two sheets are close.
+  const Spline density = blurred(samples, shape, [](const Sample &) { return 1.0; });
+  for (Sample &sample : samples) {
+    sample.weight /= density.value(sample.point) + 1e-300;
+    sample.target = target(spline, sample.point);
+  }
+  for (int i = 0; i < n_corrections; ++i) {
+    const Spline excess = blurred(samples, shape, [&](const Sample &sample) {
+      return spline.value(sample.point) - sample.target;
+    });
+    for (std::size_t node = 0; node < excess.coefficients.values.size(); ++node)
+      spline.coefficients.values[node] -= excess.coefficients.values[node];
+  }
+}
+
+/// Negates the distances inside. Overlaps thinner than the grid can resolve are let pass.
+void add_signs(Grid<double> &distance, const Mesh &mesh, const Frame &frame) {
+  const Grid<int> winding = winding_numbers(mesh, distance.shape);
+  distance.for_each([&](const Node &node) {
+    if (winding[node] != 0 && winding[node] != 1 && distance[node] > 0.5)
+      throw InputError(concat("the mesh passes through itself near ",
+                              to_string(frame.to_space(position(node))),
+                              ". Unite or separate the overlapping parts in a mesh editor."));
+    if (winding[node] > 0)
+      distance[node] = -distance[node];
+  });
+}
+
+/// Drops the outermost layers, which a filter distorts.
+Grid<double> trimmed(const Grid<double> &grid, int layers) {
+  Grid<double> inner(
+      {grid.shape[0] - 2 * layers, grid.shape[1] - 2 * layers, grid.shape[2] - 2 * layers});
+  inner.for_each([&](const Node &node) {
+    inner[node] = grid[{node[0] + layers, node[1] + layers, node[2] + layers}];
+  });
+  return inner;
+}
+
+constexpr int distorted_layers = 3;
+
+} // namespace
+
+Smoother::Smoother(const Mesh &mesh)
+    : mesh(mesh), box(box_around(mesh.vertices)), body_thickness(3 * mesh.volume() / mesh.area()) {}
+
+/// Room for the stencils, and for cut cells, which reach out by a part of the body's thickness.
+double Smoother::margin(double length) const {
+  const double spacing = length / width;
+  return distorted_layers * spacing +
+         std::max((2 * Spline::reach + 2) * spacing, body_thickness / 3);
+}
+
+Point Smoother::grid_shape(double length) const {
+  Point shape{};
+  for (unsigned axis = 0; axis < 3; ++axis)
+    shape[axis] =
+        1 + std::ceil((box.upper[axis] - box.lower[axis] + 2 * margin(length)) * width / length);
+  return shape;
+}
+
+double Smoother::shortest_length(double max_nodes) const {
+  for (double length = box.diameter();; length /= 1.02) {
+    const Point shape = grid_shape(length / 1.02);
+    if (shape[0] * shape[1] * shape[2] > max_nodes)
+      return length;
+  }
+}
+
+Smoothed Smoother::smooth(double length) const {
+  const Point sizes = grid_shape(length);
+  const Node shape{int(sizes[0]), int(sizes[1]), int(sizes[2])};
+  const double spacing = length / width;
+  // A centred grid keeps the mirror symmetries of the mesh.
+  const Frame frame{box.center() - 0.5 * spacing * (sizes - Point{1, 1, 1}), spacing};
+  Mesh on_grid = mesh;
+  for (Point &vertex : on_grid.vertices)
+    vertex = frame.to_grid(vertex);
+
+  const std::vector<Triangle> triangles = small_triangles(on_grid, max_edge);
+  Spline spline{distances(triangles, shape)};
+  add_signs(spline.coefficients, on_grid, frame);
+  blur(spline.coefficients, std::sqrt(width * width - 0.5));
+  undo_shrinking(spline, corner_samples(triangles));
+  return {length,
+          {frame.to_space(double(distorted_layers) * Point{1, 1, 1}), spacing},
+          {trimmed(spline.coefficients, distorted_layers)}};
+}
+
+} // namespace surflow::surface_files

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "../../spline_level_set.h"
+#include "topology.h"
+
+namespace surflow::surface_files {
+
+/// A spline whose zero set is a smoothed copy of a mesh.
+struct Smoothed {
+  double length = 0;
+  Frame frame;
+  Spline spline;
+};
+
+/// Fits splines to a closed, oriented mesh, which must outlive this object.
+class Smoother {
+public:
+  explicit Smoother(const Mesh &mesh);
+
+  /// 3 · volume / area: the radius of a sphere, and about the thickness of a tube or a sheet.
+  double thickness() const { return body_thickness; }
+  /// The shortest smoothing length whose grid has no more than this many nodes.
+  double shortest_length(double max_nodes) const;
+
+  /// Throws InputError if the mesh passes through itself.
+  Smoothed smooth(double length) const;
+
+private:
+  double margin(double length) const;
+  Point grid_shape(double length) const;
+
+  const Mesh &mesh;
+  Box box;
+  double body_thickness;
+};
+
+} // namespace surflow::surface_files

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <surflow/geometry/surface.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace surflow::surface_files {
+
+/// A triangle or a quad.
+struct Face {
+  std::array<unsigned, 4> corners{};
+  unsigned size = 0;
+
+  /// Counts round and round.
+  unsigned operator[](unsigned corner) const { return corners[corner % size]; }
+};
+
+using Triangle = std::array<Point, 3>;
+
+/// The normal, with the area as its length.
+inline Point area_vector(const Triangle &t) {
+  return 0.5 * cross(t[1] - t[0], t[2] - t[0]);
+}
+
+inline double mean_edge(const Triangle &t) {
+  return (norm(t[1] - t[0]) + norm(t[2] - t[1]) + norm(t[0] - t[2])) / 3;
+}
+
+struct Mesh {
+  std::vector<Point> vertices;
+  std::vector<Face> faces;
+  /// Largest first. Set by keep_shells().
+  std::vector<Piece> pieces;
+
+  /// Calls visit(triangle) once for a triangle and twice for a quad.
+  template <class Visit>
+  void for_each_triangle(const Face &face, const Visit &visit) const {
+    for (unsigned i = 2; i < face.size; ++i)
+      visit(Triangle{vertices[face[0]], vertices[face[i - 1]], vertices[face[i]]});
+  }
+  template <class Visit>
+  void for_each_triangle(const Visit &visit) const {
+    for (const Face &face : faces)
+      for_each_triangle(face, visit);
+  }
+
+  double area() const;
+  double volume() const;
+  static void turn(Face &face);
+};
+
+/// A connected part of a mesh whose faces agree in their orientation.
+struct Shell {
+  std::vector<unsigned> faces;
+  double area = 0;
+  /// Negative if it faces inwards.
+  double volume = 0;
+  /// Of a closed shell: twice its Euler characteristic.
+  long twice_euler = 0;
+};
+
+/// Largest first.
+std::vector<Shell> shells_of(const Mesh &mesh);
+/// Makes these closed shells the mesh's pieces, and drops all else. Throws InputError if they are
+/// too many.
+void keep_shells(Mesh &mesh, const std::vector<Shell> &shells);
+
+} // namespace surflow::surface_files

@@ -1,0 +1,74 @@
+// With a Gaussian G, the weighted mean G * (w v) / G * w of the values v is smooth, and constant
+// across the surface. Repeating that on what is left of the values gives the filter
+// 1 - (1 - G)^(n+1), which keeps long waves at their full height.
+
+#include "sample_fit.h"
+
+#include "filter.h"
+
+namespace surflow::surface_files {
+namespace {
+
+/// In grid steps. The splines' stencils and the blur's tails need the room.
+constexpr int margin = 2 * Spline::reach;
+
+Point grid_sizes(const Box &box, double length) {
+  Point sizes{};
+  for (unsigned axis = 0; axis < 3; ++axis)
+    sizes[axis] = 2 * margin + 1 + std::ceil((box.upper[axis] - box.lower[axis]) * smoothing_width / length);
+  return sizes;
+}
+
+} // namespace
+
+double SampleFit::shortest_length(const Box &box, double max_nodes) {
+  for (double length = box.diameter();; length /= 1.02)
+    if (const Point sizes = grid_sizes(box, length / 1.02); sizes[0] * sizes[1] * sizes[2] > max_nodes)
+      return length;
+}
+
+SampleFit::SampleFit(std::vector<Samples::One> given, const Box &box, double length)
+    : frame{box.center() - 0.5 * length / smoothing_width * (grid_sizes(box, length) - Point{1, 1, 1}),
+            length / smoothing_width},
+      shape(), samples(std::move(given)) {
+  const Point sizes = grid_sizes(box, length);
+  shape = {int(sizes[0]), int(sizes[1]), int(sizes[2])};
+  for (Samples::One &sample : samples)
+    sample.position = frame.to_grid(sample.position);
+  density = {blurred([](const Samples::One &) { return 1.0; })};
+  for (const Samples::One &sample : samples)
+    typical_density += density.value(sample.position) / double(samples.size());
+}
+
+template <class Value>
+Grid<double> SampleFit::blurred(const Value &value) const {
+  Spline sum{Grid<double>(shape)};
+  for (const Samples::One &sample : samples)
+    sum.spread(sample.position, sample.weight * value(sample));
+  blur(sum.coefficients, std::sqrt(smoothing_width * smoothing_width - 1));
+  return std::move(sum.coefficients);
+}
+
+Spline SampleFit::fit(unsigned component) const {
+  const std::vector<double> &weights = density.coefficients.values;
+  const Grid<double> sums = blurred([&](const Samples::One &s) { return s.value[component]; });
+  const double mean = std::accumulate(sums.values.begin(), sums.values.end(), 0.0) /
+                      std::accumulate(weights.begin(), weights.end(), 0.0);
+  // Where there are no samples, the values fade to their mean.
+  const double least_weight = 1e-6 * typical_density;
+  Spline spline{Grid<double>(shape, mean)};
+  for (int pass = 0; pass <= n_corrections; ++pass) {
+    const Grid<double> rest = blurred([&](const Samples::One &sample) {
+      return sample.value[component] - spline.value(sample.position);
+    });
+    for (std::size_t node = 0; node < weights.size(); ++node)
+      spline.coefficients.values[node] += rest.values[node] / (weights[node] + least_weight);
+  }
+  return spline;
+}
+
+bool SampleFit::covers(const Point &point) const {
+  return density.value(frame.to_grid(point)) > 0.02 * typical_density;
+}
+
+} // namespace surflow::surface_files

@@ -1,0 +1,84 @@
+#include "surface_samples.h"
+
+#include <surflow/geometry/local_shape.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace surflow::surface_files {
+namespace {
+
+/// The centres of the cubes with the final edge that the surface may cut.
+void add_cut_cubes(const LevelSet &level_set, const Point &center, double edge, double final_edge,
+                   std::vector<Point> &centers) {
+  const Point half = 0.5 * edge * Point{1, 1, 1};
+  if (!level_set.may_vanish({center - half, center + half}))
+    return;
+  if (edge < 1.5 * final_edge)
+    return centers.push_back(center);
+  for_each_node({0, 0, 0}, {2, 2, 2}, [&](const Node &corner) {
+    add_cut_cubes(level_set, center + 0.5 * (edge * position(corner) - half), edge / 2, final_edge, centers);
+  });
+}
+
+/// Cubic along each axis: linear interpolation would lower the peak of a thin membrane. Not a
+/// number beyond the image.
+double interpolate(const Grid<float> &voxels, const Point &index) {
+  Node first{};
+  std::array<std::array<double, 4>, 3> weights{};
+  for (unsigned axis = 0; axis < 3; ++axis) {
+    if (!(index[axis] > -1 && index[axis] < voxels.shape[axis]))
+      return NAN;
+    first[axis] = int(std::floor(index[axis])) - 1;
+    const double t = index[axis] - std::floor(index[axis]);
+    weights[axis] = {-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2,
+                     -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6};
+  }
+  double sum = 0;
+  for_each_node({0, 0, 0}, {4, 4, 4}, [&](const Node &step) {
+    Node node{};
+    for (unsigned axis = 0; axis < 3; ++axis)
+      node[axis] = std::clamp(first[axis] + step[axis], 0, voxels.shape[axis] - 1);
+    sum += weights[0][step[0]] * weights[1][step[1]] * weights[2][step[2]] * voxels[node];
+  });
+  return sum;
+}
+
+} // namespace
+
+std::vector<Point> points_on(const Surface &surface, double spacing) {
+  const double edge = spacing * std::exp2(std::ceil(std::log2(surface.box.diameter() / spacing)));
+  std::vector<Point> centers;
+  add_cut_cubes(*surface.level_set, surface.box.center(), edge, spacing, centers);
+  std::vector<Point> feet = centers;
+  for (const std::size_t failed : try_to_project(*surface.level_set, surface.size(), feet))
+    feet[failed][0] = HUGE_VAL;
+  // The centres within a layer as thick as a cube are equally dense whatever the normal.
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < feet.size(); ++i)
+    if (norm(feet[i] - centers[i]) <= 0.5 * spacing && surface.box.meets({feet[i], feet[i]}))
+      points.push_back(feet[i]);
+  return points;
+}
+
+Samples image_samples(const Image &image, const Surface &surface, double thickness) {
+  constexpr double most_points = 1e5;
+  const Point voxel = image.spacing();
+  const double finest = std::min({voxel[0], voxel[1], voxel[2]});
+  const double spacing = std::clamp(finest, std::sqrt(surface.area() / most_points), surface.size() / 16);
+  const std::vector<Point> points = points_on(surface, spacing);
+  const std::vector<Point> n = normals(*surface.level_set, points);
+  const int n_depths = int(std::clamp(std::ceil(2 * thickness / finest), 1.0, 50.0));
+
+  Samples samples{{}, 1, std::max(spacing, std::cbrt(voxel[0] * voxel[1] * voxel[2]))};
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    double sum = 0;
+    for (int depth = 0; depth < n_depths; ++depth)
+      sum += interpolate(image.voxels,
+                         image.to_index(points[i] + thickness * ((depth + 0.5) / n_depths - 0.5) * n[i]));
+    samples.all.push_back({points[i], spacing * spacing, {sum / n_depths}});
+  }
+  return samples;
+}
+
+} // namespace surflow::surface_files
