@@ -5,7 +5,8 @@
 #include <surflow/driver/adaptive_solve.h>
 #include <surflow/driver/memory.h>
 
-#include <iomanip>
+#include "refined_mesh.h"
+#include "verdict.h"
 
 namespace surflow {
 
@@ -13,108 +14,8 @@ namespace {
 
 /// What the estimate's system may grow to, unless the user asked for the accuracy.
 constexpr double default_unknowns = 2.5e6;
-/// Refinement aims at this share of the error that is allowed, so that one cycle is seldom short.
-constexpr double margin = 0.7;
 /// It ends if this many cycles do not halve the error.
 constexpr std::size_t patience = 4;
-/// Relative to the surface's box. An octree has no smaller cubes.
-constexpr double smallest_cell = 1e-5;
-
-/// A solution's errors, beside those that the accuracy allows.
-class Verdict {
-public:
-  /// A velocity that is known to be zero has no relative error, and then the pressure alone counts.
-  Verdict(const Solution &solution, const Accuracy &accuracy, bool is_at_rest)
-      : estimate(*solution.estimate), speed(solution.measures.norms.at("velocity_l2")),
-        velocity(is_at_rest ? 0 : ratio(estimate.velocity, accuracy.velocity * speed)),
-        pressure(
-            ratio(estimate.pressure, 10 * accuracy.velocity * pressure_scale(solution.measures))) {}
-
-  /// At most 1 if the accuracy is reached.
-  double excess() const { return std::max(velocity, pressure); }
-
-  bool is_limited_by_pressure() const { return pressure > std::max(1.0, velocity); }
-
-  void excuse_pressure() { pressure = 0; }
-
-  /// Of each cell, in units of the square that refinement aims at.
-  std::vector<double> squares() const {
-    // An error that is small enough already needs no margin.
-    const auto weight = [](double error) { return std::pow(error > 1 ? error / margin : 0, 2); };
-    std::vector<double> result;
-    result.reserve(estimate.cells.size());
-    for (const ErrorEstimate::Cell &cell : estimate.cells)
-      result.push_back(weight(velocity) * cell.velocity_share +
-                       weight(pressure) * cell.pressure_share);
-    return result;
-  }
-
-  std::string describe() const {
-    const std::string of_velocity = estimate.velocity >= speed
-                                        ? "the velocity's error is as large as the velocity"
-                                        : concat("the velocity's relative error is about ",
-                                                 std::setprecision(2), estimate.velocity / speed);
-    return !is_limited_by_pressure()
-               ? of_velocity
-               : concat(of_velocity, ", and the pressure's is ",
-                        std::setprecision(pressure < 10 ? 2 : 4),
-                        pressure < 10 ? pressure : std::round(pressure), " times too large");
-  }
-
-private:
-  static double ratio(double error, double allowed) {
-    constexpr double unresolved = 1e12;
-    return error > 0 ? std::min(error / allowed, unresolved) : 0;
-  }
-
-  /// A pressure far below the viscous stress or the friction is not worth resolving, nor one that a
-  /// fast rotation leaves of the geometry's error.
-  static double pressure_scale(const Measures &measures) {
-    return std::max({measures.norms.at("pressure_l2"), 0.5 * measures.viscous_stress,
-                     0.02 * measures.viscous_gradient, 1e-4 * measures.friction_stress});
-  }
-
-  const ErrorEstimate &estimate;
-  double speed;
-  double velocity;
-  double pressure;
-};
-
-/// A mesh that remembers how it was refined, so that it can go back.
-class RefinedMesh {
-public:
-  explicit RefinedMesh(const RunSolver &solver) : solver(solver), mesh(solver.first_mesh()) {}
-
-  const std::shared_ptr<Mesh> &get() const { return mesh; }
-  std::size_t n_passes() const { return passes.size(); }
-
-  /// Leaves out the cells that are too small to split, and counts the rest on all ranks.
-  double count_splittable(std::vector<bool> &marked) const {
-    const double smallest = smallest_cell * solver.meshes.surface().box.diameter();
-    for (unsigned cell = 0; cell < marked.size(); ++cell)
-      marked[cell] = marked[cell] && mesh->size_of(cell) > smallest;
-    return mesh->communicator.sum(
-        static_cast<double>(std::count(marked.begin(), marked.end(), true)));
-  }
-
-  void split(const std::vector<bool> &marked) {
-    const Log::Timer timer(solver.log, "mesh");
-    passes.push_back(marked);
-    mesh->refine(marked);
-  }
-
-  void go_back_to(std::size_t n_passes) {
-    passes.resize(n_passes);
-    mesh = solver.first_mesh();
-    for (const std::vector<bool> &marked : std::exchange(passes, {}))
-      split(marked);
-  }
-
-private:
-  const RunSolver &solver;
-  std::shared_ptr<Mesh> mesh;
-  std::vector<std::vector<bool>> passes;
-};
 
 class AdaptiveLoop {
 public:

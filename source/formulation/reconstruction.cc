@@ -11,11 +11,10 @@ namespace surflow {
 namespace {
 
 /// Replaces the right-hand side by the solution.
-void solve_positive(const FlowContext &context, const std::string &name,
+void solve_positive(const FlowContext &context, const KrylovSolver &krylov,
                     const LinearMap<Vector> &matrix, const LinearMap<Vector> &preconditioner,
                     Vector &rhs, Vector first_guess) {
-  context.krylov(KrylovSolver::conjugate_gradients, name)
-      .solve(matrix, first_guess, rhs, preconditioner, context.log);
+  krylov.solve(matrix, first_guess, rhs, preconditioner, context.log);
   rhs.swap(first_guess);
 }
 
@@ -27,15 +26,15 @@ Vector first_guess(const FlowContext &context, NodalField Flow::*field, const El
 }
 
 /// ∫ ∇p · ∇ξ + ρ s(p, ξ) = load, with mean zero on each piece.
-NodalField solve_for_pressure(const FlowContext &context, unsigned degree, unsigned rule_degree,
-                              Vector &&load) {
+NodalField solve_for_pressure(const FlowContext &context, const KrylovSolver &krylov,
+                              unsigned degree, unsigned rule_degree, Vector &&load) {
   const CellWeight rho = context.weights.reconstructed_pressure();
   const LinearMap<Vector> laplacian =
       context.matrix<Vector>(laplace_form(degree, 0, rho), rule_degree);
   const PieceMeans means(context.discretization, degree);
   means.make_solvable(load);
   const double shift = 0.01 / (context.size() * context.size());
-  solve_positive(context, "the pressure", means.definite(laplacian, shift),
+  solve_positive(context, krylov, means.definite(laplacian, shift),
                  context.laplace_inverse(degree, shift, rho), load,
                  first_guess(context, &Flow::pressure, scalar_element(degree)));
   means.remove_mean(load);
@@ -89,7 +88,8 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
                           : local_inverse({discretization, mass, {k, Rule::system}});
   const Vector guess = first_guess(context, &Flow::velocity, vector_element(k));
   for (unsigned c = 0; c < 3; ++c)
-    solve_positive(context, "the velocity", matrix, preconditioner, velocity.block(c),
+    solve_positive(context, context.krylov(KrylovSolver::conjugate_gradients, "the velocity"),
+                   matrix, preconditioner, velocity.block(c),
                    component_of(discretization, guess, c));
   return join_components(discretization, velocity);
 }
@@ -116,7 +116,9 @@ NodalField reconstruct_pressure(const FlowContext &context, const NodalField &st
                                    kernel,
                                    {force}},
                                   rule_degree, stream_function.vector());
-  return solve_for_pressure(context, k, rule_degree, std::move(load.block(0)));
+  return solve_for_pressure(context,
+                            context.krylov(KrylovSolver::conjugate_gradients, "the pressure"), k,
+                            rule_degree, std::move(load.block(0)));
 }
 
 NodalField force_potential(const FlowContext &context, unsigned degree) {
@@ -126,7 +128,11 @@ NodalField force_potential(const FlowContext &context, unsigned degree) {
   });
   BlockVector load = context.load(
       {{}, {scalar_element(degree)}, needs::frame, kernel, {context.model.force}}, degree);
-  return solve_for_pressure(context, degree, degree, std::move(load.block(0)));
+  // What the potential lacks stays in the force, so the flow is right with any.
+  KrylovSolver krylov = context.krylov(KrylovSolver::conjugate_gradients, "the force's potential");
+  krylov.max_iterations = 30;
+  krylov.may_stop_short = true;
+  return solve_for_pressure(context, krylov, degree, degree, std::move(load.block(0)));
 }
 
 } // namespace surflow

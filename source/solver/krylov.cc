@@ -48,6 +48,9 @@ public:
       state.residual = true_residual();
       if (state.residual <= settings.tolerance || (is_at_round_off() && is_excused(restart)))
         return state;
+      if (settings.may_stop_short && state.residual < 1 &&
+          state.iterations >= settings.max_iterations)
+        return state;
       throw_if_hopeless();
     }
   }

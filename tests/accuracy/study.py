@@ -75,15 +75,17 @@ def main() -> int:
     parser.add_argument("--launcher", default="", help='such as "mpirun -n 2"')
     parser.add_argument("--picture", type=Path, help="plots estimates against true errors")
     parser.add_argument("--keep", type=Path, help="a folder for the runs, to go on from later")
-    parser.add_argument("--memory", default="2.5", help="the limit for each run, in GiB")
+    parser.add_argument("--memory", type=float, help="GiB; else 2.5 for SFEM, 1.2 for TraceFEM")
     arguments = parser.parse_args()
     command = [*arguments.launcher.split(), str(arguments.surflow.resolve())]
-    command.append(f"--set=Solver/Memory limit={arguments.memory}")
 
     outcomes = []
     n_failed = 0
     for seed in arguments.seeds:
         problem = make_problem(seed)
+        # The limit bounds the time too, and TraceFEM takes far longer to fill it.
+        memory = arguments.memory or (2.5 if problem.label.startswith("SFEM") else 1.2)
+        problem.entries["Solver/Memory limit"] = str(memory)
         with tempfile.TemporaryDirectory() as scratch:
             outcome = solve(problem, command, (arguments.keep or Path(scratch)) / str(seed))
         print(f"{seed}: {problem.label}")

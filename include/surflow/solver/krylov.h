@@ -28,6 +28,8 @@ struct KrylovSolver {
   std::string advice = {};
   /// The bytes, on all ranks together, that the basis of a stalled GMRES may grow to.
   double spare_memory = std::numeric_limits<double>::infinity();
+  /// Whether any approximation will do once the iterations are used up.
+  bool may_stop_short = false;
 
   /// Iterates from the first guess in `solution` until the true residual meets the tolerance, or is
   /// as small as round-off in the solution allows. Throws ComputationError otherwise. The

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <surflow/driver/run_solver.h>
+
+#include <utility>
+
+namespace surflow {
+
+/// A mesh that remembers how it was refined, so that it can go back.
+class RefinedMesh {
+public:
+  explicit RefinedMesh(const RunSolver &solver) : solver(solver), mesh(solver.first_mesh()) {}
+
+  const std::shared_ptr<Mesh> &get() const { return mesh; }
+  std::size_t n_passes() const { return passes.size(); }
+
+  /// Leaves out the cells that are too small to split, and counts the rest on all ranks.
+  double count_splittable(std::vector<bool> &marked) const {
+    const double smallest = smallest_cell * solver.meshes.surface().box.diameter();
+    for (unsigned cell = 0; cell < marked.size(); ++cell)
+      marked[cell] = marked[cell] && mesh->size_of(cell) > smallest;
+    return mesh->communicator.sum(
+        static_cast<double>(std::count(marked.begin(), marked.end(), true)));
+  }
+
+  void split(const std::vector<bool> &marked) {
+    const Log::Timer timer(solver.log, "mesh");
+    passes.push_back(marked);
+    mesh->refine(marked);
+  }
+
+  void go_back_to(std::size_t n_passes) {
+    passes.resize(n_passes);
+    mesh = solver.first_mesh();
+    for (const std::vector<bool> &marked : std::exchange(passes, {}))
+      split(marked);
+  }
+
+private:
+  /// Relative to the surface's box. An octree has no smaller cubes.
+  static constexpr double smallest_cell = 1e-5;
+
+  const RunSolver &solver;
+  std::shared_ptr<Mesh> mesh;
+  std::vector<std::vector<bool>> passes;
+};
+
+} // namespace surflow
