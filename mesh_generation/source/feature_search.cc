@@ -113,9 +113,12 @@ void sample_ridges(const LevelSet &level_set, double size, const TriangleMesh &m
     for (const auto &[a, b] : std::exchange(edges, {})) {
       const unsigned middle = features.size();
       features.push_back({middles[i++], shapes[middle].max_curvature()});
-      const auto distance = [&](unsigned c, unsigned d) { return norm(features[c].position - features[d].position); };
+      const auto distance = [&](unsigned c, unsigned d) {
+        return norm(features[c].position - features[d].position);
+      };
       // An edge may span a gap, and then its halves get no shorter.
-      if (level_set.is_surely_smooth() && std::max(distance(a, middle), distance(middle, b)) > 0.8 * distance(a, b))
+      if (level_set.is_surely_smooth() &&
+          std::max(distance(a, middle), distance(middle, b)) > 0.8 * distance(a, b))
         continue;
       add_if_unexplained(a, middle);
       add_if_unexplained(middle, b);

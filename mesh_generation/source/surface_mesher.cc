@@ -13,7 +13,8 @@
 namespace surflow {
 namespace {
 
-meshing::Survey survey_file(const FittedSurface &fitted, const SurfaceSettings &settings, Log &log) {
+meshing::Survey survey_file(const FittedSurface &fitted, const SurfaceSettings &settings,
+                            Log &log) {
   meshing::Survey survey;
   try {
     survey =
@@ -41,7 +42,8 @@ struct Findings {
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(factor, surface.box, surface.pieces, surface.max_curvature, surface.min_thickness, features);
+    channel(factor, surface.box, surface.pieces, surface.max_curvature, surface.min_thickness,
+            features);
   }
 };
 
@@ -58,7 +60,8 @@ struct SurfaceMesher::Implementation {
     if (!given_mesh)
       return meshing::generate_mesh(survey, mesh_size.value_or(survey.surface.size() / 4));
     QuadMesh mesh = *given_mesh;
-    for (double edge = mesh_quality(mesh).longest_edge; edge > 1.2 * mesh_size.value_or(edge); edge /= 2)
+    for (double edge = mesh_quality(mesh).longest_edge; edge > 1.2 * mesh_size.value_or(edge);
+         edge /= 2)
       ++mesh.refinements;
     return mesh;
   }

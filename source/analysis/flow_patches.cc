@@ -20,7 +20,8 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   const std::size_t first_data = patches.fields.size();
   for (const Coefficient &field : data) {
     const std::string &name = field.origin().name;
-    const bool is_taken = name == "velocity" || name == "normal" || name == "force" || name == "stream_function";
+    const bool is_taken =
+        name == "velocity" || name == "normal" || name == "force" || name == "stream_function";
     patches.fields.push_back({is_taken ? "data_" + name : name, field.n_components(), {}});
   }
 
@@ -40,7 +41,8 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
       const std::vector<Pack> values = data[d].evaluate_unchecked(probe);
       for (std::size_t i = 0; i < nodes.size(); ++i)
         for (std::size_t c = 0; c < data[d].n_components(); ++c)
-          patches.fields[first_data + d].values.push_back(static_cast<float>(scalars(&values[c * probe.size()])[i]));
+          patches.fields[first_data + d].values.push_back(
+              static_cast<float>(scalars(&values[c * probe.size()])[i]));
     }
 
     for_each_point<3, 0>(probe, {}, u.data(), static_cast<Jet *>(nullptr),

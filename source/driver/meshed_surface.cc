@@ -11,7 +11,7 @@ MeshedSurface::MeshedSurface(const SurfaceSettings &settings, const Communicator
                              Log &log)
     : communicator(communicator),
       mesher(std::make_unique<SurfaceMesher>(settings, log, Once(communicator))) {
-  const std::vector<std::string> own = log.take_warnings();
+  std::vector<std::string> own = log.take_warnings();
   for (const std::string &warning : Once(communicator)([&] { return own; }))
     // The data may come from the surface's own file, and repeat what was amiss with it.
     if (std::count(surface_warnings.begin(), surface_warnings.end(), warning) == 0)

@@ -29,8 +29,7 @@ bool derives_force(const ProblemSettings &settings) {
 Coefficient make_force(const ProblemSettings &settings, const Surface &surface) {
   if (!derives_force(settings)) {
     const Field f = tangential(settings.force.value_or(Field{}));
-    return formula_coefficient({f[0], f[1], f[2]}, surface,
-                               {"Problem/Force", "The force"});
+    return formula_coefficient({f[0], f[1], f[2]}, surface, {"Problem/Force", "The force"});
   }
   const std::optional<Field> given = given_velocity(settings);
   const Field u = given.value_or(Field{});
@@ -63,15 +62,14 @@ Model model_of(const ProblemSettings &settings, const Surface &surface) {
     for (unsigned axis = 0; axis < 3; ++axis)
       for (unsigned c = 0; c < 3; ++c)
         outputs.push_back(u[c].derivative(axis));
-    model.exact_velocity =
-        formula_coefficient(outputs, surface,
-                            {velocity_entry(settings), "The exact velocity or its gradient"});
+    model.exact_velocity = formula_coefficient(
+        outputs, surface, {velocity_entry(settings), "The exact velocity or its gradient"});
   }
   if (settings.exact_pressure || derives_force(settings)) {
     const Expression p = settings.exact_pressure.value_or(0);
-    model.exact_pressure = formula_coefficient(
-        {p, p.derivative(0), p.derivative(1), p.derivative(2)}, surface,
-        {"Problem/Exact pressure", "The exact pressure or its gradient"});
+    model.exact_pressure =
+        formula_coefficient({p, p.derivative(0), p.derivative(1), p.derivative(2)}, surface,
+                            {"Problem/Exact pressure", "The exact pressure or its gradient"});
   }
   return model;
 }

@@ -86,7 +86,8 @@ void read_definition(Parser &parser, Scope &scope, const std::map<std::string, d
 } // namespace
 } // namespace formula
 
-Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced, const std::vector<std::string> &data) {
+Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced,
+                         const std::vector<std::string> &data) {
   const auto names = std::make_shared<formula::Scope>();
   unsigned index = 0;
   for (const std::string &name : data)

@@ -16,10 +16,12 @@ Expression leaf_derivative(Operation operation, unsigned row, unsigned axis) {
         if (derivative_index(i, j, k) == index) {
           std::array<unsigned, 3> n{i, j, k};
           ++n.at(axis);
-          return Expression::Node::create(operation, row - index + derivative_index(n[0], n[1], n[2]));
+          return Expression::Node::create(operation,
+                                          row - index + derivative_index(n[0], n[1], n[2]));
         }
-  throw ComputationError(concat("A formula needs derivatives of the level set or of data above order ",
-                                max_level_set_order, "."));
+  throw ComputationError(
+      concat("A formula needs derivatives of the level set or of data above order ",
+             max_level_set_order, "."));
 }
 
 /// outer · inner, but zero wherever a choice makes the inner derivative zero. So max(0, x)^2.5 has

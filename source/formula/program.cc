@@ -21,7 +21,8 @@ std::map<unsigned, unsigned> highest_orders(const Graph &graph, Operation leaf) 
   for (std::size_t s = 0; s < graph.steps.size(); ++s)
     if (graph.steps[s].operation == leaf) {
       const auto row = static_cast<unsigned>(graph.steps[s].value);
-      for (unsigned &order = orders[row / rows_per_data]; row % rows_per_data >= n_derivatives(order);)
+      for (unsigned &order = orders[row / rows_per_data];
+           row % rows_per_data >= n_derivatives(order);)
         ++order;
     }
   return orders;
@@ -96,7 +97,8 @@ const std::map<unsigned, unsigned> &Program::data_orders() const {
   return compiled->data_orders;
 }
 
-void Program::evaluate(const Point *points, std::size_t n, const Inputs &inputs, double *values) const {
+void Program::evaluate(const Point *points, std::size_t n, const Inputs &inputs,
+                       double *values) const {
   if (n > 0 && inputs.level_set == nullptr && compiled->level_set_order)
     throw std::invalid_argument("A formula that uses the normal needs the level set.");
   if (n > 0 && ((inputs.fields == nullptr && compiled->reads_fields) ||

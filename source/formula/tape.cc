@@ -45,7 +45,7 @@ public:
       return instruction(Code::fill, {}, value);
     if (n_operands(operation) == 0) {
       Instruction load = instruction(operation == Operation::coordinate ? Code::load_coordinate
-                                     : operation == Operation::data ? Code::load_data
+                                     : operation == Operation::data     ? Code::load_data
                                      : operation == Operation::field    ? Code::load_field
                                                                         : Code::load_level_set,
                                      {});

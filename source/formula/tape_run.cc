@@ -120,12 +120,12 @@ double *workspace(std::size_t size) {
 
 } // namespace
 
-void Tape::run(const Point *points, std::size_t n, const Program::Inputs &inputs, double *values) const {
+void Tape::run(const Point *points, std::size_t n, const Program::Inputs &inputs,
+               double *values) const {
   const std::size_t capacity = batch_capacity(n_registers);
   double *registers = workspace(n_registers * capacity);
   for (std::size_t first = 0; first < n; first += capacity)
-    run_batch(instructions,
-              {points, first, std::min(n - first, capacity), n, inputs, values},
+    run_batch(instructions, {points, first, std::min(n - first, capacity), n, inputs, values},
               registers);
 }
 

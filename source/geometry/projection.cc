@@ -111,8 +111,8 @@ private:
   std::array<double, n_derivatives(2) * block_size> derivatives{};
 };
 
-/// Follows the gradient to the zero set, in steps that are short beside the length on which φ bends.
-/// Unlike Newton's method, that also works beyond the centre of curvature.
+/// Follows the gradient to the zero set, in steps that are short beside the length on which φ
+/// bends. Unlike Newton's method, that also works beyond the centre of curvature.
 bool descend(const LevelSet &level_set, double size, Point &point) {
   Point x = point;
   for (unsigned iteration = 0; iteration < 5 * max_iterations; ++iteration) {
@@ -141,7 +141,9 @@ std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
   for (std::size_t first = 0; first < points.size(); first += block_size)
     projector.project(points, first, failed);
   if (level_set.is_surely_smooth())
-    failed.erase(std::remove_if(failed.begin(), failed.end(), [&](std::size_t i) { return descend(level_set, size, points[i]); }), failed.end());
+    failed.erase(std::remove_if(failed.begin(), failed.end(),
+                                [&](std::size_t i) { return descend(level_set, size, points[i]); }),
+                 failed.end());
   return failed;
 }
 

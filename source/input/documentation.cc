@@ -24,7 +24,8 @@ std::string parameter_template() {
   // These sections need a name and take effect as soon as they stand there, so they are comments.
   for (input::Section section : input::all_sections())
     if (section.takes_name) {
-      std::istringstream lines(input::Parameters({{section.heading(), section.entries}}).print(true));
+      std::istringstream lines(
+          input::Parameters({{section.heading(), section.entries}}).print(true));
       for (std::string line; std::getline(lines, line);)
         if (line.rfind("# ", 0) != 0)
           text += line.empty() ? "#\n" : "# " + line + '\n';

@@ -87,7 +87,9 @@ void check_name(const Statement &name, const std::string &section) {
   const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0 || c == '_'; };
   const auto continues = [&](unsigned char c) { return is_letter(c) || std::isdigit(c) != 0; };
   if (text.empty() || !is_letter(text[0]) || !std::all_of(text.begin(), text.end(), continues))
-    refuse(name, concat("After '", section, "' must come a name of letters, digits and '_', as in '", section, " myosin'."));
+    refuse(name,
+           concat("After '", section, "' must come a name of letters, digits and '_', as in '",
+                  section, " myosin'."));
   std::vector<std::string> taken{"x", "y", "z", "nx", "ny", "nz"};
   taken.insert(taken.end(), flow_variables.begin(), flow_variables.end());
   if (std::count(taken.begin(), taken.end(), text) > 0)
@@ -127,7 +129,8 @@ std::string escape(const std::string &text) {
 }
 
 Parameters::Parameters(const std::vector<Section> &sections)
-    : declared(sections.begin(), sections.end()), handler(std::make_unique<dealii::ParameterHandler>()) {
+    : declared(sections.begin(), sections.end()),
+      handler(std::make_unique<dealii::ParameterHandler>()) {
   for (const Section &section : declared)
     if (!section.takes_name)
       declare(section);
@@ -185,8 +188,9 @@ std::optional<std::string> Parameters::find_section(const std::string &typed) co
     // The user's own name must be spelled as formulas spell it.
     const Statement own{section.name, {}};
     if (!section.name.empty() && !section.takes_name &&
-        (own.argument().text.empty() ? essence(section.name) == essence(typed)
-                                     : own.keyword() == words.keyword() && own.argument().text == words.argument().text))
+        (own.argument().text.empty()
+             ? essence(section.name) == essence(typed)
+             : own.keyword() == words.keyword() && own.argument().text == words.argument().text))
       return section.name;
   }
   return {};
@@ -196,7 +200,8 @@ std::optional<std::string> Parameters::find_entry(const std::string &section,
                                                   const std::string &typed) const {
   const std::string path = full_name(section, typed);
   const std::size_t slash = path.find('/');
-  const std::optional<std::string> home = slash == std::string::npos ? "" : find_section(path.substr(0, slash));
+  const std::optional<std::string> home =
+      slash == std::string::npos ? "" : find_section(path.substr(0, slash));
   for (const Section &candidate : declared)
     for (const Entry &entry : candidate.entries)
       if (candidate.name == home && essence(entry.name) == essence(path.substr(slash + 1)))

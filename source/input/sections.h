@@ -19,7 +19,8 @@ void resolve_file(const std::string &name, Parameters &parameters);
 SurfaceSettings read_surface(const Values &values);
 
 Section data_entries();
-DataSettings read_data(const std::string &name, const Values &values, const SurfaceSettings &surface);
+DataSettings read_data(const std::string &name, const Values &values,
+                       const SurfaceSettings &surface);
 
 Section problem_entries();
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
@@ -37,7 +38,7 @@ std::filesystem::path resolve_output_directory(Parameters &parameters);
 OutputSettings read_output(const Values &values);
 
 inline std::vector<Section> all_sections() {
-  return {top_level_entries(),      surface_entries(), data_entries(), problem_entries(),
+  return {top_level_entries(),      surface_entries(), data_entries(),  problem_entries(),
           discretization_entries(), solver_entries(),  output_entries()};
 }
 

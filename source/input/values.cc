@@ -154,7 +154,8 @@ double Values::required_number(const std::string &entry) const {
 std::optional<unsigned> Values::counting_number(const std::string &entry) const {
   const std::optional<double> value = number(entry);
   if (value && *value != std::round(*value))
-    refuse(entry, concat(*value, " is not allowed. Give ", declaration(entry).accepted_values(), "."));
+    refuse(entry,
+           concat(*value, " is not allowed. Give ", declaration(entry).accepted_values(), "."));
   return value ? std::optional(static_cast<unsigned>(*value)) : std::nullopt;
 }
 

@@ -12,8 +12,10 @@ FormulaEvaluator::FormulaEvaluator(const std::vector<Expression> &formulas, cons
     const bool is_vector = components.size() == 3;
     if (is_vector != (part > 0))
       throw InputError("Data " + name + "/Array",
-                       is_vector ? concat("These data are a vector. In formulas, use ", name, "_x, ", name, "_y and ", name, "_z.")
-                                 : concat("These data are a scalar. In formulas, use ", name, ", or grad_x(", name, ") for its gradient."));
+                       is_vector ? concat("These data are a vector. In formulas, use ", name,
+                                          "_x, ", name, "_y and ", name, "_z.")
+                                 : concat("These data are a scalar. In formulas, use ", name,
+                                          ", or grad_x(", name, ") for its gradient."));
     data.push_back({components[is_vector ? part - 1 : 0], index * rows_per_data, order});
   }
 }
@@ -33,14 +35,14 @@ std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &point
   for (const auto &[function, first_row, order] : data)
     function->evaluate(positions.data(), n, order, data_rows.data() + first_row * n);
   std::vector<Pack> values(program.n_outputs() * points.size());
-  program.evaluate(positions.data(), n,
-                   {derivatives.data(), fields.empty() ? nullptr : scalars(fields.data()), data_rows.data()},
-                   scalars(values.data()));
+  program.evaluate(
+      positions.data(), n,
+      {derivatives.data(), fields.empty() ? nullptr : scalars(fields.data()), data_rows.data()},
+      scalars(values.data()));
   return values;
 }
 
-Coefficient formula_coefficient(const std::vector<Expression> &components,
-                                const Surface &surface,
+Coefficient formula_coefficient(const std::vector<Expression> &components, const Surface &surface,
                                 Coefficient::Origin origin) {
   const auto evaluator = std::make_shared<FormulaEvaluator>(components, surface);
   origin.formulas = components;
@@ -57,7 +59,8 @@ std::vector<Coefficient> data_coefficients(const Surface &surface) {
     formulas.reserve(components.size());
     for (unsigned c = 0; c < components.size(); ++c)
       formulas.push_back(Expression::data(first + c));
-    coefficients.push_back(formula_coefficient(formulas, surface, {"Data " + name + "/File", name}));
+    coefficients.push_back(
+        formula_coefficient(formulas, surface, {"Data " + name + "/File", name}));
   }
   return coefficients;
 }

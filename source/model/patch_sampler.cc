@@ -26,7 +26,8 @@ double or_zero(double value) {
 
 PatchSampler::PatchSampler(const Coefficient &function, const Surface &surface)
     : function(function), surface(surface), parts(steep_parts(function.origin().formulas)),
-      part_values(formula_coefficient(steep_parts(function.origin().formulas), surface, {})), rule(gauss_rule(points_per_side)) {}
+      part_values(formula_coefficient(steep_parts(function.origin().formulas), surface, {})),
+      rule(gauss_rule(points_per_side)) {}
 
 Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
   std::vector<Point> flat;
@@ -69,7 +70,8 @@ Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
   return patch;
 }
 
-void PatchSampler::add_steep_parts(const std::vector<Point> &points, const PointGroup &group, Patch &patch) const {
+void PatchSampler::add_steep_parts(const std::vector<Point> &points, const PointGroup &group,
+                                   Patch &patch) const {
   std::array<double, std::size_t{n_derivatives(1)} * n_points> level{};
   Box gradient{};
   if (parts.level_set_order()) {

@@ -30,7 +30,8 @@ public:
   std::array<Patch, 4> quarters(const Patch &patch) const;
 
 private:
-  void add_steep_parts(const std::vector<Point> &points, const PointGroup &group, Patch &patch) const;
+  void add_steep_parts(const std::vector<Point> &points, const PointGroup &group,
+                       Patch &patch) const;
 
   const Coefficient &function;
   const Surface &surface;

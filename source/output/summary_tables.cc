@@ -270,9 +270,12 @@ std::vector<std::string> summary_tables(RunRecords records) {
   };
   append(count_table(counted));
   append(flow_table(without_errors));
-  if (std::any_of(solved.begin(), solved.end(), [](Run run) { return run.surface.smoothing_length && !run.estimate.empty(); }))
-    lines.insert(lines.end(), {"  These errors are those on the smoothed surface. To see what smoothing itself changes,",
-                               "  sweep a constant that sets Surface/Smoothing length."});
+  if (std::any_of(solved.begin(), solved.end(),
+                  [](Run run) { return run.surface.smoothing_length && !run.estimate.empty(); }))
+    lines.insert(
+        lines.end(),
+        {"  These errors are those on the smoothed surface. To see what smoothing itself changes,",
+         "  sweep a constant that sets Surface/Smoothing length."});
   append(error_table(with_errors));
   append(reference_point_table(records));
   for (std::size_t i = 0; !solved.empty() && i < solved[0].probes.size(); ++i)

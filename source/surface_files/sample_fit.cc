@@ -15,7 +15,8 @@ constexpr int margin = 2 * Spline::reach;
 Point grid_sizes(const Box &box, double length) {
   Point sizes{};
   for (unsigned axis = 0; axis < 3; ++axis)
-    sizes[axis] = 2 * margin + 1 + std::ceil((box.upper[axis] - box.lower[axis]) * smoothing_width / length);
+    sizes[axis] =
+        2 * margin + 1 + std::ceil((box.upper[axis] - box.lower[axis]) * smoothing_width / length);
   return sizes;
 }
 
@@ -23,12 +24,14 @@ Point grid_sizes(const Box &box, double length) {
 
 double SampleFit::shortest_length(const Box &box, double max_nodes) {
   for (double length = box.diameter();; length /= 1.02)
-    if (const Point sizes = grid_sizes(box, length / 1.02); sizes[0] * sizes[1] * sizes[2] > max_nodes)
+    if (const Point sizes = grid_sizes(box, length / 1.02);
+        sizes[0] * sizes[1] * sizes[2] > max_nodes)
       return length;
 }
 
 SampleFit::SampleFit(std::vector<Samples::One> given, const Box &box, double length)
-    : frame{box.center() - 0.5 * length / smoothing_width * (grid_sizes(box, length) - Point{1, 1, 1}),
+    : frame{box.center() -
+                0.5 * length / smoothing_width * (grid_sizes(box, length) - Point{1, 1, 1}),
             length / smoothing_width},
       shape(), samples(std::move(given)) {
   const Point sizes = grid_sizes(box, length);

@@ -17,7 +17,8 @@ void add_cut_cubes(const LevelSet &level_set, const Point &center, double edge, 
   if (edge < 1.5 * final_edge)
     return centers.push_back(center);
   for_each_node({0, 0, 0}, {2, 2, 2}, [&](const Node &corner) {
-    add_cut_cubes(level_set, center + 0.5 * (edge * position(corner) - half), edge / 2, final_edge, centers);
+    add_cut_cubes(level_set, center + 0.5 * (edge * position(corner) - half), edge / 2, final_edge,
+                  centers);
   });
 }
 
@@ -65,7 +66,8 @@ Samples image_samples(const Image &image, const Surface &surface, double thickne
   constexpr double most_points = 1e5;
   const Point voxel = image.spacing();
   const double finest = std::min({voxel[0], voxel[1], voxel[2]});
-  const double spacing = std::clamp(finest, std::sqrt(surface.area() / most_points), surface.size() / 16);
+  const double spacing =
+      std::clamp(finest, std::sqrt(surface.area() / most_points), surface.size() / 16);
   const std::vector<Point> points = points_on(surface, spacing);
   const std::vector<Point> n = normals(*surface.level_set, points);
   const int n_depths = int(std::clamp(std::ceil(2 * thickness / finest), 1.0, 50.0));
@@ -74,8 +76,9 @@ Samples image_samples(const Image &image, const Surface &surface, double thickne
   for (std::size_t i = 0; i < points.size(); ++i) {
     double sum = 0;
     for (int depth = 0; depth < n_depths; ++depth)
-      sum += interpolate(image.voxels,
-                         image.to_index(points[i] + thickness * ((depth + 0.5) / n_depths - 0.5) * n[i]));
+      sum += interpolate(
+          image.voxels,
+          image.to_index(points[i] + thickness * ((depth + 0.5) / n_depths - 0.5) * n[i]));
     samples.all.push_back({points[i], spacing * spacing, {sum / n_depths}});
   }
   return samples;

@@ -53,8 +53,8 @@ std::vector<LocalShape> local_shapes(const LevelSet &level_set, const std::vecto
 std::vector<double> values(const LevelSet &level_set, const std::vector<Point> &points);
 
 /// Replaces each point by its closest point on the zero set, where `size` is the surface's order
-/// of magnitude. Returns the indices of the points for which that fails: they stay as they are. On a surely smooth
-/// level set, a point that has no clear closest point gets one nearby.
+/// of magnitude. Returns the indices of the points for which that fails: they stay as they are. On
+/// a surely smooth level set, a point that has no clear closest point gets one nearby.
 std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
                                         std::vector<Point> &points);
 

@@ -31,7 +31,7 @@ struct FittedSurface {
 };
 
 /// Reads `settings.file` and smooths it, with the same result on every run. Reports the distances
-/// in the log. Throws InputError. 
+/// in the log. Throws InputError.
 FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once &once = {});
 
 } // namespace surflow

@@ -30,7 +30,8 @@ Section data_entries() {
       true};
 }
 
-DataSettings read_data(const std::string &name, const Values &values, const SurfaceSettings &surface) {
+DataSettings read_data(const std::string &name, const Values &values,
+                       const SurfaceSettings &surface) {
   if (!values.is_given("File") && !surface.file)
     values.refuse("File", "The surface comes from no file, so name the one that has the data.");
   const std::optional<Point> spacing = values.point("Voxel spacing");

@@ -134,7 +134,9 @@ SurfaceSettings read_surface(const Values &values) {
   surface.channel = values.counting_number("Channel");
   surface.walls = static_cast<Walls>(values.items("Walls").front());
   if (surface.level_set && (surface.label || surface.walls != Walls::all))
-    values.refuse(surface.label ? "Label" : "Walls", "This entry is for a surface from a file, and Level set gives the surface. Remove one of the two.");
+    values.refuse(surface.label ? "Label" : "Walls",
+                  "This entry is for a surface from a file, and Level set gives the surface. "
+                  "Remove one of the two.");
   surface.identity = values.identity();
   return surface;
 }

@@ -92,7 +92,8 @@ int main(int argc, char **) {
   dup2(messages, STDERR_FILENO);
   try {
     const std::string request(std::istreambuf_iterator<char>(std::cin), {});
-    const std::string reply = pack(surface_files::reply_to(unpack<surface_files::Request>(request)));
+    const std::string reply =
+        pack(surface_files::reply_to(unpack<surface_files::Request>(request)));
     std::fwrite(reply.data(), 1, reply.size(), results);
   } catch (const std::exception &) {
     return 1;

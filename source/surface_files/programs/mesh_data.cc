@@ -22,7 +22,8 @@ std::optional<Array> find_array(const Polygons &polygons, const std::string &nam
     for (const char *endings : {"xyz", "XYZ", "012"}) {
       std::vector<const Array *> parts;
       for (unsigned c = 0; c < 3; ++c)
-        if (const Array *part = named(name + separator + endings[c]); part != nullptr && part->n_components == 1)
+        if (const Array *part = named(name + separator + endings[c]);
+            part != nullptr && part->n_components == 1)
           parts.push_back(part);
       if (parts.size() < 3)
         continue;
@@ -35,15 +36,15 @@ std::optional<Array> find_array(const Polygons &polygons, const std::string &nam
 }
 
 Array chosen_array(const Polygons &polygons, const std::string &name) {
-  std::optional<Array> array = name.empty() && polygons.arrays.size() == 1
-                                   ? polygons.arrays[0]
-                                   : find_array(polygons, name);
+  std::optional<Array> array =
+      name.empty() && polygons.arrays.size() == 1 ? polygons.arrays[0] : find_array(polygons, name);
   if (!array) {
     std::string names;
     for (const Array &each : polygons.arrays)
       names += concat(names.empty() ? "'" : ", '", each.name, "'");
-    throw InputError("Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
-                                     ". The file has ", names.empty() ? "none" : names, "."));
+    throw InputError(
+        "Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
+                        ". The file has ", names.empty() ? "none" : names, "."));
   }
   if (array->n_components != 1 && array->n_components != 3)
     throw InputError("Array", concat("the array '", array->name, "' has ", array->n_components,
@@ -78,7 +79,8 @@ void for_each_outer_triangle(const Polygons &polygons, const Visit &visit) {
 }
 
 Triangle triangle_of(const Polygons &polygons, const std::array<std::size_t, 3> &corners) {
-  return {polygons.vertices[corners[0]], polygons.vertices[corners[1]], polygons.vertices[corners[2]]};
+  return {polygons.vertices[corners[0]], polygons.vertices[corners[1]],
+          polygons.vertices[corners[2]]};
 }
 
 /// Samples at the centres of n² equal parts of a triangle, with values that are linear on it.
@@ -89,7 +91,9 @@ void add_parts(const Triangle &t, const Triangle &values, unsigned n, Samples &s
       for (unsigned third = 1; third <= (i + j + 1 < n ? 2 : 1); ++third) {
         const double a = (i + third / 3.0) / n;
         const double b = (j + third / 3.0) / n;
-        const auto mix = [&](const Triangle &x) { return x[0] + a * (x[1] - x[0]) + b * (x[2] - x[0]); };
+        const auto mix = [&](const Triangle &x) {
+          return x[0] + a * (x[1] - x[0]) + b * (x[2] - x[0]);
+        };
         samples.all.push_back({mix(t), weight, mix(values)});
       }
 }

@@ -13,7 +13,8 @@
 namespace surflow {
 
 /// Finds and verifies the surface that the settings describe, and meshes it. Results are the same
-/// on every run. The work is done once for all ranks. A surface that cannot be used is an InputError.
+/// on every run. The work is done once for all ranks. A surface that cannot be used is an
+/// InputError.
 class SurfaceMesher {
 public:
   SurfaceMesher(const SurfaceSettings &settings, Log &log, const Once &once = {});

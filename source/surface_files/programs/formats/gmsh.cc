@@ -41,7 +41,8 @@ bool is_curved(int element_type) {
 using Numbers = std::unordered_map<std::size_t, std::size_t>;
 
 /// Notes the element of each face too.
-void add_elements(int type, const Numbers &vertex_of_tag, Polygons &polygons, Tags &element_of_face) {
+void add_elements(int type, const Numbers &vertex_of_tag, Polygons &polygons,
+                  Tags &element_of_face) {
   polygons.from_curved_cells |= is_curved(type);
   Tags elements;
   Tags nodes;
@@ -92,7 +93,8 @@ void add_arrays(const Tags &node_of_vertex, const Tags &element_of_face, Polygon
     Numbers row_of_tag;
     for (std::size_t row = 0; row < tags.size(); ++row)
       row_of_tag[tags[row]] = row;
-    Array &array = polygons.arrays.emplace_back(Array{name, kind == "ElementData", unsigned(n_components)});
+    Array &array =
+        polygons.arrays.emplace_back(Array{name, kind == "ElementData", unsigned(n_components)});
     for (const std::size_t tag : array.is_on_faces ? element_of_face : node_of_vertex)
       for (int c = 0; c < n_components; ++c)
         array.values.push_back(row_of_tag.count(tag) > 0 ? rows[row_of_tag[tag]].at(c) : NAN);

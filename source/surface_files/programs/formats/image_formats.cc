@@ -44,15 +44,18 @@ std::vector<Axis> axes_of(const Nrrd &nrrd) {
   for (unsigned i = 0; i < nrrd.dim; ++i)
     axes.push_back({declared_kind(nrrd, nrrd.axis[i]), nrrd.axis[i].size});
   const auto n_of = [&](Axis::Kind kind) {
-    return std::count_if(axes.begin(), axes.end(), [&](const Axis &a) { return a.kind == kind && a.size > 1; });
+    return std::count_if(axes.begin(), axes.end(),
+                         [&](const Axis &a) { return a.kind == kind && a.size > 1; });
   };
   const bool space_is_declared = n_of(Axis::x) >= 3;
   // Of too many candidates, the first is left out if it is short, and else the last.
-  const bool skips_first = n_of(Axis::x) + (space_is_declared ? 0 : n_of(Axis::unknown)) > 3 && axes[0].size <= 4;
+  const bool skips_first =
+      n_of(Axis::x) + (space_is_declared ? 0 : n_of(Axis::unknown)) > 3 && axes[0].size <= 4;
   unsigned next = Axis::x;
   for (Axis &axis : axes)
     if (axis.kind == Axis::x || (axis.kind == Axis::unknown && !space_is_declared)) {
-      const bool is_spatial = axis.size > 1 && next <= Axis::z && !(skips_first && &axis == axes.data());
+      const bool is_spatial =
+          axis.size > 1 && next <= Axis::z && !(skips_first && &axis == axes.data());
       axis.kind = is_spatial ? Axis::Kind(next++) : Axis::unknown;
     }
   return axes;

@@ -101,7 +101,8 @@ std::vector<Element> read_elements(const std::string &bytes) {
                              : Property{words[2], nullptr, type_named(words[1])});
   }
   require_valid(format == "ascii" || format == "binary_little_endian" ||
-                    format == "binary_big_endian", "PLY");
+                    format == "binary_big_endian",
+                "PLY");
 
   Body body(bytes, std::min(bytes.find('\n', end_of_header + 1), bytes.size() - 1) + 1, format);
   for (Element &element : elements)
@@ -146,7 +147,8 @@ Polygons read_ply(const Path &file) {
         ++n_coordinates;
       } else if (is_face && (name == "vertex_indices" || name == "vertex_index")) {
         add_faces(polygons, property);
-      } else if (std::adjacent_find(lengths.begin(), lengths.end(), std::not_equal_to()) == lengths.end()) {
+      } else if (std::adjacent_find(lengths.begin(), lengths.end(), std::not_equal_to()) ==
+                 lengths.end()) {
         polygons.arrays.push_back({name, is_face, unsigned(property.values.size() / element.size),
                                    std::move(property.values)});
       }

@@ -56,7 +56,8 @@ std::string without_vertex_attributes(const std::string &text) {
   std::size_t n_vertices = 0;
   std::string line;
   stream >> keyword >> n_vertices;
-  if (!std::getline(stream, line) || keyword.size() <= 3 || keyword.find_first_of("4n") != std::string::npos ||
+  if (!std::getline(stream, line) || keyword.size() <= 3 ||
+      keyword.find_first_of("4n") != std::string::npos ||
       keyword.substr(keyword.size() - 3) != "OFF")
     return text;
   std::string plain = concat("OFF\n", n_vertices, line, '\n');
@@ -107,7 +108,8 @@ Polygons read_obj(const Path &file) {
 Polygons read_off(const Path &file) {
   std::string bytes = read_plain(file);
   if (is_text(bytes))
-    bytes = without_vertex_attributes(select_lines(bytes, [](const std::string &) { return true; }));
+    bytes =
+        without_vertex_attributes(select_lines(bytes, [](const std::string &) { return true; }));
   return parsed(bytes, "OFF", [](std::istream &in, Points &points, Faces &faces) {
     return CGAL::IO::read_OFF(in, points, faces, CGAL::parameters::verbose(true));
   });

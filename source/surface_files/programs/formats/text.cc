@@ -100,7 +100,8 @@ void refuse_as_invalid(const std::string &format, std::string reason) {
     reason = library_complaint();
   reason = reason.substr(0, 200);
   reason.erase(reason.find_last_not_of(" .\n") + 1);
-  std::replace_if(reason.begin(), reason.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+  std::replace_if(
+      reason.begin(), reason.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
   throw InputError(concat("this is not a complete, valid ", format, " file",
                           reason.empty() ? "" : " (" + reason + ")",
                           ". Check that the extension fits, or export it again."));

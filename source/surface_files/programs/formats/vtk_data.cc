@@ -48,7 +48,8 @@ Array copy_of(vtkDataArray &source, bool is_on_faces, const std::vector<vtkIdTyp
   const std::size_t n = is_on_faces ? cell_of_face.size() : source.GetNumberOfTuples();
   array.values.resize(n * array.n_components);
   for (std::size_t i = 0; i < n; ++i)
-    source.GetTuple(is_on_faces ? cell_of_face[i] : vtkIdType(i), &array.values[i * array.n_components]);
+    source.GetTuple(is_on_faces ? cell_of_face[i] : vtkIdType(i),
+                    &array.values[i * array.n_components]);
   return array;
 }
 
@@ -147,7 +148,8 @@ std::vector<vtkDataArray *> chosen_arrays(vtkDataSet &data, const Request &reque
       return {array};
     names += concat(names.empty() ? "'" : ", '", name_of(*array), "'");
   }
-  throw InputError("Array", concat("there is no array '", request.array, "'. The file has ", names, "."));
+  throw InputError("Array",
+                   concat("there is no array '", request.array, "'. The file has ", names, "."));
 }
 
 Image image_of(vtkDataSet &data, const Node &shape, Image image, const Request &request) {

@@ -35,7 +35,8 @@ protected:
       require_valid(!faces.empty(), "VTK");
       const std::vector<std::size_t> face_ends =
           numbers("face_offsets", *std::max_element(faces.begin(), faces.end()) + 1);
-      const std::vector<std::size_t> corners = numbers("face_connectivity", face_ends.at(face_ends.size() - 1));
+      const std::vector<std::size_t> corners =
+          numbers("face_connectivity", face_ends.at(face_ends.size() - 1));
       for (std::size_t cell = 0, i = 0; cell < cell_ends.size(); ++cell)
         for (; i < cell_ends[cell]; ++i) {
           auto &face = polyhedra[StartCell + vtkIdType(cell)].emplace_back();
@@ -71,9 +72,12 @@ void check_extent(vtkAlgorithm &reader) {
   reader.UpdateInformation();
   vtkInformation *header = reader.GetOutputInformation(0);
   const int *extent = header->Get(vtkStreamingDemandDrivenPipeline::WHOLE_EXTENT());
-  if (extent == nullptr || header->Has(vtkDataObject::SPACING()) == 0 || !library_complaint().empty())
+  if (extent == nullptr || header->Has(vtkDataObject::SPACING()) == 0 ||
+      !library_complaint().empty())
     return;
-  const auto size = [&](std::size_t axis) { return std::size_t(1L + extent[2 * axis + 1] - extent[2 * axis]); };
+  const auto size = [&](std::size_t axis) {
+    return std::size_t(1L + extent[2 * axis + 1] - extent[2 * axis]);
+  };
   const Stack checked({{Axis::x, size(0)}, {Axis::y, size(1)}, {Axis::z, size(2)}}, {});
 }
 
@@ -104,7 +108,8 @@ FileContents read_vtk_xml(const Request &request) {
   const bool is_utf16 = std::ifstream(request.file).get() >= 0xFE;
   const std::string file = is_utf16 ? private_copy(read_plain(request.file)) : request.file;
   vtkNew<vtkXMLGenericDataObjectReader> any;
-  if (bool is_parallel = false; any->ReadOutputType(file.c_str(), is_parallel) == VTK_UNSTRUCTURED_GRID && !is_parallel) {
+  if (bool is_parallel = false;
+      any->ReadOutputType(file.c_str(), is_parallel) == VTK_UNSTRUCTURED_GRID && !is_parallel) {
     vtkNew<GridReader> grid;
     grid->SetFileName(file.c_str());
     vtkDataSet &data = read_data(*grid);

@@ -56,9 +56,7 @@ Input prepare(FileContents contents, const Request &request, Log &log) {
 /// Weighted by area.
 double typical_edge(const Mesh &mesh) {
   double sum = 0;
-  mesh.for_each_triangle([&](const Triangle &t) {
-    sum += norm(area_vector(t)) * mean_edge(t);
-  });
+  mesh.for_each_triangle([&](const Triangle &t) { sum += norm(area_vector(t)) * mean_edge(t); });
   return sum / mesh.area();
 }
 
@@ -74,7 +72,8 @@ Resolution image_resolution(const std::array<Point, 3> &voxel, double thickness)
   const double step = std::cbrt(norm(voxel[0]) * norm(voxel[1]) * norm(voxel[2]));
   return {
       std::max(thickness / 2.5, step),
-      std::max(thickness / 16, std::min(1.5 * step, thickness / 2)), 1.5 * step, [voxel](const Point &normal) {
+      std::max(thickness / 16, std::min(1.5 * step, thickness / 2)), 1.5 * step,
+      [voxel](const Point &normal) {
         return 0.5 * norm({dot(voxel[0], normal), dot(voxel[1], normal), dot(voxel[2], normal)});
       }};
 }
@@ -140,7 +139,8 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
       return fit;
     previous_area = fit.comparison.area;
   }
-  const double finest = std::max(resolution.finest, smoother.shortest_length(max_nodes_for_topology));
+  const double finest =
+      std::max(resolution.finest, smoother.shortest_length(max_nodes_for_topology));
   while (!keeps_topology(fit.comparison, input) && length / 1.2 >= finest)
     if (Fit finer = fit_with(length /= 1.2); keeps_topology(finer.comparison, input))
       return finer;
@@ -177,9 +177,14 @@ SmoothSurface smooth_surface(FileContents contents, const Request &request, Log 
 
   const double margin = fit.smoothed.frame.spacing + comparison.box.diameter() / 20;
   const Point corner{margin, margin, margin};
-  return {std::move(fit.smoothed.spline), fit.smoothed.frame, fit.smoothed.length,
+  return {std::move(fit.smoothed.spline),
+          fit.smoothed.frame,
+          fit.smoothed.length,
           {comparison.box.lower - corner, comparison.box.upper + corner},
-          input.mesh.pieces, comparison.max_distance, comparison.rms_distance, unit};
+          input.mesh.pieces,
+          comparison.max_distance,
+          comparison.rms_distance,
+          unit};
 }
 
 } // namespace surflow::surface_files

@@ -10,7 +10,8 @@ double lattice_step(std::vector<double> x) {
   std::sort(x.begin(), x.end());
   const double width = x.back() - x.front();
   // Marching cubes at a level off the middle leaves the vertices a little off the half steps.
-  x.erase(std::unique(x.begin(), x.end(), [&](double a, double b) { return b - a < 1e-4 * width; }), x.end());
+  x.erase(std::unique(x.begin(), x.end(), [&](double a, double b) { return b - a < 1e-4 * width; }),
+          x.end());
   double step = width;
   for (std::size_t i = 1; i < x.size(); ++i)
     step = std::min(step, x[i] - x[i - 1]);
@@ -39,7 +40,8 @@ std::optional<std::array<Point, 3>> voxel_behind(const Mesh &mesh) {
   Point longest{};
   mesh.for_each_triangle([&](const Triangle &t) {
     for (unsigned axis = 0; axis < 3; ++axis)
-      longest[axis] = std::max({longest[axis], std::abs(t[1][axis] - t[0][axis]), std::abs(t[2][axis] - t[0][axis])});
+      longest[axis] = std::max(
+          {longest[axis], std::abs(t[1][axis] - t[0][axis]), std::abs(t[2][axis] - t[0][axis])});
   });
   std::array<Point, 3> voxel{};
   for (unsigned axis = 0; axis < 3; ++axis) {

@@ -64,7 +64,8 @@ double median_edge(const Polygons &soup) {
 
 void clean(Polygons &soup, Repairs &repairs) {
   const std::size_t n_unused = drop_unused_vertices(soup);
-  repairs.note("dropped", soup.from_curved_cells ? 0 : n_unused, "unused vertex", "unused vertices");
+  repairs.note("dropped", soup.from_curved_cells ? 0 : n_unused, "unused vertex",
+               "unused vertices");
   // Copies of a vertex may differ by rounding. But short edges of a closed mesh are left alone.
   std::size_t n_merged = weld(soup, 0);
   if (soup.from_volume || !OddEdges(soup).open.empty())
@@ -86,9 +87,12 @@ void add_polygon(Mesh &mesh, const std::vector<std::size_t> &corners) {
   for (std::size_t i = 0; i < n; ++i)
     normal += sectors.emplace_back(
         area_vector({center, mesh.vertices[corners[i]], mesh.vertices[corners[(i + 1) % n]]}));
-  if (std::all_of(sectors.begin(), sectors.end(), [&](const Point &s) { return dot(s, normal) >= 0; })) {
+  if (std::all_of(sectors.begin(), sectors.end(),
+                  [&](const Point &s) { return dot(s, normal) >= 0; })) {
     for (std::size_t i = 0; i < n; ++i)
-      mesh.faces.push_back({{unsigned(mesh.vertices.size()), unsigned(corners[i]), unsigned(corners[(i + 1) % n])}, 3});
+      mesh.faces.push_back(
+          {{unsigned(mesh.vertices.size()), unsigned(corners[i]), unsigned(corners[(i + 1) % n])},
+           3});
     mesh.vertices.push_back(center);
     return;
   }
@@ -123,7 +127,8 @@ std::vector<std::vector<std::size_t>> rims_of(const std::vector<Edge> &open_edge
   std::vector<std::vector<std::size_t>> rims;
   while (!next.empty()) {
     std::vector<std::size_t> &rim = rims.emplace_back();
-    for (auto step = next.begin(); step != next.end(); step = next.find(next.extract(step).mapped()))
+    for (auto step = next.begin(); step != next.end();
+         step = next.find(next.extract(step).mapped()))
       rim.push_back(step->first);
   }
   return rims;
@@ -135,7 +140,8 @@ bool is_small_hole(std::size_t n_edges, double share_of_area) {
 }
 
 /// Fills small holes and drops small open sheets. Returns the rims that are left.
-std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edge> &open_edges, Repairs &repairs) {
+std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edge> &open_edges,
+                                               Repairs &repairs) {
   const std::vector<Shell> shells = shells_of(mesh);
   std::vector<std::size_t> shell_of_vertex(mesh.vertices.size());
   for (std::size_t s = 0; s < shells.size(); ++s)
@@ -148,28 +154,36 @@ std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edg
   std::size_t n_filled = 0;
   for (const std::vector<std::size_t> &rim : rims_of(open_edges)) {
     const std::size_t s = shell_of_vertex[rim[0]];
-    const std::vector<Face> patch = rim.size() >= 3 && rim.size() <= 100 ? span(mesh.vertices, rim) : std::vector<Face>();
+    const std::vector<Face> patch =
+        rim.size() >= 3 && rim.size() <= 100 ? span(mesh.vertices, rim) : std::vector<Face>();
     double area = 0;
     for (const Face &face : patch)
       mesh.for_each_triangle(face, [&](const Triangle &t) { area += norm(area_vector(t)); });
     if (!patch.empty() && is_small_hole(rim.size(), area / shells[s].area)) {
       mesh.faces.insert(mesh.faces.end(), patch.begin(), patch.end());
       ++n_filled;
-    } else if (shells[s].area <= (s == 0 ? 0 : shells[s].faces.size() <= 4 ? 0.5 : 0.02) * shells[0].area) {
+    } else if (shells[s].area <= (s == 0                        ? 0
+                                  : shells[s].faces.size() <= 4 ? 0.5
+                                                                : 0.02) *
+                                     shells[0].area) {
       dangling.insert(s);
     } else {
       left.push_back(rim);
     }
   }
-  const auto dangles = [&](const Face &face) { return dangling.count(shell_of_vertex[face[0]]) > 0; };
+  const auto dangles = [&](const Face &face) {
+    return dangling.count(shell_of_vertex[face[0]]) > 0;
+  };
   repairs.note("filled", n_filled, "small hole");
-  repairs.note("dropped", std::count_if(mesh.faces.begin(), mesh.faces.end(), dangles), "dangling face");
+  repairs.note("dropped", std::count_if(mesh.faces.begin(), mesh.faces.end(), dangles),
+               "dangling face");
   mesh.faces.erase(std::remove_if(mesh.faces.begin(), mesh.faces.end(), dangles), mesh.faces.end());
   return left;
 }
 
 /// Names the fault of the soup that left these rims.
-[[noreturn]] void refuse_open(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &rims, const OddEdges &given) {
+[[noreturn]] void refuse_open(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &rims,
+                              const OddEdges &given) {
   if (!given.branching.empty())
     throw InputError(concat("the mesh has ", counted(given.branching.size(), "non-manifold edge"),
                             ", where more than two faces meet; one is at ",
@@ -178,7 +192,8 @@ std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edg
   const std::string place = middle(mesh.vertices, {rims[0].front(), rims[0].back()});
   if (given.open.empty())
     throw InputError(concat("the mesh has no inside and outside, like a Klein bottle. Check how "
-                            "the faces are joined near ", place, "."));
+                            "the faces are joined near ",
+                            place, "."));
   std::size_t n_edges = 0;
   for (const std::vector<std::size_t> &rim : rims)
     n_edges += rim.size();
@@ -207,7 +222,9 @@ std::vector<Shell> face_outwards(Mesh &mesh, Walls walls, Repairs &repairs) {
   for (const Shell &shell : shells) {
     std::vector<Point> corners;
     for (const unsigned f : shell.faces)
-      mesh.for_each_triangle(mesh.faces[f], [&](const Triangle &t) { corners.insert(corners.end(), t.begin(), t.end()); });
+      mesh.for_each_triangle(mesh.faces[f], [&](const Triangle &t) {
+        corners.insert(corners.end(), t.begin(), t.end());
+      });
     boxes.push_back(box_around(corners));
   }
   std::vector<Shell> kept;
@@ -215,7 +232,8 @@ std::vector<Shell> face_outwards(Mesh &mesh, Walls walls, Repairs &repairs) {
   for (const Shell &shell : shells) {
     // Shells may share a vertex, but not the middle of a face.
     const Face &face = mesh.faces[shell.faces[0]];
-    const Point point = (1.0 / 3) * (mesh.vertices[face[0]] + mesh.vertices[face[1]] + mesh.vertices[face[2]]);
+    const Point point =
+        (1.0 / 3) * (mesh.vertices[face[0]] + mesh.vertices[face[1]] + mesh.vertices[face[2]]);
     unsigned depth = 0;
     for (std::size_t s = 0; s < shells.size(); ++s)
       if (std::abs(shells[s].volume) > std::abs(shell.volume) && boxes[s].meets({point, point}) &&

@@ -25,7 +25,8 @@ Mask thickened(Mask mask) {
 
 /// Of each region, the voxels that are in the mask.
 std::vector<std::size_t> sizes_of(const Grid<int> &regions, const Mask &mask) {
-  std::vector<std::size_t> sizes(*std::max_element(regions.values.begin(), regions.values.end()) + 1);
+  std::vector<std::size_t> sizes(*std::max_element(regions.values.begin(), regions.values.end()) +
+                                 1);
   for (std::size_t i = 0; i < mask.values.size(); ++i)
     if (mask.values[i] != 0)
       ++sizes[regions.values[i]];
@@ -34,11 +35,13 @@ std::vector<std::size_t> sizes_of(const Grid<int> &regions, const Mask &mask) {
 
 RegionCount flip_small_regions(Grid<float> &voxels, const Grid<int> &regions, const Mask &mask,
                                const std::vector<std::size_t> &sizes, std::size_t object_size) {
-  const std::size_t small = std::max(object_size / 1000, std::min<std::size_t>(object_size / 20, 125));
+  const std::size_t small =
+      std::max(object_size / 1000, std::min<std::size_t>(object_size / 20, 125));
   for (std::size_t i = 0; i < mask.values.size(); ++i)
     if (float &value = voxels.values[i]; mask.values[i] != 0 && sizes[regions.values[i]] <= small)
       value = value == 0 ? -1e-6F : -value;
-  const std::size_t n_kept = std::count_if(sizes.begin(), sizes.end(), [&](std::size_t n) { return n > small; });
+  const std::size_t n_kept =
+      std::count_if(sizes.begin(), sizes.end(), [&](std::size_t n) { return n > small; });
   return {sizes.size() - 1 - n_kept, n_kept};
 }
 
@@ -48,7 +51,8 @@ RegionCount remove_specks(Grid<float> &voxels) {
   const Mask object = object_of(voxels);
   const Grid<int> regions = regions_of(thickened(object));
   const std::vector<std::size_t> sizes = sizes_of(regions, object);
-  return flip_small_regions(voxels, regions, object, sizes, *std::max_element(sizes.begin(), sizes.end()));
+  return flip_small_regions(voxels, regions, object, sizes,
+                            *std::max_element(sizes.begin(), sizes.end()));
 }
 
 RegionCount fill_pores(Grid<float> &voxels) {
@@ -56,8 +60,9 @@ RegionCount fill_pores(Grid<float> &voxels) {
   const Grid<int> regions = regions_of(background);
   std::vector<std::size_t> sizes = sizes_of(regions, background);
   sizes[regions.values[0]] = SIZE_MAX;
-  RegionCount count = flip_small_regions(voxels, regions, background, sizes,
-                                         std::count(background.values.begin(), background.values.end(), 0));
+  RegionCount count =
+      flip_small_regions(voxels, regions, background, sizes,
+                         std::count(background.values.begin(), background.values.end(), 0));
   --count.kept;
   return count;
 }

@@ -31,7 +31,8 @@ struct Extent {
 enum class Binning { mean, least };
 
 /// The object with a few layers of background, in blocks of voxels. Beyond the image, values mirror
-/// those at its border as background, which closes the object at the outer faces of its last voxels.
+/// those at its border as background, which closes the object at the outer faces of its last
+/// voxels.
 Image cropped(const Image &image, const Extent &extent, const Node &bins, Binning binning);
 
 } // namespace surflow::surface_files

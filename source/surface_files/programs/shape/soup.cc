@@ -3,11 +3,11 @@
 #define CGAL_HOLE_FILLING_DO_NOT_USE_DT3
 #define CGAL_HOLE_FILLING_DO_NOT_USE_CDT2
 #include <CGAL/Simple_cartesian.h>
+
 // These need a kernel before them.
 #include <CGAL/Polygon_mesh_processing/orient_polygon_soup.h>
 #include <CGAL/Polygon_mesh_processing/repair_polygon_soup.h>
 #include <CGAL/Polygon_mesh_processing/triangulate_hole.h>
-
 #include <vtkNew.h>
 #include <vtkPoints.h>
 #include <vtkPolyData.h>
@@ -65,7 +65,8 @@ std::size_t weld(Polygons &soup, double tolerance) {
 std::size_t drop_collapsed_and_repeated_faces(Polygons &soup) {
   const std::size_t before = soup.faces.size();
   with_points(soup, [&](Points &points) {
-    cgal::repair_polygon_soup(points, soup.faces, CGAL::parameters::erase_all_duplicates(soup.from_volume));
+    cgal::repair_polygon_soup(points, soup.faces,
+                              CGAL::parameters::erase_all_duplicates(soup.from_volume));
   });
   return before - std::min(before, soup.faces.size());
 }
@@ -87,7 +88,8 @@ std::vector<Face> span(const std::vector<Point> &vertices, const std::vector<std
   for (const auto &triangle : triangles) {
     std::array corners{triangle.first, triangle.second, triangle.third};
     std::sort(corners.begin(), corners.end());
-    faces.push_back({{unsigned(loop[corners[0]]), unsigned(loop[corners[1]]), unsigned(loop[corners[2]])}, 3});
+    faces.push_back(
+        {{unsigned(loop[corners[0]]), unsigned(loop[corners[1]]), unsigned(loop[corners[2]])}, 3});
   }
   return faces;
 }

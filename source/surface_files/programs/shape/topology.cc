@@ -38,7 +38,8 @@ std::vector<Shell> shells_of(const Mesh &mesh) {
   std::vector<bool> is_counted(mesh.vertices.size(), false);
   for (unsigned f = 0; f < mesh.faces.size(); ++f) {
     const Face &face = mesh.faces[f];
-    const auto [place, is_new] = shell_of_set.try_emplace(connected.find_set(face[0]), shells.size());
+    const auto [place, is_new] =
+        shell_of_set.try_emplace(connected.find_set(face[0]), shells.size());
     Shell &shell = is_new ? shells.emplace_back() : shells[place->second];
     shell.faces.push_back(f);
     // Each edge lies on two faces.
