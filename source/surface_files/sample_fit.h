@@ -8,7 +8,7 @@ namespace surflow::surface_files {
 class SampleFit {
 public:
   /// The samples lie in the box.
-  SampleFit(std::vector<Samples::One> samples, const Box &box, double length);
+  SampleFit(std::vector<Samples::One> given, const Box &box, double length);
 
   /// The shortest length whose grid has no more than this many nodes.
   static double shortest_length(const Box &box, double max_nodes);

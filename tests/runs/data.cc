@@ -107,8 +107,8 @@ TEST(Data, MistakesAreNamed) {
 }
 
 TEST(Data, ASweepRunsThroughFramesAndGoesOnAfterAMissingOne) {
-  const Entries movie{"Surface/File=" SURFLOW_TEST_FILES "/time_series.tif", "Definitions=t = 1",
-                      "Surface/Frame=t", "Problem/Force=-ny; nx; 0"};
+  const Entries movie{concat("Surface/File=", SURFLOW_TEST_FILES, "/time_series.tif"),
+                      "Definitions=t = 1", "Surface/Frame=t", "Problem/Force=-ny; nx; 0"};
   const std::vector<RunResult> runs = run_entries(movie + Entries{"Sweep=t: 1, 2, 3"});
   ASSERT_EQ(runs.size(), 3U);
   for (unsigned i = 0; i < 3; ++i)
