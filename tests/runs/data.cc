@@ -119,14 +119,13 @@ TEST(Data, ASweepRunsThroughFramesAndGoesOnAfterAMissingOne) {
 
 TEST(Ranks, AStackGivesTheFlowOfTheFormulasThatMadeIt) {
   const RunResult stack = run_example("stained_cell.prm")[0];
-  const RunResult exact =
-      run_entries({"Definitions=X = x - 15; Y = y - 11; Z = z - 10; c = 0.7*exp(-(X - 2)^2/18) + "
-                   "exp(-((X + 6)^2 + Y^2 + (Z - 6)^2)/18)",
-                   "Surface/Level set=(X/12)^2 + (Y/8)^2 + (Z/7)^2 - 1", "Problem/Viscosity=1",
-                   "Problem/Friction=0.02",
-                   "Problem/Force=ny*grad_z(c) - nz*grad_y(c); nz*grad_x(c) - nx*grad_z(c); "
-                   "nx*grad_y(c) - ny*grad_x(c)",
-                   "Output/Integrals=amount = c", "Output/Probes=20; 11; 17"})[0];
+  const std::string myosin =
+      "Definitions=X = x - 15; Y = y - 11; Z = z - 10; c = 0.7*exp(-(X - 2)^2/18) + exp(-((X + "
+      "6)^2 + Y^2 + (Z - 6)^2)/18); a = grad_x(c); b = grad_y(c); d = grad_z(c)";
+  const RunResult exact = run_entries(
+      {myosin, "Surface/Level set=(X/12)^2 + (Y/8)^2 + (Z/7)^2 - 1", "Problem/Viscosity=1",
+       "Problem/Friction=0.02", "Problem/Force=ny*d - nz*b; nz*a - nx*d; nx*b - ny*a",
+       "Output/Integrals=amount = c", "Output/Probes=20; 11; 17"})[0];
   EXPECT_THAT(stack.warnings, IsEmpty());
   EXPECT_NEAR(stack.surface.area / exact.surface.area, 1, 0.01);
   EXPECT_NEAR(stack.integrals.at("amount") / exact.integrals.at("amount"), 1, 0.02);
