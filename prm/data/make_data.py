@@ -51,7 +51,7 @@ def write_dividing_cell(file: Path) -> None:
 
 
 def write_stained_cell(file: Path) -> None:
-    """Two channels of an ellipsoid with the half-axes 12, 8 and 7 micrometres, as ImageJ saves them.
+    """An ellipsoid with the half-axes 12, 8 and 7 micrometres, as ImageJ saves two channels.
 
     The first is a membrane stain with a small gap, and the second myosin in a ring and a patch.
     """
