@@ -8,6 +8,8 @@ target_include_directories(surflow-read SYSTEM PRIVATE ${CGAL_INCLUDE_DIR} ${TEE
 target_compile_definitions(surflow-read PRIVATE CGAL_DISABLE_GMP)
 # CGAL's readers report some faults only through its assertions, which CGAL_DEBUG keeps.
 set_property(SOURCE formats/polygon_formats.cc PROPERTY COMPILE_DEFINITIONS CGAL_DEBUG)
+# GCC 14 sees a false overrun in the vectors of CGAL's search for duplicates.
+set_property(SOURCE shape/soup.cc PROPERTY COMPILE_OPTIONS -Wno-array-bounds)
 target_link_libraries(
   surflow-read
   PRIVATE surflow_helper surflow_surface_files nlohmann_json::nlohmann_json VTK::CommonCore

@@ -97,7 +97,8 @@ bool read_ome(const TiffTags &tags, TiffLayout &layout) {
   const std::vector<const Tree *> roots = children(tree, "OME");
   if (roots.empty() || children(*roots[0], "Image").empty())
     return false;
-  const Tree &pixels = chosen_image(children(*roots[0], "Image"), layout.selection);
+  const std::vector<const Tree *> images = children(*roots[0], "Image");
+  const Tree &pixels = chosen_image(images, layout.selection);
 
   const double n_samples =
       n_numbers(tags.page_axes) / attribute(pixels, "SizeX", 0.0) / attribute(pixels, "SizeY", 0.0);
