@@ -4,7 +4,7 @@
 
 #include "sample_fit.h"
 
-#include "filter.h"
+#include "spreading.h"
 
 namespace surflow::surface_files {
 namespace {
@@ -38,34 +38,30 @@ SampleFit::SampleFit(std::vector<Samples::One> given, const Box &box, double len
   shape = {int(sizes[0]), int(sizes[1]), int(sizes[2])};
   for (Samples::One &sample : samples)
     sample.position = frame.to_grid(sample.position);
-  density = {blurred([](const Samples::One &) { return 1.0; })};
+  density = blurred(samples, shape, [](const Samples::One &) { return 1.0; });
   for (const Samples::One &sample : samples)
     typical_density += density.value(sample.position) / double(samples.size());
 }
 
-template <class Value>
-Grid<double> SampleFit::blurred(const Value &value) const {
-  Spline sum{Grid<double>(shape)};
-  for (const Samples::One &sample : samples)
-    sum.spread(sample.position, sample.weight * value(sample));
-  blur(sum.coefficients, std::sqrt(smoothing_width * smoothing_width - 1));
-  return std::move(sum.coefficients);
-}
-
 Spline SampleFit::fit(unsigned component) const {
   const std::vector<double> &weights = density.coefficients.values;
-  const Grid<double> sums = blurred([&](const Samples::One &s) { return s.value[component]; });
-  const double mean = std::accumulate(sums.values.begin(), sums.values.end(), 0.0) /
-                      std::accumulate(weights.begin(), weights.end(), 0.0);
+  double sum = 0;
+  double area = 0;
+  for (const Samples::One &sample : samples) {
+    sum += sample.weight * sample.value[component];
+    area += sample.weight;
+  }
+  const double mean = sum / area;
   // Where there are no samples, the values fade to their mean.
   const double least_weight = 1e-6 * typical_density;
   Spline spline{Grid<double>(shape, mean)};
   for (int pass = 0; pass <= n_corrections; ++pass) {
-    const Grid<double> rest = blurred([&](const Samples::One &sample) {
+    const Spline rest = blurred(samples, shape, [&](const Samples::One &sample) {
       return sample.value[component] - spline.value(sample.position);
     });
     for (std::size_t node = 0; node < weights.size(); ++node)
-      spline.coefficients.values[node] += rest.values[node] / (weights[node] + least_weight);
+      spline.coefficients.values[node] +=
+          rest.coefficients.values[node] / (weights[node] + least_weight);
   }
   return spline;
 }

@@ -20,9 +20,6 @@ public:
   const Frame frame;
 
 private:
-  template <class Value>
-  Grid<double> blurred(const Value &value) const;
-
   Node shape;
   /// In grid coordinates.
   std::vector<Samples::One> samples;

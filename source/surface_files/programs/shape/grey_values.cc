@@ -1,5 +1,7 @@
 #include "grey_values.h"
 
+#include "median.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -94,9 +96,7 @@ double median_difference(const std::vector<float> &values, int order, double abo
   for (std::size_t i = 2; i < values.size(); i += sampling_step(values))
     if (const float first = values[i] - values[i - 1]; values[i - 1] > above)
       differences.push_back(std::abs(order == 1 ? first : first - (values[i - 1] - values[i - 2])));
-  const auto median = differences.begin() + std::ptrdiff_t(differences.size() / 2);
-  std::nth_element(differences.begin(), median, differences.end());
-  return *median;
+  return median_of(std::move(differences));
 }
 
 double step_across(const std::vector<float> &values, double level) {

@@ -3,6 +3,7 @@
 #include <surflow/base/text.h>
 
 #include "../../filter.h"
+#include "../formats/file_contents.h"
 #include "image_filters.h"
 #include "regions.h"
 #include "threshold.h"
@@ -157,7 +158,7 @@ Mesh boundary_of(const Image &image) {
   };
   if (!shells.empty())
     shells.erase(std::remove_if(shells.begin() + 1, shells.end(), is_crumb), shells.end());
-  if (shells.empty() || mesh.faces.size() > 5'000'000)
+  if (shells.empty() || mesh.faces.size() > max_faces)
     throw InputError(concat("the object is too thin or too ragged. ", membrane_advice,
                             " Else segment it first, or set another Iso value."));
   keep_shells(mesh, shells);

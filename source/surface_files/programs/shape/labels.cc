@@ -3,6 +3,8 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
+#include "median.h"
+
 #include <algorithm>
 #include <iomanip>
 #include <set>
@@ -21,11 +23,10 @@ std::set<float> distinct_values(const std::vector<float> &values, std::size_t mo
 
 /// The value on most of the image's edges. A tissue may fill them, and then it is 0.
 float background_of(const Grid<float> &voxels) {
-  std::vector<float> edges = values_on_edges(voxels);
-  const auto median = edges.begin() + std::ptrdiff_t(edges.size() / 2);
-  std::nth_element(edges.begin(), median, edges.end());
-  return 2 * std::size_t(std::count(edges.begin(), edges.end(), *median)) > edges.size() ? *median
-                                                                                         : 0;
+  const std::vector<float> edges = values_on_edges(voxels);
+  const float median = median_of(edges);
+  return 2 * std::size_t(std::count(edges.begin(), edges.end(), median)) > edges.size() ? median
+                                                                                        : 0;
 }
 
 std::string list_of(const std::set<float> &labels) {

@@ -3,6 +3,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
+#include "median.h"
 #include "soup.h"
 
 #include <algorithm>
@@ -57,9 +58,7 @@ double median_edge(const Polygons &soup) {
   for (const std::vector<std::size_t> &face : soup.faces)
     if (face.size() > 1)
       lengths.push_back(norm(soup.vertices[face[1]] - soup.vertices[face[0]]));
-  const auto median = lengths.begin() + std::ptrdiff_t(lengths.size() / 2);
-  std::nth_element(lengths.begin(), median, lengths.end());
-  return *median;
+  return median_of(std::move(lengths));
 }
 
 void clean(Polygons &soup, Repairs &repairs) {

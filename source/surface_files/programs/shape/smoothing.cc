@@ -7,7 +7,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
-#include "../../filter.h"
+#include "../../spreading.h"
 #include "signed_distance.h"
 
 #include <algorithm>
@@ -22,7 +22,7 @@ constexpr double max_edge = 2 * width;
 constexpr double min_slope = 0.35;
 
 struct Sample {
-  Point point;
+  Point position;
   double weight = 0;
   double target = 0;
 };
@@ -35,26 +35,16 @@ std::vector<Sample> corner_samples(const std::vector<Triangle> &triangles) {
       corners.push_back({corner, norm(area_vector(triangle)) / 3});
   // Sorting by z first also makes the passes over the grid local.
   std::sort(corners.begin(), corners.end(), [](const Sample &a, const Sample &b) {
-    return std::tie(a.point[2], a.point[1], a.point[0]) <
-           std::tie(b.point[2], b.point[1], b.point[0]);
+    return std::tie(a.position[2], a.position[1], a.position[0]) <
+           std::tie(b.position[2], b.position[1], b.position[0]);
   });
   std::vector<Sample> samples;
   for (const Sample &corner : corners)
-    if (!samples.empty() && samples.back().point.entries == corner.point.entries)
+    if (!samples.empty() && samples.back().position.entries == corner.position.entries)
       samples.back().weight += corner.weight;
     else
       samples.push_back(corner);
   return samples;
-}
-
-/// Σ weight · value(point) · G(x - point). Spreading and evaluating each add 1/2 to the variance.
-template <class Value>
-Spline blurred(const std::vector<Sample> &samples, const Node &shape, const Value &value) {
-  Spline sum{Grid<double>(shape)};
-  for (const Sample &sample : samples)
-    sum.spread(sample.point, sample.weight * value(sample));
-  blur(sum.coefficients, std::sqrt(width * width - 1));
-  return sum;
 }
 
 /// The value that the spline should have at a point of the mesh: zero, unless the mesh bounds a
@@ -75,12 +65,12 @@ void undo_shrinking(Spline &spline, std::vector<Sample> samples) {
   // With these weights the blur's eigenvalues lie in [0, 1], also where two sheets are close.
   const Spline density = blurred(samples, shape, [](const Sample &) { return 1.0; });
   for (Sample &sample : samples) {
-    sample.weight /= density.value(sample.point) + 1e-300;
-    sample.target = target(spline, sample.point);
+    sample.weight /= density.value(sample.position) + 1e-300;
+    sample.target = target(spline, sample.position);
   }
   for (int i = 0; i < n_corrections; ++i) {
     const Spline excess = blurred(samples, shape, [&](const Sample &sample) {
-      return spline.value(sample.point) - sample.target;
+      return spline.value(sample.position) - sample.target;
     });
     for (std::size_t node = 0; node < excess.coefficients.values.size(); ++node)
       spline.coefficients.values[node] -= excess.coefficients.values[node];
