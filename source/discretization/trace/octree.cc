@@ -82,9 +82,10 @@ std::vector<Octree::CutCube> Octree::finish() {
   // Only cubes beside smaller ones are split, so this ends.
   for (;;) {
     std::vector<CutCube> cut = find_cut_cubes();
-    const std::vector<Cell> entered = own_cubes([&](const Cell &cube) { return is_entered(cube); });
-    if (communicator.any(!entered.empty()))
-      split(entered);
+    const std::vector<Cell> unfit =
+        own_cubes([&](const Cell &cube) { return is_entered(cube) || overhangs(cube); });
+    if (communicator.any(!unfit.empty()))
+      split(unfit);
     else if (balance([&](const Cell &cube) { return is_cut[cube->active_cell_index()]; }))
       return find_cut_cubes();
     else
@@ -106,7 +107,7 @@ std::vector<Octree::CutCube> Octree::find_cut_cubes() {
           cut.push_back({cube, values});
           is_cut[cube->active_cell_index()] = true;
         }
-    if (level == finest)
+    if (finest == n_levels)
       break;
     dealii::GridTools::exchange_cell_data_to_ghosts<int, Forest<3>::Triangulation>(
         triangulation, [&](const auto &cube) { return is_cut[cube->active_cell_index()] ? 1 : 0; },
@@ -160,6 +161,27 @@ bool Octree::is_entered(const Cell &cube) const {
   for (std::size_t i = 0; i < phi.size(); ++i)
     if ((level_at(vertices[i], phi[i]) < 0) != is_inside)
       return true;
+  return false;
+}
+
+/// Whether normals lead from this cut cube to the surface through a smaller one that is not cut.
+/// The stabilisation then ties that part of the cube to nothing, and multigrid stalls on it.
+bool Octree::overhangs(const Cell &cube) const {
+  // Normals that only graze a face do no harm, and splitting for them would spread far.
+  constexpr double grazing = 0.2;
+  if (!is_cut[cube->active_cell_index()])
+    return false;
+  for (const unsigned face : cube->face_indices())
+    for (unsigned part = 0; part < cube->face(face)->n_children(); ++part) {
+      if (is_cut[cube->neighbor_child_on_subface(face, part)->active_cell_index()])
+        continue;
+      const dealii::Tensor<1, 3> offset = cube->face(face)->child(part)->center() - cube->vertex(0);
+      const Point x = (h / edge_of(cube)) * Point{offset[0], offset[1], offset[2]};
+      const Trilinear level = level_on(cube);
+      const Point to_surface = normalized(-level.value(x) * level.gradient(x));
+      if ((face % 2 == 0 ? -1 : 1) * to_surface[face / 2] > grazing)
+        return true;
+    }
   return false;
 }
 

@@ -27,8 +27,8 @@ public:
     Cell cell;
     Trilinear level;
   };
-  /// Splits cubes until the zero set of φ̂ is closed, gives all ranks as many cut cubes, and returns
-  /// those of this rank.
+  /// Splits cubes until the zero set of φ̂ is closed and none overhangs, gives all ranks as many cut
+  /// cubes, and returns those of this rank.
   std::vector<CutCube> finish();
 
   Box box_of(const Cell &cell) const;
@@ -38,6 +38,7 @@ private:
   std::vector<CutCube> find_cut_cubes();
   void hang_vertices_on(const Cell &cube);
   bool is_entered(const Cell &cube) const;
+  bool overhangs(const Cell &cube) const;
 
   Trilinear level_on(const Cell &cube) const;
   double level_at(unsigned vertex, double phi) const;
