@@ -92,7 +92,7 @@ public:
     const std::vector<Pack> exact_p = values_of(model.exact_pressure);
     const std::size_t n = group.size();
     for_each_point<4, 0>(
-        group, {{model.viscosity, model.friction, model.force}, group}, jets,
+        group, {{model.viscosity, model.friction, model.force}, &group}, jets,
         static_cast<Jet *>(nullptr), [&](const SurfacePoint &point, const Jet *u, Jet *) {
           add_norms(point, u, g.empty() ? Pack{} : g[point.index]);
           add_power(point, u);
@@ -175,7 +175,7 @@ Measures measure(const Discretization &discretization, const Model &model, const
                [&](const PointGroup &group, const Jet *jets) { integrals.add(group, jets); });
 
   std::vector<double> sums(Integrals::n_names);
-  std::transform(integrals.sums.begin(), integrals.sums.end(), sums.begin(), sum_of_lanes);
+  std::transform(integrals.sums.begin(), integrals.sums.end(), sums.begin(), sum_of_lanes<Pack>);
   sums = communicator.sum(sums);
   const auto root = [&](Integrals::Name name) { return std::sqrt(std::abs(sums[name])); };
 

@@ -9,17 +9,20 @@ namespace {
 
 /// The sums of a block of the matrix stay in registers, of which AVX-512 has 32 and others 16.
 constexpr unsigned block_rows = lanes == 8 ? 4 : 3;
-constexpr unsigned block_columns = Linearization::spare_rows + 1;
+constexpr unsigned block_columns = Linearization<double>::spare_rows + 1;
 
-using Block = std::array<std::array<Pack, block_columns>, block_rows>;
+template <class Number>
+using Block = std::array<std::array<PackOf<Number>, block_columns>, block_rows>;
 
 /// The dot products of `block_rows` rows of jets with `block_columns` other rows.
-Block dot_products(const Jet *first_rows, const Jet *second_rows, std::size_t n_jets) {
+template <class Number>
+Block<Number> dot_products(const JetOf<Number> *first_rows, const JetOf<Number> *second_rows,
+                           std::size_t n_jets) {
   // A jet is three packs in a row.
-  const Pack *a = &first_rows->value;
-  const Pack *b = &second_rows->value;
+  const PackOf<Number> *a = &first_rows->value;
+  const PackOf<Number> *b = &second_rows->value;
   const std::size_t length = 3 * n_jets;
-  Block sums{};
+  Block<Number> sums{};
   for (std::size_t k = 0; k < length; ++k)
 #pragma GCC unroll 4
     for (unsigned j = 0; j < block_columns; ++j)
@@ -31,19 +34,21 @@ Block dot_products(const Jet *first_rows, const Jet *second_rows, std::size_t n_
 
 /// The matrices of the cells of one batch. Of a symmetric form, only the entries whose trial
 /// function does not come before their test function are computed.
+template <class Number>
 class BatchMatrices {
 public:
-  explicit BatchMatrices(const DiscreteForm<double> &form)
+  explicit BatchMatrices(const DiscreteForm<Number> &form)
       : form(form), components(form.test.components()), symmetric(form.form.is_symmetric),
-        linearization(form), matrices(lanes, CellMatrix(form.test.unknowns_per_cell(), symmetric)) {
+        linearization(form),
+        matrices(lanes_of<Number>, CellMatrixOf<Number>(form.test.unknowns_per_cell(), symmetric)) {
   }
 
   void compute(unsigned batch) {
-    for (CellMatrix &matrix : matrices)
-      std::fill(matrix.entries.begin(), matrix.entries.end(), 0.0);
+    for (CellMatrixOf<Number> &matrix : matrices)
+      std::fill(matrix.entries.begin(), matrix.entries.end(), Number{});
     const unsigned end = form.quadrature->first_group(batch + 1);
     for (unsigned index = form.quadrature->first_group(batch); index < end; ++index)
-      if (const PointGroup &group = linearization.select(index); group.size() > 0)
+      if (const PointGroupOf<Number> &group = linearization.select(index); group.size() > 0)
         for (unsigned trial = 0; trial < components.size(); ++trial)
           for (unsigned test = 0; test < (symmetric ? trial + 1 : components.size()); ++test)
             add_surface_block(group, test, trial);
@@ -54,24 +59,24 @@ public:
                           form.stabilizations[i].weights[batch], term);
   }
 
-  const CellMatrix &of_lane(unsigned lane) const { return matrices[lane]; }
+  const CellMatrixOf<Number> &of_lane(unsigned lane) const { return matrices[lane]; }
 
 private:
-  void add_surface_block(const PointGroup &group, unsigned test, unsigned trial) {
-    const FieldCoupling coupling = linearization.coupling(test, trial);
+  void add_surface_block(const PointGroupOf<Number> &group, unsigned test, unsigned trial) {
+    const FieldCoupling<Number> coupling = linearization.coupling(test, trial);
     const unsigned degree = components[test].degree;
     if (!group.lanes_are_cells && degree > 1 && degree == components[trial].degree)
       add_cut_cell_block(group, degree, coupling, components[test].start, components[trial].start,
-                         matrices[group.cell[0] % lanes]);
+                         matrices[group.cell[0] % lanes_of<Number>]);
     else
       add_tabulated_block(group, coupling, components[test], components[trial]);
   }
 
-  void add_tabulated_block(const PointGroup &group, const FieldCoupling &coupling,
+  void add_tabulated_block(const PointGroupOf<Number> &group, const FieldCoupling<Number> &coupling,
                            const FieldSet::Component &test, const FieldSet::Component &trial) {
     const std::size_t length = group.size();
-    const Jet *trial_basis = linearization.basis(trial);
-    const Jet *test_basis = linearization.basis(test);
+    const JetOf<Number> *trial_basis = linearization.basis(trial);
+    const JetOf<Number> *test_basis = linearization.basis(test);
     const bool halved = symmetric && test.start == trial.start;
     response.resize(block_rows * length);
 
@@ -81,7 +86,7 @@ private:
         for (std::size_t q = 0; q < length; ++q)
           response[r * length + q] = coupling.response(q, trial_basis[(j + r) * length + q]);
       for (unsigned i = 0; i < (halved ? j + height : test.n_nodes); i += block_columns) {
-        const Block sums = dot_products(response.data(), test_basis + i * length, length);
+        const Block<Number> sums = dot_products(response.data(), test_basis + i * length, length);
         for (unsigned r = 0; r < height; ++r) {
           const unsigned end = halved ? j + r + 1 : test.n_nodes;
           for (unsigned c = 0; c < block_columns && i + c < end; ++c)
@@ -91,16 +96,17 @@ private:
     }
   }
 
-  void add_entry(const PointGroup &group, unsigned row, unsigned column, Pack sums) {
+  void add_entry(const PointGroupOf<Number> &group, unsigned row, unsigned column,
+                 PackOf<Number> sums) {
     if (group.lanes_are_cells)
-      for (unsigned lane = 0; lane < lanes; ++lane)
+      for (unsigned lane = 0; lane < lanes_of<Number>; ++lane)
         matrices[lane](row, column) += sums[lane];
     else
-      matrices[group.cell[0] % lanes](row, column) += sum_of_lanes(sums);
+      matrices[group.cell[0] % lanes_of<Number>](row, column) += sum_of_lanes(sums);
   }
 
-  void add_stabilization(unsigned batch, const Stabilization<double> &stabilization, Pack weight,
-                         const Form::StabilizationTerm &term) {
+  void add_stabilization(unsigned batch, const Stabilization<Number> &stabilization,
+                         PackOf<Number> weight, const Form::StabilizationTerm &term) {
     const Space &space = form.test.space(term.test);
     const unsigned n = space.nodes_per_cell;
     triangle.resize(packed_index(n, 0));
@@ -110,52 +116,64 @@ private:
       const unsigned first_row = form.test.start(term.test) + first;
       const unsigned first_column = form.trial.start(term.trial) + first;
       for (unsigned j = 0; j < n; ++j)
-        for (unsigned lane = 0; lane < lanes; ++lane)
-          for (unsigned i = 0; i < (halved ? j + 1 : n); ++i)
-            matrices[lane](first_row + i, first_column + j) +=
-                weight[lane] * triangle[packed_index(std::max(i, j), std::min(i, j))][lane];
+        for (unsigned lane = 0; lane < lanes_of<Number>; ++lane) {
+          CellMatrixOf<Number> &matrix = matrices[lane];
+          const Number factor = weight[lane];
+          const Number *row = scalars(&triangle[packed_index(j, 0)]) + lane;
+          Number *target = &matrix(first_row + j, first_column);
+          if (halved)
+            for (std::size_t i = 0; i <= j; ++i)
+              target[i] += factor * row[i * lanes_of<Number>];
+          else
+            for (unsigned i = 0; i < n; ++i)
+              matrix(first_row + i, first_column + j) +=
+                  factor * triangle[packed_index(std::max(i, j), std::min(i, j))][lane];
+        }
     }
   }
 
-  const DiscreteForm<double> &form;
+  const DiscreteForm<Number> &form;
   const std::vector<FieldSet::Component> &components;
   bool symmetric;
-  Linearization linearization;
-  std::vector<CellMatrix> matrices;
-  std::vector<Pack> triangle;
-  std::vector<Jet> response;
+  Linearization<Number> linearization;
+  std::vector<CellMatrixOf<Number>> matrices;
+  std::vector<PackOf<Number>> triangle;
+  std::vector<JetOf<Number>> response;
 };
 
 } // namespace
 
-void for_each_cell_matrix(const DiscreteForm<double> &form, const CellMatrixUser &use) {
+template <class Number>
+void for_each_cell_matrix(const DiscreteForm<Number> &form, const CellMatrixUserOf<Number> &use) {
   const Mesh &mesh = form.discretization.mesh();
-  BatchMatrices matrices(form);
-  for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
+  BatchMatrices<Number> matrices(form);
+  for (unsigned batch = 0; batch < mesh.n_batches<Number>(); ++batch) {
     matrices.compute(batch);
-    for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane)
-      use(mesh.cell(batch, lane), matrices.of_lane(lane));
+    for (unsigned lane = 0; lane < mesh.n_filled_lanes<Number>(batch); ++lane)
+      use(mesh.cell<Number>(batch, lane), matrices.of_lane(lane));
   }
 }
 
+template <class Number>
 void for_each_batch_of_nodal_blocks(
-    const DiscreteForm<double> &form,
-    const std::function<void(unsigned, const std::vector<Pack> &)> &use) {
+    const DiscreteForm<Number> &form,
+    const std::function<void(unsigned, const std::vector<PackOf<Number>> &)> &use) {
   require(form.form.is_symmetric && form.test.size() == 1 && !form.discretization.is_unfitted(),
           "a symmetric form with one field on a fitted mesh");
   const std::size_t n_components = form.test.components().size();
   const std::size_t n_nodes = form.test.space(0).nodes_per_cell;
-  Linearization linearization(form);
-  std::vector<Pack> blocks(n_components * n_components * n_nodes);
+  Linearization<Number> linearization(form);
+  std::vector<PackOf<Number>> blocks(n_components * n_components * n_nodes);
 
-  for (unsigned batch = 0; batch < form.discretization.mesh().n_batches(); ++batch) {
+  for (unsigned batch = 0; batch < form.discretization.mesh().template n_batches<Number>();
+       ++batch) {
     const std::size_t length = linearization.select(form.quadrature->first_group(batch)).size();
     for (unsigned row = 0; row < n_components; ++row)
       for (unsigned column = 0; column <= row; ++column) {
-        const FieldCoupling coupling = linearization.coupling(row, column);
-        const Jet *function = linearization.basis(form.test.components()[row]);
+        const FieldCoupling<Number> coupling = linearization.coupling(row, column);
+        const JetOf<Number> *function = linearization.basis(form.test.components()[row]);
         for (std::size_t i = 0; i < n_nodes; ++i, function += length) {
-          Pack sum{};
+          PackOf<Number> sum{};
           for (std::size_t q = 0; q < length; ++q)
             sum += dot(function[q], coupling.response(q, function[q]));
           blocks[(row * n_components + column) * n_nodes + i] = sum;
@@ -165,5 +183,14 @@ void for_each_batch_of_nodal_blocks(
     use(batch, blocks);
   }
 }
+
+template void for_each_cell_matrix(const DiscreteForm<double> &, const CellMatrixUserOf<double> &);
+template void for_each_batch_of_nodal_blocks<double>(
+    const DiscreteForm<double> &,
+    const std::function<void(unsigned, const std::vector<PackOf<double>> &)> &);
+template void for_each_cell_matrix(const DiscreteForm<float> &, const CellMatrixUserOf<float> &);
+template void for_each_batch_of_nodal_blocks<float>(
+    const DiscreteForm<float> &,
+    const std::function<void(unsigned, const std::vector<PackOf<float>> &)> &);
 
 } // namespace surflow

@@ -49,16 +49,17 @@ Coefficient Coefficient::scaled(double factor, double offset) const {
 
 template <class Number>
 CoefficientValues<Number>::CoefficientValues(const std::vector<Coefficient> &coefficients,
-                                             const PointGroup &group) {
+                                             const PointGroup *parts) {
   for (const Coefficient &coefficient : coefficients) {
     const std::optional<double> &constant = coefficient.constant();
     for (std::size_t c = 0; c < coefficient.n_components(); ++c)
-      rows.push_back({values.size() + c * group.size(), constant ? 0U : 1U});
-    const std::vector<Pack> exact =
-        constant ? std::vector{broadcast(*constant)} : coefficient.evaluate(group);
-    values.reserve(values.size() + exact.size());
-    for (const Pack &pack : exact)
-      values.push_back(convert<Number>(pack));
+      rows.push_back({values.size() + c * parts->size(), constant ? 0U : 1U});
+    std::vector<PackOf<Number>> added;
+    for (unsigned part = 0; part < n_parts<Number>; ++part)
+      set_part<Number>(added, part,
+                       constant ? std::vector{broadcast(*constant)}
+                                : coefficient.evaluate(parts[part]));
+    values.insert(values.end(), added.begin(), added.end());
   }
 }
 

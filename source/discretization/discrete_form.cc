@@ -42,40 +42,41 @@ DiscreteForm<Number>::DiscreteForm(const Discretization &discretization, Form we
     for (const Form::StabilizationTerm &term : form.stabilization) {
       WeightedStabilization &added = stabilizations.emplace_back();
       added.integral = discretization.stabilization<Number>(form.trial[term.trial].degree);
-      for (unsigned batch = 0; batch < test.mesh.n_batches(); ++batch)
-        added.weights.push_back(convert<Number>(test.mesh.of_sizes(batch, term.weight)));
+      for (unsigned batch = 0; batch < test.mesh.template n_batches<Number>(); ++batch)
+        added.weights.push_back(test.mesh.template of_sizes<Number>(batch, term.weight));
     }
 
   if (std::all_of(form.coefficients.begin(), form.coefficients.end(),
                   [](const Coefficient &coefficient) { return coefficient.constant(); })) {
-    coefficient_values.emplace_back(form.coefficients, PointGroup());
+    coefficient_values.emplace_back(form.coefficients, GroupParts<Number>().data());
   } else if (rule.purpose == Rule::single_pass) {
     storage = Storage::none;
     coefficient_values.resize(1);
   } else {
     storage = Storage::each_group;
-    const unsigned n_groups = quadrature->first_group(discretization.mesh().n_batches());
+    const unsigned n_groups = quadrature->first_group(discretization.mesh().n_batches<Number>());
     discretization.communicator().agree_on_errors([&] {
       for (unsigned index = 0; index < n_groups; ++index)
-        coefficient_values.push_back(evaluate_coefficients(quadrature->select(index)));
+        coefficient_values.push_back(evaluate_coefficients(index, quadrature->select(index)));
     });
   }
 }
 
 template <class Number>
 CoefficientValues<Number>
-DiscreteForm<Number>::evaluate_coefficients(const PointGroupOf<Number> &group) const {
+DiscreteForm<Number>::evaluate_coefficients(unsigned index,
+                                            const PointGroupOf<Number> &group) const {
   if constexpr (std::is_same_v<Number, double>)
-    return {form.coefficients, group};
+    return {form.coefficients, &group};
   else
-    return {form.coefficients, in_precision<double>(group)};
+    return {form.coefficients, quadrature->compute(index).data()};
 }
 
 template <class Number>
 const CoefficientValues<Number> &
 DiscreteForm<Number>::coefficients(unsigned index, const PointGroupOf<Number> &group) const {
   if (storage == Storage::none)
-    coefficient_values[0] = evaluate_coefficients(group);
+    coefficient_values[0] = evaluate_coefficients(index, group);
   return coefficient_values[storage == Storage::each_group ? index : 0];
 }
 

@@ -6,7 +6,11 @@ namespace surflow {
 
 /// How a kernel's test component answers one trial component: a weighted 3 × 3 matrix at each
 /// point.
+template <class Number>
 struct FieldCoupling {
+  using Jet = JetOf<Number>;
+  using Pack = PackOf<Number>;
+
   Jet response(std::size_t q, const Jet &u) const {
     const Jet &a = columns[0][q];
     const Jet &b = columns[1][q];

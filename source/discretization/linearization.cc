@@ -1,5 +1,7 @@
 #include "linearization.h"
 
+#include <limits>
+
 namespace surflow {
 
 namespace {
@@ -14,12 +16,14 @@ auto &part_of(AnyJet &jet, unsigned part) {
 
 } // namespace
 
-Linearization::Linearization(const DiscreteForm<double> &form)
+template <class Number>
+Linearization<Number>::Linearization(const DiscreteForm<Number> &form)
     : form(form), n_components(form.test.components().size()) {
   require(form.form.trial == form.form.test, "the same trial and test fields in a matrix");
 }
 
-const PointGroup &Linearization::select(unsigned index) {
+template <class Number>
+const PointGroupOf<Number> &Linearization<Number>::select(unsigned index) {
   const PointGroup &group = form.quadrature->select(index);
   size = group.size();
   if (size == 0)
@@ -30,7 +34,8 @@ const PointGroup &Linearization::select(unsigned index) {
   return group;
 }
 
-const Jet *Linearization::basis(const FieldSet::Component &component) {
+template <class Number>
+const JetOf<Number> *Linearization<Number>::basis(const FieldSet::Component &component) {
   std::vector<Jet> &jets = bases[component.degree];
   if (tabulated.insert(component.degree).second) {
     jets.resize((component.n_nodes + spare_rows) * size);
@@ -39,14 +44,16 @@ const Jet *Linearization::basis(const FieldSet::Component &component) {
   return jets.data();
 }
 
-FieldCoupling Linearization::coupling(unsigned test, unsigned trial) const {
+template <class Number>
+FieldCoupling<Number> Linearization<Number>::coupling(unsigned test, unsigned trial) const {
   const std::size_t stride = n_components * size;
   const Jet *first = &responses[trial * parts * stride + test * size];
   return {{first, first + stride, first + 2 * stride}};
 }
 
-void Linearization::probe_kernel(const PointGroup &group,
-                                 const CoefficientValues<double> &coefficients) {
+template <class Number>
+void Linearization<Number>::probe_kernel(const PointGroup &group,
+                                         const CoefficientValues<Number> &coefficients) {
   const std::size_t stride = n_components * size;
   responses.resize(n_components * parts * stride);
   for (unsigned c = 0; c < n_components; ++c)
@@ -59,18 +66,22 @@ void Linearization::probe_kernel(const PointGroup &group,
 }
 
 /// Judged at the group's first points, and up to round-off.
-bool Linearization::is_symmetric() const {
+template <class Number>
+bool Linearization<Number>::is_symmetric() const {
   const auto entry = [this](unsigned row, unsigned column) {
     return part_of(*coupling(row / parts, column / parts).columns[column % parts], row % parts);
   };
-  Pack largest{};
-  Pack asymmetry{};
+  PackOf<Number> largest{};
+  PackOf<Number> asymmetry{};
   for (unsigned i = 0; i < n_components * parts; ++i)
     for (unsigned j = 0; j <= i; ++j) {
       largest = pack_max(largest, pack_abs(entry(i, j)));
       asymmetry = pack_max(asymmetry, pack_abs(entry(i, j) - entry(j, i)));
     }
-  return !any_positive(asymmetry - 1e-12 * largest);
+  return !any_positive(asymmetry - 4000 * std::numeric_limits<Number>::epsilon() * largest);
 }
+
+template class Linearization<double>;
+template class Linearization<float>;
 
 } // namespace surflow

@@ -16,7 +16,7 @@ public:
   void select(unsigned cell) {
     group = cells->select(cell);
     size_of_cell = placed.test.mesh.size_of(cell);
-    coefficients = {form.coefficients, group};
+    coefficients = {form.coefficients, &group};
     bases.clear();
     stabilizations.clear();
   }

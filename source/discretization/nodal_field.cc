@@ -51,6 +51,13 @@ NodalField::average(const Space &space,
   return {space, std::move(sums)};
 }
 
+Vector NodalField::free_unknowns() const {
+  Vector unknowns = space().make_vector();
+  unknowns.copy_locally_owned_data_from(vector());
+  space().constraints().set_zero(unknowns);
+  return unknowns;
+}
+
 std::vector<Pack> NodalField::gather(unsigned batch) const {
   std::vector<Pack> cells(space().unknowns_per_cell);
   space().gather_plain(batch, vector(), cells.data());

@@ -26,23 +26,28 @@ with_components(const dealii::FiniteElement<dim, 3> &scalar, unsigned n_componen
   return std::make_unique<dealii::FESystem<dim, 3>>(scalar, n_components);
 }
 
-/// Puts the components of each node side by side, with nodes in the order that cells meet them.
+/// Puts the components of each node side by side. The nodes come in the order in which batches
+/// meet them, so that the same inner node of all a batch's cells is one run of a vector.
 template <int dim>
-void interleave_components(Dofs<dim> &dofs, unsigned n_components) {
+void number_by_batches(Dofs<dim> &dofs, unsigned n_components) {
   const dealii::IndexSet &owned = dofs.handler.locally_owned_dofs();
   const GlobalIndex n_owned = owned.n_elements();
   const GlobalIndex first = n_owned > 0 ? owned.nth_index_in_set(0) : 0;
   std::vector<GlobalIndex> new_numbers(n_owned, dealii::numbers::invalid_dof_index);
   GlobalIndex next = first;
-  std::vector<GlobalIndex> indices;
-  for (unsigned cell = 0; cell < dofs.forest.cells.size(); ++cell) {
-    dofs.get_indices(cell, indices);
-    const std::size_t n_nodes = indices.size() / n_components;
+  const std::size_t n_cells = dofs.forest.cells.size();
+  const std::size_t n_nodes = dofs.lexicographic.size() / n_components;
+  std::vector<std::vector<GlobalIndex>> batch;
+  for (std::size_t start = 0; start < n_cells; start += lanes_of<float>) {
+    batch.resize(std::min<std::size_t>(lanes_of<float>, n_cells - start));
+    for (unsigned lane = 0; lane < batch.size(); ++lane)
+      dofs.get_indices(start + lane, batch[lane]);
     for (std::size_t i = 0; i < n_nodes; ++i)
-      if (indices[i] >= first && indices[i] < first + n_owned &&
-          new_numbers[indices[i] - first] == dealii::numbers::invalid_dof_index)
-        for (std::size_t c = 0; c < n_components; ++c)
-          new_numbers[indices[c * n_nodes + i] - first] = next++;
+      for (const std::vector<GlobalIndex> &indices : batch)
+        if (indices[i] >= first && indices[i] < first + n_owned &&
+            new_numbers[indices[i] - first] == dealii::numbers::invalid_dof_index)
+          for (std::size_t c = 0; c < n_components; ++c)
+            new_numbers[indices[c * n_nodes + i] - first] = next++;
   }
   require(next == first + n_owned, "each owned unknown on a cell of this rank");
   dofs.handler.renumber_dofs(new_numbers);
@@ -70,27 +75,32 @@ void constrain_hanging_nodes(const dealii::DoFHandler<dim, 3> &handler,
 }
 
 /// The unknowns of other ranks that these nodes need: their own, and those that constrain them.
-dealii::IndexSet ghosts_of(const std::vector<GlobalIndex> &nodes, unsigned n_components,
-                           const dealii::IndexSet &owned,
+dealii::IndexSet ghosts_of(const std::vector<GlobalIndex> &nodes, const dealii::IndexSet &owned,
                            const dealii::AffineConstraints<double> &constraints) {
   std::vector<GlobalIndex> ghosts;
   const auto need = [&](GlobalIndex index) {
     if (!owned.is_element(index))
-      for (unsigned c = 0; c < n_components; ++c)
-        ghosts.push_back(index - index % n_components + c);
+      ghosts.push_back(index);
   };
   if (owned.n_elements() < owned.size())
     for (const GlobalIndex node : nodes) {
       need(node);
-      for (unsigned c = 0; c < n_components && constraints.n_constraints() > 0; ++c)
-        if (const auto *entries = constraints.get_constraint_entries(node + c))
-          for (const auto &[master, weight] : *entries)
-            need(master);
+      if (const auto *entries = constraints.get_constraint_entries(node))
+        for (const auto &[master, weight] : *entries)
+          need(master);
     }
   std::sort(ghosts.begin(), ghosts.end());
   dealii::IndexSet set(owned.size());
   set.add_indices(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
   return set;
+}
+
+/// The unknowns of a vector field at these nodes.
+dealii::IndexSet all_components(const dealii::IndexSet &nodes) {
+  dealii::IndexSet unknowns(3 * nodes.size());
+  for (auto run = nodes.begin_intervals(); run != nodes.end_intervals(); ++run)
+    unknowns.add_range(3 * *run->begin(), 3 * (run->last() + 1));
+  return unknowns;
 }
 
 } // namespace
@@ -123,66 +133,109 @@ Space::Space(const Mesh &mesh, const Element &element)
       unknowns_per_cell(n_components * nodes_per_cell) {
   require(degree >= 1 && degree <= max_degree, "a degree that has a kernel");
   require(n_components == 1 || n_components == 3, "one or three components");
-  std::visit([this](const auto &forest) { set_up(*forest); }, mesh.forest);
-  tabulate_constraints();
+  if (n_components > 1)
+    set_up_vectors();
+  else if (mesh.dim == 2)
+    set_up_scalars<2>();
+  else
+    set_up_scalars<3>();
 }
 
 template <int dim>
-void Space::set_up(const Forest<dim> &forest) {
-  const std::shared_ptr<Dofs<dim>> numbered =
-      distribute_dofs(forest, {degree, n_components}, dim == 2);
-  dofs = numbered;
-  if (n_components > 1)
-    interleave_components(*numbered, n_components);
-
-  const auto constraints = std::make_shared<dealii::AffineConstraints<double>>();
-  if (has_several_levels(forest, mesh.communicator))
-    constrain_hanging_nodes(numbered->handler, *constraints);
-  constraints->close();
-  affine_constraints = constraints;
-  constrained_anywhere = mesh.communicator.any(constraints->n_constraints() > 0);
-
-  std::vector<GlobalIndex> nodes(std::size_t{mesh.n_batches()} * nodes_per_cell * lanes);
-  std::vector<GlobalIndex> of_cell;
-  for (std::size_t batch = 0; batch < mesh.n_batches(); ++batch)
-    for (unsigned lane = 0; lane < lanes; ++lane) {
-      numbered->get_indices(mesh.cell(batch, lane), of_cell);
-      for (unsigned i = 0; i < nodes_per_cell; ++i)
-        nodes[(batch * nodes_per_cell + i) * lanes + lane] = of_cell[i];
-    }
-
-  const dealii::IndexSet &owned = numbered->handler.locally_owned_dofs();
-  vector_partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-      owned, ghosts_of(nodes, n_components, owned, *constraints), mesh.communicator.mpi());
-  indices.reserve(nodes.size());
-  for (const GlobalIndex node : nodes)
-    indices.push_back(vector_partitioner->global_to_local(node));
+const Dofs<dim> &Space::dofs() const {
+  auto &made = std::get<std::shared_ptr<Dofs<dim>>>(handlers);
+  if (!made) {
+    made = distribute_dofs(forest_of<dim>(mesh), {degree, n_components}, dim == 2);
+    number_by_batches(*made, n_components);
+  }
+  return *made;
 }
 
-void Space::tabulate_constraints() {
-  batch_constraints.resize(constrained_anywhere ? mesh.n_batches() : 1);
-  for (unsigned cell = 0; constrained_anywhere && cell < mesh.n_cells(); ++cell) {
-    BatchConstraints &of_batch = batch_constraints[cell / lanes];
-    const std::vector<std::uint64_t> unknowns = global_indices(cell);
-    for (unsigned i = 0; i < unknowns_per_cell; ++i)
-      if (const auto *entries = constraints().get_constraint_entries(unknowns[i])) {
-        const unsigned slot = i * lanes + cell % lanes;
-        of_batch.slots.push_back(slot);
+template const Dofs<2> &Space::dofs() const;
+template const Dofs<3> &Space::dofs() const;
+
+template <int dim>
+void Space::set_up_scalars() {
+  const Dofs<dim> &numbered = dofs<dim>();
+  const auto constraints = std::make_shared<dealii::AffineConstraints<double>>();
+  if (has_several_levels(numbered.forest, mesh.communicator))
+    constrain_hanging_nodes(numbered.handler, *constraints);
+  constraints->close();
+  affine_constraints = constraints;
+
+  std::vector<GlobalIndex> nodes(std::size_t{mesh.n_batches<float>()} * nodes_per_cell * width);
+  std::vector<GlobalIndex> of_cell;
+  for (std::size_t batch = 0; batch < mesh.n_batches<float>(); ++batch)
+    for (unsigned lane = 0; lane < width; ++lane) {
+      numbered.get_indices(mesh.cell<float>(batch, lane), of_cell);
+      for (unsigned i = 0; i < nodes_per_cell; ++i)
+        nodes[(batch * nodes_per_cell + i) * width + lane] = of_cell[i];
+    }
+  const dealii::IndexSet &owned = numbered.handler.locally_owned_dofs();
+  vector_partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+      owned, ghosts_of(nodes, owned, *constraints), mesh.communicator.mpi());
+
+  const auto made = std::make_shared<Tables>();
+  tables = made;
+  made->nodes.reserve(nodes.size());
+  for (const GlobalIndex node : nodes)
+    made->nodes.push_back(vector_partitioner->global_to_local(node));
+  const auto is_gap = [](unsigned a, unsigned b) { return b != a + 1; };
+  for (auto row = made->nodes.begin(); row != made->nodes.end(); row += width)
+    made->is_run.push_back(std::adjacent_find(row, row + width, is_gap) == row + width ? 1 : 0);
+  tabulate_constraints(*made);
+}
+
+void Space::tabulate_constraints(Tables &made) const {
+  made.has_constraints = mesh.communicator.any(constraints().n_constraints() > 0);
+  made.hanging_by_cell.resize(made.has_constraints ? mesh.n_cells() : 1);
+  for (unsigned cell = 0; made.has_constraints && cell < mesh.n_cells(); ++cell)
+    for (unsigned i = 0; i < nodes_per_cell; ++i)
+      if (const auto *entries =
+              constraints().get_constraint_entries(partitioner().local_to_global(index(cell, i)))) {
+        HangingNode &hanging = made.hanging_by_cell[cell].emplace_back(HangingNode{i, {}});
+        hanging.ties.reserve(entries->size());
         for (const auto &[master, weight] : *entries)
-          of_batch.ties.push_back({slot, partitioner().global_to_local(master), weight});
+          hanging.ties.push_back({partitioner().global_to_local(master), weight});
       }
-  }
+}
+
+void Space::set_up_vectors() {
+  scalar_space = mesh.space(scalar_element(degree));
+  tables = scalar_space->tables;
+  const dealii::Utilities::MPI::Partitioner &nodes = scalar_space->partitioner();
+  const dealii::IndexSet owned = all_components(nodes.locally_owned_range());
+  dealii::IndexSet relevant = all_components(nodes.ghost_indices());
+  vector_partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+      owned, relevant, mesh.communicator.mpi());
+  relevant.add_indices(owned);
+
+  const auto constraints = std::make_shared<dealii::AffineConstraints<double>>();
+  reset_constraints(*constraints, owned, relevant);
+  std::vector<std::pair<GlobalIndex, double>> entries;
+  for (const auto &line : scalar_space->constraints().get_lines())
+    for (unsigned c = 0; c < 3 && relevant.is_element(3 * line.index); ++c) {
+      entries.clear();
+      for (const auto &[master, weight] : line.entries)
+        entries.emplace_back(3 * master + c, weight);
+      constraints->add_line(3 * line.index + c);
+      constraints->add_entries(3 * line.index + c, entries);
+    }
+  constraints->close();
+  affine_constraints = constraints;
 }
 
 bool Space::is_constrained(unsigned local_index) const {
-  return constrained_anywhere &&
+  return has_constraints() &&
          constraints().is_constrained(partitioner().local_to_global(local_index));
 }
 
 std::vector<std::uint64_t> Space::global_indices(unsigned cell) const {
-  std::vector<GlobalIndex> unknowns;
-  std::visit([&](const auto &numbered) { numbered->get_indices(cell, unknowns); }, dofs);
-  return {unknowns.begin(), unknowns.end()};
+  std::vector<std::uint64_t> unknowns(unknowns_per_cell);
+  for (unsigned i = 0; i < nodes_per_cell; ++i)
+    for (unsigned c = 0; c < n_components; ++c)
+      unknowns[c * nodes_per_cell + i] = partitioner().local_to_global(index(cell, i)) + c;
+  return unknowns;
 }
 
 } // namespace surflow

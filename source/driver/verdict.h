@@ -31,8 +31,8 @@ public:
     std::vector<double> result;
     result.reserve(estimate.cells.size());
     for (const ErrorEstimate::Cell &cell : estimate.cells)
-      result.push_back(weight(velocity) * cell.velocity_share +
-                       weight(pressure) * cell.pressure_share);
+      result.push_back(
+          std::max(weight(velocity) * cell.velocity_share, weight(pressure) * cell.pressure_share));
     return result;
   }
 
@@ -50,7 +50,7 @@ public:
 
 private:
   /// Refinement aims at this share of the error that is allowed, so that one cycle is seldom short.
-  static constexpr double margin = 0.7;
+  static constexpr double margin = 0.8;
 
   static double ratio(double error, double allowed) {
     constexpr double unresolved = 1e12;

@@ -2,7 +2,6 @@
 #include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_context.h>
 #include <surflow/formulation/scalar_forms.h>
-#include <surflow/solver/multigrid.h>
 #include <surflow/solver/sparse_solvers.h>
 
 namespace surflow {
@@ -17,6 +16,13 @@ FlowContext::FlowContext(const Discretization &discretization, const Model &mode
       log(log) {
   require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
           "a positive viscosity, no negative friction, and a force with three components");
+}
+
+Precision FlowContext::precision() const {
+  // Terms scale like up to h⁻² or γ, their sums of squares like more, and floats end at 1e38.
+  const bool fits = size() > 1e-9 && size() < 1e9 && relative_friction < 1e24 &&
+                    relative_friction * size() * size() < 1e14;
+  return fits ? Precision::single : Precision::full;
 }
 
 BlockVector FlowContext::load(const Form &form, unsigned rule_degree, const Input<> &in) const {
@@ -77,7 +83,8 @@ bool FlowContext::factors_laplacian(unsigned degree, const CellWeight &rho) cons
 LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift,
                                                const CellWeight &rho) const {
   const Form form = laplace_form(degree, shift, rho);
-  return factors_laplacian(degree, rho) ? factor(form) : multigrid_cycle(discretization, form);
+  return factors_laplacian(degree, rho) ? factor(form)
+                                        : multigrid_cycle(discretization, form, precision());
 }
 
 } // namespace surflow

@@ -4,6 +4,7 @@
 #include <surflow/formulation/terms.h>
 #include <surflow/solver/degree_transfer.h>
 #include <surflow/solver/local_inverse.h>
+#include <surflow/solver/precision.h>
 #include <surflow/solver/sparse_solvers.h>
 
 namespace surflow {
@@ -16,6 +17,13 @@ void solve_positive(const FlowContext &context, const KrylovSolver &krylov,
                     Vector &rhs, Vector first_guess) {
   krylov.solve(matrix, first_guess, rhs, preconditioner, context.log);
   rhs.swap(first_guess);
+}
+
+/// An error estimate asks only how far a field is from the earlier flow's, to a few digits.
+KrylovSolver reconstructor(const FlowContext &context, std::string name) {
+  KrylovSolver krylov = context.krylov(KrylovSolver::conjugate_gradients, std::move(name));
+  krylov.sufficient_reduction = context.hindsight.first_guess != nullptr ? 1e-3 : 0;
+  return krylov;
 }
 
 /// One field of the earlier flow, or zero.
@@ -41,28 +49,43 @@ NodalField solve_for_pressure(const FlowContext &context, const KrylovSolver &kr
   return {context.discretization.space(scalar_element(degree)), std::move(load)};
 }
 
-Vector component_of(const Discretization &discretization, const Vector &joined, unsigned c) {
-  const Space &scalar = discretization.space(scalar_element(discretization.degree));
-  const Space &space = discretization.space(vector_element(discretization.degree));
-  const GhostAccess<double> ghosts(joined);
-  Vector component = scalar.make_vector();
-  scalar.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
-    component.local_element(node) = joined.local_element(space.index(cell, i) + c);
-  });
-  return component;
+/// A map of scalar fields, applied to each component of a vector field.
+LinearMap<Vector> on_each_component(LinearMap<Vector> map, const Space &scalars) {
+  return [map = std::move(map), given = scalars.make_vector(),
+          image = scalars.make_vector()](Vector &out, const Vector &in) mutable {
+    const std::size_t n = given.locally_owned_size();
+    for (std::size_t c = 0; c < 3; ++c) {
+      for (std::size_t i = 0; i < n; ++i)
+        given.begin()[i] = in.begin()[3 * i + c];
+      map(image, given);
+      for (std::size_t i = 0; i < n; ++i)
+        out.begin()[3 * i + c] = image.begin()[i];
+    }
+  };
 }
 
-/// The vector field with these three scalar components.
-NodalField join_components(const Discretization &discretization, const BlockVector &components) {
-  const Space &scalar = discretization.space(scalar_element(discretization.degree));
-  const Space &space = discretization.space(vector_element(discretization.degree));
-  const GhostAccess<double> ghosts(components);
-  Vector joined = space.make_vector();
-  space.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
-    for (unsigned c = 0; c < 3; ++c)
-      joined.local_element(3 * node + c) = components.block(c).local_element(scalar.index(cell, i));
-  });
-  return {space, std::move(joined)};
+/// The mass matrix of a vector field, and a preconditioner. Neither couples the components.
+std::pair<LinearMap<Vector>, LinearMap<Vector>> vector_mass(const FlowContext &context) {
+  const Discretization &discretization = context.discretization;
+  const unsigned k = discretization.degree;
+  const Space &scalars = discretization.space(scalar_element(k));
+  const Space &vectors = discretization.space(vector_element(k));
+  const Form scalar = mass_form(k, context.weights.reconstructed_velocity());
+  if (context.is_direct())
+    return {on_each_component(context.matrix<Vector>(scalar, k), scalars),
+            on_each_component(context.factor(scalar), scalars)};
+
+  Form mass = scalar;
+  mass.trial = mass.test = {vector_element(k)};
+  mass.kernel = pointwise<3, 3>(
+      [](const auto &, const auto *u, auto *v) { terms::source(terms::value_of(u), v); });
+  const Rule rule{k, Rule::system};
+  // Braces keep the order, so that the preconditioner can share the matrix's geometry.
+  return {context.matrix<Vector>(mass, k),
+          discretization.is_unfitted()
+              ? in_precision<double, float>(cell_schwarz({discretization, scalar, rule}, vectors),
+                                            vectors, vectors)
+              : on_each_component(block_jacobi<double>({discretization, scalar, rule}), scalars)};
 }
 
 } // namespace
@@ -71,27 +94,22 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
   const Log::Timer timer(context.log, "reconstruction");
   const Discretization &discretization = context.discretization;
   const unsigned k = discretization.degree;
-  // The mass matrix does not couple the components, so each is a scalar field of its own.
   const Form curl{{scalar_element(k + 1)},
-                  std::vector(3, scalar_element(k)),
+                  {vector_element(k)},
                   needs::frame | needs::better_normal,
                   pointwise<1, 3>([](const auto &point, const auto *psi, auto *v) {
                     terms::source(cross(point.better_normal(), point.frame().embed(psi->gradient)),
                                   v);
                   })};
   BlockVector velocity = context.load(curl, k, stream_function.vector());
-
-  const Form mass = mass_form(k, context.weights.reconstructed_velocity());
-  const LinearMap<Vector> matrix = context.matrix<Vector>(mass, k);
-  const LinearMap<Vector> preconditioner =
-      context.is_direct() ? context.factor(mass)
-                          : local_inverse({discretization, mass, {k, Rule::system}});
-  const Vector guess = first_guess(context, &Flow::velocity, vector_element(k));
-  for (unsigned c = 0; c < 3; ++c)
-    solve_positive(context, context.krylov(KrylovSolver::conjugate_gradients, "the velocity"),
-                   matrix, preconditioner, velocity.block(c),
-                   component_of(discretization, guess, c));
-  return join_components(discretization, velocity);
+  const auto [matrix, preconditioner] = vector_mass(context);
+  // Off the surface, the curl at the nodes is not what the stabilisation makes of the velocity.
+  Vector guess = discretization.is_unfitted() && context.hindsight.first_guess != nullptr
+                     ? first_guess(context, &Flow::velocity, vector_element(k))
+                     : discretization.nodal_curl(stream_function).free_unknowns();
+  solve_positive(context, reconstructor(context, "the velocity"), matrix, preconditioner,
+                 velocity.block(0), std::move(guess));
+  return {discretization.space(vector_element(k)), std::move(velocity.block(0))};
 }
 
 NodalField reconstruct_pressure(const FlowContext &context, const NodalField &stream_function,
@@ -116,9 +134,8 @@ NodalField reconstruct_pressure(const FlowContext &context, const NodalField &st
                                    kernel,
                                    {force}},
                                   rule_degree, stream_function.vector());
-  return solve_for_pressure(context,
-                            context.krylov(KrylovSolver::conjugate_gradients, "the pressure"), k,
-                            rule_degree, std::move(load.block(0)));
+  return solve_for_pressure(context, reconstructor(context, "the pressure"), k, rule_degree,
+                            std::move(load.block(0)));
 }
 
 NodalField force_potential(const FlowContext &context, unsigned degree) {

@@ -89,7 +89,7 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
 
 FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact)
     : context(system.context), surface_is_exact(surface_is_exact) {
-  if (context.relative_friction * context.size() * context.size() > 0.1)
+  if (!context.has_little_friction())
     return;
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;

@@ -9,7 +9,6 @@
 // The unknown vorticity is ω/σ and the first equation is divided by σ = 1/L² + β, so that both
 // unknowns have the same size, whatever the units and the friction.
 
-#include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/terms.h>
@@ -53,38 +52,31 @@ public:
     return system;
   }
 
-  unsigned floating_field() const override { return 0; }
+  std::vector<unsigned> floating_fields() const override { return {0, 1}; }
 
   /// In χ = ω - βψ the system is block triangular but for terms of lower order:
   /// (a + β mass) ψ = r_ζ, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
-  LinearMap<BlockVector> block_preconditioner(const PieceMeans &means) const override {
+  LinearMap<BlockVector> block_preconditioner() const override {
     const bool strong_friction = beta > weak_beta;
+    const double curvature = context.discretization.surface.max_curvature;
+    const bool is_darcy = strong_friction && beta > 10 * curvature * curvature;
+    // The coupling comes first, so that the Laplacians can share its geometry.
+    const LinearMap<Vector> add_coupling = is_darcy ? LinearMap<Vector>() : coupling();
     const LinearMap<Vector> vorticity_inverse = context.laplace_inverse(degree, unit, rho);
     const LinearMap<Vector> stream_inverse =
         strong_friction ? context.laplace_inverse(degree, beta, rho + mass_stabilization())
                         : vorticity_inverse;
-    const double curvature = context.discretization.surface.max_curvature;
-    if (strong_friction && beta > 10 * curvature * curvature)
-      return darcy_preconditioner(vorticity_inverse, stream_inverse, means);
-    const Kernel kernel =
-        pointwise<1, 1>([c = -2 / sigma](const auto &point, const auto *psi, auto *xi) {
-          terms::diffusion(point.pack(c) * point.gauss_curvature(), *psi, *xi);
-        });
-    Form form{{element}, {element}, needs::gauss_curvature, kernel};
-    form.stabilization = {{0, 0, -weak_beta / sigma * rho}};
-    const auto coupling =
-        std::make_shared<Operator<>>(context.discretization, form, Rule{degree, Rule::system});
+    if (is_darcy)
+      return darcy_preconditioner(vorticity_inverse, stream_inverse);
 
-    return [=, &means, share = beta / sigma](BlockVector &out, const BlockVector &in) {
+    return [=, share = beta / sigma](BlockVector &out, const BlockVector &in) {
       Vector &psi = out.block(0);
       Vector &omega = out.block(1);
       stream_inverse(psi, in.block(1));
       omega = in.block(0);
-      coupling->vmult_add(omega, psi);
+      add_coupling(omega, psi);
       vorticity_inverse(omega, omega);
       omega.add(share, psi);
-      // A mean in ω would leave a residual that is answered by a constant ψ, and so never removed.
-      means.remove_mean(omega);
     };
   }
 
@@ -104,8 +96,6 @@ public:
     const Space &space = context.discretization.space(element);
     solution.block(0) = embedded(*lower.stream_function, space);
     solution.block(1).equ(1 / sigma, embedded(*lower.vorticity, space));
-    // The preconditioner never changes this mean.
-    PieceMeans(context.discretization, degree).remove_mean(solution.block(1));
   }
 
   Flow flow(BlockVector &&solution, const Coefficient &force) const override {
@@ -128,19 +118,28 @@ public:
   }
 
 private:
+  /// Adds -(2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ / σ.
+  LinearMap<Vector> coupling() const {
+    const Kernel kernel =
+        pointwise<1, 1>([c = -2 / sigma](const auto &point, const auto *psi, auto *xi) {
+          terms::diffusion(point.pack(c) * point.gauss_curvature(), *psi, *xi);
+        });
+    Form form{{element}, {element}, needs::gauss_curvature, kernel};
+    form.stabilization = {{0, 0, -weak_beta / sigma * rho}};
+    return added_product(context.discretization, form, {degree, Rule::system}, context.precision());
+  }
+
   /// Beside a strong friction the curvature hardly counts, and with b = β/σ the system splits:
   /// (a + β mass) ω/σ = r_ξ + b r_ζ, and b ψ = ω/σ - a⁻¹ r_ξ. The triangular form would get the
   /// small ω/σ as the difference of two large terms.
   LinearMap<BlockVector> darcy_preconditioner(const LinearMap<Vector> &laplace_inverse,
-                                              const LinearMap<Vector> &damped_inverse,
-                                              const PieceMeans &means) const {
-    return [=, &means, share = beta / sigma](BlockVector &out, const BlockVector &in) {
+                                              const LinearMap<Vector> &damped_inverse) const {
+    return [=, share = beta / sigma](BlockVector &out, const BlockVector &in) {
       Vector &psi = out.block(0);
       Vector &omega = out.block(1);
       omega = in.block(0);
       omega.add(share, in.block(1));
       damped_inverse(omega, omega);
-      means.remove_mean(omega);
       laplace_inverse(psi, in.block(0));
       psi.sadd(-1 / share, 1 / share, omega);
     };

@@ -7,7 +7,6 @@
 // The velocity's error has a part in proportion to the pressure's. So a force that is mostly a
 // gradient ∇φ can be split: the system gets f - ∇φ_h, with φ_h in Q_(k+1), and the pressure φ_h.
 
-#include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
@@ -34,13 +33,15 @@ Kernel stokes_kernel(const Weights &weights, double kappa) {
   constexpr unsigned n = with_pressure ? 4 : 3;
   const auto on_group = [=](const auto &group, const auto &coefficients, const auto *trial,
                             auto *test) __attribute__((flatten)) {
-    const Pack eta = weights.penalty(group.cell_size);
+    auto eta = group.cell_size;
+    for (unsigned lane = 0; lane < group.cell.size(); ++lane)
+      eta[lane] = weights.penalty(group.cell_size[lane]);
     const bool as_in_paper = weights.is_for_papers_form();
     const auto at_point = [&](const auto &point, const auto *u, auto *v) {
       const auto normal = as_in_paper ? point.frame().normal() : point.better_normal();
       terms::strain(point.coefficient(viscous), normal, point, u, v);
       terms::friction(point.coefficient(friction), point, u, v);
-      terms::tangential_penalty(point.pack(eta), point, u, v);
+      terms::tangential_penalty(eta, point, u, v);
       if constexpr (with_pressure) {
         terms::pressure_gradient(point.pack(kappa), point, u[3], v);
         if (as_in_paper)
@@ -74,23 +75,24 @@ public:
     return stokes;
   }
 
-  unsigned floating_field() const override { return 1; }
+  std::vector<unsigned> floating_fields() const override { return {1}; }
 
   /// Block triangular: p = -S⁻¹ r_p, then u = A⁻¹ (r_u - Bᵀ p).
-  LinearMap<BlockVector> block_preconditioner(const PieceMeans &) const override {
+  LinearMap<BlockVector> block_preconditioner() const override {
     const Discretization &discretization = context.discretization;
     // A little friction keeps rigid motions out of the kernel.
     const double added_friction = std::max(0.0, 0.1 / area_unit() - context.relative_friction);
     const LinearMap<Vector> velocity_inverse =
-        multigrid_cycle(discretization, velocity_form(added_friction));
-    const auto minus_gradient = std::make_shared<Operator<>>(
-        discretization, gradient_form(pressure, -kappa), Rule{k, Rule::preconditioner});
+        multigrid_cycle(discretization, velocity_form(added_friction), context.precision());
+    const LinearMap<Vector> subtract_gradient =
+        added_product(discretization, gradient_form(pressure, -kappa), {k, Rule::preconditioner},
+                      context.precision());
 
-    return [velocity_inverse, minus_gradient,
+    return [velocity_inverse, subtract_gradient,
             pressure_inverse = negative_schur_inverse()](BlockVector &out, const BlockVector &in) {
       pressure_inverse(out.block(1), in.block(1));
       out.block(0) = in.block(0);
-      minus_gradient->vmult_add(out.block(0), out.block(1));
+      subtract_gradient(out.block(0), out.block(1));
       velocity_inverse(out.block(0), out.block(0));
     };
   }
@@ -133,8 +135,7 @@ public:
     Flow result{{discretization.space(velocity), std::move(solution.block(0))},
                 whole_pressure(std::move(solution.block(1)))};
     const double two_mu = 2 * context.viscosity;
-    result.weights["penalty"] =
-        two_mu * context.weights.penalty(broadcast(discretization.mesh_size()))[0];
+    result.weights["penalty"] = two_mu * context.weights.penalty(discretization.mesh_size());
     if (discretization.is_unfitted()) {
       const double h = discretization.mesh_size();
       result.weights["velocity_stabilization"] = two_mu * context.weights.velocity()(h);
@@ -179,12 +180,13 @@ private:
   LinearMap<Vector> negative_schur_inverse() const {
     const Discretization &discretization = context.discretization;
     const double gamma = context.relative_friction;
-    const LinearMap<Vector> mass_inverse =
-        chebyshev_inverse(discretization, mass_form(k - 1, context.weights.pressure()));
+    const LinearMap<Vector> mass_inverse = chebyshev_inverse(
+        discretization, mass_form(k - 1, context.weights.pressure()), context.precision());
     LinearMap<Vector> laplace_inverse;
     if (gamma * area_unit() > 5)
       laplace_inverse = multigrid_cycle(
-          discretization, laplace_form(k - 1, 0.1 / area_unit(), [](double h) { return 1 / h; }));
+          discretization, laplace_form(k - 1, 0.1 / area_unit(), [](double h) { return 1 / h; }),
+          context.precision());
 
     return [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa),
             darcy = Vector()](Vector &out, const Vector &in) mutable {

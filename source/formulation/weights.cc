@@ -9,15 +9,12 @@ Weights::Weights(const DiscretizationSettings &settings, const Discretization &d
     : settings(settings), size(discretization.surface.size()),
       longest_edge(discretization.mesh_size()), relative_friction(relative_friction) {}
 
-Pack Weights::penalty(Pack cell_size) const {
+double Weights::penalty(double h) const {
   // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
   // the smallest, where the curvature is highest.
-  Pack eta = settings.penalty_factor.value_or(100) *
-             pack_max(1 / (cell_size * cell_size), broadcast(relative_friction));
-  if (settings.penalty_power != -2)
-    for (unsigned lane = 0; lane < lanes; ++lane)
-      eta[lane] *= std::pow(cell_size[lane] / size, settings.penalty_power + 2);
-  return eta;
+  const double eta =
+      settings.penalty_factor.value_or(100) * std::max(1 / (h * h), relative_friction);
+  return settings.penalty_power == -2 ? eta : eta * std::pow(h / size, settings.penalty_power + 2);
 }
 
 CellWeight Weights::velocity() const {

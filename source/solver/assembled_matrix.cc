@@ -80,7 +80,9 @@ void make_room(const Numbering &numbering, dealii::TrilinosWrappers::SparseMatri
 } // namespace
 
 AssembledMatrix::AssembledMatrix(const DiscreteForm<double> &form)
-    : AssembledMatrix(form, [&](const CellMatrixUser &use) { for_each_cell_matrix(form, use); }) {}
+    : AssembledMatrix(form,
+                      [&](const CellMatrixUser &use) { for_each_cell_matrix<double>(form, use); }) {
+}
 
 AssembledMatrix::AssembledMatrix(const MappedForm &form)
     : AssembledMatrix(form, [&](const CellMatrixUser &use) { form.for_each_cell_matrix(use); }) {}

@@ -1,6 +1,7 @@
 // An entry of the global matrix is the sum over the cells around the smallest entity that holds
 // both its unknowns. So each vertex, edge and face sums a block of entries, and hands it back.
-// The rows of the masters of hanging nodes are summed apart.
+// The rows of the masters of hanging nodes are summed apart. A cell's matrix is kept only until
+// its neighbours have made theirs.
 
 #include "cell_blocks.h"
 
@@ -81,6 +82,21 @@ public:
     return &sums[starts[mesh.entities().index(cell, closure.entity)]];
   }
 
+  /// By entity, the last batch that adds to its sum. For one that other ranks have too, that is
+  /// the number of batches.
+  std::vector<unsigned> last_batches() const {
+    std::vector<unsigned> last(mesh.entities().n_local());
+    for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+      for (unsigned entity = 0; entity < 27; ++entity)
+        last[mesh.entities().index(cell, entity)] = cell / lanes_of<float>;
+    const SharedEntries shared(mesh.entities());
+    for (const EntriesByRank *side : {&shared.ghosts, &shared.owned})
+      for (const auto &[rank, entities] : *side)
+        for (const unsigned entity : entities)
+          last[entity] = mesh.n_batches<float>();
+    return last;
+  }
+
   /// Afterwards each copy of a block holds the sum over all ranks.
   void sum_over_ranks() {
     const SharedEntries shared(mesh.entities());
@@ -110,6 +126,89 @@ private:
   std::vector<float> sums;
 };
 
+/// The cells' matrices on their way to becoming blocks of the global one.
+class PendingBlocks {
+public:
+  explicit PendingBlocks(const Space &space)
+      : space(space), mesh(space.mesh), closures(boundary_closures(space)), sums(mesh, closures),
+        matrices(mesh.n_cells()) {
+    if (space.has_constraints())
+      masters.emplace(space);
+  }
+
+  /// Entry b lists the batches that are complete once batch b is added. The last entry has those
+  /// that wait for join_ranks.
+  std::vector<std::vector<unsigned>> schedule() const {
+    const unsigned n_batches = mesh.n_batches<float>();
+    const std::vector<unsigned> last_batch = sums.last_batches();
+    std::vector<std::vector<unsigned>> completed_by(n_batches + 1);
+    for (unsigned batch = 0; batch < n_batches; ++batch) {
+      unsigned last = batch;
+      for (unsigned lane = 0; lane < lanes_of<float>; ++lane) {
+        const unsigned cell = mesh.cell<float>(batch, lane);
+        for (const Closure &closure : closures)
+          last = std::max(last, last_batch[mesh.entities().index(cell, closure.entity)]);
+        if (masters && masters->reach(cell))
+          last = n_batches;
+      }
+      completed_by[last].push_back(batch);
+    }
+    return completed_by;
+  }
+
+  void add(unsigned cell, const CellMatrixOf<float> &matrix) {
+    matrices[cell] = matrix.entries;
+    for_each_shared_entry(cell, [](float &sum, float own) { sum += own; });
+    if (masters && masters->reach(cell))
+      masters->add_cell(cell, matrix);
+  }
+
+  void join_ranks() {
+    sums.sum_over_ranks();
+    if (masters)
+      masters->join_ranks();
+  }
+
+  /// Valid until the next call.
+  const std::vector<PackOf<float>> &take(unsigned batch) {
+    std::array<std::vector<float>, lanes_of<float>> taken;
+    std::array<const float *, lanes_of<float>> of_lane{};
+    for (unsigned lane = 0; lane < mesh.n_filled_lanes<float>(batch); ++lane) {
+      const unsigned cell = mesh.cell<float>(batch, lane);
+      for_each_shared_entry(cell, [](float sum, float &own) { own = sum; });
+      if (masters && masters->reach(cell))
+        masters->fill(block_nodes(space, cell), matrices[cell]);
+      taken[lane].swap(matrices[cell]);
+      std::fill(of_lane.begin() + lane, of_lane.end(), taken[lane].data());
+    }
+    packs.resize(taken[0].size());
+    for (std::size_t i = 0; i < packs.size(); ++i)
+#pragma GCC unroll 16
+      for (unsigned lane = 0; lane < lanes_of<float>; ++lane)
+        packs[i][lane] = of_lane[lane][i];
+    return packs;
+  }
+
+private:
+  template <class Visit>
+  void for_each_shared_entry(unsigned cell, const Visit &visit) {
+    float *matrix = matrices[cell].data();
+    for (const Closure &closure : closures) {
+      float *sum = sums.block(cell, closure);
+      for (const unsigned entry : closure.entries)
+        visit(*sum++, matrix[entry]);
+    }
+  }
+
+  const Space &space;
+  const Mesh &mesh;
+  std::vector<Closure> closures;
+  EntitySums sums;
+  std::optional<MasterRows> masters;
+  std::vector<std::vector<float>> matrices;
+  std::vector<PackOf<float>> packs;
+};
+
 } // namespace
 
 std::vector<unsigned> block_nodes(const Space &space, unsigned cell) {
@@ -117,9 +216,9 @@ std::vector<unsigned> block_nodes(const Space &space, unsigned cell) {
   for (unsigned i = 0; i < nodes.size(); ++i)
     nodes[i] = space.index(cell, i);
   std::map<unsigned, double> influence;
-  for (const Space::Tie &tie : space.constraints_of(cell / lanes).ties)
-    if (tie.slot % lanes == cell % lanes && tie.slot / lanes < nodes.size())
-      influence[tie.master] += std::abs(tie.weight);
+  for (const Space::HangingNode &hanging : space.hanging_nodes(cell))
+    for (const auto &[master, weight] : hanging.ties)
+      influence[master] += std::abs(weight);
   for (const unsigned node : nodes)
     influence.erase(node);
 
@@ -135,41 +234,25 @@ std::vector<unsigned> block_nodes(const Space &space, unsigned cell) {
   return nodes;
 }
 
-std::vector<std::vector<float>> cell_blocks(const DiscreteForm<double> &form) {
-  require(form.form.is_symmetric && form.test.size() == 1 && form.discretization.is_unfitted(),
-          "a symmetric form with one field on cubes");
-  const Space &space = form.test.space(0);
-  const Mesh &mesh = form.discretization.mesh();
-  std::vector<std::vector<float>> blocks(mesh.n_cells());
-  std::optional<MasterRows> masters;
-  if (space.has_constraints())
-    masters.emplace(space);
-  for_each_cell_matrix(form, [&](unsigned cell, const CellMatrix &matrix) {
-    blocks[cell].assign(matrix.entries.begin(), matrix.entries.end());
-    if (masters)
-      masters->add_cell(cell, matrix);
+void for_each_batch_of_blocks(
+    const DiscreteForm<float> &form,
+    const std::function<void(unsigned, const std::vector<PackOf<float>> &)> &use) {
+  require(form.form.is_symmetric && form.test.components().size() == 1 &&
+              form.discretization.is_unfitted(),
+          "a symmetric scalar form on cubes");
+  PendingBlocks blocks(form.test.space(0));
+  const Mesh &mesh = form.test.mesh;
+  const std::vector<std::vector<unsigned>> completed_by = blocks.schedule();
+  for_each_cell_matrix<float>(form, [&](unsigned cell, const CellMatrixOf<float> &matrix) {
+    blocks.add(cell, matrix);
+    const unsigned batch = cell / lanes_of<float>;
+    if (cell == mesh.cell<float>(batch, lanes_of<float> - 1))
+      for (const unsigned complete : completed_by[batch])
+        use(complete, blocks.take(complete));
   });
-
-  const std::vector<Closure> closures = boundary_closures(space);
-  EntitySums sums(mesh, closures);
-  const auto for_each_entry = [&](const auto &visit) {
-    for (unsigned cell = 0; cell < blocks.size(); ++cell)
-      for (const Closure &closure : closures) {
-        float *sum = sums.block(cell, closure);
-        for (const unsigned entry : closure.entries)
-          visit(*sum++, blocks[cell][entry]);
-      }
-  };
-  for_each_entry([](float &sum, float own) { sum += own; });
-  sums.sum_over_ranks();
-  for_each_entry([](float sum, float &own) { own = sum; });
-
-  if (masters) {
-    masters->join_ranks();
-    for (unsigned cell = 0; cell < blocks.size(); ++cell)
-      masters->fill(block_nodes(space, cell), blocks[cell]);
-  }
-  return blocks;
+  blocks.join_ranks();
+  for (const unsigned complete : completed_by.back())
+    use(complete, blocks.take(complete));
 }
 
 } // namespace surflow

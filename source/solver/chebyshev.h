@@ -29,8 +29,7 @@ public:
     data.degree = settings.steps;
     data.smoothing_range = settings.range;
     data.eig_cg_n_iterations = 10;
-    data.preconditioner = std::make_shared<LinearMap<VectorType>>(
-        local_inverse<Number>(DiscreteForm<double>(discretization, form, rule)));
+    data.preconditioner = std::make_shared<LinearMap<VectorType>>(local_inverse<Number>(matrix));
     iteration.initialize(matrix, data);
     iteration.estimate_eigenvalues(space().template make_vector<Number>());
     // The estimate leaves its work vectors in a pool that is kept for ever.

@@ -1,3 +1,4 @@
+#include <surflow/base/precondition.h>
 #include <surflow/discretization/cell_matrix.h>
 #include <surflow/solver/compact_inverse.h>
 
@@ -7,182 +8,212 @@ namespace surflow {
 
 namespace {
 
-std::size_t round_up(std::size_t n, std::size_t multiple) {
-  return (n + multiple - 1) / multiple * multiple;
+using Floats = CompactInverse::Floats;
+using Integers = std::int32_t __attribute__((vector_size(sizeof(Floats))));
+
+/// Rows are worked on in groups, and the identity pads a matrix to whole groups.
+constexpr std::size_t group = 4;
+
+std::size_t padded(std::size_t n) {
+  return (n + group - 1) / group * group;
 }
 
-/// y = WᵀW a, with the rows of the lower triangular W up to `n_rows`, and those after it zero.
-void multiply_leading_rows(const Pack *__restrict w, std::size_t row_packs, std::size_t n_rows,
-                           const Pack *__restrict a, Pack *__restrict y) {
-  constexpr std::size_t rows = 4;
-  for (std::size_t first = 0; first < n_rows; first += rows, w += rows * row_packs) {
-    const std::size_t length = (first + rows - 1) / lanes + 1;
-    std::array<Pack, rows> products{};
-    for (std::size_t j = 0; j < length; ++j) {
-#pragma GCC unroll 4
-      for (std::size_t r = 0; r < rows; ++r)
-        products[r] += w[r * row_packs + j] * a[j];
+Floats inverse_sqrt(Floats x) {
+  for (unsigned lane = 0; lane < lanes_of<float>; ++lane)
+    x[lane] = 1 / std::sqrt(x[lane]);
+  return x;
+}
+
+/// The Cholesky factors L and their inverses, as square matrices with a pack for each entry.
+class Factorization {
+public:
+  /// Factorises D A D + shift, whose diagonal is 1 + shift. Lanes that fail come back positive.
+  Floats factorize(const std::vector<Floats> &matrices, const std::vector<Floats> &scale,
+                   Floats shift) {
+    n = padded(scale.size());
+    factor.resize(n * n);
+    inverse_diagonal.resize(n);
+    Floats failed{};
+    for (std::size_t first = 0; first < n; first += group) {
+      for (std::size_t i = first; i < first + group; ++i)
+        for (std::size_t j = 0; j < i; ++j)
+          factor[i * n + j] =
+              i < scale.size() ? scale[i] * matrices[packed_index(i, j)] * scale[j] : Floats{};
+      substitute(&factor[first * n], 0, first);
+      for (std::size_t i = first; i < first + group; ++i) {
+        for (std::size_t j = first; j < i; ++j)
+          factor[i * n + j] = (factor[i * n + j] - row_product(i, j)) * inverse_diagonal[j];
+        const Floats pivot = 1 + shift - row_product(i, i);
+        failed = pivot > shift / 2 ? failed : Floats{} + 1;
+        inverse_diagonal[i] = inverse_sqrt(pivot);
+      }
     }
+    return failed;
+  }
+
+  /// The upper triangles of L⁻ᵀ.
+  const Floats *transposed_inverse() {
+    inverse.resize(n * n);
+    for (std::size_t first = 0; first < n; first += group) {
+      for (std::size_t i = first; i < first + group; ++i) {
+        std::fill_n(&inverse[i * n + first], n - first, Floats{});
+        inverse[i * n + i] += 1;
+      }
+      substitute(&inverse[first * n], first, n);
+    }
+    return inverse.data();
+  }
+
+private:
+  /// Over the columns before j.
+  Floats row_product(std::size_t i, std::size_t j) const {
+    Floats sum{};
+    for (std::size_t k = 0; k < j; ++k)
+      sum += factor[i * n + k] * factor[j * n + k];
+    return sum;
+  }
+
+  /// Replaces each row x of a group by L⁻¹ x, on the columns from `begin` to `end`. Two columns at
+  /// a time keep eight sums in registers.
+  void substitute(Floats *rows, std::size_t begin, std::size_t end) const {
+    for (std::size_t j = begin; j < end; j += 2) {
+      const Floats *upper = &factor[j * n];
+      const Floats *lower = upper + n;
+      std::array<Floats, group> first{};
+      std::array<Floats, group> second{};
+      for (std::size_t k = begin; k < j; ++k)
 #pragma GCC unroll 4
-    for (Pack &product : products)
-      product = broadcast(sum_of_lanes(product));
-    for (std::size_t j = 0; j < length; ++j)
-      y[j] += products[0] * w[j] + products[1] * w[row_packs + j] +
-              products[2] * w[2 * row_packs + j] + products[3] * w[3 * row_packs + j];
+        for (std::size_t r = 0; r < group; ++r) {
+          first[r] += rows[r * n + k] * upper[k];
+          second[r] += rows[r * n + k] * lower[k];
+        }
+#pragma GCC unroll 4
+      for (std::size_t r = 0; r < group; ++r) {
+        Floats *x = rows + r * n + j;
+        x[0] = (x[0] - first[r]) * inverse_diagonal[j];
+        x[1] = (x[1] - second[r] - x[0] * lower[j]) * inverse_diagonal[j + 1];
+      }
+    }
   }
+
+  std::size_t n = 0;
+  std::vector<Floats> factor;
+  std::vector<Floats> inverse_diagonal;
+  std::vector<Floats> inverse;
+};
+
+Integers nearest(Floats x) {
+  return __builtin_convertvector(x < 0 ? x - 0.5F : x + 0.5F, Integers);
 }
 
-/// W = L⁻¹ for D A D + shift = L Lᵀ, by bordering: with y = WᵀW a for the next row a of the matrix,
-/// the next row of W is (-y, 1) / sqrt(a_rr - a·y). At these sizes, that is several times faster
-/// than LAPACK's factorisation and triangular inverse.
-bool invert_factor(const std::vector<float> &matrix, const std::vector<double> &scale, double shift,
-                   std::size_t padded_size, std::vector<Pack> &w) {
-  const std::size_t row_packs = padded_size / lanes;
-  w.assign(padded_size * row_packs, Pack{});
-  std::vector<Pack> a(row_packs);
-  std::vector<Pack> y(row_packs);
-  for (std::size_t row = 0; row < scale.size(); ++row) {
-    const float *entries = &matrix[packed_index(row, 0)];
-    double *scaled = scalars(a.data());
-#pragma omp simd
-    for (std::size_t column = 0; column < row; ++column)
-      scaled[column] = scale[row] * entries[column] * scale[column];
-    std::fill(y.begin(), y.end(), Pack{});
-    multiply_leading_rows(w.data(), row_packs, row, a.data(), y.data());
-
-    Pack explained{};
-    for (std::size_t j = 0; j <= row / lanes; ++j)
-      explained += a[j] * y[j];
-    const double pivot = 1 + shift - sum_of_lanes(explained);
-    if (!(pivot > shift / 2))
-      return false;
-    scalars(y.data())[row] = -1;
-    for (std::size_t j = 0; j <= row / lanes; ++j)
-      w[row * row_packs + j] = (-1 / std::sqrt(pivot)) * y[j];
-  }
-  return true;
-}
-
-template <class Floats>
-float sum_of_floats(Floats x) {
-#if defined(__AVX512F__)
-  const auto half = __builtin_shufflevector(x, x, 0, 1, 2, 3, 4, 5, 6, 7) +
-                    __builtin_shufflevector(x, x, 8, 9, 10, 11, 12, 13, 14, 15);
-#else
-  const Floats half = x;
-#endif
-#if defined(__AVX__)
-  auto quad = __builtin_shufflevector(half, half, 0, 1, 2, 3) +
-              __builtin_shufflevector(half, half, 4, 5, 6, 7);
-#else
-  Floats quad = half;
-#endif
-  quad += __builtin_shufflevector(quad, quad, 2, 3, 0, 1);
-  return quad[0] + quad[1];
+template <class Bits>
+Floats to_floats(Bits bits) {
+  return __builtin_convertvector(reinterpret_cast<Integers>(bits), Floats);
 }
 
 } // namespace
 
-std::optional<CompactInverse> CompactInverse::of(const std::vector<float> &matrix,
-                                                 const std::vector<double> &weights) {
-  const std::size_t n = weights.size();
+std::optional<CompactInverse> CompactInverse::of(const std::vector<Floats> &matrices,
+                                                 const std::vector<Floats> &weights) {
+  require(matrices.size() == packed_index(weights.size(), 0), "a weight for each row");
   CompactInverse inverse;
-  inverse.column_scale.resize(n);
-  std::vector<double> scale(n);
-  for (std::size_t i = 0; i < n; ++i) {
-    scale[i] = 1 / std::sqrt(static_cast<double>(matrix[packed_index(i, i)]));
-    inverse.column_scale[i] = static_cast<float>(scale[i] * weights[i]);
+  std::vector<Floats> scale(weights.size());
+  inverse.column_scale.resize(weights.size());
+  for (std::size_t i = 0; i < scale.size(); ++i) {
+    scale[i] = inverse_sqrt(matrices[packed_index(i, i)]);
+    inverse.column_scale[i] = scale[i] * weights[i];
   }
 
   // The shift of the diagonal makes up for the rounding of the matrix.
-  static thread_local std::vector<Pack> w;
-  for (const double shift : {1e-6, 1e-4, 1e-2})
-    if (invert_factor(matrix, scale, shift, round_up(n, width), w)) {
-      inverse.compress(w);
+  Floats shift = Floats{} + 2e-6F;
+  static thread_local Factorization factorization;
+  for (unsigned attempt = 0; attempt < 5; ++attempt) {
+    const Floats failed = factorization.factorize(matrices, scale, shift);
+    if (!any_positive(failed)) {
+      inverse.compress(factorization.transposed_inverse());
       return inverse;
     }
+    shift += 9 * failed * shift;
+  }
   return {};
 }
 
-void CompactInverse::compress(const std::vector<Pack> &w) {
-  const std::size_t n_rows = round_up(column_scale.size(), group);
-  const std::size_t row_length = round_up(n_rows, width);
+void CompactInverse::compress(const Floats *transposed_w) {
   // Read as a signed number, a word is the first row's entry in units of this, and so is its low
   // half for the second row once it is shifted up.
-  constexpr double unit = 65536;
-  constexpr double largest = 32766;
-  std::vector<double> to_integer(n_rows);
-  squared_row_scale.resize(n_rows);
-  std::size_t n_words = 0;
-  for (std::size_t row = 0; row < n_rows; ++row) {
-    Pack peak = broadcast(1);
-    for (std::size_t j = 0; j <= row / lanes; ++j)
-      peak = pack_max(peak, pack_abs(w[row * row_length / lanes + j]));
-    to_integer[row] = largest / *std::max_element(scalars(&peak), scalars(&peak) + lanes);
-    squared_row_scale[row] = static_cast<float>(std::pow(unit * to_integer[row], -2));
-    n_words += row % 2 == 0 ? row / width + 1 : 0;
-  }
-
-  words.resize(n_words);
-  auto *word = reinterpret_cast<std::int32_t *>(words.data());
-  for (std::size_t first = 0; first < n_rows; first += group)
-    for (std::size_t j = 0; j <= first / width; ++j)
-      for (std::size_t row = first; row < first + group; row += 2, word += width) {
-        const double *high = scalars(w.data()) + row * row_length + j * width;
-        const double *low = high + row_length;
-#pragma omp simd
-        for (std::size_t i = 0; i < width; ++i) {
-          // Truncating a positive number rounds it down.
-          const auto nearest = [](double x) {
-            constexpr double offset = unit + 0.5;
-            return static_cast<std::int32_t>(x + offset) - 65536;
-          };
-          const std::int32_t second = nearest(low[i] * to_integer[row + 1]);
-          word[i] = 65536 * nearest(high[i] * to_integer[row] - second / unit) + second;
-        }
-      }
-}
-
-template <class Number>
-void CompactInverse::apply(const Number *in, Number *out, std::size_t stride) const {
-  using Integers = std::int32_t __attribute__((vector_size(sizeof(Pack))));
-  const auto to_floats = [](Words bits) {
-    return __builtin_convertvector(reinterpret_cast<Integers>(bits), Floats);
+  constexpr float unit = 65536;
+  constexpr float largest = 32766;
+  const std::size_t n = padded(column_scale.size());
+  const auto w = [&](std::size_t row, std::size_t column) {
+    return transposed_w[column * n + row];
   };
-  const std::size_t n = column_scale.size();
-  const std::size_t n_packs = round_up(n, width) / width;
-  static thread_local std::vector<Floats> work;
-  work.assign(2 * n_packs, Floats{});
-  Floats *__restrict x = work.data();
-  Floats *__restrict y = x + n_packs;
-  for (std::size_t i = 0; i < n; ++i)
-    reinterpret_cast<float *>(x)[i] = static_cast<float>(column_scale[i] * in[i * stride]);
-
-  const Words *w = words.data();
+  squared_row_scale.resize(n);
+  words.reserve(n * (n + group) / 4);
   for (std::size_t first = 0; first < n; first += group) {
-    const std::size_t length = first / width + 1;
-    std::array<Floats, group> products{};
-    for (std::size_t j = 0; j < length; ++j) {
-      __builtin_prefetch(w + 2 * j + 64);
-      __builtin_prefetch(w + 2 * j + 65);
-      products[0] += to_floats(w[2 * j]) * x[j];
-      products[1] += to_floats(w[2 * j] << 16) * x[j];
-      products[2] += to_floats(w[2 * j + 1]) * x[j];
-      products[3] += to_floats(w[2 * j + 1] << 16) * x[j];
+    std::array<Floats, group> to_integer{};
+    for (std::size_t r = 0; r < group; ++r) {
+      Floats peak{};
+      for (std::size_t j = 0; j <= first + r; ++j)
+        peak = pack_max(peak, pack_abs(w(first + r, j)));
+      to_integer[r] = largest / peak;
+      squared_row_scale[first + r] = 1 / (unit * to_integer[r] * unit * to_integer[r]);
     }
-    std::array<float, group> p{};
-#pragma GCC unroll 4
-    for (std::size_t r = 0; r < group; ++r)
-      p[r] = squared_row_scale[first + r] * sum_of_floats(products[r]);
-    for (std::size_t j = 0; j < length; ++j, w += 2)
-      y[j] += p[0] * to_floats(w[0]) + p[1] * to_floats(w[0] << 16) + p[2] * to_floats(w[1]) +
-              p[3] * to_floats(w[1] << 16);
+    for (std::size_t j = 0; j < first + group; ++j)
+      for (std::size_t r = 0; r < group; r += 2) {
+        const Integers low = nearest(w(first + r + 1, j) * to_integer[r + 1]);
+        const Integers high = nearest(w(first + r, j) * to_integer[r] - to_floats(low) / unit);
+        words.push_back(reinterpret_cast<Words>(65536 * high + low));
+      }
   }
-  for (std::size_t i = 0; i < n; ++i)
-    out[i * stride] = column_scale[i] * reinterpret_cast<const float *>(y)[i];
 }
 
-template void CompactInverse::apply(const double *, double *, std::size_t) const;
-template void CompactInverse::apply(const float *, float *, std::size_t) const;
+/// y += WᵀW x, by groups of rows, which are read twice while they are in the cache.
+template <unsigned n_vectors>
+void CompactInverse::multiply(const Floats *__restrict x, Floats *__restrict y) const {
+  const Words *w = words.data();
+  const auto column = [&w](std::size_t j) -> std::array<Floats, group> {
+    return {to_floats(w[2 * j]), to_floats(w[2 * j] << 16), to_floats(w[2 * j + 1]),
+            to_floats(w[2 * j + 1] << 16)};
+  };
+  for (std::size_t length = group; length <= squared_row_scale.size();
+       w += 2 * length, length += group) {
+    std::array<Floats, group * n_vectors> products{};
+    for (std::size_t j = 0; j < length; ++j) {
+      const std::array<Floats, group> entries = column(j);
+#pragma GCC unroll 12
+      for (std::size_t i = 0; i < products.size(); ++i)
+        products[i] += entries[i / n_vectors] * x[j * n_vectors + i % n_vectors];
+    }
+#pragma GCC unroll 12
+    for (std::size_t i = 0; i < products.size(); ++i)
+      products[i] *= squared_row_scale[length - group + i / n_vectors];
+    for (std::size_t j = 0; j < length; ++j) {
+      __builtin_prefetch(w + 2 * (length + j));
+      const std::array<Floats, group> entries = column(j);
+#pragma GCC unroll 12
+      for (std::size_t i = 0; i < products.size(); ++i)
+        y[j * n_vectors + i % n_vectors] += entries[i / n_vectors] * products[i];
+    }
+  }
+}
+
+void CompactInverse::apply(unsigned n_vectors, Floats *vectors) const {
+  require(n_vectors == 1 || n_vectors == 3, "one or three vectors");
+  const std::size_t n = column_scale.size();
+  static thread_local std::vector<Floats> work;
+  work.assign(2 * padded(n) * n_vectors, Floats{});
+  Floats *x = work.data();
+  Floats *y = x + work.size() / 2;
+  for (std::size_t c = 0; c < n_vectors; ++c)
+    for (std::size_t i = 0; i < n; ++i)
+      x[i * n_vectors + c] = column_scale[i] * vectors[c * n + i];
+  if (n_vectors == 1)
+    multiply<1>(x, y);
+  else
+    multiply<3>(x, y);
+  for (std::size_t c = 0; c < n_vectors; ++c)
+    for (std::size_t i = 0; i < n; ++i)
+      vectors[c * n + i] = column_scale[i] * y[i * n_vectors + c];
+}
 
 } // namespace surflow

@@ -10,17 +10,17 @@ DegreeTransfer<Number>::DegreeTransfer(const Space &coarse, const Space &fine)
       embedding(LagrangeBasis::of_degree(coarse.degree)
                     .values(LagrangeBasis::of_degree(fine.degree).nodes())),
       transposed_embedding(embedding.transposed()),
-      shares(std::size_t{fine.mesh.n_batches()} * fine.nodes_per_cell) {
+      shares(std::size_t{fine.mesh.n_batches<Number>()} * fine.nodes_per_cell) {
   require(&coarse.mesh == &fine.mesh && coarse.n_components == fine.n_components &&
               coarse.degree < fine.degree,
           "spaces that differ in their degree alone");
   const std::vector<double> n_cells = fine.multiplicity();
-  for (std::size_t batch = 0; batch < fine.mesh.n_batches(); ++batch)
+  for (std::size_t batch = 0; batch < fine.mesh.n_batches<Number>(); ++batch)
     for (unsigned i = 0; i < fine.nodes_per_cell; ++i)
-      for (unsigned lane = 0; lane < lanes; ++lane) {
-        const unsigned index = fine.index(batch * lanes + lane, i);
+      for (unsigned lane = 0; lane < lanes_of<Number>; ++lane) {
+        const unsigned index = fine.index(batch * lanes_of<Number> + lane, i);
         shares[batch * fine.nodes_per_cell + i][lane] =
-            fine.is_constrained(index) ? 0 : static_cast<float>(1 / n_cells[index]);
+            fine.is_constrained(index) ? 0 : static_cast<Number>(1 / n_cells[index]);
       }
 }
 
@@ -44,13 +44,13 @@ void DegreeTransfer<Number>::transfer(const Matrix1D &matrix, const Space &to,
   const std::size_t n_fine = fine_space.nodes_per_cell;
   const auto take_share = [&](unsigned batch, PackOf<Number> *cells) {
     for (std::size_t i = 0; i < n_fine; ++i)
-      cells[i] *= convert<Number>(shares[batch * n_fine + i]);
+      cells[i] *= shares[batch * n_fine + i];
   };
 
   const GhostAccess<Number> ghosts(in);
   std::vector<PackOf<Number>> given(from.unknowns_per_cell);
   std::vector<PackOf<Number>> result(to.unknowns_per_cell);
-  for (unsigned batch = 0; batch < from.mesh.n_batches(); ++batch) {
+  for (unsigned batch = 0; batch < from.mesh.n_batches<Number>(); ++batch) {
     from.gather(batch, in, given.data());
     for (std::size_t c = 0; c < from.n_components; ++c) {
       PackOf<Number> *source = &given[c * from.nodes_per_cell];

@@ -5,6 +5,8 @@
 #include <surflow/discretization/vectors.h>
 #include <surflow/solver/krylov.h>
 
+#include "compact_gmres.h"
+
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
 
@@ -15,9 +17,10 @@ namespace surflow {
 
 namespace {
 
-/// Beyond a small basis, GMRES keeps more vectors only when it stalls, and if they fit in memory.
+/// Beyond a small basis, GMRES keeps more vectors only when it is slow, and if they fit in memory.
 constexpr double small_basis_bytes = 400e6;
-constexpr unsigned shortest_restart = 20;
+constexpr double small_compact_basis_bytes = 100e6;
+constexpr unsigned shortest_restart = 10;
 constexpr unsigned longest_restart = 240;
 
 /// Stops when told, and leaves the verdict to the caller.
@@ -46,7 +49,7 @@ public:
     for (unsigned restart = first_restart();; restart = next_restart(restart)) {
       run_cycle(restart);
       state.residual = true_residual();
-      if (state.residual <= settings.tolerance || (is_at_round_off() && is_excused(restart)))
+      if (state.residual <= tolerance || (is_at_round_off() && is_excused(restart)))
         return state;
       if (settings.may_stop_short && state.residual < 1 &&
           state.iterations >= settings.max_iterations)
@@ -58,24 +61,29 @@ public:
 private:
   void run_cycle(unsigned restart) {
     const unsigned earlier = state.iterations;
-    Control control([&](unsigned steps, double residual_norm) {
+    const auto go_on = [&](unsigned steps, double residual_norm) {
       record(earlier + steps, residual_norm / rhs_norm);
+      cycle_length = steps;
+      if (earlier + steps == 0)
+        tolerance = std::max(tolerance, settings.sufficient_reduction * estimate);
       if (steps == 0)
         residual_before_cycle = estimate;
-      return is_unfinished() &&
-             (steps < restart || settings.method == KrylovSolver::conjugate_gradients);
-    });
+      return is_unfinished() && (steps < restart || method == KrylovSolver::conjugate_gradients);
+    };
+    if (method == KrylovSolver::compact_gmres)
+      return compact_gmres_cycle(matrix, x, rhs, preconditioner, go_on);
+    Control control(go_on);
     // A pool would keep the Krylov vectors for ever.
     dealii::PrimitiveVectorMemory<VectorType> memory;
     // What the versions of deal.II count as the basis differs by up to two vectors.
     const unsigned n_vectors = restart + 2;
     using Gmres = dealii::SolverGMRES<VectorType>;
     using FlexibleGmres = dealii::SolverFGMRES<VectorType>;
-    if (settings.method == KrylovSolver::gmres)
+    if (method == KrylovSolver::gmres)
       Gmres(control, memory,
             with_modified_gram_schmidt(typename Gmres::AdditionalData(n_vectors, true)))
           .solve(matrix, x, rhs, preconditioner);
-    else if (settings.method == KrylovSolver::flexible_gmres)
+    else if (method == KrylovSolver::flexible_gmres)
       FlexibleGmres(control, memory,
                     with_modified_gram_schmidt(typename FlexibleGmres::AdditionalData(n_vectors)))
           .solve(matrix, x, rhs, preconditioner);
@@ -101,28 +109,39 @@ private:
 
   /// By the method's own estimate of the residual.
   bool is_unfinished() const {
-    return estimate > settings.tolerance && state.iterations < settings.max_iterations;
+    return estimate > tolerance && state.iterations < settings.max_iterations;
   }
 
   bool has_stalled() const { return state.residual > residual_before_cycle / 10; }
 
   double basis_bytes(unsigned restart) const {
-    const double vectors =
-        (settings.method == KrylovSolver::flexible_gmres ? 2 : 1) * (restart + 4);
+    const double vectors = (method == KrylovSolver::flexible_gmres ? 2 : 1) * (restart + 4);
     return vectors * static_cast<double>(sizeof(double) * x.size());
   }
 
   unsigned first_restart() const {
+    const bool is_compact = method == KrylovSolver::compact_gmres;
+    const double bytes = is_compact ? small_compact_basis_bytes : small_basis_bytes;
     unsigned restart = shortest_restart;
     while (2 * restart <= longest_restart / 2 &&
-           basis_bytes(2 * restart) < std::min(small_basis_bytes, settings.spare_memory))
+           basis_bytes(2 * restart) < std::min(bytes, settings.spare_memory))
       restart *= 2;
     return restart;
   }
 
-  unsigned next_restart(unsigned restart) const {
+  /// Chooses the method and the length of the next cycle.
+  unsigned next_restart(unsigned restart) {
+    const bool rounding_is_to_blame = state.residual > 2 * estimate || cycle_length < restart;
+    if (method == KrylovSolver::compact_gmres && has_stalled() && rounding_is_to_blame) {
+      method = KrylovSolver::flexible_gmres;
+      return std::max(restart, first_restart());
+    }
+    // The first cycle is slow by nature, since its first steps make the residual rough.
+    const bool is_slow =
+        has_stalled() || (state.iterations > cycle_length &&
+                          state.residual > std::pow(0.6, cycle_length) * residual_before_cycle);
     const unsigned longer = std::min(2 * restart, longest_restart);
-    return has_stalled() && basis_bytes(longer) < settings.spare_memory ? longer : restart;
+    return is_slow && basis_bytes(longer) < settings.spare_memory ? longer : restart;
   }
 
   bool is_at_round_off() const {
@@ -165,8 +184,8 @@ private:
   [[noreturn]] void fail(double residual) const {
     throw ComputationError(concat("The solver for ", settings.name,
                                   " did not converge: the residual is ", residual, " after ",
-                                  state.iterations, " iterations, and the tolerance is ",
-                                  settings.tolerance, ".\n", settings.advice));
+                                  state.iterations, " iterations, and the tolerance is ", tolerance,
+                                  ".\n", settings.advice));
   }
 
   const KrylovSolver &settings;
@@ -177,7 +196,10 @@ private:
   const Log &log;
   const double rhs_norm;
 
+  KrylovSolver::Method method = settings.method;
+  double tolerance = settings.tolerance;
   Convergence state;
+  unsigned cycle_length = 0;
   double estimate = 1;
   double residual_before_cycle = 1;
 };

@@ -3,31 +3,34 @@
 #include <surflow/discretization/cell_matrix.h>
 #include <surflow/discretization/space.h>
 
-#include <cstdint>
+#include <deal.II/base/types.h>
+
 #include <vector>
 
 namespace surflow {
 
-/// The rows of a symmetric global matrix that belong to masters: the nodes that hanging nodes take
+/// The rows of a symmetric scalar matrix that belong to masters: the nodes that hanging nodes take
 /// their values from. Only these rows differ from plain sums of the cells' entries.
 class MasterRows {
 public:
   /// Collective.
   explicit MasterRows(const Space &space);
 
-  void add_cell(unsigned cell, const CellMatrix &matrix);
+  /// Whether a cell has a master or a hanging node.
+  bool reach(unsigned cell) const;
+  void add_cell(unsigned cell, const CellMatrixOf<float> &matrix);
   /// Afterwards each rank that has a master has its whole row. Collective.
   void join_ranks();
   /// Sets the masters' rows and columns in the lower triangle of the matrix on a cell's worth of
   /// nodes. A constrained node gets those of the identity.
-  void fill(const std::vector<unsigned> &nodes, std::vector<float> &block) const;
+  void fill(const std::vector<unsigned> &nodes, std::vector<float> &block);
 
 private:
-  /// The components of a master, against those of other nodes.
+  using GlobalIndex = dealii::types::global_dof_index;
+
   struct Row {
-    /// The global number of each node's first unknown. The entries of a repeated node add up.
-    std::vector<std::uint64_t> nodes;
-    /// A square of components for each of them.
+    /// Global numbers, and local ones after join_ranks. The entries of a repeated node add up.
+    std::vector<GlobalIndex> nodes;
     std::vector<float> values;
 
     template <class Archive>
@@ -37,10 +40,11 @@ private:
   };
 
   const Space &space;
-  /// By the local index of the node's first unknown.
+  /// Both by local index.
   std::vector<bool> is_master;
-  /// By that index over the number of components.
   std::vector<Row> rows;
+  /// Where the block that is being filled has each unknown, or else its size.
+  std::vector<unsigned> place_of;
 };
 
 } // namespace surflow

@@ -2,6 +2,7 @@
 
 #include <surflow/solver/degree_transfer.h>
 #include <surflow/solver/multigrid.h>
+#include <surflow/solver/precision.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include "chebyshev.h"
@@ -19,7 +20,7 @@ ChebyshevSettings smoothing_for(const Discretization &discretization, const Elem
   const bool scalar = element.n_components == 1;
   // Nodal blocks smooth the penalised velocity poorly, and Schwarz blocks smooth low degrees well.
   if (!scalar && !discretization.is_unfitted())
-    return {3, 12};
+    return element.degree > 4 ? ChebyshevSettings{4, 20} : ChebyshevSettings{3, 12};
   if (scalar && discretization.is_unfitted() && element.degree <= 3)
     return {1, 4};
   return {2, 6};
@@ -37,18 +38,9 @@ Form with_degree(Form form, unsigned degree) {
 
 template <class Number>
 LinearMap<VectorOf<Number>> coarse_inverse(const Discretization &discretization, const Form &form) {
-  LinearMap<Vector> inverse = coarse_solver({discretization, form, {1, Rule::preconditioner}});
-  if constexpr (std::is_same_v<Number, double>) {
-    return inverse;
-  } else {
-    const Vector zero = discretization.space(form.test[0]).make_vector();
-    return [inverse, rhs = zero, solution = zero](VectorOf<Number> &out,
-                                                  const VectorOf<Number> &in) mutable {
-      rhs.copy_locally_owned_data_from(in);
-      inverse(solution, rhs);
-      out.copy_locally_owned_data_from(solution);
-    };
-  }
+  const Space &space = discretization.space(form.test[0]);
+  return in_precision<Number, double>(
+      coarse_solver({discretization, form, {1, Rule::preconditioner}}), space, space);
 }
 
 /// A level above the coarsest.
@@ -154,14 +146,14 @@ public:
       multigrid.defect[level].reinit(hierarchy.spaces[level]->template make_vector<Number>());
   }
 
-  void vmult(VectorOf<Number> &out, const VectorOf<Number> &in) {
+  void vmult(Vector &out, const Vector &in) {
     const Space &space = *hierarchy.spaces.back();
     require(space.holds(in) && space.holds(out), "vectors of the cycle's finest space");
     for (unsigned level = 0; level < finest; ++level)
       multigrid.defect[level] = 0;
-    multigrid.defect[finest].copy_locally_owned_data_from(in);
+    std::copy(in.begin(), in.end(), multigrid.defect[finest].begin());
     multigrid.cycle();
-    out.swap(multigrid.solution[finest]);
+    std::copy(multigrid.solution[finest].begin(), multigrid.solution[finest].end(), out.begin());
   }
 
 private:
@@ -175,30 +167,50 @@ void require_one_symmetric_field(const Form &form) {
           "a symmetric form with one field");
 }
 
+/// Calls make with a number of that precision.
+template <class Make>
+LinearMap<Vector> with_number(Precision precision, const Make &make) {
+  return precision == Precision::single ? make(float()) : make(double());
+}
+
 } // namespace
 
-template <class Number>
-LinearMap<VectorOf<Number>> multigrid_cycle(const Discretization &discretization,
-                                            const Form &form) {
+LinearMap<Vector> multigrid_cycle(const Discretization &discretization, const Form &form,
+                                  Precision precision) {
   require_one_symmetric_field(form);
-  return map_of<VectorOf<Number>>(std::make_shared<VCycle<Number>>(discretization, form));
+  return with_number(precision, [&](auto number) {
+    return map_of<Vector>(std::make_shared<VCycle<decltype(number)>>(discretization, form));
+  });
 }
 
-template <class Number>
-LinearMap<VectorOf<Number>> chebyshev_inverse(const Discretization &discretization,
-                                              const Form &form) {
+LinearMap<Vector> chebyshev_inverse(const Discretization &discretization, const Form &form,
+                                    Precision precision) {
   require_one_symmetric_field(form);
-  const auto chebyshev = std::make_shared<Chebyshev<Number>>(
-      discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{3, 0});
-  return [chebyshev](VectorOf<Number> &out, const VectorOf<Number> &in) {
-    chebyshev->iteration.vmult(out, in);
-  };
+  return with_number(precision, [&](auto number) {
+    using Number = decltype(number);
+    const auto chebyshev = std::make_shared<Chebyshev<Number>>(
+        discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{3, 0});
+    return in_precision<double, Number>(
+        [chebyshev](VectorOf<Number> &out, const VectorOf<Number> &in) {
+          chebyshev->iteration.vmult(out, in);
+        },
+        chebyshev->space(), chebyshev->space());
+  });
 }
 
-template LinearMap<VectorOf<double>> multigrid_cycle<double>(const Discretization &, const Form &);
-template LinearMap<VectorOf<float>> multigrid_cycle<float>(const Discretization &, const Form &);
-template LinearMap<VectorOf<double>> chebyshev_inverse<double>(const Discretization &,
-                                                               const Form &);
-template LinearMap<VectorOf<float>> chebyshev_inverse<float>(const Discretization &, const Form &);
+LinearMap<Vector> added_product(const Discretization &discretization, const Form &form,
+                                const Rule &rule, Precision precision) {
+  return with_number(precision, [&](auto number) -> LinearMap<Vector> {
+    using Number = decltype(number);
+    const auto product = std::make_shared<Operator<Number>>(discretization, form, rule);
+    return [product, given = product->trial.space(0).template make_vector<Number>(),
+            sum = product->test.space(0).template make_vector<Number>()](Vector &out,
+                                                                         const Vector &in) mutable {
+      std::copy(in.begin(), in.end(), given.begin());
+      product->vmult(sum, given);
+      std::transform(out.begin(), out.end(), sum.begin(), out.begin(), std::plus());
+    };
+  });
+}
 
 } // namespace surflow

@@ -115,6 +115,15 @@ TEST(Ranks, TheDirectSolverTakesRaggedCubes) {
   }
 }
 
+/// Here two cubes would overhang, and the V-cycle of degree 5 would take twice the iterations.
+TEST(GradedCubes, DoNotSlowMultigridAtHighDegrees) {
+  const TestSurface sphere("x^2 + y^2 + z^2 - 1");
+  const TraceFem graded(sphere.surface(), sphere.graded_cubes(0.4, 0), 4);
+  const auto uniform = sphere.discretize(Cells::cubes, 4);
+  EXPECT_LT(solve(Formulation::stream_function, graded).iterations,
+            1.5 * solve(Formulation::stream_function, *uniform).iterations);
+}
+
 TEST(GradedCubes, KeepTheOrderAndTheIterations) {
   const TestSurface surface(ellipsoid);
   const unsigned k = 2;

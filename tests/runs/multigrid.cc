@@ -23,10 +23,10 @@ Form laplacian(const Element &element) {
   if (element.n_components == 1)
     return laplace_form(element.degree, 1, rho);
   const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
-    const Pack size = point.group.cell_size;
+    const auto size = point.group.cell_size;
     terms::strain(point.pack(1), point.better_normal(), point, u, v);
     terms::friction(point.pack(1), point, u, v);
-    terms::tangential_penalty(point.pack(1 / (size * size)), point, u, v);
+    terms::tangential_penalty(1 / (size * size), point, u, v);
   });
   Form form{{element}, {element}, needs::frame | needs::better_normal | needs::weingarten, kernel};
   form.stabilization = {{0, 0, rho}};
@@ -72,16 +72,9 @@ TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
     const auto discretization = surface.discretize(cells, 3);
     const Form form = laplacian(element);
     const Operator<> op(*discretization, form, {element.degree, Rule::system});
-    EXPECT_LE(iterations_to_recover(op, multigrid_cycle(*discretization, form)), bound);
-
-    const LinearMap<VectorOf<float>> single = multigrid_cycle<float>(*discretization, form);
-    VectorOf<float> rounded = op.test.space(0).make_vector<float>();
-    const LinearMap<Vector> in_single_precision = [&](Vector &out, const Vector &in) {
-      rounded.copy_locally_owned_data_from(in);
-      single(rounded, rounded);
-      out.copy_locally_owned_data_from(rounded);
-    };
-    EXPECT_LE(iterations_to_recover(op, in_single_precision), bound);
+    for (const Precision precision : {Precision::single, Precision::full})
+      EXPECT_LE(iterations_to_recover(op, multigrid_cycle(*discretization, form, precision)),
+                bound);
   }
 }
 

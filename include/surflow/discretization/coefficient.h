@@ -55,7 +55,8 @@ template <class Number>
 class CoefficientValues {
 public:
   CoefficientValues() = default;
-  CoefficientValues(const std::vector<Coefficient> &coefficients, const PointGroup &group);
+  /// On the n_parts<Number> parts of a group.
+  CoefficientValues(const std::vector<Coefficient> &coefficients, const PointGroup *parts);
 
   PackOf<Number> at(unsigned component, unsigned q) const {
     return values[rows[component].first + q * rows[component].stride];

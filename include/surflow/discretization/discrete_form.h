@@ -46,7 +46,8 @@ public:
   std::vector<WeightedStabilization> stabilizations;
 
 private:
-  CoefficientValues<Number> evaluate_coefficients(const PointGroupOf<Number> &group) const;
+  CoefficientValues<Number> evaluate_coefficients(unsigned index,
+                                                  const PointGroupOf<Number> &group) const;
   void add_on_group(unsigned index, const PackOf<Number> *u, PackOf<Number> *result) const;
 
   /// How the values of the coefficients are kept.

@@ -60,6 +60,11 @@ public:
   /// The same rule and stabilisation through deal.II's FEValues. Collective.
   virtual std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const = 0;
 
+  /// The interpolant of ñ_h. Collective.
+  virtual NodalField nodal_normals(unsigned field_degree) const = 0;
+  /// Oswald's interpolant of ñ_h × ∇ψ, of degree k. Collective.
+  virtual NodalField nodal_curl(const NodalField &psi) const = 0;
+
   /// Position, frame and steps at given points of a reference cell, or near it.
   virtual PointGroup probe(unsigned cell, const std::vector<Point> &reference) const = 0;
   /// The point of the reference surface next to a given one.
@@ -68,6 +73,8 @@ public:
   virtual std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const = 0;
 
   virtual unsigned points_per_direction(const Rule &rule) const = 0;
+  /// Frees what is kept only to speed up the making of further quadratures.
+  virtual void release_scratch() const {}
 
 protected:
   // A virtual function cannot be a template, so the type of its last argument is the precision.

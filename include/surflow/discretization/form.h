@@ -30,9 +30,8 @@ struct SurfacePointOf {
     return {coefficient(first), coefficient(first + 1), coefficient(first + 2)};
   }
 
-  /// A number, or one for each lane, in the precision of the form's other values.
+  /// A number in all lanes, in the precision of the form's other values.
   PackOf<Number> pack(double x) const { return static_cast<Number>(x) - PackOf<Number>{}; }
-  PackOf<Number> pack(Pack x) const { return convert<Number>(x); }
 };
 using SurfacePoint = SurfacePointOf<double>;
 

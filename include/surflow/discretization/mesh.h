@@ -33,12 +33,22 @@ public:
 
   unsigned n_cells() const { return n_own_cells; }
   /// Cells are worked on in batches, one per lane. The last cell fills spare lanes.
-  unsigned n_batches() const { return (n_cells() + lanes - 1) / lanes; }
-  unsigned cell(unsigned batch, unsigned lane) const {
-    return std::min(batch * lanes + lane, n_cells() - 1);
+  template <class Number = double>
+  unsigned n_batches() const {
+    return (n_cells() + lanes_of<Number> - 1) / lanes_of<Number>;
   }
+  template <class Number = double>
+  unsigned cell(unsigned batch, unsigned lane) const {
+    return std::min(batch * lanes_of<Number> + lane, n_cells() - 1);
+  }
+  template <class Number = double>
   unsigned n_filled_lanes(unsigned batch) const {
-    return std::min(lanes, n_cells() - batch * lanes);
+    return std::min(lanes_of<Number>, n_cells() - batch * lanes_of<Number>);
+  }
+  /// The batch in double precision that holds a part of this one, or else the last.
+  template <class Number>
+  unsigned part_of(unsigned batch, unsigned part) const {
+    return std::min(batch * n_parts<Number> + part, n_batches() - 1);
   }
 
   /// A box that holds the cell's part of the surface.
@@ -55,11 +65,11 @@ public:
   const Space &entities() const { return *entity_space; }
 
   /// f(size_of(cell)) for each cell of a batch.
-  template <class Function>
-  Pack of_sizes(unsigned batch, const Function &f) const {
-    Pack values{};
-    for (unsigned lane = 0; lane < lanes; ++lane)
-      values[lane] = f(size_of(cell(batch, lane)));
+  template <class Number = double, class Function>
+  PackOf<Number> of_sizes(unsigned batch, const Function &f) const {
+    PackOf<Number> values{};
+    for (unsigned lane = 0; lane < lanes_of<Number>; ++lane)
+      values[lane] = static_cast<Number>(f(size_of(cell<Number>(batch, lane))));
     return values;
   }
 

@@ -21,6 +21,8 @@ public:
 
   const Space &space() const { return *function_space; }
   const Vector &vector() const { return *values; }
+  /// As solvers take it: without ghosts, and zero at constrained unknowns.
+  Vector free_unknowns() const;
   /// The unknowns of a batch of cells, component by component.
   std::vector<Pack> gather(unsigned batch) const;
 

@@ -23,7 +23,8 @@ struct JetOf {
 };
 using Jet = JetOf<double>;
 
-inline Pack dot(const Jet &a, const Jet &b) {
+template <class Number>
+PackOf<Number> dot(const JetOf<Number> &a, const JetOf<Number> &b) {
   return a.value * b.value + a.gradient[0] * b.gradient[0] + a.gradient[1] * b.gradient[1];
 }
 
@@ -73,9 +74,9 @@ constexpr unsigned gauss_curvature = 16;
 template <class Number>
 struct PointGroupOf {
   bool lanes_are_cells = false;
-  std::array<unsigned, lanes> cell{};
-  Pack cell_size{};
-  /// In double precision, since the surface may lie far from the origin.
+  std::array<unsigned, lanes_of<Number>> cell{};
+  PackOf<Number> cell_size{};
+  /// Empty in single precision, since the surface may lie far from the origin.
   std::vector<PointPack> position;
 
   std::vector<PackOf<Number>> weight;
@@ -99,37 +100,31 @@ struct PointGroupOf {
 };
 using PointGroup = PointGroupOf<double>;
 
-/// Copies items that consist of packs into the same items of another precision.
-template <class ToNumber, class FromNumber, class To, class From>
-void convert_items(const std::vector<From> &from, std::vector<To> &to) {
-  constexpr std::size_t numbers_per_item =
-      sizeof(To) / sizeof(ToNumber); // NOLINT(bugprone-sizeof-*)
-  static_assert(sizeof(From) == numbers_per_item * sizeof(FromNumber));
-  to.resize(from.size());
-  std::copy_n(reinterpret_cast<const FromNumber *>(from.data()), from.size() * numbers_per_item,
-              reinterpret_cast<ToNumber *>(to.data()));
-}
+template <class Number>
+using GroupParts = std::array<PointGroup, n_parts<Number>>;
 
-template <class To, class From>
-PointGroupOf<To> in_precision(PointGroupOf<From> group) {
-  if constexpr (std::is_same_v<To, From>) {
-    return group;
+template <class Number>
+PointGroupOf<Number> joined(GroupParts<Number> parts) {
+  if constexpr (n_parts<Number> == 1) {
+    return std::move(parts[0]);
   } else {
-    PointGroupOf<To> result;
-    result.lanes_are_cells = group.lanes_are_cells;
-    result.cell = group.cell;
-    result.cell_size = group.cell_size;
-    result.position = std::move(group.position);
-    result.fixed_axis = std::move(group.fixed_axis);
-    convert_items<To, From>(group.weight, result.weight);
-    convert_items<To, From>(group.frame, result.frame);
-    convert_items<To, From>(group.better_normal, result.better_normal);
-    convert_items<To, From>(group.weingarten, result.weingarten);
-    convert_items<To, From>(group.gauss_curvature, result.gauss_curvature);
-    convert_items<To, From>(group.reference, result.reference);
-    convert_items<To, From>(group.step, result.step);
-    convert_items<To, From>(group.triangular_step, result.triangular_step);
-    return result;
+    PointGroupOf<Number> whole;
+    whole.lanes_are_cells = parts[0].lanes_are_cells;
+    whole.fixed_axis = parts[0].fixed_axis;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const PointGroup &part = parts[i];
+      std::copy(part.cell.begin(), part.cell.end(), &whole.cell[i * lanes]);
+      set_part<Number>(whole.cell_size, i, part.cell_size);
+      set_part<Number>(whole.weight, i, part.weight);
+      set_part<Number>(whole.frame, i, part.frame);
+      set_part<Number>(whole.better_normal, i, part.better_normal);
+      set_part<Number>(whole.weingarten, i, part.weingarten);
+      set_part<Number>(whole.gauss_curvature, i, part.gauss_curvature);
+      set_part<Number>(whole.reference, i, part.reference);
+      set_part<Number>(whole.step, i, part.step);
+      set_part<Number>(whole.triangular_step, i, part.triangular_step);
+    }
+    return whole;
   }
 }
 

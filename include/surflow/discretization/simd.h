@@ -2,6 +2,7 @@
 
 #include <surflow/base/vec3.h>
 
+#include <array>
 #include <cmath>
 #include <type_traits>
 #include <utility>
@@ -25,11 +26,11 @@ struct SimdType<double> {
 };
 template <>
 struct SimdType<float> {
-  using Type = float __attribute__((vector_size(lanes * sizeof(float))));
+  using Type = float __attribute__((vector_size(lanes * sizeof(double))));
 };
 
-/// Numbers that are worked on at once, by the vector extension of GCC and Clang. Both precisions
-/// have the same number of lanes, so they share batches of cells and bundles of points.
+/// Numbers that are worked on at once, by the vector extension of GCC and Clang. A pack fills
+/// a register, so it has twice as many lanes in single precision.
 ///
 /// Here and elsewhere, X is the double-precision case of XOf<Number>.
 template <class Number>
@@ -39,9 +40,33 @@ using PointPackOf = Vec3<PackOf<Number>>;
 using Pack = PackOf<double>;
 using PointPack = PointPackOf<double>;
 
-template <class Number, class AnyPack>
-PackOf<Number> convert(AnyPack x) {
-  return __builtin_convertvector(x, PackOf<Number>);
+template <class Number>
+constexpr unsigned lanes_of = sizeof(Pack) / sizeof(Number);
+template <class AnyPack>
+constexpr unsigned lanes_in = sizeof(AnyPack) / sizeof(std::declval<AnyPack>()[0]);
+
+/// Geometry and coefficients are computed in double precision. So a pack of Number, or anything
+/// that consists of such packs, is joined from this many parts, which hold its lanes in turn.
+template <class Number>
+constexpr unsigned n_parts = lanes_of<Number> / lanes;
+
+template <class Number>
+void set_part(PackOf<Number> &whole, std::size_t part, Pack values) {
+#pragma GCC unroll 8
+  for (unsigned lane = 0; lane < lanes; ++lane)
+    whole[part * lanes + lane] = static_cast<Number>(values[lane]);
+}
+
+/// The same for items that consist of packs alone, such as vectors and frames.
+template <class Number, class Whole, class Part>
+void set_part(std::vector<Whole> &wholes, std::size_t part, const std::vector<Part> &parts) {
+  static_assert(sizeof(Whole) == sizeof(Part));
+  constexpr std::size_t packs_per_item = sizeof(Part) / sizeof(Pack); // NOLINT(bugprone-sizeof-*)
+  wholes.resize(parts.size());
+  auto *to = reinterpret_cast<PackOf<Number> *>(wholes.data());
+  const auto *from = reinterpret_cast<const Pack *>(parts.data());
+  for (std::size_t i = 0; i < parts.size() * packs_per_item; ++i)
+    set_part<Number>(to[i], part, from[i]);
 }
 
 inline Pack broadcast(double value) {
@@ -65,53 +90,47 @@ inline Pack pack_sqrt(Pack x) {
     root[lane] = std::sqrt(x[lane]);
   return root;
 }
-inline Pack pack_abs(Pack x) {
+template <class AnyPack>
+AnyPack pack_abs(AnyPack x) {
   return x < 0 ? -x : x;
 }
-inline Pack pack_max(Pack a, Pack b) {
+template <class AnyPack>
+AnyPack pack_max(AnyPack a, AnyPack b) {
   return a < b ? b : a;
 }
-inline Pack pack_min(Pack a, Pack b) {
+template <class AnyPack>
+AnyPack pack_min(AnyPack a, AnyPack b) {
   return a < b ? a : b;
 }
 
-inline double sum_of_lanes(Pack x) {
-  using Pair = double __attribute__((vector_size(2 * sizeof(double))));
-#if defined(__AVX512F__)
-  const auto half =
-      __builtin_shufflevector(x, x, 0, 1, 2, 3) + __builtin_shufflevector(x, x, 4, 5, 6, 7);
-  const Pair pair =
-      __builtin_shufflevector(half, half, 0, 1) + __builtin_shufflevector(half, half, 2, 3);
-#elif defined(__AVX__)
-  const Pair pair = __builtin_shufflevector(x, x, 0, 1) + __builtin_shufflevector(x, x, 2, 3);
-#else
-  const Pair pair = x;
-#endif
-  return pair[0] + pair[1];
+/// Of each two runs of `run` lanes, the first becomes their sum in a, and the second that in b.
+template <unsigned run, class AnyPack, std::size_t... i>
+AnyPack paired_sums(AnyPack a, AnyPack b, std::index_sequence<i...>) {
+  constexpr std::size_t n = sizeof...(i);
+  return __builtin_shufflevector(a, b, (i & run) == 0 ? i : n + i...) +
+         __builtin_shufflevector(a, b, (i & run) == 0 ? i + run : n + i - run...);
 }
 
-/// Lane i holds the sum of the lanes of x[i], for `count` = `lanes`. Each halving of the count adds
-/// neighbouring lanes of two packs.
-template <unsigned count = lanes, class AnyPack>
+/// Lane i holds the sum of the lanes of x[i * stride].
+template <std::size_t stride = 1, class AnyPack, unsigned count = lanes_in<AnyPack>>
 __attribute__((always_inline)) inline AnyPack sums_of_lanes(const AnyPack *x) {
-  if constexpr (count == 1) {
+  constexpr unsigned half = count / 2;
+  if constexpr (count == 1)
     return *x;
-  } else {
-    const AnyPack a = sums_of_lanes<count / 2>(x);
-    const AnyPack b = sums_of_lanes<count / 2>(x + count / 2);
-#if defined(__AVX512F__)
-    return __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14) +
-           __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15);
-#elif defined(__AVX__)
-    return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
-#else
-    return __builtin_shufflevector(a, b, 0, 2) + __builtin_shufflevector(a, b, 1, 3);
-#endif
-  }
+  else
+    return paired_sums<half>(sums_of_lanes<stride, AnyPack, half>(x),
+                             sums_of_lanes<stride, AnyPack, half>(x + half * stride),
+                             std::make_index_sequence<lanes_in<AnyPack>>());
 }
 
-inline bool any_positive(Pack x) {
-  return sum_of_lanes(x > 0 ? broadcast(1) : Pack{}) > 0;
+template <class AnyPack>
+auto sum_of_lanes(AnyPack x) {
+  return +sums_of_lanes<0>(&x)[0];
+}
+
+template <class AnyPack>
+bool any_positive(AnyPack x) {
+  return sum_of_lanes(x > 0 ? AnyPack{} + 1 : AnyPack{}) > 0;
 }
 
 inline Pack norm(const PointPack &a) {

@@ -5,6 +5,7 @@
 #include <surflow/discretization/polynomials.h>
 
 #include <functional>
+#include <tuple>
 #include <vector>
 
 namespace surflow {
@@ -15,7 +16,8 @@ struct Dofs;
 /// The functions of one element on a mesh: a DoFHandler with its constraints, and tables that move
 /// the unknowns of a batch of cells between a vector and SIMD packs.
 ///
-/// In a vector, the components of a node lie side by side. On a cell, each component has all its
+/// In a vector, the components of a node lie side by side, in the order of the scalar space, whose
+/// tables a vector space shares. On a cell, each component has all its
 /// nodes in a row, with the first axis running fastest.
 ///
 /// An operator does not read the entries of constrained unknowns, and leaves them zero.
@@ -29,13 +31,16 @@ public:
   const unsigned n_components;
   const unsigned nodes_per_cell;
   const unsigned unknowns_per_cell;
-  /// deal.II's DoFHandler, which source/discretization/forest.h defines.
-  std::variant<std::shared_ptr<Dofs<2>>, std::shared_ptr<Dofs<3>>> dofs;
+
+  /// deal.II's DoFHandler, which source/discretization/forest.h defines. Only mappings need that of
+  /// a vector field, so it is made on first use. Collective.
+  template <int dim>
+  const Dofs<dim> &dofs() const;
 
   const dealii::AffineConstraints<double> &constraints() const { return *affine_constraints; }
   const dealii::Utilities::MPI::Partitioner &partitioner() const { return *vector_partitioner; }
   /// On any rank.
-  bool has_constraints() const { return constrained_anywhere; }
+  bool has_constraints() const { return tables->has_constraints; }
   bool is_constrained(unsigned local_index) const;
 
   /// The entries of a vector, without and with its ghosts.
@@ -48,10 +53,11 @@ public:
 
   /// Where a vector has the first component of node i of a cell.
   unsigned index(unsigned cell, unsigned i) const {
-    return indices[(static_cast<std::size_t>(cell / lanes) * nodes_per_cell + i) * lanes +
-                   cell % lanes];
+    return n_components *
+           tables->nodes[(static_cast<std::size_t>(cell / width) * nodes_per_cell + i) * width +
+                         cell % width];
   }
-  /// The numbers of a cell's unknowns among those of all ranks, straight from the DoFHandler.
+  /// The numbers of a cell's unknowns among those of all ranks.
   std::vector<std::uint64_t> global_indices(unsigned cell) const;
 
   /// Copies the unknowns of a batch from a vector whose ghosts are up to date.
@@ -67,19 +73,18 @@ public:
   template <class Number>
   void scatter(unsigned batch, PackOf<Number> *cells, VectorOf<Number> &vector) const;
 
-  /// One term of a constraint: scalar number `slot` of a batch's packs gets weight ·
-  /// vector[master].
+  /// Each component of a hanging node is the sum of weight · that component of a master node.
   struct Tie {
-    unsigned slot;
     unsigned master;
     double weight;
   };
-  struct BatchConstraints {
-    std::vector<unsigned> slots;
+  struct HangingNode {
+    /// Among those of its cell.
+    unsigned node;
     std::vector<Tie> ties;
   };
-  const BatchConstraints &constraints_of(unsigned batch) const {
-    return batch_constraints[constrained_anywhere ? batch : 0];
+  const std::vector<HangingNode> &hanging_nodes(unsigned cell) const {
+    return tables->hanging_by_cell[has_constraints() ? cell : 0];
   }
 
   /// Calls f(node, cell, i) once for each owned node, with a cell whose i-th node it is. The node's
@@ -89,15 +94,27 @@ public:
   std::vector<double> multiplicity() const;
 
 private:
-  template <int dim>
-  void set_up(const Forest<dim> &forest);
-  void tabulate_constraints();
+  /// Tables have a row for each node of each batch in single precision.
+  static constexpr unsigned width = lanes_of<float>;
+  struct Tables {
+    std::vector<unsigned> nodes;
+    /// Whether a row's nodes follow one another in a vector, as those inside the cells do.
+    std::vector<std::uint8_t> is_run;
+    bool has_constraints = false;
+    std::vector<std::vector<HangingNode>> hanging_by_cell;
+  };
 
+  template <int dim>
+  void set_up_scalars();
+  void tabulate_constraints(Tables &made) const;
+  void set_up_vectors();
+
+  /// Null in a scalar space.
+  std::shared_ptr<const Space> scalar_space;
+  mutable std::tuple<std::shared_ptr<Dofs<2>>, std::shared_ptr<Dofs<3>>> handlers;
   std::shared_ptr<const dealii::AffineConstraints<double>> affine_constraints;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> vector_partitioner;
-  bool constrained_anywhere = false;
-  std::vector<unsigned> indices;
-  std::vector<BatchConstraints> batch_constraints;
+  std::shared_ptr<const Tables> tables;
 };
 
 } // namespace surflow

@@ -21,11 +21,14 @@ public:
   const PointGroupOf<Number> &select(unsigned group) {
     PointGroupOf<Number> &slot = groups[keep ? group : 0];
     if (!keep || slot.size() == 0)
-      slot = in_precision<Number>(compute(group));
+      slot = joined<Number>(compute(group));
     selection = &slot;
     forget_selection();
     return slot;
   }
+
+  /// A group's geometry in double precision, whether or not it is kept.
+  virtual GroupParts<Number> compute(unsigned group) = 0;
 
   /// Starts to load a kept group's geometry into the cache.
   void prefetch(unsigned group) const {
@@ -49,7 +52,6 @@ public:
   virtual void tabulate(unsigned degree, JetOf<Number> *jets) = 0;
 
 protected:
-  virtual PointGroup compute(unsigned group) = 0;
   /// Called whenever the selection changes.
   virtual void forget_selection() {}
   const PointGroupOf<Number> &selected() const { return *selection; }

@@ -7,6 +7,7 @@
 #include <surflow/model/model.h>
 #include <surflow/solver/assembled_matrix.h>
 #include <surflow/solver/krylov.h>
+#include <surflow/solver/multigrid.h>
 
 namespace surflow {
 
@@ -29,7 +30,11 @@ struct FlowContext {
   Log &log;
 
   double size() const { return discretization.surface.size(); }
+  /// So little that a rigid rotation is nearly free.
+  bool has_little_friction() const { return relative_friction * size() * size() <= 0.1; }
   bool is_direct() const { return solver.type == SolverType::direct; }
+  /// Of the preconditioners: single, unless the units take its numbers out of range.
+  Precision precision() const;
 
   // The direct solver evaluates every form through FEValues, and the others by the SIMD kernels.
 

@@ -2,12 +2,10 @@
 
 #include <surflow/formulation/flow.h>
 #include <surflow/formulation/flow_context.h>
-#include <surflow/formulation/piece_means.h>
 
 namespace surflow {
 
-/// The main system of a formulation, with two fields. One of them is known only up to a constant
-/// on each piece. Its functions are collective.
+/// The main system of a formulation, with two fields. Its functions are collective.
 class FlowSystem {
 public:
   explicit FlowSystem(const FlowContext &context) : context(context) {}
@@ -17,9 +15,10 @@ public:
 
   /// The system, with this much added to γ.
   virtual Form form(double added_friction) const = 0;
-  virtual unsigned floating_field() const = 0;
-  /// The means are those of the floating field, and must outlive the result.
-  virtual LinearMap<BlockVector> block_preconditioner(const PieceMeans &means) const = 0;
+  /// The fields whose mean on each piece is zero. They have one degree. The matrix leaves the mean
+  /// of the first open, and solvers leave all of them open until the end.
+  virtual std::vector<unsigned> floating_fields() const = 0;
+  virtual LinearMap<BlockVector> block_preconditioner() const = 0;
   virtual std::string block_solver_name() const { return "multigrid"; }
 
   /// The right-hand side for a force alone.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/formulation/flow_system.h>
+#include <surflow/formulation/piece_means.h>
 #include <surflow/solver/orthogonality.h>
 
 namespace surflow {
@@ -23,7 +24,7 @@ private:
   void solvable_vmult(BlockVector &out, const BlockVector &in) const;
 
   const FlowContext &context;
-  unsigned floating;
+  std::vector<unsigned> floating;
   Orthogonality orthogonality;
   LinearMap<BlockVector> matrix;
   std::optional<PieceMeans> means;

@@ -15,7 +15,7 @@ public:
           double relative_friction);
 
   /// Taylor-Hood, for the momentum equation divided by 2μ: η = 100/h², ρ_u = 1/h and ρ_p = h.
-  Pack penalty(Pack cell_size) const;
+  double penalty(double h) const;
   /// A penalty factor of the user's own comes with the paper's form, for which it was chosen.
   bool is_for_papers_form() const { return settings.penalty_factor.has_value(); }
   CellWeight velocity() const;

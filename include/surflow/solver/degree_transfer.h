@@ -22,7 +22,7 @@ private:
   Matrix1D embedding;
   Matrix1D transposed_embedding;
   /// For each batch and fine node, one over the number of cells that hold it, or zero if it hangs.
-  std::vector<PackOf<float>> shares;
+  std::vector<PackOf<Number>> shares;
 };
 
 /// The unknowns of a field in a space of a higher degree. Collective.

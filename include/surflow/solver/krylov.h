@@ -17,7 +17,8 @@ struct Convergence {
 /// deal.II's Krylov methods, with our rules for when they restart and when they are done.
 struct KrylovSolver {
   /// Flexible GMRES needs twice the memory, and allows a preconditioner in single precision.
-  enum Method { gmres, flexible_gmres, conjugate_gradients };
+  /// Compact GMRES is that with its bases in single precision, for as long as it does not stall.
+  enum Method { gmres, flexible_gmres, compact_gmres, conjugate_gradients };
 
   Method method;
   /// What is solved for, as messages call it.
@@ -30,6 +31,8 @@ struct KrylovSolver {
   double spare_memory = std::numeric_limits<double>::infinity();
   /// Whether any approximation will do once the iterations are used up.
   bool may_stop_short = false;
+  /// The tolerance is raised to this share of the first guess's residual, if that is more.
+  double sufficient_reduction = 0;
 
   /// Iterates from the first guess in `solution` until the true residual meets the tolerance, or is
   /// as small as round-off in the solution allows. Throws ComputationError otherwise. The

@@ -94,12 +94,24 @@ void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numb
 template <class Number>
 GridQuadrature<Number>::GridQuadrature(const Sfem &sfem, const Rule1D &rule, unsigned needed,
                                        bool keep)
-    : SurfaceQuadrature<Number>(sfem.mesh().n_batches(), keep), geometry(sfem, rule, needed) {
+    : SurfaceQuadrature<Number>(sfem.mesh().n_batches<Number>(), keep), mesh(sfem.mesh()),
+      geometry(sfem, rule, needed) {
   for (unsigned degree = 1; degree <= max_degree; ++degree) {
     const LagrangeBasis &basis = LagrangeBasis::of_degree(degree);
     tables.push_back({rule.points.size(), basis.values(rule.points).entries_as<Number>(),
                       basis.derivatives(rule.points).entries_as<Number>()});
   }
+}
+
+template <class Number>
+GroupParts<Number> GridQuadrature<Number>::compute(unsigned batch) {
+  GroupParts<Number> parts;
+  for (unsigned part = 0; part < parts.size(); ++part) {
+    parts[part] = geometry.at(mesh.part_of<Number>(batch, part));
+    if (part * lanes >= mesh.n_filled_lanes<Number>(batch))
+      parts[part].weight.assign(parts[part].size(), Pack{});
+  }
+  return parts;
 }
 
 template <class Number>

@@ -26,8 +26,7 @@ class MappedQuads : public MappedCells {
 public:
   MappedQuads(const Sfem &sfem, unsigned n_points)
       : sfem(sfem),
-        mapping(std::get<std::shared_ptr<Dofs<2>>>(sfem.geometry.position.space().dofs)->handler,
-                sfem.geometry.position.vector()),
+        mapping(sfem.geometry.position.space().dofs<2>().handler, sfem.geometry.position.vector()),
         values(sfem.mesh(), mapping, 1,
                dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points |
                    dealii::update_JxW_values | dealii::update_jacobians |

@@ -50,6 +50,38 @@ Sfem::Sfem(const Surface &surface, std::shared_ptr<const SurfaceMesh> quads, Geo
   longest_edge = communicator().max(longest_edge);
 }
 
+NodalField Sfem::nodal_normals(unsigned field_degree) const {
+  const GridEvaluator grid(2, degree, LagrangeBasis::of_degree(field_degree).nodes());
+  return NodalField::average(space(vector_element(field_degree)), [&](unsigned batch) {
+    std::vector<PointPack> normals =
+        grid.vector_derivative(geometry.normal.gather(batch).data(), {});
+    for (PointPack &normal : normals)
+      normal = normalized(normal);
+    return normals;
+  });
+}
+
+NodalField Sfem::nodal_curl(const NodalField &psi) const {
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
+  const GridEvaluator map(2, degree, nodes);
+  const GridEvaluator grid(2, psi.space().degree, nodes);
+  return NodalField::average(geometry.normal.space(), [&](unsigned batch) {
+    const std::vector<Pack> position = geometry.position.gather(batch);
+    const std::vector<Pack> normal = geometry.normal.gather(batch);
+    const std::vector<PointPack> dx1 = map.vector_derivative(position.data(), {1, 0});
+    const std::vector<PointPack> dx2 = map.vector_derivative(position.data(), {0, 1});
+    std::vector<PointPack> values = grid.gradients(psi.gather(batch).data());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const QuadFrame local(dx1[i], dx2[i]);
+      const Tangent gradient{local.step[0] * values[i][0],
+                             local.step[1] * values[i][0] + local.step[2] * values[i][1]};
+      values[i] =
+          cross(normalized(vector_at(normal, values.size(), i)), local.frame.embed(gradient));
+    }
+    return values;
+  });
+}
+
 PointGroup Sfem::probe(unsigned cell, const std::vector<Point> &reference) const {
   PointGroup group;
   group.cell.fill(cell);

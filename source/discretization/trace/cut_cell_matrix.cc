@@ -12,27 +12,19 @@ namespace surflow {
 
 namespace {
 
-/// With the coupling C: what P_m brings to the sums at a point, as a trial and as a test function.
-struct TrialFactors {
-  Jet response;    // C U
-  Pack response_w; // C U · W
-  Pack value;      // P
-  Pack value_w_w;  // P C W · W
-};
-struct TestFactors {
-  Jet jet;         // U
-  Pack w_response; // C W · U
-};
-
 /// The bundles of a cell that fix one axis.
-template <unsigned n>
+template <unsigned n, class Number>
 class ParallelBundles {
 public:
+  using Pack = PackOf<Number>;
+  using PointPack = PointPackOf<Number>;
+  using Jet = JetOf<Number>;
   static constexpr std::size_t n_planar = std::size_t{n} * n;
-  using Sums = std::array<Pack, (n_planar + lanes - 1) / lanes * lanes>;
+  using Sums =
+      std::array<Pack, (n_planar + lanes_of<Number> - 1) / lanes_of<Number> * lanes_of<Number>>;
 
-  void tabulate(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
-                const FieldCoupling &coupling) {
+  void tabulate(const PointGroupOf<Number> &group, const std::vector<Bundle<n>> &bundles,
+                const FieldCoupling<Number> &coupling) {
     length = bundles[0].length;
     n_points = bundles.size() * length;
     trials.resize(n_planar * n_points);
@@ -41,7 +33,7 @@ public:
     for (std::size_t b = 0; b < bundles.size(); ++b)
       for (std::size_t place = 0; place < length; ++place) {
         const std::size_t q = bundles[b].first + place;
-        AxisShapes<n> shapes;
+        AxisShapes<n, Number> shapes;
         shapes.compute(LagrangeBasis::of_degree(n - 1), bundles[b].turned(group.reference[q]));
         if (place == 0)
           fixed[b] = {shapes.value[2], shapes.derivative[2]};
@@ -93,12 +85,25 @@ public:
       }
     }
 #pragma GCC unroll 14
-    for (std::size_t first = 0; first < sums.size(); first += lanes)
-      sums[first / lanes] = sums_of_lanes(&sums[first]);
+    for (std::size_t first = 0; first < sums.size(); first += lanes_of<Number>)
+      sums[first / lanes_of<Number>] = sums_of_lanes(&sums[first]);
     return sums;
   }
 
 private:
+  /// With the coupling C: what P_m brings to the sums at a point, as a trial and as a test
+  /// function.
+  struct TrialFactors {
+    Jet response;    // C U
+    Pack response_w; // C U · W
+    Pack value;      // P
+    Pack value_w_w;  // P C W · W
+  };
+  struct TestFactors {
+    Jet jet;         // U
+    Pack w_response; // C W · U
+  };
+
   std::size_t length = 0;
   std::size_t n_points = 0;
   std::vector<TrialFactors> trials;
@@ -107,11 +112,11 @@ private:
   std::vector<std::array<std::array<Pack, n>, 2>> fixed;
 };
 
-template <unsigned n>
-void add_bundles(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
-                 const FieldCoupling &coupling, std::size_t first_test, std::size_t first_trial,
-                 CellMatrix &matrix) {
-  static thread_local ParallelBundles<n> parallel;
+template <unsigned n, class Number>
+void add_bundles(const PointGroupOf<Number> &group, const std::vector<Bundle<n>> &bundles,
+                 const FieldCoupling<Number> &coupling, std::size_t first_test,
+                 std::size_t first_trial, CellMatrixOf<Number> &matrix) {
+  static thread_local ParallelBundles<n, Number> parallel;
   parallel.tabulate(group, bundles, coupling);
   const Bundle<n> &axes = bundles[0];
   const bool halved = matrix.is_symmetric && first_test == first_trial;
@@ -130,8 +135,10 @@ void add_bundles(const PointGroup &group, const std::vector<Bundle<n>> &bundles,
 
 } // namespace
 
-void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCoupling &coupling,
-                        std::size_t first_test, std::size_t first_trial, CellMatrix &matrix) {
+template <class Number>
+void add_cut_cell_block(const PointGroupOf<Number> &group, unsigned degree,
+                        const FieldCoupling<Number> &coupling, std::size_t first_test,
+                        std::size_t first_trial, CellMatrixOf<Number> &matrix) {
   with_static_size<max_hex_degree>(degree, [&](auto n) {
     for (unsigned axis = 0; axis < 3; ++axis) {
       std::vector<Bundle<n>> bundles;
@@ -143,5 +150,12 @@ void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCou
     }
   });
 }
+
+template void add_cut_cell_block(const PointGroupOf<double> &, unsigned,
+                                 const FieldCoupling<double> &, std::size_t, std::size_t,
+                                 CellMatrixOf<double> &);
+template void add_cut_cell_block(const PointGroupOf<float> &, unsigned,
+                                 const FieldCoupling<float> &, std::size_t, std::size_t,
+                                 CellMatrixOf<float> &);
 
 } // namespace surflow

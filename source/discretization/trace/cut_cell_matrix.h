@@ -8,7 +8,9 @@ namespace surflow {
 
 /// Adds Σ_q response(φ_j)·φ_i, over a cut rule and the basis of one degree, to the entries
 /// (first_test + i, first_trial + j) of a cell's matrix.
-void add_cut_cell_block(const PointGroup &group, unsigned degree, const FieldCoupling &coupling,
-                        std::size_t first_test, std::size_t first_trial, CellMatrix &matrix);
+template <class Number>
+void add_cut_cell_block(const PointGroupOf<Number> &group, unsigned degree,
+                        const FieldCoupling<Number> &coupling, std::size_t first_test,
+                        std::size_t first_trial, CellMatrixOf<Number> &matrix);
 
 } // namespace surflow

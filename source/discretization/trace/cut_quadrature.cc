@@ -10,12 +10,22 @@ namespace {
 /// The points per direction for the highest degree.
 constexpr unsigned longest_line = 2 * max_hex_degree;
 
+/// Of items that fill packs of Number, those in one part of each pack.
+template <class Number, class Item>
+std::vector<Item> lanes_of_part(const std::vector<Item> &items, std::size_t part) {
+  std::vector<Item> chosen;
+  chosen.reserve(items.size() / n_parts<Number>);
+  for (std::size_t first = part * lanes; first < items.size(); first += lanes_of<Number>)
+    chosen.insert(chosen.end(), items.data() + first, items.data() + first + lanes);
+  return chosen;
+}
+
 /// The sum along the fixed axis is taken once for each line, which leaves two variables.
 template <unsigned n, bool gradients, class Number>
 void evaluate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
                      const PackOf<Number> *coefficients, JetOf<Number> *__restrict jets) {
   using Pack = PackOf<Number>;
-  const Number *of_cell = scalars(coefficients) + group.cell[0] % lanes;
+  const Number *of_cell = scalars(coefficients) + group.cell[0] % lanes_of<Number>;
   for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
     const Bundle<n> bundle(group, index);
     const std::array<Pack, n> fixed_value = shapes[bundle.first].value[2];
@@ -29,7 +39,7 @@ void evaluate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Num
         Pack derivative{};
 #pragma GCC unroll 7
         for (std::size_t k = 0; k < n; ++k) {
-          const Number coefficient = of_cell[bundle.node(i, j, k) * lanes];
+          const Number coefficient = of_cell[bundle.node(i, j, k) * lanes_of<Number>];
           value += fixed_value[k] * coefficient;
           derivative += fixed_derivative[k] * coefficient;
         }
@@ -96,7 +106,7 @@ template <unsigned n, bool gradients, class Number>
 void integrate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
                       const JetOf<Number> *jets, PackOf<Number> *coefficients) {
   using Pack = PackOf<Number>;
-  std::array<Pack, (power(n, 3) + lanes - 1) / lanes * lanes> sums;
+  std::array<Pack, (power(n, 3) + lanes_of<Number> - 1) / lanes_of<Number> * lanes_of<Number>> sums;
 #pragma GCC unroll 8
   for (Pack &sum : sums)
     sum = Pack{};
@@ -114,13 +124,13 @@ void integrate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Nu
     integrate_bundle<n, gradients>(shapes + bundle.first, bundle, factors.data(), sums.data());
   }
 
-  Number *of_cell = scalars(coefficients) + group.cell[0] % lanes;
-  for (std::size_t first = 0; first < sums.size(); first += lanes)
-    sums[first / lanes] = sums_of_lanes(&sums[first]);
+  Number *of_cell = scalars(coefficients) + group.cell[0] % lanes_of<Number>;
+  for (std::size_t first = 0; first < sums.size(); first += lanes_of<Number>)
+    sums[first / lanes_of<Number>] = sums_of_lanes(&sums[first]);
   constexpr std::size_t n_nodes = power(n, 3);
 #pragma GCC unroll 8
   for (std::size_t i = 0; i < n_nodes; ++i)
-    of_cell[i * lanes] += scalars(sums.data())[i];
+    of_cell[i * lanes_of<Number>] += scalars(sums.data())[i];
 }
 
 template <unsigned n, class Number>
@@ -157,23 +167,27 @@ void tabulate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Num
 template <class Number>
 CutQuadrature<Number>::CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed,
                                      bool keep)
-    : SurfaceQuadrature<Number>(trace.mesh().n_cells(), keep), mesh(*trace.cubes),
-      line_length(n_points), rule(n_points), geometry(trace, needed) {
+    : SurfaceQuadrature<Number>(trace.mesh().n_cells(), keep), trace(trace), line_length(n_points),
+      geometry(trace, needed) {
   require(line_length <= longest_line, "a rule that has a kernel");
 }
 
 template <class Number>
 unsigned CutQuadrature<Number>::first_group(unsigned batch) const {
-  return std::min<unsigned>(batch * lanes, mesh.level.size());
+  return std::min<unsigned>(batch * lanes_of<Number>, trace.mesh().n_cells());
 }
 
 template <class Number>
-PointGroup CutQuadrature<Number>::compute(unsigned cell) {
-  rule.generate(mesh.level[cell]);
-  PointLines lines(rule.points, rule.weights, line_length);
-  PointGroup group = geometry.at(cell, lines.points, lines.weights);
-  group.fixed_axis = std::move(lines.fixed_axis);
-  return group;
+GroupParts<Number> CutQuadrature<Number>::compute(unsigned cell) {
+  const CutRules::OfCell &rule = trace.cut_rules(line_length).of(cell);
+  const PointLines lines(rule.points, rule.weights, line_length, lanes_of<Number>);
+  GroupParts<Number> parts;
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    parts[part] = geometry.at(cell, lanes_of_part<Number>(lines.points, part),
+                              lanes_of_part<Number>(lines.weights, part));
+    parts[part].fixed_axis = lines.fixed_axis;
+  }
+  return parts;
 }
 
 template <class Number>

@@ -68,6 +68,14 @@ void CutRule::generate(const Trilinear &level) {
     points.push_back({x[0], x[1], x[2]});
 }
 
+const CutRules::OfCell &CutRules::of(unsigned cell) {
+  if (cells[cell].points.empty()) {
+    rule.generate(mesh.level[cell]);
+    cells[cell] = {rule.points, rule.weights};
+  }
+  return cells[cell];
+}
+
 Point CutRule::normal(unsigned q) const {
   const dealii::Tensor<1, 3> &n = generator->generator.get_surface_quadrature().normal_vector(q);
   return {n[0], n[1], n[2]};

@@ -206,8 +206,10 @@ NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned
   // n_h would hold a space of degree k + 1 to order k, unless the weight is as weak as h.
   const NodalField *better_level_set = degree > trace.degree ? &trace.better_level_set() : nullptr;
   const GridEvaluator level_grid(3, trace.degree + 1, rule.points);
-  directions.reserve(std::size_t{trace.mesh().n_batches()} * grid.n_points());
+  directions.resize(std::size_t{trace.mesh().n_batches<Number>()} * grid.n_points());
   for (unsigned batch = 0; batch < trace.mesh().n_batches(); ++batch) {
+    PointPackOf<Number> *of_batch =
+        &directions[std::size_t{batch / n_parts<Number>} * grid.n_points()];
     const std::vector<MapJacobian> jacobians = grid_jacobians(trace.displacement, grid, batch);
     const std::array<Pack, 8> corners = trace.cubes->levels_of_batch(batch);
     const Pack edge = trace.mesh().of_sizes(batch, [](double h) { return h; });
@@ -223,7 +225,8 @@ NormalStabilization<Number>::NormalStabilization(const TraceFem &trace, unsigned
       // The volume brings h³, and the two derivatives 1/h².
       const Pack weight = edge * weights[0] * weights[1] * weights[2] * jacobians[q].determinant;
       const PointPack d = pack_sqrt(weight) * jacobians[q].pull_back(normal);
-      directions.push_back({convert<Number>(d[0]), convert<Number>(d[1]), convert<Number>(d[2])});
+      for (unsigned axis = 0; axis < 3; ++axis)
+        set_part<Number>(of_batch[q][axis], batch % n_parts<Number>, d[axis]);
     }
   }
 }

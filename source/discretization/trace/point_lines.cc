@@ -1,7 +1,7 @@
-#include <surflow/discretization/simd.h>
 #include <surflow/discretization/trace/point_lines.h>
 
 #include <algorithm>
+#include <array>
 
 namespace surflow {
 
@@ -35,13 +35,13 @@ std::array<std::vector<Line>, 3> lines_by_axis(const std::vector<Point> &points,
 } // namespace
 
 PointLines::PointLines(const std::vector<Point> &rule_points,
-                       const std::vector<double> &rule_weights, unsigned length) {
+                       const std::vector<double> &rule_weights, unsigned length, unsigned n_lanes) {
   const std::array<std::vector<Line>, 3> lines = lines_by_axis(rule_points, length);
   for (unsigned axis = 0; axis < 3; ++axis)
-    for (std::size_t first = 0; first < lines[axis].size(); first += lanes) {
+    for (std::size_t first = 0; first < lines[axis].size(); first += n_lanes) {
       fixed_axis.push_back(axis);
       for (std::size_t place = 0; place < length; ++place)
-        for (std::size_t index = first; index < first + lanes; ++index) {
+        for (std::size_t index = first; index < first + n_lanes; ++index) {
           const Line &line = lines[axis][std::min(index, lines[axis].size() - 1)];
           const std::size_t source = line.first + std::min(place, line.size - 1);
           const bool spare = index >= lines[axis].size() || place >= line.size;

@@ -36,20 +36,41 @@ const NodalField &TraceFem::normal_field() const {
 }
 
 const NodalField &TraceFem::better_normal_field() const {
-  if (!better_normal) {
-    const NodalField &level_set = better_level_set();
-    const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
-    const GridEvaluator map_grid(3, degree, nodes);
-    const GridEvaluator level_grid(3, degree + 1, nodes);
-    better_normal = NodalField::average(displacement.space(), [&](unsigned batch) {
-      const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, map_grid, batch);
-      std::vector<PointPack> normals = level_grid.gradients(level_set.gather(batch).data());
-      for (unsigned i = 0; i < normals.size(); ++i)
-        normals[i] = normalized(jacobians[i].map_gradient(normals[i]));
-      return normals;
-    });
-  }
+  if (!better_normal)
+    better_normal = nodal_normals(degree);
   return *better_normal;
+}
+
+NodalField TraceFem::nodal_normals(unsigned field_degree) const {
+  const NodalField &level_set = better_level_set();
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(field_degree).nodes();
+  const GridEvaluator map_grid(3, degree, nodes);
+  const GridEvaluator level_grid(3, degree + 1, nodes);
+  return NodalField::average(space(vector_element(field_degree)), [&](unsigned batch) {
+    const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, map_grid, batch);
+    std::vector<PointPack> normals = level_grid.gradients(level_set.gather(batch).data());
+    for (unsigned i = 0; i < normals.size(); ++i)
+      normals[i] = normalized(jacobians[i].map_gradient(normals[i]));
+    return normals;
+  });
+}
+
+NodalField TraceFem::nodal_curl(const NodalField &psi) const {
+  const NodalField &normals = better_normal_field();
+  const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
+  const GridEvaluator map_grid(3, degree, nodes);
+  const GridEvaluator grid(3, psi.space().degree, nodes);
+  return NodalField::average(normals.space(), [&](unsigned batch) {
+    const std::vector<MapJacobian> jacobians = grid_jacobians(displacement, map_grid, batch);
+    const std::vector<Pack> normal = normals.gather(batch);
+    const Pack edge = mesh().of_sizes(batch, [](double h) { return h; });
+    std::vector<PointPack> values = grid.gradients(psi.gather(batch).data());
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] =
+          cross(vector_at(normal, values.size(), i),
+                (1 / (edge * jacobians[i].determinant)) * jacobians[i].map_gradient(values[i]));
+    return values;
+  });
 }
 
 PointGroup TraceFem::probe(unsigned cell, const std::vector<Point> &reference) const {

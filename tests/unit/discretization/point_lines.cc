@@ -19,7 +19,7 @@ double integral(const std::vector<Point> &points, const std::vector<double> &wei
 
 void expect_same_rule_in_lines(const std::vector<Point> &points, const std::vector<double> &weights,
                                unsigned length) {
-  const PointLines lines(points, weights, length);
+  const PointLines lines(points, weights, length, lanes);
   const std::size_t per_bundle = std::size_t{length} * lanes;
   ASSERT_EQ(lines.points.size(), lines.fixed_axis.size() * per_bundle);
   EXPECT_NEAR(integral(lines.points, lines.weights), integral(points, weights), 1e-11);

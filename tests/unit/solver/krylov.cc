@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace surflow {
 
@@ -14,6 +15,9 @@ using testing::DoubleNear;
 using testing::Pointwise;
 using Values = std::vector<double>;
 using Map = std::function<void(const double *in, double *out)>;
+
+constexpr std::array all_gmres = {KrylovSolver::gmres, KrylovSolver::flexible_gmres,
+                                  KrylovSolver::compact_gmres};
 
 class MpiEnvironment : public testing::Environment {
   void SetUp() override { MPI_Init(nullptr, nullptr); }
@@ -80,7 +84,7 @@ TEST(Krylov, RestartsOnConvectionAndDiffusion) {
     for (std::size_t i = 0; i < n; ++i)
       out[i] = 2.2 * in[i] - (i > 0 ? 1.5 * in[i - 1] : 0) - (i + 1 < n ? 0.5 * in[i + 1] : 0);
   };
-  for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres})
+  for (const KrylovSolver::Method method : all_gmres)
     EXPECT_GT(iterations_to_recover(waves(n), method, matrix, identity(n)), 80U) << method;
 }
 
@@ -92,6 +96,48 @@ TEST(Krylov, FlexibleGmresAllowsAPreconditionerThatVaries) {
     std::transform(in, in + n, out, [&](double x) { return factor * x; });
   };
   EXPECT_EQ(iterations_to_recover(waves(n), KrylovSolver::flexible_gmres, matrix, varying), 5U);
+}
+
+TEST(Krylov, BasesInSinglePrecisionCostFewIterationsAndNoDigits) {
+  constexpr std::size_t n = 3000;
+  const Map matrix =
+      diagonal(n, [](std::size_t i) { return 1 + 3.0 * static_cast<double>(i) / n; });
+  const unsigned in_double =
+      iterations_to_recover(waves(n), KrylovSolver::flexible_gmres, matrix, identity(n));
+  EXPECT_NEAR(iterations_to_recover(waves(n), KrylovSolver::compact_gmres, matrix, identity(n)),
+              in_double, 2);
+}
+
+/// The rounding of the bases hides an eigenvalue of 1e-9 that carries the right-hand side.
+TEST(Krylov, BasesInSinglePrecisionGiveWayWhereTheyStall) {
+  constexpr std::size_t n = 200;
+  const Map preconditioner = [](const double *in, double *out) {
+    const double mean = std::accumulate(in, in + n, 0.0) / n;
+    for (std::size_t i = 0; i < n; ++i)
+      out[i] = in[i] - mean + 1e-9 * mean;
+  };
+  const Map matrix =
+      diagonal(n, [](std::size_t i) { return 1 + static_cast<double>(i % 10) / 10; });
+  EXPECT_LT(
+      iterations_to_recover(Values(n, 1), KrylovSolver::compact_gmres, matrix, preconditioner),
+      200U);
+}
+
+TEST(Krylov, ASufficientReductionCountsFromTheFirstGuess) {
+  constexpr std::size_t n = 1000;
+  const Map matrix =
+      diagonal(n, [](std::size_t i) { return 1 + 9.0 * static_cast<double>(i) / n; });
+  Vector solution(n);
+  solution = 1;
+  Vector rhs(n);
+  matrix(solution.begin(), rhs.begin());
+  solution *= 1 + 1e-4;
+  KrylovSolver solver{KrylovSolver::conjugate_gradients, "the test", 1e-12, 100};
+  solver.sufficient_reduction = 1e-3;
+  const double residual =
+      solver.solve(on_vectors(matrix), solution, rhs, on_vectors(identity(n)), Log()).residual;
+  EXPECT_LE(residual, 1e-7);
+  EXPECT_GT(residual, 1e-8);
 }
 
 TEST(Krylov, AStallLengthensTheCycle) {
@@ -139,7 +185,7 @@ TEST(Krylov, NoConvergenceIsAnError) {
   constexpr std::size_t n = 300;
   Values unit(n, 0);
   unit[0] = 1;
-  for (const KrylovSolver::Method method : {KrylovSolver::gmres, KrylovSolver::flexible_gmres}) {
+  for (const KrylovSolver::Method method : all_gmres) {
     EXPECT_THROW(iterations_to_recover(unit, method, cyclic_shift(n), identity(n)),
                  ComputationError);
 #ifndef DEBUG // deal.II's debug library stops at the division by zero itself.

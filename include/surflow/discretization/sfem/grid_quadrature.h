@@ -24,10 +24,10 @@ public:
   void integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
                  PackOf<Number> *coefficients) override;
   void tabulate(unsigned degree, JetOf<Number> *jets) override;
+  GroupParts<Number> compute(unsigned batch) override;
 
 private:
-  PointGroup compute(unsigned batch) override { return geometry.at(batch); }
-
+  const Mesh &mesh;
   GridGeometry geometry;
   /// By degree - 1.
   std::vector<ShapeTables<Number>> tables;

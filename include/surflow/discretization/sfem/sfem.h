@@ -27,6 +27,8 @@ public:
   Pack cell_sizes(unsigned batch) const { return batch_cell_sizes[batch]; }
 
   std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const override;
+  NodalField nodal_normals(unsigned field_degree) const override;
+  NodalField nodal_curl(const NodalField &psi) const override;
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned, const Point &reference) const override { return reference; }
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;

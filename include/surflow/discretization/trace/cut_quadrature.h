@@ -1,7 +1,6 @@
 #pragma once
 
 #include <surflow/discretization/trace/cut_geometry.h>
-#include <surflow/discretization/trace/cut_rule.h>
 
 #include <tuple>
 
@@ -19,9 +18,9 @@ public:
   void integrate(unsigned degree, bool gradients, const JetOf<Number> *jets,
                  PackOf<Number> *coefficients) override;
   void tabulate(unsigned degree, JetOf<Number> *jets) override;
+  GroupParts<Number> compute(unsigned cell) override;
 
 private:
-  PointGroup compute(unsigned cell) override;
   void forget_selection() override { has_shapes.fill(false); }
   /// The 1D bases at the selected points, shared by all fields of a degree. The fixed axis of a
   /// bundle comes last, and only its first pack holds that.
@@ -31,9 +30,8 @@ private:
   template <unsigned... n>
   using ShapeBuffers = std::tuple<std::vector<AxisShapes<n, Number>>...>;
 
-  const CutMesh &mesh;
+  const TraceFem &trace;
   unsigned line_length;
-  CutRule rule;
   CutGeometry geometry;
   ShapeBuffers<2, 3, 4, 5, 6, 7, 8> shape_buffers;
   std::array<bool, max_hex_degree + 2> has_shapes{};

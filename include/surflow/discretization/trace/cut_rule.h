@@ -26,4 +26,24 @@ private:
   std::unique_ptr<Generator> generator;
 };
 
+/// The rules of one order on a mesh's cells. Each is generated once, since that takes as long as
+/// ten applications of an operator.
+class CutRules {
+public:
+  struct OfCell {
+    std::vector<Point> points;
+    std::vector<double> weights;
+  };
+
+  CutRules(const CutMesh &mesh, unsigned points_per_direction)
+      : mesh(mesh), rule(points_per_direction), cells(mesh.n_cells()) {}
+
+  const OfCell &of(unsigned cell);
+
+private:
+  const CutMesh &mesh;
+  CutRule rule;
+  std::vector<OfCell> cells;
+};
+
 } // namespace surflow

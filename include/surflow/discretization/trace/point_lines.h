@@ -14,7 +14,7 @@ namespace surflow {
 /// a point and have no weight.
 struct PointLines {
   PointLines(const std::vector<Point> &rule_points, const std::vector<double> &rule_weights,
-             unsigned length);
+             unsigned length, unsigned n_lanes);
 
   std::vector<Point> points;
   std::vector<double> weights;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/discretization.h>
-#include <surflow/discretization/trace/cut_mesh.h>
+#include <surflow/discretization/trace/cut_rule.h>
 
 #include <optional>
 
@@ -18,10 +18,18 @@ public:
   double mesh_size() const override { return cubes->longest_edge(); }
 
   std::unique_ptr<MappedCells> mapped_cells(const Rule &rule, unsigned needed) const override;
+  NodalField nodal_normals(unsigned field_degree) const override;
+  NodalField nodal_curl(const NodalField &psi) const override;
   PointGroup probe(unsigned cell, const std::vector<Point> &reference) const override;
   Point snap_to_surface(unsigned cell, const Point &reference) const override;
   std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const override;
   unsigned points_per_direction(const Rule &rule) const override;
+  void release_scratch() const override { rules.clear(); }
+
+  /// Valid until release_scratch.
+  CutRules &cut_rules(unsigned n_points) const {
+    return rules.try_emplace(n_points, *cubes, n_points).first->second;
+  }
 
   /// The images of this rank's cut cubes, with the rank as a field. Collective.
   Patches cube_patches() const;
@@ -51,6 +59,7 @@ private:
   std::shared_ptr<const Stabilization<float>> make_stabilization(unsigned space_degree,
                                                                  float) const override;
 
+  mutable std::map<unsigned, CutRules> rules;
   mutable std::optional<NodalField> better_level;
   mutable std::optional<NodalField> normal;
   mutable std::optional<NodalField> better_normal;
