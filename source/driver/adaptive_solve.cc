@@ -73,13 +73,17 @@ private:
     const Surveys &surveys = solver.surveys();
     if (surveys.empty())
       return;
-    while (n_cells() < most_cells / 8 &&
-           split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy.velocity), n_cells()))
+    // Along a jump each pass doubles the mesh, so there the estimate must take over early. Around
+    // a peak, the passes are small.
+    const auto affordable = [&](double wanted) {
+      return n_cells() < most_cells / 8 ? wanted
+                                        : std::min(wanted, (most_cells / 2 - n_cells()) / 16);
+    };
+    while (split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy.velocity),
+                         affordable(n_cells())))
       ;
-    // Along a jump these would be ever more.
     const double few = std::max(100.0, 0.03 * n_cells());
-    while (n_cells() < most_cells / 8 &&
-           split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), few))
+    while (split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), affordable(few)))
       ;
   }
 

@@ -76,7 +76,7 @@ double estimated_memory(const Scheme &scheme, const Case &settings, double n_cel
                (20 * cell_unknowns * cell_unknowns +
                 30 * edge_unknowns * edge_unknowns * std::log2(n_cells + 1));
   }
-  const double schwarz = sfem ? 0 : (taylor_hood ? 8 : 2.5) * n_cells * nodes * nodes;
+  const double schwarz = sfem ? 0 : (taylor_hood ? 9 : 4) * n_cells * nodes * nodes;
   return mesh + 550 * unknowns + schwarz;
 }
 
