@@ -157,10 +157,20 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
       data_errors(finer, model, surveys, sum(unresolved), velocity_norm);
   for (double &share : unresolved)
     share *= share;
+  const std::vector<double> &rotations = better.rotation_errors;
+  const double rotation =
+      std::sqrt(std::inner_product(rotations.begin(), rotations.end(), rotations.begin(), 0.0));
   // These errors and the difference may well have the same direction.
-  const double velocity_error = std::sqrt(velocity_square) + velocity_data + better.rotation_error;
+  const double velocity_error = std::sqrt(velocity_square) + velocity_data + rotation;
   const double pressure_error = std::sqrt(pressure_square) + pressure_data;
   sum.share_out(velocity_data * velocity_error, unresolved, velocity);
+  for (unsigned piece = 0; piece < rotations.size(); ++piece)
+    if (rotations[piece] > 0)
+      sum.share_out(rotations[piece] / rotation * rotations[piece] * velocity_error,
+                    each_cell([&](auto &e, unsigned cell) {
+                      return mesh.piece_of(cell) == piece ? e.strain : 0;
+                    }),
+                    velocity);
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);
 
   ErrorEstimate estimate{safety * velocity_error, safety * pressure_error, {}};

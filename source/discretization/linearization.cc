@@ -29,7 +29,8 @@ const PointGroupOf<Number> &Linearization<Number>::select(unsigned index) {
   if (size == 0)
     return group;
   probe_kernel(group, form.coefficients(index, group));
-  require(!form.form.is_symmetric || is_symmetric(), "a symmetric kernel in a symmetric form");
+  require(!form.form.is_symmetric || is_symmetric(group.cell_size),
+          "a symmetric kernel in a symmetric form");
   tabulated.clear();
   return group;
 }
@@ -67,9 +68,14 @@ void Linearization<Number>::probe_kernel(const PointGroup &group,
 
 /// Judged at the group's first points, and up to round-off.
 template <class Number>
-bool Linearization<Number>::is_symmetric() const {
-  const auto entry = [this](unsigned row, unsigned column) {
-    return part_of(*coupling(row / parts, column / parts).columns[column % parts], row % parts);
+bool Linearization<Number>::is_symmetric(PackOf<Number> cell_size) const {
+  // A derivative is about 1/h times a value, whatever the units.
+  const auto entry = [&](unsigned row, unsigned column) {
+    const auto unit_of = [&](unsigned i) {
+      return i % parts == 0 ? PackOf<Number>{} + 1 : cell_size;
+    };
+    return part_of(*coupling(row / parts, column / parts).columns[column % parts], row % parts) /
+           unit_of(row) / unit_of(column);
   };
   PackOf<Number> largest{};
   PackOf<Number> asymmetry{};

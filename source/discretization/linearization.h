@@ -30,7 +30,7 @@ public:
 
 private:
   void probe_kernel(const PointGroup &group, const CoefficientValues<Number> &coefficients);
-  bool is_symmetric() const;
+  bool is_symmetric(PackOf<Number> cell_size) const;
 
   const DiscreteForm<Number> &form;
   std::size_t n_components;

@@ -8,8 +8,8 @@ namespace surflow {
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
                 const Case &settings, Log &log, const Hindsight &hindsight) {
   const Log::Timer timer(log, "solver_setup");
-  const FlowContext context(discretization, model, settings.discretization, settings.solver, log,
-                            hindsight);
+  FlowContext context(discretization, model, settings.discretization, settings.solver, log,
+                      hindsight);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system =
       taylor_hood ? taylor_hood_system(context) : stream_function_system(context);
@@ -23,6 +23,9 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     return system->right_hand_side();
   }();
   const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  // Such a motion can be 1e8 times the rest of a flow, and its rounding would bury that.
+  if (free_motions.some_stay_in_system())
+    context.precision = Precision::full;
 
   BlockVector solution;
   Convergence convergence;

@@ -4,7 +4,32 @@
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/solver/sparse_solvers.h>
 
+#include <numeric>
+
 namespace surflow {
+
+namespace {
+
+/// The surface's L², shared out among its pieces by the squares of their cells' sizes.
+std::vector<double> squared_sizes_of(const Discretization &discretization) {
+  const Mesh &mesh = discretization.mesh();
+  std::vector<double> squares(mesh.n_pieces(), 0);
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    squares[mesh.piece_of(cell)] += std::pow(mesh.size_of(cell), 2);
+  squares = mesh.communicator.sum(squares);
+  const double all = std::accumulate(squares.begin(), squares.end(), 0.0);
+  for (double &square : squares)
+    square = square / all * std::pow(discretization.surface.size(), 2);
+  return squares;
+}
+
+/// Terms scale like h², 1/h² or γ, their sums of squares like more, and floats end at 1e38.
+Precision precision_for(double size, double gamma) {
+  const bool fits = size > 1e-9 && size < 1e9 && gamma < 1e24 && gamma * size * size < 1e14;
+  return fits ? Precision::single : Precision::full;
+}
+
+} // namespace
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
                          const DiscretizationSettings &settings, const SolverSettings &solver,
@@ -13,16 +38,15 @@ FlowContext::FlowContext(const Discretization &discretization, const Model &mode
       viscosity(mean_value(discretization, model.viscosity)),
       relative_friction(mean_value(discretization, model.friction) / (2 * viscosity)),
       weights(settings, discretization, relative_friction), hindsight(hindsight), solver(solver),
-      log(log) {
+      log(log), squared_sizes(squared_sizes_of(discretization)),
+      precision(precision_for(size(), relative_friction)) {
   require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
           "a positive viscosity, no negative friction, and a force with three components");
 }
 
-Precision FlowContext::precision() const {
-  // Terms scale like up to h⁻² or γ, their sums of squares like more, and floats end at 1e38.
-  const bool fits = size() > 1e-9 && size() < 1e9 && relative_friction < 1e24 &&
-                    relative_friction * size() * size() < 1e14;
-  return fits ? Precision::single : Precision::full;
+bool FlowContext::has_little_friction() const {
+  return relative_friction * *std::min_element(squared_sizes.begin(), squared_sizes.end()) <=
+         little_friction;
 }
 
 BlockVector FlowContext::load(const Form &form, unsigned rule_degree, const Input<> &in) const {
@@ -84,7 +108,7 @@ LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift,
                                                const CellWeight &rho) const {
   const Form form = laplace_form(degree, shift, rho);
   return factors_laplacian(degree, rho) ? factor(form)
-                                        : multigrid_cycle(discretization, form, precision());
+                                        : multigrid_cycle(discretization, form, precision);
 }
 
 } // namespace surflow

@@ -93,21 +93,23 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
     return;
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
-  // A motion that misses the surface by δ meets a drag of about δ², which must be far below the
-  // friction. Round-off hides a δ below 3e-8.
-  const double friction = context.relative_friction * context.size() * context.size();
-  const double tangential =
-      friction > 0 ? std::clamp(0.01 * std::sqrt(friction), 3e-8, 1e-6) : 1e-6;
-  bool has_warned = false;
-  for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential))
+  for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential)) {
+    const double friction = context.friction_on(motion.piece);
+    if (friction > FlowContext::little_friction)
+      continue;
+    // A motion that misses the surface by δ meets a drag of about δ², which must be far below the
+    // friction. Round-off hides a δ below 3e-8.
+    const double tangential =
+        friction > 0 ? std::clamp(0.01 * std::sqrt(friction), 3e-8, 1e-6) : 1e-6;
     if (!surface_is_exact || motion.normal_part < tangential)
       motions.push_back(motion);
-    else if (friction <= 0.01 && !std::exchange(has_warned, true))
+    else if (friction <= 0.01 && !std::exchange(is_nearly_symmetric, true))
       context.log.warn(concat("The surface is within ", motion.normal_part,
                               " of a symmetry, so a rotation about ",
                               to_string(normalized(motion.rotation)),
                               " meets almost no resistance "
                               "and is sensitive to the exact shape and to the mesh."));
+  }
   // The stream function of a rotation has no formula, so there the motions stay in the system.
   are_constrained =
       context.relative_friction == 0 || (surface_is_exact && context.model.friction.constant() &&
@@ -175,18 +177,23 @@ void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
     return;
   const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
   const double friction = 2 * context.viscosity * context.relative_friction;
-  const double viscous_speed =
-      std::sqrt(force_squared) * context.size() * context.size() / (2 * context.viscosity);
-  double error = 0;
-  double rotation = 0;
+  // By piece, so that a small one does not hide behind a large one.
+  std::vector<double> errors(context.squared_sizes.size(), 0);
+  std::vector<double> rotations(errors.size(), 0);
   for (std::size_t i = 0; i < motions.size(); ++i) {
-    const double exact = torques[i] / friction;
-    error = std::hypot(error, amounts[i] - exact);
-    rotation = std::hypot(rotation, amounts[i]);
+    const unsigned piece = motions[i].piece;
+    errors[piece] = std::hypot(errors[piece], amounts[i] - torques[i] / friction);
+    rotations[piece] = std::hypot(rotations[piece], amounts[i]);
+  }
+  bool is_off = false;
+  for (std::size_t piece = 0; piece < errors.size(); ++piece) {
+    const double viscous_speed =
+        std::sqrt(force_squared) * context.squared_sizes[piece] / (2 * context.viscosity);
+    is_off = is_off || errors[piece] > 0.01 * (rotations[piece] + viscous_speed);
   }
   if (surface_is_exact)
-    flow.rotation_error = error;
-  if (may_warn && error > 0.01 * (rotation + viscous_speed))
+    flow.rotation_errors = errors;
+  if (may_warn && is_off)
     context.log.warn("The friction is too small for this mesh: the rigid rotation in the flow is "
                      "off by more than 1%. Refine, raise the degree, or set Friction = 0.");
 }

@@ -126,7 +126,7 @@ private:
         });
     Form form{{element}, {element}, needs::gauss_curvature, kernel};
     form.stabilization = {{0, 0, -weak_beta / sigma * rho}};
-    return added_product(context.discretization, form, {degree, Rule::system}, context.precision());
+    return added_product(context.discretization, form, {degree, Rule::system}, context.precision);
   }
 
   /// Beside a strong friction the curvature hardly counts, and with b = β/σ the system splits:

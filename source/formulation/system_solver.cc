@@ -12,7 +12,7 @@ namespace {
 KrylovSolver::Method method_for(const FlowContext &context, std::uint64_t n_unknowns) {
   if (context.is_direct())
     return KrylovSolver::gmres;
-  const bool is_easy = context.precision() == Precision::single && !context.has_little_friction();
+  const bool is_easy = context.precision == Precision::single && !context.has_little_friction();
   return is_easy && n_unknowns > 50000 ? KrylovSolver::compact_gmres : KrylovSolver::flexible_gmres;
 }
 

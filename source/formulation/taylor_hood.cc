@@ -83,10 +83,10 @@ public:
     // A little friction keeps rigid motions out of the kernel.
     const double added_friction = std::max(0.0, 0.1 / area_unit() - context.relative_friction);
     const LinearMap<Vector> velocity_inverse =
-        multigrid_cycle(discretization, velocity_form(added_friction), context.precision());
+        multigrid_cycle(discretization, velocity_form(added_friction), context.precision);
     const LinearMap<Vector> subtract_gradient =
         added_product(discretization, gradient_form(pressure, -kappa), {k, Rule::preconditioner},
-                      context.precision());
+                      context.precision);
 
     return [velocity_inverse, subtract_gradient,
             pressure_inverse = negative_schur_inverse()](BlockVector &out, const BlockVector &in) {
@@ -181,12 +181,12 @@ private:
     const Discretization &discretization = context.discretization;
     const double gamma = context.relative_friction;
     const LinearMap<Vector> mass_inverse = chebyshev_inverse(
-        discretization, mass_form(k - 1, context.weights.pressure()), context.precision());
+        discretization, mass_form(k - 1, context.weights.pressure()), context.precision);
     LinearMap<Vector> laplace_inverse;
     if (gamma * area_unit() > 5)
       laplace_inverse = multigrid_cycle(
           discretization, laplace_form(k - 1, 0.1 / area_unit(), [](double h) { return 1 / h; }),
-          context.precision());
+          context.precision);
 
     return [mass_inverse, laplace_inverse, gamma, scale = -1 / (kappa * kappa),
             darcy = Vector()](Vector &out, const Vector &in) mutable {

@@ -61,6 +61,42 @@ TEST(HardShapes, AThinNeckHasItsTwistAndTwoVortices) {
   }
 }
 
+/// The small sphere turns rigidly at the speed f/α = 100. For its size, it has almost no friction.
+TEST(HardShapes, ATinySecondBodyKeepsItsRotation) {
+  const Entries bodies{
+      "Definitions=r = 1e-4; is_large = x < 1.5",
+      "Surface/Level set=min(x^2 + y^2 + z^2 - 1, ((x - 2)^2 + y^2 + z^2 - r^2)/r)",
+      "Problem/Force=if(is_large, -y*z, -100*y/r); if(is_large, x*z, 100*(x - 2)/r); 0",
+      "Output/Probes=2 + r; 0; 0"};
+  const double norm = std::sqrt(8 * M_PI / 15 / 9 + 8 * M_PI / 3 * 1e-4);
+  for (const RunResult &run :
+       run_entries(bodies + Entries{"Discretization/Method=SFEM, TraceFEM",
+                                    "Discretization/Degree=2", "Discretization/Accuracy=none"}))
+    EXPECT_NEAR(run.probes.at(0).velocity[1], 100, 1) << name_of(run);
+
+  // The stream function loses the rotation, and its estimate must show that.
+  const RunResult lost =
+      run_entries(bodies + Entries{"Discretization/Formulation=stream function",
+                                   "Discretization/Degree=2", "Discretization/Accuracy=none"})
+          .at(0);
+  EXPECT_GT(lost.estimate.at("velocity_l2"),
+            std::sqrt(8 * M_PI / 3) * 1e-4 * std::abs(100 - lost.probes.at(0).velocity[1]));
+  EXPECT_NEAR(lost.norms.at("velocity_l2"), norm, lost.estimate.at("velocity_l2"));
+  EXPECT_THAT(lost.warnings, testing::Contains(testing::HasSubstr("rigid rotation")));
+}
+
+TEST(HardShapes, SizesAtTheEdgeOfSinglePrecision) {
+  for (const std::string radius : {"2e-9", "5e8", "1e12"})
+    for (const RunResult &run :
+         run_entries({"Definitions=R = " + radius, "Surface/Level set=x^2 + y^2 + z^2 - R^2",
+                      "Problem/Friction=1/R^2", "Problem/Force=-y*z/R^4; x*z/R^4; 0",
+                      "Discretization/Method=SFEM, TraceFEM", "Discretization/Degree=2",
+                      "Discretization/Accuracy=none", "Output/Estimate error=false"}))
+      EXPECT_NEAR(run.norms.at("velocity_l2") / std::stod(radius), std::sqrt(8 * M_PI / 15) / 3,
+                  1e-3)
+          << name_of(run) << ", radius " << radius;
+}
+
 TEST(HardShapes, AFastTwistLeavesThePressureOfALongTubeAlone) {
   const std::vector<RunResult> runs = run_entries(
       both_formulations + Entries{"Surface/Level set=(x/30)^8 + y^2 + z^2 - 1",

@@ -26,8 +26,8 @@ struct Flow {
   std::optional<double> removed_force = {};
   /// Without friction: the motions that the flow is orthogonal to.
   std::vector<RigidMotion> free_motions = {};
-  /// In L², where the force's torque tells what the rigid rotation should be.
-  double rotation_error = 0;
+  /// In L² and by piece, where the force's torque tells what the rigid rotation should be.
+  std::vector<double> rotation_errors = {};
 };
 
 /// What earlier solves of the same problem have shown.

@@ -28,13 +28,18 @@ struct FlowContext {
   Hindsight hindsight;
   SolverSettings solver;
   Log &log;
+  /// Of each piece, roughly.
+  std::vector<double> squared_sizes;
+  /// Of the preconditioners.
+  Precision precision;
 
   double size() const { return discretization.surface.size(); }
-  /// So little that a rigid rotation is nearly free.
-  bool has_little_friction() const { return relative_friction * size() * size() <= 0.1; }
+  /// γ L² for the size L of one piece. Up to `little_friction`, its rigid rotations are nearly
+  /// free.
+  double friction_on(unsigned piece) const { return relative_friction * squared_sizes[piece]; }
+  static constexpr double little_friction = 0.1;
+  bool has_little_friction() const;
   bool is_direct() const { return solver.type == SolverType::direct; }
-  /// Of the preconditioners: single, unless the units take its numbers out of range.
-  Precision precision() const;
 
   // The direct solver evaluates every form through FEValues, and the others by the SIMD kernels.
 

@@ -26,6 +26,10 @@ public:
   bool are_added() const {
     return are_constrained && context.relative_friction > 0 && !motions.empty();
   }
+  /// Whether the system is left with motions that meet almost no resistance.
+  bool some_stay_in_system() const {
+    return is_nearly_symmetric || (!are_constrained && !motions.empty());
+  }
   /// Records by how much the motions that stayed in the system came out wrong.
   void check_rotation(Flow &flow, bool may_warn) const;
 
@@ -37,6 +41,8 @@ private:
   std::vector<RigidMotion> motions;
   /// Whether they are kept out of the system.
   bool are_constrained = false;
+  /// Whether another motion only just misses the surface.
+  bool is_nearly_symmetric = false;
   /// ∫ f · v for each motion v, and ∫ f · f.
   std::vector<double> torques;
   double force_squared = 0;
