@@ -81,12 +81,13 @@ private:
       const Floats *lower = upper + n;
       std::array<Floats, group> first{};
       std::array<Floats, group> second{};
-      for (std::size_t k = begin; k < j; ++k)
+      for (std::size_t k = begin; k < j; ++k) {
 #pragma GCC unroll 4
         for (std::size_t r = 0; r < group; ++r) {
           first[r] += rows[r * n + k] * upper[k];
           second[r] += rows[r * n + k] * lower[k];
         }
+      }
 #pragma GCC unroll 4
       for (std::size_t r = 0; r < group; ++r) {
         Floats *x = rows + r * n + j;

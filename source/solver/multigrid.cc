@@ -170,7 +170,7 @@ void require_one_symmetric_field(const Form &form) {
 /// Calls make with a number of that precision.
 template <class Make>
 LinearMap<Vector> with_number(Precision precision, const Make &make) {
-  return precision == Precision::single ? make(float()) : make(double());
+  return precision == Precision::single ? make(0.0F) : make(0.0);
 }
 
 } // namespace
