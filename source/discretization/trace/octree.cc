@@ -168,7 +168,7 @@ bool Octree::is_entered(const Cell &cube) const {
 /// The stabilisation then ties that part of the cube to nothing, and multigrid stalls on it.
 bool Octree::overhangs(const Cell &cube) const {
   // Normals that only graze a face do no harm, and splitting for them would spread far.
-  constexpr double grazing = 0.2;
+  constexpr double grazing = 0.3;
   if (!is_cut[cube->active_cell_index()])
     return false;
   for (const unsigned face : cube->face_indices())
