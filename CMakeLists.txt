@@ -2,6 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(surflow VERSION 0.1.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES C CXX)
 
 option(SURFLOW_NATIVE "Use every instruction of this processor (-march=native)" OFF)
+set(SURFLOW_INSTRUCTIONS "" CACHE STRING "A value of -march, in place of native")
+set(SURFLOW_WIDE_BUILDS "" CACHE STRING
+    "Build folders, named after levels of x86-64, whose libraries are installed too")
 option(SURFLOW_WERROR "Treat compiler warnings as errors" OFF)
 option(SURFLOW_DEAL_II_DEBUG "Link deal.II's debug library and keep assertions" OFF)
 option(SURFLOW_TESTS "Build the tests" ON)

@@ -15,7 +15,7 @@ foreach(folder mesh_generation source/driver)
     endforeach()
   endif()
 endforeach()
-add_custom_target(surflow_programs DEPENDS ${programs})
+add_custom_target(surflow_programs DEPENDS ${programs} surflow-read surflow-read-gmsh)
 
 if(NOT TARGET surflow)
   return()
@@ -27,6 +27,13 @@ set_target_properties(${programs} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib
 set_target_properties(surflow PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 install(TARGETS surflow ${programs})
+# glibc's loader looks in these folders first, if the processor has their instructions.
+foreach(folder ${SURFLOW_WIDE_BUILDS})
+  cmake_path(GET folder FILENAME level)
+  install(FILES ${folder}/source/driver/$<TARGET_FILE_NAME:surflow>
+          RENAME $<TARGET_SONAME_FILE_NAME:surflow>
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/glibc-hwcaps/${level})
+endforeach()
 foreach(header surflow.h output/run_result.h base/errors.h)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES include/surflow/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/surflow/${folder})
@@ -62,7 +69,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libopenblas0, openmpi-bin, python3, python3-matplotlib, python3-numpy, python3-scipy")
-set(CPACK_SURFLOW_NATIVE ${SURFLOW_NATIVE})
+set(CPACK_SURFLOW_INSTRUCTIONS ${SURFLOW_INSTRUCTIONS})
 set(CPACK_PROJECT_CONFIG_FILE ${PROJECT_SOURCE_DIR}/cmake/RequirePortable.cmake)
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)
