@@ -75,6 +75,13 @@ Point step_along(const PointGroup &probe, unsigned tangent) {
   return lane_of(probe.step[0][tangent], 0);
 }
 
+/// The flow at the first point of a probe, in its frame.
+struct Sample {
+  PointGroup probe;
+  std::array<double, 2> velocity{};
+  Slope slope = {};
+};
+
 /// Newton's method for a zero of the tangential velocity, on the polynomials of one cell.
 class CellSearch {
 public:
@@ -98,13 +105,11 @@ private:
     Point reference = discretization.snap_to_surface(cell, start);
     for (unsigned iteration = 0; iteration < most_steps && distance_outside(reference, dim) < 1;
          ++iteration) {
-      const PointGroup here = discretization.probe(cell, {reference});
-      const Slope slope = slope_at(here);
+      const auto [here, u, slope] = sample_at(reference);
       const auto &[first, second] = slope.entries;
-      const Tangent u = here.frame[0].project(broadcast(velocity(here)));
-      const Point move = (1 / slope.determinant()) *
-                         ((first[1] * u[1][0] - second[1] * u[0][0]) * step_along(here, 0) +
-                          (second[0] * u[0][0] - first[0] * u[1][0]) * step_along(here, 1));
+      const Point move =
+          (1 / slope.determinant()) * ((first[1] * u[1] - second[1] * u[0]) * step_along(here, 0) +
+                                       (second[0] * u[0] - first[0] * u[1]) * step_along(here, 1));
       if (!std::isfinite(norm(move)))
         break;
       reference = discretization.snap_to_surface(
@@ -120,22 +125,26 @@ private:
     return {};
   }
 
-  /// By differences, which steer the iteration and classify the zero. They do not move it.
-  Slope slope_at(const PointGroup &here) const {
-    const double delta = 1e-5 * here.cell_size[0];
-    const Point u = velocity(here);
-    Slope slope;
-    for (unsigned b = 0; b < 2; ++b) {
-      const Point beside = velocity(probe_beside(here, b, delta));
-      for (unsigned a = 0; a < 2; ++a)
-        slope.entries[a][b] = dot(lane_of(here.frame[0].tangent[a], 0), beside - u) / delta;
+  /// The slope comes from differences, which steer the iteration and classify the zero. They do not
+  /// move it. One probe holds the point and its neighbours along the cell's axes.
+  Sample sample_at(const Point &reference) const {
+    constexpr double delta = 1e-5;
+    const unsigned dim = discretization.mesh().dim;
+    std::vector<Point> points(1 + dim, reference);
+    for (unsigned axis = 0; axis < dim; ++axis)
+      points[1 + axis][axis] += delta;
+    Sample sample{discretization.probe(cell, points)};
+    const std::vector<PointPack> u = velocities(sample.probe);
+    for (unsigned a = 0; a < 2; ++a) {
+      const Point tangent = lane_of(sample.probe.frame[0].tangent[a], 0);
+      sample.velocity[a] = dot(tangent, lane_of(u[0], 0));
+      for (unsigned i = 1; i <= dim; ++i) {
+        const double change = dot(tangent, lane_of(u[i / lanes], i % lanes)) - sample.velocity[a];
+        for (unsigned b = 0; b < 2; ++b)
+          sample.slope.entries[a][b] += change / delta * step_along(sample.probe, b)[i - 1];
+      }
     }
-    return slope;
-  }
-
-  PointGroup probe_beside(const PointGroup &here, unsigned tangent, double distance) const {
-    return discretization.probe(
-        cell, {lane_of(here.reference[0], 0) + distance * step_along(here, tangent)});
+    return sample;
   }
 
   /// The error can split a line of zeros, or a degenerate one, into centres and saddles. So the
@@ -144,19 +153,24 @@ private:
     const double reach = here.cell_size[0] * noise / slope.weakest();
     for (unsigned tangent = 0; tangent < 2; ++tangent)
       for (const double distance : {-reach, reach})
-        if (slope_at(probe_beside(here, tangent, distance)).determinant() < slope.determinant() / 4)
+        if (sample_at(lane_of(here.reference[0], 0) + distance * step_along(here, tangent))
+                .slope.determinant() < slope.determinant() / 4)
           return false;
     return true;
   }
 
-  Point velocity(const PointGroup &probe) const {
-    const Frame &frame = probe.frame[0];
-    if (flow.stream_function)
-      return lane_of(
-          frame.embed(terms::curl_of(evaluate_at_probe(*flow.stream_function, probe)[0])), 0);
-    return lane_of(
-        frame.embed(frame.project(terms::value_of(evaluate_at_probe(flow.velocity, probe).data()))),
-        0);
+  std::vector<PointPack> velocities(const PointGroup &probe) const {
+    const std::vector<Jet> jets =
+        evaluate_at_probe(flow.stream_function ? *flow.stream_function : flow.velocity, probe);
+    const std::size_t n = probe.size();
+    std::vector<PointPack> u(n);
+    for (std::size_t q = 0; q < n; ++q) {
+      const Frame &frame = probe.frame[q];
+      u[q] = frame.embed(flow.stream_function ? terms::curl_of(jets[q])
+                                              : frame.project({jets[q].value, jets[n + q].value,
+                                                               jets[2 * n + q].value}));
+    }
+    return u;
   }
 
   Candidate candidate(const Point &reference) const {

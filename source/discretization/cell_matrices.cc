@@ -154,43 +154,7 @@ void for_each_cell_matrix(const DiscreteForm<Number> &form, const CellMatrixUser
   }
 }
 
-template <class Number>
-void for_each_batch_of_nodal_blocks(
-    const DiscreteForm<Number> &form,
-    const std::function<void(unsigned, const std::vector<PackOf<Number>> &)> &use) {
-  require(form.form.is_symmetric && form.test.size() == 1 && !form.discretization.is_unfitted(),
-          "a symmetric form with one field on a fitted mesh");
-  const std::size_t n_components = form.test.components().size();
-  const std::size_t n_nodes = form.test.space(0).nodes_per_cell;
-  Linearization<Number> linearization(form);
-  std::vector<PackOf<Number>> blocks(n_components * n_components * n_nodes);
-
-  for (unsigned batch = 0; batch < form.discretization.mesh().template n_batches<Number>();
-       ++batch) {
-    const std::size_t length = linearization.select(form.quadrature->first_group(batch)).size();
-    for (unsigned row = 0; row < n_components; ++row)
-      for (unsigned column = 0; column <= row; ++column) {
-        const FieldCoupling<Number> coupling = linearization.coupling(row, column);
-        const JetOf<Number> *function = linearization.basis(form.test.components()[row]);
-        for (std::size_t i = 0; i < n_nodes; ++i, function += length) {
-          PackOf<Number> sum{};
-          for (std::size_t q = 0; q < length; ++q)
-            sum += dot(function[q], coupling.response(q, function[q]));
-          blocks[(row * n_components + column) * n_nodes + i] = sum;
-          blocks[(column * n_components + row) * n_nodes + i] = sum;
-        }
-      }
-    use(batch, blocks);
-  }
-}
-
 template void for_each_cell_matrix(const DiscreteForm<double> &, const CellMatrixUserOf<double> &);
-template void for_each_batch_of_nodal_blocks<double>(
-    const DiscreteForm<double> &,
-    const std::function<void(unsigned, const std::vector<PackOf<double>> &)> &);
 template void for_each_cell_matrix(const DiscreteForm<float> &, const CellMatrixUserOf<float> &);
-template void for_each_batch_of_nodal_blocks<float>(
-    const DiscreteForm<float> &,
-    const std::function<void(unsigned, const std::vector<PackOf<float>> &)> &);
 
 } // namespace surflow

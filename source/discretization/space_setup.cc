@@ -184,6 +184,8 @@ void Space::set_up_scalars() {
   for (auto row = made->nodes.begin(); row != made->nodes.end(); row += width)
     made->is_run.push_back(std::adjacent_find(row, row + width, is_gap) == row + width ? 1 : 0);
   tabulate_constraints(*made);
+  // The handler takes more memory than the tables, and is made again if it is asked for.
+  handlers = {};
 }
 
 void Space::tabulate_constraints(Tables &made) const {

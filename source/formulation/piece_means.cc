@@ -4,53 +4,87 @@
 
 namespace surflow {
 
+namespace {
+
+/// Σ term(i), with the rounding errors summed beside it, since loads cancel to many digits.
+template <class Term>
+double accurate_sum(std::size_t first, std::size_t end, const Term &term) {
+  constexpr std::size_t width = 8;
+  std::array<double, width> sums{};
+  std::array<double, width> errors{};
+  for (; first + width <= end; first += width)
+#pragma omp simd
+    for (std::size_t lane = 0; lane < width; ++lane) {
+      const double added = term(first + lane);
+      const double sum = sums[lane] + added;
+      const double taken = sum - sums[lane];
+      errors[lane] += (sums[lane] - (sum - taken)) + (added - taken);
+      sums[lane] = sum;
+    }
+  long double total = 0;
+  for (; first < end; ++first)
+    total += term(first);
+  for (std::size_t lane = 0; lane < width; ++lane)
+    total += static_cast<long double>(sums[lane]) + errors[lane];
+  return static_cast<double>(total);
+}
+
+} // namespace
+
 PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree)
-    : space(discretization.space(scalar_element(degree))), pieces(space.n_owned(), 0),
-      areas(space.mesh.n_pieces(), 0) {
+    : space(discretization.space(scalar_element(degree))), areas(space.mesh.n_pieces(), 0) {
+  std::vector<unsigned> pieces(space.n_owned(), 0);
   if (areas.size() > 1)
     space.for_each_owned_node(
         [&](unsigned node, unsigned cell, unsigned) { pieces[node] = space.mesh.piece_of(cell); });
   const Rule rule{std::max(degree, discretization.degree), Rule::system};
   const BlockVector load = Operator<>(discretization, source_form(degree, 1), rule).apply();
   integrals.assign(load.block(0).begin(), load.block(0).end());
-  for (std::size_t i = 0; i < integrals.size(); ++i)
+  for (std::size_t i = 0; i < integrals.size(); ++i) {
     areas[pieces[i]] += integrals[i];
+    if (runs.empty() || runs.back().piece != pieces[i])
+      runs.push_back({i, i, pieces[i]});
+    ++runs.back().end;
+  }
   areas = space.mesh.communicator.sum(areas);
 }
 
 template <class Term>
 std::vector<double> PieceMeans::per_area(const Term &term) const {
   std::vector<double> sums(areas.size(), 0);
-  for (std::size_t i = 0; i < integrals.size();) {
-    const unsigned piece = pieces[i];
-    // Loads cancel to many digits.
-    long double sum = 0;
-    for (; i < integrals.size() && pieces[i] == piece; ++i)
-      sum += term(i);
-    sums[piece] += static_cast<double>(sum) / areas[piece];
-  }
+  for (const auto &[first, end, piece] : runs)
+    sums[piece] += accurate_sum(first, end, term) / areas[piece];
   return space.mesh.communicator.sum(sums);
 }
 
 std::vector<double> PieceMeans::means_of(const Vector &field) const {
   require(space.holds(field), "a vector of the floating field");
-  return per_area([&](std::size_t i) { return integrals[i] * field.local_element(i); });
+  return per_area([weights = integrals.data(), entries = field.begin()](std::size_t i) {
+    return weights[i] * entries[i];
+  });
 }
 
 void PieceMeans::add_load(double factor, const std::vector<double> &values, Vector &load) const {
-  for (std::size_t i = 0; i < integrals.size(); ++i)
-    load.local_element(i) += factor * values[pieces[i]] * integrals[i];
+  const double *weights = integrals.data();
+  double *entries = load.begin();
+  for (const Run &run : runs) {
+    const double value = factor * values[run.piece];
+#pragma omp simd
+    for (std::size_t i = run.first; i < run.end; ++i)
+      entries[i] += value * weights[i];
+  }
 }
 
 void PieceMeans::remove_mean(Vector &field) const {
   const std::vector<double> means = means_of(field);
-  for (std::size_t i = 0; i < integrals.size(); ++i)
-    field.local_element(i) -= means[pieces[i]];
+  for (const auto &[first, end, piece] : runs)
+    for (std::size_t i = first; i < end; ++i)
+      field.local_element(i) -= means[piece];
 }
 
 void PieceMeans::make_solvable(Vector &load) const {
   require(space.holds(load), "a vector of the floating field");
-  add_load(-1, per_area([&](std::size_t i) { return load.local_element(i); }), load);
+  add_load(-1, per_area([entries = load.begin()](std::size_t i) { return entries[i]; }), load);
 }
 
 LinearMap<Vector> PieceMeans::definite(LinearMap<Vector> matrix, double shift) const {
@@ -65,11 +99,12 @@ void PieceMeans::pin(SparseEntries &matrix, unsigned field, double entry) const 
   // The basis function with the largest integral is well tied to its neighbours.
   std::vector<double> largest(areas.size(), 0);
   std::vector<std::size_t> node(areas.size(), 0);
-  for (std::size_t i = 0; i < integrals.size(); ++i)
-    if (integrals[i] > largest[pieces[i]]) {
-      largest[pieces[i]] = integrals[i];
-      node[pieces[i]] = i;
-    }
+  for (const auto &[first, end, piece] : runs)
+    for (std::size_t i = first; i < end; ++i)
+      if (integrals[i] > largest[piece]) {
+        largest[piece] = integrals[i];
+        node[piece] = i;
+      }
   const std::vector<double> of_all_ranks = communicator.join(largest);
   for (std::size_t piece = 0; piece < areas.size(); ++piece) {
     std::size_t best = 0;

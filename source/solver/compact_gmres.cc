@@ -13,13 +13,17 @@ namespace {
 /// Vectors in single precision. Sums over them go by chunks, so that each is read from memory once.
 class Basis {
 public:
-  std::size_t size() const { return columns.size(); }
+  std::size_t size() const { return n_columns; }
+  /// Keeps the memory, since fresh pages are slow to come.
+  void clear() { n_columns = 0; }
 
   /// Appends factor · vector, and leaves the vector equal to what was stored.
   void append(double factor, const Output<> &vector) {
-    std::vector<float> &column = columns.emplace_back(std::accumulate(
-        vector.begin(), vector.end(), std::size_t{0},
-        [](std::size_t n, const Vector *field) { return n + field->locally_owned_size(); }));
+    if (n_columns == columns.size())
+      columns.emplace_back(std::accumulate(
+          vector.begin(), vector.end(), std::size_t{0},
+          [](std::size_t n, const Vector *field) { return n + field->locally_owned_size(); }));
+    std::vector<float> &column = columns[n_columns++];
     for_each_chunk(vector, [&](double *entries, std::size_t first, std::size_t n) {
       float *stored = column.data() + first;
 #pragma omp simd
@@ -34,7 +38,7 @@ public:
     std::vector<double> sums(2 * size(), 0);
     for_each_chunk(vector, [&](const double *entries, std::size_t first, std::size_t n) {
       std::array<double, chunk> last; // NOLINT(*-member-init)
-      std::copy_n(columns.back().data() + first, n, last.begin());
+      std::copy_n(columns[n_columns - 1].data() + first, n, last.begin());
       for (std::size_t j = 0; j < size(); ++j) {
         const float *column = columns[j].data() + first;
         double with_vector = 0;
@@ -80,6 +84,7 @@ private:
   }
 
   std::vector<std::vector<float>> columns;
+  std::size_t n_columns = 0;
 };
 
 /// Gram-Schmidt against a basis V that rounding has left not quite orthonormal. With G = VᵀV, the
@@ -160,20 +165,38 @@ private:
 } // namespace
 
 template <class VectorType>
-void compact_gmres_cycle(const LinearMap<VectorType> &matrix, VectorType &x, const VectorType &rhs,
-                         const LinearMap<VectorType> &preconditioner,
-                         const std::function<bool(unsigned, double)> &go_on) {
-  VectorType w = rhs;
-  VectorType z;
-  z.reinit(x);
-  if (x.linfty_norm() > 0) {
-    matrix(z, x);
-    w -= z;
-  }
-  double length = w.l2_norm();
-  LeastSquares problem(length);
+struct CompactGmres<VectorType>::Bases {
   Basis residuals;
   Basis directions;
+};
+
+template <class VectorType>
+CompactGmres<VectorType>::CompactGmres(const LinearMap<VectorType> &matrix, VectorType &x,
+                                       const VectorType &rhs,
+                                       const LinearMap<VectorType> &preconditioner)
+    : matrix(matrix), x(x), rhs(rhs), preconditioner(preconditioner), w(rhs),
+      bases(std::make_unique<Bases>()) {
+  z.reinit(x);
+  if (x.linfty_norm() > 0)
+    update_residual();
+}
+
+template <class VectorType>
+CompactGmres<VectorType>::~CompactGmres() = default;
+
+template <class VectorType>
+void CompactGmres<VectorType>::update_residual() {
+  matrix(w, x);
+  w.sadd(-1, rhs);
+}
+
+template <class VectorType>
+double CompactGmres<VectorType>::run_cycle(const std::function<bool(unsigned, double)> &go_on) {
+  auto &[residuals, directions] = *bases;
+  residuals.clear();
+  directions.clear();
+  double length = w.l2_norm();
+  LeastSquares problem(length);
   Orthogonalizer orthogonalizer;
   while (go_on(directions.size(), problem.residual()) && problem.residual() > problem.rounding()) {
     residuals.append(1 / length, w);
@@ -185,13 +208,11 @@ void compact_gmres_cycle(const LinearMap<VectorType> &matrix, VectorType &x, con
     problem.append(std::move(column), length);
   }
   directions.add_to(x, 1, problem.solution());
+  update_residual();
+  return w.l2_norm();
 }
 
-template void compact_gmres_cycle(const LinearMap<Vector> &, Vector &, const Vector &,
-                                  const LinearMap<Vector> &,
-                                  const std::function<bool(unsigned, double)> &);
-template void compact_gmres_cycle(const LinearMap<BlockVector> &, BlockVector &,
-                                  const BlockVector &, const LinearMap<BlockVector> &,
-                                  const std::function<bool(unsigned, double)> &);
+template class CompactGmres<Vector>;
+template class CompactGmres<BlockVector>;
 
 } // namespace surflow

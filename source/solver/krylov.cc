@@ -11,6 +11,7 @@
 #include <deal.II/lac/solver_gmres.h>
 
 #include <limits>
+#include <optional>
 #include <random>
 
 namespace surflow {
@@ -21,6 +22,7 @@ namespace {
 constexpr double small_basis_bytes = 400e6;
 constexpr double small_compact_basis_bytes = 100e6;
 constexpr unsigned shortest_restart = 10;
+constexpr unsigned shortest_compact_restart = 6;
 constexpr unsigned longest_restart = 240;
 
 /// Stops when told, and leaves the verdict to the caller.
@@ -48,7 +50,6 @@ public:
   Convergence run() {
     for (unsigned restart = first_restart();; restart = next_restart(restart)) {
       run_cycle(restart);
-      state.residual = true_residual();
       if (state.residual <= tolerance || (is_at_round_off() && is_excused(restart)))
         return state;
       if (settings.may_stop_short && state.residual < 1 &&
@@ -70,9 +71,17 @@ private:
         residual_before_cycle = estimate;
       return is_unfinished() && (steps < restart || method == KrylovSolver::conjugate_gradients);
     };
-    if (method == KrylovSolver::compact_gmres)
-      return compact_gmres_cycle(matrix, x, rhs, preconditioner, go_on);
-    Control control(go_on);
+    if (method == KrylovSolver::compact_gmres) {
+      if (!compact)
+        compact.emplace(matrix, x, rhs, preconditioner);
+      state.residual = compact->run_cycle(go_on) / rhs_norm;
+    } else {
+      run_library_cycle(restart, Control(go_on));
+      state.residual = true_residual();
+    }
+  }
+
+  void run_library_cycle(unsigned restart, Control &&control) {
     // A pool would keep the Krylov vectors for ever.
     dealii::PrimitiveVectorMemory<VectorType> memory;
     // What the versions of deal.II count as the basis differs by up to two vectors.
@@ -122,7 +131,7 @@ private:
   unsigned first_restart() const {
     const bool is_compact = method == KrylovSolver::compact_gmres;
     const double bytes = is_compact ? small_compact_basis_bytes : small_basis_bytes;
-    unsigned restart = shortest_restart;
+    unsigned restart = is_compact ? shortest_compact_restart : shortest_restart;
     while (2 * restart <= longest_restart / 2 &&
            basis_bytes(2 * restart) < std::min(bytes, settings.spare_memory))
       restart *= 2;
@@ -134,6 +143,7 @@ private:
     const bool rounding_is_to_blame = state.residual > 2 * estimate || cycle_length < restart;
     if (method == KrylovSolver::compact_gmres && has_stalled() && rounding_is_to_blame) {
       method = KrylovSolver::flexible_gmres;
+      compact.reset();
       return std::max(restart, first_restart());
     }
     // The first cycle is slow by nature, since its first steps make the residual rough.
@@ -144,10 +154,14 @@ private:
     return is_slow && basis_bytes(longer) < settings.spare_memory ? longer : restart;
   }
 
-  bool is_at_round_off() const {
+  bool is_at_round_off() {
     // Round-off leaves a rough residual, which hides a smooth error that a further cycle removes.
     const bool may_improve = is_unfinished() && !has_stalled();
-    return !may_improve && state.residual < 4 * round_off_residual();
+    if (may_improve)
+      return false;
+    // The test's vectors take the place of the bases.
+    compact.reset();
+    return state.residual < 4 * round_off_residual();
   }
 
   /// A solution that grows without bound has a large round-off too. So a residual that is not
@@ -158,7 +172,6 @@ private:
       return true;
     VectorType change = x;
     run_cycle(restart);
-    state.residual = true_residual();
     change -= x;
     return estimate < small && change.l2_norm() < small * x.l2_norm();
   }
@@ -198,6 +211,7 @@ private:
 
   KrylovSolver::Method method = settings.method;
   double tolerance = settings.tolerance;
+  std::optional<CompactGmres<VectorType>> compact;
   Convergence state;
   unsigned cycle_length = 0;
   double estimate = 1;

@@ -81,18 +81,29 @@ TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
 // Runs reach the algebraic coarse solver only at about a million unknowns.
 TEST(Ranks, AlgebraicMultigridSolvesScalarAndTangentialProblems) {
   const TestSurface surface(sphere);
-  for (const auto &[cells, element, bound] :
-       {Bound{Cells::quads, scalar_element(1), 7},
-        {Cells::quads, vector_element(1), 14},
-        {Cells::quads_with_hanging_nodes, vector_element(1), 14},
-        {Cells::cubes, scalar_element(1), 8},
-        {Cells::cubes, vector_element(1), 10}}) {
+  for (const auto &[cells, element, bound] : {Bound{Cells::quads, scalar_element(1), 7},
+                                              {Cells::cubes, scalar_element(1), 8},
+                                              {Cells::cubes, vector_element(1), 10}}) {
     SCOPED_TRACE(testing::Message() << cells << ", " << element.n_components << " components");
-    const auto discretization =
-        surface.discretize(cells, 2, cells == Cells::quads_with_hanging_nodes ? 2 : 3);
+    const auto discretization = surface.discretize(cells, 2, 3);
     const Operator<> op(*discretization, laplacian(element), {1, Rule::preconditioner});
     ASSERT_GT(op.test.space(0).partitioner().size(), 6000U) << "so that there are several levels";
     EXPECT_LE(iterations_to_recover(op, algebraic_multigrid(op)), bound);
+  }
+}
+
+// On quads it leaves the normal component to the smoothers, so it is judged below them.
+TEST(Ranks, TangentialMultigridServesAVCycle) {
+  const TestSurface surface(sphere);
+  for (const Cells cells : {Cells::quads, Cells::quads_with_hanging_nodes}) {
+    SCOPED_TRACE(cells);
+    const auto discretization = surface.discretize(cells, 3, cells == Cells::quads ? 4 : 3);
+    ASSERT_GT(discretization->space(vector_element(1)).partitioner().size(), 30000U)
+        << "so that the coarse solver is algebraic";
+    const Form form = laplacian(vector_element(3));
+    const Operator<> op(*discretization, form, {3, Rule::system});
+    EXPECT_LE(iterations_to_recover(op, multigrid_cycle(*discretization, form, Precision::single)),
+              13);
   }
 }
 

@@ -1,6 +1,7 @@
 // The SIMD kernels against deal.II's FEValues, and what else holds of operators themselves.
 
 #include <surflow/base/errors.h>
+#include <surflow/discretization/cell_matrices.h>
 #include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/scalar_forms.h>
@@ -84,6 +85,36 @@ TEST(Operators, KernelsEqualFEValuesToRoundOff) {
 
 TEST(Ranks, KernelsEqualFEValuesToRoundOff) {
   expect_the_same_flow_systems(2);
+}
+
+TEST(Operators, NodalBlocksAreThoseOfTheCellMatrices) {
+  const TestSurface surface(ellipsoid);
+  const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
+    terms::strain(point.coefficient(0), point.better_normal(), point, u, v);
+    terms::tangential_penalty(point.pack(7), point, u, v);
+  });
+  for (const unsigned degree : {1, 2, 5}) {
+    const auto discretization = surface.discretize(Cells::quads, degree);
+    const std::vector fields = {vector_element(degree)};
+    Form form{fields,
+              fields,
+              needs::frame | needs::better_normal | needs::weingarten,
+              kernel,
+              {surface.coefficient({"2 + x*y"})}};
+    form.is_symmetric = true;
+    const DiscreteForm<double> placed(*discretization, form, {degree, Rule::system});
+    std::vector<std::vector<Pack>> blocks(discretization->mesh().n_batches());
+    for_each_batch_of_nodal_blocks<double>(
+        placed, [&](unsigned batch, const std::vector<Pack> &entries) { blocks[batch] = entries; });
+
+    const std::size_t n = placed.test.space(0).nodes_per_cell;
+    for_each_cell_matrix<double>(placed, [&](unsigned cell, const CellMatrix &matrix) {
+      for (std::size_t entry = 0; entry < 9; ++entry)
+        for (std::size_t i = 0; i < n; ++i)
+          ASSERT_NEAR(blocks.at(cell / lanes).at(entry * n + i)[cell % lanes],
+                      matrix(entry / 3 * n + i, entry % 3 * n + i), 1e-12);
+    });
+  }
 }
 
 /// Two fields that a flow carries, of which the first feeds the second but not the other way.

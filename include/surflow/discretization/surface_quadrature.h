@@ -21,7 +21,7 @@ public:
   const PointGroupOf<Number> &select(unsigned group) {
     PointGroupOf<Number> &slot = groups[keep ? group : 0];
     if (!keep || slot.size() == 0)
-      slot = joined<Number>(compute(group));
+      fill(group, slot);
     selection = &slot;
     forget_selection();
     return slot;
@@ -52,6 +52,9 @@ public:
   virtual void tabulate(unsigned degree, JetOf<Number> *jets) = 0;
 
 protected:
+  virtual void fill(unsigned group, PointGroupOf<Number> &slot) {
+    slot = joined<Number>(compute(group));
+  }
   /// Called whenever the selection changes.
   virtual void forget_selection() {}
   const PointGroupOf<Number> &selected() const { return *selection; }

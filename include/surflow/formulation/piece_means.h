@@ -21,6 +21,13 @@ public:
   void pin(SparseEntries &matrix, unsigned field, double entry) const;
 
 private:
+  /// Owned unknowns that follow one another on one piece.
+  struct Run {
+    std::size_t first;
+    std::size_t end;
+    unsigned piece;
+  };
+
   /// Σ term(i) / area, for each piece.
   template <class Term>
   std::vector<double> per_area(const Term &term) const;
@@ -29,8 +36,8 @@ private:
   void add_load(double factor, const std::vector<double> &values, Vector &load) const;
 
   const Space &space;
-  /// For each owned basis function v, its piece and ∫ v.
-  std::vector<unsigned> pieces;
+  std::vector<Run> runs;
+  /// ∫ v for each owned basis function v.
   std::vector<double> integrals;
   std::vector<double> areas;
 };

@@ -14,9 +14,8 @@ enum class Definiteness { positive, indefinite };
 std::function<void(const Output<> &, const Input<> &)>
 distributed_factor(SparseEntries matrix, Definiteness definiteness);
 
-/// The inverse of a small positive definite matrix of one field by CHOLMOD, with a copy on each
-/// rank.
-LinearMap<Vector> replicated_cholesky(const SparseEntries &matrix);
+/// The inverse of a small positive definite matrix of one field by CHOLMOD, on the first rank.
+LinearMap<Vector> gathered_cholesky(const SparseEntries &matrix);
 
 /// Trilinos' smoothed aggregation for a scalar or a tangential vector Laplacian of degree 1.
 LinearMap<Vector> algebraic_multigrid(const DiscreteForm<double> &form);

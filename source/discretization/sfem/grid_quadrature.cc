@@ -107,11 +107,19 @@ template <class Number>
 GroupParts<Number> GridQuadrature<Number>::compute(unsigned batch) {
   GroupParts<Number> parts;
   for (unsigned part = 0; part < parts.size(); ++part) {
-    parts[part] = geometry.at(mesh.part_of<Number>(batch, part));
+    geometry.compute(mesh.part_of<Number>(batch, part), parts[part]);
     if (part * lanes >= mesh.n_filled_lanes<Number>(batch))
       parts[part].weight.assign(parts[part].size(), Pack{});
   }
   return parts;
+}
+
+template <class Number>
+void GridQuadrature<Number>::fill(unsigned batch, PointGroupOf<Number> &slot) {
+  if constexpr (std::is_same_v<Number, double>)
+    geometry.compute(batch, slot);
+  else
+    slot = joined<Number>(compute(batch));
 }
 
 template <class Number>

@@ -120,7 +120,12 @@ unsigned Sfem::points_per_direction(const Rule &rule) const {
 
 std::shared_ptr<SurfaceQuadrature<double>> Sfem::make_quadrature(unsigned n_points, unsigned needed,
                                                                  bool keep, double) const {
-  return std::make_shared<GridQuadrature<double>>(*this, gauss_rule(n_points), needed, keep);
+  // Curvatures come with a fifth of a large run's memory, and an iteration reads them only once in
+  // double precision. Computing them anew costs little.
+  const bool is_bulky = (needed & (needs::weingarten | needs::gauss_curvature)) != 0 &&
+                        mesh().n_cells() * n_points * n_points > 400'000;
+  return std::make_shared<GridQuadrature<double>>(*this, gauss_rule(n_points), needed,
+                                                  keep && !is_bulky);
 }
 
 std::shared_ptr<SurfaceQuadrature<float>> Sfem::make_quadrature(unsigned n_points, unsigned needed,

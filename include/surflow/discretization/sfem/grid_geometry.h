@@ -30,18 +30,30 @@ class GridGeometry {
 public:
   GridGeometry(const Sfem &sfem, const Rule1D &rule, unsigned needed);
 
-  PointGroup at(unsigned batch) const;
+  /// Overwrites a group. That allocates nothing if it is one that this object has filled before.
+  void compute(unsigned batch, PointGroup &group);
 
 private:
-  void add_weingarten(const Pack *position, const std::vector<Frame> &frames,
-                      PointGroup &group) const;
-  void add_better_geometry(unsigned batch, const std::vector<Frame> &frames,
-                           PointGroup &group) const;
+  /// A derivative of a vector field at the points.
+  struct AtPoints {
+    PointPack operator[](std::size_t q) const { return vector_at(values, values.size() / 3, q); }
+
+    std::vector<Pack> values;
+  };
+
+  /// Of the field in `coefficients`. The result lasts until its slot is used again.
+  const AtPoints &derivative(unsigned slot, unsigned first_order, unsigned second_order);
+  void add_frames(unsigned batch, PointGroup &group);
+  void add_weingarten(PointGroup &group);
+  void add_better_geometry(unsigned batch, PointGroup &group);
 
   const Sfem &sfem;
   std::vector<double> weights;
   unsigned needed;
   GridEvaluator map;
+  std::vector<Pack> coefficients;
+  std::array<AtPoints, 3> slots;
+  std::vector<Frame> frames;
 };
 
 } // namespace surflow

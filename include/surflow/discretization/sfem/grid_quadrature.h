@@ -27,6 +27,8 @@ public:
   GroupParts<Number> compute(unsigned batch) override;
 
 private:
+  void fill(unsigned batch, PointGroupOf<Number> &slot) override;
+
   const Mesh &mesh;
   GridGeometry geometry;
   /// By degree - 1.
