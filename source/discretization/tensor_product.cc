@@ -13,12 +13,12 @@ void sweep(const Matrix1D &matrix, std::size_t n_inner, std::size_t n_outer,
   for (std::size_t o = 0; o < n_outer; ++o)
     for (std::size_t i = 0; i < n_inner; ++i) {
       std::array<Pack, n> line;
-#pragma GCC unroll 10
+#pragma GCC unroll 16
       for (unsigned k = 0; k < n; ++k)
         line[k] = in[(o * n + k) * n_inner + i];
       for (std::size_t j = 0; j < rows; ++j) {
         Pack sum = static_cast<Number>(entries[j * n]) * line[0];
-#pragma GCC unroll 10
+#pragma GCC unroll 16
         for (unsigned k = 1; k < n; ++k)
           sum += static_cast<Number>(entries[j * n + k]) * line[k];
         out[(o * rows + j) * n_inner + i] = sum;

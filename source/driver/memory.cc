@@ -77,7 +77,8 @@ double estimated_memory(const Scheme &scheme, const Case &settings, double n_cel
                 30 * edge_unknowns * edge_unknowns * std::log2(n_cells + 1));
   }
   const double schwarz = sfem ? 0 : (taylor_hood ? 9 : 4) * n_cells * nodes * nodes;
-  return mesh + 550 * unknowns + schwarz;
+  const double per_unknown = !sfem ? 550 : taylor_hood ? 480 : 380;
+  return mesh + per_unknown * unknowns + schwarz;
 }
 
 double most_cells(const Scheme &scheme, const Case &settings, const Communicator &communicator) {

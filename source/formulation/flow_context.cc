@@ -29,6 +29,15 @@ Precision precision_for(double size, double gamma) {
   return fits ? Precision::single : Precision::full;
 }
 
+/// The digits that each degree can reach on 300,000 cells, and about two more. On more cells it
+/// falls as the error does.
+double automatic_tolerance(const Discretization &discretization) {
+  const double k = discretization.degree;
+  const double excess = static_cast<double>(discretization.mesh().n_global_cells()) / 3e5;
+  return std::max(1e-13, std::pow(0.1, k + (discretization.is_unfitted() ? 6 : 7)) /
+                             std::pow(std::max(1.0, excess), (k + 1) / 2));
+}
+
 } // namespace
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
@@ -79,12 +88,10 @@ LinearMap<Vector> FlowContext::factor(const Form &form) const {
 }
 
 KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) const {
-  // The digits that each degree can reach on meshes that fit in memory, and about two more.
-  const unsigned digits = discretization.degree + (discretization.is_unfitted() ? 6 : 7);
-  KrylovSolver krylov{method, std::move(name),
-                      solver.tolerance.value_or(
-                          std::min(std::pow(0.1, std::min(digits, 13U)), hindsight.tolerance)),
-                      solver.max_iterations};
+  KrylovSolver krylov{
+      method, std::move(name),
+      solver.tolerance.value_or(std::min(automatic_tolerance(discretization), hindsight.tolerance)),
+      solver.max_iterations};
   krylov.advice = is_direct() ? "The system is close to singular. Give it some friction, check any "
                                 "penalty or stabilization that you set, or loosen Solver/Tolerance."
                               : "Raise Solver/Maximum iterations, or set Solver/Type = direct.";

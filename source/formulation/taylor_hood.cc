@@ -33,9 +33,7 @@ Kernel stokes_kernel(const Weights &weights, double kappa) {
   constexpr unsigned n = with_pressure ? 4 : 3;
   const auto on_group = [=](const auto &group, const auto &coefficients, const auto *trial,
                             auto *test) __attribute__((flatten)) {
-    auto eta = group.cell_size;
-    for (unsigned lane = 0; lane < group.cell.size(); ++lane)
-      eta[lane] = weights.penalty(group.cell_size[lane]);
+    const auto eta = weights.penalty_on(group);
     const bool as_in_paper = weights.is_for_papers_form();
     const auto at_point = [&](const auto &point, const auto *u, auto *v) {
       const auto normal = as_in_paper ? point.frame().normal() : point.better_normal();

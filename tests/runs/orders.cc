@@ -49,6 +49,18 @@ TEST(SfemOrders, HighDegrees) {
                         Entries{"Discretization/Degree=4, 5", "Discretization/Refinements=0, 1"});
 }
 
+// No mesh is coarse enough to show their orders above round-off.
+TEST(SfemOrders, TheHighestDegreesGainDigits) {
+  const std::vector<RunResult> runs = run_on_first_mesh(
+      biconcave + paper_solution + both_formulations + Entries{"Discretization/Degree=8, 10, 12"});
+  ASSERT_EQ(runs.size(), 6U);
+  for (std::size_t i = 1; i < runs.size(); ++i)
+    if (runs[i].degree > 8) {
+      EXPECT_LT(runs[i].errors.at("velocity_l2"), runs[i - 1].errors.at("velocity_l2") / 5)
+          << name_of(runs[i]);
+    }
+}
+
 TEST(SfemOrders, DivergentFlowOnATorus) {
   const std::vector<RunResult> runs =
       run_on_first_mesh({"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",

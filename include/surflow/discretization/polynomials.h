@@ -9,7 +9,7 @@
 namespace surflow {
 
 /// The highest polynomial degree of any space.
-constexpr unsigned max_degree = 10;
+constexpr unsigned max_degree = 14;
 
 constexpr unsigned power(unsigned base, unsigned exponent) {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);
@@ -67,7 +67,7 @@ public:
   void evaluate(const T x, T *__restrict value, T *__restrict derivative) const {
     T product = T{} + 1;
     T slope{};
-#pragma GCC unroll 10
+#pragma GCC unroll 16
     for (unsigned i = 0; i < n; ++i) {
       value[i] = static_cast<Number>(scale[i]) * product;
       derivative[i] = static_cast<Number>(scale[i]) * slope;
@@ -77,7 +77,7 @@ public:
     }
     product = T{} + 1;
     slope = T{};
-#pragma GCC unroll 10
+#pragma GCC unroll 16
     for (unsigned j = 1; j <= n; ++j) {
       const unsigned i = n - j;
       derivative[i] = derivative[i] * product + value[i] * slope;

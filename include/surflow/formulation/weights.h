@@ -16,6 +16,13 @@ public:
 
   /// Taylor-Hood, for the momentum equation divided by 2μ: η = 100/h², ρ_u = 1/h and ρ_p = h.
   double penalty(double h) const;
+  template <class Number>
+  PackOf<Number> penalty_on(const PointGroupOf<Number> &group) const {
+    auto eta = PackOf<Number>{} + static_cast<Number>(penalty(group.cell_size[0]));
+    for (unsigned lane = 1; group.lanes_are_cells && lane < lanes_of<Number>; ++lane)
+      eta[lane] = static_cast<Number>(penalty(group.cell_size[lane]));
+    return eta;
+  }
   /// A penalty factor of the user's own comes with the paper's form, for which it was chosen.
   bool is_for_papers_form() const { return settings.penalty_factor.has_value(); }
   CellWeight velocity() const;

@@ -18,11 +18,11 @@ void evaluate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numbe
   for (std::size_t qx = 0; qx < m; ++qx) {
     std::array<Pack, n> value;
     std::array<Pack, n> dx;
-#pragma GCC unroll 10
+#pragma GCC unroll 16
     for (std::size_t j = 0; j < n; ++j) {
       value[j] = shape[qx * n] * u[j * n];
       dx[j] = slope[qx * n] * u[j * n];
-#pragma GCC unroll 10
+#pragma GCC unroll 16
       for (std::size_t i = 1; i < n; ++i) {
         value[j] += shape[qx * n + i] * u[j * n + i];
         dx[j] += slope[qx * n + i] * u[j * n + i];
@@ -32,7 +32,7 @@ void evaluate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numbe
       Pack v = shape[qy * n] * value[0];
       Pack vx = shape[qy * n] * dx[0];
       Pack vy = slope[qy * n] * value[0];
-#pragma GCC unroll 10
+#pragma GCC unroll 16
       for (std::size_t j = 1; j < n; ++j) {
         v += shape[qy * n + j] * value[j];
         vx += shape[qy * n + j] * dx[j];
@@ -59,7 +59,7 @@ void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numb
   for (std::size_t qx = 0; qx < m; ++qx) {
     std::array<Pack, n> value;
     std::array<Pack, n> dx;
-#pragma GCC unroll 10
+#pragma GCC unroll 16
     for (std::size_t j = 0; j < n; ++j)
       value[j] = dx[j] = Pack{};
     for (std::size_t qy = 0; qy < m; ++qy) {
@@ -68,7 +68,7 @@ void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numb
       const Pack second = weights[q] * jets[q].gradient[1];
       const Pack vx = steps[q][0] * weights[q] * jets[q].gradient[0] + steps[q][1] * second;
       const Pack vy = steps[q][2] * second;
-#pragma GCC unroll 10
+#pragma GCC unroll 16
       for (std::size_t j = 0; j < n; ++j) {
         value[j] += shape[qy * n + j] * v;
         if constexpr (gradients) {
@@ -77,9 +77,9 @@ void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numb
         }
       }
     }
-#pragma GCC unroll 10
+#pragma GCC unroll 16
     for (std::size_t i = 0; i < n; ++i)
-#pragma GCC unroll 10
+#pragma GCC unroll 16
       for (std::size_t j = 0; j < n; ++j) {
         Pack sum = sums[j * n + i] + shape[qx * n + i] * value[j];
         if constexpr (gradients)

@@ -6,7 +6,7 @@
 namespace surflow::input {
 namespace {
 
-constexpr unsigned max_sfem_degree = 8;
+constexpr unsigned max_sfem_degree = 12;
 constexpr unsigned max_trace_degree = 5;
 constexpr unsigned max_counted_degree = 20;
 constexpr unsigned max_refinements = 10;

@@ -413,7 +413,7 @@ TEST_F(Input, RefusesBadValuesAndCombinations) {
        "has no divergence"},
       {{"Problem/Exact velocity=0", "Problem/Exact stream function=x"}, "one of the two"},
       {{"Discretization/Degree=6"}, "TraceFEM takes degrees up to 5"},
-      {{"Discretization/Degree=9", "Discretization/Method=SFEM"}, "SFEM takes degrees up to 8"},
+      {{"Discretization/Degree=13", "Discretization/Method=SFEM"}, "SFEM takes degrees up to 12"},
       {{"Discretization/Degree=1", "Discretization/Formulation=Taylor-Hood"}, "at least 2"},
       {{"Discretization/Degree=2.5"}, "whole number"},
       {{"Discretization/Degree=2 3"}, "commas"},
