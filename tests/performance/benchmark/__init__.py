@@ -1,1 +1,1 @@
-"""Measures surflow against its targets. scripts/benchmark runs it."""
+"""Measures surflow's time and memory. scripts/benchmark runs it."""

@@ -1,4 +1,4 @@
-"""Measures surflow against NGSolve and against its own targets. Keep the machine otherwise idle."""
+"""Measures surflow beside NGSolve, and at several sizes. Keep the machine otherwise idle."""
 
 import argparse
 import json
@@ -7,49 +7,65 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .parts import PARTS, Bench
+from .bench import Bench
+from .comparisons import COMPARISONS
+from .plot import draw_curves
 from .preparation import PEER_PYTHON, build_surflow, install_peer
 from .process import BenchmarkError
 from .programs import Peer, Surflow
 from .report import print_table
-from .settings import ERROR
+from .settings import METHODS
+from .sizes import SIZES
+
+PARTS = COMPARISONS | SIZES
+USUAL = "peer,rippled,point-force,scaling"
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     add = parser.add_argument
     add("--json", type=Path, metavar="FILE", help="write a record for each part and method")
-    add("--only", default="peer", metavar="PART,...", help=f"{', '.join(PARTS)} or all (peer)")
+    add("--only", default=USUAL, metavar="PART,...", help=f"{', '.join(PARTS)} or all ({USUAL})")
     add(
         "--case", default="", metavar="TEXT", help='only the methods whose name starts so: "SFEM T"'
     )
     add("--repeats", type=int, default=3, metavar="N", help="take medians of N runs (3)")
-    add("--scale", type=float, default=1, help="multiplies the unknowns of all parts but peer (1)")
+    add("--scale", type=float, default=1, help="multiplies the unknowns of the parts on size (1)")
     add("--program", type=Path, metavar="FILE", help="measure this surflow, and build none")
+    add("--other", type=Path, metavar="FILE", help="the other surflow, for the part builds")
+    add("--plot", type=Path, metavar="FILE", help="draw the part curves into this picture")
     arguments = parser.parse_args()
 
     names = dict.fromkeys(arguments.only.split(","))
     if unknown := names.keys() - {"all", *PARTS}:
         parser.error(f'there is no part "{min(unknown)}". Choose from {", ".join(PARTS)}, all.')
-    arguments.only = list(PARTS) if "all" in names else list(names)
-    arguments.methods = [m for m in ERROR if str(m).lower().startswith(arguments.case.lower())]
+    everything = [name for name in PARTS if name != "builds" or arguments.other]
+    arguments.only = everything if "all" in names else list(names)
+    if ("builds" in arguments.only) != bool(arguments.other):
+        parser.error("the part builds and --other go together.")
+    if arguments.plot and "curves" not in arguments.only:
+        parser.error("--plot needs the part curves.")
+    arguments.methods = [m for m in METHODS if str(m).lower().startswith(arguments.case.lower())]
     if not any(m in PARTS[name].methods for name in arguments.only for m in arguments.methods):
         parser.error(f'these parts have no method whose name starts with "{arguments.case}".')
     if arguments.repeats < 1 or not arguments.scale > 0:
         parser.error("--repeats and --scale must be above 0.")
-    if arguments.json and not os.access(arguments.json.parent, os.W_OK):
-        parser.error(f"the folder of {arguments.json} is missing or cannot be written.")
-    if arguments.program and not os.access(arguments.program, os.X_OK):
-        parser.error(f"{arguments.program} is not a program.")
+    for file in filter(None, (arguments.json, arguments.plot)):
+        if not os.access(file.parent, os.W_OK):
+            parser.error(f"the folder of {file} is missing or cannot be written.")
+    for program in filter(None, (arguments.program, arguments.other)):
+        if not program.is_file() or not os.access(program, os.X_OK):
+            parser.error(f"{program} is not a program.")
     return arguments
 
 
 def main() -> int:
     arguments = parse_arguments()
     program = arguments.program.resolve() if arguments.program else build_surflow()
-    if "peer" in arguments.only:
+    if any(PARTS[name].needs_peer for name in arguments.only):
         install_peer()
-    bench = Bench(Surflow(program), Peer(PEER_PYTHON), arguments.repeats, arguments.scale)
+    other = Surflow(arguments.other.resolve()) if arguments.other else None
+    bench = Bench(Surflow(program), other, Peer(PEER_PYTHON), arguments.repeats, arguments.scale)
 
     records: list[dict[str, Any]] = []
 
@@ -74,6 +90,8 @@ def main() -> int:
         if table:
             header = ["method", "run", "unknowns", "seconds", "MiB", *part.columns]
             print_table(part.title, header, table)
+    if arguments.plot and (curves := [r for r in records if r["part"] == "curves"]):
+        draw_curves(curves, arguments.plot)
     if failures:
         print("Failed:", "; ".join(failures), file=sys.stderr)
     return 1 if failures else 0

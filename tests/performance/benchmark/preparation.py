@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from .process import BenchmarkError
-from .programs import PERFORMANCE
+from .settings import PERFORMANCE
 
 ROOT = PERFORMANCE.parents[1]
 ENVIRONMENT = ROOT / "build" / "peer-venv"

@@ -30,6 +30,7 @@ class Measurement:
     cpu_seconds: float
     stolen_seconds: float
     memory_bytes: int
+    largest_process_bytes: int
     result: dict[str, Any]
 
     @property
@@ -86,8 +87,9 @@ def measure(command: Sequence[str], environment: dict[str, str]) -> tuple[Measur
             f"{output}\nThis ended with status {process.returncode}:\n  {shlex.join(command)}"
         )
     # The kernel's own figure misses nothing between samples, but is that of one process.
-    memory = max(sampled_peak.result(), 1024 * usage.ru_maxrss)
-    return Measurement(seconds, usage.ru_utime + usage.ru_stime, stolen, memory, {}), output
+    largest = 1024 * usage.ru_maxrss
+    memory, cpu_seconds = max(sampled_peak.result(), largest), usage.ru_utime + usage.ru_stime
+    return Measurement(seconds, cpu_seconds, stolen, memory, largest, {}), output
 
 
 def undisturbed(run: Callable[[], Measurement]) -> Measurement:

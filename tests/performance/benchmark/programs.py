@@ -2,17 +2,14 @@
 
 import json
 import math
+import re
 import sys
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .process import BenchmarkError, Measurement, measure
-from .settings import Method, Setting
-
-PERFORMANCE = Path(__file__).resolve().parents[1]
-MANUFACTURED = PERFORMANCE / "manufactured.prm"
-VORTEX = PERFORMANCE.parents[1] / "prm" / "benchmark.prm"
+from .settings import PERFORMANCE, Method, Setting
 
 
 def announce(name: str, method: Method, run: Measurement) -> Measurement:
@@ -24,19 +21,55 @@ def announce(name: str, method: Method, run: Measurement) -> Measurement:
 
 
 @dataclass(frozen=True)
+class Traffic:
+    """The most that any rank has sent."""
+
+    messages: int
+    bytes: int
+    reductions: int
+
+
+def read_traffic(folder: Path) -> Traffic:
+    """Open MPI's monitor writes a line E for each receiver, and A2A for each communicator."""
+    by_rank = [(0, 0, 0)]
+    for file in folder.iterdir():
+        lines = re.findall(r"^(E|A2A)\t.*?(\d+) bytes\t(\d+) msgs", file.read_text(), re.MULTILINE)
+        sent = [(int(count), int(size)) for kind, size, count in lines if kind == "E"]
+        reductions = sum(int(count) for kind, _, count in lines if kind == "A2A")
+        by_rank.append((sum(n for n, _ in sent), sum(size for _, size in sent), reductions))
+    return Traffic(*map(max, zip(*by_rank, strict=True)))
+
+
+@dataclass(frozen=True)
 class Surflow:
     program: Path
 
-    def run(self, method: Method, setting: Setting, file: Path = MANUFACTURED) -> Measurement:
-        return announce(f"surflow -n {setting.cores}", method, self._run(method, setting, file))
+    def run(self, method: Method, setting: Setting) -> Measurement:
+        return announce(f"surflow -n {setting.cores}", method, self._run(method, setting, {}))
 
-    def _run(self, method: Method, setting: Setting, file: Path) -> Measurement:
+    def run_counting_messages(
+        self, method: Method, setting: Setting
+    ) -> tuple[Measurement, Traffic]:
+        with tempfile.TemporaryDirectory() as folder:
+            monitor = {
+                "OMPI_MCA_pml": "ob1,monitoring",
+                "OMPI_MCA_pml_monitoring_enable": "2",
+                "OMPI_MCA_pml_monitoring_enable_output": "3",
+                "OMPI_MCA_pml_monitoring_filename": f"{folder}/rank",
+            }
+            run = self._run(method, setting, monitor if setting.cores > 1 else {})
+            traffic = read_traffic(Path(folder))
+        if setting.cores > 1 and traffic.messages == 0:
+            raise BenchmarkError("This MPI counts no messages. Open MPI's monitor does.")
+        return announce(f"surflow -n {setting.cores}", method, run), traffic
+
+    def _run(self, method: Method, setting: Setting, environment: dict[str, str]) -> Measurement:
         with tempfile.TemporaryDirectory(prefix="surflow-benchmark-") as directory:
             entries = {
                 "Discretization/Method": method.method,
                 "Discretization/Formulation": method.formulation,
                 "Discretization/Degree": setting.degree,
-                "Discretization/Mesh size": setting.mesh_size,
+                **({"Discretization/Mesh size": setting.mesh_size} if setting.mesh_size else {}),
                 "Output/Directory": directory,
                 "Output/Write solution": "false",
                 **setting.further,
@@ -45,21 +78,18 @@ class Surflow:
             options = [
                 word for key, value in entries.items() for word in ("--set", f"{key}={value}")
             ]
-            run, _ = measure([*launch, str(self.program), str(file), *options], {})
+            run, _ = measure([*launch, str(self.program), str(setting.file), *options], environment)
             (result,) = json.loads(Path(directory, "results.json").read_text())["runs"]
         memory = max(run.memory_bytes, result["peak_memory_bytes"])
         return replace(run, memory_bytes=memory, result=result)
 
-    def sized(
-        self, method: Method, setting: Setting, unknowns: float, file: Path = MANUFACTURED
-    ) -> Setting:
+    def sized(self, method: Method, setting: Setting, unknowns: float) -> Setting:
         """The setting with a mesh size that gives at least that many unknowns, and few more."""
         counts: dict[float, int] = {}
         size = 0.05
         for _ in range(8):
-            further = setting.further | {"Solver/Count only": "true"}
-            counting = replace(setting, mesh_size=size, further=further)
-            count = counts[size] = self._run(method, counting, file).result["unknowns"]
+            counting = replace(setting, mesh_size=size).adding({"Solver/Count only": "true"})
+            count = counts[size] = self._run(method, counting, {}).result["unknowns"]
             if unknowns <= count <= 1.05 * unknowns:
                 break
             size = float(f"{size * math.sqrt(count / (1.02 * unknowns)):.4g}")

@@ -1,18 +1,10 @@
-"""Tables that set each figure beside its target."""
+"""Records and tables of measurements."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from .process import Measurement
 from .settings import Setting
-
-
-def at_least(value: float, target: float) -> str:
-    return f"{value:.2f} (>= {target:g}: {'met' if value >= target else 'MISSED'})"
-
-
-def at_most(value: float, target: float, digits: int = 2) -> str:
-    return f"{value:.{digits}f} (<= {target:g}: {'met' if value <= target else 'MISSED'})"
 
 
 def describe(run: Measurement) -> list[str]:
@@ -22,6 +14,7 @@ def describe(run: Measurement) -> list[str]:
 def record(setting: Setting, run: Measurement) -> dict[str, Any]:
     return {
         **vars(setting),
+        "file": setting.file.name,
         **{key: run.result[key] for key in ("unknowns", "errors", "solver") if key in run.result},
         "seconds": run.seconds,
         "cpu_seconds": run.cpu_seconds,

@@ -1,4 +1,4 @@
-"""Solves the manufactured problem once and prints the result as a last line of JSON."""
+"""Solves a problem once and prints the result as a last line of JSON."""
 
 import argparse
 import json
@@ -7,39 +7,61 @@ from dataclasses import replace
 from typing import Any
 
 import ngsolve as ng  # type: ignore[import]
+import numpy as np
 
-from .flow import measure_errors
+from .flow import Flow, measure_errors
 from .options import Options, add_options
-from .problem import Exact
+from .problem import Manufactured, PointForce, Problem
+from .shape import Shape
 from .stream_function import solve_stream_function
 from .surface import Surface
 from .taylor_hood import solve_taylor_hood
 
 
-def discretize(options: Options) -> Surface:
+def discretize(shape: Shape, options: Options) -> Surface:
     # Neither method pays for loading the other's libraries.
     if options.method == "SFEM":
         from .fitted import FittedSurface
 
-        return FittedSurface(options)
+        return FittedSurface(shape, options)
     from .unfitted import UnfittedSurface
 
-    return UnfittedSurface(options)
+    return UnfittedSurface(shape, options)
+
+
+def solve(surface: Surface, problem: Problem) -> Flow:
+    is_mixed = surface.options.formulation == "Taylor-Hood"
+    return (solve_taylor_hood if is_mixed else solve_stream_function)(surface, problem)
+
+
+def run_manufactured(options: Options) -> dict[str, Any]:
+    problem = Manufactured(options.ripple)
+    surface = discretize(problem.shape, options)
+    flow = solve(surface, problem)
+    return {
+        "cells": surface.mesh.ne or surface.mesh.GetNE(ng.BND),
+        "unknowns": flow.unknowns,
+        "iterations": flow.iterations,
+        "errors": measure_errors(surface, problem, flow),
+    }
+
+
+def run_point_force(options: Options) -> dict[str, Any]:
+    from .fitted import FittedSurface
+
+    problem = PointForce(options.point_force)
+    surface = FittedSurface(problem.shape, options)
+    flow = solve(surface, problem)
+    if options.samples:
+        np.save(options.samples, surface.samples(flow.velocity))
+    return {"unknowns": flow.unknowns, "iterations": flow.iterations}
 
 
 def run(options: Options) -> dict[str, Any]:
-    solve = solve_taylor_hood if options.formulation == "Taylor-Hood" else solve_stream_function
     ng.SetNumThreads(options.threads)
     ng.SetHeapSize(50 * 10**6)
     with ng.TaskManager():
-        surface, exact = discretize(options), Exact()
-        flow = solve(surface, exact)
-        return {
-            "cells": surface.mesh.ne or surface.mesh.GetNE(ng.BND),
-            "unknowns": flow.unknowns,
-            "iterations": flow.iterations,
-            "errors": measure_errors(surface, exact, flow),
-        }
+        return (run_point_force if options.point_force else run_manufactured)(options)
 
 
 def print_orders(options: Options, n_meshes: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import ngsolve as ng  # type: ignore[import]
 
 from .options import Options
-from .problem import Ng
+from .shape import Ng
 
 Solve = Callable[[Ng], Ng]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import ngsolve as ng  # type: ignore[import]
 
-from .problem import Exact, Ng, projector, tangential
+from .problem import Manufactured, projector, tangential
+from .shape import Ng
 from .surface import Surface
 
 
@@ -17,7 +18,7 @@ class Flow:
     iterations: int = 0
 
 
-def measure_errors(surface: Surface, exact: Exact, flow: Flow) -> dict[str, float]:
+def measure_errors(surface: Surface, exact: Manufactured, flow: Flow) -> dict[str, float]:
     p_h = projector(surface.normal)
     velocity_gradient = surface.gradient(flow.velocity)
     pressure_error = flow.pressure - exact.pressure

@@ -8,10 +8,15 @@ from dataclasses import dataclass, fields
 class Options:
     method: str = "SFEM"  # or TraceFEM
     formulation: str = "Taylor-Hood"  # or "stream function"
+    ripple: float = 0.0  # the wave number of ripples on the exact solution
+    point_force: float = 0.0  # SFEM: solve for a point force of this width instead
+    samples: str = ""  # a NumPy file for its velocity at the quadrature points
     degree: int = 3
     mesh_size: float = 0.2
     curvature_safety: float = 2.0  # SFEM: edges per radius of curvature
     grading: float = 0.3  # SFEM: how fast the edges may grow
+    peak_radius: float = 0.0  # SFEM: this near to the point force,
+    peak_size: float = 0.01  # edges have this length
     lattice: str = "bcc"  # TraceFEM: or cubic
     penalty: float = 1.0  # η = penalty / h²
     stabilization: float = 1.0  # multiplies the paper's ρ of the main system

@@ -1,29 +1,11 @@
-"""The manufactured problem: the biconcave shape, u = n × ∇ψ and p, with μ = 1/2 and α = 1."""
+"""The problems as formulas, which hold near the surface too. All have μ = 1/2 and α = 1."""
 
-from typing import Any, TypeAlias
+import math
 
 import ngsolve as ng  # type: ignore[import]
 from ngsolve import x, y, z
 
-# NGSolve's coefficient functions, forms, spaces and matrices, which the type checker cannot see.
-Ng: TypeAlias = Any
-
-C = 0.95
-D = 0.96
-
-
-def level_set(x: Ng, y: Ng, z: Ng) -> Ng:
-    """For arrays and coefficient functions alike."""
-    r2 = y * y + z * z
-    w = D * D + x * x + r2
-    return w * w * w - 8 * D * D * r2 - C**4
-
-
-def level_set_gradient(x: Ng, y: Ng, z: Ng) -> Ng:
-    w = D * D + x * x + y * y + z * z
-    axial = 6 * w * w
-    radial = axial - 16 * D * D
-    return ng.CF((axial * x, radial * y, radial * z))
+from .shape import BICONCAVE, SPHERE, Ng, Shape
 
 
 def projector(normal: Ng) -> Ng:
@@ -38,19 +20,41 @@ def gradient(scalar: Ng) -> Ng:
     return ng.CF(tuple(scalar.Diff(axis) for axis in (x, y, z)))
 
 
-class Exact:
-    """Geometry and solution as formulas, which hold near the surface too."""
+class Problem:
+    shape: Shape
+    normal: Ng
+    weingarten: Ng
+    gauss_curvature: Ng
+    force: Ng
 
-    def __init__(self) -> None:
+
+class PointForce(Problem):
+    """prm/point_force.prm, turned so that the force lies on the meshes' axis and points along y."""
+
+    def __init__(self, width: float) -> None:
+        self.shape = SPHERE
+        self.normal = ng.Normalize(ng.CF((x, y, z)))
+        self.weingarten = projector(self.normal)
+        self.gauss_curvature = ng.CF(1)
+        peak = ng.exp(-((x - 1) * (x - 1) + y * y + z * z) / (2 * width**2))
+        self.force = tangential(ng.CF((0, peak / (2 * math.pi * width**2), 0)), self.normal)
+
+
+class Manufactured(Problem):
+    """On the biconcave shape, with u = n × ∇ψ and p known."""
+
+    def __init__(self, ripple: float) -> None:
+        self.shape = BICONCAVE
         position = ng.CF((x, y, z))
-        slope = level_set_gradient(x, y, z)
+        slope = self.shape.gradient(x, y, z)
         scale = 1 / ng.sqrt(slope * slope)
         n = self.normal = scale * slope
 
         # ∇n P = (a P + b t⊗t + c e⊗e) / |∇φ|, where t and e are the tangential parts of the
         # position and of the axis.
-        w = D * D + position * position
-        a, b, c = 6 * w * w - 16 * D * D, 24 * w, 16 * D * D
+        d2 = self.shape.d**2
+        w = d2 + position * position
+        a, b, c = 6 * w * w - 16 * d2, 24 * w, 16 * d2
         t, e = tangential(position, n), tangential(ng.CF((1, 0, 0)), n)
         self.weingarten = scale * (
             a * projector(n) + b * ng.OuterProduct(t, t) + c * ng.OuterProduct(e, e)
@@ -62,7 +66,12 @@ class Exact:
         # ψ = x²y - 5z³ and Δ_Γ ψ = Δψ - n·∇²ψ n - tr H n·∇ψ
         psi_gradient = ng.CF((2 * x * y, x * x, -15 * z * z))
         along_normal = 2 * y * n[0] * n[0] + 4 * x * n[0] * n[1] - 30 * z * n[2] * n[2]
-        vorticity = 2 * y - 30 * z - along_normal - scale * (2 * a + excess) * (n * psi_gradient)
+        laplacian = 2 * y - 30 * z
+        if ripple:  # adds (sin ωx + sin ωy + sin ωz) / ω
+            psi_gradient += ng.CF(tuple(ng.cos(ripple * axis) for axis in (x, y, z)))
+            for i, axis in enumerate((x, y, z)):
+                laplacian -= ripple * ng.sin(ripple * axis) * (1 - n[i] * n[i])
+        vorticity = laplacian - along_normal - scale * (2 * a + excess) * (n * psi_gradient)
 
         self.velocity = ng.Cross(n, psi_gradient)
         self.velocity_gradient = ng.CF(

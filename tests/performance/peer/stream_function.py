@@ -9,7 +9,8 @@ import ngsolve as ng  # type: ignore[import]
 
 from .factor import Solve, factorize, symmetric_form
 from .flow import Flow
-from .problem import Exact, Ng
+from .problem import Problem
+from .shape import Ng
 from .surface import Surface
 
 
@@ -25,13 +26,13 @@ def laplace_inverse(surface: Surface, space: Ng, degree: int, stabilization: flo
     return factorize(form, surface.options, definite=True, pinned=0)
 
 
-def load(surface: Surface, exact: Exact, space: Ng, xi: Ng) -> Ng:
+def load(surface: Surface, problem: Problem, space: Ng, xi: Ng) -> Ng:
     """g = -2 ∫ f·(n × ∇ξ)"""
-    flux = 2 * ng.Cross(exact.normal, exact.force)
+    flux = 2 * ng.Cross(problem.normal, problem.force)
     return surface.load(space, flux * surface.surface_gradient(xi), 2 * surface.options.degree + 2)
 
 
-def iterate(surface: Surface, exact: Exact, space: Ng) -> tuple[Ng, int]:
+def iterate(surface: Surface, problem: Problem, space: Ng) -> tuple[Ng, int]:
     """GMRES on (I + L⁻¹ M L⁻¹ L_K) ψ = -L⁻¹ M L⁻¹ g, which takes one scalar factor."""
     options, degree = surface.options, surface.options.degree + 1
     u, v = space.TnT()
@@ -43,7 +44,7 @@ def iterate(surface: Surface, exact: Exact, space: Ng) -> tuple[Ng, int]:
         return form.Assemble().mat
 
     mass = matrix(u * v, 2 * degree)
-    curvature = matrix(2 * (1 - exact.gauss_curvature) * diffusion(surface, u, v), 2 * degree)
+    curvature = matrix(2 * (1 - problem.gauss_curvature) * diffusion(surface, u, v), 2 * degree)
 
     # φ has mean zero. The basis is hierarchical: the functions of the vertices add up to 1.
     one = mass.CreateColVector()
@@ -69,13 +70,13 @@ def iterate(surface: Surface, exact: Exact, space: Ng) -> tuple[Ng, int]:
 
     solver = ng.GMRESSolver(System(), ng.IdentityMatrix(space.ndof), tol=options.tolerance)
     psi = ng.GridFunction(space)
-    solver.Solve((-chain(load(surface, exact, space, v))).Evaluate(), psi.vec)
+    solver.Solve((-chain(load(surface, problem, space, v))).Evaluate(), psi.vec)
     if solver.iterations >= solver.maxiter:
         raise RuntimeError("GMRES did not converge.")
     return psi, solver.iterations
 
 
-def solve_coupled(surface: Surface, exact: Exact, scalars: Ng) -> tuple[Ng, int]:
+def solve_coupled(surface: Surface, problem: Problem, scalars: Ng) -> tuple[Ng, int]:
     options, degree = surface.options, surface.options.degree + 1
     space = scalars * scalars
     (psi, phi), (xi, eta) = space.TnT()
@@ -84,14 +85,14 @@ def solve_coupled(surface: Surface, exact: Exact, scalars: Ng) -> tuple[Ng, int]
         phi * eta
         + diffusion(surface, psi, eta)
         + diffusion(surface, phi, xi)
-        - 2 * (1 - exact.gauss_curvature) * diffusion(surface, psi, xi),
+        - 2 * (1 - problem.gauss_curvature) * diffusion(surface, psi, xi),
         2 * degree,
     )
     surface.stabilize(form, psi, eta, degree, options.stabilization, 1)
     surface.stabilize(form, phi, xi, degree, options.stabilization, 1)
     solution = ng.GridFunction(space)
     inverse = factorize(form, options, definite=False, pinned=0)
-    solution.vec.data = inverse(load(surface, exact, space, xi))
+    solution.vec.data = inverse(load(surface, problem, space, xi))
     return solution.components[0], 0
 
 
@@ -111,9 +112,9 @@ def reconstruct_velocity(surface: Surface, curl: Ng, scalars: Ng) -> Ng:
     return velocity
 
 
-def reconstruct_pressure(surface: Surface, exact: Exact, curl: Ng, space: Ng) -> Ng:
+def reconstruct_pressure(surface: Surface, problem: Problem, curl: Ng, space: Ng) -> Ng:
     k = surface.options.degree
-    flux = exact.gauss_curvature * curl + exact.force
+    flux = problem.gauss_curvature * curl + problem.force
     moments = surface.load(space, flux * surface.surface_gradient(space.TestFunction()), 2 * k)
     inverse = laplace_inverse(surface, space, k, surface.options.reconstruction_stabilization)
     pressure = ng.GridFunction(space)
@@ -121,15 +122,15 @@ def reconstruct_pressure(surface: Surface, exact: Exact, curl: Ng, space: Ng) ->
     return pressure
 
 
-def solve_stream_function(surface: Surface, exact: Exact) -> Flow:
+def solve_stream_function(surface: Surface, problem: Problem) -> Flow:
     k = surface.options.degree
     space = ng.H1(surface.mesh, order=k + 1)
-    psi, iterations = (solve_coupled if surface.options.coupled else iterate)(surface, exact, space)
-    curl = ng.Cross(exact.normal, surface.surface_gradient(psi))
+    psi, iterations = (solve_coupled if surface.options.coupled else iterate)(surface, problem, space)
+    curl = ng.Cross(problem.normal, surface.surface_gradient(psi))
     scalars = ng.H1(surface.mesh, order=k)
     return Flow(
         reconstruct_velocity(surface, curl, scalars),
-        reconstruct_pressure(surface, exact, curl, scalars),
+        reconstruct_pressure(surface, problem, curl, scalars),
         2 * space.ndof,
         iterations,
     )

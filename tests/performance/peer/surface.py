@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import ngsolve as ng  # type: ignore[import]
 
 from .options import Options
-from .problem import Ng
+from .shape import Ng
 
 
 class Surface(ABC):

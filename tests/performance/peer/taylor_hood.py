@@ -4,15 +4,15 @@ import ngsolve as ng  # type: ignore[import]
 
 from .factor import factorize, symmetric_form
 from .flow import Flow
-from .problem import Exact
+from .problem import Problem
 from .surface import Surface
 
 
-def solve_taylor_hood(surface: Surface, exact: Exact) -> Flow:
+def solve_taylor_hood(surface: Surface, problem: Problem) -> Flow:
     options, k = surface.options, surface.options.degree
     space = ng.VectorH1(surface.mesh, order=k) * ng.H1(surface.mesh, order=k - 1)
     (u, p), (v, q) = space.TnT()
-    n_h, n, weingarten = surface.normal, exact.normal, exact.weingarten
+    n_h, n, weingarten = surface.normal, problem.normal, problem.weingarten
     strain_u, strain_v = ng.Sym(surface.gradient(u)), ng.Sym(surface.gradient(v))
     traction_u, traction_v = strain_u * n_h, strain_v * n_h
     eta = options.penalty / (surface.cell_size * surface.cell_size)
@@ -38,7 +38,7 @@ def solve_taylor_hood(surface: Surface, exact: Exact) -> Flow:
     surface.stabilize(form, p, q, k - 1, -options.stabilization, 1)
 
     solution = ng.GridFunction(space)
-    load = surface.load(space, exact.force * v, 2 * k)
+    load = surface.load(space, problem.force * v, 2 * k)
     solution.vec.data = factorize(form, options, definite=False)(load)
     velocity, pressure = solution.components
     return Flow(velocity, pressure, space.ndof)

@@ -9,7 +9,8 @@ from netgen import meshing  # type: ignore[import]
 from xfem.lsetcurv import LevelSetMeshAdaptation  # type: ignore[import]
 
 from .options import Options
-from .problem import Ng, level_set, tangential
+from .problem import tangential
+from .shape import Ng, Shape
 from .surface import Surface
 
 # Rows span a cell. Sheared in this way, its six tetrahedra are nearly regular.
@@ -17,15 +18,15 @@ LATTICES = {"cubic": np.eye(3), "bcc": 0.5 - np.eye(3)}
 HALF_WIDTHS = np.array([0.65, 1.45, 1.45])
 
 
-def cut_tetrahedra(basis: Ng) -> Ng:
+def cut_tetrahedra(shape: Shape, basis: Ng) -> Ng:
     reach = np.ceil(HALF_WIDTHS @ np.abs(np.linalg.inv(basis))).astype(int) + 1
-    shape = 2 * reach + 1
+    counts = 2 * reach + 1
     # Of the offsets tried, this one resolves the dimples best.
-    points = (np.indices(shape).reshape(3, -1).T - reach + [0, 0.5, 0.5]) @ basis
-    inside = level_set(*points.T) < 0
-    corners = np.arange(len(points)).reshape(shape)[:-1, :-1, :-1].ravel()
+    points = (np.indices(counts).reshape(3, -1).T - reach + [0, 0.5, 0.5]) @ basis
+    inside = shape.level_set(*points.T) < 0
+    corners = np.arange(len(points)).reshape(counts)[:-1, :-1, :-1].ravel()
     pieces = []
-    for steps in itertools.permutations([shape[1] * shape[2], shape[2], 1]):
+    for steps in itertools.permutations([counts[1] * counts[2], counts[2], 1]):
         tetrahedra = corners[:, None] + np.cumsum([0, *steps])
         pieces.append(tetrahedra[inside[tetrahedra].sum(axis=1) % 4 != 0])
     cut = np.concatenate(pieces)
@@ -40,12 +41,12 @@ def cut_tetrahedra(basis: Ng) -> Ng:
 
 
 class UnfittedSurface(Surface):
-    def __init__(self, options: Options) -> None:
+    def __init__(self, shape: Shape, options: Options) -> None:
         super().__init__(options)
         self.cell_size = options.mesh_size
-        self.mesh = cut_tetrahedra(options.mesh_size * LATTICES[options.lattice])
+        self.mesh = cut_tetrahedra(shape, options.mesh_size * LATTICES[options.lattice])
         mapping = LevelSetMeshAdaptation(self.mesh, order=options.degree, heapsize=10**7)
-        self.deformation = mapping.CalcDeformation(level_set(ng.x, ng.y, ng.z).Compile())
+        self.deformation = mapping.CalcDeformation(shape.level_set(ng.x, ng.y, ng.z).Compile())
         self.mesh.SetDeformation(self.deformation)
         self.level_set = mapping.lset_p1
         self.normal = ng.Normalize(ng.grad(self.level_set))
