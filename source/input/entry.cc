@@ -76,7 +76,7 @@ ValueType list_of(ValueType item) {
 }
 
 std::string Entry::accepted_values() const {
-  const bool has_automatic = default_value == automatic && type.kind == Kind::formulas;
+  const bool has_automatic = default_value == automatic && type.choices.empty();
   return type.description + (has_automatic ? ", or 'automatic'" : "");
 }
 

@@ -28,7 +28,23 @@ std::unique_ptr<Patterns::PatternBase> item_pattern(const ValueType &type) {
   return std::make_unique<Patterns::Anything>();
 }
 
-std::unique_ptr<Patterns::PatternBase> pattern(const ValueType &type) {
+/// Whole numbers, unless they are left to the program.
+class AutomaticOrList : public Patterns::List {
+public:
+  using Patterns::List::List;
+
+  bool match(const std::string &text) const override {
+    return text == automatic || Patterns::List::match(text);
+  }
+  std::unique_ptr<Patterns::PatternBase> clone() const override {
+    return std::make_unique<AutomaticOrList>(*this);
+  }
+};
+
+std::unique_ptr<Patterns::PatternBase> pattern(const Entry &entry) {
+  const ValueType &type = entry.type;
+  if (type.is_list && entry.default_value == automatic)
+    return std::make_unique<AutomaticOrList>(*item_pattern(type), 1);
   return type.is_list ? std::make_unique<Patterns::List>(*item_pattern(type), 1)
                       : item_pattern(type);
 }
@@ -141,7 +157,7 @@ void Parameters::declare(const Section &section) {
     handler->enter_subsection(section.name);
   for (const Entry &entry : section.entries) {
     handler->declare_entry(
-        entry.name, entry.default_value, *pattern(entry.type),
+        entry.name, entry.default_value, *pattern(entry),
         escape(concat(entry.documentation, " Takes ", entry.accepted_values(), ".")));
     entries[full_name(section.name, entry.name)] = &entry;
   }
@@ -213,7 +229,8 @@ std::string Parameters::tidy_value(const std::string &name, const Statement &val
   const ValueType &type = entry(name).type;
   if (type.kind == Kind::path)
     return escape(value.text);
-  if (type.kind == Kind::formulas)
+  if (type.kind == Kind::formulas ||
+      (type.kind == Kind::whole_number && lower_case(value.text) == automatic))
     return escape(plain_formulas(value.text, entry(name)));
   std::vector<std::string> items = typed_items(value.text, type);
   // The pattern of a list would overlook a missing last item.

@@ -90,7 +90,8 @@ void refuse_assignment(const Statement &assignment, const std::string &section,
   const std::string item = parameters.refused_item(*name, *value);
   refuse(*value,
          concat(*name, ": ", item.empty() ? "A value is missing" : cite(item) + " is not allowed",
-                ". Give ", type.description, ".", suggestion(item, type.choices)));
+                ". Give ", parameters.entry(*name).accepted_values(), ".",
+                suggestion(item, type.choices)));
 }
 
 } // namespace surflow::input

@@ -26,7 +26,9 @@ Section problem_entries();
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
 
 Section discretization_entries();
-std::vector<Scheme> read_schemes(const Values &values, bool count_only);
+/// The schemes serve all cases of a sweep, whose accuracies set an automatic degree.
+std::vector<Scheme> read_schemes(const Values &values, const std::vector<Values> &of_cases,
+                                 bool count_only);
 DiscretizationSettings read_discretization(const Values &values);
 
 Section solver_entries();

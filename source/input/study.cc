@@ -53,9 +53,14 @@ Study read_study(const std::filesystem::path &file, const std::vector<std::strin
     input::resolve_file("Data " + name + "/File", parameters);
   study.output_directory = input::resolve_output_directory(parameters);
   const input::Values values(parameters, {});
-  study.schemes =
-      input::read_schemes(values.in("Discretization"), values.in("Solver").flag("Count only"));
-  for (const auto &sweep : input::read_sweep(values))
+  const auto sweeps = input::read_sweep(values);
+  std::vector<input::Values> of_cases;
+  of_cases.reserve(sweeps.size());
+  for (const auto &sweep : sweeps)
+    of_cases.push_back(input::Values(parameters, sweep).in("Discretization"));
+  study.schemes = input::read_schemes(values.in("Discretization"), of_cases,
+                                      values.in("Solver").flag("Count only"));
+  for (const auto &sweep : sweeps)
     study.cases.push_back(read_case(parameters, sweep, study.schemes));
 
   if (const auto &surface_file = study.cases.front().surface.file)

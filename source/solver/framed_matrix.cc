@@ -18,7 +18,8 @@ std::vector<FramedMatrix::Node> nodes_of(const Discretization &discretization) {
   const double *n = normals.vector().begin();
   for (FramedMatrix::Node &node : nodes) {
     const Frame frame = frame_around(normalized(broadcast(Point{n[0], n[1], n[2]})));
-    node.axis = {lane_of(frame.tangent[0], 0), lane_of(frame.tangent[1], 0), lane_of(frame.normal(), 0)};
+    node.axis = {lane_of(frame.tangent[0], 0), lane_of(frame.tangent[1], 0),
+                 lane_of(frame.normal(), 0)};
     n += 3;
   }
   return nodes;
@@ -26,7 +27,7 @@ std::vector<FramedMatrix::Node> nodes_of(const Discretization &discretization) {
 
 /// Vector a has, for each column of the matrix, that component of its node's axis a.
 Epetra_MultiVector axes_by_column(const Epetra_CrsMatrix &matrix,
-                                      const std::vector<FramedMatrix::Node> &nodes) {
+                                  const std::vector<FramedMatrix::Node> &nodes) {
   Epetra_MultiVector owned(matrix.DomainMap(), 3);
   for (int a = 0; a < 3; ++a)
     for (int row = 0; row < owned.MyLength(); ++row)

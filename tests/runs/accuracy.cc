@@ -110,12 +110,15 @@ TEST(Accuracy, WorksInSiUnits) {
 }
 
 TEST(Accuracy, ReachesSixDigitsOnFewUnknowns) {
-  const RunResult run = run_entries(
-      point_force(0.01) + Entries{"Discretization/Accuracy=1e-6", "Output/Probes=0; 0; 3"})[0];
-  expect_velocity_norm(run, 0.3987469898, 1e-6);
-  EXPECT_LT(run.unknowns, 300'000U);
-  EXPECT_NEAR(run.probes.at(0).velocity[0], 0.7544503905, 1e-5);
-  EXPECT_NEAR(run.norms.at("velocity_max"), 0.7544503905, 1e-5);
+  for (const auto &[degree, most_unknowns] : {std::pair{"3", 300'000U}, {"automatic", 100'000U}}) {
+    const RunResult run = run_entries(
+        point_force(0.01) + Entries{"Discretization/Accuracy=1e-6", "Output/Probes=0; 0; 3",
+                                    std::string("Discretization/Degree=") + degree})[0];
+    expect_velocity_norm(run, 0.3987469898, 1e-6);
+    EXPECT_LT(run.unknowns, most_unknowns);
+    EXPECT_NEAR(run.probes.at(0).velocity[0], 0.7544503905, 1e-5);
+    EXPECT_NEAR(run.norms.at("velocity_max"), 0.7544503905, 1e-5);
+  }
 }
 
 TEST(Accuracy, UnderStrongFriction) {

@@ -3,6 +3,8 @@
 
 #include "../sections.h"
 
+#include <algorithm>
+
 namespace surflow::input {
 namespace {
 
@@ -39,6 +41,19 @@ std::optional<Accuracy> read_accuracy(const Values &values) {
   return has_mesh ? std::nullopt : std::optional(Accuracy());
 }
 
+/// From five digits on, SFEM gets there several times sooner with degree 5 than with 3.
+std::vector<unsigned> read_degrees(Method method, const Values &values,
+                                   const std::vector<Values> &of_cases) {
+  if (values.is_given("Degree"))
+    return values.items("Degree");
+  const bool wants_many_digits =
+      std::any_of(of_cases.begin(), of_cases.end(), [](const Values &of_case) {
+        const std::optional<Accuracy> accuracy = read_accuracy(of_case);
+        return accuracy && accuracy->velocity < 1.001e-5;
+      });
+  return {method == Method::sfem && wants_many_digits ? 5U : 3U};
+}
+
 /// Refuses a degree that the scheme lacks, or returns false if the scheme is merely skipped.
 bool has_degree(const Scheme &scheme, const Values &values, bool count_only) {
   const unsigned highest = scheme.method == Method::sfem ? max_sfem_degree : max_trace_degree;
@@ -70,11 +85,12 @@ Section discretization_entries() {
             choice({to_string(Formulation::taylor_hood), to_string(Formulation::stream_function)})),
         "Taylor-Hood solves for velocity and pressure. The stream function needs a surface without "
         "handles and a flow without divergence."},
-       {"Degree", "3", list_of(whole_number(1, max_counted_degree)),
+       {"Degree", automatic, list_of(whole_number(1, max_counted_degree)),
         concat("The polynomial degree k of the velocity and the geometry: up to ", max_sfem_degree,
                " for SFEM, up to ", max_trace_degree,
                " for TraceFEM, and at least 2 for "
-               "Taylor-Hood. Higher degrees are for Solver/Count only.")},
+               "Taylor-Hood. Higher degrees are for Solver/Count only. Automatic is 3, or 5 for "
+               "SFEM with an Accuracy of 1e-5 or less.")},
        {"Accuracy", automatic, accuracy,
         "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
         "the error sits. 'none' solves on the mesh as it is. Automatic is 1e-3 where Mesh size is "
@@ -98,11 +114,12 @@ Section discretization_entries() {
   return section;
 }
 
-std::vector<Scheme> read_schemes(const Values &values, bool count_only) {
+std::vector<Scheme> read_schemes(const Values &values, const std::vector<Values> &of_cases,
+                                 bool count_only) {
   std::vector<Scheme> schemes;
   for (const unsigned method : values.items("Method"))
     for (const unsigned formulation : values.items("Formulation"))
-      for (const unsigned degree : values.items("Degree"))
+      for (const unsigned degree : read_degrees(static_cast<Method>(method), values, of_cases))
         for (const unsigned refinements : values.items("Refinements")) {
           const Scheme scheme{static_cast<Method>(method), static_cast<Formulation>(formulation),
                               degree, refinements};

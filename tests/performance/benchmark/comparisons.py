@@ -33,7 +33,7 @@ def ratios(contest: Contest, runs: list[Measurement], errors: list[float]) -> Ou
         "peer": record(contest.peer, theirs) | {"error": errors[1]},
     }, [
         ["NGSolve", *describe(theirs), f"{errors[1]:.1e}", "", ""],
-        ["surflow", *describe(ours), f"{errors[0]:.1e}", f"{time:.1f}", f"{memory:.1f}"],
+        ["surflow", *describe(ours), f"{errors[0]:.1e}", f"{time:.2f}", f"{memory:.2f}"],
     ]
 
 

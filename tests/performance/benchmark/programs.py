@@ -68,8 +68,8 @@ class Surflow:
             entries = {
                 "Discretization/Method": method.method,
                 "Discretization/Formulation": method.formulation,
-                "Discretization/Degree": setting.degree,
-                **({"Discretization/Mesh size": setting.mesh_size} if setting.mesh_size else {}),
+                "Discretization/Degree": setting.degree or "automatic",
+                "Discretization/Mesh size": setting.mesh_size or "automatic",
                 "Output/Directory": directory,
                 "Output/Write solution": "false",
                 **setting.further,

@@ -20,8 +20,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Setting:
-    degree: int
-    mesh_size: float  # 0 leaves it to surflow
+    degree: int  # 0 leaves this or the mesh size to surflow
+    mesh_size: float
     # surflow: entries of the parameter file. The peer: options, see peer/options.py.
     further: Mapping[str, str | float] = field(default_factory=dict)
     cores: int = 2  # ranks or threads
@@ -115,7 +115,7 @@ RIPPLED = {
 # Here the error is relative. The peer has the stream function, which is its faster formulation.
 POINT_FORCE = Contest(
     1e-6,
-    Setting(3, 0, {"Discretization/Accuracy": 1e-6}, file=EXAMPLES / "point_force.prm"),
+    Setting(0, 0, {"Discretization/Accuracy": 1e-6}, cores=1, file=EXAMPLES / "point_force.prm"),
     Setting(7, 0.6, {"point-force": 0.01, "curvature-safety": 0.5}).adding(
         {"peak-radius": 0.02, "peak-size": 0.015, "grading": 0.6}
     ),

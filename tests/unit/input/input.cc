@@ -336,6 +336,19 @@ TEST_F(Input, ResolvedParametersRepeatTheStudyFromAnywhere) {
             "a#1");
 }
 
+TEST_F(Input, TheAutomaticDegreeFollowsTheAccuracy) {
+  const auto degree = [&](const Strings &entries) {
+    return read(sphere, entries).schemes[0].degree;
+  };
+  const std::string tight = "Discretization/Accuracy=1e-5";
+  EXPECT_EQ(degree({"Discretization/Accuracy=2e-5", "Discretization/Degree=Automatic"}), 3U);
+  EXPECT_EQ(degree({tight}), 5U);
+  EXPECT_EQ(degree({tight, "Discretization/Degree=3"}), 3U);
+  EXPECT_EQ(degree({tight, "Discretization/Method=TraceFEM"}), 3U);
+  EXPECT_EQ(degree({"Definitions=a = 1", "Sweep=a: 1e-3, 1e-7", "Discretization/Accuracy=a"}), 5U);
+  EXPECT_THROW(degree({"Discretization/Degree=automatic, 4"}), InputError);
+}
+
 TEST_F(Input, SkipsTaylorHoodAtDegreeOne) {
   const Study study = read(clean, {"Discretization/Degree=1, 2"});
   ASSERT_EQ(study.schemes.size(), 3U);
