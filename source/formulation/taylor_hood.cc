@@ -33,7 +33,8 @@ Kernel stokes_kernel(const Weights &weights, double kappa) {
   constexpr unsigned n = with_pressure ? 4 : 3;
   const auto on_group = [=](const auto &group, const auto &coefficients, const auto *trial,
                             auto *test) __attribute__((flatten)) {
-    const auto eta = weights.penalty_on(group);
+    using Number = std::decay_t<decltype(group.cell_size[0])>;
+    const auto eta = weights.penalty_on<Number>(group.cell_size);
     const bool as_in_paper = weights.is_for_papers_form();
     const auto at_point = [&](const auto &point, const auto *u, auto *v) {
       const auto normal = as_in_paper ? point.frame().normal() : point.better_normal();

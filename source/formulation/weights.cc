@@ -9,14 +9,6 @@ Weights::Weights(const DiscretizationSettings &settings, const Discretization &d
     : settings(settings), size(discretization.surface.size()),
       longest_edge(discretization.mesh_size()), relative_friction(relative_friction) {}
 
-double Weights::penalty(double h) const {
-  // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
-  // the smallest, where the curvature is highest.
-  const double eta =
-      settings.penalty_factor.value_or(100) * std::max(1 / (h * h), relative_friction);
-  return settings.penalty_power == -2 ? eta : eta * std::pow(h / size, settings.penalty_power + 2);
-}
-
 CellWeight Weights::velocity() const {
   return [rho = 1 / size * in_unit_size(settings.velocity_stabilization, -1),
           gain = friction_gain()](double h) { return rho(h) * gain(h); };

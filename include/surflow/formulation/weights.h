@@ -15,12 +15,16 @@ public:
           double relative_friction);
 
   /// Taylor-Hood, for the momentum equation divided by 2μ: η = 100/h², ρ_u = 1/h and ρ_p = h.
-  double penalty(double h) const;
+  double penalty(double h) const { return penalty_on<double>(broadcast(h))[0]; }
   template <class Number>
-  PackOf<Number> penalty_on(const PointGroupOf<Number> &group) const {
-    auto eta = PackOf<Number>{} + static_cast<Number>(penalty(group.cell_size[0]));
-    for (unsigned lane = 1; group.lanes_are_cells && lane < lanes_of<Number>; ++lane)
-      eta[lane] = static_cast<Number>(penalty(group.cell_size[lane]));
+  PackOf<Number> penalty_on(PackOf<Number> h) const {
+    // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
+    // the smallest, where the curvature is highest.
+    PackOf<Number> eta =
+        static_cast<Number>(settings.penalty_factor.value_or(100)) *
+        pack_max(1 / (h * h), PackOf<Number>{} + static_cast<Number>(relative_friction));
+    for (unsigned lane = 0; settings.penalty_power != -2 && lane < lanes_of<Number>; ++lane)
+      eta[lane] *= static_cast<Number>(std::pow(h[lane] / size, settings.penalty_power + 2));
     return eta;
   }
   /// A penalty factor of the user's own comes with the paper's form, for which it was chosen.

@@ -12,7 +12,17 @@ from . import point_force
 from .bench import Bench, Outcome, Part, velocity_error
 from .process import BenchmarkError, Measurement, alternate, undisturbed
 from .report import describe, record
-from .settings import POINT_FORCE, RIPPLED, SFEM_SF, SFEM_TH, SMOOTH, Contest, Method, Setting
+from .settings import (
+    CUBIC,
+    POINT_FORCE,
+    RIPPLED,
+    SFEM_SF,
+    SFEM_TH,
+    SMOOTH,
+    Contest,
+    Method,
+    Setting,
+)
 
 
 def ratios(contest: Contest, runs: list[Measurement], errors: list[float]) -> Outcome:
@@ -100,8 +110,8 @@ def error_against_time(bench: Bench, method: Method) -> Outcome:
 def against_other_build(bench: Bench, method: Method) -> Outcome:
     assert bench.other_build is not None
     records, lines = {}, []
-    for name, contest in (("smooth", SMOOTH[method]), ("rippled", RIPPLED[method])):
-        setting = contest.surflow
+    cubic = bench.surflow.sized(method, CUBIC, 1e6 * bench.scale)
+    for name, setting in (("smooth", SMOOTH[method].surflow), ("k = 3", cubic)):
         this, other = alternate(
             [partial(build.run, method, setting) for build in (bench.surflow, bench.other_build)],
             bench.repeats,

@@ -44,6 +44,8 @@ TRACE_TH = Method("TraceFEM", "Taylor-Hood")
 TRACE_SF = Method("TraceFEM", "stream function")
 METHODS = [SFEM_TH, SFEM_SF, TRACE_TH, TRACE_SF]
 
+CUBIC = Setting(degree=3, mesh_size=0)  # Surflow.sized finds the mesh size
+
 PENALTY = "Discretization/Penalty factor"
 STABILIZATION = "Discretization/Velocity stabilization factor"
 STREAM_STABILIZATION = "Discretization/Stream function stabilization factor"

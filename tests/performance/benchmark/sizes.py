@@ -6,9 +6,8 @@ from functools import partial
 from .bench import Bench, Outcome, Part, velocity_error
 from .process import BenchmarkError, undisturbed
 from .report import describe, record
-from .settings import METHODS, SFEM_SF, TRACE_SF, VORTEX, Method, Setting
+from .settings import CUBIC, METHODS, SFEM_SF, TRACE_SF, VORTEX, Method, Setting
 
-CUBIC = Setting(degree=3, mesh_size=0)  # Surflow.sized finds the mesh size
 LARGEST = {SFEM_SF: 50e6, TRACE_SF: 11e6}
 # From a spectral solution on the meridian, at d = 0.96.
 VORTEX_DISTANCE = 0.245285090160
@@ -69,7 +68,7 @@ def many_ranks(bench: Bench, method: Method) -> Outcome:
         memory = run.largest_process_bytes - idle.largest_process_bytes
         records.append(record(setting, run) | {"rank_memory_bytes": memory} | vars(traffic))
         lines.append(
-            [f"{n_ranks} ranks", *describe(run), f"{velocity_error(run):.4e}"]
+            [f"-n {n_ranks}", *describe(run), f"{velocity_error(run):.4e}"]
             + [str(run.result["solver"]["iterations"]), f"{memory / 2**20:,.0f}"]
             + [f"{traffic.messages:,}", f"{traffic.bytes / 2**20:.0f}", f"{traffic.reductions:,}"]
         )
