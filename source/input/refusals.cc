@@ -88,6 +88,8 @@ void refuse_assignment(const Statement &assignment, const std::string &section,
 
   const ValueType &type = parameters.entry(*name).type;
   const std::string item = parameters.refused_item(*name, *value);
+  if (item == automatic && parameters.entry(*name).default_value == automatic)
+    refuse(*value, concat(*name, ": 'automatic' cannot stand in a list. Give it alone."));
   refuse(*value,
          concat(*name, ": ", item.empty() ? "A value is missing" : cite(item) + " is not allowed",
                 ". Give ", parameters.entry(*name).accepted_values(), ".",

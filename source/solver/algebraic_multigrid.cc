@@ -1,3 +1,4 @@
+#include <surflow/discretization/tensor_product.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include "framed_matrix.h"
@@ -53,7 +54,29 @@ private:
   dealii::TrilinosWrappers::PreconditionAMG cycle;
 };
 
-/// Its modes are the tangential parts of the translations. On quads it leaves out the normal
+/// Their tangential parts, one after another. The translations alone would fail on long tubes.
+std::vector<double> rigid_motions(const Discretization &discretization,
+                                  const FramedMatrix &framed) {
+  const Surface &surface = discretization.surface;
+  const Space &space = discretization.space(scalar_element(1));
+  const std::size_t n = framed.n_components * framed.nodes.size();
+  std::vector<double> modes(6 * n, 0);
+  space.for_each_owned_node([&](std::size_t node, unsigned cell, unsigned corner) {
+    const PointGroup vertex =
+        discretization.probe(cell, {grid_point(space.mesh.dim, {0, 1}, corner)});
+    const Point x = (1 / surface.size()) * (lane_of(vertex.position[0], 0) - surface.box.center());
+    for (unsigned a = 0; a < 2; ++a) {
+      const Point &tangent = framed.nodes[node].axis[a];
+      for (unsigned axis = 0; axis < 3; ++axis) {
+        modes[axis * n + framed.n_components * node + a] = tangent[axis];
+        modes[(3 + axis) * n + framed.n_components * node + a] = cross(x, tangent)[axis];
+      }
+    }
+  });
+  return modes;
+}
+
+/// On quads it leaves out the normal
 /// component, which halves its memory. On cubes it cannot: a field that is tangential at their
 /// nodes is far from it on the surface.
 class VectorMultigrid {
@@ -63,12 +86,8 @@ public:
         given(framed.matrix.locally_owned_range_indices(),
               form.discretization.communicator().mpi()),
         image(given) {
-    std::vector<double> modes;
-    for (unsigned direction = 0; direction < 3; ++direction)
-      for (const FramedMatrix::Node &node : framed.nodes)
-        for (unsigned a = 0; a < framed.n_components; ++a)
-          modes.push_back(a < 2 ? node.axis[a][direction] : 0);
-    set_up(cycle, framed.matrix, static_cast<int>(framed.n_components), 3, std::move(modes));
+    set_up(cycle, framed.matrix, static_cast<int>(framed.n_components), 6,
+           rigid_motions(form.discretization, framed));
   }
 
   void vmult(Vector &out, const Vector &in) {

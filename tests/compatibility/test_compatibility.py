@@ -111,7 +111,8 @@ class Input(WithTheRelease):
         old = entries((RELEASE / "template.prm").read_text())
         self.assertEqual(len(old), 37)
         changed = old - entries(self.call("surflow", "--print-parameters"))
-        self.assertEqual(changed, {("Penalty factor", "1")})
+        # The automatic degree is 3 without an Accuracy, which the release did not have.
+        self.assertEqual(changed, {("Penalty factor", "1"), ("Degree", "3")})
 
     def test_flags_and_exit_statuses(self) -> None:
         sphere = "--set=Surface/Level set=x^2 + y^2 + z^2 - 1"

@@ -215,8 +215,9 @@ TEST(Accuracy, ADefaultThatIsOutOfReachIsAWarningWithThePlace) {
 }
 
 TEST(Accuracy, ARequestThatIsOutOfReachIsAnError) {
-  EXPECT_THROW(run_entries(point_force(0.1) +
-                           Entries{"Solver/Memory limit=0.16", "Discretization/Accuracy=1e-9"}),
+  EXPECT_THROW(run_entries(point_force(0.1) + Entries{"Solver/Memory limit=0.16",
+                                                      "Discretization/Accuracy=1e-9",
+                                                      "Discretization/Degree=3"}),
                ComputationError);
 }
 

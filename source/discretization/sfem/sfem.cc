@@ -107,10 +107,15 @@ PointGroup Sfem::probe(unsigned cell, const std::vector<Point> &reference) const
 }
 
 std::vector<Point> Sfem::patch_nodes(unsigned, unsigned patch_degree) const {
+  // Evenly spaced nodes magnify rounding beyond degree 8, so higher degrees get more patches.
+  const unsigned n = degree > 8 ? 2 : 1;
   std::vector<Point> nodes;
-  for (unsigned j = 0; j <= patch_degree; ++j)
-    for (unsigned i = 0; i <= patch_degree; ++i)
-      nodes.push_back({1.0 * i / patch_degree, 1.0 * j / patch_degree, 0});
+  for (unsigned row = 0; row < n; ++row)
+    for (unsigned column = 0; column < n; ++column)
+      for (unsigned j = 0; j <= patch_degree; ++j)
+        for (unsigned i = 0; i <= patch_degree; ++i)
+          nodes.push_back(
+              {(column + 1.0 * i / patch_degree) / n, (row + 1.0 * j / patch_degree) / n, 0});
   return nodes;
 }
 

@@ -1,4 +1,5 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/program.h>
 #include <surflow/formula/spelling.h>
 
 #include "../sections.h"
@@ -41,17 +42,21 @@ std::optional<Accuracy> read_accuracy(const Values &values) {
   return has_mesh ? std::nullopt : std::optional(Accuracy());
 }
 
-/// From five digits on, SFEM gets there several times sooner with degree 5 than with 3.
+/// From five digits on, SFEM gets there several times sooner with degree 5 than with 3. Along a
+/// jump in the force it does not.
 std::vector<unsigned> read_degrees(Method method, const Values &values,
                                    const std::vector<Values> &of_cases) {
   if (values.is_given("Degree"))
     return values.items("Degree");
-  const bool wants_many_digits =
-      std::any_of(of_cases.begin(), of_cases.end(), [](const Values &of_case) {
-        const std::optional<Accuracy> accuracy = read_accuracy(of_case);
-        return accuracy && accuracy->velocity < 1.001e-5;
-      });
-  return {method == Method::sfem && wants_many_digits ? 5U : 3U};
+  const auto suits_high_degree = [](const Values &of_case) {
+    const std::optional<Accuracy> accuracy = read_accuracy(of_case);
+    if (!accuracy || accuracy->velocity > 1.001e-5)
+      return false;
+    const std::optional<Vec3<Expression>> force = of_case.in("Problem").vector("Force");
+    return !force || !may_jump({(*force)[0], (*force)[1], (*force)[2]});
+  };
+  const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
+  return {method == Method::sfem && is_high ? 5U : 3U};
 }
 
 /// Refuses a degree that the scheme lacks, or returns false if the scheme is merely skipped.
@@ -90,7 +95,7 @@ Section discretization_entries() {
                " for SFEM, up to ", max_trace_degree,
                " for TraceFEM, and at least 2 for "
                "Taylor-Hood. Higher degrees are for Solver/Count only. Automatic is 3, or 5 for "
-               "SFEM with an Accuracy of 1e-5 or less.")},
+               "SFEM with an Accuracy of 1e-5 or less and a force without jumps.")},
        {"Accuracy", automatic, accuracy,
         "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
         "the error sits. 'none' solves on the mesh as it is. Automatic is 1e-3 where Mesh size is "

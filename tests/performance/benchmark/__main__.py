@@ -50,11 +50,11 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f'these parts have no method whose name starts with "{arguments.case}".')
     if arguments.repeats < 1 or not arguments.scale > 0:
         parser.error("--repeats and --scale must be above 0.")
-    for file in filter(None, (arguments.json, arguments.plot)):
-        if not os.access(file.parent, os.W_OK):
+    for file in arguments.json, arguments.plot:
+        if file and not os.access(file.parent, os.W_OK):
             parser.error(f"the folder of {file} is missing or cannot be written.")
-    for program in filter(None, (arguments.program, arguments.other)):
-        if not program.is_file() or not os.access(program, os.X_OK):
+    for program in arguments.program, arguments.other:
+        if program and not (program.is_file() and os.access(program, os.X_OK)):
             parser.error(f"{program} is not a program.")
     return arguments
 

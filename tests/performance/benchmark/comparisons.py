@@ -96,12 +96,12 @@ def error_against_time(bench: Bench, method: Method) -> Outcome:
     curves: dict[str, Any] = {"peer": [], "surflow": []}
     lines = []
     # NGSolve's TraceFEM has no memory for finer meshes.
-    for key, name, program, tuned, factors in (
-        ("peer", "NGSolve", bench.peer, contest.peer, (2, 1.6, 1.26, 1)),
-        ("surflow", "surflow", bench.surflow, contest.surflow, (2, 1.41, 1, 0.71, 0.5)),
+    for key, name, solve, tuned, factors in (
+        ("peer", "NGSolve", bench.peer.run, contest.peer, (2, 1.41, 1)),
+        ("surflow", "surflow", bench.surflow.run, contest.surflow, (2, 1.41, 1, 0.71)),
     ):
         for setting in (resized(tuned, factor) for factor in factors):
-            run = undisturbed(partial(program.run, method, setting))
+            run = undisturbed(partial(solve, method, setting))
             curves[key].append(record(setting, run))
             lines.append([name, *describe(run), f"{velocity_error(run):.1e}"])
     return curves, lines

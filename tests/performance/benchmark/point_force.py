@@ -7,7 +7,7 @@ of degree l. So u = n × ∇(y F), with F = -Σ g_l P_l' / (λ (μ (λ - 2) + α
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import Legendre
 from scipy.special import ive
 
 Array: TypeAlias = Any
@@ -20,11 +20,11 @@ def exact_velocity(points: Array) -> Array:
     eigenvalue = degree * (degree + 1)
     sharpness = WIDTH**-2
     force = (2 * degree + 1) * np.sqrt(sharpness / (8 * np.pi)) * ive(degree + 0.5, sharpness)
-    series = legendre.legder([0, *(-force / (eigenvalue * ((eigenvalue - 2) / 2 + 1)))])
+    series: Array = Legendre([0, *(-force / (eigenvalue * ((eigenvalue - 2) / 2 + 1)))])
     n = points / np.linalg.norm(points, axis=1, keepdims=True)
     gradient = np.zeros_like(n)
-    gradient[:, 1] = legendre.legval(n[:, 2], series)
-    gradient[:, 2] = n[:, 1] * legendre.legval(n[:, 2], legendre.legder(series))
+    gradient[:, 1] = series.deriv(1)(n[:, 2])
+    gradient[:, 2] = n[:, 1] * series.deriv(2)(n[:, 2])
     return np.cross(n, gradient)
 
 

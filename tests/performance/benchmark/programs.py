@@ -37,7 +37,7 @@ def read_traffic(folder: Path) -> Traffic:
         sent = [(int(count), int(size)) for kind, size, count in lines if kind == "E"]
         reductions = sum(int(count) for kind, _, count in lines if kind == "A2A")
         by_rank.append((sum(n for n, _ in sent), sum(size for _, size in sent), reductions))
-    return Traffic(*map(max, zip(*by_rank, strict=True)))
+    return Traffic(*(max(counts[i] for counts in by_rank) for i in range(3)))
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,8 @@ def reconstruct_pressure(surface: Surface, problem: Problem, curl: Ng, space: Ng
 def solve_stream_function(surface: Surface, problem: Problem) -> Flow:
     k = surface.options.degree
     space = ng.H1(surface.mesh, order=k + 1)
-    psi, iterations = (solve_coupled if surface.options.coupled else iterate)(surface, problem, space)
+    solve = solve_coupled if surface.options.coupled else iterate
+    psi, iterations = solve(surface, problem, space)
     curl = ng.Cross(problem.normal, surface.surface_gradient(psi))
     scalars = ng.H1(surface.mesh, order=k)
     return Flow(

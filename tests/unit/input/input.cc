@@ -344,6 +344,7 @@ TEST_F(Input, TheAutomaticDegreeFollowsTheAccuracy) {
   EXPECT_EQ(degree({"Discretization/Accuracy=2e-5", "Discretization/Degree=Automatic"}), 3U);
   EXPECT_EQ(degree({tight}), 5U);
   EXPECT_EQ(degree({tight, "Discretization/Degree=3"}), 3U);
+  EXPECT_EQ(degree({tight, "Problem/Force=sign(z); 0; 0"}), 3U);
   EXPECT_EQ(degree({tight, "Discretization/Method=TraceFEM"}), 3U);
   EXPECT_EQ(degree({"Definitions=a = 1", "Sweep=a: 1e-3, 1e-7", "Discretization/Accuracy=a"}), 5U);
   EXPECT_THROW(degree({"Discretization/Degree=automatic, 4"}), InputError);
