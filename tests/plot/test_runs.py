@@ -53,6 +53,17 @@ class Runs(unittest.TestCase):
             for areas in (outward_areas, surface.areas()):
                 assert_allclose(areas.sum() * surface.radius**2, 4 * np.pi, rtol=2e-3)
 
+    def test_the_highest_degree_is_written_as_four_cells_each(self) -> None:
+        entries = ["Discretization/Method=SFEM", "Discretization/Degree=12", "Output/Directory=high"]
+        command = [BUILD / "surflow", "case.prm", *(f"--set={entry}" for entry in entries)]
+        subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        (run,) = json.loads((self.folder / "high/results.json").read_text())["runs"]
+        (piece,) = self.pieces("high")
+        self.assertEqual(piece.points.size, 4 * run["mesh"]["cells"] * 9**2 * 3)
+        assert_allclose(piece.velocity, np.cross([0, 0, 1], piece.points), atol=1e-6)
+        surface = triangulate([piece])
+        assert_allclose(surface.areas().sum() * surface.radius**2, 4 * np.pi, rtol=2e-3)
+
     def test_linear_cells_have_the_nodes_of_the_curved_ones(self) -> None:
         for curved, linear in zip(self.pieces("curved"), self.pieces("linear"), strict=True):
             self.assertEqual((curved.degree, linear.degree), (3, 3))
