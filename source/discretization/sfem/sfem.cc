@@ -126,9 +126,9 @@ unsigned Sfem::points_per_direction(const Rule &rule) const {
 std::shared_ptr<SurfaceQuadrature<double>> Sfem::make_quadrature(unsigned n_points, unsigned needed,
                                                                  bool keep, double) const {
   // Curvatures come with a fifth of a large run's memory, and an iteration reads them only once in
-  // double precision. Computing them anew costs little.
+  // double precision. Computing them anew costs a tenth of its time.
   const bool is_bulky = (needed & (needs::weingarten | needs::gauss_curvature)) != 0 &&
-                        mesh().n_cells() * n_points * n_points > 400'000;
+                        mesh().n_cells() * n_points * n_points > 1'000'000;
   return std::make_shared<GridQuadrature<double>>(*this, gauss_rule(n_points), needed,
                                                   keep && !is_bulky);
 }
