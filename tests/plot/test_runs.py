@@ -54,7 +54,11 @@ class Runs(unittest.TestCase):
                 assert_allclose(areas.sum() * surface.radius**2, 4 * np.pi, rtol=2e-3)
 
     def test_the_highest_degree_is_written_as_four_cells_each(self) -> None:
-        entries = ["Discretization/Method=SFEM", "Discretization/Degree=12", "Output/Directory=high"]
+        entries = [
+            "Discretization/Method=SFEM",
+            "Discretization/Degree=12",
+            "Output/Directory=high",
+        ]
         command = [BUILD / "surflow", "case.prm", *(f"--set={entry}" for entry in entries)]
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         (run,) = json.loads((self.folder / "high/results.json").read_text())["runs"]
