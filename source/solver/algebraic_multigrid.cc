@@ -131,7 +131,8 @@ LinearMap<Vector> algebraic_multigrid(const DiscreteForm<double> &form) {
 LinearMap<Vector> coarse_solver(const DiscreteForm<double> &form) {
   // Up to these sizes a factor is the faster on a few ranks.
   const Space &space = form.test.space(0);
-  if (space.partitioner().size() > (space.n_components == 1 ? 60000 : 30000))
+  const bool is_tangential = space.n_components == 3 && !form.discretization.is_unfitted();
+  if (space.partitioner().size() > (is_tangential ? 30000 : 60000))
     return algebraic_multigrid(form);
   const SparseEntries entries = AssembledMatrix(form).entries();
   return gathered_cholesky(entries);
