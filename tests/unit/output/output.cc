@@ -242,10 +242,13 @@ TEST_F(ParallelOutput, JoinsPiecesWhenTheRootHasNoCells) {
 TEST_F(ParallelOutput, ResumesOnlyAnInterruptedStudy) {
   EXPECT_EQ(run(1), 1);
   EXPECT_THAT(text("results.json"), HasSubstr("\"complete\": false"));
+  // No rank may start the next study while another still reads.
+  MPI_Barrier(world.mpi());
   EXPECT_EQ(run(2), 1);
   EXPECT_THAT(text("results.json"), HasSubstr("\"complete\": true"));
   EXPECT_EQ(results.at(1).orders.at("velocity_l2"), 4);
   EXPECT_THAT(text("solution.pvd"), ContainsRegex("timestep=\"1\".*run-001.*run-002-surface.pvtu"));
+  MPI_Barrier(world.mpi());
   EXPECT_EQ(run(2), 2);
 }
 
