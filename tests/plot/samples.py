@@ -1,6 +1,7 @@
 """Output folders made from closed forms."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,6 +38,7 @@ def piece(shape, flow=rotation, n=12, degree=3, triangular=False):
 def write_piece(path, piece, cells):
     """As surflow 0.1.0 did. Tests of today's files run the program."""
     arrays = {name: getattr(piece, name)[cells] for name in ("points", "velocity", "normal")}
+    arrays |= {name: values[cells].astype("f4") for name, values in piece.scalars.items()}
     n_cells, n_nodes, _ = arrays["points"].shape
     arrays["types"] = np.full(n_cells, 69 if piece.is_triangular else 70, "u1")
     header = '<VTKFile byte_order="LittleEndian"><UnstructuredGrid>'
@@ -57,6 +59,35 @@ def write_solution(directory, piece):
         write_piece(directory / f"{rank}.vtu", piece, np.s_[rank::2])
     (directory / "s.pvtu").write_text('<V><Piece Source="0.vtu"/><Piece Source="1.vtu"/></V>')
     return {"surface": "s.pvtu"}
+
+
+def write_series(directory, piece, times, state, number=1, ranks=lambda t: 2):
+    """state(points, t) gives the velocity and the scalars. Returns the entry of results.json."""
+    folder, stem = directory / "solution", f"run-{number:03}"
+    folder.mkdir(parents=True, exist_ok=True)
+    entries = ""
+    for n, t in enumerate(times):
+        velocity, scalars = state(piece.points, t)
+        scalars = {key: values[..., None] for key, values in scalars.items()}
+        now = replace(piece, velocity=velocity.astype("f4"), scalars=scalars)
+        name, sources = f"{stem}-surface-{n:04}", ""
+        for rank in range(ranks(t)):
+            write_piece(folder / f"{name}.{rank}.vtu", now, np.s_[rank :: ranks(t)])
+            sources += f'<Piece Source="{name}.{rank}.vtu"/>'
+        (folder / f"{name}.pvtu").write_text(f"<V>{sources}</V>")
+        entries += f'<DataSet timestep="{t}" file="{name}.pvtu"/>'
+    (folder / f"{stem}.pvd").write_text(f"<V><Collection>{entries}</Collection></V>")
+    return {"surface": f"solution/{name}.pvtu", "series": f"solution/{stem}.pvd"}
+
+
+def write_history(directory, t, number=1, **columns):
+    """Returns the entry of results.json."""
+    columns = {"t": t, "step_size": np.diff(t, prepend=t[0])} | columns
+    name = f"history/run-{number:03}.csv"
+    (directory / "history").mkdir(parents=True, exist_ok=True)
+    table = np.column_stack(np.broadcast_arrays(*columns.values()))
+    np.savetxt(directory / name, table, "%.17g", ",", header=",".join(columns), comments="")
+    return {"end": float(t[-1]), "steps": len(t) - 1, "history": name}
 
 
 def run(method="SFEM", formulation="Taylor-Hood", degree=2, refinements=0, **changes):

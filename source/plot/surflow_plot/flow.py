@@ -1,11 +1,13 @@
 """The picture of a flow: speed as colour, streamlines and vortex centres on the shaded surface."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
@@ -21,6 +23,7 @@ from .vtu import read_pieces
 
 MAX_PICTURES = 6
 MAX_LANDMARKS = 12
+SPEED_LABEL = r"speed $|\mathbf{u}|$"
 # In pixels.
 WIDTH, HEIGHT = 1300, 1050
 SPACING = 25
@@ -77,6 +80,13 @@ def draw_triad(axes: Axes, rotation: Array) -> None:
         axes.text(*label, f"${name}$", color=color, ha="center", va="center", size=8)
 
 
+def draw_color_bar(axes: Axes, colors: ScalarMappable, label: str, **options: Any) -> None:
+    bar = Colorbar(axes, colors, label=label, **options)
+    bar.outline.set_linewidth(0.4)
+    bar.formatter.set_powerlimits((-2, 3))
+    bar.ax.yaxis.set_offset_position("left")
+
+
 def flow_figure(directory: Path, run: Run) -> Figure:
     surface = triangulate(read_pieces(directory / run.get("solution/surface")))
     vortices = surface.scaled([vortex["position"] for vortex in run.get("vortices")])
@@ -114,16 +124,12 @@ def flow_figure(directory: Path, run: Run) -> Figure:
     middle = (size[0] - 320) / 2 / size[0]
     if axes.lines:
         figure.legend(ncol=2, handletextpad=0, **legend_place(figure, middle))
-    title = filter(None, [run.scheme, f"$k$ = {run.degree}", run.sweep_label])
-    figure.text(middle, 1 - 75 / size[1], ", ".join(title), ha="center")
+    figure.text(middle, 1 - 75 / size[1], run.title, ha="center")
 
     colors = ScalarMappable(Normalize(0, surface.top_speed or 1), COLORS)
     bar_height = min(body - 260, 700)
     bar_axes = add_axes(size[0] - 290, 170 + (body - bar_height) // 2, 36, bar_height)
-    bar = figure.colorbar(colors, cax=bar_axes, label=r"speed $|\mathbf{u}|$")
-    bar.outline.set_linewidth(0.4)
-    bar.formatter.set_powerlimits((-2, 3))
-    bar.ax.yaxis.set_offset_position("left")
+    draw_color_bar(bar_axes, colors, SPEED_LABEL)
     triad = add_axes(size[0] - 340, 20, 220, 220)
     triad.set_axis_off()
     draw_triad(triad, rotation)

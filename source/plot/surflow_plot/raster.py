@@ -50,6 +50,22 @@ class Raster:
         return bool(inside and self.covered[y, x] and abs(self.depth[y, x] - point[2]) < 12)
 
 
+@dataclass(frozen=True)
+class Sight:
+    """For each pixel, the vertices of the triangle in sight, and two barycentric coordinates."""
+
+    covered: Array
+    vertices: Array
+    s: Array
+    t: Array
+
+    def image(self, values: Array) -> Array:
+        """From a row of values for each vertex."""
+        a, b, c = values.astype(np.float32).take(self.vertices, 0)
+        result: Array = a + self.s * (b - a) + self.t * (c - a)
+        return result
+
+
 def expand(first: Array, end: Array) -> tuple[Array, Array]:
     """Each integer of the ranges [first, end), after the index of its range."""
     first = np.ceil(first).astype(np.int32)
@@ -77,10 +93,8 @@ def fragments(corners: Array) -> tuple[Array, Array, Array]:
     return triangle[row], x, y[row]
 
 
-def rasterize(surface: Surface, camera: Camera) -> Raster:
-    points = camera.project(surface.points)
-    normal, velocity = surface.normal @ camera.rotation.T, surface.velocity @ camera.rotation.T
-    values = np.column_stack([points[:, 2], normal, velocity]).astype(np.float32)
+def sight_of(surface: Surface, camera: Camera) -> Sight:
+    points, normal = camera.project(surface.points), surface.normal @ camera.rotation.T
     triangles = surface.triangles[normal[:, 2][surface.triangles].max(axis=1) > -0.1]
     corners = points[triangles]
     # Cells share no nodes, so rounding would open cracks between them without a slight overlap.
@@ -92,14 +106,13 @@ def rasterize(surface: Surface, camera: Camera) -> Raster:
     determinant[np.abs(determinant) < 1e-9] = np.inf
     dx, dy = x - corners[:, 0, 0][triangle], y - corners[:, 0, 1][triangle]
     s, t = (
-        np.clip(sign * (dx * ey[triangle] - dy * ex[triangle]), 0, 1).astype(np.float32)[:, None]
+        np.clip(sign * (dx * ey[triangle] - dy * ex[triangle]), 0, 1).astype(np.float32)
         for sign, (ex, ey) in ((1, second.T / determinant), (-1, first.T / determinant))
     )
-    a, b, c = values[triangles.T]
-    blend = a.take(triangle, 0) + s * (b - a).take(triangle, 0) + t * (c - a).take(triangle, 0)
+    a, b, c = corners[:, :, 2].T.astype(np.float32)
+    depth = a[triangle] + s * (b - a)[triangle] + t * (c - a)[triangle]
 
     # Fragments that are nearer than the one which a pixel took try again.
-    depth = blend[:, 0].copy()
     pixel = y * camera.width + x
     winner = np.full(camera.height * camera.width, -1, np.int32)
     contenders = np.arange(len(pixel))
@@ -110,6 +123,12 @@ def rasterize(surface: Surface, camera: Camera) -> Raster:
 
     # Neighbours lend their values to the pixels just outside, on which a smooth outline draws.
     winner = np.where(winner < 0, ndimage.maximum_filter(winner, 3), winner)
-    image = blend.take(winner, 0)
     covered = ndimage.minimum_filter(winner >= 0, 3)
-    return Raster(covered, image[..., 0].copy(), normalized(image[..., 1:4]), image[..., 4:])
+    return Sight(covered, triangles.T[:, triangle[winner]], s[winner, None], t[winner, None])
+
+
+def rasterize(surface: Surface, camera: Camera, sight: Sight | None = None) -> Raster:
+    sight = sight or sight_of(surface, camera)
+    normal, velocity = surface.normal @ camera.rotation.T, surface.velocity @ camera.rotation.T
+    image = sight.image(np.column_stack([camera.project(surface.points)[:, 2], normal, velocity]))
+    return Raster(sight.covered, image[..., 0].copy(), normalized(image[..., 1:4]), image[..., 4:])

@@ -42,6 +42,10 @@ class Run:
     def sweep_label(self) -> str:
         return ", ".join(f"{name} = {value:.6g}" for name, value in self.sweep)
 
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, [self.scheme, f"$k$ = {self.degree}", self.sweep_label]))
+
 
 def read_runs(directory: Path) -> list[Run]:
     path = directory / "results.json"

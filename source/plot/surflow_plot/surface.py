@@ -22,6 +22,7 @@ class Surface:
     center: Array
     radius: float
     top_speed: float
+    scalars: dict[str, Array]  # not scaled
 
     def scaled(self, positions: list[list[float]]) -> Array:
         result: Array = (np.reshape(positions, (-1, 3)) - self.center) / self.radius
@@ -58,8 +59,8 @@ def resample(piece: Piece, values: Array, divisions: int) -> Array:
 
     matrix = np.linalg.solve(basis(old / piece.degree).T, basis(new / divisions).T).T
     if piece.degree % divisions == 0:  # the new nodes are among the old, as in every large file
-        return np.reshape(values.take(matrix.argmax(axis=1), axis=1), (-1, 3))
-    return np.reshape(matrix @ values, (-1, 3))
+        return np.reshape(values.take(matrix.argmax(axis=1), axis=1), (-1, values.shape[2]))
+    return np.reshape(matrix @ values, (-1, values.shape[2]))
 
 
 def simplified(surface: Surface, spacing: float) -> Surface:
@@ -75,6 +76,7 @@ def simplified(surface: Surface, spacing: float) -> Surface:
         points=surface.points[kept],
         normal=surface.normal[kept],
         velocity=surface.velocity[kept],
+        scalars={name: values[kept] for name, values in surface.scalars.items()},
         triangles=merged.reshape(-1, 3),
     )
 
@@ -94,6 +96,9 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
     def joined(name: str) -> Array:
         return np.concatenate([resample(each, getattr(each, name), divisions) for each in pieces])
 
+    def scalar(name: str) -> Array:
+        return np.concatenate([resample(p, p.scalars[name], divisions)[:, 0] for p in pieces])
+
     points, velocity = joined("points"), joined("velocity").astype(float)  # squares may be tiny
     center = np.array([(axis.min() + axis.max()) / 2 for axis in points.T])
     points -= center
@@ -106,6 +111,7 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
         center=center,
         radius=radius,
         top_speed=top_speed,
+        scalars={name: scalar(name) for name in pieces[0].scalars},
     )
     if n_halves <= 3 * budget:
         return surface

@@ -37,13 +37,18 @@ def exposure(points: Array, normals: Array, rotation: Array) -> Array:
     return result
 
 
-def choose_view(surface: Surface, landmarks: Array, weights: Array) -> Array:
-    """Shows much of the surface, above all where it flows fast, and the weighted landmarks."""
+def choose_view(
+    surface: Surface, landmarks: Array, weights: Array, activity: Array | None = None
+) -> Array:
+    """Shows much of the surface, above all where it is active, and the weighted landmarks.
+
+    The activity of a vertex is its speed, unless given.
+    """
     area_below = np.cumsum(surface.areas(), dtype=float)
     picked = np.searchsorted(area_below, np.linspace(0, area_below[-1], N_SAMPLES, endpoint=False))
     samples = surface.triangles[picked, 0]
     points, normals = surface.points[samples], surface.normal[samples]
-    interest = 0.3 + lengths(surface.velocity[samples])
+    interest = 0.3 + (lengths(surface.velocity) if activity is None else activity)[samples]
     offsets = points - landmarks.reshape(-1, 1, 3)
     bearings = normalized(offsets) * (lengths(offsets) > 0.03)[..., None]
 

@@ -6,8 +6,8 @@ The arrays are inline, as deal.II writes them, or raw and appended, as surflow 0
 import base64
 import math
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -35,16 +35,17 @@ class Piece:
     points: Array
     velocity: Array
     normal: Array
+    scalars: dict[str, Array] = field(default_factory=dict)
 
 
-def read_pieces(index: Path) -> list[Piece]:
-    """The pieces that a .pvtu file names."""
+def read_pieces(index: Path, scalars: Sequence[str] = ()) -> list[Piece]:
+    """The pieces that a .pvtu file names, with these scalar fields."""
     path = index
     try:
         pieces = []
         for entry in ElementTree.parse(index).iter("Piece"):
             path = index.parent / entry.attrib["Source"]
-            pieces.append(read_piece(path))
+            pieces.append(read_piece(path, scalars))
         return pieces
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Run surflow again.") from error
@@ -67,7 +68,7 @@ def open_piece(path: Path) -> tuple[Element, Decoder]:
     return root, lambda array: data[start + int(array.attrib["offset"]) :]
 
 
-def read_piece(path: Path) -> Piece:
+def read_piece(path: Path, scalars: Sequence[str]) -> Piece:
     root, decode = open_piece(path)
     order = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
     (piece,) = root.iter("Piece")
@@ -96,4 +97,5 @@ def read_piece(path: Path) -> Piece:
         read(name, 3 * n_points).reshape(-1, n_nodes, 3)
         for name in ("points", "velocity", "normal")
     )
-    return Piece(is_triangular, degree, points, velocity, normal)
+    fields = {name: read(name, n_points).reshape(-1, n_nodes, 1) for name in scalars}
+    return Piece(is_triangular, degree, points, velocity, normal, fields)

@@ -1,0 +1,148 @@
+"""A series as a movie, and as a strip of some of its frames."""
+
+import io
+import math
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from .arrays import Array
+from .encoding import Files, figure_files
+from .flow import draw_color_bar, draw_triad
+from .gif import encode_gif
+from .remarks import add_remarks
+from .results import InputError
+from .scene import WIDTH, Scene
+from .series import Frame, FrameReader, read_frames, spread
+from .style import DPI
+from .surface import Surface
+from .survey import survey
+
+MOVIE_DPI = 150
+N_STILLS = 4
+
+
+class Sheet:
+    """A row of panels beside a colour bar. The layout is in pixels, so no image is resampled."""
+
+    def __init__(self, scene: Scene, n_panels: int, dpi: int, title: str) -> None:
+        self.scene = scene
+        width, height = scene.camera.width, scene.camera.height
+        em = dpi // 6
+        body = max(height, 12 * em)
+        pitch = max(width + em // 2, (WIDTH + em) // n_panels)
+        size = np.array([n_panels * pitch + 7 * em, body + 4 * em])
+        self.figure = figure = Figure(figsize=(size + 0.01) / dpi, dpi=dpi)
+
+        def add_axes(*box: int) -> Axes:
+            return figure.add_axes(np.array(box) / np.tile(size, 2))
+
+        self.panels = []
+        for n in range(n_panels):
+            left = em // 2 + n * pitch + (pitch - width) // 2
+            axes = add_axes(left, 2 * em + (body - height) // 2, width, height)
+            blank = np.zeros((height, width, 3), np.uint8)
+            axes.imshow(blank, origin="lower", interpolation="none", aspect="auto")
+            axes.set_axis_off()
+            axes.set_autoscale_on(False)
+            axes.add_collection(PolyCollection([], facecolor=scene.ink, linewidth=0, alpha=0.85))
+            axes.text(0.5, -0.3 * em / height, "", ha="center", va="top", transform=axes.transAxes)
+            self.panels.append(axes)
+        figure.text(0.5, 1 - 1.2 * em / size[1], title, ha="center")
+
+        colors = ScalarMappable(Normalize(scene.scale.lower, scene.scale.upper), scene.colors)
+        bar_height = min(body - 4 * em, 14 * em)
+        bottom = 4 * em + (body - 2 * em - bar_height) // 2
+        bar = add_axes(size[0] - 11 * em // 2, bottom, 2 * em // 3, bar_height)
+        extend = "both" if scene.scale.is_exceeded else "neither"
+        draw_color_bar(bar, colors, scene.label, extend=extend)
+        triad = add_axes(size[0] - 6 * em, em // 3, 4 * em, 4 * em)
+        triad.set_axis_off()
+        draw_triad(triad, scene.camera.rotation)
+
+    def show(self, panel: int, surface: Surface, caption: str) -> None:
+        axes = self.panels[panel]
+        axes.images[0].set_data(self.scene.image(surface))
+        axes.collections[0].set_verts(self.scene.arrows(surface))
+        axes.texts[0].set_text(caption)
+
+
+def captions(frames: list[Frame]) -> dict[Frame, str]:
+    """With the same number of decimals: the fewest that tell the frames apart, and are true."""
+    times = np.array([frame.time for frame in frames])
+    gap = min((gap for gap in np.diff(times) if gap > 0), default=abs(times[0]) or 1)
+    if not 1e-5 < gap < 1e5:
+        return {frame: f"$t$ = {frame.time:.3e}" for frame in frames}
+    decimals = max(math.ceil(-math.log10(gap) - 1e-6), 0)
+    decimals += bool(np.abs(times.round(decimals) - times).max() > 0.01 * gap)
+    return {frame: f"$t$ = {frame.time:.{decimals}f}" for frame in frames}
+
+
+def animate(
+    scene: Scene, reader: FrameReader, frames: list[Frame], title: str, remarks: list[str]
+) -> bytes:
+    sheet = Sheet(scene, 1, MOVIE_DPI, title)
+    box = add_remarks(sheet.figure, remarks)
+    texts = captions(frames)
+
+    def pixels() -> Array:
+        file = io.BytesIO()
+        sheet.figure.savefig(file, format="rgba", dpi=MOVIE_DPI, bbox_inches=box)
+        width = int(sheet.figure.bbox.width)
+        return np.frombuffer(file.getvalue(), np.uint8).reshape(-1, width, 4)[..., :3]
+
+    def draw(frame: Frame) -> Array:
+        sheet.show(0, reader.read(frame), texts[frame])
+        return pixels()
+
+    # Other frames may have colours that these lack, so the palette also gets every level.
+    samples = [draw(frame) for frame in spread(frames, N_STILLS)]
+    y, x = np.indices(scene.raster.depth.shape)
+    samples.append(scene.lighting.paint((x + y) % 61 / 60, scene.colors))
+    return encode_gif(map(draw, frames), len(frames), samples)
+
+
+def strip_figure(scene: Scene, reader: FrameReader, frames: list[Frame], title: str) -> Figure:
+    # A fluid that starts from rest would spend a panel on a blank surface.
+    first = reader.read(frames[0])
+    is_blank = first.top_speed == 0 and np.ptp(scene.levels(first)) < 1e-3
+    stills = spread(frames, N_STILLS + bool(is_blank))[-N_STILLS:]
+    sheet = Sheet(scene, len(stills), DPI, title)
+    texts = captions(frames)
+    for n, frame in enumerate(stills):
+        sheet.show(n, reader.read(frame), texts[frame])
+    return sheet.figure
+
+
+def movie_files(
+    suffix: str,
+    series: Path,
+    species: list[str],
+    shown: str | None,
+    title: str,
+    remarks: list[str],
+    is_finished: bool,
+) -> Files:
+    """The view takes all species into account, so that a run's movies share it."""
+    try:
+        frames = read_frames(series)
+    except InputError:
+        if is_finished:
+            raise
+        return {}
+    reader = FrameReader(species or ["vorticity"])
+    found = survey(reader, frames, is_finished)
+    if not found:
+        return {}
+    scene, frames = Scene(found, shown), found.frames
+    files = figure_files(
+        f"frames{suffix}", lambda: strip_figure(scene, reader, frames, title), remarks
+    )
+    if len(frames) > 1:
+        files[f"movie{suffix}.gif"] = animate(scene, reader, frames, title, remarks)
+    return files

@@ -1,0 +1,83 @@
+"""The frames of a time-dependent run, read one at a time onto the same triangles."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .arrays import Array
+from .results import InputError
+from .surface import Surface, triangulate
+from .vtu import Piece, read_pieces
+
+MAX_FRAMES = 101
+TRIANGLE_BUDGET = 80_000
+
+
+@dataclass(frozen=True)
+class Frame:
+    time: float
+    path: Path
+
+
+def spread(frames: list[Frame], limit: int) -> list[Frame]:
+    """Evenly, with the first and the last."""
+    return [frames[round(n)] for n in np.linspace(0, len(frames) - 1, min(len(frames), limit))]
+
+
+def read_frames(path: Path) -> list[Frame]:
+    try:
+        frames = [
+            Frame(float(entry.attrib["timestep"]), path.parent / entry.attrib["file"])
+            for entry in ElementTree.parse(path).iter("DataSet")
+        ]
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Run surflow again.") from error
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise InputError(f"{path} is not as surflow wrote it. Run surflow again.") from error
+    # A whole stride keeps the movie's pace even.
+    stride = max(-(-(len(frames) - 1) // (MAX_FRAMES - 1)), 1)
+    return frames[:-1:stride] + frames[-1:]
+
+
+def joined(pieces: list[Piece]) -> Piece:
+    return replace(
+        pieces[0],
+        points=np.concatenate([piece.points for piece in pieces]),
+        velocity=np.concatenate([piece.velocity for piece in pieces]),
+        normal=np.concatenate([piece.normal for piece in pieces]),
+        scalars={n: np.concatenate([p.scalars[n] for p in pieces]) for n in pieces[0].scalars},
+    )
+
+
+def node_places(points: Array) -> Array:
+    """Moved into their cells, which tells apart the nodes that neighbours have at one point."""
+    return np.reshape(0.9 * points + 0.1 * points.mean(axis=1, keepdims=True), (-1, 3))
+
+
+class FrameReader:
+    """Puts each frame's nodes in the order of the first: a resumed run may have other pieces."""
+
+    def __init__(self, scalars: list[str]) -> None:
+        self.scalars = scalars
+        self.first: Piece | None = None
+        self.last_points = self.order = np.empty(0)
+
+    def read(self, frame: Frame) -> Surface:
+        piece = joined(read_pieces(frame.path, self.scalars))
+        if not all(np.isfinite(each).all() for each in (piece.velocity, *piece.scalars.values())):
+            raise InputError(f"{frame.path} holds values that are not finite.")
+        first = self.first = self.first or piece
+        if not np.array_equal(piece.points, first.points):
+            if not np.array_equal(piece.points, self.last_points):
+                self.last_points = piece.points
+                _, nearest = KDTree(node_places(piece.points)).query(node_places(first.points))
+                self.order = nearest.reshape(first.points.shape[:2])
+            piece = replace(
+                first,
+                velocity=piece.velocity.reshape(-1, 3)[self.order],
+                scalars={n: each.reshape(-1, 1)[self.order] for n, each in piece.scalars.items()},
+            )
+        return triangulate([piece], TRIANGLE_BUDGET)
