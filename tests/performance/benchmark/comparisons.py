@@ -14,11 +14,13 @@ from .process import BenchmarkError, Measurement, alternate, undisturbed
 from .report import describe, record
 from .settings import (
     CUBIC,
+    FEWEST_STEPS,
     POINT_FORCE,
     RIPPLED,
     SFEM_SF,
     SFEM_TH,
     SMOOTH,
+    WAVE,
     Contest,
     Method,
     Setting,
@@ -47,16 +49,35 @@ def ratios(contest: Contest, runs: list[Measurement], errors: list[float]) -> Ou
     ]
 
 
-def to_equal_error(contests: dict[Method, Contest], bench: Bench, method: Method) -> Outcome:
-    contest = contests[method]
-    runs = alternate(
+def run_both(contest: Contest, bench: Bench, method: Method) -> list[Measurement]:
+    return alternate(
         [
             partial(bench.surflow.run, method, contest.surflow),
             partial(bench.peer.run, method, contest.peer),
         ],
         bench.repeats,
     )
-    return ratios(contest, runs, [velocity_error(run) for run in runs])
+
+
+def to_equal_error(contests: dict[Method, Contest], bench: Bench, method: Method) -> Outcome:
+    runs = run_both(contests[method], bench, method)
+    return ratios(contests[method], runs, [velocity_error(run) for run in runs])
+
+
+def over_many_steps(bench: Bench, method: Method) -> Outcome:
+    """The errors are relative, and those at the end."""
+    runs = run_both(WAVE[method], bench, method)
+    errors = [velocity_error(run) / run.result["norms"]["velocity_l2"] for run in runs]
+    figures, lines = ratios(WAVE[method], runs, errors)
+    for key, line, run in zip(("peer", "surflow"), lines, reversed(runs), strict=True):
+        steps = figures[key]["steps"] = run.result["time"]["steps"]
+        if steps < FEWEST_STEPS:
+            raise BenchmarkError(
+                f"{line[0]} took {steps} steps, not at least {FEWEST_STEPS}. "
+                "Raise the end time in tests/performance/benchmark/settings.py."
+            )
+        line.append(f"{steps:,}")
+    return figures, lines
 
 
 def to_an_accuracy(bench: Bench, method: Method) -> Outcome:
@@ -150,6 +171,13 @@ COMPARISONS = {
         to_an_accuracy,
         [SFEM_TH],
         RATIOS,
+        needs_peer=True,
+    ),
+    "navier-stokes": Part(
+        "A Rossby-Haurwitz wave to equal relative error; the ratios are NGSolve / surflow",
+        over_many_steps,
+        WAVE,
+        [*RATIOS, "steps"],
         needs_peer=True,
     ),
     "curves": Part(

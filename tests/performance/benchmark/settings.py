@@ -122,3 +122,35 @@ POINT_FORCE = Contest(
         {"peak-radius": 0.02, "peak-size": 0.015, "grading": 0.6}
     ),
 )
+
+
+def wave(degree: int, end: float, error: float, surflow: Setting, peer: Setting) -> Contest:
+    file = PERFORMANCE / "wave.prm"
+    ours = surflow.adding({"Sweep": f"l: {degree}", "Time/End": end})
+    return Contest(error, replace(ours, file=file), peer.adding({"wave": degree, "end": end}))
+
+
+FEWEST_STEPS = 200
+TIME_TOLERANCE = "Time/Tolerance"
+
+# The wave moves by degree · end / 2π of its lengths. The errors are relative, and just above those
+# that NGSolve reaches. Its step is near the limit of stability of SBDF4; SBDF3 is less accurate
+# there, and SBDF5 unstable. PARDISO gains no clear time, and takes more memory.
+WAVE = {
+    SFEM_TH: wave(
+        30,
+        0.6,
+        1.1e-5,
+        Setting(10, 0.22, {TIME_TOLERANCE: 5e-6}),
+        Setting(11, 0.21, {"steps": 540, "extra-order": 2, "geometry-degree": 6}).adding(
+            {"penalty": 100, "grad-div": 5}
+        ),
+    ),
+    SFEM_SF: wave(
+        100,
+        0.3,
+        9e-6,
+        Setting(10, 0.1, {TIME_TOLERANCE: 5e-6}),
+        Setting(13, 0.107, {"steps": 780, "extra-order": 6, "geometry-degree": 6}),
+    ),
+}

@@ -16,6 +16,9 @@ from .shape import Shape
 from .stream_function import solve_stream_function
 from .surface import Surface
 from .taylor_hood import solve_taylor_hood
+from .unsteady_stream_function import follow_stream_function
+from .unsteady_taylor_hood import follow_taylor_hood
+from .wave import Wave
 
 
 def discretize(shape: Shape, options: Options) -> Surface:
@@ -57,10 +60,30 @@ def run_point_force(options: Options) -> dict[str, Any]:
     return {"unknowns": flow.unknowns, "iterations": flow.iterations}
 
 
+def run_wave(options: Options) -> dict[str, Any]:
+    from .fitted import FittedSurface
+
+    wave = Wave(options.wave)
+    surface = FittedSurface(wave.shape, options)
+    is_mixed = options.formulation == "Taylor-Hood"
+    velocity, unknowns = (follow_taylor_hood if is_mixed else follow_stream_function)(surface, wave)
+    exact = wave.curl(wave.laplacian(0, options.end))
+    squares = [ng.InnerProduct(u, u) for u in (velocity - exact, exact)]
+    error_l2, norm_l2 = map(math.sqrt, surface.integrate(squares, 2 * options.degree + 4))
+    return {
+        "unknowns": unknowns,
+        "errors": {"velocity_l2": error_l2},
+        "norms": {"velocity_l2": norm_l2},
+        "time": {"steps": options.steps},
+    }
+
+
 def run(options: Options) -> dict[str, Any]:
     ng.SetNumThreads(options.threads)
     ng.SetHeapSize(50 * 10**6)
     with ng.TaskManager():
+        if options.wave:
+            return run_wave(options)
         return (run_point_force if options.point_force else run_manufactured)(options)
 
 

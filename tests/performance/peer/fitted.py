@@ -22,7 +22,8 @@ class FittedSurface(Surface):
     def __init__(self, shape: Shape, options: Options) -> None:
         super().__init__(options)
         self.mesh = ng.Mesh(ring_mesh(shape, options))
-        self.deformation = ng.GridFunction(ng.VectorH1(self.mesh, order=options.degree))
+        order = options.geometry_degree or options.degree
+        self.deformation = ng.GridFunction(ng.VectorH1(self.mesh, order=order))
         self.deformation.Set(
             displacement_to_surface(shape).Compile(), definedon=self.mesh.Boundaries(".*")
         )

@@ -5,10 +5,14 @@ import ngsolve as ng  # type: ignore[import]
 from .factor import factorize, symmetric_form
 from .flow import Flow
 from .problem import Problem
+from .shape import Ng
 from .surface import Surface
 
 
-def solve_taylor_hood(surface: Surface, problem: Problem) -> Flow:
+def mixed_form(
+    surface: Surface, problem: Problem, viscosity: float, friction: float, order: int
+) -> Ng:
+    """`order` is that of the quadrature for the terms without viscosity."""
     options, k = surface.options, surface.options.degree
     space = ng.VectorH1(surface.mesh, order=k) * ng.H1(surface.mesh, order=k - 1)
     (u, p), (v, q) = space.TnT()
@@ -26,19 +30,30 @@ def solve_taylor_hood(surface: Surface, problem: Problem) -> Flow:
         + (traction_u * n_h) * (traction_v * n_h),
         -(u * n_h) * ng.InnerProduct(weingarten, surface.gradient(v))
         - (v * n_h) * ng.InnerProduct(weingarten, surface.gradient(u)),
-        u * v
-        + (ng.InnerProduct(weingarten, weingarten) - 1) * (u * n_h) * (v * n_h)
+    ):
+        form += surface.integral(2 * viscosity * integrand, 2 * k)
+    form += surface.integral(
+        friction * u * v
+        + (2 * viscosity * ng.InnerProduct(weingarten, weingarten) - friction)
+        * (u * n_h)
+        * (v * n_h)
         + eta * (u * n) * (v * n)
         + u * surface.surface_gradient(q)
         + v * surface.surface_gradient(p)
-        - 1e-9 * p * q,  # fixes the constant
-    ):
-        form += surface.integral(integrand, 2 * k)
+        - 1e-9 / friction * p * q,  # fixes the constant
+        order,
+    )
     surface.stabilize(form, u, v, k, options.stabilization, -1)
     surface.stabilize(form, p, q, k - 1, -options.stabilization, 1)
+    return form
 
+
+def solve_taylor_hood(surface: Surface, problem: Problem) -> Flow:
+    options, k = surface.options, surface.options.degree
+    form = mixed_form(surface, problem, viscosity=0.5, friction=1, order=2 * k)
+    space = form.space
     solution = ng.GridFunction(space)
-    load = surface.load(space, problem.force * v, 2 * k)
+    load = surface.load(space, problem.force * space.TestFunction()[0], 2 * k)
     solution.vec.data = factorize(form, options, definite=False)(load)
     velocity, pressure = solution.components
     return Flow(velocity, pressure, space.ndof)
