@@ -17,7 +17,8 @@ include(Modules)
 # Each module may use those before it.
 foreach(module source/base source/formula source/input source/geometry source/surface_files
                mesh_generation source/discretization source/model source/solver
-               source/formulation source/analysis source/output source/driver source/plot)
+               source/formulation source/evolution source/analysis source/output source/driver
+               source/plot)
   add_subdirectory(${module})
 endforeach()
 

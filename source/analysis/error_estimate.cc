@@ -1,4 +1,5 @@
 #include <surflow/analysis/error_estimate.h>
+#include <surflow/formula/program.h>
 #include <surflow/formulation/terms.h>
 
 #include <numeric>
@@ -9,6 +10,8 @@ namespace {
 
 /// If one degree more leaves at most a third of the error, the difference shows two thirds of it.
 constexpr double safety = 1.5;
+/// Where the viscosity jumps within cells, one degree more removes only a quarter of the error.
+constexpr double safety_at_jump = 3;
 
 /// Integrals over one cell of the differences e in velocity and q in pressure.
 struct Difference {
@@ -73,7 +76,12 @@ std::pair<double, double> data_errors(const Discretization &finer, const Model &
   // A surface that turns easily gives way more than a plane, and the flow itself shows how much.
   const double mobility = std::max(1 / std::sqrt(8 * M_PI * mu * drag),
                                    force > 0 ? velocity_norm / surveys.force->moments().mass : 0);
-  return {mobility * force + source / 2, (force + source * drag * length) / 2};
+  // A share of the material that is missed may change as much of the flow.
+  double of_material = 0;
+  for (const Survey &survey : surveys.materials)
+    of_material += survey.moments().mass > 0 ? missed(survey) / survey.moments().mass : 0;
+  return {mobility * force + source / 2 + of_material * velocity_norm,
+          (force + source * drag * length) / 2};
 }
 
 /// Sums over the cells of all ranks.
@@ -119,8 +127,9 @@ double Surveys::missed_share(const Box &cell, double cell_size) const {
   for (const std::optional<Survey> *survey : {&force, &divergence})
     if (*survey)
       share = std::max(share, (*survey)->missed_share(cell, cell_size));
-  for (const Survey &integrand : integrands)
-    share = std::max(share, integrand.missed_share(cell, cell_size));
+  for (const std::vector<Survey> *list : {&integrands, &materials})
+    for (const Survey &survey : *list)
+      share = std::max(share, survey.missed_share(cell, cell_size));
   return share;
 }
 
@@ -149,7 +158,7 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
   const double pressure_square = sum(pressure);
 
-  const Surveys data{surveys.force, surveys.divergence};
+  const Surveys data{surveys.force, surveys.divergence, {}, surveys.materials};
   std::vector<double> unresolved = each_cell([&](auto &, unsigned cell) {
     return data.empty() ? 0 : data.missed_share(mesh.box_of(cell), mesh.size_of(cell));
   });
@@ -173,7 +182,8 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
                     velocity);
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);
 
-  ErrorEstimate estimate{safety * velocity_error, safety * pressure_error, {}};
+  const double at_jump = may_jump(model.viscosity.origin().formulas) ? safety_at_jump : 1;
+  ErrorEstimate estimate{safety * at_jump * velocity_error, safety * pressure_error, {}};
   std::vector<double> velocity_shares(cells.size(), 0);
   std::vector<double> pressure_shares(cells.size(), 0);
   sum.share_out(1, velocity, velocity_shares);

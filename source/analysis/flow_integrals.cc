@@ -20,8 +20,7 @@ std::vector<Pack> variables_on(const PointGroup &group, const Jet *jets, bool ha
       values[c * n + q] = jets[c * n + q].value;
     values[4 * n + q] =
         has_vorticity ? jets[4 * n + q].value : terms::vorticity_of(frame, u.data());
-    values[5 * n + q] = dot(frame.tangent[0], terms::derivative_of(u.data(), 0)) +
-                        dot(frame.tangent[1], terms::derivative_of(u.data(), 1));
+    values[5 * n + q] = terms::divergence_of(frame, u.data());
   }
   return values;
 }
@@ -29,17 +28,21 @@ std::vector<Pack> variables_on(const PointGroup &group, const Jet *jets, bool ha
 /// The integrals of the formulas, and then those of their magnitudes.
 std::vector<double> integrate(const std::vector<Expression> &formulas,
                               const Discretization &discretization, const Flow &flow,
-                              unsigned rule_degree) {
+                              const Rule &rule) {
   FormulaEvaluator evaluator(formulas, discretization.surface);
   std::vector<NodalField> fields{flow.velocity, flow.pressure};
   if (flow.vorticity)
     fields.push_back(*flow.vorticity);
+  const std::size_t first_species = flow.vorticity ? 5 : 4;
+  fields.insert(fields.end(), flow.species.begin(), flow.species.end());
 
   std::vector<double> sums(2 * formulas.size(), 0);
-  visit_points(discretization, rule_degree, needs::position | needs::frame, fields,
+  visit_points(discretization, rule, needs::position | needs::frame, fields,
                [&](const PointGroup &group, const Jet *jets) {
-                 const std::vector<Pack> values = evaluator.evaluate(
-                     group.position, variables_on(group, jets, flow.vorticity.has_value()));
+                 std::vector<Pack> rows = variables_on(group, jets, flow.vorticity.has_value());
+                 for (std::size_t i = 0; i < flow.species.size(); ++i)
+                   append_species_rows(group, jets + (first_species + i) * group.size(), rows);
+                 const std::vector<Pack> values = evaluator.evaluate(group.position, rows);
                  for (std::size_t i = 0; i < values.size(); ++i) {
                    const Pack part = group.weight[i % group.size()] * values[i];
                    sums[i / group.size()] += sum_of_lanes(part);
@@ -56,17 +59,22 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
                                              Log &log) {
   if (integrands.empty())
     return {};
+  std::vector<Expression> species_rows;
+  for (unsigned row = 0; row < rows_per_species * flow.species.size(); ++row)
+    species_rows.push_back(Expression::field(flow_variables.size() + row));
   std::vector<Expression> formulas;
   formulas.reserve(integrands.size());
   for (const auto &[name, formula] : integrands)
-    formulas.push_back(formula);
-  const std::vector<double> sums =
-      integrate(formulas, discretization, flow, discretization.degree + 1);
+    formulas.push_back(with_species(formula, species_rows));
+  // By the species' own rule, their mass is conserved exactly.
+  const Rule rule{discretization.degree + 1,
+                  flow.species.empty() ? Rule::single_pass : Rule::system};
+  const std::vector<double> sums = integrate(formulas, discretization, flow, rule);
   // No survey can find a peak or a jump that depends on the flow, but a second rule shows it.
   const std::vector<double> rougher =
       steep_parts(formulas).empty()
           ? sums
-          : integrate(formulas, discretization, flow, discretization.degree);
+          : integrate(formulas, discretization, flow, {discretization.degree, rule.purpose});
 
   std::map<std::string, double> integrals;
   for (const auto &[name, formula] : integrands) {
@@ -86,13 +94,13 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
 }
 
 Coefficient integrand_without_flow(const std::string &name, const Expression &formula,
-                                   const Surface &surface) {
+                                   std::size_t n_species, const Surface &surface) {
   // No two are equal, so that no difference of them vanishes.
   std::vector<Expression> values;
-  for (std::size_t i = 0; i < flow_variables.size(); ++i)
+  for (std::size_t i = 0; i < std::max(flow_variables.size(), rows_per_species * n_species); ++i)
     values.emplace_back(std::sqrt(0.2 + 0.11 * static_cast<double>(i)));
-  return formula_coefficient({with_fields(formula, values)}, surface,
-                             {"Output/Integrals", "The formula for '" + name + "'"});
+  return formula_coefficient({at_time(with_species(with_fields(formula, values), values), 0)},
+                             surface, {"Output/Integrals", "The formula for '" + name + "'"});
 }
 
 } // namespace surflow

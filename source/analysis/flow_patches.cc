@@ -1,4 +1,5 @@
 #include <surflow/analysis/flow_patches.h>
+#include <surflow/discretization/field_coefficient.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
 
@@ -16,7 +17,9 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
                     {"force", 3, {}}};
   if (flow.stream_function)
     patches.fields.push_back({"stream_function", 1, {}});
-  const std::vector<Coefficient> data = data_coefficients(discretization.surface);
+  std::vector<Coefficient> data = data_coefficients(discretization.surface);
+  for (std::size_t i = 0; i < flow.species.size(); ++i)
+    data.push_back(value_coefficient(flow.species[i], model.species[i].name));
   const std::size_t first_data = patches.fields.size();
   for (const Coefficient &field : data) {
     const std::string &name = field.origin().name;

@@ -55,9 +55,13 @@ void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> 
 
 std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys) {
   std::vector<bool> marked(mesh.n_cells(), false);
+  std::vector<Survey> of_flow = surveys.materials;
   for (const std::optional<Survey> *survey : {&surveys.force, &surveys.divergence})
-    for (unsigned cell = 0; *survey && cell < mesh.n_cells(); ++cell)
-      marked[cell] = marked[cell] || (*survey)->hides_peak(mesh.box_of(cell), mesh.size_of(cell));
+    if (*survey)
+      of_flow.push_back(**survey);
+  for (const Survey &survey : of_flow)
+    for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+      marked[cell] = marked[cell] || survey.hides_peak(mesh.box_of(cell), mesh.size_of(cell));
   return marked;
 }
 

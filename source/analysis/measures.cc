@@ -65,6 +65,7 @@ public:
     velocity,
     pressure,
     divergence,
+    divergence_error,
     normal_velocity,
     velocity_gradient,
     pressure_gradient,
@@ -72,16 +73,26 @@ public:
     force,
     unbalanced_force,
     viscous_stress,
+    viscous_gradient,
     force_power,
     viscous_power,
     friction_power,
+    tension_power,
     velocity_error,
     velocity_gradient_error,
     pressure_gradient_error,
     n_names
   };
 
-  Integrals(const Mesh &mesh, const Model &model) : pressure_error(mesh), model(model) {}
+  Integrals(const Mesh &mesh, const Model &model)
+      : pressure_error(mesh),
+        model(model), coefficients{model.viscosity, model.friction, model.compliance(),
+                                   model.tension.value_or(0)} {
+    if (model.force.is_zero())
+      coefficients.insert(coefficients.end(), 3, 0);
+    else
+      coefficients.push_back(model.force);
+  }
 
   void add(const PointGroup &group, const Jet *jets) {
     const auto values_of = [&](const std::optional<Coefficient> &function) {
@@ -92,10 +103,10 @@ public:
     const std::vector<Pack> exact_p = values_of(model.exact_pressure);
     const std::size_t n = group.size();
     for_each_point<4, 0>(
-        group, {{model.viscosity, model.friction, model.force}, &group}, jets,
-        static_cast<Jet *>(nullptr), [&](const SurfacePoint &point, const Jet *u, Jet *) {
+        group, {coefficients, &group}, jets, static_cast<Jet *>(nullptr),
+        [&](const SurfacePoint &point, const Jet *u, Jet *) {
           add_norms(point, u, g.empty() ? Pack{} : g[point.index]);
-          add_power(point, u);
+          add_power(point, u, g.empty() ? Pack{} : g[point.index]);
           if (!exact_u.empty())
             add_velocity_error(point, u, exact_u);
           if (!exact_p.empty()) {
@@ -112,6 +123,8 @@ public:
   PieceVariance pressure_error;
 
 private:
+  enum { viscosity, friction, compliance, tension, applied_force };
+
   void add_norms(const SurfacePoint &point, const Jet *u, Pack g) {
     const Pack w = point.weight();
     const Tangent d1 = point.frame().project(terms::derivative_of(u, 0));
@@ -122,25 +135,36 @@ private:
     sums[velocity] += w * square(terms::value_of(u));
     sums[pressure] += w * u[3].value * u[3].value;
     sums[divergence] += w * excess * excess;
+    const Pack error = excess + point.coefficient(compliance) * u[3].value;
+    sums[divergence_error] += w * error * error;
     sums[normal_velocity] += w * normal_part * normal_part;
-    sums[velocity_gradient] += w * (square(d1) + square(d2));
+    const Pack gradient = w * (square(d1) + square(d2));
+    sums[velocity_gradient] += gradient;
+    sums[viscous_gradient] +=
+        point.coefficient(viscosity) * point.coefficient(viscosity) * gradient;
     sums[pressure_gradient] += w * square(u[3].gradient);
     sums[normal_error] += w * square(point.frame().project(point.better_normal()));
   }
 
-  /// f · u, 2μ |E(u)|² and α |P_h u|²
-  void add_power(const SurfacePoint &point, const Jet *u) {
+  /// f · u, -T div u, α |P_h u|², and 2μ |E(u)|² or else 2μ |E(u) - ½ div u P|² + p²/λ
+  void add_power(const SurfacePoint &point, const Jet *u, Pack g) {
     const Pack w = point.weight();
-    const Pack two_mu = 2 * point.coefficient(0);
-    const PointPack f = point.vector_coefficient(2);
-    const Pack dissipation = two_mu * terms::squared_strain_of(point.frame(), u);
+    const Pack two_mu = 2 * point.coefficient(viscosity);
+    const PointPack f = point.vector_coefficient(applied_force);
+    const Pack trace = terms::divergence_of(point.frame(), u);
+    const Pack dissipation = two_mu * (terms::squared_strain_of(point.frame(), u) -
+                                       (model.dilational_viscosity ? trace * trace / 2 : Pack{}));
+    // This divergence has no error in proportion to the shear.
+    const Pack dilation = -point.coefficient(compliance) * u[3].value;
+    sums[tension_power] -= w * point.coefficient(tension) * (g + dilation);
+    sums[viscous_power] -= w * u[3].value * dilation;
     sums[force] += w * square(f);
     sums[unbalanced_force] += w * square(f - point.frame().embed(u[3].gradient));
     sums[viscous_stress] += w * two_mu * dissipation;
     sums[force_power] += w * dot(f, terms::value_of(u));
     sums[viscous_power] += w * dissipation;
     sums[friction_power] +=
-        w * point.coefficient(1) * square(point.frame().project(terms::value_of(u)));
+        w * point.coefficient(friction) * square(point.frame().project(terms::value_of(u)));
   }
 
   /// |u_h - u|² and |P_h ∇(u_h - u) P_h|²
@@ -159,7 +183,38 @@ private:
   }
 
   const Model &model;
+  std::vector<Coefficient> coefficients;
 };
+
+/// The L² norm of a species, and its errors in L² and in the gradient.
+void measure_species(const Discretization &discretization, const Species &species,
+                     const NodalField &field, Measures &measures) {
+  const std::optional<Coefficient> &exact = species.exact_value;
+  std::vector<double> squares(3, 0);
+  const auto add = [&](const PointGroup &group, const Jet *c) {
+    const std::vector<Pack> values = exact ? exact->evaluate(group) : std::vector<Pack>();
+    std::array<Pack, 3> sums{};
+    for (unsigned q = 0; q < group.size(); ++q) {
+      sums[0] += group.weight[q] * c[q].value * c[q].value;
+      if (!exact)
+        continue;
+      const Tangent slope = group.frame[q].project(vector_at(values, group.size(), q, 1));
+      sums[1] += group.weight[q] * (c[q].value - values[q]) * (c[q].value - values[q]);
+      sums[2] += group.weight[q] *
+                 square(Tangent{c[q].gradient[0] - slope[0], c[q].gradient[1] - slope[1]});
+    }
+    for (unsigned i = 0; i < 3; ++i)
+      squares[i] += sum_of_lanes(sums[i]);
+  };
+  visit_points(discretization, Rule{field.space().degree, exact ? Rule::single_pass : Rule::system},
+               exact ? needs::frame | exact->geometry() : 0, {field}, add);
+  squares = discretization.communicator().sum(squares);
+  measures.norms[species.name + "_l2"] = std::sqrt(squares[0]);
+  if (exact) {
+    measures.errors[species.name + "_l2"] = std::sqrt(squares[1]);
+    measures.errors[species.name + "_h1"] = std::sqrt(squares[2]);
+  }
+}
 
 } // namespace
 
@@ -167,7 +222,8 @@ Measures measure(const Discretization &discretization, const Model &model, const
   const Communicator &communicator = discretization.communicator();
   unsigned needed = needs::frame | needs::better_normal | model.force.geometry() |
                     model.viscosity.geometry() | model.friction.geometry();
-  for (const auto *function : {&model.divergence, &model.exact_velocity, &model.exact_pressure})
+  for (const auto *function : {&model.divergence, &model.exact_velocity, &model.exact_pressure,
+                               &model.dilational_viscosity, &model.tension})
     needed |= *function ? (*function)->geometry() : 0;
   Integrals integrals(discretization.mesh(), model);
   visit_points(discretization, std::max(discretization.degree, 2U), needed,
@@ -188,17 +244,19 @@ Measures measure(const Discretization &discretization, const Model &model, const
   measures.power = {{"force", sums[Integrals::force_power]},
                     {"viscous", sums[Integrals::viscous_power]},
                     {"friction", sums[Integrals::friction_power]}};
+  if (model.tension)
+    measures.power["tension"] = sums[Integrals::tension_power];
+  measures.divergence_error = root(Integrals::divergence_error);
   measures.force = root(Integrals::force);
   measures.unbalanced_force = root(Integrals::unbalanced_force);
   measures.viscous_stress = root(Integrals::viscous_stress);
-  measures.unbalanced_speed = measures.force / (mean_value(discretization, model.friction) +
-                                                4 * mean_value(discretization, model.viscosity) /
-                                                    std::pow(discretization.surface.size(), 2));
+  const double viscosity = mean_value(discretization, model.viscosity);
+  const double friction = mean_value(discretization, model.friction);
+  const double size = discretization.surface.size();
+  measures.unbalanced_speed = measures.force / (friction + 4 * viscosity / (size * size));
   measures.velocity_gradient = root(Integrals::velocity_gradient);
-  measures.viscous_gradient =
-      mean_value(discretization, model.viscosity) * measures.velocity_gradient;
-  measures.friction_stress = mean_value(discretization, model.friction) *
-                             root(Integrals::velocity) * discretization.surface.size();
+  measures.viscous_gradient = root(Integrals::viscous_gradient);
+  measures.friction_stress = friction * root(Integrals::velocity) * size;
   measures.pressure_gradient = root(Integrals::pressure_gradient);
   measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
   if (model.exact_velocity) {
@@ -209,6 +267,8 @@ Measures measure(const Discretization &discretization, const Model &model, const
     measures.errors["pressure_l2"] = std::sqrt(integrals.pressure_error.total());
     measures.errors["pressure_h1"] = root(Integrals::pressure_gradient_error);
   }
+  for (std::size_t i = 0; i < flow.species.size(); ++i)
+    measure_species(discretization, model.species[i], flow.species[i], measures);
   return measures;
 }
 

@@ -79,33 +79,51 @@ PointValues values_at(const Flow &flow, const PointGroup &probe) {
   const std::vector<Jet> u = evaluate_at_probe(flow.velocity, probe);
   const Pack vorticity = flow.vorticity ? evaluate_at_probe(*flow.vorticity, probe)[0].value
                                         : terms::vorticity_of(probe.frame[0], u.data());
-  return {lane_of(terms::value_of(u.data()), 0),
-          evaluate_at_probe(flow.pressure, probe)[0].value[0], vorticity[0]};
+  PointValues values{lane_of(terms::value_of(u.data()), 0),
+                     evaluate_at_probe(flow.pressure, probe)[0].value[0], vorticity[0]};
+  for (const NodalField &species : flow.species)
+    values.species.push_back(evaluate_at_probe(species, probe)[0].value[0]);
+  return values;
 }
 
-PointValues values_at(const Discretization &discretization, const Flow &flow, const Point &point) {
-  struct Find {
-    double miss;
-    PointValues values;
-  };
+LocatedPoint::LocatedPoint(const Discretization &discretization, const Point &position)
+    : position(position), communicator(discretization.communicator()) {
   const Mesh &mesh = discretization.mesh();
-  std::vector<Find> finds;
+  double least_miss = HUGE_VAL;
   for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
-    if (mesh.box_of(cell).meets(box_around({point}, 0.5 * mesh.size_of(cell)))) {
-      const PointGroup probe = probe_towards(discretization, cell, point);
-      const double outside = distance_outside(lane_of(probe.reference[0], 0), mesh.dim);
-      finds.push_back({norm(lane_of(probe.position[0], 0) - point) +
-                           std::max(0.0, outside) * mesh.size_of(cell),
-                       values_at(flow, probe)});
+    if (mesh.box_of(cell).meets(box_around({position}, 0.5 * mesh.size_of(cell)))) {
+      PointGroup near = probe_towards(discretization, cell, position);
+      const double outside = distance_outside(lane_of(near.reference[0], 0), mesh.dim);
+      const double miss = norm(lane_of(near.position[0], 0) - position) +
+                          std::max(0.0, outside) * mesh.size_of(cell);
+      if (miss < least_miss) {
+        least_miss = miss;
+        probe = std::move(near);
+      }
     }
-  finds = mesh.communicator.join(finds);
-  require(!finds.empty(), "a point on the surface");
-  return std::min_element(finds.begin(), finds.end(),
-                          [](const Find &a, const Find &b) { return a.miss < b.miss; })
-      ->values;
+  const std::vector<double> misses = communicator.join(std::vector{least_miss});
+  const auto best = std::min_element(misses.begin(), misses.end());
+  require(std::isfinite(*best), "a point on the surface");
+  if (best != misses.begin() + communicator.rank())
+    probe.reset();
 }
 
-double largest_speed(const Discretization &discretization, const Flow &flow) {
+PointValues LocatedPoint::values_of(const Flow &flow) const {
+  std::vector<double> numbers;
+  if (probe) {
+    const auto [u, pressure, vorticity, species] = values_at(flow, *probe);
+    numbers = {u[0], u[1], u[2], pressure, vorticity};
+    numbers.insert(numbers.end(), species.begin(), species.end());
+  }
+  numbers = communicator.join(numbers);
+  return {{numbers[0], numbers[1], numbers[2]},
+          numbers[3],
+          numbers[4],
+          {numbers.begin() + 5, numbers.end()}};
+}
+
+double largest_speed(const Discretization &discretization, const Flow &flow,
+                     std::size_t n_searched) {
   const Mesh &mesh = discretization.mesh();
   std::vector<std::pair<double, unsigned>> sampled(mesh.n_cells());
   visit_points(discretization, std::max(discretization.degree, 2U), 0, {flow.velocity},
@@ -119,8 +137,7 @@ double largest_speed(const Discretization &discretization, const Flow &flow) {
                    sampled[group.cell[lane]] = std::max(
                        sampled[group.cell[lane]], {scalars(&fastest)[lane], group.cell[lane]});
                });
-  // Enough to surround several equal peaks.
-  const std::size_t n_searched = std::min<std::size_t>(32, sampled.size());
+  n_searched = std::min(n_searched, sampled.size());
   std::partial_sort(sampled.begin(), sampled.begin() + n_searched, sampled.end(), std::greater());
   double largest = 0;
   for (std::size_t i = 0; i < n_searched && sampled[i].first > 0; ++i)

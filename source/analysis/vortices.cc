@@ -210,8 +210,10 @@ bool velocity_is_resolved(const Discretization &discretization, const Model &mod
   const double drag =
       2 * mean_value(discretization, model.viscosity) * measures.velocity_gradient / size +
       mean_value(discretization, model.friction) * measures.norms.at("velocity_l2");
-  return drag > leak * measures.pressure_gradient &&
-         measures.norms.at("divergence_l2") < 0.3 * measures.velocity_gradient;
+  // The pressure that a tension makes leaks nothing.
+  const double gradient_force = model.tension ? measures.force : measures.pressure_gradient;
+  return drag > leak * gradient_force &&
+         measures.divergence_error < 0.3 * measures.velocity_gradient;
 }
 
 std::vector<Vortex> find_vortices(const Discretization &discretization, const Flow &flow,
@@ -219,9 +221,8 @@ std::vector<Vortex> find_vortices(const Discretization &discretization, const Fl
                                   const std::optional<ErrorEstimate> &estimate) {
   // Without an estimate, the error in the divergence shows how large that in the velocity gradient
   // is.
-  const double noise =
-      std::min(3 * measures.norms.at("divergence_l2"), 0.03 * measures.velocity_gradient) /
-      std::sqrt(measures.area);
+  const double noise = std::min(3 * measures.divergence_error, 0.03 * measures.velocity_gradient) /
+                       std::sqrt(measures.area);
   const auto noise_in = [&](unsigned cell) {
     // At some points the error is several times its mean over the cell.
     return estimate ? 3 * estimate->cells[cell].gradient_noise : noise;

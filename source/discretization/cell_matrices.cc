@@ -52,11 +52,10 @@ public:
         for (unsigned trial = 0; trial < components.size(); ++trial)
           for (unsigned test = 0; test < (symmetric ? trial + 1 : components.size()); ++test)
             add_surface_block(group, test, trial);
-    for (unsigned i = 0; i < form.stabilizations.size(); ++i)
-      if (const Form::StabilizationTerm &term = form.form.stabilization[i];
+    for (const auto &[index, integral, weights] : form.stabilizations)
+      if (const Form::StabilizationTerm &term = form.form.stabilization[index];
           !symmetric || term.test <= term.trial)
-        add_stabilization(batch, *form.stabilizations[i].integral,
-                          form.stabilizations[i].weights[batch], term);
+        add_stabilization(batch, *integral, weights[batch], term);
   }
 
   const CellMatrixOf<Number> &of_lane(unsigned lane) const { return matrices[lane]; }

@@ -44,7 +44,47 @@ Coefficient Coefficient::scaled(double factor, double offset) const {
       pack = factor * pack + offset;
     return values;
   };
-  return {components, needed, scaled_function, source};
+  Origin origin = source;
+  for (Expression &formula : origin.formulas)
+    formula = factor * formula + offset;
+  return {components, needed, scaled_function, origin};
+}
+
+Coefficient Coefficient::combined(const std::vector<Coefficient> &parts,
+                                  const std::function<Pack(const Pack *)> &f) {
+  std::vector<Pack> constants;
+  unsigned needed = 0;
+  Origin origin;
+  for (const Coefficient &part : parts) {
+    require(part.components == 1, "scalar coefficients");
+    constants.push_back(broadcast(part.value.value_or(0)));
+    needed |= part.needed;
+    if (!part.value)
+      origin = {part.source.entry, part.source.name};
+  }
+  if (needed == 0)
+    return f(constants.data())[0];
+  const Function combination = [parts, f](const PointGroup &group) {
+    std::vector<Pack> arguments(parts.size() * group.size());
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const std::vector<Pack> values = parts[i].evaluate(group);
+      for (std::size_t q = 0; q < group.size(); ++q)
+        arguments[q * parts.size() + i] = values[q];
+    }
+    std::vector<Pack> values(group.size());
+    for (std::size_t q = 0; q < group.size(); ++q)
+      values[q] = f(&arguments[q * parts.size()]);
+    return values;
+  };
+  return {1, needed, combination, origin};
+}
+
+bool Coefficient::is_zero() const {
+  const std::vector<Expression> &formulas = source.formulas;
+  return value == 0.0 ||
+         (!formulas.empty() && std::all_of(formulas.begin(), formulas.end(), [](const auto &part) {
+           return part.constant() == 0.0;
+         }));
 }
 
 template <class Number>

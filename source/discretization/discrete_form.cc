@@ -1,3 +1,4 @@
+#include <surflow/discretization/cell_modes.h>
 #include <surflow/discretization/discrete_form.h>
 
 namespace surflow {
@@ -38,13 +39,23 @@ DiscreteForm<Number>::DiscreteForm(const Discretization &discretization, Form we
                                    const Rule &rule)
     : PlacedForm(discretization, std::move(weak_form), rule),
       quadrature(discretization.quadrature<Number>(rule, form.all_geometry())) {
-  if (discretization.is_unfitted())
-    for (const Form::StabilizationTerm &term : form.stabilization) {
-      WeightedStabilization &added = stabilizations.emplace_back();
-      added.integral = discretization.stabilization<Number>(form.trial[term.trial].degree);
-      for (unsigned batch = 0; batch < test.mesh.template n_batches<Number>(); ++batch)
-        added.weights.push_back(test.mesh.template of_sizes<Number>(batch, term.weight));
+  const Mesh &mesh = discretization.mesh();
+  for (unsigned i = 0; i < form.stabilization.size(); ++i) {
+    const Form::StabilizationTerm &term = form.stabilization[i];
+    const Space &space = trial.space(term.trial);
+    std::shared_ptr<const Stabilization<Number>> integral =
+        term.kind == Form::StabilizationTerm::highest_modes
+            ? highest_modes<Number>(mesh.dim, space.degree)
+            : discretization.stabilization<Number>(space.degree);
+    if (!integral)
+      continue;
+    std::vector<PackOf<Number>> weights(mesh.n_batches<Number>());
+    for (unsigned slot = 0; slot < weights.size() * lanes_of<Number>; ++slot) {
+      const unsigned cell = std::min(slot, mesh.n_cells() - 1);
+      scalars(weights.data())[slot] = static_cast<Number>(term.weight(mesh.size_of(cell), cell));
     }
+    stabilizations.push_back({i, std::move(integral), std::move(weights)});
+  }
 
   if (std::all_of(form.coefficients.begin(), form.coefficients.end(),
                   [](const Coefficient &coefficient) { return coefficient.constant(); })) {
@@ -54,7 +65,7 @@ DiscreteForm<Number>::DiscreteForm(const Discretization &discretization, Form we
     coefficient_values.resize(1);
   } else {
     storage = Storage::each_group;
-    const unsigned n_groups = quadrature->first_group(discretization.mesh().n_batches<Number>());
+    const unsigned n_groups = quadrature->first_group(mesh.n_batches<Number>());
     discretization.communicator().agree_on_errors([&] {
       for (unsigned index = 0; index < n_groups; ++index)
         coefficient_values.push_back(evaluate_coefficients(index, quadrature->select(index)));
@@ -87,13 +98,12 @@ void DiscreteForm<Number>::add_on_batch(unsigned batch, const PackOf<Number> *u,
   for (unsigned group = quadrature->first_group(batch); group < end; ++group)
     add_on_group(group, u, result);
 
-  for (unsigned i = 0; i < stabilizations.size(); ++i) {
-    const Form::StabilizationTerm &term = form.stabilization[i];
+  for (const auto &[index, integral, weights] : stabilizations) {
+    const Form::StabilizationTerm &term = form.stabilization[index];
     const Space &space = trial.space(term.trial);
     for (unsigned first = 0; first < space.unknowns_per_cell; first += space.nodes_per_cell)
-      stabilizations[i].integral->add(batch, stabilizations[i].weights[batch],
-                                      u + trial.start(term.trial) + first,
-                                      result + test.start(term.test) + first);
+      integral->add(batch, weights[batch], u + trial.start(term.trial) + first,
+                    result + test.start(term.test) + first);
   }
 }
 

@@ -1,6 +1,8 @@
 #include <surflow/discretization/discretization.h>
 #include <surflow/discretization/scattered.h>
 
+#include <numeric>
+
 namespace surflow {
 
 const Space &Discretization::space(const Element &element) const {
@@ -15,15 +17,21 @@ std::shared_ptr<SurfaceQuadrature<Number>> Discretization::quadrature(const Rule
                                                                       unsigned needed) const {
   const unsigned n_points = points_per_direction(rule);
   auto &quadratures = std::get<InUse<Number>>(in_use).quadratures;
+  quadratures.erase(std::remove_if(quadratures.begin(), quadratures.end(),
+                                   [](const auto &kept) { return kept.quadrature.expired(); }),
+                    quadratures.end());
   for (const auto &kept : quadratures)
     if (kept.n_points == n_points && (needed & ~kept.geometry) == 0)
-      if (auto alive = kept.quadrature.lock())
-        return alive;
+      return kept.quadrature.lock();
 
-  const bool keep = rule.purpose != Rule::single_pass;
+  for (const auto &kept : quadratures)
+    needed |= keeps_rules && kept.n_points == n_points ? kept.geometry : 0;
+  const bool keep = keeps_rules || rule.purpose != Rule::single_pass;
   auto made = make_quadrature(n_points, needed, keep, Number());
   if (keep)
     quadratures.push_back({n_points, needed, made});
+  if (keeps_rules)
+    std::get<InUse<Number>>(in_use).kept_quadratures[n_points] = made;
   return made;
 }
 
@@ -34,6 +42,8 @@ Discretization::stabilization(unsigned space_degree) const {
   auto shared = kept.lock();
   if (!shared)
     kept = shared = make_stabilization(space_degree, Number());
+  if (keeps_rules)
+    std::get<InUse<Number>>(in_use).kept_stabilizations[space_degree] = shared;
   return shared;
 }
 
@@ -62,7 +72,13 @@ std::vector<Jet> evaluate_at_probe(const NodalField &field, const PointGroup &pr
 void visit_points(const Discretization &discretization, unsigned rule_degree, unsigned needed,
                   const std::vector<NodalField> &fields,
                   const std::function<void(const PointGroup &, const Jet *)> &visit) {
-  const auto quadrature = discretization.quadrature({rule_degree, Rule::single_pass}, needed);
+  visit_points(discretization, Rule{rule_degree, Rule::single_pass}, needed, fields, visit);
+}
+
+void visit_points(const Discretization &discretization, const Rule &rule, unsigned needed,
+                  const std::vector<NodalField> &fields,
+                  const std::function<void(const PointGroup &, const Jet *)> &visit) {
+  const auto quadrature = discretization.quadrature(rule, needed);
   std::vector<std::vector<Pack>> on_batch(fields.size());
   std::vector<Jet> jets;
   const auto visit_group = [&](const PointGroup &group) {
@@ -90,21 +106,66 @@ void visit_points(const Discretization &discretization, unsigned rule_degree, un
   });
 }
 
-double mean_value(const Discretization &discretization, const Coefficient &coefficient) {
-  require(coefficient.n_components() == 1, "a scalar coefficient");
-  if (coefficient.constant())
-    return *coefficient.constant();
-  double area = 0;
-  double integral = 0;
-  visit_points(discretization, discretization.degree, coefficient.geometry(), {},
+double squared_norm(const Discretization &discretization, const Coefficient &function) {
+  double sum = 0;
+  visit_points(discretization, discretization.degree, function.geometry(), {},
                [&](const PointGroup &group, const Jet *) {
-                 const std::vector<Pack> values = coefficient.evaluate(group);
-                 for (unsigned q = 0; q < group.size(); ++q) {
-                   area += sum_of_lanes(group.weight[q]);
-                   integral += sum_of_lanes(group.weight[q] * values[q]);
-                 }
+                 const std::vector<Pack> f = function.evaluate(group);
+                 for (unsigned i = 0; i < std::min(3U, function.n_components()) * group.size(); ++i)
+                   sum += sum_of_lanes(group.weight[i % group.size()] * f[i] * f[i]);
                });
-  return discretization.communicator().sum(integral) / discretization.communicator().sum(area);
+  return discretization.communicator().sum(sum);
+}
+
+Statistics::Statistics(const Discretization &discretization, const Coefficient &coefficient,
+                       const std::optional<Rule> &rule) {
+  require(coefficient.n_components() == 1, "a scalar coefficient");
+  if (const std::optional<double> &constant = coefficient.constant()) {
+    by_cell = mean = lowest = highest = *constant;
+    return;
+  }
+  const Mesh &mesh = discretization.mesh();
+  std::vector<double> areas(mesh.n_cells(), 0);
+  const auto means = std::make_shared<std::vector<double>>(mesh.n_cells(), 0);
+  // The value, and then the place.
+  std::array<double, 4> least{HUGE_VAL};
+  Pack most = broadcast(-HUGE_VAL);
+  const auto add = [&](const PointGroup &group, const Jet *) {
+    const std::vector<Pack> values = coefficient.evaluate(group);
+    Pack area{};
+    Pack integral{};
+    for (unsigned q = 0; q < group.size(); ++q) {
+      area += group.weight[q];
+      integral += group.weight[q] * values[q];
+      most = pack_max(most, values[q]);
+      if (any_positive(least[0] - values[q]))
+        for (unsigned lane = 0; lane < lanes; ++lane) {
+          const auto [x, y, z] = lane_of(group.position[q], lane).entries;
+          least = std::min(least, {values[q][lane], x, y, z});
+        }
+    }
+    for (unsigned lane = 0; lane < lanes; ++lane) {
+      areas[group.cell[lane]] += area[lane];
+      (*means)[group.cell[lane]] += integral[lane];
+    }
+  };
+  visit_points(discretization, rule.value_or(Rule{discretization.degree, Rule::single_pass}),
+               coefficient.geometry(), {}, add);
+
+  const std::vector<double> sums =
+      mesh.communicator.sum(std::vector{std::accumulate(means->begin(), means->end(), 0.0),
+                                        std::accumulate(areas.begin(), areas.end(), 0.0)});
+  mean = sums[0] / sums[1];
+  highest = mesh.communicator.max(*std::max_element(scalars(&most), scalars(&most) + lanes));
+  const std::vector<std::array<double, 4>> of_ranks = mesh.communicator.join(std::vector{least});
+  least = *std::min_element(of_ranks.begin(), of_ranks.end());
+  lowest = least[0];
+  lowest_place = {least[1], least[2], least[3]};
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    (*means)[cell] = areas[cell] > 0 ? (*means)[cell] / areas[cell] : mean;
+  by_cell = [means, overall = mean](double, CellWeight::Cell cell) {
+    return cell ? (*means)[*cell] : overall;
+  };
 }
 
 } // namespace surflow

@@ -15,6 +15,7 @@ public:
 
   void select(unsigned cell) {
     group = cells->select(cell);
+    selected = cell;
     size_of_cell = placed.test.mesh.size_of(cell);
     coefficients = {form.coefficients, &group};
     bases.clear();
@@ -76,12 +77,13 @@ private:
 
   void add_stabilization(const Form::StabilizationTerm &term, const std::vector<double> &u,
                          std::vector<double> &result) {
+    require(term.kind == Form::StabilizationTerm::normal_derivative, "a term that FEValues has");
     const Space &space = placed.test.space(term.test);
     if (stabilizations.count(space.degree) == 0)
       stabilizations[space.degree] = cells->stabilization(space.degree);
     const std::vector<double> &matrix = stabilizations[space.degree];
     const std::size_t n = space.nodes_per_cell;
-    const double weight = term.weight(size_of_cell);
+    const double weight = term.weight(size_of_cell, selected);
     for (std::size_t j = 0; j < space.unknowns_per_cell && !matrix.empty(); ++j)
       if (const double factor = weight * u[placed.trial.start(term.trial) + j]; factor != 0)
         for (std::size_t i = 0; i < n; ++i)
@@ -92,6 +94,7 @@ private:
   const Form &form;
   std::unique_ptr<MappedCells> cells;
   PointGroup group;
+  unsigned selected = 0;
   double size_of_cell = 0;
   CoefficientValues<double> coefficients;
   /// By degree.

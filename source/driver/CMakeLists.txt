@@ -1,4 +1,4 @@
-surflow_module(driver PUBLIC surflow_analysis surflow_output surflow_input
+surflow_module(driver PUBLIC surflow_analysis surflow_evolution surflow_output surflow_input
                PRIVATE surflow_deal_ii ${CMAKE_DL_LIBS})
 target_compile_definitions(surflow_driver PRIVATE SURFLOW_VERSION="${PROJECT_VERSION}")
 

@@ -4,23 +4,23 @@
 #include <surflow/base/text.h>
 #include <surflow/driver/adaptive_solve.h>
 #include <surflow/driver/memory.h>
+#include <surflow/formulation/steady_inertia.h>
+#include <surflow/model/cell_contrast.h>
 
-#include "refined_mesh.h"
 #include "verdict.h"
 
 namespace surflow {
 
 namespace {
 
-/// What the estimate's system may grow to, unless the user asked for the accuracy.
-constexpr double default_unknowns = 2.5e6;
 /// It ends if this many cycles do not halve the error.
 constexpr std::size_t patience = 4;
 
 class AdaptiveLoop {
 public:
-  AdaptiveLoop(RunSolver &solver, const Accuracy &accuracy)
-      : solver(solver), accuracy(accuracy), mesh(solver),
+  AdaptiveLoop(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+               double default_unknowns)
+      : solver(solver), accuracy(accuracy), mesh(mesh),
         cells_in_memory(solver.most_cells_for_estimate()),
         most_cells(
             accuracy.is_requested
@@ -32,8 +32,8 @@ public:
     if (n_cells() > cells_in_memory)
       return {solver.solve(mesh.get()), 1,
               "The error is unknown, because its estimate does not fit in memory."};
-    resolve_data();
-    solution.emplace(solver.solve(mesh.get()));
+    resolve_features(mesh, solver.surveys(), accuracy.velocity, most_cells);
+    solve_first();
     // Taylor-Hood's velocity has an error in proportion to the pressure's.
     const Measures &first = solution->measures;
     solver.force_is_mostly_gradient =
@@ -63,43 +63,33 @@ private:
 
   double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
   Verdict judge() const {
-    return {*solution, accuracy, lacks_curl && solver.meshes.surface().genus() == 0};
+    Verdict verdict(*solution, accuracy, lacks_curl && solver.meshes.surface().genus() == 0);
+    // A continuous pressure comes only slowly to one that jumps.
+    if (material_may_jump(solver.model))
+      verdict.excuse_pressure();
+    return verdict;
   }
   unsigned n_cycles() const { return cycles.size(); }
 
-  /// Refines, without solving, around the narrow features of data and integrands. A few cells too
-  /// many cost less than one more cycle.
-  void resolve_data() {
-    const Surveys &surveys = solver.surveys();
-    if (surveys.empty())
-      return;
-    // Along a jump each pass doubles the mesh, so there the estimate must take over early. Around
-    // a peak, the passes are small.
-    const auto affordable = [&](double wanted) {
-      return n_cells() < most_cells / 8 ? wanted
-                                        : std::min(wanted, (most_cells / 2 - n_cells()) / 16);
-    };
-    while (split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy.velocity),
-                         affordable(n_cells())))
-      ;
-    const double few = std::max(100.0, 0.03 * n_cells());
-    while (split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), affordable(few)))
-      ;
-  }
-
-  /// Returns false, and leaves the mesh as it is, if no cell is marked or too many are.
-  bool split_at_most(std::vector<bool> marked, double most) {
-    if (const double n_marked = mesh.count_splittable(marked); n_marked == 0 || n_marked > most)
-      return false;
-    mesh.split(marked);
-    solver.log.progress(concat("refining around narrow peaks: ", n_cells(), " cells"));
-    return true;
+  /// A steady flow with inertia may need a finer mesh to exist at all.
+  void solve_first() {
+    for (double reached = 0; !solution;)
+      try {
+        solution.emplace(solver.solve(mesh.get()));
+      } catch (const NoSteadyFlow &end) {
+        const std::vector<bool> all(mesh.get()->n_cells(), true);
+        if (end.share < 1.1 * reached || !mesh.split_at_most(all, most_cells / 24))
+          throw;
+        reached = end.share;
+        solver.log.info("  No steady flow on this mesh. Trying a finer one.");
+      }
   }
 
   bool could_separate_gradient() const {
     const Measures &measures = solution->measures;
     return solver.scheme.formulation == Formulation::taylor_hood &&
-           !solver.force_is_mostly_gradient && measures.unbalanced_force < 0.8 * measures.force;
+           !solver.model.dilational_viscosity && !solver.force_is_mostly_gradient &&
+           measures.unbalanced_force < 0.8 * measures.force;
   }
 
   void solve() {
@@ -110,7 +100,7 @@ private:
 
   void estimate() {
     solver.estimate(mesh.get(), *solution);
-    lacks_curl = is_unresolved() && !solver.model.divergence &&
+    lacks_curl = is_unresolved() && solver.model.keeps_area() &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
     const Verdict verdict = judge();
     cycles.push_back({verdict.excess(), mesh.n_passes()});
@@ -222,7 +212,7 @@ private:
 
   RunSolver &solver;
   Accuracy accuracy;
-  RefinedMesh mesh;
+  RefinedMesh &mesh;
   double cells_in_memory;
   double most_cells;
   std::optional<Solution> solution;
@@ -234,8 +224,29 @@ private:
 
 } // namespace
 
-AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy) {
-  return AdaptiveLoop(solver, accuracy).run();
+AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+                                   double default_unknowns) {
+  return AdaptiveLoop(solver, accuracy, mesh, default_unknowns).run();
+}
+
+/// A few cells too many cost less than one more cycle.
+void resolve_features(RefinedMesh &mesh, const Surveys &surveys, double accuracy,
+                      double most_cells) {
+  if (surveys.empty())
+    return;
+  const auto n_cells = [&] { return static_cast<double>(mesh.get()->n_global_cells()); };
+  // Along a jump each pass doubles the mesh, so there the estimate must take over early. Around
+  // a peak, the passes are small.
+  const auto affordable = [&](double wanted) {
+    return n_cells() < most_cells / 8 ? wanted
+                                      : std::min(wanted, (most_cells / 2 - n_cells()) / 16);
+  };
+  while (mesh.split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy),
+                            affordable(n_cells())))
+    ;
+  const double few = std::max(100.0, 0.03 * n_cells());
+  while (mesh.split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), affordable(few)))
+    ;
 }
 
 } // namespace surflow

@@ -78,7 +78,15 @@ double estimated_memory(const Scheme &scheme, const Case &settings, double n_cel
   }
   const double schwarz = sfem ? 0 : (taylor_hood ? 9 : 4) * n_cells * nodes * nodes;
   const double per_unknown = !sfem ? 550 : taylor_hood ? 480 : 380;
-  return mesh + per_unknown * unknowns + schwarz;
+  const double steady = per_unknown * unknowns + schwarz;
+  if (!settings.time)
+    return mesh + (settings.problem.density > 0 ? 2 : 1) * steady;
+  // Earlier states, the geometry of all rules, and two preconditioners while one is renewed.
+  const Scheme scalar{scheme.method, Formulation::stream_function, scheme.degree};
+  const auto n_species = static_cast<double>(settings.problem.species.size());
+  return mesh + 2.5 * steady +
+         n_species * (sfem ? 400 + 10 * n_species : 900 + 40 * n_species) *
+             estimated_unknowns(scalar, n_cells);
 }
 
 double most_cells(const Scheme &scheme, const Case &settings, const Communicator &communicator) {

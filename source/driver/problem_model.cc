@@ -1,6 +1,8 @@
+#include <surflow/base/errors.h>
 #include <surflow/driver/problem_model.h>
 #include <surflow/model/formula_coefficient.h>
-#include <surflow/model/surface_calculus.h>
+
+#include "exact_forcing.h"
 
 namespace surflow {
 
@@ -8,70 +10,216 @@ namespace {
 
 using namespace calculus;
 
-std::optional<Field> given_velocity(const ProblemSettings &settings) {
-  if (settings.exact_stream_function)
-    return cross(normal(), gradient(*settings.exact_stream_function));
-  if (settings.exact_velocity)
-    return tangential(*settings.exact_velocity);
-  return {};
+std::vector<Expression> components(const Field &v) {
+  return {v[0], v[1], v[2]};
+}
+
+/// The formulas, and then their derivatives along each axis.
+std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
+  const std::size_t n = formulas.size();
+  for (std::size_t i = 0; i < 3 * n; ++i)
+    formulas.push_back(formulas[i % n].derivative(i / n));
+  return formulas;
 }
 
 std::string velocity_entry(const ProblemSettings &settings) {
   return settings.exact_stream_function ? "Problem/Exact stream function"
-                                        : "Problem/Exact velocity";
+         : settings.exact_velocity      ? "Problem/Exact velocity"
+                                        : "Problem/Exact pressure";
 }
 
-bool derives_force(const ProblemSettings &settings) {
-  return !settings.force &&
-         (settings.exact_stream_function || settings.exact_velocity || settings.exact_pressure);
-}
-
-Coefficient make_force(const ProblemSettings &settings, const Surface &surface) {
-  if (!derives_force(settings)) {
-    const Field f = tangential(settings.force.value_or(Field{}));
-    return formula_coefficient({f[0], f[1], f[2]}, surface, {"Problem/Force", "The force"});
+/// Runs work that takes derivatives of an entry's formulas, which may not have so many.
+template <class Work>
+auto differentiating(const std::string &entry, const Work &work) {
+  try {
+    return work();
+  } catch (const ComputationError &error) {
+    throw InputError(entry, error.what());
   }
-  const std::optional<Field> given = given_velocity(settings);
-  const Field u = given.value_or(Field{});
-  const Field f = -2 * settings.viscosity * strain_divergence(u) + settings.friction * u +
-                  tangential(gradient(settings.exact_pressure.value_or(0)));
-  return formula_coefficient({f[0], f[1], f[2]}, surface,
-                             {given ? velocity_entry(settings) : "Problem/Exact pressure",
-                              "The force that follows from the exact solution"});
 }
+
+/// The formulas of all coefficients.
+class ModelFormulas {
+public:
+  ModelFormulas(const ProblemSettings &settings, const Surface &surface, bool is_steady)
+      : surface(surface), density(settings.density), initial_species(starts_of(settings)),
+        viscosity(given({settings.viscosity}, "Problem/Viscosity", "The viscosity")),
+        friction(given({settings.friction}, "Problem/Friction", "The friction")) {
+    if (settings.dilational_viscosity)
+      dilational_viscosity = given({*settings.dilational_viscosity}, "Problem/Dilational viscosity",
+                                   "The dilational viscosity");
+    if (settings.tension.constant() != 0.0)
+      tension = given({settings.tension}, "Problem/Tension", "The tension");
+    differentiating(velocity_entry(settings), [&] { add_forcing(settings); });
+    add_start(settings, is_steady);
+    for (const Expression &formula : all_given)
+      species_act_on_flow = species_act_on_flow || formula.uses_species();
+    flow_changes = density > 0 || species_act_on_flow || !schedule().empty();
+    for (std::size_t i = 0; i < settings.species.size(); ++i)
+      differentiating("Species " + settings.species[i].name + "/Exact value",
+                      [&] { add_species(settings, i); });
+  }
+
+  Model at(double time, const std::vector<NodalField> &fields) const {
+    const auto optional = [&](const Formulas &formulas) {
+      return formulas ? std::optional(formulas->at(time, fields)) : std::nullopt;
+    };
+    Model model{viscosity->at(time, fields), friction->at(time, fields),
+                force->at(time, fields),     optional(divergence),
+                divergence_is_derived,       optional(exact_velocity),
+                optional(exact_pressure),    optional(dilational_viscosity),
+                optional(tension),           density};
+    if (initial_velocity)
+      model.initial_velocity = initial_velocity->at(0, {});
+    for (const OfSpecies &one : species) {
+      std::vector<Coefficient> slopes;
+      slopes.reserve(one.source_slopes.size());
+      for (const Formulas &slope : one.source_slopes)
+        slopes.push_back(slope->at(time, fields));
+      model.species.push_back({one.name, one.diffusivity->at(time, fields),
+                               one.source_offset->at(time, fields), std::move(slopes),
+                               one.initial_value->at(0, {}), optional(one.exact_value)});
+    }
+    return model;
+  }
+
+  std::vector<Expression> schedule() const {
+    std::vector<Expression> timed;
+    for (const Expression &formula : all_given)
+      if (formula.uses_time())
+        timed.push_back(with_species_formulas(formula, initial_species));
+    return timed;
+  }
+
+  bool species_act_on_flow = false;
+  bool flow_changes = false;
+
+private:
+  using Formulas = std::shared_ptr<VaryingFormulas>;
+  struct OfSpecies {
+    std::string name;
+    Formulas diffusivity;
+    Formulas initial_value;
+    Formulas source_offset = {};
+    std::vector<Formulas> source_slopes = {};
+    Formulas exact_value = {};
+  };
+
+  static std::vector<Expression> starts_of(const ProblemSettings &settings) {
+    std::vector<Expression> starts;
+    starts.reserve(settings.species.size());
+    for (const SpeciesSettings &one : settings.species)
+      starts.push_back(at_time(one.initial_value.value_or(one.exact_value.value_or(0)), 0));
+    return starts;
+  }
+
+  Formulas made(std::vector<Expression> formulas, std::string entry, std::string name) const {
+    return std::make_shared<VaryingFormulas>(std::move(formulas), surface,
+                                             Coefficient::Origin{std::move(entry), std::move(name)},
+                                             initial_species);
+  }
+
+  /// For what the user wrote to drive or shape the run.
+  Formulas given(const std::vector<Expression> &formulas, std::string entry, std::string name) {
+    all_given.insert(all_given.end(), formulas.begin(), formulas.end());
+    return made(formulas, std::move(entry), std::move(name));
+  }
+
+  void add_forcing(const ProblemSettings &settings) {
+    const std::string entry = velocity_entry(settings);
+    const std::optional<Field> u =
+        velocity_from(settings.exact_velocity, settings.exact_stream_function);
+    std::optional<Expression> pressure = settings.exact_pressure;
+    if (settings.divergence && settings.divergence->constant() != 0.0)
+      divergence = given({*settings.divergence}, "Problem/Divergence", "The divergence");
+    if (derives_force(settings)) {
+      const ExactForcing exact(settings);
+      force =
+          made(components(exact.force), entry, "The force that follows from the exact solution");
+      pressure = exact.pressure;
+      divergence_is_derived = exact.divergence.has_value();
+      if (exact.divergence)
+        divergence = made({*exact.divergence}, entry, "The divergence of the exact velocity");
+      const std::vector<Expression> solution = components(u.value_or(Field{}));
+      all_given.insert(all_given.end(), solution.begin(), solution.end());
+      all_given.push_back(settings.exact_pressure.value_or(0));
+    } else {
+      force = given(components(tangential(settings.force.value_or(Field{}))), "Problem/Force",
+                    "The force");
+    }
+    // A derived force makes zero the exact value of what is not given.
+    if (u || derives_force(settings))
+      exact_velocity = made(with_gradients(components(u.value_or(Field{}))), entry,
+                            "The exact velocity or its gradient");
+    if (pressure)
+      exact_pressure = made(with_gradients({*pressure}), "Problem/Exact pressure",
+                            "The exact pressure or its gradient");
+  }
+
+  void add_start(const ProblemSettings &settings, bool is_steady) {
+    const char *name = "The initial velocity";
+    if (const auto u = velocity_from(settings.initial_velocity, settings.initial_stream_function))
+      initial_velocity = made(components(*u),
+                              settings.initial_velocity ? "Problem/Initial velocity"
+                                                        : "Problem/Initial stream function",
+                              name);
+    else if (const auto exact =
+                 velocity_from(settings.exact_velocity, settings.exact_stream_function);
+             exact && !is_steady && density > 0)
+      initial_velocity = made(components(*exact), velocity_entry(settings), name);
+  }
+
+  void add_species(const ProblemSettings &settings, std::size_t index) {
+    const SpeciesSettings &one = settings.species[index];
+    const std::string section = "Species " + one.name + "/";
+    const std::string of = " of '" + one.name + "'";
+    OfSpecies &added = species.emplace_back(OfSpecies{
+        one.name, given({one.diffusivity}, section + "Diffusivity", "The diffusivity" + of),
+        made({initial_species[index]}, section + "Initial value", "The initial value" + of)});
+    all_given.push_back(one.source.value_or(one.exact_value.value_or(0)));
+    const std::string entry = section + (one.source ? "Source" : "Exact value");
+    const Expression source = one.source ? *one.source : derived_source(settings, one).value_or(0);
+    Expression offset = source;
+    for (unsigned j = 0; j < settings.species.size(); ++j) {
+      const Expression slope = source.derivative_by(Expression::species(j));
+      added.source_slopes.push_back(made({slope}, entry, "The derivative of the source" + of));
+      offset = offset - slope * Expression::species(j);
+    }
+    added.source_offset = made({offset}, entry, "The source" + of);
+    if (one.exact_value)
+      added.exact_value = made(with_gradients({*one.exact_value}), section + "Exact value",
+                               "The exact value" + of + " or its gradient");
+  }
+
+  const Surface &surface;
+  double density;
+  std::vector<Expression> initial_species;
+  std::vector<Expression> all_given;
+  Formulas viscosity;
+  Formulas friction;
+  Formulas dilational_viscosity;
+  Formulas tension;
+  Formulas force;
+  Formulas divergence;
+  bool divergence_is_derived = false;
+  Formulas exact_velocity;
+  Formulas exact_pressure;
+  Formulas initial_velocity;
+  std::vector<OfSpecies> species;
+};
 
 } // namespace
 
-Model model_of(const ProblemSettings &settings, const Surface &surface) {
-  Model model{settings.viscosity, settings.friction, make_force(settings, surface)};
-  const std::optional<Field> given = given_velocity(settings);
-  if (settings.divergence && settings.divergence->constant() != 0.0) {
-    model.divergence = formula_coefficient({*settings.divergence}, surface,
-                                           {"Problem/Divergence", "The divergence"});
-  } else if (derives_force(settings) && settings.exact_velocity) {
-    model.divergence =
-        formula_coefficient({surface_divergence(*given)}, surface,
-                            {velocity_entry(settings), "The divergence of the exact velocity"});
-    model.divergence_is_derived = true;
-  }
+Scenario scenario_of(const ProblemSettings &settings, const Surface &surface) {
+  const auto formulas = std::make_shared<ModelFormulas>(settings, surface, false);
+  return {[formulas](double time, const std::vector<NodalField> &species) {
+            return formulas->at(time, species);
+          },
+          formulas->species_act_on_flow, formulas->flow_changes, formulas->schedule()};
+}
 
-  // A derived force makes zero the exact value of what is not given.
-  if (given || derives_force(settings)) {
-    const Field u = given.value_or(Field{});
-    std::vector<Expression> outputs{u[0], u[1], u[2]};
-    for (unsigned axis = 0; axis < 3; ++axis)
-      for (unsigned c = 0; c < 3; ++c)
-        outputs.push_back(u[c].derivative(axis));
-    model.exact_velocity = formula_coefficient(
-        outputs, surface, {velocity_entry(settings), "The exact velocity or its gradient"});
-  }
-  if (settings.exact_pressure || derives_force(settings)) {
-    const Expression p = settings.exact_pressure.value_or(0);
-    model.exact_pressure =
-        formula_coefficient({p, p.derivative(0), p.derivative(1), p.derivative(2)}, surface,
-                            {"Problem/Exact pressure", "The exact pressure or its gradient"});
-  }
-  return model;
+Model model_of(const ProblemSettings &settings, const Surface &surface) {
+  return ModelFormulas(settings, surface, true).at(0, {});
 }
 
 } // namespace surflow

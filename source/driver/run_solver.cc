@@ -4,6 +4,8 @@
 #include <surflow/driver/memory.h>
 #include <surflow/driver/problem_model.h>
 #include <surflow/driver/run_solver.h>
+#include <surflow/model/cell_contrast.h>
+#include <surflow/model/formula_coefficient.h>
 
 #include <numeric>
 
@@ -16,7 +18,7 @@ namespace {
 double needed_tolerance(const Case &settings, const Measures &measures) {
   const double aim = settings.discretization.accuracy
                          ? settings.discretization.accuracy->velocity
-                         : measures.norms.at("divergence_l2") / measures.velocity_gradient;
+                         : measures.divergence_error / measures.velocity_gradient;
   const double speed_of_load =
       measures.unbalanced_speed * measures.unbalanced_force / measures.force;
   const double tolerance =
@@ -30,6 +32,23 @@ Case estimate_settings(Case settings, double tolerance) {
   settings.solver.max_iterations =
       std::max(settings.solver.max_iterations, SolverSettings().max_iterations);
   return settings;
+}
+
+/// Those whose integrals the flow depends on. A thin stiff fibre acts by the integral of its
+/// viscosity, and a thin soft crack by that of the inverse.
+std::vector<Coefficient> material_functions(const Model &model, const Surface &surface) {
+  std::vector<Coefficient> functions{model.viscosity, model.friction};
+  const auto add_inverse = [&](const Coefficient &viscosity) {
+    if (Survey::is_needed(viscosity))
+      functions.push_back(
+          formula_coefficient({1 / viscosity.origin().formulas[0]}, surface, viscosity.origin()));
+  };
+  add_inverse(model.viscosity);
+  if (model.dilational_viscosity)
+    functions.push_back(*model.dilational_viscosity);
+  if (model.tension)
+    functions.push_back(*model.tension);
+  return functions;
 }
 
 /// The model with an exact velocity that lacks the rigid motions which the flow lacks.
@@ -53,6 +72,11 @@ RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme,
     : meshes(meshes), settings(std::move(settings)), scheme(scheme),
       model(model_of(this->settings.problem, meshes.surface())), log(log) {}
 
+RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log,
+                     Model model)
+    : meshes(meshes), settings(std::move(settings)), scheme(scheme), model(std::move(model)),
+      log(log) {}
+
 std::shared_ptr<Mesh> RunSolver::first_mesh() const {
   const Log::Timer timer(log, "mesh");
   const Activity activity(log, "meshing");
@@ -64,10 +88,12 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
   Log::Hold hold(log);
   const Activity activity(log, "solving");
   std::unique_ptr<Discretization> discretization = meshes.discretize(mesh, scheme.degree, log);
-  Flow flow = solve_flow(scheme.formulation, *discretization, model, settings, log,
+  const Model on_mesh = with_limited_contrast(model, *discretization);
+  Flow flow = solve_flow(scheme.formulation, *discretization, on_mesh, settings, log,
                          {force_is_mostly_gradient, nullptr, tolerance});
   const Log::Timer analysis_timer(log, "analysis");
-  Measures measures = measure(*discretization, comparable(model, *discretization, flow, log), flow);
+  Measures measures =
+      measure(*discretization, comparable(on_mesh, *discretization, flow, log), flow);
   return {std::move(discretization), std::move(flow), std::move(measures), hold.take()};
 }
 
@@ -78,9 +104,9 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
   const Log::Hold hold(log);
   const Activity activity(log, "estimating the error");
   const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
-  const Flow better =
-      solve_flow(scheme.formulation, *finer, model, estimate_settings(settings, tolerance), log,
-                 {force_is_mostly_gradient, &solution.flow});
+  const Flow better = solve_flow(scheme.formulation, *finer, with_limited_contrast(model, *finer),
+                                 estimate_settings(settings, tolerance), log,
+                                 {force_is_mostly_gradient, &solution.flow});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, model, data);
 }
@@ -91,17 +117,21 @@ double RunSolver::most_cells_for_estimate() const {
 
 const Surveys &RunSolver::surveys() {
   if (!known_surveys) {
-    known_surveys.emplace(Surveys{survey_of(model.force),
-                                  model.divergence ? survey_of(*model.divergence) : std::nullopt,
-                                  integrand_surveys()});
+    std::vector<Coefficient> integrands;
+    for (const auto &[name, formula] : settings.output.integrands)
+      integrands.push_back(
+          integrand_without_flow(name, formula, model.species.size(), meshes.surface()));
+    known_surveys.emplace(Surveys{
+        survey_of(model.force), model.divergence ? survey_of(*model.divergence) : std::nullopt,
+        surveys_of(integrands), surveys_of(material_functions(model, meshes.surface()))});
   }
   return *known_surveys;
 }
 
-std::vector<Survey> RunSolver::integrand_surveys() const {
+std::vector<Survey> RunSolver::surveys_of(const std::vector<Coefficient> &functions) const {
   std::vector<Survey> made;
-  for (const auto &[name, formula] : settings.output.integrands)
-    if (const auto survey = survey_of(integrand_without_flow(name, formula, meshes.surface())))
+  for (const Coefficient &function : functions)
+    if (const std::optional<Survey> survey = survey_of(function))
       made.push_back(*survey);
   return made;
 }

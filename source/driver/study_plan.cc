@@ -4,9 +4,11 @@
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
 #include <surflow/driver/problem_model.h>
+#include <surflow/driver/run_in_time.h>
 #include <surflow/driver/single_run.h>
 #include <surflow/driver/study_failures.h>
 #include <surflow/driver/study_plan.h>
+#include <surflow/model/signs.h>
 
 #include <iomanip>
 
@@ -22,8 +24,8 @@ std::string gibibytes(double bytes) {
 /// not.
 Scheme costliest_scheme(const Scheme &scheme, const Case &settings) {
   const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
-  const bool needs_estimate =
-      (accuracy && accuracy->is_requested) || settings.output.estimate_error == true;
+  const bool needs_estimate = (accuracy && accuracy->is_requested && !settings.time) ||
+                              settings.output.estimate_error == true;
   return needs_estimate && !settings.solver.count_only ? finer_scheme(scheme) : scheme;
 }
 
@@ -77,9 +79,14 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   samples.position = pack_points(points);
   samples.weight.resize(samples.position.size());
   const Model model = model_of(planned.settings.problem, surface);
+  std::vector<std::optional<Coefficient>> functions{model.force,          model.divergence,
+                                                    model.exact_velocity, model.exact_pressure,
+                                                    model.tension,        model.initial_velocity};
+  for (const Species &species : model.species)
+    functions.insert(functions.end(),
+                     {species.initial_value, species.source_offset, species.exact_value});
   communicator.agree_on_errors([&] {
-    for (const std::optional<Coefficient> &function :
-         {std::optional(model.force), model.divergence, model.exact_velocity, model.exact_pressure})
+    for (const std::optional<Coefficient> &function : functions)
       if (function)
         function->evaluate(samples);
   });
@@ -92,7 +99,36 @@ void check_use_of_data(const PlannedCase &planned) {
     return;
   model_of(planned.settings.problem, surface);
   for (const auto &[name, formula] : planned.settings.output.integrands)
-    integrand_without_flow(name, formula, surface);
+    integrand_without_flow(name, formula, planned.settings.problem.species.size(), surface);
+}
+
+void check_signs(const Model &model, MeshedSurface &meshes) {
+  const auto check = [&](const Coefficient &coefficient, Sign sign) {
+    // Constants need no mesh.
+    check_sign(coefficient, sign, meshes.surface(),
+               coefficient.constant() ? QuadMesh() : meshes.coarse_quads({}));
+  };
+  check(model.viscosity, Sign::positive);
+  check(model.friction, Sign::not_negative);
+  if (model.dilational_viscosity)
+    check(*model.dilational_viscosity, Sign::not_negative);
+  for (const Species &species : model.species)
+    check(species.diffusivity, Sign::not_negative);
+}
+
+/// At the start, and at later times if no species can change the answer.
+void check_materials(const PlannedCase &planned) {
+  const Scenario scenario = scenario_of(planned.settings.problem, planned.meshes->surface());
+  const std::optional<TimeSettings> &time = planned.settings.time;
+  check_signs(scenario.at(0, {}), *planned.meshes);
+  if (!time || !planned.settings.problem.species.empty())
+    return;
+  for (const double later : schedule_of(scenario, *planned.meshes, time->end).typical_times())
+    try {
+      check_signs(scenario.at(later, {}), *planned.meshes);
+    } catch (const InputError &error) {
+      throw InputError(error.entry, concat("At t = ", later, ": ", error.what()));
+    }
 }
 
 /// Throws the error, if there is one, with the values of the sweep.
@@ -125,6 +161,7 @@ std::exception_ptr fault_of(const PlannedCase &planned, const Study &study, Log 
   return failure_of([&] {
     check_reference_point(planned, log);
     check_use_of_data(planned);
+    check_materials(planned);
     for (const Scheme &scheme : study.schemes)
       check_scheme(planned, scheme);
   });

@@ -62,7 +62,9 @@ void add_missed_accuracies(const std::vector<RunResult> &results, const Study &s
   for (const RunResult &run : results) {
     const Case &settings = *std::find_if(study.cases.begin(), study.cases.end(),
                                          [&](const Case &one) { return one.sweep == run.sweep; });
-    if (!run.accuracy || run.accuracy->reached || !settings.discretization.accuracy->is_requested)
+    // In time, the accuracy is only that of the start.
+    if (!run.accuracy || run.accuracy->reached || run.time ||
+        !settings.discretization.accuracy->is_requested)
       continue;
     const auto scheme =
         std::find_if(study.schemes.begin(), study.schemes.end(), [&](const Scheme &one) {
@@ -85,11 +87,7 @@ void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t
     std::rethrow_exception(planned.failure);
   if (index > 0)
     reset_peak_memory();
-  RunResult result =
-      run_once(*planned.meshes, planned.settings, scheme, log,
-               [&](const std::string &name, const Patches &patches) {
-                 output.write_patches(index, name, patches, planned.settings.output.linear_cells);
-               });
+  RunResult result = run_once(*planned.meshes, planned.settings, scheme, log, {output, index});
   add_costs(result, *planned.meshes, communicator, log);
   output.add(index, result);
 }
@@ -106,9 +104,13 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
   std::vector<PlannedCase> plan = plan_study(study, communicator, log);
 
   const std::size_t n_runs = plan.size() * study.schemes.size();
+  std::vector<double> ends;
+  for (const Case &settings : study.cases)
+    if (settings.time && !settings.solver.count_only)
+      ends.push_back(settings.time->end);
   StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
                       study.parameter_files, n_runs, surface_signature(plan),
-                      study.unchanged_parameters, first_lines},
+                      study.unchanged_parameters, first_lines, study.course, ends},
                      communicator);
   sink = output.log_sink();
 

@@ -81,6 +81,25 @@ const std::map<std::string, Expression> &variables() {
   return table;
 }
 
+const std::map<std::string, Expression> &unreserved_variables() {
+  static const std::map<std::string, Expression> table = [] {
+    // The eigenvalues of ∇n are the principal curvatures and zero.
+    Expression trace;
+    Expression trace_of_square;
+    for (unsigned i = 0; i < 3; ++i) {
+      trace = trace + Expression::normal(i).derivative(i);
+      for (unsigned j = 0; j < 3; ++j)
+        trace_of_square = trace_of_square +
+                          Expression::normal(i).derivative(j) * Expression::normal(j).derivative(i);
+    }
+    return std::map<std::string, Expression>{
+        {"t", Expression::time()},
+        {"mean_curvature", 0.5 * trace},
+        {"gaussian_curvature", 0.5 * (trace * trace - trace_of_square)}};
+  }();
+  return table;
+}
+
 const std::map<std::string, Expression> &built_in_constants() {
   static const std::map<std::string, Expression> table{
       {"pi", M_PI}, {"_pi", M_PI}, {"π", M_PI}, {"_e", M_E}};

@@ -87,8 +87,11 @@ void read_definition(Parser &parser, Scope &scope, const std::map<std::string, d
 } // namespace formula
 
 Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced,
-                         const std::vector<std::string> &data) {
+                         const std::vector<std::string> &data,
+                         const std::vector<std::string> &species) {
   const auto names = std::make_shared<formula::Scope>();
+  for (unsigned i = 0; i < species.size(); ++i)
+    names->values.emplace(species[i], Expression::species(i));
   unsigned index = 0;
   for (const std::string &name : data)
     for (const char *ending : {"", "_x", "_y", "_z"}) {

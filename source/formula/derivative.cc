@@ -115,36 +115,59 @@ Expression binary_rule(Operation operation, const Expression &f, const Expressio
   }
 }
 
-/// The derivative of the next step of the graph, given those of all steps before it.
-Expression next_derivative(const Graph &graph, const std::vector<Expression> &d, unsigned axis) {
-  const auto &[operation, operands, value] = graph.steps[d.size()];
-  const auto [a, b, c] = operands;
+Expression leaf_slope(const Step &leaf, unsigned axis) {
+  const auto row = static_cast<unsigned>(leaf.value);
+  if (leaf.operation == Operation::level_set || leaf.operation == Operation::data)
+    return leaf_derivative(leaf.operation, row, axis);
+  if (leaf.operation != Operation::species)
+    return leaf.operation == Operation::coordinate && row == axis ? 1 : 0;
+  if (row % rows_per_species != 0)
+    throw ComputationError("A formula needs second derivatives of a species, which has only first "
+                           "ones.");
+  return Expression::Node::create(Operation::species, row + 1 + axis);
+}
+
+/// The derivative of the next step of the graph, which is no leaf, given those of all before it.
+Expression next_derivative(const Graph &graph, const std::vector<Expression> &d) {
+  const Step &step = graph.steps[d.size()];
+  const auto [a, b, c] = step.operands;
   const std::vector<Expression> &e = graph.expressions;
   const Expression &f = e[d.size()];
-  switch (n_operands(operation)) {
-  case 0:
-    if (operation == Operation::level_set || operation == Operation::data)
-      return leaf_derivative(operation, static_cast<unsigned>(value), axis);
-    return operation == Operation::coordinate && value == axis ? 1 : 0;
+  switch (n_operands(step.operation)) {
   case 1:
-    return chain(slope(operation, e[a], f), d[a]);
+    return chain(slope(step.operation, e[a], f), d[a]);
   case 2:
-    return binary_rule(operation, f, e[a], e[b], d[a], d[b]);
+    return binary_rule(step.operation, f, e[a], e[b], d[a], d[b]);
   default:
     return select(e[a], d[b], d[c]);
   }
+}
+
+template <class OfLeaf>
+Expression differentiate(const Expression &expression, const OfLeaf &of_leaf) {
+  const Graph graph({expression});
+  std::vector<Expression> derivatives;
+  derivatives.reserve(graph.steps.size());
+  while (derivatives.size() < graph.steps.size()) {
+    const Step &step = graph.steps[derivatives.size()];
+    derivatives.push_back(n_operands(step.operation) == 0 ? of_leaf(step)
+                                                          : next_derivative(graph, derivatives));
+  }
+  return derivatives[graph.outputs.front()];
 }
 
 } // namespace
 } // namespace formula
 
 Expression Expression::derivative(unsigned axis) const {
-  const formula::Graph graph({*this});
-  std::vector<Expression> derivatives;
-  derivatives.reserve(graph.steps.size());
-  while (derivatives.size() < graph.steps.size())
-    derivatives.push_back(formula::next_derivative(graph, derivatives, axis));
-  return derivatives[graph.outputs.front()];
+  return formula::differentiate(
+      *this, [axis](const formula::Step &leaf) { return formula::leaf_slope(leaf, axis); });
+}
+
+Expression Expression::derivative_by(const Expression &variable) const {
+  return formula::differentiate(*this, [&by = variable.root()](const formula::Step &leaf) {
+    return Expression(leaf.operation == by.operation && leaf.value == by.value ? 1 : 0);
+  });
 }
 
 } // namespace surflow

@@ -33,6 +33,14 @@ Expression Expression::data(unsigned index) {
   return Node::create(Operation::data, index * rows_per_data);
 }
 
+Expression Expression::time() {
+  return Node::create(Operation::time, 0);
+}
+
+Expression Expression::species(unsigned index) {
+  return Node::create(Operation::species, index * rows_per_species);
+}
+
 std::optional<double> Expression::constant() const {
   return node->operation == Operation::constant ? std::optional(node->value) : std::nullopt;
 }
@@ -43,6 +51,14 @@ bool Expression::uses_normal() const {
 
 bool Expression::uses_data() const {
   return formula::Graph({*this}).has(Operation::data);
+}
+
+bool Expression::uses_time() const {
+  return formula::Graph({*this}).has(Operation::time);
+}
+
+bool Expression::uses_species() const {
+  return formula::Graph({*this}).has(Operation::species);
 }
 
 std::string Expression::identity() const {

@@ -41,7 +41,7 @@ private:
 struct Graph {
   explicit Graph(const std::vector<Expression> &roots);
 
-  /// The first output, with the arguments in place of the parameters, or of the fields.
+  /// The first output, with the arguments in place of the leaves of one kind.
   Expression substitute(const std::vector<Expression> &arguments,
                         Operation replaced = Operation::parameter) const;
 

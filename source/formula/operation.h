@@ -9,12 +9,15 @@ namespace surflow::formula {
 enum class Operation : std::uint8_t {
   // Leaves. The node's value is the number, the axis, the index of the derivative or the field,
   // or the position of a function's parameter. For data it is index · rows_per_data + derivative.
+  // For a species it is index · rows_per_species + derivative.
   constant,
   coordinate,
   level_set,
   data,
   field,
   parameter,
+  time,
+  species,
   // One operand.
   negate,
   abs,

@@ -184,7 +184,7 @@ void Parser::close_bracket(const Token &opening) {
 }
 
 const Expression *Parser::find_value(const std::string &name) const {
-  for (const auto *table : {&locals.values, &scope.values, &variables()})
+  for (const auto *table : {&locals.values, &scope.values, &variables(), &unreserved_variables()})
     if (const Expression *value = find(*table, name))
       return value;
   return find(built_in_constants(), lower_case(name));
@@ -261,7 +261,8 @@ void Parser::refuse_unknown(const Token &name) const {
   if (peek().text == "(")
     add_names(scope.functions, built_in_functions());
   else
-    add_names(locals.values, scope.values, variables(), built_in_constants());
+    add_names(locals.values, scope.values, variables(), unreserved_variables(),
+              built_in_constants());
   const std::string advice = suggestion(name.text, known);
   fail(name, concat("The name '", name.text, "' is not defined.",
                     advice.empty() ? " Add it to Definitions, before its first use." : advice));

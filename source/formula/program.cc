@@ -1,3 +1,4 @@
+#include <surflow/base/precondition.h>
 #include <surflow/formula/definitions.h>
 #include <surflow/formula/program.h>
 
@@ -67,6 +68,8 @@ struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
       : graph(outputs), tape(graph), data_orders(highest_orders(graph, Operation::data)),
         reads_fields(graph.has(Operation::field)) {
+    require(!graph.has(Operation::time) && !graph.has(Operation::species),
+            "formulas whose time and species have been replaced");
     if (graph.has(Operation::level_set))
       level_set_order = highest_orders(graph, Operation::level_set).at(0);
   }
@@ -137,6 +140,14 @@ Expression parse_formula(const std::string &text) {
 
 Expression with_fields(const Expression &formula, const std::vector<Expression> &values) {
   return formula::Graph({formula}).substitute(values, formula::Operation::field);
+}
+
+Expression at_time(const Expression &formula, const Expression &time) {
+  return formula::Graph({formula}).substitute({time}, formula::Operation::time);
+}
+
+Expression with_species(const Expression &formula, const std::vector<Expression> &rows) {
+  return formula::Graph({formula}).substitute(rows, formula::Operation::species);
 }
 
 } // namespace surflow

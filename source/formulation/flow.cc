@@ -1,18 +1,20 @@
 #include <surflow/base/text.h>
 #include <surflow/formulation/flow.h>
 #include <surflow/formulation/solvability.h>
+#include <surflow/formulation/steady_inertia.h>
 #include <surflow/formulation/system_solver.h>
 
 namespace surflow {
 
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
                 const Case &settings, Log &log, const Hindsight &hindsight) {
+  if (model.density > 0)
+    return solve_with_inertia(formulation, discretization, model, settings, log, hindsight);
   const Log::Timer timer(log, "solver_setup");
   FlowContext context(discretization, model, settings.discretization, settings.solver, log,
                       hindsight);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
-  const std::unique_ptr<FlowSystem> system =
-      taylor_hood ? taylor_hood_system(context) : stream_function_system(context);
+  const std::unique_ptr<FlowSystem> system = flow_system(formulation, context);
   if (!taylor_hood && discretization.is_unfitted() &&
       !settings.discretization.stream_function_stabilization.power)
     log.info("  Stabilization 1/h, not the paper's h, for bounded iterations. On the paper's test, "
@@ -30,8 +32,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   BlockVector solution;
   Convergence convergence;
   {
-    // The solver's memory is freed for the reconstructions.
-    const SystemSolver solver(*system, free_motions.constraint_loads(*system));
+    const SystemSolver solver(*system, free_motions.orthogonality(*system));
     const Log::Timer solve_timer(log, "solve");
     solution.reinit(rhs);
     if (hindsight.first_guess != nullptr && !free_motions.are_added())
@@ -40,12 +41,37 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     rhs.reinit(0);
   }
 
-  Flow flow = system->flow(std::move(solution), model.force);
-  flow.solver = context.is_direct() ? to_string(SolverType::direct) : system->block_solver_name();
+  const std::string solver_name = system->solver_name();
+  // The solver's memory is freed for the reconstructions.
+  context.workspace->clear();
+
+  Flow flow = system->flow(std::move(solution));
+  flow.solver = solver_name;
   flow.convergence = convergence;
   free_motions.complete(flow);
   // The error estimate of an adaptive run shows a wrong rotation too.
   free_motions.check_rotation(flow, !settings.discretization.accuracy);
+  return flow;
+}
+
+Flow nearest_flow(Formulation formulation, const Discretization &discretization, const Model &model,
+                  const Coefficient &velocity, const Case &settings) {
+  // Under a huge friction α, the force α u drives that flow.
+  constexpr double friction = 1e12;
+  const double unit = 1 / std::pow(discretization.surface.size(), 2);
+  Model darcy{1, friction * unit, velocity.scaled(friction * unit)};
+  if (model.dilational_viscosity)
+    darcy.dilational_viscosity = 1;
+  else if (formulation == Formulation::taylor_hood)
+    darcy.divergence = model.divergence;
+  darcy.divergence_is_derived = model.divergence_is_derived;
+  Case plain = settings;
+  plain.solver.type = SolverType::automatic;
+  plain.solver.tolerance = 1e-12;
+  plain.solver.max_iterations = std::max(settings.solver.max_iterations, 500U);
+  Log silent;
+  Flow flow = solve_flow(formulation, discretization, darcy, plain, silent);
+  flow.pressure = {flow.pressure.space(), flow.pressure.space().make_vector()};
   return flow;
 }
 

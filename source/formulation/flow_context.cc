@@ -42,31 +42,31 @@ double automatic_tolerance(const Discretization &discretization) {
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
                          const DiscretizationSettings &settings, const SolverSettings &solver,
-                         Log &log, const Hindsight &hindsight)
-    : discretization(discretization), model(model),
-      viscosity(mean_value(discretization, model.viscosity)),
-      relative_friction(mean_value(discretization, model.friction) / (2 * viscosity)),
-      weights(settings, discretization, relative_friction), hindsight(hindsight), solver(solver),
-      log(log), squared_sizes(squared_sizes_of(discretization)),
-      precision(precision_for(size(), relative_friction)) {
-  require(viscosity > 0 && relative_friction >= 0 && model.force.n_components() == 3,
-          "a positive viscosity, no negative friction, and a force with three components");
+                         Log &log, const Hindsight &hindsight, Inertia inertia,
+                         const std::shared_ptr<Workspace> &of_sequence)
+    : discretization(discretization), model(model), inertia(std::move(inertia)),
+      material(discretization, model, this->inertia), weights(settings, discretization, material),
+      hindsight(hindsight), solver(solver), log(log), is_in_sequence(of_sequence),
+      workspace(of_sequence ? of_sequence : std::make_shared<Workspace>()),
+      squared_sizes(workspace->exact("sizes", [&] { return squared_sizes_of(discretization); })),
+      precision(precision_for(size(), material.drag())) {
+  require(model.force.n_components() == 3, "a force with three components");
 }
 
 bool FlowContext::has_little_friction() const {
-  return relative_friction * *std::min_element(squared_sizes.begin(), squared_sizes.end()) <=
+  return material.drag() * *std::min_element(squared_sizes.begin(), squared_sizes.end()) <=
          little_friction;
 }
 
 BlockVector FlowContext::load(const Form &form, unsigned rule_degree, const Input<> &in) const {
   const Rule rule{rule_degree, Rule::single_pass};
-  return is_direct() ? MappedForm(discretization, form, rule).apply(in)
-                     : Operator<>(discretization, form, rule).apply(in);
+  return uses_fe_values() ? MappedForm(discretization, form, rule).apply(in)
+                          : Operator<>(discretization, form, rule).apply(in);
 }
 
 template <class VectorType>
 LinearMap<VectorType> FlowContext::matrix(const Form &form, unsigned rule_degree) const {
-  if (is_direct())
+  if (uses_fe_values())
     return map_of<VectorType>(std::make_shared<AssembledMatrix>(assemble(form, rule_degree)));
   return map_of<VectorType>(
       std::make_shared<Operator<>>(discretization, form, Rule{rule_degree, Rule::system}));
@@ -77,8 +77,8 @@ template LinearMap<BlockVector> FlowContext::matrix(const Form &, unsigned) cons
 
 AssembledMatrix FlowContext::assemble(const Form &form, unsigned rule_degree) const {
   const Rule rule{rule_degree, Rule::system};
-  return is_direct() ? AssembledMatrix(MappedForm(discretization, form, rule))
-                     : AssembledMatrix(DiscreteForm<double>(discretization, form, rule));
+  return uses_fe_values() ? AssembledMatrix(MappedForm(discretization, form, rule))
+                          : AssembledMatrix(DiscreteForm<double>(discretization, form, rule));
 }
 
 LinearMap<Vector> FlowContext::factor(const Form &form) const {
@@ -116,6 +116,24 @@ LinearMap<Vector> FlowContext::laplace_inverse(unsigned degree, double shift,
   const Form form = laplace_form(degree, shift, rho);
   return factors_laplacian(degree, rho) ? factor(form)
                                         : multigrid_cycle(discretization, form, precision);
+}
+
+LinearMap<Vector> shifted_inverse(Workspace &workspace, const std::string &name,
+                                  const Discretization &discretization, double shift,
+                                  Workspace::Traits further,
+                                  const std::function<LinearMap<Vector>()> &make) {
+  // The eigenvalues of the smoothest mode, and of a typical one.
+  const double lowest = 2 / std::pow(discretization.surface.size(), 2);
+  const double typical = std::pow(discretization.degree / discretization.mesh_size(), 2);
+  further.push_back(lowest + shift);
+  const Workspace::Approximation kept = workspace.approximate(name, further, make);
+  if (kept.traits == further)
+    return kept.map;
+  return [inverse = kept.map, scale = (typical + kept.traits.back()) /
+                                      (typical + further.back())](Vector &out, const Vector &in) {
+    inverse(out, in);
+    out *= scale;
+  };
 }
 
 } // namespace surflow

@@ -31,14 +31,15 @@ double accurate_sum(std::size_t first, std::size_t end, const Term &term) {
 
 } // namespace
 
-PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree)
+PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree,
+                       const Coefficient &weight)
     : space(discretization.space(scalar_element(degree))), areas(space.mesh.n_pieces(), 0) {
   std::vector<unsigned> pieces(space.n_owned(), 0);
   if (areas.size() > 1)
     space.for_each_owned_node(
         [&](unsigned node, unsigned cell, unsigned) { pieces[node] = space.mesh.piece_of(cell); });
   const Rule rule{std::max(degree, discretization.degree), Rule::system};
-  const BlockVector load = Operator<>(discretization, source_form(degree, 1), rule).apply();
+  const BlockVector load = Operator<>(discretization, source_form(degree, weight), rule).apply();
   integrals.assign(load.block(0).begin(), load.block(0).end());
   for (std::size_t i = 0; i < integrals.size(); ++i) {
     areas[pieces[i]] += integrals[i];
@@ -75,16 +76,24 @@ void PieceMeans::add_load(double factor, const std::vector<double> &values, Vect
   }
 }
 
-void PieceMeans::remove_mean(Vector &field) const {
-  const std::vector<double> means = means_of(field);
+std::vector<double> PieceMeans::densities(const Vector &load) const {
+  require(space.holds(load), "a vector of the floating field");
+  return per_area([entries = load.begin()](std::size_t i) { return entries[i]; });
+}
+
+void PieceMeans::add_constants(double factor, const std::vector<double> &values,
+                               Vector &field) const {
   for (const auto &[first, end, piece] : runs)
     for (std::size_t i = first; i < end; ++i)
-      field.local_element(i) -= means[piece];
+      field.local_element(i) += factor * values[piece];
+}
+
+void PieceMeans::remove_mean(Vector &field) const {
+  add_constants(-1, means_of(field), field);
 }
 
 void PieceMeans::make_solvable(Vector &load) const {
-  require(space.holds(load), "a vector of the floating field");
-  add_load(-1, per_area([entries = load.begin()](std::size_t i) { return entries[i]; }), load);
+  add_load(-1, densities(load), load);
 }
 
 LinearMap<Vector> PieceMeans::definite(LinearMap<Vector> matrix, double shift) const {

@@ -1,4 +1,5 @@
 #include <surflow/formulation/piece_means.h>
+#include <surflow/formulation/projection.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
@@ -19,10 +20,15 @@ void solve_positive(const FlowContext &context, const KrylovSolver &krylov,
   rhs.swap(first_guess);
 }
 
-/// An error estimate asks only how far a field is from the earlier flow's, to a few digits.
+/// An error estimate or a history asks only how far a field is from the earlier flow's, to a few
+/// digits.
+double sufficient_reduction(const FlowContext &context) {
+  return context.hindsight.first_guess != nullptr ? 1e-3 : 0;
+}
+
 KrylovSolver reconstructor(const FlowContext &context, std::string name) {
   KrylovSolver krylov = context.krylov(KrylovSolver::conjugate_gradients, std::move(name));
-  krylov.sufficient_reduction = context.hindsight.first_guess != nullptr ? 1e-3 : 0;
+  krylov.sufficient_reduction = sufficient_reduction(context);
   return krylov;
 }
 
@@ -33,20 +39,49 @@ Vector first_guess(const FlowContext &context, NodalField Flow::*field, const El
   return lower != nullptr ? embedded(lower->*field, space) : space.make_vector();
 }
 
-/// ∫ ∇p · ∇ξ + ρ s(p, ξ) = load, with mean zero on each piece.
-NodalField solve_for_pressure(const FlowContext &context, const KrylovSolver &krylov,
-                              unsigned degree, unsigned rule_degree, Vector &&load) {
-  const CellWeight rho = context.weights.reconstructed_pressure();
-  const LinearMap<Vector> laplacian =
-      context.matrix<Vector>(laplace_form(degree, 0, rho), rule_degree);
-  const PieceMeans means(context.discretization, degree);
-  means.make_solvable(load);
-  const double shift = 0.01 / (context.size() * context.size());
-  solve_positive(context, krylov, means.definite(laplacian, shift),
-                 context.laplace_inverse(degree, shift, rho), load,
-                 first_guess(context, &Flow::pressure, scalar_element(degree)));
-  means.remove_mean(load);
-  return {context.discretization.space(scalar_element(degree)), std::move(load)};
+/// Solves ∫ ∇p · ∇ξ + ρ s(p, ξ) = load, with mean zero on each piece.
+class PoissonSolver {
+public:
+  PoissonSolver(const FlowContext &context, unsigned degree, unsigned rule_degree)
+      : shift(0.01 / (context.size() * context.size())),
+        laplacian(context.matrix<Vector>(
+            laplace_form(degree, 0, context.weights.reconstructed_pressure()), rule_degree)),
+        means(context.discretization, degree),
+        preconditioner(
+            context.laplace_inverse(degree, shift, context.weights.reconstructed_pressure())) {}
+
+  /// Replaces the load by the solution.
+  void solve(const FlowContext &context, const KrylovSolver &krylov, Vector &load,
+             Vector first_guess) const {
+    means.make_solvable(load);
+    solve_positive(context, krylov, means.definite(laplacian, shift), preconditioner, load,
+                   std::move(first_guess));
+    means.remove_mean(load);
+  }
+
+  const double shift;
+  const LinearMap<Vector> laplacian;
+  const PieceMeans means;
+  const LinearMap<Vector> preconditioner;
+};
+
+/// -∫ (α u + ρ ∇_u u) · ∇ξ
+Form resistance_form(const Model &model, unsigned k) {
+  const Kernel kernel =
+      pointwise<3, 1>([density = model.density](const auto &point, const auto *u, auto *xi) {
+        const auto velocity = point.frame().project(terms::value_of(u));
+        const auto rate = terms::convection_of(point.pack(0), point.frame(), u, u);
+        const auto alpha = point.coefficient(0);
+        terms::flux({-alpha * velocity[0] - point.pack(density) * rate[0],
+                     -alpha * velocity[1] - point.pack(density) * rate[1]},
+                    *xi);
+      });
+  // A constant friction makes no pressure.
+  return {{vector_element(k)},
+          {scalar_element(k)},
+          needs::frame,
+          kernel,
+          {model.friction.constant() ? 0 : model.friction}};
 }
 
 /// A map of scalar fields, applied to each component of a vector field.
@@ -76,6 +111,7 @@ std::pair<LinearMap<Vector>, LinearMap<Vector>> vector_mass(const FlowContext &c
             on_each_component(context.factor(scalar), scalars)};
 
   Form mass = scalar;
+  mass.coefficients.clear();
   mass.trial = mass.test = {vector_element(k)};
   mass.kernel = pointwise<3, 3>(
       [](const auto &, const auto *u, auto *v) { terms::source(terms::value_of(u), v); });
@@ -94,6 +130,8 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
   const Log::Timer timer(context.log, "reconstruction");
   const Discretization &discretization = context.discretization;
   const unsigned k = discretization.degree;
+  if (context.inertia.slowest_rate > 0)
+    return discretization.nodal_curl(stream_function);
   const Form curl{{scalar_element(k + 1)},
                   {vector_element(k)},
                   needs::frame | needs::better_normal,
@@ -113,29 +151,56 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
 }
 
 NodalField reconstruct_pressure(const FlowContext &context, const NodalField &stream_function,
-                                const Coefficient &force) {
+                                const NodalField &velocity) {
   const Log::Timer timer(context.log, "reconstruction");
+  const Model &model = context.model;
   const Discretization &discretization = context.discretization;
   const unsigned k = discretization.degree;
-  const Kernel kernel =
-      pointwise<1, 1>([mu = context.viscosity](const auto &point, const auto *psi, auto *xi) {
+  const Kernel kernel = pointwise<1, 1>(
+      [mu = context.material.viscosity](const auto &point, const auto *psi, auto *xi) {
         const auto c = point.pack(2 * mu) * point.gauss_curvature();
-        const auto velocity = terms::curl_of(*psi);
-        terms::flux({c * velocity[0], c * velocity[1]}, *xi);
+        const auto curl = terms::curl_of(*psi);
+        terms::flux({c * curl[0], c * curl[1]}, *xi);
         terms::flux(point.frame().project(point.vector_coefficient(0)), *xi);
       });
   // Weak stabilisation does not damp the quadrature error, so then the rule follows ψ's degree.
   const CellWeight rho = context.weights.reconstructed_pressure();
   const bool weak = discretization.is_unfitted() && context.weights.defeats_multigrid(rho);
   const unsigned rule_degree = weak ? k + 1 : k;
-  BlockVector load = context.load({{scalar_element(k + 1)},
-                                   {scalar_element(k)},
-                                   needs::frame | needs::gauss_curvature,
-                                   kernel,
-                                   {force}},
-                                  rule_degree, stream_function.vector());
-  return solve_for_pressure(context, reconstructor(context, "the pressure"), k, rule_degree,
-                            std::move(load.block(0)));
+  const std::vector<Coefficient> force =
+      model.force.is_zero() ? std::vector<Coefficient>(3, 0) : std::vector{model.force};
+  Vector pressure = context
+                        .load({{scalar_element(k + 1)},
+                               {scalar_element(k)},
+                               needs::frame | needs::gauss_curvature,
+                               kernel,
+                               force},
+                              rule_degree, stream_function.vector())
+                        .block(0);
+  if (model.density > 0 || !model.friction.constant())
+    pressure += context.load(resistance_form(model, k), rule_degree, velocity.vector()).block(0);
+
+  const PoissonSolver &poisson =
+      context.workspace->exact("pressure", [&] { return PoissonSolver(context, k, rule_degree); });
+  if (model.tension) {
+    Vector image(pressure);
+    poisson.laplacian(image, projected_tension(context, k, 1));
+    pressure += image;
+  }
+  poisson.solve(context, reconstructor(context, "the pressure"), pressure,
+                first_guess(context, &Flow::pressure, scalar_element(k)));
+  return {discretization.space(scalar_element(k)), std::move(pressure)};
+}
+
+Vector projected_tension(const FlowContext &context, unsigned degree, const Coefficient &weight) {
+  const Log::Timer timer(context.log, "reconstruction");
+  const auto make = [&] { return Projection(context.discretization, degree, weight); };
+  const Coefficient &tension = *context.model.tension;
+  // Only a workspace holds an earlier projection to start from.
+  if (!weight.constant() || !context.is_in_sequence)
+    return make().of(tension, context.log);
+  return context.workspace->exact("tension", make)
+      .of(tension, context.log, 1e-2 * sufficient_reduction(context));
 }
 
 NodalField force_potential(const FlowContext &context, unsigned degree) {
@@ -149,7 +214,10 @@ NodalField force_potential(const FlowContext &context, unsigned degree) {
   KrylovSolver krylov = context.krylov(KrylovSolver::conjugate_gradients, "the force's potential");
   krylov.max_iterations = 30;
   krylov.may_stop_short = true;
-  return solve_for_pressure(context, krylov, degree, degree, std::move(load.block(0)));
+  PoissonSolver(context, degree, degree)
+      .solve(context, krylov, load.block(0),
+             first_guess(context, &Flow::pressure, scalar_element(degree)));
+  return {context.discretization.space(scalar_element(degree)), std::move(load.block(0))};
 }
 
 } // namespace surflow

@@ -53,15 +53,17 @@ PointPack RigidMotion::at(const PointGroup &group, unsigned q, const Mesh &mesh)
   return on_piece * group.frame[q].embed(group.frame[q].project(velocity));
 }
 
-Coefficient RigidMotion::as_force(const Mesh &mesh) const {
-  const auto values = [motion = *this, &mesh](const PointGroup &group) {
+Coefficient sum_of_motions(const std::vector<RigidMotion> &motions,
+                           const std::vector<double> &amounts, const Mesh &mesh) {
+  const auto values = [=, &mesh](const PointGroup &group) {
     const std::size_t n = group.size();
     std::vector<Pack> components(3 * n);
-    for (unsigned q = 0; q < n; ++q) {
-      const PointPack velocity = motion.at(group, q, mesh);
-      for (unsigned c = 0; c < 3; ++c)
-        components[c * n + q] = velocity[c];
-    }
+    for (std::size_t m = 0; m < motions.size(); ++m)
+      for (unsigned q = 0; q < n; ++q) {
+        const PointPack velocity = motions[m].at(group, q, mesh);
+        for (unsigned c = 0; c < 3; ++c)
+          components[c * n + q] += amounts[m] * velocity[c];
+      }
     return components;
   };
   return {3, needs::frame, values, {"", "A rigid motion"}};

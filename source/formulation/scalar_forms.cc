@@ -5,8 +5,9 @@ namespace surflow {
 
 namespace {
 
-Form stabilized_form(unsigned degree, const Kernel &kernel, const CellWeight &rho) {
-  Form form{{scalar_element(degree)}, {scalar_element(degree)}, 0, kernel};
+Form stabilized_form(unsigned degree, const Kernel &kernel, std::vector<Coefficient> coefficients,
+                     const CellWeight &rho) {
+  Form form{{scalar_element(degree)}, {scalar_element(degree)}, 0, kernel, std::move(coefficients)};
   form.stabilization = {{0, 0, rho}};
   form.is_symmetric = true;
   return form;
@@ -14,20 +15,21 @@ Form stabilized_form(unsigned degree, const Kernel &kernel, const CellWeight &rh
 
 } // namespace
 
-Form mass_form(unsigned degree, const CellWeight &rho) {
+Form mass_form(unsigned degree, const CellWeight &rho, const Coefficient &m) {
   const Kernel kernel = pointwise<1, 1>(
-      [](const auto &point, const auto *u, auto *v) { terms::mass(point.pack(1), *u, *v); });
-  Form form = stabilized_form(degree, kernel, rho);
+      [](const auto &point, const auto *u, auto *v) { terms::mass(point.coefficient(0), *u, *v); });
+  Form form = stabilized_form(degree, kernel, {m}, rho);
   form.uses_gradients = false;
   return form;
 }
 
-Form laplace_form(unsigned degree, double shift, const CellWeight &rho) {
-  const Kernel kernel = pointwise<1, 1>([shift](const auto &point, const auto *u, auto *v) {
-    terms::diffusion(point.pack(1), *u, *v);
-    terms::mass(point.pack(shift), *u, *v);
+Form laplace_form(unsigned degree, const Coefficient &shift, const CellWeight &rho,
+                  const Coefficient &d) {
+  const Kernel kernel = pointwise<1, 1>([](const auto &point, const auto *u, auto *v) {
+    terms::diffusion(point.coefficient(0), *u, *v);
+    terms::mass(point.coefficient(1), *u, *v);
   });
-  return stabilized_form(degree, kernel, rho);
+  return stabilized_form(degree, kernel, {d, shift}, rho);
 }
 
 Form source_form(unsigned degree, const Coefficient &f) {

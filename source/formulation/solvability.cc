@@ -2,6 +2,8 @@
 #include <surflow/base/text.h>
 #include <surflow/formulation/solvability.h>
 
+#include <numeric>
+
 namespace surflow {
 
 namespace {
@@ -75,11 +77,15 @@ std::vector<double> motions_in(const std::vector<RigidMotion> &motions,
   return discretization.communicator().sum(sums);
 }
 
+double length_of(const std::vector<double> &parts) {
+  return std::sqrt(std::inner_product(parts.begin(), parts.end(), parts.begin(), 0.0));
+}
+
 } // namespace
 
 void check_divergence(Formulation formulation, const FlowContext &context) {
   const Model &model = context.model;
-  if (!model.divergence)
+  if (!model.divergence || model.dilational_viscosity)
     return;
   if (!model.divergence_is_derived)
     require_zero_mean(context, *model.divergence);
@@ -89,11 +95,14 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
 
 FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact)
     : context(system.context), surface_is_exact(surface_is_exact) {
-  if (!context.has_little_friction())
+  // In time, inertia resists every motion.
+  if (!context.has_little_friction() || context.material.rate > 0)
     return;
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
-  for (const RigidMotion &motion : tangential_rigid_motions(discretization, nearly_tangential)) {
+  for (const RigidMotion &motion : context.workspace->exact("motions", [&] {
+         return tangential_rigid_motions(discretization, nearly_tangential);
+       })) {
     const double friction = context.friction_on(motion.piece);
     if (friction > FlowContext::little_friction)
       continue;
@@ -111,13 +120,15 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
                               "and is sensitive to the exact shape and to the mesh."));
   }
   // The stream function of a rotation has no formula, so there the motions stay in the system.
-  are_constrained =
-      context.relative_friction == 0 || (surface_is_exact && context.model.friction.constant() &&
-                                         formulation == Formulation::taylor_hood);
+  // With inertia they act on the rest of the flow.
+  are_constrained = context.material.friction == 0 ||
+                    (surface_is_exact && context.model.friction.constant() &&
+                     formulation == Formulation::taylor_hood && context.model.density == 0);
 
-  if (motions.empty())
-    return;
   const Coefficient &force = context.model.force;
+  torques.assign(motions.size(), 0);
+  if (motions.empty() || force.is_zero())
+    return;
   torques = parts_along(motions, discretization, force);
   // A gradient has no torque, but on Γ_h it gets one from the error of the geometry.
   if (const std::optional<NodalField> potential = system.separated_potential()) {
@@ -125,47 +136,55 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
     std::transform(torques.begin(), torques.end(), false_torques.begin(), torques.begin(),
                    std::minus());
   }
-  visit_points(discretization, discretization.degree, force.geometry(), {},
-               [&](const PointGroup &group, const Jet *) {
-                 const std::vector<Pack> f = force.evaluate(group);
-                 for (std::size_t i = 0; i < f.size(); ++i)
-                   force_squared += sum_of_lanes(group.weight[i % group.size()] * f[i] * f[i]);
-               });
-  force_squared = discretization.communicator().sum(force_squared);
+  force_squared = squared_norm(discretization, force);
 }
 
-std::vector<BlockVector> FreeMotions::constraint_loads(const FlowSystem &system) const {
-  std::vector<BlockVector> loads;
-  if (are_constrained)
+std::shared_ptr<Orthogonality> FreeMotions::orthogonality(const FlowSystem &system) const {
+  if (!are_constrained || motions.empty())
+    return {};
+  return context.workspace->exact(concat(motions.size(), " free motions"), [&] {
+    std::vector<BlockVector> loads;
+    loads.reserve(motions.size());
     for (const RigidMotion &motion : motions)
-      loads.push_back(system.load(motion.as_force(context.discretization.mesh())));
-  return loads;
+      loads.push_back(system.load(sum_of_motions({motion}, {1}, context.discretization.mesh())));
+    return std::make_shared<Orthogonality>(std::move(loads));
+  });
 }
 
-void FreeMotions::complete(Flow &flow) const {
-  if (context.relative_friction == 0)
-    return record_removed_force(flow);
-  if (!are_added())
-    return;
+NodalField FreeMotions::completed(const NodalField &velocity) const {
+  if (!are_added() || force_squared == 0)
+    return velocity;
   std::vector<double> amounts = torques;
   for (double &amount : amounts)
     amount /= *context.model.friction.constant();
-  flow.velocity = with_motions(flow.velocity, context.discretization, motions, amounts);
+  return with_motions(velocity, context.discretization, motions, amounts);
 }
 
-void FreeMotions::record_removed_force(Flow &flow) const {
-  flow.free_motions = motions;
-  double removed = 0;
-  for (const double torque : torques)
-    removed += torque * torque;
-  flow.removed_force = std::sqrt(removed);
-  context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
-                          " rigid motions along the surface."));
+void FreeMotions::complete(Flow &flow) const {
+  if (context.material.friction == 0 && context.model.density == 0)
+    record_removed_force(flow);
+  flow.velocity = completed(flow.velocity);
+}
+
+bool FreeMotions::stands_out(const std::vector<double> &of_force, double squared_norm) const {
   // The error of the geometry gives any force a little torque.
   const Discretization &discretization = context.discretization;
   const double noise = 1e-4 + 0.01 * std::pow(discretization.mesh_size() / context.size(),
                                               discretization.degree + 1);
-  if (removed > noise * noise * force_squared)
+  return length_of(of_force) > noise * std::sqrt(squared_norm);
+}
+
+bool FreeMotions::drives_motions(const Coefficient &force) const {
+  return stands_out(parts_along(motions, context.discretization, force),
+                    squared_norm(context.discretization, force));
+}
+
+void FreeMotions::record_removed_force(Flow &flow) const {
+  flow.free_motions = motions;
+  flow.removed_force = length_of(torques);
+  context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
+                          " rigid motions along the surface."));
+  if (stands_out(torques, force_squared))
     context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
                             "of symmetry. That part was removed: its L2 norm is ",
                             *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
@@ -173,10 +192,11 @@ void FreeMotions::record_removed_force(Flow &flow) const {
 
 /// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
 void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
-  if (are_constrained || motions.empty() || !context.model.friction.constant())
+  if (are_constrained || motions.empty() || !context.model.friction.constant() ||
+      force_squared == 0 || (context.model.density > 0 && !context.model.keeps_area()))
     return;
   const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
-  const double friction = 2 * context.viscosity * context.relative_friction;
+  const double friction = *context.model.friction.constant();
   // By piece, so that a small one does not hide behind a large one.
   std::vector<double> errors(context.squared_sizes.size(), 0);
   std::vector<double> rotations(errors.size(), 0);
@@ -188,7 +208,7 @@ void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
   bool is_off = false;
   for (std::size_t piece = 0; piece < errors.size(); ++piece) {
     const double viscous_speed =
-        std::sqrt(force_squared) * context.squared_sizes[piece] / (2 * context.viscosity);
+        std::sqrt(force_squared) * context.squared_sizes[piece] / (2 * context.material.viscosity);
     is_off = is_off || errors[piece] > 0.01 * (rotations[piece] + viscous_speed);
   }
   if (surface_is_exact)

@@ -6,11 +6,16 @@
 // Where β exceeds 5/L², that share of the friction term carries ρ s and that of the mass term
 // ρ h² s. Else they would swamp all control of the unknowns off the surface.
 //
+// Inertia adds -(ρ/μ) a(∂ψ/∂t, ξ) + (ρ/μ) ∫ ω ∇ψ · (n_h × ∇ξ) to the first equation. In a step of
+// time, β therefore includes the rate times ρ/μ.
+//
 // The unknown vorticity is ω/σ and the first equation is divided by σ = 1/L² + β, so that both
 // unknowns have the same size, whatever the units and the friction.
 
+#include <surflow/discretization/field_coefficient.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
+#include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/solver/degree_transfer.h>
 
@@ -18,53 +23,92 @@ namespace surflow {
 
 namespace {
 
+/// The form's coefficients: β/σ, and the jets of the wind's ψ and ω.
+enum { drag, wind_psi, wind_omega = wind_psi + 3 };
+
+/// `density` is ρ/μ.
+template <bool has_wind>
+Kernel system_kernel(double sigma, double density) {
+  return pointwise<2, 2>([=](const auto &point, const auto *trial, auto *test) {
+    const auto &psi = trial[0];
+    const auto &omega = trial[1];
+    auto &xi = test[0];
+    auto &zeta = test[1];
+    terms::diffusion(point.pack(1), omega, xi);
+    terms::diffusion(point.pack(2 / sigma) * point.gauss_curvature() - point.coefficient(drag), psi,
+                     xi);
+    terms::diffusion(point.pack(1), psi, zeta);
+    terms::mass(point.pack(sigma), omega, zeta);
+    if constexpr (has_wind) {
+      terms::vortex_force(point.pack(density / sigma), point.jet_coefficient(wind_omega), psi, xi);
+      terms::vortex_force(point.pack(density), omega, point.jet_coefficient(wind_psi), xi);
+    }
+  });
+}
+
 class StreamFunction : public FlowSystem {
 public:
   explicit StreamFunction(const FlowContext &context)
-      : FlowSystem(context), degree(context.discretization.degree + 1),
+      : FlowSystem(context), material(context.material), degree(context.discretization.degree + 1),
         element(scalar_element(degree)), rho(context.weights.stream_function()),
-        beta(2 * context.relative_friction), unit(1 / (context.size() * context.size())),
-        sigma(unit + beta), weak_beta(std::min(beta, 5 * unit)) {
-    require(context.model.viscosity.constant() && context.model.friction.constant(),
-            "constant viscosity and friction for the stream function");
+        beta(2 * material.drag()), unit(1 / (context.size() * context.size())), sigma(unit + beta),
+        weak_beta(std::min(2 * material.friction, 5 * unit)) {
+    require(context.model.viscosity.constant() && !context.model.dilational_viscosity,
+            "an incompressible film with a constant viscosity for the stream function");
   }
 
   Form form(double added_friction) const override {
-    const Kernel kernel = pointwise<2, 2>([friction = beta + 2 * added_friction, sigma = sigma](
-                                              const auto &point, const auto *trial, auto *test) {
-      const auto &psi = trial[0];
-      const auto &omega = trial[1];
-      auto &xi = test[0];
-      auto &zeta = test[1];
-      terms::diffusion(point.pack(1), omega, xi);
-      terms::diffusion((2 * point.gauss_curvature() - point.pack(friction)) * point.pack(1 / sigma),
-                       psi, xi);
-      terms::diffusion(point.pack(1), psi, zeta);
-      terms::mass(point.pack(sigma), omega, zeta);
-    });
-    Form system{{element, element}, {element, element}, needs::gauss_curvature, kernel};
-    system.stabilization = {{0, 1, rho}, {1, 0, rho}};
+    const std::vector<NodalField> &wind = context.inertia.wind;
+    Form system{
+        {element, element},
+        {element, element},
+        needs::gauss_curvature,
+        (wind.empty() ? system_kernel<false> : system_kernel<true>)(sigma, 2 * material.density),
+        {context.model.friction.scaled(1 / (material.viscosity * sigma),
+                                       2 * (material.rate + added_friction) / sigma)}};
+    for (const NodalField &field : wind)
+      system.coefficients.push_back(field_coefficient(field));
+    system.stabilization = {{0, 1, vorticity_stabilization()}, {1, 0, rho}};
     if (beta > weak_beta) {
       system.stabilization.push_back({0, 0, -(beta - weak_beta) / sigma * rho});
-      system.stabilization.push_back({1, 1, sigma / beta * mass_stabilization()});
+      system.stabilization.push_back({1, 1, sigma * mass_stabilization()});
     }
-    system.is_symmetric = true;
+    system.is_symmetric = wind.empty();
     return system;
   }
 
   std::vector<unsigned> floating_fields() const override { return {0, 1}; }
 
+  const PieceMeans &means() const override {
+    return context.workspace->exact("means",
+                                    [&] { return PieceMeans(context.discretization, degree); });
+  }
+
+  double second_unit() const override { return sigma; }
+
   /// In χ = ω - βψ the system is block triangular but for terms of lower order:
   /// (a + β mass) ψ = r_ζ, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
   LinearMap<BlockVector> block_preconditioner() const override {
-    const bool strong_friction = beta > weak_beta;
+    Workspace &workspace = *context.workspace;
+    const bool strong_friction = beta > 5 * unit;
     const double curvature = context.discretization.surface.max_curvature;
     const bool is_darcy = strong_friction && beta > 10 * curvature * curvature;
     // The coupling comes first, so that the Laplacians can share its geometry.
-    const LinearMap<Vector> add_coupling = is_darcy ? LinearMap<Vector>() : coupling();
-    const LinearMap<Vector> vorticity_inverse = context.laplace_inverse(degree, unit, rho);
+    const LinearMap<Vector> add_coupling =
+        is_darcy ? LinearMap<Vector>()
+                 : workspace.approximate("coupling", {sigma}, [&] { return coupling(); }).map;
+    const LinearMap<Vector> vorticity_inverse = map_of<Vector>(
+        &workspace.exact("Laplacian", [&] { return context.laplace_inverse(degree, unit, rho); }));
+    const auto make_damped = [&] {
+      const CellWeight weight = vorticity_stabilization() + beta * mass_stabilization();
+      return material.rate > 0
+                 ? damped_inverse(context.discretization, laplace_form(degree, beta, weight),
+                                  context.precision)
+                 : context.laplace_inverse(degree, beta, weight);
+    };
     const LinearMap<Vector> stream_inverse =
-        strong_friction ? context.laplace_inverse(degree, beta, rho + mass_stabilization())
+        strong_friction ? shifted_inverse(workspace, "damped Laplacian", context.discretization,
+                                          beta, {}, make_damped)
                         : vorticity_inverse;
     if (is_darcy)
       return darcy_preconditioner(vorticity_inverse, stream_inverse);
@@ -85,11 +129,28 @@ public:
   }
 
   BlockVector load(const Coefficient &force) const override {
+    if (force.is_zero())
+      return zero();
     const Kernel kernel = pointwise<0, 1>([](const auto &point, const auto *, auto *xi) {
       terms::curl_source(point.frame().project(point.vector_coefficient(0)), *xi);
     });
-    const Coefficient scaled = force.scaled(-1 / (context.viscosity * sigma));
+    const Coefficient scaled = force.scaled(-1 / (material.viscosity * sigma));
     return first_field_load({{}, {element}, needs::frame, kernel, {scaled}}, degree);
+  }
+
+  BlockVector right_hand_side() const override {
+    BlockVector rhs = load(context.model.force);
+    if (context.inertia.wind.empty())
+      return rhs;
+    const double c = 2 * material.density / sigma;
+    const Kernel kernel = pointwise<3, 1>([c](const auto &point, const auto *known, auto *xi) {
+      terms::vortex_force(point.pack(c), known[1], known[0], *xi);
+      terms::diffusion(point.pack(c), known[2], *xi);
+    });
+    Form inertial{{element, element, element}, {element}, 0, kernel};
+    inertial.stabilization = {{0, 2, c * rho}};
+    add_inertial_load(inertial, 2, rhs);
+    return rhs;
   }
 
   void guess(BlockVector &solution, const Flow &lower) const override {
@@ -98,7 +159,7 @@ public:
     solution.block(1).equ(1 / sigma, embedded(*lower.vorticity, space));
   }
 
-  Flow flow(BlockVector &&solution, const Coefficient &force) const override {
+  Flow flow(BlockVector &&solution) const override {
     solution.block(1) *= sigma;
     const Space &space = context.discretization.space(element);
     const NodalField psi(space, std::move(solution.block(0)));
@@ -108,7 +169,8 @@ public:
       shared_rule = context.discretization.quadrature(
           {degree - 1, Rule::system},
           needs::position | needs::frame | needs::better_normal | needs::gauss_curvature);
-    Flow result{reconstruct_velocity(context, psi), reconstruct_pressure(context, psi, force), psi,
+    const NodalField velocity = reconstruct_velocity(context, psi);
+    Flow result{velocity, reconstruct_pressure(context, psi, velocity), psi,
                 NodalField(space, std::move(solution.block(1)))};
     if (const double h = context.discretization.mesh_size(); context.discretization.is_unfitted())
       result.weights = {{"stream_function_stabilization", rho(h)},
@@ -133,23 +195,30 @@ private:
   /// (a + β mass) ω/σ = r_ξ + b r_ζ, and b ψ = ω/σ - a⁻¹ r_ξ. The triangular form would get the
   /// small ω/σ as the difference of two large terms.
   LinearMap<BlockVector> darcy_preconditioner(const LinearMap<Vector> &laplace_inverse,
-                                              const LinearMap<Vector> &damped_inverse) const {
+                                              const LinearMap<Vector> &with_mass) const {
     return [=, share = beta / sigma](BlockVector &out, const BlockVector &in) {
       Vector &psi = out.block(0);
       Vector &omega = out.block(1);
       omega = in.block(0);
       omega.add(share, in.block(1));
-      damped_inverse(omega, omega);
+      with_mass(omega, omega);
       laplace_inverse(psi, in.block(0));
       psi.sadd(-1 / share, 1 / share, omega);
     };
   }
 
-  /// The weight of s beside β mass.
+  /// The weight of s beside the mass. In time it is the same for all lengths of step.
   CellWeight mass_stabilization() const {
-    return [weight = (beta - weak_beta) * rho](double h) { return weight(h) * h * h; };
+    const double share = material.rate > 0 ? 1 : (beta - weak_beta) / beta;
+    return [weight = share * rho](double h) { return weight(h) * h * h; };
   }
 
+  /// Convection counts as a viscosity ρ U h.
+  CellWeight vorticity_stabilization() const {
+    return [weight = rho, speed = material.speed](double h) { return weight(h) * (1 + speed * h); };
+  }
+
+  const Material &material;
   unsigned degree;
   Element element;
   CellWeight rho;

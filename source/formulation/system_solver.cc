@@ -12,70 +12,119 @@ namespace {
 KrylovSolver::Method method_for(const FlowContext &context, std::uint64_t n_unknowns) {
   if (context.is_direct())
     return KrylovSolver::gmres;
-  const bool is_easy = context.precision == Precision::single && !context.has_little_friction();
+  const bool is_easy = context.precision == Precision::single && !context.has_little_friction() &&
+                       context.material.is_uniform;
   return is_easy && n_unknowns > 50000 ? KrylovSolver::compact_gmres : KrylovSolver::flexible_gmres;
 }
 
 } // namespace
 
-SystemSolver::SystemSolver(const FlowSystem &system, std::vector<BlockVector> free_loads)
-    : context(system.context), floating(system.floating_fields()),
-      orthogonality(std::move(free_loads)) {
+SystemSolver::SystemSolver(const FlowSystem &system,
+                           const std::shared_ptr<Orthogonality> &conditions)
+    : system(system), context(system.context), floating(system.floating_fields()),
+      orthogonality(conditions ? conditions
+                               : std::make_shared<Orthogonality>(std::vector<BlockVector>())) {
   const Form form = system.form(0);
-  if (context.is_direct()) {
-    means.emplace(context.discretization, form.test[floating[0]].degree);
-    set_up_direct(system);
+  if (context.uses_fe_values()) {
+    assembled = std::make_shared<AssembledMatrix>(context.assemble(form, form.test[0].degree));
+    matrix = map_of<BlockVector>(assembled);
   } else {
-    // The means come after the matrix, whose quadrature they can then share.
     matrix = context.matrix<BlockVector>(form, form.test[0].degree);
-    means.emplace(context.discretization, form.test[floating[0]].degree);
-    preconditioner = system.block_preconditioner();
   }
-  preconditioner = orthogonality.constrained(
-      std::move(preconditioner),
-      [this](BlockVector &out, const BlockVector &in) { solvable_vmult(out, in); });
-  context.discretization.release_scratch();
-  // Krylov vectors are too large to reuse what the set-up has freed.
-  malloc_trim(0);
+  // The means come after the matrix, whose quadrature they can then share.
+  system.means();
 }
 
-void SystemSolver::set_up_direct(const FlowSystem &system) {
-  const unsigned degree = system.form(0).test[0].degree;
-  const auto assembled =
-      std::make_shared<AssembledMatrix>(context.assemble(system.form(0), degree));
-  matrix = map_of<BlockVector>(assembled);
+LinearMap<BlockVector> SystemSolver::factor() const {
   // Rigid motions would make the factor singular, so it gets a little friction, whose effect the
   // iteration then removes.
-  const double friction = 1e-4 / (context.size() * context.size());
-  SparseEntries entries = orthogonality.empty()
+  const Form form = system.form(orthogonality->empty() ? 0 : 1e-4 / std::pow(context.size(), 2));
+  SparseEntries entries = assembled && orthogonality->empty()
                               ? assembled->entries()
-                              : context.assemble(system.form(friction), degree).entries();
-  means->pin(entries, floating[0], -1);
-  preconditioner = distributed_factor(std::move(entries), Definiteness::indefinite);
+                              : context.assemble(form, form.test[0].degree).entries();
+  system.means().pin(entries, floating[0], -1);
+  return distributed_factor(std::move(entries), Definiteness::indefinite);
 }
 
 /// Otherwise round-off would pile up in a residual that no iteration can reduce.
 void SystemSolver::solvable_vmult(BlockVector &out, const BlockVector &in) const {
   matrix(out, in);
   for (const unsigned field : floating)
-    means->make_solvable(out.block(field));
+    system.means().make_solvable(out.block(field));
+}
+
+void SystemSolver::make_solvable(BlockVector &residual) const {
+  for (const unsigned field : floating)
+    system.means().make_solvable(residual.block(field));
+  // A force may be nearly all torque, and the round-off of one pass then outweighs the rest.
+  orthogonality->project(residual);
+  orthogonality->project(residual);
+}
+
+void SystemSolver::remove_means(BlockVector &solution) const {
+  for (const unsigned field : floating)
+    system.means().remove_mean(solution.block(field));
+}
+
+Convergence SystemSolver::iterate(const KrylovSolver &krylov, BlockVector &solution,
+                                  BlockVector &rhs) const {
+  const auto set_up = [this](const std::function<LinearMap<BlockVector>()> &make) {
+    return [this, make] {
+      const Log::Timer timer(context.log, "solver_setup");
+      LinearMap<BlockVector> preconditioner = orthogonality->constrained(
+          make(), [this](BlockVector &out, const BlockVector &in) { solvable_vmult(out, in); });
+      if (!context.is_in_sequence) {
+        context.discretization.release_scratch();
+        // Krylov vectors are too large to reuse what the set-up has freed.
+        malloc_trim(0);
+      }
+      return preconditioner;
+    };
+  };
+  Workspace::Preconditioners preconditioners;
+  if (!context.is_direct())
+    preconditioners.iterative = set_up([this] { return system.block_preconditioner(); });
+  // Multigrid knows nothing of convection, and little of a material that jumps.
+  const bool may_be_slow = !context.inertia.wind.empty() || !context.material.is_uniform;
+  if (context.is_direct() ||
+      (context.solver.type == SolverType::automatic && may_be_slow &&
+       factor_fits({context.discretization, system.form(0).test}, krylov.spare_memory)))
+    preconditioners.factor = set_up([this] { return factor(); });
+  preconditioners.patience = context.discretization.is_unfitted() ? 45 : 25;
+
+  const LinearMap<BlockVector> projected = [this](BlockVector &out, const BlockVector &in) {
+    solvable_vmult(out, in);
+    orthogonality->project(out);
+  };
+  return context.workspace->solve(krylov, projected, solution, rhs, preconditioners, context.log);
 }
 
 Convergence SystemSolver::solve(BlockVector &solution, BlockVector &rhs) const {
-  for (const unsigned field : floating)
-    means->make_solvable(rhs.block(field));
-  // A force may be nearly all torque, and the round-off of one pass then outweighs the rest.
-  orthogonality.project(rhs);
-  orthogonality.project(rhs);
-  orthogonality.project(solution);
-  const LinearMap<BlockVector> projected = [this](BlockVector &out, const BlockVector &in) {
-    solvable_vmult(out, in);
-    orthogonality.project(out);
-  };
-  const Convergence convergence = context.krylov(method_for(context, rhs.size()), "the flow")
-                                      .solve(projected, solution, rhs, preconditioner, context.log);
-  for (const unsigned field : floating)
-    means->remove_mean(solution.block(field));
+  make_solvable(rhs);
+  orthogonality->project(solution);
+  const Convergence convergence =
+      iterate(context.krylov(method_for(context, rhs.size()), "the flow"), solution, rhs);
+  remove_means(solution);
+  return convergence;
+}
+
+Convergence SystemSolver::improve(BlockVector &solution, BlockVector &rhs, double reduction) const {
+  BlockVector correction;
+  correction.reinit(rhs, true);
+  matrix(correction, solution);
+  const double size = std::max(rhs.l2_norm(), correction.l2_norm());
+  rhs -= correction;
+  make_solvable(rhs);
+  Convergence convergence{0, size > 0 ? rhs.l2_norm() / size : 0};
+  if (!(convergence.residual < 1e-15)) {
+    // So few digits need no bases in double precision.
+    KrylovSolver krylov = context.krylov(KrylovSolver::compact_gmres, "the flow");
+    krylov.tolerance = reduction;
+    correction = 0;
+    convergence.iterations = iterate(krylov, correction, rhs).iterations;
+    solution += correction;
+  }
+  remove_means(solution);
   return convergence;
 }
 

@@ -5,18 +5,29 @@
 namespace surflow {
 
 Weights::Weights(const DiscretizationSettings &settings, const Discretization &discretization,
-                 double relative_friction)
+                 Material material)
     : settings(settings), size(discretization.surface.size()),
-      longest_edge(discretization.mesh_size()), relative_friction(relative_friction) {}
+      longest_edge(discretization.mesh_size()), degree(discretization.degree),
+      material(std::move(material)) {}
+
+double Weights::divergence_per_size() const {
+  return 4 * material.speed / degree;
+}
 
 CellWeight Weights::velocity() const {
-  return [rho = 1 / size * in_unit_size(settings.velocity_stabilization, -1),
-          gain = friction_gain()](double h) { return rho(h) * gain(h); };
+  return 1 / size * in_unit_size(settings.velocity_stabilization, -1) * resistance();
 }
 
 CellWeight Weights::pressure() const {
-  return [rho = size * in_unit_size(settings.pressure_stabilization, 1),
-          gain = friction_gain()](double h) { return rho(h) / gain(h); };
+  const CellWeight softness = [hardness = resistance()](double h, CellWeight::Cell cell) {
+    return 1 / hardness(h, cell);
+  };
+  return size * in_unit_size(settings.pressure_stabilization, 1) *
+         (softness + material.cell_compliance);
+}
+
+double Weights::continuity_lag() const {
+  return 0.1 * material.rate * longest_edge * longest_edge / resistance()(longest_edge);
 }
 
 CellWeight Weights::reconstructed_velocity() const {
@@ -40,8 +51,11 @@ CellWeight Weights::in_unit_size(const StabilizationSettings &weight, double def
           unit = size](double h) { return factor * std::pow(h / unit, power); };
 }
 
-CellWeight Weights::friction_gain() const {
-  return [gamma = relative_friction](double h) { return std::max(1.0, gamma * h * h); };
+CellWeight Weights::resistance() const {
+  return [m = material](double h, CellWeight::Cell cell) {
+    return std::max(m.cell_viscosity(h, cell),
+                    (m.cell_friction(h, cell) + m.slowest_rate) * h * h + m.speed * h);
+  };
 }
 
 } // namespace surflow

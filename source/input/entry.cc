@@ -26,8 +26,9 @@ std::string Limits::describe() const {
 ValueType formulas(const std::string &description) {
   return {Kind::formulas, description};
 }
-ValueType one_formula() {
-  return formulas("a formula");
+ValueType one_formula(const Limits &limits) {
+  const std::string range = limits.describe();
+  return {Kind::formulas, range.empty() ? "a formula" : "a number or formula" + range, limits};
 }
 ValueType three_formulas() {
   return formulas("three formulas with ';' between them");

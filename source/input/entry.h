@@ -33,7 +33,8 @@ struct ValueType {
 
 /// Formulas in a layout of the entry's own.
 ValueType formulas(const std::string &description);
-ValueType one_formula();
+/// The limits hold for a constant. Where the formula varies, only the surface can tell.
+ValueType one_formula(const Limits &limits = {});
 ValueType three_formulas();
 /// A constant formula.
 ValueType number(const Limits &limits = {});

@@ -172,6 +172,9 @@ void Parameters::declare_named_section(const Statement &typed) {
   if (kind == declared.end() || find_section(typed.text))
     return;
   check_name(typed.argument(), kind->name);
+  for (const Section &other : declared)
+    if (Statement{other.name, {}}.argument().text == typed.argument().text)
+      refuse(typed, concat(cite(other.name), " has this name already. Choose another."));
   declare(declared.emplace_back(Section{kind->name + ' ' + typed.argument().text, kind->entries}));
 }
 
@@ -264,6 +267,14 @@ std::string Parameters::about(const std::string &name, const std::string &messag
   const auto origin = origins.find(name);
   return concat(origin != origins.end() ? origin->second.place(offset) : files.at(0).string(), ": ",
                 name, ": ", message);
+}
+
+std::map<std::string, std::string> Parameters::changed_entries() const {
+  std::map<std::string, std::string> changed;
+  for (const auto &[name, declaration] : entries)
+    if (get(name) != declaration->default_value)
+      changed[name] = get(name);
+  return changed;
 }
 
 std::string Parameters::print(bool with_documentation) const {

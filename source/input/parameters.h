@@ -55,6 +55,8 @@ public:
   /// The message with the entry's place before it. The offset is a byte of the value.
   std::string about(const std::string &name, const std::string &message,
                     std::size_t offset = 0) const;
+  /// Those whose values differ from their defaults.
+  std::map<std::string, std::string> changed_entries() const;
   /// The entries as a parameter file.
   std::string print(bool with_documentation) const;
 

@@ -25,6 +25,12 @@ DataSettings read_data(const std::string &name, const Values &values,
 Section problem_entries();
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
 
+Section species_entries();
+SpeciesSettings read_species(const std::string &name, const Values &values);
+
+Section time_entries();
+std::optional<TimeSettings> read_time(const Values &values);
+
 Section discretization_entries();
 /// The schemes serve all cases of a sweep, whose accuracies set an automatic degree.
 std::vector<Scheme> read_schemes(const Values &values, const std::vector<Values> &of_cases,
@@ -40,7 +46,8 @@ std::filesystem::path resolve_output_directory(Parameters &parameters);
 OutputSettings read_output(const Values &values);
 
 inline std::vector<Section> all_sections() {
-  return {top_level_entries(),      surface_entries(), data_entries(),  problem_entries(),
+  return {top_level_entries(),      surface_entries(), data_entries(),
+          problem_entries(),        species_entries(), time_entries(),
           discretization_entries(), solver_entries(),  output_entries()};
 }
 

@@ -3,6 +3,7 @@
 
 #include "parameter_file.h"
 #include "sections.h"
+#include "words.h"
 
 #include <algorithm>
 
@@ -17,12 +18,33 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
     surface.data.push_back(input::read_data(name, values.in("Data " + name), surface));
     surface.identity += values.in("Data " + name).identity();
   }
+  const std::optional<TimeSettings> time = input::read_time(values.in("Time"));
+  std::vector<SpeciesSettings> species;
+  for (const std::string &name : parameters.names_of("Species"))
+    species.push_back(input::read_species(name, values.in("Species " + name)));
+  ProblemSettings problem = input::read_problem(values.in("Problem"), schemes);
+  problem.species = std::move(species);
   return {sweep,
           std::move(surface),
-          input::read_problem(values.in("Problem"), schemes),
+          std::move(problem),
           input::read_discretization(values.in("Discretization")),
           input::read_solver(values.in("Solver")),
-          input::read_output(values.in("Output"))};
+          input::read_output(values.in("Output")),
+          time};
+}
+
+std::string course_of(const input::Parameters &parameters) {
+  // The order of the species is that of their values in a checkpoint.
+  std::string text = "Species " + input::join(parameters.names_of("Species"), ", ") + '\n';
+  std::map<std::string, std::string> entries = parameters.changed_entries();
+  for (const char *name : {"Time/End", "Time/Output interval", "Output/Directory",
+                           "Solver/Memory limit", "Solver/Maximum iterations"})
+    entries.erase(name);
+  for (const auto &[name, value] : entries)
+    // A folder may move with its files, whose contents count instead.
+    if (parameters.entry(name).name != "File")
+      text += concat(name, " = ", input::replace_all(value, " ", ""), '\n');
+  return text;
 }
 
 } // namespace
@@ -69,6 +91,7 @@ Study read_study(const std::filesystem::path &file, const std::vector<std::strin
     if (std::count(study.data_files.begin(), study.data_files.end(), data.file) == 0)
       study.data_files.push_back(data.file);
   study.resolved_parameters = parameters.print(false);
+  study.course = course_of(parameters);
   study.parameter_files = parameters.files;
   study.notes = parameters.notes;
   for (const auto &[entry, origin] : parameters.origins)

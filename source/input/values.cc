@@ -1,6 +1,7 @@
 #include "values.h"
 
 #include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
 #include <surflow/input/settings.h>
 
 #include "words.h"
@@ -28,7 +29,8 @@ Values::Values(Parameters &parameters, const std::map<std::string, double> &swee
   if (!sweep.empty())
     last_line = "\n" + sweep_remark(sweep);
   try {
-    definitions = Definitions(text("Definitions"), sweep, parameters.names_of("Data"));
+    definitions = Definitions(text("Definitions"), sweep, parameters.names_of("Data"),
+                              parameters.names_of("Species"));
   } catch (const FormulaError &error) {
     const bool is_list = starts_list(text("Definitions"), error.offset);
     refuse("Definitions", concat(error.what(), is_list ? concat("\n", sweep_advice) : ""),
@@ -53,6 +55,11 @@ std::string Values::text(const std::string &entry) const {
 bool Values::is_given(const std::string &entry) const {
   const std::string &fallback = declaration(entry).default_value;
   return text(entry) != fallback || !(fallback.empty() || fallback == automatic);
+}
+
+bool Values::is_steady() const {
+  const std::string end = parameters.get("Time/End");
+  return end.empty() || lower_case(end) == "none";
 }
 
 std::vector<unsigned> Values::items(const std::string &entry) const {
@@ -92,6 +99,17 @@ std::vector<Expression> Values::formulas(const std::string &entry, std::size_t c
   return result;
 }
 
+void Values::check_time(const std::string &entry, const Expression &formula) const {
+  if (is_steady() && formula.uses_time())
+    refuse(entry, "The formula uses the time t, but the run is steady. Set Time/End, or give t a "
+                  "value in Definitions.");
+}
+
+void Values::refuse_species(const std::string &entry, const Expression &formula) const {
+  if (formula.uses_species())
+    refuse(entry, "This formula cannot use a species. Put what they share in Definitions.");
+}
+
 bool Values::is_number_list(const std::string &text) const {
   if (text.rfind("0,", 0) == 0 && split(text, ',').size() == 2 && text[2] != ' ')
     return false; // a decimal comma
@@ -119,7 +137,8 @@ std::vector<double> Values::constants(const std::string &entry,
   for (const Expression &formula : formulas) {
     const std::optional<double> value = formula.constant();
     if (!value)
-      refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny, nz or data.");
+      refuse(entry,
+             "The value must be constant: it cannot use x, y, z, nx, ny, nz, t, data or species.");
     if (!declared.type.limits.contains(*value))
       refuse(entry, concat(*value, " is not allowed. Give ", declared.accepted_values(), "."));
     result.push_back(*value);
@@ -129,13 +148,38 @@ std::vector<double> Values::constants(const std::string &entry,
 
 std::optional<Expression> Values::formula(const std::string &entry) const {
   const std::vector<Expression> one = formulas(entry, 1);
-  return one.empty() ? std::nullopt : std::optional(one[0]);
+  if (one.empty())
+    return {};
+  check_time(entry, one[0]);
+  if (one[0].constant())
+    constants(entry, one);
+  return one[0];
+}
+
+Expression Values::required_formula(const std::string &entry) const {
+  return formula(entry).value_or(0);
 }
 
 std::optional<Vec3<Expression>> Values::vector(const std::string &entry) const {
   const std::vector<Expression> v =
       text(entry) == "0" ? std::vector<Expression>(3) : formulas(entry, 3);
+  for (const Expression &component : v)
+    check_time(entry, component);
   return v.empty() ? std::nullopt : std::optional(Vec3<Expression>{v[0], v[1], v[2]});
+}
+
+std::optional<Expression> Values::formula_without_species(const std::string &entry) const {
+  std::optional<Expression> value = formula(entry);
+  if (value)
+    refuse_species(entry, *value);
+  return value;
+}
+
+std::optional<Vec3<Expression>> Values::vector_without_species(const std::string &entry) const {
+  std::optional<Vec3<Expression>> value = vector(entry);
+  for (unsigned c = 0; value && c < 3; ++c)
+    refuse_species(entry, (*value)[c]);
+  return value;
 }
 
 std::vector<double> Values::numbers(const std::string &entry, std::size_t count) const {
@@ -226,7 +270,10 @@ std::map<std::string, Expression>
 Values::named_formulas(const std::string &entry,
                        const std::map<std::string, Expression> &further) const {
   try {
-    return definitions.parse_named(text(entry), further);
+    std::map<std::string, Expression> named = definitions.parse_named(text(entry), further);
+    for (const auto &[name, formula] : named)
+      check_time(entry, formula);
+    return named;
   } catch (const FormulaError &error) {
     refuse(entry, error.what(), error.offset);
   }

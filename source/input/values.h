@@ -19,12 +19,19 @@ public:
 
   std::string text(const std::string &entry) const;
   bool is_given(const std::string &entry) const;
+  /// Whether Time/End is left out, or 'none'.
+  bool is_steady() const;
   bool flag(const std::string &entry) const { return text(entry) == "true"; }
   /// The items of a list, or the one value: whole numbers in rising order, or indices of choices.
   std::vector<unsigned> items(const std::string &entry) const;
 
   std::optional<Expression> formula(const std::string &entry) const;
+  /// For an entry that always has a value.
+  Expression required_formula(const std::string &entry) const;
   std::optional<Vec3<Expression>> vector(const std::string &entry) const;
+  /// For starts and exact solutions, which are known before any species is.
+  std::optional<Expression> formula_without_species(const std::string &entry) const;
+  std::optional<Vec3<Expression>> vector_without_species(const std::string &entry) const;
   std::optional<double> number(const std::string &entry) const;
   /// For an entry that always has a value.
   double required_number(const std::string &entry) const;
@@ -51,6 +58,8 @@ private:
   std::vector<Expression> formulas(const std::string &entry, std::size_t count) const;
   std::vector<double> constants(const std::string &entry,
                                 const std::vector<Expression> &formulas) const;
+  void check_time(const std::string &entry, const Expression &formula) const;
+  void refuse_species(const std::string &entry, const Expression &formula) const;
   bool is_number_list(const std::string &text) const;
   const Entry &declaration(const std::string &entry) const;
 

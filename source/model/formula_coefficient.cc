@@ -1,6 +1,8 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/field_coefficient.h>
 #include <surflow/model/formula_coefficient.h>
+#include <surflow/model/surface_calculus.h>
 
 namespace surflow {
 
@@ -49,6 +51,78 @@ Coefficient formula_coefficient(const std::vector<Expression> &components, const
   return {static_cast<unsigned>(components.size()), needs::position,
           [evaluator](const PointGroup &group) { return evaluator->evaluate(group.position); },
           std::move(origin)};
+}
+
+Expression with_species_formulas(const Expression &formula,
+                                 const std::vector<Expression> &species) {
+  if (!formula.uses_species())
+    return formula;
+  std::vector<Expression> rows;
+  for (const Expression &c : species) {
+    const calculus::Field slope = calculus::tangential(calculus::gradient(c));
+    rows.insert(rows.end(), {c, slope[0], slope[1], slope[2]});
+  }
+  return with_species(formula, rows);
+}
+
+VaryingFormulas::VaryingFormulas(std::vector<Expression> components, const Surface &surface,
+                                 Coefficient::Origin origin,
+                                 std::vector<Expression> initial_species)
+    : components(std::move(components)), surface(surface), origin(std::move(origin)),
+      initial_species(std::move(initial_species)) {
+  for (const Expression &component : this->components) {
+    uses_time = uses_time || component.uses_time();
+    uses_species = uses_species || component.uses_species();
+  }
+}
+
+Coefficient VaryingFormulas::at(double time, const std::vector<NodalField> &species) {
+  time = uses_time ? time : 0;
+  if (uses_species && !species.empty())
+    return on_species(time, species);
+  if (!plain || plain->first != time) {
+    std::vector<Expression> formulas = components;
+    for (Expression &formula : formulas)
+      formula = at_time(with_species_formulas(formula, initial_species), time);
+    // One that is not finite gets its error where it is evaluated.
+    const double constant = formulas[0].constant().value_or(NAN);
+    plain.emplace(time, formulas.size() == 1 && std::isfinite(constant)
+                            ? Coefficient(constant, origin)
+                            : formula_coefficient(formulas, surface, origin));
+  }
+  return plain->second;
+}
+
+Coefficient VaryingFormulas::on_species(double time, const std::vector<NodalField> &species) {
+  if (!evaluator || evaluator->first != time) {
+    std::vector<Expression> rows;
+    for (unsigned row = 0; row < rows_per_species * species.size(); ++row)
+      rows.push_back(Expression::field(row));
+    std::vector<Expression> formulas = components;
+    for (Expression &formula : formulas)
+      formula = at_time(with_species(formula, rows), time);
+    evaluator.emplace(time, std::make_shared<FormulaEvaluator>(formulas, surface));
+  }
+  const auto jets = std::make_shared<std::vector<FieldJets>>(species.begin(), species.end());
+  const auto values = [jets, formulas = evaluator->second](const PointGroup &group) {
+    std::vector<Pack> rows;
+    for (FieldJets &of_species : *jets)
+      append_species_rows(group, of_species.on(group).data(), rows);
+    return formulas->evaluate(group.position, rows);
+  };
+  return {static_cast<unsigned>(components.size()), needs::frame, values, origin};
+}
+
+void append_species_rows(const PointGroup &group, const Jet *jets, std::vector<Pack> &rows) {
+  const std::size_t n = group.size();
+  const std::size_t first = rows.size();
+  rows.resize(first + rows_per_species * n);
+  for (std::size_t q = 0; q < n; ++q) {
+    const PointPack gradient = group.frame[q].embed(jets[q].gradient);
+    rows[first + q] = jets[q].value;
+    for (std::size_t c = 0; c < 3; ++c)
+      rows[first + (1 + c) * n + q] = gradient[c];
+  }
 }
 
 std::vector<Coefficient> data_coefficients(const Surface &surface) {

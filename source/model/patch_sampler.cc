@@ -94,15 +94,17 @@ void PatchSampler::add_steep_parts(const std::vector<Point> &points, const Point
 }
 
 std::array<Patch, 4> PatchSampler::quarters(const Patch &patch) const {
-  std::array<Patch, 4> result;
-  for (unsigned quarter = 0; quarter < 4; ++quarter) {
-    std::array<Point, 4> corners{};
+  const auto [a, b, c, d] = quarters_of(patch.corners);
+  return {sample(a), sample(b), sample(c), sample(d)};
+}
+
+std::array<std::array<Point, 4>, 4> quarters_of(const std::array<Point, 4> &corners) {
+  std::array<std::array<Point, 4>, 4> quarters{};
+  for (unsigned quarter = 0; quarter < 4; ++quarter)
     for (unsigned v = 0; v < 4; ++v)
-      corners[v] = bilinear(patch.corners, 0.5 * ((quarter & 1U) + (v & 1U)),
-                            0.5 * ((quarter >> 1U) + (v >> 1U)));
-    result[quarter] = sample(corners);
-  }
-  return result;
+      quarters[quarter][v] =
+          bilinear(corners, 0.5 * ((quarter & 1U) + (v & 1U)), 0.5 * ((quarter >> 1U) + (v >> 1U)));
+  return quarters;
 }
 
 } // namespace surflow

@@ -20,6 +20,8 @@ struct Patch {
   std::vector<Interval> bounds{};
 };
 
+std::array<std::array<Point, 4>, 4> quarters_of(const std::array<Point, 4> &corners);
+
 /// Samples a function at the Gauss points of patches.
 class PatchSampler {
 public:

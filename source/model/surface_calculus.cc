@@ -19,18 +19,23 @@ Expression surface_divergence(const Field &v) {
   return sum;
 }
 
-Field strain_divergence(const Field &u) {
+Field strain_divergence(const Expression &c, const Field &u) {
   std::array<Field, 3> rows;
-  for (unsigned c = 0; c < 3; ++c)
-    rows[c] = tangential(gradient(u[c]));
+  for (unsigned i = 0; i < 3; ++i)
+    rows[i] = tangential(gradient(u[i]));
   std::array<Field, 3> columns;
-  for (unsigned c = 0; c < 3; ++c)
-    columns[c] = tangential({rows[0][c], rows[1][c], rows[2][c]});
+  for (unsigned i = 0; i < 3; ++i)
+    columns[i] = tangential({rows[0][i], rows[1][i], rows[2][i]});
   Field divergence;
-  for (unsigned c = 0; c < 3; ++c)
-    divergence[c] =
-        surface_divergence(0.5 * (columns[c] + Field{columns[0][c], columns[1][c], columns[2][c]}));
+  for (unsigned i = 0; i < 3; ++i) {
+    const Field strain = 0.5 * (columns[i] + Field{columns[0][i], columns[1][i], columns[2][i]});
+    divergence[i] = c * surface_divergence(strain) + dot(gradient(c), strain);
+  }
   return tangential(divergence);
+}
+
+Field convection(const Field &u) {
+  return tangential({dot(gradient(u[0]), u), dot(gradient(u[1]), u), dot(gradient(u[2]), u)});
 }
 
 } // namespace surflow::calculus

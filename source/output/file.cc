@@ -59,9 +59,15 @@ int find_own_notes(dl_phdr_info *object, std::size_t /*size*/, void *result) {
 } // namespace
 
 OutputFile::OutputFile(std::filesystem::path path, Mode mode)
-    : path(std::move(path)),
-      file(std::fopen(this->path.c_str(), mode == Mode::append ? "abe" : "wbe"), &std::fclose) {
+    : path(std::move(path)), file(std::fopen(this->path.c_str(), mode == Mode::append   ? "abe"
+                                                                 : mode == Mode::update ? "r+be"
+                                                                                        : "wbe"),
+                                  &std::fclose) {
   check(file != nullptr);
+}
+
+void OutputFile::seek(std::size_t offset) {
+  check(fseeko(file.get(), static_cast<off_t>(offset), SEEK_SET) == 0);
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -86,6 +92,13 @@ void OutputFile::check(bool success) const {
     return;
   const std::string cause = std::strerror(errno);
   throw ComputationError(concat("Cannot write ", path.string(), ": ", cause, "."));
+}
+
+void rename_file(const std::filesystem::path &from, const std::filesystem::path &to) {
+  std::error_code error;
+  std::filesystem::rename(from, to, error);
+  if (error)
+    throw ComputationError(concat("Cannot write ", to.string(), ": ", error.message(), "."));
 }
 
 std::optional<std::string> read_file(const std::filesystem::path &path) {

@@ -12,9 +12,11 @@ namespace surflow {
 /// A file being written. Every failure is a ComputationError with the path and the cause.
 class OutputFile {
 public:
-  enum class Mode { replace, append };
+  /// `update` keeps what a file has, for several ranks that each write a part.
+  enum class Mode { replace, append, update };
   explicit OutputFile(std::filesystem::path path, Mode mode = Mode::replace);
 
+  void seek(std::size_t offset);
   void write(std::string_view bytes);
   /// Hands all to the operating system, where it survives this process.
   void flush();
@@ -28,6 +30,9 @@ private:
   std::filesystem::path path;
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> file;
 };
+
+/// In one step, and over any file of that name. Throws ComputationError.
+void rename_file(const std::filesystem::path &from, const std::filesystem::path &to);
 
 /// Empty if the path is no readable regular file.
 std::optional<std::string> read_file(const std::filesystem::path &path);

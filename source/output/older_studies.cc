@@ -3,6 +3,7 @@
 #include <surflow/base/text.h>
 
 #include "file.h"
+#include "study_course.h"
 #include "study_origin.h"
 
 #include <algorithm>
@@ -37,7 +38,7 @@ std::vector<std::string> files_in(const std::string &place, const OutputFolder &
 /// The user may have edited or deleted some of the files.
 bool has_results(const std::string &place, const OutputFolder &folder) {
   return folder.is_own(place + "results.json") || folder.is_own(place + "results.csv") ||
-         folder.is_own(place + "solution.pvd");
+         folder.is_own(place + "solution.pvd") || folder.is_own(place + course_name);
 }
 
 bool is_unfinished(const OutputFolder &folder) {
@@ -46,12 +47,24 @@ bool is_unfinished(const OutputFolder &folder) {
          json.find("\"complete\": false") != std::string::npos;
 }
 
-void move_study(const std::string &from, const std::string &to, OutputFolder &folder) {
-  for (const std::string &name : files_in(from, folder))
+/// What a run in time goes on from, and adds to.
+bool is_part_of_course(const std::string &name) {
+  for (const char *start : {"history/", "checkpoints/", "solution", "log.txt", course_name})
+    if (name.rfind(start, 0) == 0)
+      return true;
+  return false;
+}
+
+void move_study(const std::string &from, const std::string &to, OutputFolder &folder,
+                bool keeps_course = false) {
+  for (const std::string &name : files_in(from, folder)) {
+    if (keeps_course && is_part_of_course(name))
+      continue;
     if (folder.is_input(from + name))
       folder.replace(to + name, read_file(folder.path(from + name)).value_or(""));
     else
       folder.move(from + name, to + name);
+  }
 }
 
 void remove_study(const std::string &place, OutputFolder &folder) {
@@ -78,8 +91,11 @@ std::vector<std::string> keep_other_inputs(const StudyFiles &study, OutputFolder
   return lines;
 }
 
-std::vector<std::string> shelve_older_study(OutputFolder &folder) {
-  if (!has_results(current, folder)) {
+std::vector<std::string> shelve_older_study(OutputFolder &folder, bool is_continued) {
+  if (is_continued) {
+    if (!is_unfinished(folder))
+      move_study(current, previous, folder, true);
+  } else if (!has_results(current, folder)) {
     remove_study(current, folder);
   } else if (is_unfinished(folder)) {
     remove_study(interrupted, folder);

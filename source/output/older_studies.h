@@ -16,7 +16,8 @@ std::vector<std::string> keep_other_inputs(const StudyFiles &study, OutputFolder
 
 /// Moves a finished study to previous/ and an unfinished one to interrupted/, so that no number of
 /// interruptions displaces a finished one. Returns lines for the log.
-std::vector<std::string> shelve_older_study(OutputFolder &folder);
+/// A study in time that is continued keeps its history, solutions and checkpoints in place.
+std::vector<std::string> shelve_older_study(OutputFolder &folder, bool is_continued);
 
 /// Deletes previous/ and interrupted/.
 void remove_shelved_studies(OutputFolder &folder);

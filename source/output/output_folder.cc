@@ -34,12 +34,6 @@ fs::path make_folder(fs::path path) {
   return path;
 }
 
-void rename_file(const fs::path &from, const fs::path &to) {
-  std::error_code error;
-  fs::rename(from, to, error);
-  check(error, "write", to);
-}
-
 /// Also true for a link that leads nowhere.
 bool is_taken(const fs::path &path) {
   std::error_code error;

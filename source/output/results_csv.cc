@@ -41,6 +41,21 @@ struct Row {
   }
 };
 
+void add_observations(const RunResult &result, Row &row) {
+  row.add("power_", result.power);
+  for (std::size_t i = 0; i < result.probes.size(); ++i) {
+    const auto &[position, u, pressure, vorticity, species] = result.probes[i];
+    const std::string prefix = "probe_" + std::to_string(i + 1) + "_";
+    row.add(prefix, std::map<std::string, double>{{"ux", u[0]},
+                                                  {"uy", u[1]},
+                                                  {"uz", u[2]},
+                                                  {"pressure", pressure},
+                                                  {"vorticity", vorticity}});
+    row.add(prefix, species);
+  }
+  row.add("integral_", result.integrals);
+}
+
 Row make_row(const RunRecord &record) {
   Row row;
   row.add("run", record.run);
@@ -89,17 +104,12 @@ Row make_row(const RunRecord &record) {
     row.add("accuracy_reached", static_cast<int>(record.accuracy->reached));
     row.add("accuracy_cycles", record.accuracy->cycles);
   }
-  row.add("power_", record.power);
-  for (std::size_t i = 0; i < record.probes.size(); ++i) {
-    const auto &[position, u, pressure, vorticity] = record.probes[i];
-    row.add("probe_" + std::to_string(i + 1) + "_",
-            std::map<std::string, double>{{"ux", u[0]},
-                                          {"uy", u[1]},
-                                          {"uz", u[2]},
-                                          {"pressure", pressure},
-                                          {"vorticity", vorticity}});
+  add_observations(record, row);
+  if (record.time) {
+    row.add("time_end", record.time->end);
+    row.add("time_steps", record.time->steps);
+    row.add("unresolved_", record.time->unresolved);
   }
-  row.add("integral_", record.integrals);
   return row;
 }
 
@@ -117,6 +127,23 @@ std::vector<std::string> merged_columns(const std::vector<Row> &rows) {
 }
 
 } // namespace
+
+std::pair<std::string, std::string> history_lines(double time, double step, const RunResult &state,
+                                                  const std::map<std::string, double> &unresolved) {
+  Row row;
+  row.add("t", time);
+  row.add("step_size", step);
+  row.add("norm_", state.norms);
+  add_observations(state, row);
+  row.add("unresolved_", unresolved);
+  std::pair<std::string, std::string> lines;
+  for (const auto &[column, value] : row.cells) {
+    const char after = &column == &row.cells.back().first ? '\n' : ',';
+    lines.first += cell(column) + after;
+    lines.second += value + after;
+  }
+  return lines;
+}
 
 std::string results_csv(const RunRecords &records) {
   std::vector<Row> rows(records.size());

@@ -66,6 +66,15 @@ void visit_members(RunResult::Probe &probe, const Visit &visit) {
   visit("velocity", probe.velocity);
   visit("pressure", probe.pressure);
   visit("vorticity", probe.vorticity);
+  visit("species", probe.species, Empty::omit);
+}
+
+template <class Visit>
+void visit_members(RunResult::Time &time, const Visit &visit) {
+  visit("end", time.end);
+  visit("steps", time.steps);
+  visit("history", time.history);
+  visit("unresolved", time.unresolved);
 }
 
 template <class Visit>
@@ -82,6 +91,7 @@ void visit_members(RunRecord &record, const Visit &visit) {
   visit("nonzeros", record.nonzeros);
   visit("surface", record.surface);
   visit("solver", record.solver, Empty::omit);
+  visit("time", record.time, Empty::omit);
   visit("norms", record.norms, Empty::omit);
   visit("estimate", record.estimate, Empty::omit);
   visit("accuracy", record.accuracy, Empty::omit);

@@ -42,6 +42,9 @@ std::string results_json(const RunRecords &records, bool complete,
 RunRecords parse_results_json(const std::string &text);
 
 std::string results_csv(const RunRecords &records);
+/// The header of a history, and the row of one step.
+std::pair<std::string, std::string> history_lines(double time, double step, const RunResult &state,
+                                                  const std::map<std::string, double> &unresolved);
 
 /// The tables of results for the terminal, and then the costs, as lines.
 std::vector<std::string> summary_tables(RunRecords records);

@@ -4,6 +4,7 @@
 #include <surflow/base/text.h>
 
 #include "older_studies.h"
+#include "study_course.h"
 #include "study_origin.h"
 #include "vtk_files.h"
 
@@ -37,7 +38,8 @@ std::string fingerprint(const StudyFiles &study) {
 
 } // namespace
 
-StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inputs(study)) {
+StudyFolder::StudyFolder(const StudyFiles &study)
+    : folder(study.directory, inputs(study)), one_series(study.n_runs == 1 && !study.ends.empty()) {
   for (const char *name : {json_name, csv_name, log_name})
     folder.refuse_input(name);
   for (const Collection &collection : collections)
@@ -50,8 +52,9 @@ StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inpu
   const std::optional<std::string> origin = origin_of(study, folder);
   std::vector<std::string> moves = keep_other_inputs(study, folder);
   resumed = read_interrupted(study_fingerprint);
+  continues = continues_course(study, folder, folder.is_own(unfinished_name));
   if (resumed.empty())
-    for (std::string &line : shelve_older_study(folder))
+    for (std::string &line : shelve_older_study(folder, continues))
       moves.push_back(std::move(line));
   if (origin)
     folder.replace(origin_name, *origin);
@@ -61,6 +64,8 @@ StudyFolder::StudyFolder(const StudyFiles &study) : folder(study.directory, inpu
     parameters.insert(parameters.size() - 3, "resolved.");
   folder.replace(parameters, study.resolved_parameters);
   folder.replace(unfinished_name, study_fingerprint);
+  if (!study.ends.empty())
+    folder.replace(course_name, course_text(study));
   write_results(resumed, false);
   folder.claim(log_name);
   log_file.emplace(folder.path(log_name), OutputFile::Mode::append);
@@ -131,7 +136,8 @@ void StudyFolder::write_results(const RunRecords &records, bool complete,
   put(csv_name, !records.empty(), results_csv(records));
   for (const Collection &collection : collections) {
     const std::string text = pvd_text(records, collection.solution);
-    put(collection.file, !text.empty(), text);
+    if (!one_series || &collection != collections.data())
+      put(collection.file, !text.empty(), text);
   }
   put(json_name, !records.empty(), json); // last: this is what a resumed study believes
 }

@@ -29,6 +29,11 @@ public:
 
   /// The runs that an interrupted study had finished.
   const RunRecords &resumed_runs() const { return resumed; }
+  /// Whether its runs may go on from their checkpoints.
+  bool continues_in_time() const { return continues; }
+  /// Then solution.pvd is the series in time of the only run, which that run writes.
+  bool is_one_series() const { return one_series; }
+  OutputFolder &files() { return folder; }
   /// To the terminal and log.txt. A failure is thrown by the next call of check_log.
   void print(const std::string &line);
   /// Also prints which of the user's files were renamed.
@@ -45,6 +50,8 @@ private:
 
   OutputFolder folder;
   RunRecords resumed;
+  bool continues = false;
+  bool one_series;
   std::optional<OutputFile> log_file;
   std::string log_failure;
 };

@@ -2,7 +2,7 @@
 #include <surflow/base/text.h>
 #include <surflow/output/study_output.h>
 
-#include "study_folder.h"
+#include "study_state.h"
 #include "vtk_files.h"
 
 #include <algorithm>
@@ -27,31 +27,42 @@ void write_on_all_ranks(const Communicator &communicator, const std::function<vo
 
 } // namespace
 
-struct StudyOutput::State {
-  std::filesystem::path directory;
-  Communicator communicator;
-  /// On the root only. The log's sink shares it.
-  std::shared_ptr<StudyFolder> folder{};
-  RunRecords records{};
-  RunFailures failures{};
-  std::vector<RunResult> results{};
-  /// By run index, until the run is added.
-  std::map<std::size_t, std::map<std::string, std::string>> solutions{};
+std::string run_stem(std::size_t run_index) {
+  return concat("run-", std::setfill('0'), std::setw(3), run_index + 1);
+}
 
-  void on_root(const std::function<void()> &work) const {
-    write_on_all_ranks(communicator, [&] {
-      if (!folder)
-        return;
-      work();
-      folder->check_log();
-    });
-  }
+void StudyOutput::State::on_root(const std::function<void()> &work) const {
+  write_on_all_ranks(communicator, [&] {
+    if (!folder)
+      return;
+    work();
+    folder->check_log();
+  });
+}
 
-  void keep(RunRecords finished) {
-    records = std::move(finished);
-    results.assign(records.begin(), records.end());
-  }
-};
+std::string StudyOutput::State::write_solution(const std::string &stem, const Patches &patches,
+                                               bool linear_cells) const {
+  const unsigned rank = communicator.rank();
+  const bool has_cells = !patches.nodes.empty();
+  const std::vector<unsigned> writers =
+      communicator.join(std::vector<unsigned>(has_cells ? 1 : 0, rank));
+  if (writers.empty())
+    return "";
+
+  const auto piece = [&](unsigned writer) { return concat(stem, ".", writer, ".vtu"); };
+  std::vector<std::string> pieces(writers.size());
+  std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
+  std::string index = concat("solution/", stem, ".pvtu");
+  const std::string text =
+      share(rank == writers[0] ? pvtu_text(patches, pieces) : "", communicator);
+
+  on_root([&] { folder->prepare_solution(index, text); });
+  write_on_all_ranks(communicator, [&] {
+    if (has_cells)
+      write_vtu(directory / "solution" / piece(rank), patches, linear_cells);
+  });
+  return index;
+}
 
 StudyOutput::StudyOutput(const StudyFiles &files, const Communicator &communicator)
     : state(std::make_unique<State>(State{files.directory, communicator})) {
@@ -85,29 +96,10 @@ bool StudyOutput::is_finished(std::size_t run_index) const {
 
 void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
                                 const Patches &patches, bool linear_cells) {
-  const Communicator &communicator = state->communicator;
-  const unsigned rank = communicator.rank();
-  const bool has_cells = !patches.nodes.empty();
-  const std::vector<unsigned> writers =
-      communicator.join(std::vector<unsigned>(has_cells ? 1 : 0, rank));
-  if (writers.empty())
-    return;
-
-  const std::string stem =
-      concat("run-", std::setfill('0'), std::setw(3), run_index + 1, "-", name);
-  const auto piece = [&](unsigned writer) { return concat(stem, ".", writer, ".vtu"); };
-  std::vector<std::string> pieces(writers.size());
-  std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
-  const std::string index = concat("solution/", stem, ".pvtu");
-  const std::string text =
-      share(rank == writers[0] ? pvtu_text(patches, pieces) : "", communicator);
-
-  state->on_root([&] { state->folder->prepare_solution(index, text); });
-  write_on_all_ranks(communicator, [&] {
-    if (has_cells)
-      write_vtu(state->directory / "solution" / piece(rank), patches, linear_cells);
-  });
-  state->solutions[run_index][name] = index;
+  const std::string index =
+      state->write_solution(run_stem(run_index) + "-" + name, patches, linear_cells);
+  if (!index.empty())
+    state->solutions[run_index][name] = index;
 }
 
 void StudyOutput::add(std::size_t run_index, const RunResult &result) {
@@ -138,6 +130,8 @@ void StudyOutput::finish(const Log &log) {
       state->folder->write_results(state->records, true);
       state->folder->finish();
     } else if (state->records.empty()) {
+      if (std::error_code error; exists(state->directory / "history", error))
+        log.info("The history up to the failure is kept in " + state->directory.string());
       return;
     }
 

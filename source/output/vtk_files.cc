@@ -160,15 +160,19 @@ std::vector<std::string> pvtu_pieces(const std::string &text) {
   return pieces;
 }
 
+std::string pvd_text(const std::vector<std::pair<double, std::string>> &steps) {
+  std::ostringstream text;
+  if (!steps.empty())
+    DataOutBase::write_pvd_record(text, steps);
+  return text.str();
+}
+
 std::string pvd_text(const RunRecords &records, const std::string &name) {
   std::vector<std::pair<double, std::string>> steps;
   for (const RunRecord &record : records)
     if (const auto file = record.solution.find(name); file != record.solution.end())
       steps.emplace_back(static_cast<double>(record.run), file->second);
-  std::ostringstream text;
-  if (!steps.empty())
-    DataOutBase::write_pvd_record(text, steps);
-  return text.str();
+  return pvd_text(steps);
 }
 
 } // namespace surflow

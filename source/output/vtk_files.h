@@ -22,6 +22,9 @@ std::string pvtu_text(const Patches &patches, const std::vector<std::string> &pi
 /// The pieces that such a text names.
 std::vector<std::string> pvtu_pieces(const std::string &text);
 
+/// The text of a .pvd file with these times and files.
+std::string pvd_text(const std::vector<std::pair<double, std::string>> &steps);
+
 /// The text of a .pvd file in which each run with a solution of this name is a time step. It is
 /// empty if there is no such run.
 std::string pvd_text(const RunRecords &records, const std::string &name);

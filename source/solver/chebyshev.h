@@ -15,8 +15,8 @@ struct ChebyshevSettings {
   double range;
 };
 
-/// A positive definite operator with deal.II's Chebyshev iteration around its local inverse.
-/// Collective.
+/// A positive definite operator with Chebyshev's iteration around its local inverse. deal.II
+/// estimates the eigenvalues. Collective.
 template <class Number>
 class Chebyshev {
 public:
@@ -24,19 +24,47 @@ public:
 
   Chebyshev(const Discretization &discretization, const Form &form, const Rule &rule,
             const ChebyshevSettings &settings)
-      : matrix(discretization, form, rule) {
-    typename decltype(iteration)::AdditionalData data;
-    data.degree = settings.steps;
-    data.smoothing_range = settings.range;
-    data.eig_cg_n_iterations = 10;
-    data.preconditioner = std::make_shared<LinearMap<VectorType>>(local_inverse<Number>(matrix));
-    iteration.initialize(matrix, data);
-    iteration.estimate_eigenvalues(space().template make_vector<Number>());
+      : matrix(discretization, form, rule), steps(settings.steps),
+        inverse(std::make_shared<LinearMap<VectorType>>(local_inverse<Number>(matrix))) {
+    estimate_eigenvalues(settings.range);
     // The estimate leaves its work vectors in a pool that is kept for ever.
     dealii::GrowingVectorMemory<VectorType>::release_unused_memory();
+    for (VectorType *vector : {&defect, &correction, &update})
+      vector->reinit(space().template make_vector<Number>());
   }
 
   const Space &space() const { return matrix.test.space(0); }
+  /// Of the eigenvalues that are damped.
+  double condition() const { return highest / lowest; }
+
+  /// From zero, or from the given x.
+  void iterate(VectorType &x, const VectorType &rhs, bool from_zero) const {
+    const double center = (highest + lowest) / 2;
+    const double radius = (highest - lowest) / 2;
+    const std::size_t n = x.locally_owned_size();
+    double ratio = radius / center;
+    for (unsigned step = 0; step < steps; ++step) {
+      const bool is_zero = from_zero && step == 0;
+      if (!is_zero) {
+        std::transform(rhs.begin(), rhs.end(), defect.begin(), std::negate());
+        matrix.vmult_add(defect, x);
+      }
+      (*inverse)(correction, is_zero ? rhs : defect);
+      const double next_ratio = step == 0 ? ratio : 1 / (2 * center / radius - ratio);
+      const auto of_update = static_cast<Number>(step == 0 ? 0 : ratio * next_ratio);
+      const auto of_correction = static_cast<Number>(
+          (is_zero ? 1 : -1) * (step == 0 ? 1 / center : 2 * next_ratio / radius));
+      ratio = next_ratio;
+      const Number *z = correction.begin();
+      Number *d = update.begin();
+      Number *y = x.begin();
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i) {
+        d[i] = (step == 0 ? 0 : of_update * d[i]) + of_correction * z[i];
+        y[i] = (is_zero ? 0 : y[i]) + d[i];
+      }
+    }
+  }
 
   struct Matrix : Operator<Number>, Observable {
     using Operator<Number>::Operator;
@@ -44,8 +72,27 @@ public:
   };
 
   const Matrix matrix;
-  /// Its vmult starts from zero, and its step from the given vector.
-  dealii::PreconditionChebyshev<Matrix, VectorType, LinearMap<VectorType>> iteration;
+  unsigned steps;
+
+private:
+  void estimate_eigenvalues(double range) {
+    dealii::PreconditionChebyshev<Matrix, VectorType, LinearMap<VectorType>> estimator;
+    typename decltype(estimator)::AdditionalData data;
+    data.eig_cg_n_iterations = 10;
+    data.preconditioner = inverse;
+    estimator.initialize(matrix, data);
+    const auto estimate = estimator.estimate_eigenvalues(space().template make_vector<Number>());
+    highest = estimate.max_eigenvalue_estimate;
+    lowest =
+        range > 1 ? highest / range : std::min(0.9 * highest, estimate.min_eigenvalue_estimate);
+  }
+
+  std::shared_ptr<LinearMap<VectorType>> inverse;
+  double lowest = 0;
+  double highest = 0;
+  mutable VectorType defect;
+  mutable VectorType correction;
+  mutable VectorType update;
 };
 
 } // namespace surflow

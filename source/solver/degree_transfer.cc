@@ -70,6 +70,8 @@ template class DegreeTransfer<double>;
 template class DegreeTransfer<float>;
 
 Vector embedded(const NodalField &field, const Space &fine) {
+  if (&field.space() == &fine)
+    return field.free_unknowns();
   Vector unknowns = fine.make_vector();
   DegreeTransfer<double>(field.space(), fine).prolongate_and_add(unknowns, field.vector());
   return unknowns;

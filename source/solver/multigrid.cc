@@ -94,10 +94,10 @@ public:
   struct Smoothers : dealii::MGSmootherBase<V> {
     explicit Smoothers(const std::deque<Level<Number>> &levels) : levels(levels) {}
     void apply(unsigned level, V &x, const V &rhs) const override {
-      levels[level - 1].smoother.iteration.vmult(x, rhs);
+      levels[level - 1].smoother.iterate(x, rhs, true);
     }
     void smooth(unsigned level, V &x, const V &rhs) const override {
-      levels[level - 1].smoother.iteration.step(x, rhs);
+      levels[level - 1].smoother.iterate(x, rhs, false);
     }
     void clear() override {}
 
@@ -167,6 +167,15 @@ void require_one_symmetric_field(const Form &form) {
           "a symmetric form with one field");
 }
 
+template <class Number>
+LinearMap<Vector> map_from(const std::shared_ptr<Chebyshev<Number>> &chebyshev) {
+  return in_precision<double, Number>(
+      [chebyshev](VectorOf<Number> &out, const VectorOf<Number> &in) {
+        chebyshev->iterate(out, in, true);
+      },
+      chebyshev->space(), chebyshev->space());
+}
+
 /// Calls make with a number of that precision.
 template <class Make>
 LinearMap<Vector> with_number(Precision precision, const Make &make) {
@@ -187,15 +196,23 @@ LinearMap<Vector> chebyshev_inverse(const Discretization &discretization, const 
                                     Precision precision) {
   require_one_symmetric_field(form);
   return with_number(precision, [&](auto number) {
-    using Number = decltype(number);
-    const auto chebyshev = std::make_shared<Chebyshev<Number>>(
-        discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{3, 0});
-    return in_precision<double, Number>(
-        [chebyshev](VectorOf<Number> &out, const VectorOf<Number> &in) {
-          chebyshev->iteration.vmult(out, in);
-        },
-        chebyshev->space(), chebyshev->space());
+    return map_from(std::make_shared<Chebyshev<decltype(number)>>(
+        discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{3, 0}));
   });
+}
+
+LinearMap<Vector> damped_inverse(const Discretization &discretization, const Form &form,
+                                 Precision precision) {
+  require_one_symmetric_field(form);
+  // Up to this, a few steps do as much as a V-cycle, in half its time.
+  constexpr double easy_condition = 40;
+  const LinearMap<Vector> steps = with_number(precision, [&](auto number) {
+    const auto chebyshev = std::make_shared<Chebyshev<decltype(number)>>(
+        discretization, form, smoother_rule(form.test[0]), ChebyshevSettings{0, 0});
+    chebyshev->steps = static_cast<unsigned>(std::ceil(1.1 * std::sqrt(chebyshev->condition())));
+    return chebyshev->condition() < easy_condition ? map_from(chebyshev) : LinearMap<Vector>();
+  });
+  return steps ? steps : multigrid_cycle(discretization, form, precision);
 }
 
 LinearMap<Vector> added_product(const Discretization &discretization, const Form &form,

@@ -16,24 +16,27 @@ void Orthogonality::project(BlockVector &residual) const {
 }
 
 LinearMap<BlockVector> Orthogonality::constrained(LinearMap<BlockVector> preconditioner,
-                                                  const LinearMap<BlockVector> &matrix) const {
+                                                  const LinearMap<BlockVector> &matrix) {
   // One condition at a time: P becomes P - P c cᵀ P / (cᵀ P c).
-  for (const BlockVector &row : rows) {
-    const auto direction = std::make_shared<BlockVector>(row);
-    preconditioner(*direction, row);
-    // A block triangular P may reach the constrained field only in the next step of
-    // Richardson's iteration, P (2c - A P c).
-    if (row * *direction == 0) {
-      BlockVector residual = row;
-      matrix(residual, *direction);
-      residual.sadd(-1, 2, row);
-      preconditioner(*direction, residual);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const BlockVector &row = rows[i];
+    if (directions.size() == i) {
+      BlockVector &direction = directions.emplace_back(row);
+      preconditioner(direction, row);
+      // A block triangular P may reach the constrained field only in the next step of
+      // Richardson's iteration, P (2c - A P c).
+      if (row * direction == 0) {
+        BlockVector residual = row;
+        matrix(residual, direction);
+        residual.sadd(-1, 2, row);
+        preconditioner(direction, residual);
+      }
+      direction /= row * direction;
     }
-    *direction /= row * *direction;
-    preconditioner = [&row, direction, inner = std::move(preconditioner)](BlockVector &out,
-                                                                          const BlockVector &in) {
+    preconditioner = [&row, &direction = directions[i],
+                      inner = std::move(preconditioner)](BlockVector &out, const BlockVector &in) {
       inner(out, in);
-      out.add(-(row * out), *direction);
+      out.add(-(row * out), direction);
     };
   }
   return preconditioner;

@@ -13,8 +13,10 @@ struct Surveys {
   std::optional<Survey> divergence;
   /// Of Output/Integrals. They steer the mesh, but do not enter the flow's error.
   std::vector<Survey> integrands = {};
+  /// Of viscosities, friction and tension.
+  std::vector<Survey> materials = {};
 
-  bool empty() const { return !force && !divergence && integrands.empty(); }
+  bool empty() const { return !force && !divergence && integrands.empty() && materials.empty(); }
   /// The largest of their missed shares.
   double missed_share(const Box &cell, double cell_size) const;
 };

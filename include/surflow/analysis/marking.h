@@ -12,7 +12,8 @@ std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys,
 /// Also marks the cells that are over half as large as the largest, unless they are too many.
 /// Collective.
 void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> &marked);
-/// The cells that are too large for the flow around a peak of the force or the divergence.
+/// The cells that are too large for the flow around a peak of the force, the divergence or the
+/// material.
 std::vector<bool> cells_that_hide_peaks(const Mesh &mesh, const Surveys &surveys);
 
 /// The cells to split next, so that `squares`, their squared errors, come to add up to at most 1 on

@@ -14,6 +14,8 @@ struct Measures {
   std::map<std::string, double> errors;
   std::map<std::string, double> power;
 
+  /// The L² norm of div u_h - g + p_h/λ, which is zero for the exact flow.
+  double divergence_error = 0;
   /// The L² norms of the gradients of u_h and p_h.
   double velocity_gradient = 0;
   double pressure_gradient = 0;

@@ -26,6 +26,7 @@ public:
   };
 
   Coefficient(double constant) : value(constant) {}
+  Coefficient(double constant, Origin origin) : value(constant), source(std::move(origin)) {}
   /// The function gets the positions, and the further bits of `needs` that `geometry` has.
   Coefficient(unsigned n_components, unsigned geometry, Function function, Origin origin);
 
@@ -40,6 +41,11 @@ public:
 
   /// factor · this + offset
   Coefficient scaled(double factor, double offset = 0) const;
+  /// f(a, b, ...) of scalar coefficients, point by point. It is a constant if they all are.
+  static Coefficient combined(const std::vector<Coefficient> &parts,
+                              const std::function<Pack(const Pack *)> &f);
+  /// Whether it is known to vanish everywhere.
+  bool is_zero() const;
 
 private:
   std::optional<double> value;

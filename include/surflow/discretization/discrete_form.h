@@ -38,11 +38,13 @@ public:
 
   const std::shared_ptr<SurfaceQuadrature<Number>> quadrature;
   struct WeightedStabilization {
+    /// Among the form's.
+    unsigned term;
     std::shared_ptr<const Stabilization<Number>> integral;
     /// By batch.
     std::vector<PackOf<Number>> weights;
   };
-  /// One for each of the form's terms, or none.
+  /// The terms that the method does not omit.
   std::vector<WeightedStabilization> stabilizations;
 
 private:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/patches.h>
+#include <surflow/discretization/cell_weight.h>
 #include <surflow/discretization/coefficient.h>
 #include <surflow/discretization/mapped_cells.h>
 #include <surflow/discretization/nodal_field.h>
@@ -73,6 +74,9 @@ public:
   virtual std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const = 0;
 
   virtual unsigned points_per_direction(const Rule &rule) const = 0;
+  /// From now on, rules and stabilisations live as long as this object, with their geometry. That
+  /// suits a run in time, which uses each of them in every step.
+  void keep_rules() { keeps_rules = true; }
   /// Frees what is kept only to speed up the making of further quadratures.
   virtual void release_scratch() const {}
 
@@ -100,9 +104,13 @@ private:
     };
     std::vector<Quadrature> quadratures;
     std::map<unsigned, std::weak_ptr<const Stabilization<Number>>> stabilizations;
+    /// For keep_rules: by the number of points, and by the degree.
+    std::map<unsigned, std::shared_ptr<SurfaceQuadrature<Number>>> kept_quadratures;
+    std::map<unsigned, std::shared_ptr<const Stabilization<Number>>> kept_stabilizations;
   };
 
   std::shared_ptr<const Mesh> cells;
+  bool keeps_rules = false;
   mutable std::map<Element, std::shared_ptr<const Space>> spaces;
   mutable std::tuple<InUse<double>, InUse<float>> in_use;
 };
@@ -116,7 +124,31 @@ void visit_points(const Discretization &discretization, unsigned rule_degree, un
                   const std::vector<NodalField> &fields,
                   const std::function<void(const PointGroup &, const Jet *)> &visit);
 
-/// The mean of a scalar coefficient over Γ_h. Collective.
-double mean_value(const Discretization &discretization, const Coefficient &coefficient);
+/// The same with any rule.
+void visit_points(const Discretization &discretization, const Rule &rule, unsigned needed,
+                  const std::vector<NodalField> &fields,
+                  const std::function<void(const PointGroup &, const Jet *)> &visit);
+
+/// What a scalar coefficient is like on Γ_h.
+struct Statistics {
+  /// Collective. The rule is that for data, unless another is given.
+  Statistics(const Discretization &discretization, const Coefficient &coefficient,
+             const std::optional<Rule> &rule = {});
+
+  double mean = 0;
+  double lowest = 0;
+  double highest = 0;
+  Point lowest_place{};
+  /// The mean on each cell.
+  CellWeight by_cell = 0;
+};
+
+/// ∫ |f|² over Γ_h, of the first three components at most. Collective.
+double squared_norm(const Discretization &discretization, const Coefficient &function);
+
+/// Collective.
+inline double mean_value(const Discretization &discretization, const Coefficient &coefficient) {
+  return Statistics(discretization, coefficient).mean;
+}
 
 } // namespace surflow

@@ -30,6 +30,11 @@ struct SurfacePointOf {
     return {coefficient(first), coefficient(first + 1), coefficient(first + 2)};
   }
 
+  /// Three components that hold a value and its gradient, as field_coefficient gives them.
+  JetOf<Number> jet_coefficient(unsigned first) const {
+    return {coefficient(first), {coefficient(first + 1), coefficient(first + 2)}};
+  }
+
   /// A number in all lanes, in the precision of the form's other values.
   PackOf<Number> pack(double x) const { return static_cast<Number>(x) - PackOf<Number>{}; }
 };
@@ -62,14 +67,18 @@ private:
   std::tuple<FunctionOf<double>, FunctionOf<float>> functions;
 };
 
-/// A weak form: an integral over Γ_h and normal-derivative terms. With no trial fields it is a
+/// A weak form: an integral over Γ_h and stabilisation terms. With no trial fields it is a
 /// load vector.
 struct Form {
-  /// weight · s(trial field, test field) for each of their components. SFEM omits it.
+  /// weight · s(trial field, test field) for each of their components.
   struct StabilizationTerm {
+    /// What s measures. SFEM has no normal derivatives, and omits their term.
+    enum Kind { normal_derivative, highest_modes };
+
     unsigned test;
     unsigned trial;
     CellWeight weight;
+    Kind kind = normal_derivative;
   };
 
   std::vector<Element> trial;

@@ -17,6 +17,10 @@ class Space;
 template <int dim>
 struct Forest;
 
+/// Names a cell alike on any number of ranks: its coarse cell, its level, and in two words the
+/// children that lead to it.
+using CellKey = std::array<std::uint32_t, 4>;
+
 /// A distributed triangulation of quads or cubes. Its cells, as all code here counts them, are
 /// those that this rank owns and that carry unknowns.
 class Mesh {
@@ -59,17 +63,23 @@ public:
   /// space may be in use. Collective.
   virtual void refine(const std::vector<bool> &marked) = 0;
 
+  CellKey key_of(unsigned cell) const;
+  /// The cells of the triangulation that have been split, on all ranks, in order. Collective.
+  std::vector<CellKey> splits() const;
+  /// Makes this mesh one that has those splits, and began as this one did. Collective.
+  void repeat(const std::vector<CellKey> &splits);
+
   /// The space is shared by all who hold it. Collective.
   std::shared_ptr<const Space> space(const Element &element) const;
   /// Q2, which has one node on each entity: each vertex, edge, face and cube.
   const Space &entities() const { return *entity_space; }
 
   /// f(size_of(cell)) for each cell of a batch.
-  template <class Number = double, class Function>
-  PackOf<Number> of_sizes(unsigned batch, const Function &f) const {
-    PackOf<Number> values{};
-    for (unsigned lane = 0; lane < lanes_of<Number>; ++lane)
-      values[lane] = static_cast<Number>(f(size_of(cell<Number>(batch, lane))));
+  template <class Function>
+  Pack of_sizes(unsigned batch, const Function &f) const {
+    Pack values{};
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      values[lane] = f(size_of(cell(batch, lane)));
     return values;
   }
 

@@ -73,8 +73,9 @@ private:
   const PointGroupOf<Number> *selection = nullptr;
 };
 
-/// s(u, v) = ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, for scalar functions of one degree. A
-/// higher degree than that of the geometry has ñ_h for n_h.
+/// A symmetric form s(u, v) on whole cells, for scalar functions of one degree. That of a
+/// discretization is ∫ (n_h · ∇u)(n_h · ∇v) over the cut cells, where a higher degree than that of
+/// the geometry has ñ_h for n_h.
 template <class Number>
 class Stabilization {
 public:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/driver/run_solver.h>
+#include <surflow/driver/refined_mesh.h>
 
 namespace surflow {
 
@@ -12,8 +12,14 @@ struct AdaptiveSolution {
   std::optional<std::string> shortfall = {};
 };
 
-/// Solves, estimates the error and refines where it sits, until the accuracy is reached or proves
-/// to be out of reach. Collective.
-AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy);
+/// Solves, estimates the error and refines the mesh where it sits, until the accuracy is reached or
+/// proves to be out of reach. Unless the user asked for it, the estimate's system does not grow
+/// beyond so many unknowns. Collective.
+AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+                                   double default_unknowns = 2.5e6);
+
+/// Refines, without solving, around the narrow features of surveyed functions. Collective.
+void resolve_features(RefinedMesh &mesh, const Surveys &surveys, double accuracy,
+                      double most_cells);
 
 } // namespace surflow

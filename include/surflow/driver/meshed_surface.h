@@ -5,6 +5,7 @@
 #include <surflow/discretization/trace/cube_grading.h>
 #include <surflow/input/settings.h>
 #include <surflow/mesh_generation/surface_mesher.h>
+#include <surflow/output/checkpoint.h>
 #include <surflow/output/run_result.h>
 
 #include <map>
@@ -31,6 +32,10 @@ public:
 
   /// A new mesh, which the caller may refine.
   std::shared_ptr<Mesh> mesh(const Scheme &scheme, MeshSize size);
+  /// Notes in a checkpoint how to make such a mesh again, after any refinement and whatever a later
+  /// mesher would choose.
+  void record(const Mesh &refined, const Scheme &scheme, MeshSize size, Checkpoint &checkpoint);
+  std::shared_ptr<Mesh> recorded_mesh(const Checkpoint &checkpoint) const;
   static RunResult::Mesh describe(const Mesh &mesh);
   /// Warns if the mesh is too coarse.
   std::unique_ptr<Discretization> discretize(const std::shared_ptr<const Mesh> &mesh,

@@ -20,6 +20,8 @@ struct Solution {
 class RunSolver {
 public:
   RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log);
+  /// For another model than that of the settings.
+  RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log, Model model);
 
   /// The mesh that the settings ask for, and from which refinement starts.
   std::shared_ptr<Mesh> first_mesh() const;
@@ -33,6 +35,8 @@ public:
   Scheme finer_scheme() const { return surflow::finer_scheme(scheme); }
   /// They are made on first use.
   const Surveys &surveys();
+  /// Absent if the function can have no narrow features.
+  std::optional<Survey> survey_of(const Coefficient &function) const;
 
   MeshedSurface &meshes;
   const Case settings;
@@ -43,8 +47,7 @@ public:
   bool force_is_mostly_gradient = false;
 
 private:
-  std::vector<Survey> integrand_surveys() const;
-  std::optional<Survey> survey_of(const Coefficient &function) const;
+  std::vector<Survey> surveys_of(const std::vector<Coefficient> &functions) const;
 
   /// That of the last estimate, which later solves meet too.
   double tolerance = 1;

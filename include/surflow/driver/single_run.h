@@ -1,17 +1,19 @@
 #pragma once
 
 #include <surflow/driver/meshed_surface.h>
-
-#include <functional>
+#include <surflow/output/study_output.h>
 
 namespace surflow {
 
-/// Takes a run's pictures under their names.
-using PatchWriter = std::function<void(const std::string &, const Patches &)>;
+/// Where a run writes its files.
+struct RunOutput {
+  StudyOutput &study;
+  std::size_t index;
+};
 
 /// One scheme on one case: discretize, solve, measure. Collective.
 RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log,
-                   const PatchWriter &write);
+                   const RunOutput &output);
 
 /// As in "SFEM, Taylor-Hood, degree 3, refinements 0, d = 0.8".
 std::string describe_run(const Case &settings, const Scheme &scheme);

@@ -26,6 +26,8 @@ constexpr unsigned rows_per_data = n_derivatives(max_level_set_order);
 /// Each subsection Data takes this many indices of Expression::data: for its name, and for that
 /// with _x, _y and _z.
 constexpr unsigned names_per_data = 4;
+/// A species has a value and three components of its surface gradient.
+constexpr unsigned rows_per_species = n_derivatives(1);
 
 /// An immutable real function of the position and of the level set's derivatives there.
 class Expression {
@@ -40,12 +42,20 @@ public:
   /// A smooth function in space that the caller supplies with its derivatives.
   static Expression data(unsigned index);
 
-  /// The exact partial derivative.
+  /// These two must be replaced, by at_time and with_species, before a Program is made.
+  static Expression time();
+  static Expression species(unsigned index);
+
+  /// The exact partial derivative. Throws ComputationError for one that a leaf does not have.
   Expression derivative(unsigned axis) const;
+  /// By the time or by a species, with all else held fixed.
+  Expression derivative_by(const Expression &variable) const;
   /// The value, if the expression is a constant.
   std::optional<double> constant() const;
   bool uses_normal() const;
   bool uses_data() const;
+  bool uses_time() const;
+  bool uses_species() const;
   /// A text that two expressions share only if they are the same function.
   std::string identity() const;
 

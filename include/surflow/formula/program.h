@@ -65,5 +65,8 @@ Expression parse_formula(const std::string &text);
 
 /// The formula with these values in place of its fields.
 Expression with_fields(const Expression &formula, const std::vector<Expression> &values);
+Expression at_time(const Expression &formula, const Expression &time);
+/// `rows` has the value and the surface gradient of each species.
+Expression with_species(const Expression &formula, const std::vector<Expression> &rows);
 
 } // namespace surflow

@@ -28,21 +28,29 @@ struct Flow {
   std::vector<RigidMotion> free_motions = {};
   /// In L² and by piece, where the force's torque tells what the rigid rotation should be.
   std::vector<double> rotation_errors = {};
+  /// In the model's order.
+  std::vector<NodalField> species = {};
 };
 
 /// What earlier solves of the same problem have shown.
 struct Hindsight {
   /// The pressure balances most of the force, so Taylor-Hood should take that part out first.
   bool force_is_mostly_gradient = false;
-  /// The flow of a lower degree on the same mesh, from which the solvers can start.
+  /// The flow of a lower degree or of the last step on the same mesh, from which the solvers can
+  /// start.
   const Flow *first_guess = nullptr;
   /// The solvers' tolerance is no larger, unless the user gave one.
   double tolerance = 1;
 };
 
-/// Solves the model in one of the two formulations. Collective.
+/// The steady flow of the model, in one of the two formulations. Collective.
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
                 const Case &settings, Log &log, const Hindsight &hindsight = {});
+
+/// The discrete flow that is nearest to a velocity, and has the divergence that the model asks for.
+/// Collective.
+Flow nearest_flow(Formulation formulation, const Discretization &discretization, const Model &model,
+                  const Coefficient &velocity, const Case &settings);
 
 struct SystemSize {
   std::uint64_t unknowns = 0;

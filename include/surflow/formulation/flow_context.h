@@ -8,26 +8,29 @@
 #include <surflow/solver/assembled_matrix.h>
 #include <surflow/solver/krylov.h>
 #include <surflow/solver/multigrid.h>
+#include <surflow/solver/workspace.h>
 
 namespace surflow {
 
 /// What both formulations work with, and the choices that Solver/Type makes for them. All
 /// functions that take a form are collective.
 struct FlowContext {
-  /// Collective.
+  /// A system that is one of a sequence gets the workspace of them all. Collective.
   FlowContext(const Discretization &discretization, const Model &model,
               const DiscretizationSettings &settings, const SolverSettings &solver, Log &log,
-              const Hindsight &hindsight = {});
+              const Hindsight &hindsight = {}, Inertia inertia = {},
+              const std::shared_ptr<Workspace> &of_sequence = {});
 
   const Discretization &discretization;
   const Model &model;
-  /// The means of μ and of γ = α/2μ, by which equations and weights are scaled.
-  double viscosity;
-  double relative_friction;
+  Inertia inertia;
+  Material material;
   Weights weights;
   Hindsight hindsight;
   SolverSettings solver;
   Log &log;
+  bool is_in_sequence;
+  std::shared_ptr<Workspace> workspace;
   /// Of each piece, roughly.
   std::vector<double> squared_sizes;
   /// Of the preconditioners.
@@ -36,12 +39,13 @@ struct FlowContext {
   double size() const { return discretization.surface.size(); }
   /// γ L² for the size L of one piece. Up to `little_friction`, its rigid rotations are nearly
   /// free.
-  double friction_on(unsigned piece) const { return relative_friction * squared_sizes[piece]; }
+  double friction_on(unsigned piece) const { return material.drag() * squared_sizes[piece]; }
   static constexpr double little_friction = 0.1;
   bool has_little_friction() const;
   bool is_direct() const { return solver.type == SolverType::direct; }
-
-  // The direct solver evaluates every form through FEValues, and the others by the SIMD kernels.
+  /// The direct solver evaluates the forms of a single system through FEValues. All others come
+  /// from the SIMD kernels.
+  bool uses_fe_values() const { return is_direct() && !is_in_sequence; }
 
   /// The form applied once, to the vectors of its trial fields if it has any.
   BlockVector load(const Form &form, unsigned rule_degree, const Input<> &in = {}) const;
@@ -60,5 +64,12 @@ struct FlowContext {
   /// Collective.
   LinearMap<Vector> laplace_inverse(unsigned degree, double shift, const CellWeight &rho) const;
 };
+
+/// The workspace's approximate inverse of an operator of second order plus shift · mass. One that
+/// was made for a similar shift is scaled to this one. Collective.
+LinearMap<Vector> shifted_inverse(Workspace &workspace, const std::string &name,
+                                  const Discretization &discretization, double shift,
+                                  Workspace::Traits further,
+                                  const std::function<LinearMap<Vector>()> &make);
 
 } // namespace surflow

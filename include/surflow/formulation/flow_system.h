@@ -2,6 +2,7 @@
 
 #include <surflow/formulation/flow.h>
 #include <surflow/formulation/flow_context.h>
+#include <surflow/formulation/piece_means.h>
 
 namespace surflow {
 
@@ -13,37 +14,51 @@ public:
   FlowSystem &operator=(const FlowSystem &) = delete;
   virtual ~FlowSystem() = default;
 
-  /// The system, with this much added to γ.
+  /// The system, linearised about the wind, with this much added to γ.
   virtual Form form(double added_friction) const = 0;
   /// The fields whose mean on each piece is zero. They have one degree. The matrix leaves the mean
   /// of the first open, and solvers leave all of them open until the end.
   virtual std::vector<unsigned> floating_fields() const = 0;
+  /// Their means. Collective on first use.
+  virtual const PieceMeans &means() const = 0;
+  /// The second field is this many times its unknowns.
+  virtual double second_unit() const = 0;
   virtual LinearMap<BlockVector> block_preconditioner() const = 0;
-  virtual std::string block_solver_name() const { return "multigrid"; }
+  /// What has solved the system, as the results call it.
+  std::string solver_name() const {
+    return context.is_direct() || context.workspace->uses_factor() ? to_string(SolverType::direct)
+                                                                   : block_solver_name();
+  }
 
   /// The right-hand side for a force alone.
   virtual BlockVector load(const Coefficient &force) const = 0;
-  /// That for all of the model's data.
-  virtual BlockVector right_hand_side() const { return load(context.model.force); }
+  /// That for all of the model's data, and for what is known of the inertia.
+  virtual BlockVector right_hand_side() const = 0;
   /// A potential whose gradient the right-hand side leaves out of the force, if there is one.
   virtual std::optional<NodalField> separated_potential() const { return {}; }
-  /// Sets the unknowns to those of a flow of a lower degree, as far as that is easy.
+  /// Sets the unknowns to those of a flow of this degree or a lower one, as far as that is easy.
   virtual void guess(BlockVector &solution, const Flow &lower) const = 0;
   /// Velocity and pressure from the system's solution, which is used up.
-  virtual Flow flow(BlockVector &&solution, const Coefficient &force) const = 0;
+  virtual Flow flow(BlockVector &&solution) const = 0;
+
+  BlockVector zero() const {
+    return FieldSet(context.discretization, form(0).test).make_vector<BlockVector>();
+  }
 
   const FlowContext &context;
 
 protected:
+  virtual std::string block_solver_name() const { return "multigrid"; }
   /// The right-hand side whose first field has this load.
-  BlockVector first_field_load(const Form &load, unsigned rule_degree) const {
-    auto rhs = FieldSet(context.discretization, form(0).test).make_vector<BlockVector>();
-    rhs.block(0).swap(context.load(load, rule_degree).block(0));
-    return rhs;
-  }
+  BlockVector first_field_load(const Form &load, unsigned rule_degree) const;
+  /// Adds a form of so many of the wind's fields, and then of the past.
+  void add_inertial_load(const Form &form, unsigned n_wind_fields, BlockVector &rhs) const;
 };
 
 std::unique_ptr<FlowSystem> taylor_hood_system(const FlowContext &context);
 std::unique_ptr<FlowSystem> stream_function_system(const FlowContext &context);
+std::unique_ptr<FlowSystem> flow_system(Formulation formulation, const FlowContext &context);
+/// The elements of a system's two fields.
+std::vector<Element> system_elements(Formulation formulation, unsigned degree);
 
 } // namespace surflow

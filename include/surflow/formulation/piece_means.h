@@ -8,8 +8,12 @@ namespace surflow {
 /// Deals with a scalar field that is determined only up to a constant on each piece. Collective.
 class PieceMeans {
 public:
-  PieceMeans(const Discretization &discretization, unsigned degree);
+  /// Means and loads have this weight.
+  PieceMeans(const Discretization &discretization, unsigned degree, const Coefficient &weight = 1);
 
+  /// For each piece, the constant whose load has the same sum.
+  std::vector<double> densities(const Vector &load) const;
+  void add_constants(double factor, const std::vector<double> &values, Vector &field) const;
   void remove_mean(Vector &field) const;
   /// Subtracts the load of a constant on each piece, so that the load vanishes on constants.
   void make_solvable(Vector &load) const;

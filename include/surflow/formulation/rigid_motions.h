@@ -19,8 +19,11 @@ struct RigidMotion {
   Point at(const Point &x) const { return translation + cross(rotation, x - center); }
   /// The tangential part, at a pack of points that have positions and frames.
   PointPack at(const PointGroup &group, unsigned q, const Mesh &mesh) const;
-  Coefficient as_force(const Mesh &mesh) const;
 };
+
+/// The tangential part of so much of each motion.
+Coefficient sum_of_motions(const std::vector<RigidMotion> &motions,
+                           const std::vector<double> &amounts, const Mesh &mesh);
 
 /// The rigid motions whose normal part is below the tolerance, orthonormal in L². Collective.
 std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,

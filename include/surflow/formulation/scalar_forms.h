@@ -4,11 +4,12 @@
 
 namespace surflow {
 
-/// ∫ u v + ρ s(u, v)
-Form mass_form(unsigned degree, const CellWeight &rho);
+/// ∫ m u v + ρ s(u, v)
+Form mass_form(unsigned degree, const CellWeight &rho, const Coefficient &m = 1);
 
-/// ∫ ∇u · ∇v + shift u v + ρ s(u, v)
-Form laplace_form(unsigned degree, double shift, const CellWeight &rho);
+/// ∫ d ∇u · ∇v + shift u v + ρ s(u, v)
+Form laplace_form(unsigned degree, const Coefficient &shift, const CellWeight &rho,
+                  const Coefficient &d = 1);
 
 /// The load ∫ f v
 Form source_form(unsigned degree, const Coefficient &f);

@@ -2,6 +2,7 @@
 
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/rigid_motions.h>
+#include <surflow/solver/orthogonality.h>
 
 namespace surflow {
 
@@ -18,23 +19,32 @@ public:
   /// A surface from a file is symmetric only as far as its data are.
   FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact);
 
-  /// The loads of the motions to which the system's solution must be orthogonal.
-  std::vector<BlockVector> constraint_loads(const FlowSystem &system) const;
+  /// That of the system's solution to the motions, if they are kept out of it.
+  std::shared_ptr<Orthogonality> orthogonality(const FlowSystem &system) const;
+  /// The velocity with the motions that the system's solution lacks.
+  NodalField completed(const NodalField &velocity) const;
   /// Adds the motions to the flow, or without friction records the force that was removed.
   void complete(Flow &flow) const;
   /// Whether a flow has motions that the system's solution lacks.
   bool are_added() const {
-    return are_constrained && context.relative_friction > 0 && !motions.empty();
+    return are_constrained && context.material.friction > 0 && !motions.empty();
   }
   /// Whether the system is left with motions that meet almost no resistance.
   bool some_stay_in_system() const {
     return is_nearly_symmetric || (!are_constrained && !motions.empty());
   }
+  /// Those along which nothing but inertia acts on the flow.
+  std::vector<RigidMotion> without_resistance() const {
+    return context.material.drag() == 0 ? motions : std::vector<RigidMotion>();
+  }
+  /// Whether a force has a torque along the motions, beyond what the error of the geometry gives.
+  bool drives_motions(const Coefficient &force) const;
   /// Records by how much the motions that stayed in the system came out wrong.
   void check_rotation(Flow &flow, bool may_warn) const;
 
 private:
   void record_removed_force(Flow &flow) const;
+  bool stands_out(const std::vector<double> &of_force, double squared_norm) const;
 
   const FlowContext &context;
   bool surface_is_exact;

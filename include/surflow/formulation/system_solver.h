@@ -1,7 +1,6 @@
 #pragma once
 
 #include <surflow/formulation/flow_system.h>
-#include <surflow/formulation/piece_means.h>
 #include <surflow/solver/orthogonality.h>
 
 namespace surflow {
@@ -9,26 +8,33 @@ namespace surflow {
 /// A flow system that is set up once and then solves for any right-hand side. Collective.
 class SystemSolver {
 public:
-  /// Solutions are orthogonal to the given loads, and the parts of a right-hand side along them
-  /// are dropped.
-  SystemSolver(const FlowSystem &system, std::vector<BlockVector> free_loads);
+  /// Solutions meet the conditions, and the parts of a right-hand side along them are dropped.
+  SystemSolver(const FlowSystem &system, const std::shared_ptr<Orthogonality> &conditions);
   SystemSolver(const SystemSolver &) = delete;
   SystemSolver &operator=(const SystemSolver &) = delete;
 
   /// Starts from the first guess in `solution`, and overwrites the right-hand side.
   Convergence solve(BlockVector &solution, BlockVector &rhs) const;
+  /// Adds a correction that meets the conditions and reduces the residual by this factor, unless
+  /// that is at round-off. The result has the residual from before.
+  Convergence improve(BlockVector &solution, BlockVector &rhs, double reduction) const;
 
 private:
-  void set_up_direct(const FlowSystem &system);
-  /// The matrix, less the part of its result that no solution can match.
+  Convergence iterate(const KrylovSolver &krylov, BlockVector &solution, BlockVector &rhs) const;
+  LinearMap<BlockVector> factor() const;
+  /// Drops the part of a residual that no solution can match.
+  void make_solvable(BlockVector &residual) const;
+  /// The matrix, less the means of that part.
   void solvable_vmult(BlockVector &out, const BlockVector &in) const;
+  void remove_means(BlockVector &solution) const;
 
+  const FlowSystem &system;
   const FlowContext &context;
   std::vector<unsigned> floating;
-  Orthogonality orthogonality;
+  std::shared_ptr<Orthogonality> orthogonality;
+  /// Only from FEValues.
+  std::shared_ptr<AssembledMatrix> assembled;
   LinearMap<BlockVector> matrix;
-  std::optional<PieceMeans> means;
-  LinearMap<BlockVector> preconditioner;
 };
 
 } // namespace surflow

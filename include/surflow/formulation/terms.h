@@ -24,6 +24,11 @@ TangentOf<Number> curl_of(const JetOf<Number> &psi) {
   return {-psi.gradient[1], psi.gradient[0]};
 }
 
+template <class Number>
+PackOf<Number> divergence_of(const FrameOf<Number> &frame, const JetOf<Number> *u) {
+  return dot(frame.tangent[0], derivative_of(u, 0)) + dot(frame.tangent[1], derivative_of(u, 1));
+}
+
 /// n_h · curl u
 inline Pack vorticity_of(const Frame &frame, const Jet *u) {
   return dot(frame.tangent[1], derivative_of(u, 0)) - dot(frame.tangent[0], derivative_of(u, 1));
@@ -75,22 +80,78 @@ void diffusion(PackOf<Number> c, const JetOf<Number> &psi, JetOf<Number> &xi) {
   flux({c * psi.gradient[0], c * psi.gradient[1]}, xi);
 }
 
-/// ∫ c E_T(u) : E_T(v), with E_T(u) = sym(P_h ∇u P_h) - (u · n) H_h and n either n_h or ñ_h
+/// E_T(u) = sym(P_h ∇u P_h) - (u · n) H_h, with n either n_h or ñ_h
 template <class Number>
-void strain(PackOf<Number> c, const PointPackOf<Number> &normal,
-            const SurfacePointOf<Number> &point, const JetOf<Number> *u, JetOf<Number> *v) {
+SymmetricTensorOf<Number> strain_of(const PointPackOf<Number> &normal,
+                                    const SurfacePointOf<Number> &point, const JetOf<Number> *u) {
   const auto &[t1, t2] = point.frame().tangent;
   const auto &h = point.weingarten();
   const auto u_normal = dot(value_of(u), normal);
   const auto d1 = derivative_of(u, 0);
   const auto d2 = derivative_of(u, 1);
-  const auto e11 = c * (dot(t1, d1) - u_normal * h.t11);
-  const auto e12 = c * ((dot(t1, d2) + dot(t2, d1)) / 2 - u_normal * h.t12);
-  const auto e22 = c * (dot(t2, d2) - u_normal * h.t22);
+  return {dot(t1, d1) - u_normal * h.t11, (dot(t1, d2) + dot(t2, d1)) / 2 - u_normal * h.t12,
+          dot(t2, d2) - u_normal * h.t22};
+}
+
+/// ∫ σ : E_T(v)
+template <class Number>
+void stress(const SymmetricTensorOf<Number> &sigma, const PointPackOf<Number> &normal,
+            const SurfacePointOf<Number> &point, JetOf<Number> *v) {
+  const auto &[t1, t2] = point.frame().tangent;
+  const auto &h = point.weingarten();
+  const auto &[s11, s12, s22] = sigma;
 #pragma GCC unroll 3
   for (unsigned i = 0; i < 3; ++i)
-    flux({e11 * t1[i] + e12 * t2[i], e12 * t1[i] + e22 * t2[i]}, v[i]);
-  source(-(e11 * h.t11 + 2 * e12 * h.t12 + e22 * h.t22) * normal, v);
+    flux({s11 * t1[i] + s12 * t2[i], s12 * t1[i] + s22 * t2[i]}, v[i]);
+  source(-(s11 * h.t11 + 2 * s12 * h.t12 + s22 * h.t22) * normal, v);
+}
+
+/// ∫ c E_T(u) : E_T(v)
+template <class Number>
+void strain(PackOf<Number> c, const PointPackOf<Number> &normal,
+            const SurfacePointOf<Number> &point, const JetOf<Number> *u, JetOf<Number> *v) {
+  const auto [e11, e12, e22] = strain_of(normal, point, u);
+  stress<Number>({c * e11, c * e12, c * e22}, normal, point, v);
+}
+
+/// ∫ c E_T(u) : E_T(v) + b tr E_T(u) tr E_T(v)
+template <class Number>
+void strain_with_trace(PackOf<Number> c, PackOf<Number> b, const PointPackOf<Number> &normal,
+                       const SurfacePointOf<Number> &point, const JetOf<Number> *u,
+                       JetOf<Number> *v) {
+  const auto [e11, e12, e22] = strain_of(normal, point, u);
+  const auto isotropic = b * (e11 + e22);
+  stress<Number>({c * e11 + isotropic, c * e12, c * e22 + isotropic}, normal, point, v);
+}
+
+/// ∇_w u + s (div w) u, in the frame. With s = ½ it does no work on u, even if div w is not zero.
+template <class Number>
+TangentOf<Number> convection_of(PackOf<Number> s, const FrameOf<Number> &frame,
+                                const JetOf<Number> *w, const JetOf<Number> *u) {
+  const TangentOf<Number> along = frame.project(value_of(w));
+  return frame.project(along[0] * derivative_of(u, 0) + along[1] * derivative_of(u, 1) +
+                       (s * divergence_of(frame, w)) * value_of(u));
+}
+
+/// ∫ c (∇_w u + s (div w) u) · v
+template <class Number>
+void convection(PackOf<Number> c, PackOf<Number> s, const FrameOf<Number> &frame,
+                const JetOf<Number> *w, const JetOf<Number> *u, JetOf<Number> *v) {
+  const TangentOf<Number> rate = convection_of(s, frame, w, u);
+  source(frame.embed({c * rate[0], c * rate[1]}), v);
+}
+
+/// ∫ c ω ∇ψ · (n_h × ∇ξ), since ∇_u u is -ω ∇ψ and a gradient
+template <class Number>
+void vortex_force(PackOf<Number> c, const JetOf<Number> &omega, const JetOf<Number> &psi,
+                  JetOf<Number> &xi) {
+  curl_source({c * omega.value * psi.gradient[0], c * omega.value * psi.gradient[1]}, xi);
+}
+
+/// -∫ c u · ∇q, which conserves the integral of c
+template <class Number>
+void transport(const TangentOf<Number> &u, const JetOf<Number> &c, JetOf<Number> &q) {
+  flux({-c.value * u[0], -c.value * u[1]}, q);
 }
 
 /// ∫ c P_h u · P_h v

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/cell_weight.h>
-#include <surflow/discretization/discretization.h>
+#include <surflow/formulation/material.h>
 #include <surflow/input/settings.h>
 
 namespace surflow {
@@ -10,27 +9,48 @@ namespace surflow {
 /// unit of length, they are factor · h^power for each cell's own h.
 class Weights {
 public:
-  /// `relative_friction` is α/2μ.
   Weights(const DiscretizationSettings &settings, const Discretization &discretization,
-          double relative_friction);
+          Material material);
+
+  /// η on a group of points, for the viscosity and the γ at each.
+  template <class Number>
+  struct Penalty {
+    PackOf<Number> of_viscosity;
+    PackOf<Number> of_friction;
+    PackOf<Number> of_inertia;
+
+    PackOf<Number> operator()(PackOf<Number> viscosity, PackOf<Number> gamma) const {
+      return pack_max(of_viscosity * viscosity, of_friction * gamma + of_inertia);
+    }
+  };
 
   /// Taylor-Hood, for the momentum equation divided by 2μ: η = 100/h², ρ_u = 1/h and ρ_p = h.
-  double penalty(double h) const { return penalty_on<double>(broadcast(h))[0]; }
+  double penalty(double h) const {
+    return penalty_on<double>(broadcast(h))(broadcast(1), broadcast(material.friction))[0];
+  }
   template <class Number>
-  PackOf<Number> penalty_on(PackOf<Number> h) const {
+  Penalty<Number> penalty_on(PackOf<Number> h) const {
     // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
     // the smallest, where the curvature is highest.
-    PackOf<Number> eta =
-        static_cast<Number>(settings.penalty_factor.value_or(100)) *
-        pack_max(1 / (h * h), PackOf<Number>{} + static_cast<Number>(relative_friction));
+    PackOf<Number> factor =
+        PackOf<Number>{} + static_cast<Number>(settings.penalty_factor.value_or(100));
     for (unsigned lane = 0; settings.penalty_power != -2 && lane < lanes_of<Number>; ++lane)
-      eta[lane] *= static_cast<Number>(std::pow(h[lane] / size, settings.penalty_power + 2));
-    return eta;
+      factor[lane] *= static_cast<Number>(std::pow(h[lane] / size, settings.penalty_power + 2));
+    const PackOf<Number> inverse = 1 / h;
+    return {factor * inverse * inverse, factor,
+            factor * (static_cast<Number>(material.slowest_rate) +
+                      static_cast<Number>(material.speed) * inverse)};
   }
+  /// The weight of div u div v, which keeps a fast flow's divergence small.
+  double divergence_per_size() const;
   /// A penalty factor of the user's own comes with the paper's form, for which it was chosen.
   bool is_for_papers_form() const { return settings.penalty_factor.has_value(); }
   CellWeight velocity() const;
   CellWeight pressure() const;
+  /// In a step much shorter than the cells' own time, ρ_p s(p, q) would swamp the pressure's
+  /// equation. So TraceFEM asks that div (u + τ ∂u/∂t) vanish, for a τ of about that time. This is
+  /// τ times the step's rate.
+  double continuity_lag() const;
 
   /// The stream function and its reconstructions, where the paper has ρ = h throughout. Beside a
   /// Laplacian, that leaves functions that vanish on Γ_h with an energy O(h²) of the others', and
@@ -45,13 +65,15 @@ public:
 private:
   CellWeight in_unit_size(const StabilizationSettings &weight, double default_power) const;
 
-  /// Where friction outweighs viscosity on a cell, it sets the scale instead.
-  CellWeight friction_gain() const;
+  /// The cell's viscosity, or friction and inertia where they outweigh it. The length of a step in
+  /// time does not count, as the steps would then solve different equations.
+  CellWeight resistance() const;
 
   DiscretizationSettings settings;
   double size;
   double longest_edge;
-  double relative_friction;
+  unsigned degree;
+  Material material;
 };
 
 } // namespace surflow

@@ -47,14 +47,38 @@ struct SurfaceSettings {
   std::string identity;
 };
 
+/// A substance that the flow carries, which formulas know by a name.
+struct SpeciesSettings {
+  std::string name;
+  std::optional<Expression> initial_value;
+  Expression diffusivity;
+  std::optional<Expression> source;
+  std::optional<Expression> exact_value;
+};
+
 struct ProblemSettings {
-  double viscosity = 0.5;
-  double friction = 1;
+  Expression viscosity = 0.5;
+  Expression friction = 1;
+  /// Absent if it is infinite.
+  std::optional<Expression> dilational_viscosity;
+  Expression tension;
+  double density = 0;
   std::optional<Vec3<Expression>> force;
   std::optional<Expression> divergence;
   std::optional<Expression> exact_stream_function;
   std::optional<Vec3<Expression>> exact_velocity;
   std::optional<Expression> exact_pressure;
+  std::optional<Vec3<Expression>> initial_velocity;
+  std::optional<Expression> initial_stream_function;
+  /// In the order that Expression::species counts them.
+  std::vector<SpeciesSettings> species;
+};
+
+struct TimeSettings {
+  double end = 1;
+  std::optional<double> step;
+  double tolerance = 1e-4;
+  double output_interval = 0.02;
 };
 
 /// TraceFEM's weight ρ = factor · h^power of a normal-derivative term, on a surface of size 1.
@@ -115,6 +139,8 @@ struct Case {
   DiscretizationSettings discretization;
   SolverSettings solver;
   OutputSettings output;
+  /// Absent for a steady flow.
+  std::optional<TimeSettings> time = {};
 };
 
 /// "The sweep was at a = 1, b = 2.", for the last line of an error. Empty without a sweep.
@@ -144,6 +170,9 @@ struct Study {
   std::string resolved_parameters;
   /// The entries as the files give them, before the overrides.
   std::string unchanged_parameters;
+  /// The entries that differ from their defaults and decide the course of a run in time, in a form
+  /// that no later release changes. A checkpoint serves only a study that has the same.
+  std::string course;
   /// The mesh or image files that the study reads.
   std::vector<std::filesystem::path> data_files;
   /// The parameter file and those that it includes.

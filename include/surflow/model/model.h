@@ -1,15 +1,32 @@
 #pragma once
 
 #include <surflow/discretization/coefficient.h>
+#include <surflow/discretization/nodal_field.h>
 
 #include <optional>
 
 namespace surflow {
 
-/// The physics of a run: the data of -P div(2μ E(u)) + α u + ∇p = P f, div u = g. It knows neither
-/// where they came from nor how the equations are solved.
+/// The data of ∂c/∂t + div(c u) = div(D ∇c) + s.
+struct Species {
+  std::string name;
+  Coefficient diffusivity;
+  /// Near the present species, s ≈ source_offset + Σ source_slopes[j] c_j.
+  Coefficient source_offset;
+  std::vector<Coefficient> source_slopes;
+  Coefficient initial_value;
+  /// c and then ∇c.
+  std::optional<Coefficient> exact_value = {};
+};
+
+/// The physics of a run at one moment: the data of ρ (∂u/∂t + ∇_u u) - P div σ + α u = P f, with
+///
+///     σ = 2μ E(u) + (T - p) P  and  div u = g,  or with a dilational viscosity λ
+///     σ = 2μ (E(u) - ½ div u P) + (T - p) P  and  p = -λ (div u - g).
+///
+/// It knows neither where they came from nor how the equations are solved.
 struct Model {
-  /// μ and α. The stream function needs constants.
+  /// μ and α. The stream function needs a constant μ.
   Coefficient viscosity;
   Coefficient friction;
   /// P f, with three components.
@@ -23,6 +40,31 @@ struct Model {
   std::optional<Coefficient> exact_velocity = {};
   /// p and then ∇p.
   std::optional<Coefficient> exact_pressure = {};
+
+  /// Absent if the film is incompressible.
+  std::optional<Coefficient> dilational_viscosity = {};
+  std::optional<Coefficient> tension = {};
+  double density = 0;
+  /// Three components. For a steady flow it is a first guess.
+  std::optional<Coefficient> initial_velocity = {};
+  std::vector<Species> species = {};
+
+  /// 1/λ, and zero if the film is incompressible.
+  Coefficient compliance() const;
+  /// Whether div u = 0.
+  bool keeps_area() const { return !dilational_viscosity && !divergence; }
+};
+
+/// The physics of a whole run in time.
+struct Scenario {
+  /// The model at any time, for any concentrations of its species. Without these, it has their
+  /// initial values.
+  std::function<Model(double time, const std::vector<NodalField> &species)> at;
+  bool species_act_on_flow = false;
+  /// False if it has no inertia, and neither the time nor a species acts on it.
+  bool flow_changes = true;
+  /// The formulas that use the time, with initial values for any species.
+  std::vector<Expression> schedule = {};
 };
 
 } // namespace surflow

@@ -15,7 +15,9 @@ Field tangential(const Field &v);
 /// In space.
 Field gradient(const Expression &f);
 Expression surface_divergence(const Field &v);
-/// P div E(u), with E(u) = sym(P ∇u P)
-Field strain_divergence(const Field &u);
+/// P div(c E(u)), with E(u) = sym(P ∇u P)
+Field strain_divergence(const Expression &c, const Field &u);
+/// P (∇u) u
+Field convection(const Field &u);
 
 } // namespace surflow::calculus

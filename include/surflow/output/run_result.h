@@ -45,7 +45,7 @@ struct RunResult {
   /// Absent, like the norms, if the run only counted.
   std::optional<Solver> solver;
 
-  /// velocity_l2, pressure_l2, divergence_l2, normal_velocity_l2, velocity_max
+  /// velocity_l2, pressure_l2, divergence_l2, normal_velocity_l2, velocity_max; NAME_l2 of species
   std::map<std::string, double> norms;
   /// velocity_l2, velocity_h1, pressure_l2, pressure_h1, as far as an exact solution is given
   std::map<std::string, double> errors;
@@ -87,7 +87,8 @@ struct RunResult {
   };
   /// Absent on a fixed mesh.
   std::optional<Accuracy> accuracy;
-  /// force, viscous, friction: ∫ f · u, and what viscosity and friction dissipate.
+  /// force, viscous, friction: ∫ f · u, and what viscosity and friction dissipate. With a
+  /// tension T also tension, which is -∫ T div u.
   std::map<std::string, double> power;
 
   struct Probe {
@@ -96,9 +97,21 @@ struct RunResult {
     std::array<double, 3> velocity{};
     double pressure = 0;
     double vorticity = 0;
+    std::map<std::string, double> species = {};
   };
   std::vector<Probe> probes;
   std::map<std::string, double> integrals;
+
+  struct Time {
+    double end = 0;
+    std::uint64_t steps = 0;
+    /// A CSV file, relative to the output folder.
+    std::string history;
+    /// For "velocity" and each species: the largest share of it that the mesh did not resolve.
+    std::map<std::string, double> unresolved;
+  };
+  /// Absent for a steady flow. All other values are those at the end.
+  std::optional<Time> time;
 };
 
 } // namespace surflow

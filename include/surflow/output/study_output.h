@@ -27,6 +27,9 @@ struct StudyFiles {
   std::string unchanged_parameters{};
   /// What the terminal has shown so far.
   std::string first_lines{};
+  /// For a study in time: the entries that decide its course, and the end of each case.
+  std::string course{};
+  std::vector<double> ends{};
 };
 
 /// A file of the output could not be written.
@@ -41,8 +44,8 @@ public:
 /// ranks or none.
 class StudyOutput {
 public:
-  /// Takes up an interrupted study, or else moves older results aside. Throws InputError
-  /// if the folder cannot be written.
+  /// Takes up a study that was interrupted or whose end is raised, or else moves older results
+  /// aside. Throws InputError if the folder cannot be written.
   StudyOutput(const StudyFiles &files, const Communicator &communicator);
   StudyOutput(const StudyOutput &) = delete;
   StudyOutput &operator=(const StudyOutput &) = delete;
@@ -70,6 +73,7 @@ public:
   const std::vector<RunResult> &results() const;
 
 private:
+  friend class RunSeries;
   struct State;
   std::unique_ptr<State> state;
 };

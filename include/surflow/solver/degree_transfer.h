@@ -25,7 +25,7 @@ private:
   std::vector<PackOf<Number>> shares;
 };
 
-/// The unknowns of a field in a space of a higher degree. Collective.
+/// The unknowns of a field in its space, or in one of a higher degree. Collective.
 Vector embedded(const NodalField &field, const Space &fine);
 
 } // namespace surflow

@@ -21,6 +21,11 @@ LinearMap<Vector> multigrid_cycle(const Discretization &discretization, const Fo
 LinearMap<Vector> chebyshev_inverse(const Discretization &discretization, const Form &form,
                                     Precision precision);
 
+/// For a form that its mass term may dominate, as in a short step of time: Chebyshev steps if it
+/// does, and else a V-cycle.
+LinearMap<Vector> damped_inverse(const Discretization &discretization, const Form &form,
+                                 Precision precision);
+
 /// Adds a form with one trial and one test field, applied to the second vector, to the first.
 LinearMap<Vector> added_product(const Discretization &discretization, const Form &form,
                                 const Rule &rule, Precision precision);

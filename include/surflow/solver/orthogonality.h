@@ -3,6 +3,7 @@
 #include <surflow/discretization/vectors.h>
 #include <surflow/solver/linear_map.h>
 
+#include <deque>
 #include <vector>
 
 namespace surflow {
@@ -18,13 +19,16 @@ public:
   /// Removes from a right-hand side what the multipliers λ take up. Applied to a first guess, it
   /// makes that meet the conditions.
   void project(BlockVector &residual) const;
-  /// P - P C (Cᵀ P C)⁻¹ Cᵀ P, whose results meet the conditions. It refers to this object.
+  /// P - P C (Cᵀ P C)⁻¹ Cᵀ P, whose results meet the conditions. It refers to this object. P C is
+  /// computed once, since that of the first P serves similar ones as well.
   LinearMap<BlockVector> constrained(LinearMap<BlockVector> preconditioner,
-                                     const LinearMap<BlockVector> &matrix) const;
+                                     const LinearMap<BlockVector> &matrix);
 
 private:
   /// Orthonormal.
   std::vector<BlockVector> rows;
+  /// Along these a result is corrected, one for each row.
+  std::deque<BlockVector> directions;
 };
 
 } // namespace surflow

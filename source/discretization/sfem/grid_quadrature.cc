@@ -89,18 +89,35 @@ void integrate_columns(const ShapeTables<Number> &table, const PointGroupOf<Numb
   }
 }
 
+template <class Number>
+ShapeTables<Number> tables_of(unsigned degree, const Rule1D &rule) {
+  const LagrangeBasis &basis = LagrangeBasis::of_degree(degree);
+  return {rule.points.size(), basis.values(rule.points).entries_as<Number>(),
+          basis.derivatives(rule.points).entries_as<Number>()};
+}
+
 } // namespace
+
+void evaluate_on_grid(unsigned degree, unsigned n_components, const PointGroup &group,
+                      const Pack *coefficients, Jet *jets) {
+  static thread_local std::map<std::pair<unsigned, unsigned>, ShapeTables<double>> known;
+  ShapeTables<double> &table = known[{degree, group.size()}];
+  if (table.values.empty())
+    table = tables_of<double>(degree, gauss_rule(std::lround(std::sqrt(group.size()))));
+  with_static_size(degree, [&](auto n) {
+    for (std::size_t c = 0; c < n_components; ++c)
+      evaluate_columns<n, true, double>(table, group, coefficients + c * n * n,
+                                        jets + c * group.size());
+  });
+}
 
 template <class Number>
 GridQuadrature<Number>::GridQuadrature(const Sfem &sfem, const Rule1D &rule, unsigned needed,
                                        bool keep)
     : SurfaceQuadrature<Number>(sfem.mesh().n_batches<Number>(), keep), mesh(sfem.mesh()),
       geometry(sfem, rule, needed) {
-  for (unsigned degree = 1; degree <= max_degree; ++degree) {
-    const LagrangeBasis &basis = LagrangeBasis::of_degree(degree);
-    tables.push_back({rule.points.size(), basis.values(rule.points).entries_as<Number>(),
-                      basis.derivatives(rule.points).entries_as<Number>()});
-  }
+  for (unsigned degree = 1; degree <= max_degree; ++degree)
+    tables.push_back(tables_of<Number>(degree, rule));
 }
 
 template <class Number>

@@ -20,6 +20,24 @@ std::vector<Item> lanes_of_part(const std::vector<Item> &items, std::size_t part
   return chosen;
 }
 
+template <unsigned n, class Number>
+void compute_shapes(const PointGroupOf<Number> &group, std::vector<AxisShapes<n, Number>> &shapes) {
+  const std::vector<PointPackOf<Number>> &points = group.reference;
+  shapes.resize(std::max(shapes.size(), points.size()));
+  const LagrangeBasis &basis = LagrangeBasis::of_degree(n - 1);
+  for (std::size_t index = 0; index < group.fixed_axis.size(); ++index) {
+    const Bundle<n> bundle(group, index);
+    const auto compute = [&](std::size_t q, unsigned a) {
+      basis.evaluate<n, Number>(points[q][bundle.axis[a]], shapes[q].value[a].data(),
+                                shapes[q].derivative[a].data());
+    };
+    compute(bundle.first, 2);
+    for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q)
+      for (unsigned a = 0; a < 2; ++a)
+        compute(q, a);
+  }
+}
+
 /// The sum along the fixed axis is taken once for each line, which leaves two variables.
 template <unsigned n, bool gradients, class Number>
 void evaluate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Number> &group,
@@ -164,6 +182,17 @@ void tabulate_points(const AxisShapes<n, Number> *shapes, const PointGroupOf<Num
 
 } // namespace
 
+void evaluate_on_lines(unsigned degree, unsigned n_components, const PointGroup &group,
+                       const Pack *coefficients, Jet *jets) {
+  with_static_size<max_hex_degree>(degree, [&](auto n) {
+    static thread_local std::vector<AxisShapes<n, double>> shapes;
+    compute_shapes(group, shapes);
+    for (std::size_t c = 0; c < n_components; ++c)
+      evaluate_points<n, true, double>(shapes.data(), group, coefficients + c * power(n, 3),
+                                       jets + c * group.size());
+  });
+}
+
 template <class Number>
 CutQuadrature<Number>::CutQuadrature(const TraceFem &trace, unsigned n_points, unsigned needed,
                                      bool keep)
@@ -195,20 +224,7 @@ template <unsigned n>
 const AxisShapes<n, Number> *CutQuadrature<Number>::shapes() {
   auto &buffer = std::get<std::vector<AxisShapes<n, Number>>>(shape_buffers);
   if (!has_shapes[n]) {
-    const std::vector<PointPackOf<Number>> &points = this->selected().reference;
-    buffer.resize(std::max(buffer.size(), points.size()));
-    const LagrangeBasis &basis = LagrangeBasis::of_degree(n - 1);
-    for (std::size_t index = 0; index < this->selected().fixed_axis.size(); ++index) {
-      const Bundle<n> bundle(this->selected(), index);
-      const auto compute = [&](std::size_t q, unsigned a) {
-        basis.evaluate<n, Number>(points[q][bundle.axis[a]], buffer[q].value[a].data(),
-                                  buffer[q].derivative[a].data());
-      };
-      compute(bundle.first, 2);
-      for (std::size_t q = bundle.first; q < bundle.first + bundle.length; ++q)
-        for (unsigned a = 0; a < 2; ++a)
-          compute(q, a);
-    }
+    compute_shapes(this->selected(), buffer);
     has_shapes[n] = true;
   }
   return buffer.data();

@@ -1,6 +1,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/driver/command.h>
 #include <surflow/driver/runtime.h>
+#include <surflow/driver/stop_request.h>
 #include <surflow/driver/study_runner.h>
 #include <surflow/input/command_line.h>
 
@@ -59,6 +60,9 @@ int run_command(int argc, const char *const *argv) {
     return report(error, 2, world);
   } catch (const ComputationError &error) {
     return report(error, 1, world);
+  } catch (const Stopped &stop) {
+    MPI_Barrier(world.mpi());
+    return 128 + stop.signal;
   } catch (const std::bad_alloc &) {
     return abort_all("Memory ran out. Use fewer refinements, a lower degree or more machines.",
                      world);

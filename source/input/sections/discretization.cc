@@ -43,7 +43,7 @@ std::optional<Accuracy> read_accuracy(const Values &values) {
 }
 
 /// From five digits on, SFEM gets there several times sooner with degree 5 than with 3. Along a
-/// jump in the force it does not.
+/// jump in the force or the material it does not.
 std::vector<unsigned> read_degrees(Method method, const Values &values,
                                    const std::vector<Values> &of_cases) {
   if (values.is_given("Degree"))
@@ -52,8 +52,10 @@ std::vector<unsigned> read_degrees(Method method, const Values &values,
     const std::optional<Accuracy> accuracy = read_accuracy(of_case);
     if (!accuracy || accuracy->velocity > 1.001e-5)
       return false;
-    const std::optional<Vec3<Expression>> force = of_case.in("Problem").vector("Force");
-    return !force || !may_jump({(*force)[0], (*force)[1], (*force)[2]});
+    const ProblemSettings problem = read_problem(of_case.in("Problem"), {});
+    const Vec3<Expression> f = problem.force.value_or(Vec3<Expression>{});
+    return !may_jump({f[0], f[1], f[2], problem.viscosity, problem.friction, problem.tension,
+                      problem.dilational_viscosity.value_or(0)});
   };
   const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
   return {method == Method::sfem && is_high ? 5U : 3U};
@@ -95,10 +97,11 @@ Section discretization_entries() {
                " for SFEM, up to ", max_trace_degree,
                " for TraceFEM, and at least 2 for "
                "Taylor-Hood. Higher degrees are for Solver/Count only. Automatic is 3, or 5 for "
-               "SFEM with an Accuracy of 1e-5 or less and a force without jumps.")},
+               "SFEM with an Accuracy of 1e-5 or less and a force and material without jumps.")},
        {"Accuracy", automatic, accuracy,
         "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
-        "the error sits. 'none' solves on the mesh as it is. Automatic is 1e-3 where Mesh size is "
+        "the error sits; a run in time resolves its start and its forces to this. 'none' solves on "
+        "the mesh as it is. Automatic is 1e-3 where Mesh size is "
         "automatic and Refinements is 0, and else none."},
        {"Mesh size", automatic, number(positive),
         "SFEM: about the longest edge, with shorter ones where curvature needs them. TraceFEM: the "

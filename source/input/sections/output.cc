@@ -20,9 +20,10 @@ Section output_entries() {
        {"Estimate error", automatic, or_automatic(flag()),
         "Whether to estimate the error on a fixed mesh, by a second solve with one degree more. "
         "Automatic is yes, except with an exact solution or over a million unknowns. A run with "
-        "an Accuracy always has the estimate."},
+        "an Accuracy always has the estimate. For steady flows only."},
        {"Probes", "", formulas("points 'x; y; z' with commas between them"),
-        "Velocity, pressure and vorticity are reported at the point of the surface that is "
+        "Velocity, pressure, vorticity and species are reported at the point of the surface that "
+        "is "
         "nearest to each of these."},
        {"Integrals", "", formulas("items 'name = formula' with ';' between them"),
         "Formulas to integrate over the surface. They may also use ux, uy, uz, pressure, "
@@ -49,6 +50,10 @@ OutputSettings read_output(const Values &values) {
   output.reference_point = values.point("Reference point");
   if (values.is_given("Estimate error"))
     output.estimate_error = values.flag("Estimate error");
+  if (output.estimate_error == true && !values.is_steady())
+    values.refuse("Estimate error",
+                  "This estimate is for steady flows. A run in time watches its resolution "
+                  "instead, and needs no entry for that.");
   output.probes = values.points("Probes");
   std::map<std::string, Expression> variables;
   for (unsigned i = 0; i < flow_variables.size(); ++i)

@@ -1,19 +1,48 @@
+#include <surflow/formula/program.h>
+#include <surflow/formula/spelling.h>
+
 #include "../sections.h"
+#include "../words.h"
 
 #include <algorithm>
 
 namespace surflow::input {
 namespace {
 
-void check_divergence(const ProblemSettings &problem, const Values &values,
-                      const std::vector<Scheme> &schemes) {
-  if (!problem.divergence || problem.divergence->constant() == 0.0)
-    return;
-  if (std::any_of(schemes.begin(), schemes.end(), [](const Scheme &scheme) {
-        return scheme.formulation == Formulation::stream_function;
-      }))
+void check_stream_function(const ProblemSettings &problem, const Values &values) {
+  if (problem.divergence && problem.divergence->constant() != 0.0)
     values.refuse("Divergence", "The stream function formulation gives flows without divergence "
                                 "only. Remove this entry, or set Formulation = Taylor-Hood.");
+  if (problem.dilational_viscosity)
+    values.refuse("Dilational viscosity",
+                  "The stream function formulation gives incompressible flows only. Remove this "
+                  "entry, or set Formulation = Taylor-Hood.");
+  // No special time, at which a factor might vanish.
+  if (!at_time(problem.viscosity, 0.7309).constant())
+    values.refuse("Viscosity", "The stream function formulation needs a viscosity that is the same "
+                               "everywhere. Set Formulation = Taylor-Hood.");
+}
+
+void check_start(const ProblemSettings &problem, const Values &values) {
+  if (problem.initial_velocity && problem.initial_stream_function)
+    values.refuse("Initial velocity", "Initial stream function gives the velocity already. Remove "
+                                      "one of the two.");
+  for (const char *entry : {"Initial velocity", "Initial stream function"})
+    if (problem.density == 0 && values.is_given(entry))
+      values.refuse(entry, "Without inertia the forces alone decide the flow, also at the start. "
+                           "Remove this entry, or set Problem/Density.");
+}
+
+std::optional<Expression> read_dilational_viscosity(const Values &values) {
+  const std::string text = lower_case(values.text("Dilational viscosity"));
+  if (text == "infinite" || text == "infinity" || text == "inf")
+    return {};
+  return values.formula("Dilational viscosity");
+}
+
+void check_divergence(const ProblemSettings &problem, const Values &values) {
+  if (!problem.divergence || problem.divergence->constant() == 0.0 || problem.dilational_viscosity)
+    return;
   if (problem.exact_stream_function)
     values.refuse("Divergence", "The flow of an Exact stream function has no divergence. Remove "
                                 "this entry, or give an Exact velocity instead.");
@@ -25,16 +54,33 @@ void check_divergence(const ProblemSettings &problem, const Values &values,
 } // namespace
 
 Section problem_entries() {
+  ValueType dilational = one_formula(non_negative);
+  dilational.description += ", or 'infinite'";
   return {
       "Problem",
-      {{"Viscosity", "0.5", number(positive), "The surface viscosity mu."},
-       {"Friction", "1", number(non_negative),
+      {{"Viscosity", "0.5", one_formula(positive),
+        "The surface shear viscosity mu. The stream function needs the same everywhere."},
+       {"Friction", "1", one_formula(non_negative),
         "The coefficient alpha of the friction force -alpha u."},
+       {"Dilational viscosity", "infinite", dilational,
+        "The viscosity lambda that resists a change of area. Infinite is an incompressible film. "
+        "For Taylor-Hood only."},
+       {"Tension", "0", one_formula(),
+        "The isotropic tension T. A compressible film flows towards where it is high."},
+       {"Density", "0", number(non_negative),
+        "The mass rho per area. Above 0 the flow has inertia, and without Time/End the steady "
+        "Navier-Stokes flow is sought."},
        {"Force", "", three_formulas(),
         "The force f, of which the tangential part acts. If it is left out, the force and the "
         "divergence are derived from the exact solution, or are zero if there is none."},
        {"Divergence", "", one_formula(),
         "The surface divergence g of the velocity, zero if left out. For Taylor-Hood only."},
+       {"Initial velocity", "", three_formulas(),
+        "With a Density: a field whose tangential part is the velocity at t = 0, or the first "
+        "guess "
+        "of a steady flow. If it is left out, the film starts from an exact velocity, or at rest."},
+       {"Initial stream function", "", one_formula(),
+        "The function psi of the initial velocity n x grad psi, instead of Initial velocity."},
        {"Exact stream function", "", one_formula(),
         "The function psi of the exact velocity n x grad psi, against which errors are measured."},
        {"Exact velocity", "", three_formulas(),
@@ -44,21 +90,38 @@ Section problem_entries() {
 
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes) {
   ProblemSettings problem;
-  problem.viscosity = values.required_number("Viscosity");
-  problem.friction = values.required_number("Friction");
+  problem.viscosity = values.required_formula("Viscosity");
+  problem.friction = values.required_formula("Friction");
+  problem.dilational_viscosity = read_dilational_viscosity(values);
+  problem.tension = values.required_formula("Tension");
+  problem.density = values.required_number("Density");
   problem.force = values.vector("Force");
   problem.divergence = values.formula("Divergence");
-  problem.exact_stream_function = values.formula("Exact stream function");
-  problem.exact_velocity = values.vector("Exact velocity");
-  problem.exact_pressure = values.formula("Exact pressure");
+  problem.initial_velocity = values.vector_without_species("Initial velocity");
+  problem.initial_stream_function = values.formula_without_species("Initial stream function");
+  problem.exact_stream_function = values.formula_without_species("Exact stream function");
+  problem.exact_velocity = values.vector_without_species("Exact velocity");
+  problem.exact_pressure = values.formula_without_species("Exact pressure");
 
   if (problem.exact_stream_function && problem.exact_velocity)
     values.refuse("Exact velocity", "Exact stream function gives the velocity already. Remove "
                                     "one of the two.");
-  check_divergence(problem, values, schemes);
-  if (problem.divergence && problem.exact_velocity && !problem.force) {
+  if (std::any_of(schemes.begin(), schemes.end(), [](const Scheme &scheme) {
+        return scheme.formulation == Formulation::stream_function;
+      }))
+    check_stream_function(problem, values);
+  check_start(problem, values);
+  check_divergence(problem, values);
+  if (problem.dilational_viscosity && problem.dilational_viscosity->constant() == 0.0 &&
+      problem.friction.constant() == 0.0 && (problem.density == 0 || values.is_steady()))
+    values.refuse("Dilational viscosity", "With no friction either, nothing resists a flow that "
+                                          "only stretches the film. Give one of them a value.");
+  // A compressible film has p = -λ (div u - g), so two of the three give the third.
+  const bool derives_divergence = problem.dilational_viscosity ? problem.exact_pressure.has_value()
+                                                               : problem.exact_velocity.has_value();
+  if (problem.divergence && derives_divergence && !problem.force) {
     values.note("Divergence", "This has no effect: with no Force, the divergence is derived from "
-                              "Exact velocity.");
+                              "the exact solution.");
     problem.divergence.reset();
   }
   return problem;

@@ -21,7 +21,9 @@ std::optional<Expression> read_level_set(const Values &values) {
                                "and z, as in x^2 + y^2 + z^2 - 1.");
   if (level_set && level_set->uses_normal())
     values.refuse("Level set",
-                  "The level set cannot use nx, ny or nz, as the normal comes from it.");
+                  "The level set cannot use nx, ny or nz, or a curvature, as these come from it.");
+  if (level_set && (level_set->uses_time() || level_set->uses_species()))
+    values.refuse("Level set", "The level set cannot use t or a species: the surface is fixed.");
   if (level_set && level_set->uses_data())
     values.refuse("Level set", "The level set cannot use data, as they are fitted on its surface.");
   return level_set;

@@ -35,4 +35,8 @@ private:
   std::vector<ShapeTables<Number>> tables;
 };
 
+/// The jets of a field's components on a group of any such rule, from their values on its batch.
+void evaluate_on_grid(unsigned degree, unsigned n_components, const PointGroup &group,
+                      const Pack *coefficients, Jet *jets);
+
 } // namespace surflow

@@ -58,6 +58,9 @@ struct CutMesh final : Mesh {
   /// On any rank.
   double longest_edge() const { return longest; }
 
+  /// The grid starts at its lower corner.
+  const Box &grid_box() const { return surface.box; }
+
   /// The h of the grid, and the triangulation's unit of length.
   const double unit;
   std::vector<Point> lower_corner;

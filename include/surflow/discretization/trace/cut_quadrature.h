@@ -37,4 +37,8 @@ private:
   std::array<bool, max_hex_degree + 2> has_shapes{};
 };
 
+/// The jets of a field's components on a group of any such rule, from their values on its batch.
+void evaluate_on_lines(unsigned degree, unsigned n_components, const PointGroup &group,
+                       const Pack *coefficients, Jet *jets);
+
 } // namespace surflow

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <surflow/base/text.h>
 #include <surflow/driver/run_solver.h>
 
 #include <utility>
@@ -21,6 +22,15 @@ public:
       marked[cell] = marked[cell] && mesh->size_of(cell) > smallest;
     return mesh->communicator.sum(
         static_cast<double>(std::count(marked.begin(), marked.end(), true)));
+  }
+
+  /// Returns false, and leaves the mesh as it is, if no cell is marked or too many are.
+  bool split_at_most(std::vector<bool> marked, double most) {
+    if (const double n_marked = count_splittable(marked); n_marked == 0 || n_marked > most)
+      return false;
+    split(marked);
+    solver.log.progress(concat("refining: ", mesh->n_global_cells(), " cells"));
+    return true;
   }
 
   void split(const std::vector<bool> &marked) {

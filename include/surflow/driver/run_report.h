@@ -1,0 +1,35 @@
+#pragma once
+
+#include <surflow/analysis/point_values.h>
+#include <surflow/driver/run_solver.h>
+
+// How a mesh and a flow enter the result of a run. All functions are collective.
+
+namespace surflow {
+
+/// Counts cells and unknowns, and tells the log.
+void report_mesh(const Mesh &mesh, const Scheme &scheme, Log &log, RunResult &result);
+
+/// Reports what a history has too: norms, power, probes and integrals.
+class Observer {
+public:
+  Observer(MeshedSurface &meshes, const Discretization &discretization,
+           const OutputSettings &wanted);
+
+  /// Enough cells in which to seek the largest speed, even if several peaks are equal.
+  static constexpr std::size_t around_equal_peaks = 32;
+  /// The largest speed is sought in so many cells.
+  void report(double time, const Model &model, const Flow &flow, const Measures &measures,
+              std::size_t n_searched, Log &log, RunResult &result) const;
+  /// Reports the run's solution, with its solver, errors and vortices.
+  void report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
+                      const Measures &measures, const std::optional<ErrorEstimate> &estimate,
+                      RunResult &result) const;
+
+private:
+  const Discretization &discretization;
+  const OutputSettings &wanted;
+  std::vector<LocatedPoint> probes;
+};
+
+} // namespace surflow

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <surflow/formulation/flow_iteration.h>
+#include <surflow/formulation/species_iteration.h>
+
+namespace surflow {
+
+/// One number for each part of a state: the velocity, and then each species.
+using ByPart = std::vector<double>;
+
+/// Of values[part] / limits[part]. It is infinite if a value is not finite.
+double largest_ratio(const ByPart &values, const ByPart &limits);
+
+/// The flow and the species of a run in time. A state has the two fields of the flow's system, and
+/// then the species. All functions are collective.
+class CoupledEquations {
+public:
+  /// What a step has to say goes to the log each time.
+  CoupledEquations(Formulation formulation, const Discretization &discretization,
+                   const Scenario &scenario, const Case &settings, Log &log);
+
+  /// Of a state.
+  const FieldSet &fields() const { return all_fields; }
+  /// As messages call the parts.
+  const std::vector<std::string> &names() const { return part_names; }
+  /// Whether a part has a derivative in time. Without inertia the velocity has none.
+  bool has_memory(unsigned part) const { return part > 0 || has_inertia; }
+
+  /// At t = 0. Warns if the film cannot have the initial velocity.
+  BlockVector start();
+  /// Without inertia, lets the flow follow a jump in what drives it.
+  void settle(double time, BlockVector &state);
+
+  /// The error that a solver may leave in each part of a state.
+  using Goal = std::function<ByPart(const BlockVector &)>;
+  /// Solves for the state y whose derivative is rate · y + past, from the first guess in `state`.
+  /// Throws ComputationError, or the InputError of a coefficient, if that takes too many passes.
+  void solve(double time, double rate, const BlockVector &past, const BlockVector &latest,
+             const Goal &goal, unsigned most_passes, BlockVector &state);
+
+  /// Roughly the L² norms of a state, or of a difference of states.
+  ByPart sizes(const BlockVector &state) const;
+
+  struct Moment {
+    Model model;
+    Flow flow;
+  };
+  /// With the flow of the step before, a pressure needs only a few more digits than that has.
+  Moment moment(double time, const BlockVector &state, const Flow *earlier = nullptr);
+
+  /// Of the flow's linear solver in the last step.
+  Convergence convergence;
+
+private:
+  std::vector<NodalField> species_of(const BlockVector &state) const;
+  Model model_at(double time, const BlockVector &state) const;
+  void start_with_inertia(const Model &model, BlockVector &state);
+  void improve_flow(const Model &model, double rate, const BlockVector &past, BlockVector &state);
+  void improve_species(const Model &model, double rate, const BlockVector &past,
+                       BlockVector &state);
+
+  Formulation formulation;
+  const Discretization &discretization;
+  const Scenario &scenario;
+  const Case &settings;
+  Log &log;
+  double end;
+  FlowIteration flow;
+  std::optional<SpeciesIteration> species;
+  std::optional<LumpedMass> species_mass;
+  std::vector<std::string> part_names;
+  bool has_inertia;
+  FieldSet all_fields;
+  /// By how much a pass reduces the error, as last seen or a little worse.
+  double contraction = 0.5;
+};
+
+} // namespace surflow

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <surflow/formulation/flow.h>
+
+namespace surflow {
+
+/// Follows how well a fixed mesh resolves the velocity and the species, and warns once for each
+/// that outgrows it.
+class ResolutionWatch {
+public:
+  /// `names` are those of the parts in messages. Fields may be rough before the time `first`.
+  ResolutionWatch(std::vector<std::string> names, double limit, double first);
+
+  /// For each part, the share of it that the mesh lacks. Collective.
+  std::vector<double> look(double time, const Discretization &discretization, const Flow &flow,
+                           Log &log);
+  bool is_outgrown() const;
+
+  /// Of each part so far: its largest norm, and the largest such share. A checkpoint holds these.
+  std::vector<double> largest_norms;
+  std::vector<double> worst;
+
+private:
+  std::vector<std::string> names;
+  double limit;
+  double first;
+};
+
+} // namespace surflow

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <surflow/geometry/surface.h>
+#include <surflow/model/model.h>
+
+namespace surflow {
+
+/// When the formulas of a run change. A step sees them only at its end, and might pass over a
+/// pulse.
+class Schedule {
+public:
+  /// Samples the formulas, and their steep parts, at two points of the surface.
+  Schedule(const std::vector<Expression> &formulas, const Surface &surface,
+           const std::array<Point, 2> &points, double end);
+
+  /// The latest time at which a step from this one may end.
+  double horizon(double time) const;
+  /// Whether a formula jumps right after this time.
+  bool jumps_after(double time) const;
+  /// A few times, from the start to the end, at which the formulas look different.
+  std::vector<double> typical_times() const;
+
+private:
+  double end;
+  bool is_empty;
+  /// From one to the next, some formula changes by a quarter of its range.
+  std::vector<double> landmarks;
+  /// The last times before them.
+  std::vector<double> jumps;
+};
+
+/// The first time that is clearly after a jump at this one.
+double just_after(double time, double end);
+
+} // namespace surflow

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <surflow/evolution/coupled_equations.h>
+#include <surflow/evolution/recent_states.h>
+#include <surflow/evolution/schedule.h>
+
+#include <exception>
+
+namespace surflow {
+
+/// All that a TimeStepper needs to go on, as a checkpoint holds it.
+struct StepperState {
+  RecentStates recent;
+  std::uint64_t n_steps = 0;
+  /// Since the start or the last jump, and since the order changed.
+  std::uint64_t n_smooth_steps = 0;
+  std::uint64_t n_at_order = 0;
+  /// Of the last step, and of the next.
+  unsigned last_order = 0;
+  unsigned order = 1;
+  double next_step = 0;
+  /// Of each part so far: its largest norm or what is expected of it, and the sum of its errors.
+  ByPart largest;
+  ByPart errors;
+};
+
+/// Takes the steps of a run by backward differentiation formulas: fixed ones at order 2, or
+/// automatic ones at orders 1 to 5. Its functions are collective.
+class TimeStepper {
+public:
+  TimeStepper(CoupledEquations &equations, const TimeSettings &settings, const Schedule &schedule,
+              StepperState state);
+  /// At t = 0.
+  static StepperState first_state(CoupledEquations &equations, ByPart typical_sizes);
+
+  const StepperState &state() const { return now; }
+  double time() const { return now.recent.times[0]; }
+  bool has_ended() const { return time() >= settings.end; }
+
+  /// Takes one step. If there is none to take, it throws an error that tells why, and the state
+  /// stays as it was.
+  void advance();
+  /// At a time within the last step.
+  BlockVector interpolated(double time) const;
+  /// The sum of the steps' errors relative to each part, or zero for a part without memory.
+  ByPart relative_errors() const;
+
+private:
+  void take_fixed_step();
+  void take_automatic_step();
+  /// Returns the error over the one that is allowed, and accepts the step if that is at most 1.
+  double try_step(double time, bool is_forced);
+  void restart_at_jump();
+  double next_time() const;
+  BlockVector solved(double time, unsigned order);
+  ByPart allowed_errors(const BlockVector &state) const;
+  ByPart least_errors() const;
+  void choose_next_step(double time, const BlockVector &state, const ByPart &allowed,
+                        double excess);
+  void accept(double time, BlockVector &&state, unsigned order, const ByPart &errors);
+  void check_progress();
+  [[noreturn]] void give_up(const std::string &symptom) const;
+
+  CoupledEquations &equations;
+  TimeSettings settings;
+  const Schedule &schedule;
+  StepperState now;
+  /// Of the last attempt: what it threw, and which part had the largest error.
+  std::exception_ptr failure;
+  unsigned worst_part = 0;
+  /// The norms when this object was made, or else what was expected.
+  ByPart first_sizes;
+  std::optional<double> last_forced_time;
+  double time_at_last_check = -HUGE_VAL;
+};
+
+} // namespace surflow

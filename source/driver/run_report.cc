@@ -1,0 +1,112 @@
+#include <surflow/analysis/flow_integrals.h>
+#include <surflow/analysis/vortices.h>
+#include <surflow/base/text.h>
+#include <surflow/driver/run_report.h>
+#include <surflow/formula/program.h>
+
+#include <iomanip>
+
+namespace surflow {
+
+namespace {
+
+void report_vortices(const Discretization &discretization, const Model &model, const Flow &flow,
+                     const Measures &measures, const std::optional<ErrorEstimate> &estimate,
+                     Log &log, RunResult &result) {
+  if (!velocity_is_resolved(discretization, model, measures, estimate)) {
+    // An accuracy that was missed has a warning of its own, and so has a run in time.
+    if (measures.velocity_gradient > 0 && !result.accuracy && !result.time)
+      log.warn("The velocity is no larger than its discretization error: either the pressure "
+               "balances the whole force, or the mesh is too coarse. No vortices are reported.");
+    return;
+  }
+  for (const Vortex &vortex : find_vortices(discretization, flow, measures, estimate)) {
+    result.vortices.push_back({vortex.position.entries, vortex.vorticity});
+    if (std::optional<RunResult::ReferencePoint> &reference = result.reference_point) {
+      const double distance = norm(vortex.position - Point{reference->position});
+      reference->vortex_distance =
+          std::min(distance, reference->vortex_distance.value_or(distance));
+    }
+  }
+}
+
+void check_integrals(RunSolver &solver, const Discretization &discretization) {
+  if (solver.settings.output.integrands.empty())
+    return;
+  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
+  const double allowed = accuracy ? std::min(10 * accuracy->velocity, 0.01) : 0.01;
+  for (const Survey &survey : solver.surveys().integrands)
+    if (const double share = missed_integral(discretization, survey) / survey.moments().mass;
+        share > allowed)
+      solver.log.warn(concat(survey.function.origin().name,
+                             " has a peak or a jump that the mesh "
+                             "does not resolve: its integral may be off by ",
+                             std::setprecision(2), 100 * share, "%. Make it smoother",
+                             accuracy ? "." : ", or set Discretization/Accuracy."));
+}
+
+void explain_rest(const Model &model, const Measures &measures, Log &log, const RunResult &result) {
+  if (measures.force > 0 || model.divergence || result.norms.at("velocity_l2") > 0)
+    return;
+  if (model.tension && !model.dilational_viscosity)
+    log.warn("The pressure of an incompressible film balances any tension, so nothing flows. Set "
+             "Problem/Dilational viscosity for the tension to drive a flow.");
+  else if (model.species.empty())
+    log.warn("The force is zero on the whole surface, or normal to it, so nothing flows.");
+}
+
+} // namespace
+
+void report_mesh(const Mesh &mesh, const Scheme &scheme, Log &log, RunResult &result) {
+  const Log::Timer timer(log, "mesh");
+  result.mesh = MeshedSurface::describe(mesh);
+  const SystemSize size = system_size(scheme.formulation, mesh, scheme.degree);
+  result.unknowns = size.unknowns;
+  result.unknowns_total = size.unknowns_total;
+  result.nonzeros = size.nonzeros;
+  log.info(concat("  ", result.mesh.cells, scheme.method == Method::sfem ? " cells" : " cut cells",
+                  ", h = ", result.mesh.h, ", ", result.unknowns, " unknowns"));
+}
+
+Observer::Observer(MeshedSurface &meshes, const Discretization &discretization,
+                   const OutputSettings &wanted)
+    : discretization(discretization), wanted(wanted) {
+  for (const Point &given : wanted.probes)
+    probes.emplace_back(discretization, meshes.nearest_point(given));
+}
+
+void Observer::report(double time, const Model &model, const Flow &flow, const Measures &measures,
+                      std::size_t n_searched, Log &log, RunResult &result) const {
+  result.norms = measures.norms;
+  result.norms["velocity_max"] = largest_speed(discretization, flow, n_searched);
+  result.power = measures.power;
+  for (const LocatedPoint &point : probes) {
+    const auto [velocity, pressure, vorticity, species] = point.values_of(flow);
+    result.probes.push_back({point.position.entries, velocity.entries, pressure, vorticity});
+    for (std::size_t i = 0; i < species.size(); ++i)
+      result.probes.back().species[model.species[i].name] = species[i];
+  }
+  std::map<std::string, Expression> integrands = wanted.integrands;
+  for (auto &[name, formula] : integrands)
+    formula = at_time(formula, time);
+  result.integrals = flow_integrals(discretization, flow, integrands, log);
+}
+
+void Observer::report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
+                              const Measures &measures,
+                              const std::optional<ErrorEstimate> &estimate,
+                              RunResult &result) const {
+  report(time, model, flow, measures, around_equal_peaks, solver.log, result);
+  result.solver = {flow.solver, flow.convergence.iterations, flow.convergence.residual};
+  result.weights = flow.weights;
+  result.removed_force_l2 = flow.removed_force;
+  result.surface.area = measures.area;
+  result.errors = measures.errors;
+  if (estimate)
+    result.estimate = {{"velocity_l2", estimate->velocity}, {"pressure_l2", estimate->pressure}};
+  check_integrals(solver, discretization);
+  report_vortices(discretization, model, flow, measures, estimate, solver.log, result);
+  explain_rest(model, measures, solver.log, result);
+}
+
+} // namespace surflow

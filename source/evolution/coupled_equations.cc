@@ -1,0 +1,204 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/evolution/coupled_equations.h>
+#include <surflow/formulation/projection.h>
+#include <surflow/model/cell_contrast.h>
+
+#include <iomanip>
+
+namespace surflow {
+
+namespace {
+
+/// Of a linear system's residual in one pass. The first guess is so good that one pass mostly does.
+constexpr double reduction = 0.02;
+
+std::vector<Element> with_species(std::vector<Element> elements,
+                                  const Discretization &discretization, const Model &model) {
+  elements.insert(elements.end(), model.species.size(), species_element(discretization.degree));
+  return elements;
+}
+
+BlockVector species_blocks(const BlockVector &state) {
+  BlockVector blocks(state.n_blocks() - 2);
+  for (unsigned i = 0; i < blocks.n_blocks(); ++i)
+    blocks.block(i) = state.block(2 + i);
+  blocks.collect_sizes();
+  return blocks;
+}
+
+/// The L² norm of u_h - u.
+double distance(const Discretization &discretization, const NodalField &velocity,
+                const Coefficient &given) {
+  double sum = 0;
+  visit_points(discretization, discretization.degree, given.geometry(), {velocity},
+               [&](const PointGroup &group, const Jet *jets) {
+                 const std::vector<Pack> values = given.evaluate(group);
+                 for (std::size_t i = 0; i < values.size(); ++i) {
+                   const Pack gap = jets[i].value - values[i];
+                   sum += sum_of_lanes(group.weight[i % group.size()] * gap * gap);
+                 }
+               });
+  return std::sqrt(discretization.communicator().sum(sum));
+}
+
+} // namespace
+
+CoupledEquations::CoupledEquations(Formulation formulation, const Discretization &discretization,
+                                   const Scenario &scenario, const Case &settings, Log &log)
+    : formulation(formulation), discretization(discretization), scenario(scenario),
+      settings(settings), log(log), end(settings.time.value_or(TimeSettings()).end),
+      flow(formulation, discretization, settings, log, 1 / end), part_names{"the velocity"},
+      has_inertia(scenario.at(0, {}).density > 0),
+      all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))) {
+  for (const Species &one : scenario.at(0, {}).species)
+    part_names.push_back("the species '" + one.name + "'");
+  if (part_names.size() > 1) {
+    species.emplace(discretization, settings.solver, log, 1 / end);
+    species_mass.emplace(all_fields.space(2), discretization.surface);
+  }
+}
+
+std::vector<NodalField> CoupledEquations::species_of(const BlockVector &state) const {
+  std::vector<NodalField> fields;
+  for (unsigned block = 2; block < state.n_blocks(); ++block)
+    fields.emplace_back(all_fields.space(block), Vector(state.block(block)));
+  return fields;
+}
+
+Model CoupledEquations::model_at(double time, const BlockVector &state) const {
+  return with_limited_contrast(scenario.at(time, species_of(state)), discretization);
+}
+
+BlockVector CoupledEquations::start() {
+  auto state = all_fields.make_vector<BlockVector>();
+  const Model model = scenario.at(0, {});
+  if (species) {
+    Projection projection(discretization, all_fields.space(2).degree);
+    for (unsigned i = 0; i < model.species.size(); ++i)
+      state.block(2 + i) = projection.of(model.species[i].initial_value, log);
+  }
+  if (has_inertia)
+    start_with_inertia(model_at(0, state), state);
+  settle(0, state);
+  return state;
+}
+
+void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state) {
+  const Coefficient velocity = model.initial_velocity.value_or(model.force.scaled(0));
+  if (!velocity.is_zero() || model.divergence) {
+    const Flow nearest = nearest_flow(formulation, discretization, model, velocity, settings);
+    flow.assign(model, nearest, state);
+    const double share = distance(discretization, nearest.velocity, velocity) /
+                         std::sqrt(squared_norm(discretization, velocity));
+    if (!velocity.is_zero() && share > 0.01)
+      log.warn(concat("The film starts from a velocity that differs from the given one by ",
+                      std::setprecision(2), 100 * share,
+                      "%: the mesh does not resolve that, or it has a divergence that this film "
+                      "cannot have."));
+  }
+  if (formulation != Formulation::taylor_hood)
+    return;
+  // The pressure is that at the end of a short step.
+  const double turnover =
+      discretization.surface.size() * std::sqrt(discretization.surface.area()) / flow.speed(state);
+  const double rate = 1e3 / std::min(end, turnover);
+  BlockVector past = state;
+  past *= -rate;
+  BlockVector later = state;
+  for (unsigned pass = 0; pass < 3; ++pass)
+    improve_flow(model, rate, past, later);
+  state.block(1) = later.block(1);
+}
+
+void CoupledEquations::settle(double time, BlockVector &state) {
+  if (has_inertia)
+    return;
+  const Model model = model_at(time, state);
+  for (const double digits : {1e-5, 1e-4, 1e-3})
+    convergence = flow.improve(model, 0, nullptr, digits, state);
+}
+
+void CoupledEquations::improve_flow(const Model &model, double rate, const BlockVector &past,
+                                    BlockVector &state) {
+  const Convergence pass = flow.improve(model, rate, &past.block(0), reduction, state);
+  convergence = {convergence.iterations + pass.iterations, reduction * pass.residual};
+}
+
+void CoupledEquations::improve_species(const Model &model, double rate, const BlockVector &past,
+                                       BlockVector &state) {
+  BlockVector blocks = species_blocks(state);
+  species->improve(model, flow.velocity(model, state), rate, species_blocks(past), reduction,
+                   blocks);
+  for (unsigned i = 0; i < blocks.n_blocks(); ++i)
+    state.block(2 + i).swap(blocks.block(i));
+}
+
+void CoupledEquations::solve(double time, double rate, const BlockVector &past,
+                             const BlockVector &latest, const Goal &goal, unsigned most_passes,
+                             BlockVector &state) {
+  if (scenario.flow_changes)
+    convergence = {};
+  for (unsigned block = 0; !scenario.flow_changes && block < 2; ++block)
+    state.block(block) = latest.block(block);
+  const auto model = [&] { return model_at(time, state); };
+  // A guess of the contraction grows stale, so that a second pass measures it now and then.
+  contraction = std::min(0.5, 1.15 * contraction);
+  ByPart last_changes;
+  for (unsigned pass = 0; pass < most_passes; ++pass) {
+    BlockVector change = state;
+    // What acts on the other comes first.
+    if (scenario.species_act_on_flow)
+      improve_species(model(), rate, past, state);
+    if (scenario.flow_changes)
+      improve_flow(model(), rate, past, state);
+    if (species && !scenario.species_act_on_flow)
+      improve_species(model(), rate, past, state);
+    change -= state;
+
+    const ByPart changes = sizes(change);
+    const ByPart allowed = goal(state);
+    const double excess = largest_ratio(changes, allowed);
+    if (!std::isfinite(excess))
+      break;
+    if (pass > 0)
+      contraction = std::max(1e-3, excess / largest_ratio(last_changes, allowed));
+    // What is left is the sum of all further changes.
+    if (excess <= 1 || excess * contraction <= 1 - contraction)
+      return;
+    if (pass > 1 && contraction > 2)
+      break;
+    last_changes = changes;
+  }
+  contraction = 0.5;
+  throw ComputationError("Newton's method did not converge.");
+}
+
+ByPart CoupledEquations::sizes(const BlockVector &state) const {
+  ByPart norms{flow.speed(state)};
+  for (unsigned block = 2; block < state.n_blocks(); ++block)
+    norms.push_back(species_mass->norm(state.block(block)));
+  return norms;
+}
+
+CoupledEquations::Moment CoupledEquations::moment(double time, const BlockVector &state,
+                                                  const Flow *earlier) {
+  Model model = model_at(time, state);
+  Flow now =
+      !scenario.flow_changes && earlier != nullptr ? *earlier : flow.flow(model, state, earlier);
+  now.species = species_of(state);
+  now.convergence = convergence;
+  return {std::move(model), std::move(now)};
+}
+
+double largest_ratio(const ByPart &values, const ByPart &limits) {
+  double largest = 0;
+  for (std::size_t part = 0; part < values.size(); ++part)
+    if (!std::isfinite(values[part]))
+      return HUGE_VAL;
+    else if (values[part] > 0)
+      largest = std::max(largest, values[part] / limits[part]);
+  return largest;
+}
+
+} // namespace surflow

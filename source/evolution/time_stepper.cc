@@ -1,0 +1,284 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/evolution/time_stepper.h>
+
+#include <iomanip>
+
+namespace surflow {
+
+namespace {
+
+/// Shares of the whole run.
+constexpr double first_step = 1e-4;
+constexpr double longest_step = 0.05;
+
+/// The factor by which a step of this order may grow, to have half of the error that is allowed.
+double growth_for(double excess, unsigned order) {
+  return std::pow(0.5 / std::max(excess, 1e-10), 1.0 / (order + 1));
+}
+
+BlockVector difference(BlockVector first, const BlockVector &second) {
+  first -= second;
+  return first;
+}
+
+} // namespace
+
+TimeStepper::TimeStepper(CoupledEquations &equations, const TimeSettings &settings,
+                         const Schedule &schedule, StepperState state)
+    : equations(equations), settings(settings), schedule(schedule), now(std::move(state)),
+      first_sizes(now.largest) {}
+
+StepperState TimeStepper::first_state(CoupledEquations &equations, ByPart typical_sizes) {
+  StepperState state;
+  state.recent.add(0, equations.start());
+  state.largest = equations.sizes(state.recent.states[0]);
+  for (std::size_t part = 0; part < typical_sizes.size(); ++part)
+    state.largest[part] = std::max(state.largest[part], typical_sizes[part]);
+  state.errors.assign(state.largest.size(), 0);
+  return state;
+}
+
+void TimeStepper::advance() {
+  if (largest_ratio(equations.sizes(now.recent.states[0]), first_sizes) > 1e40)
+    give_up("the numbers would soon overflow");
+  if (settings.step)
+    take_fixed_step();
+  else
+    take_automatic_step();
+  ++now.n_steps;
+}
+
+BlockVector TimeStepper::interpolated(double time) const {
+  return now.recent.polynomial_at(time, now.last_order);
+}
+
+ByPart TimeStepper::relative_errors() const {
+  ByPart errors = equations.sizes(now.recent.states[0]);
+  for (unsigned part = 0; part < errors.size(); ++part)
+    errors[part] = equations.has_memory(part) && now.errors[part] > 0
+                       ? now.errors[part] / std::max(errors[part], 1e-6 * now.largest[part])
+                       : 0;
+  return errors;
+}
+
+void TimeStepper::take_fixed_step() {
+  const double step = settings.step.value_or(0);
+  double next = (std::floor(time() / step + 1e-6) + 1) * step;
+  next = next > settings.end - 1e-6 * step ? settings.end : next;
+  const unsigned order = std::min<unsigned>(2, now.recent.times.size());
+  BlockVector state;
+  try {
+    state = solved(next, order);
+  } catch (const std::runtime_error &) {
+    failure = std::current_exception();
+    give_up("a step of this length cannot be solved. Shorten Time/Step, or leave it automatic");
+  }
+  const ByPart errors = now.recent.times.size() > order
+                            ? equations.sizes(now.recent.local_error(next, state, order))
+                            : ByPart(now.errors.size(), 0);
+  accept(next, std::move(state), order, errors);
+}
+
+void TimeStepper::take_automatic_step() {
+  if (schedule.jumps_after(time()))
+    restart_at_jump();
+  if (now.next_step == 0)
+    now.next_step = first_step * settings.end;
+  check_progress();
+  const double shortest = 1e-12 * time() + 1e-15 * settings.end;
+  for (unsigned n_failed = 0; now.next_step > shortest; ++n_failed) {
+    const double next = next_time();
+    const double step = next - time();
+    const double excess = try_step(next, false);
+    if (excess <= 1)
+      return;
+    now.next_step = step * std::clamp(growth_for(excess, now.order), failure ? 0.25 : 0.1, 0.8);
+    // The older states may no longer fit.
+    if (n_failed > 0 && now.order > 1) {
+      --now.order;
+      now.n_at_order = 0;
+    }
+  }
+  // No step is short enough for a jump, but one step can cross it.
+  const bool is_stuck = last_forced_time && time() < *last_forced_time + 1e-7 * settings.end;
+  last_forced_time = time();
+  if (is_stuck || try_step(std::min(settings.end, time() + 10 * shortest), true) == HUGE_VAL)
+    give_up("no step is short enough");
+}
+
+void TimeStepper::restart_at_jump() {
+  now.recent.keep_only_latest();
+  equations.settle(just_after(time(), settings.end), now.recent.states[0]);
+  now.order = 1;
+  now.n_smooth_steps = now.n_at_order = 0;
+  now.next_step = 0;
+}
+
+double TimeStepper::next_time() const {
+  const double horizon = schedule.horizon(time());
+  const double step = std::min(now.next_step, longest_step * settings.end);
+  // No sliver of a step is left.
+  const double n_left = std::ceil((horizon - time()) / step - 0.01);
+  if (n_left <= 1)
+    return horizon;
+  return time() + (n_left <= 4 ? (horizon - time()) / n_left : step);
+}
+
+double TimeStepper::try_step(double next, bool is_forced) {
+  RecentStates &recent = now.recent;
+  // A first step goes in two halves, since an estimate needs three states.
+  const bool is_first = recent.times.size() == 1;
+  const std::size_t n_states = recent.times.size();
+  const unsigned order = now.order;
+  double excess = HUGE_VAL;
+  failure = nullptr;
+  try {
+    if (const double middle = (time() + next) / 2; is_first)
+      recent.add(middle, solved(middle, 1));
+    BlockVector state = solved(next, order);
+    const ByPart allowed = allowed_errors(state);
+    const ByPart errors = equations.sizes(recent.local_error(next, state, order));
+    excess = largest_ratio(errors, allowed);
+    for (unsigned part = 0; part < errors.size(); ++part)
+      worst_part = errors[part] >= 0.999 * excess * allowed[part] ? part : worst_part;
+    if (excess <= 1 || (is_forced && excess < HUGE_VAL)) {
+      choose_next_step(next, state, allowed, excess);
+      accept(next, std::move(state), order, errors);
+      if (is_forced) {
+        restart_at_jump();
+        now.last_order = 0;
+      }
+      return excess;
+    }
+  } catch (const std::runtime_error &) {
+    failure = std::current_exception();
+  }
+  if (recent.times.size() > n_states)
+    recent.drop_latest();
+  return excess;
+}
+
+BlockVector TimeStepper::solved(double next, unsigned order) {
+  const RecentStates &recent = now.recent;
+  const auto [rate, past] = recent.derivative_at(next, order);
+  const BlockVector predicted =
+      recent.polynomial_at(next, std::min<unsigned>(order, recent.times.size() - 1));
+  const auto goal = [&](const BlockVector &state) {
+    if (!settings.step) {
+      ByPart allowed = allowed_errors(state);
+      for (double &error : allowed)
+        error *= 0.1;
+      return allowed;
+    }
+    // Far below the step's own error, which a velocity without memory does not have.
+    ByPart allowed = equations.sizes(difference(state, predicted));
+    const ByPart sizes = equations.sizes(state);
+    const ByPart least = least_errors();
+    for (unsigned part = 0; part < allowed.size(); ++part)
+      allowed[part] = 0.1 * least[part] + 1e-11 * sizes[part] +
+                      (equations.has_memory(part) ? 1e-3 * allowed[part] : 1e-9 * sizes[part]);
+    return allowed;
+  };
+  BlockVector state = predicted;
+  equations.solve(next, rate, past, recent.states[0], goal, settings.step ? 50 : 6, state);
+  return state;
+}
+
+/// Errors below these may be round-off.
+ByPart TimeStepper::least_errors() const {
+  ByPart least = now.largest;
+  for (double &error : least)
+    error *= std::clamp(1e-6 * settings.tolerance, 1e-12, 1e-10);
+  return least;
+}
+
+ByPart TimeStepper::allowed_errors(const BlockVector &state) const {
+  // These shares add up to about one, for any number of steps.
+  const double share = 0.5 / (20 + static_cast<double>(now.n_steps));
+  // An error must also be small beside the change, or a weak instability would be lost. The first
+  // steps are too short to matter for that.
+  const double of_change = 0.5 * std::max(1.0, 30 / (1 + static_cast<double>(now.n_smooth_steps)));
+  const ByPart sizes = equations.sizes(state);
+  const ByPart changes = equations.sizes(difference(state, now.recent.states[0]));
+  ByPart allowed = least_errors();
+  for (std::size_t part = 0; part < allowed.size(); ++part)
+    allowed[part] =
+        std::max({allowed[part], 1e-12 * sizes[part],
+                  settings.tolerance * std::min(share * sizes[part], of_change * changes[part])});
+  return allowed;
+}
+
+/// The order that allows the longest step.
+void TimeStepper::choose_next_step(double next, const BlockVector &state, const ByPart &allowed,
+                                   double excess) {
+  const RecentStates &recent = now.recent;
+  const auto growth_at = [&](unsigned order) {
+    return growth_for(
+        largest_ratio(equations.sizes(recent.local_error(next, state, order)), allowed), order);
+  };
+  unsigned best = now.order;
+  double growth = growth_for(excess, best);
+  if (const double lower = best > 1 ? growth_at(best - 1) : 0; lower > growth) {
+    growth = lower;
+    --best;
+  } else if (best < RecentStates::highest_order && recent.times.size() > best + 1 &&
+             (now.n_at_order > best || now.n_smooth_steps < 10)) {
+    if (const double higher = growth_at(best + 1); higher > 1.05 * growth) {
+      growth = higher;
+      ++best;
+    }
+  }
+  now.n_at_order = best == now.order ? now.n_at_order + 1 : 0;
+  now.order = best;
+  // High orders bear less change in the length of their steps.
+  now.next_step = (next - time()) * std::min(growth, best <= 2 ? 2.5 : 1 + 2.5 / best);
+}
+
+void TimeStepper::accept(double next, BlockVector &&state, unsigned order, const ByPart &errors) {
+  const ByPart before = equations.sizes(now.recent.states[0]);
+  const ByPart sizes = equations.sizes(state);
+  for (std::size_t part = 0; part < sizes.size(); ++part) {
+    now.largest[part] = std::max(now.largest[part], sizes[part]);
+    first_sizes[part] = first_sizes[part] > 0 ? first_sizes[part] : sizes[part];
+    // Old errors fade with their part.
+    now.errors[part] *= sizes[part] < before[part] ? sizes[part] / before[part] : 1;
+    now.errors[part] += errors[part];
+  }
+  now.recent.add(next, std::move(state));
+  now.last_order = order;
+  ++now.n_smooth_steps;
+}
+
+void TimeStepper::check_progress() {
+  constexpr unsigned interval = 1000;
+  if (now.n_steps % interval != 0)
+    return;
+  if (time() < time_at_last_check + 1e-6 * settings.end)
+    give_up("the steps have become too short ever to reach the end");
+  time_at_last_check = time();
+}
+
+void TimeStepper::give_up(const std::string &symptom) const {
+  const std::string when = concat("t = ", std::setprecision(7), time());
+  const ByPart sizes = equations.sizes(now.recent.states[0]);
+  for (unsigned part = sizes.size(); part-- > 0;)
+    if (sizes[part] > 1e3 * first_sizes[part])
+      throw ComputationError(concat("The solution blows up at ", when, ": ",
+                                    equations.names()[part], " has grown to a norm of ",
+                                    std::setprecision(2), sizes[part], ", and ", symptom, "."));
+  std::string cause = concat("Of all parts, ", equations.names()[worst_part], " changes fastest.");
+  try {
+    if (failure)
+      std::rethrow_exception(failure);
+  } catch (const InputError &error) {
+    if (!error.entry.empty())
+      throw InputError(error.entry, concat("Just after ", when, ": ", error.what()));
+    cause = "The solution is no longer finite.";
+  } catch (const ComputationError &error) {
+    cause = error.what();
+  }
+  throw ComputationError(concat("The run cannot go beyond ", when, ": ", symptom, ". ", cause));
+}
+
+} // namespace surflow

@@ -1,0 +1,58 @@
+#include <surflow/evolution/typical_sizes.h>
+
+namespace surflow {
+
+namespace {
+
+double norm_of(const Discretization &discretization, const std::optional<Coefficient> &function) {
+  return function ? std::sqrt(squared_norm(discretization, *function)) : 0;
+}
+
+/// What the source makes of a species that starts from nothing.
+double produced(const Discretization &discretization, const Species &species, unsigned index,
+                double duration) {
+  const double source = norm_of(discretization, species.source_offset);
+  const std::vector<Coefficient> &slopes = species.source_slopes;
+  // A fast reaction soon runs out of what it consumes, so its rate tells little.
+  if (!std::all_of(slopes.begin(), slopes.end(),
+                   [](const auto &slope) { return slope.constant(); }))
+    return 1e-5 * source * duration;
+  return source / (1 / duration + std::max(0.0, -slopes[index].constant().value_or(0)));
+}
+
+} // namespace
+
+double driven_speed(const Discretization &discretization, const Model &model, double duration) {
+  const double size = discretization.surface.size();
+  const double drag = std::max(0.0, mean_value(discretization, model.friction)) +
+                      model.density / duration +
+                      4 * mean_value(discretization, model.viscosity) / (size * size);
+  const double compliance = mean_value(discretization, model.compliance());
+  return norm_of(discretization, model.force) / drag +
+         norm_of(discretization, model.divergence) * size +
+         norm_of(discretization, model.tension) * size * compliance /
+             (1 + drag * size * size * compliance);
+}
+
+ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
+                     const std::vector<double> &times, double end) {
+  const Surface &surface = discretization.surface;
+  ByPart sizes(1 + scenario.at(0, {}).species.size(), 0);
+  // A flow that carries species nowhere within the run may be mere round-off.
+  if (scenario.species_act_on_flow)
+    sizes[0] = 1e-2 * surface.size() / end * std::sqrt(surface.area());
+  for (const double time : times) {
+    const Model model = scenario.at(time, {});
+    sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
+    for (unsigned i = 0; i < model.species.size(); ++i)
+      sizes[1 + i] = std::max({sizes[1 + i], produced(discretization, model.species[i], i, end),
+                               norm_of(discretization, model.species[i].initial_value)});
+  }
+  // A product of others has no size of its own yet, and their round-off limits its digits.
+  const double largest = sizes.size() > 1 ? *std::max_element(sizes.begin() + 1, sizes.end()) : 0;
+  for (std::size_t part = 1; part < sizes.size(); ++part)
+    sizes[part] = sizes[part] > 0 ? sizes[part] : 1e-5 * largest;
+  return sizes;
+}
+
+} // namespace surflow

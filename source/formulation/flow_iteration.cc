@@ -1,0 +1,130 @@
+#include <surflow/discretization/field_coefficient.h>
+#include <surflow/formulation/flow_iteration.h>
+#include <surflow/formulation/solvability.h>
+#include <surflow/formulation/system_solver.h>
+#include <surflow/formulation/terms.h>
+
+namespace surflow {
+
+namespace {
+
+/// The system's unknowns in a state.
+BlockVector unknowns_of(const BlockVector &state, const FlowSystem &system) {
+  BlockVector unknowns(2);
+  for (unsigned field = 0; field < 2; ++field)
+    unknowns.block(field) = state.block(field);
+  unknowns.collect_sizes();
+  unknowns.block(1) /= system.second_unit();
+  return unknowns;
+}
+
+void store(BlockVector &unknowns, const FlowSystem &system, BlockVector &state) {
+  state.block(0).swap(unknowns.block(0));
+  state.block(1).equ(system.second_unit(), unknowns.block(1));
+}
+
+} // namespace
+
+FlowIteration::FlowIteration(Formulation formulation, const Discretization &discretization,
+                             const Case &settings, Log &log, double slowest_rate,
+                             const Hindsight &hindsight)
+    : elements(system_elements(formulation, discretization.degree)), formulation(formulation),
+      discretization(discretization), settings(settings), log(log), slowest_rate(slowest_rate),
+      hindsight(hindsight), mass(discretization.space(elements[0]), discretization.surface) {}
+
+FlowContext FlowIteration::context(const Model &model, const BlockVector &state, double rate,
+                                   const Vector *past) const {
+  Inertia inertia{rate, past, slowest_rate};
+  if (model.density > 0) {
+    for (unsigned field = 0; field < 2; ++field)
+      inertia.wind.emplace_back(discretization.space(elements[field]), Vector(state.block(field)));
+    inertia.speed = speed(state) / std::sqrt(discretization.surface.area());
+  }
+  return {discretization,     model,    settings.discretization, settings.solver, log, hindsight,
+          std::move(inertia), workspace};
+}
+
+Convergence FlowIteration::improve(const Model &model, double rate, const Vector *past,
+                                   double reduction, BlockVector &state) {
+  const Log::Timer timer(log, "solve");
+  FlowContext now = context(model, state, rate, past);
+  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
+  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  if (free_motions.some_stay_in_system())
+    now.precision = Precision::full;
+  const std::shared_ptr<Orthogonality> orthogonality = free_motions.orthogonality(*system);
+
+  BlockVector rhs = system->right_hand_side();
+  BlockVector unknowns = unknowns_of(state, *system);
+  // With inertia, the free motions keep what the first guess has of them.
+  if (orthogonality && model.density == 0)
+    orthogonality->project(unknowns);
+  const Convergence convergence =
+      SystemSolver(*system, orthogonality).improve(unknowns, rhs, reduction);
+  for (unsigned field = 0; field < 2; ++field)
+    discretization.space(elements[field]).constraints().set_zero(unknowns.block(field));
+  store(unknowns, *system, state);
+  return convergence;
+}
+
+Coefficient FlowIteration::velocity(const Model &model, const BlockVector &state) const {
+  // The curl of ψ_h has no divergence at all, which a reconstructed velocity would.
+  NodalField field(discretization.space(elements[0]), Vector(state.block(0)));
+  if (model.density == 0 && !model.force.is_zero()) {
+    const FlowContext now = context(model, state);
+    field = FreeMotions(*flow_system(formulation, now), formulation,
+                        settings.surface.level_set.has_value())
+                .completed(field);
+  }
+  const auto jets = std::make_shared<FieldJets>(field);
+  const auto values = [jets](const PointGroup &group) {
+    const std::vector<Jet> &u = jets->on(group);
+    const std::size_t n = group.size();
+    std::vector<Pack> components(2 * n);
+    for (std::size_t q = 0; q < n; ++q) {
+      const Tangent velocity =
+          u.size() == n ? terms::curl_of(u[q])
+                        : group.frame[q].project({u[q].value, u[n + q].value, u[2 * n + q].value});
+      components[q] = velocity[0];
+      components[n + q] = velocity[1];
+    }
+    return components;
+  };
+  return {2, needs::frame, values, {"", "The velocity"}};
+}
+
+Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flow *earlier) {
+  // Any rate tells that inertia resists the rigid motions.
+  FlowContext now = context(model, state, slowest_rate);
+  if (earlier != nullptr)
+    now.hindsight.first_guess = earlier;
+  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
+  check_divergence(formulation, now);
+  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  Flow flow = system->flow(unknowns_of(state, *system));
+  flow.solver = system->solver_name();
+  free_motions.complete(flow);
+  // The error estimate of an adaptive run shows a wrong rotation too.
+  free_motions.check_rotation(flow, settings.time || !settings.discretization.accuracy);
+  return flow;
+}
+
+void FlowIteration::assign(const Model &model, const Flow &flow, BlockVector &state) {
+  const FlowContext now = context(model, state);
+  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
+  BlockVector unknowns = system->zero();
+  system->guess(unknowns, flow);
+  store(unknowns, *system, state);
+}
+
+double FlowIteration::speed(const BlockVector &state) const {
+  const Vector &first = state.block(0);
+  if (formulation == Formulation::taylor_hood)
+    return mass.norm(first);
+  // ∫ |∇ψ|² = -∫ ψ ω. In a difference that is only noise, these may be unrelated.
+  const Vector &omega = state.block(1);
+  return std::sqrt(
+      std::max(std::abs(mass.product(first, omega)), 0.1 * mass.norm(first) * mass.norm(omega)));
+}
+
+} // namespace surflow

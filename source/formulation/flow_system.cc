@@ -1,0 +1,38 @@
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/flow_system.h>
+
+namespace surflow {
+
+BlockVector FlowSystem::first_field_load(const Form &load, unsigned rule_degree) const {
+  BlockVector rhs = zero();
+  rhs.block(0).swap(context.load(load, rule_degree).block(0));
+  return rhs;
+}
+
+void FlowSystem::add_inertial_load(const Form &form, unsigned n_wind_fields,
+                                   BlockVector &rhs) const {
+  const Inertia &inertia = context.inertia;
+  const Vector rest = inertia.past != nullptr ? Vector() : inertia.wind[0].space().make_vector();
+  Input<> fields;
+  for (unsigned f = 0; f < n_wind_fields; ++f)
+    fields.push_back(&inertia.wind[f].vector());
+  fields.push_back(inertia.past != nullptr ? inertia.past : &rest);
+  Output<> rows(rhs);
+  rows.resize(form.test.size());
+  // Most of this load cancels against the matrix, so it needs the same rule.
+  Operator<>(context.discretization, form, {form.test[0].degree, Rule::system})
+      .vmult_add(rows, fields);
+}
+
+std::unique_ptr<FlowSystem> flow_system(Formulation formulation, const FlowContext &context) {
+  return formulation == Formulation::taylor_hood ? taylor_hood_system(context)
+                                                 : stream_function_system(context);
+}
+
+std::vector<Element> system_elements(Formulation formulation, unsigned degree) {
+  if (formulation == Formulation::taylor_hood)
+    return {vector_element(degree), scalar_element(degree - 1)};
+  return {scalar_element(degree + 1), scalar_element(degree + 1)};
+}
+
+} // namespace surflow

@@ -1,0 +1,113 @@
+// After Cahouet and Chabard, the inverse is the sum of those that viscosity and friction would give
+// alone. On a wave of number k, with the viscosity m that resists its divergence, the complement is
+// 1/λ + k²/(m k² + α). With θ = λ/(λ + m), the inverse of that is
+//
+//     1/(1/m + 1/λ)  +  α θ²/(k² + α/(λ + m)).
+//
+// The first is the inverse of a mass matrix, and the second that of a shifted Laplacian.
+
+#include "schur_complement.h"
+
+#include <surflow/formulation/scalar_forms.h>
+
+#include "taylor_hood_kernels.h"
+
+namespace surflow::taylor_hood {
+
+namespace {
+
+/// m, over the mean 2μ
+Coefficient resistance_to_divergence(const FlowContext &context) {
+  const FurtherTerms further(context);
+  const Coefficient shear =
+      context.model.viscosity.scaled((further.lacks_trace ? 0.5 : 1) / context.material.viscosity);
+  if (further.divergence_per_size == 0)
+    return shear;
+  const auto of_wind = [per_size = further.divergence_per_size](const PointGroup &group) {
+    return std::vector<Pack>(group.size(), per_size * group.cell_size);
+  };
+  return Coefficient::combined({shear, {1, 0, of_wind, {}}},
+                               [](const Pack *parts) { return parts[0] + parts[1]; });
+}
+
+Coefficient relative_compliance(const FlowContext &context) {
+  return context.model.compliance().scaled(2 * context.material.viscosity);
+}
+
+CellWeight pressure_stabilization(const FlowContext &context) {
+  return 1 / (1 + FurtherTerms(context).lag) * context.weights.pressure();
+}
+
+LinearMap<Vector> viscous_part(const FlowContext &context) {
+  const Coefficient softness =
+      Coefficient::combined({resistance_to_divergence(context), relative_compliance(context)},
+                            [](const Pack *values) { return 1 / values[0] + values[1]; });
+  return chebyshev_inverse(
+      context.discretization,
+      mass_form(context.discretization.degree - 1, context.weights.pressure(), softness),
+      context.precision);
+}
+
+/// Without the factor α θ² of their means.
+LinearMap<Vector> frictional_part(const FlowContext &context) {
+  const Material &material = context.material;
+  const double drag = material.drag();
+  const double unit = 1 / std::pow(context.size(), 2);
+  const double theta = material.stiffness;
+  const std::vector<Coefficient> parts{
+      resistance_to_divergence(context), relative_compliance(context),
+      context.model.friction.scaled(1 / (2 * material.viscosity), material.rate)};
+  const auto gain = [theta](const Pack *values) {
+    const Pack ratio = theta * (1 + values[0] * values[1]);
+    return ratio * ratio;
+  };
+  const auto diffusivity = [=](const Pack *values) {
+    // Where there is no friction, this part has nothing to add.
+    return gain(values) * drag / pack_max(values[2], pack_min(broadcast(drag), unit * values[0]));
+  };
+  const auto shift = [=](const Pack *values) {
+    return 0.1 * unit + gain(values) * drag * values[1] / (1 + values[0] * values[1]);
+  };
+  const CellWeight rho =
+      [drag, theta, of_system = pressure_stabilization(context)](double h, CellWeight::Cell cell) {
+        return std::max(1 / h, drag * theta * theta * of_system(h, cell));
+      };
+  return multigrid_cycle(context.discretization,
+                         laplace_form(context.discretization.degree - 1,
+                                      Coefficient::combined(parts, shift), rho,
+                                      Coefficient::combined(parts, diffusivity)),
+                         context.precision);
+}
+
+} // namespace
+
+LinearMap<Vector> schur_inverse(const FlowContext &context) {
+  const Material &material = context.material;
+  const double h = context.discretization.mesh_size();
+  const double area = std::pow(context.size(), 2);
+  const LinearMap<Vector> mass_inverse =
+      context.workspace
+          ->approximate("pressure mass", {1 + material.speed * h, material.stiffness},
+                        [&] { return viscous_part(context); })
+          .map;
+  const double factor = material.drag() * material.stiffness * material.stiffness;
+  if (material.drag() * material.stiffness * area <= 5 * material.softest)
+    return mass_inverse;
+
+  const Workspace::Traits traits{1 + material.drag() * area * (1 - material.stiffness),
+                                 context.discretization.is_unfitted()
+                                     ? 1 + factor * h * pressure_stabilization(context)(h)
+                                     : 1};
+  const LinearMap<Vector> laplace_inverse =
+      context.workspace
+          ->approximate("pressure Laplacian", traits, [&] { return frictional_part(context); })
+          .map;
+  return [=, darcy = Vector()](Vector &out, const Vector &in) mutable {
+    mass_inverse(out, in);
+    darcy.reinit(in, true);
+    laplace_inverse(darcy, in);
+    out.add(factor, darcy);
+  };
+}
+
+} // namespace surflow::taylor_hood

@@ -1,0 +1,249 @@
+// Each species c is in Q_(k+1). With m(c, q) = ∫ c q + h s(c, q), for all q
+//
+//     m(∂c/∂t, q) + ∫ (D ∇c - c u) · ∇q + ρ s(c, q) + damping = ∫ source q.
+//
+// The constant q = 1 shows that only the source changes the mass.
+//
+// The damping acts on each cell's modes of degree k + 1, at the rate at which the flow passes its
+// nodes. Those modes are O(h^(k+1)), like the geometry's error, so it costs no order.
+
+#include <surflow/discretization/operator.h>
+#include <surflow/formulation/scalar_forms.h>
+#include <surflow/formulation/species_iteration.h>
+#include <surflow/formulation/terms.h>
+#include <surflow/model/signs.h>
+#include <surflow/solver/multigrid.h>
+#include <surflow/solver/sparse_solvers.h>
+
+#include <deal.II/lac/full_matrix.h>
+
+namespace surflow {
+
+namespace {
+
+const CellWeight cell_size = [](double h) { return h; };
+
+Coefficient positive_part(const Coefficient &function, double factor = 1) {
+  return Coefficient::combined(
+      {function}, [factor](const Pack *value) { return pack_max(factor * value[0], Pack{}); });
+}
+
+Coefficient magnitude(const Coefficient &velocity) {
+  const auto values = [velocity](const PointGroup &group) {
+    std::vector<Pack> u = velocity.evaluate(group);
+    const std::size_t n = group.size();
+    for (std::size_t q = 0; q < n; ++q)
+      u[q] = pack_sqrt(u[q] * u[q] + u[n + q] * u[n + q]);
+    u.resize(n);
+    return u;
+  };
+  return {1, velocity.geometry(), values, velocity.origin()};
+}
+
+/// The linear system of one step of Newton's method.
+class SpeciesSystem {
+public:
+  SpeciesSystem(const Discretization &discretization, const Model &model,
+                const Coefficient &velocity, double rate, double slowest_rate)
+      : discretization(discretization), species(model.species), n(species.size()),
+        velocity(velocity), rate(rate),
+        element(species_element(discretization.degree)), rule{element.degree, Rule::system},
+        speed(discretization, magnitude(velocity), rule) {
+    const CellWeight inverse_size = [](double h) { return 1 / h; };
+    for (unsigned i = 0; i < n; ++i) {
+      const Statistics diffusivity =
+          checked_statistics(discretization, species[i].diffusivity, Sign::not_negative, rule);
+      const Statistics decay(discretization, decay_of(i), rule);
+      scales.push_back({std::max(0.0, diffusivity.mean), rate + decay.mean,
+                        std::max(0.0, diffusivity.mean) * inverse_size + speed.by_cell +
+                            (decay.by_cell + (rate + slowest_rate)) * cell_size});
+    }
+  }
+
+  /// Its coefficients are u, and for each species D and the slopes of its source.
+  Form form() const {
+    const auto on_group = [n = n, rate = rate](const auto &group, const auto &coefficients,
+                                               const auto *c, auto *test) {
+      using Number = std::decay_t<decltype(group.cell_size[0])>;
+      const unsigned size = group.size();
+      for (unsigned i = 0, first = 2; i < n; ++i, first += n + 1)
+        for (unsigned at = 0; at < size; ++at) {
+          const SurfacePointOf<Number> point{group, coefficients, at};
+          JetOf<Number> q{};
+          terms::mass(point.pack(rate), c[i * size + at], q);
+          terms::transport({point.coefficient(0), point.coefficient(1)}, c[i * size + at], q);
+          terms::diffusion(point.coefficient(first), c[i * size + at], q);
+          for (unsigned j = 0; j < n; ++j)
+            terms::mass(-point.coefficient(first + 1 + j), c[j * size + at], q);
+          test[i * size + at] = q;
+        }
+    };
+    const std::vector<Element> fields(n, element);
+    Form system{fields, fields, 0, {n, n, on_group}, {velocity}};
+    for (unsigned i = 0; i < n; ++i) {
+      system.coefficients.push_back(positive_part(species[i].diffusivity));
+      system.coefficients.insert(system.coefficients.end(), species[i].source_slopes.begin(),
+                                 species[i].source_slopes.end());
+      system.stabilization.push_back({i, i, scales[i].stabilization});
+      // The rate is |u| k/h, and a cell's area h².
+      system.stabilization.push_back({i, i, element.degree * speed.by_cell * cell_size,
+                                      Form::StabilizationTerm::highest_modes});
+    }
+    return system;
+  }
+
+  BlockVector right_hand_side(const BlockVector &past) const {
+    const Kernel kernel = pointwise<1, 1>([](const auto &point, const auto *known, auto *q) {
+      terms::source(point.coefficient(0) - known->value, *q);
+    });
+    BlockVector rhs;
+    rhs.reinit(past);
+    for (unsigned i = 0; i < n; ++i) {
+      Form load{{element}, {element}, 0, kernel, {species[i].source_offset}};
+      load.stabilization = {{0, 0, -1 * cell_size}};
+      load.uses_gradients = false;
+      Operator<>(discretization, load, rule).vmult_add(rhs.block(i), past.block(i));
+    }
+    return rhs;
+  }
+
+  /// For each species alone, and without the flow.
+  LinearMap<BlockVector> preconditioner(Workspace &workspace) const {
+    std::vector<LinearMap<Vector>> inverses;
+    for (unsigned i = 0; i < n; ++i)
+      inverses.push_back(inverse_for(i, workspace));
+    return [inverses](BlockVector &out, const BlockVector &in) {
+      for (unsigned i = 0; i < inverses.size(); ++i)
+        inverses[i](out.block(i), in.block(i));
+    };
+  }
+
+  const Discretization &discretization;
+  const std::vector<Species> &species;
+  const unsigned n;
+  const Coefficient &velocity;
+  const double rate;
+  const Element element;
+  const Rule rule;
+
+private:
+  struct Scales {
+    /// Means of D, and of what multiplies c itself.
+    double diffusivity;
+    double shift;
+    /// The weight of s.
+    CellWeight stabilization;
+  };
+
+  Coefficient decay_of(unsigned i) const { return positive_part(species[i].source_slopes[i], -1); }
+
+  LinearMap<Vector> inverse_for(unsigned i, Workspace &workspace) const {
+    const auto &[diffusivity, shift, stabilization] = scales[i];
+    const double area = std::pow(discretization.surface.size(), 2);
+    const double h = discretization.mesh_size();
+    // In this unit the matrix fits single precision.
+    const double unit = diffusivity + shift * h * h / std::pow(element.degree, 2);
+    const auto make = [&, &weight = stabilization] {
+      return damped_inverse(discretization,
+                            laplace_form(element.degree, decay_of(i).scaled(1 / unit, rate / unit),
+                                         1 / unit * weight,
+                                         positive_part(species[i].diffusivity, 1 / unit)),
+                            Precision::single);
+    };
+    const Workspace::Traits traits{shift * area / unit, diffusivity / unit + 1e-3};
+    return [unit, inverse = workspace.approximate(species[i].name, traits, make).map](
+               Vector &out, const Vector &in) {
+      inverse(out, in);
+      out /= unit;
+    };
+  }
+
+  Statistics speed;
+  std::vector<Scales> scales;
+};
+
+/// Species may have any units, so each one's equation is divided by its first residual.
+std::vector<double> residual_weights(const BlockVector &residual, const BlockVector &rhs) {
+  std::vector<double> weights;
+  for (unsigned i = 0; i < rhs.n_blocks(); ++i) {
+    const double size = std::max(residual.block(i).l2_norm(), 1e-12 * rhs.block(i).l2_norm());
+    weights.push_back(1 / (size > 0 ? size : residual.l2_norm()));
+  }
+  return weights;
+}
+
+} // namespace
+
+SpeciesIteration::SpeciesIteration(const Discretization &discretization,
+                                   const SolverSettings &solver, Log &log, double slowest_rate)
+    : discretization(discretization), solver(solver), log(log), slowest_rate(slowest_rate),
+      means(discretization, species_element(discretization.degree).degree) {}
+
+void SpeciesIteration::improve(const Model &model, const Coefficient &velocity, double rate,
+                               const BlockVector &past, double reduction, BlockVector &species) {
+  const SpeciesSystem system(discretization, model, velocity, rate, slowest_rate);
+  const auto matrix = std::make_shared<Operator<>>(discretization, system.form(), system.rule);
+  const BlockVector rhs = system.right_hand_side(past);
+  BlockVector residual = matrix->apply(species);
+  residual.sadd(-1, rhs);
+  if (residual.l2_norm() == 0)
+    return;
+
+  Workspace::Preconditioners preconditioners;
+  if (solver.type != SolverType::direct)
+    preconditioners.iterative = [&] { return system.preconditioner(workspace); };
+  if (solver.type == SolverType::direct ||
+      (solver.type == SolverType::automatic &&
+       factor_fits(matrix->test, solver.memory_limit.value_or(HUGE_VAL))))
+    preconditioners.factor = [&]() -> LinearMap<BlockVector> {
+      return distributed_factor(AssembledMatrix(*matrix).entries(), Definiteness::indefinite);
+    };
+  preconditioners.block_weights = residual_weights(residual, rhs);
+  preconditioners.patience = discretization.is_unfitted() ? 30 : 10;
+
+  BlockVector correction;
+  correction.reinit(residual);
+  const KrylovSolver krylov{KrylovSolver::compact_gmres, "the species", reduction,
+                            solver.max_iterations, "Raise Solver/Maximum iterations."};
+  workspace.solve(krylov, map_of<BlockVector>(matrix), correction, residual, preconditioners, log);
+  species += correction;
+  balance_mass(map_of<BlockVector>(matrix), rhs, species);
+  for (unsigned i = 0; i < system.n; ++i)
+    discretization.space(system.element).constraints().set_zero(species.block(i));
+}
+
+/// Adds to each species on each piece the constant with which its equation holds for q = 1.
+void SpeciesIteration::balance_mass(const LinearMap<BlockVector> &matrix, const BlockVector &rhs,
+                                    BlockVector &species) const {
+  const unsigned n = species.n_blocks();
+  const unsigned n_pieces = discretization.mesh().n_pieces();
+  BlockVector image = rhs;
+  std::vector<dealii::FullMatrix<double>> responses(n_pieces, dealii::FullMatrix<double>(n));
+  for (unsigned j = 0; j < n; ++j) {
+    BlockVector constant;
+    constant.reinit(species);
+    constant.block(j) = 1;
+    matrix(image, constant);
+    for (unsigned i = 0; i < n; ++i) {
+      const std::vector<double> response = means.densities(image.block(i));
+      for (unsigned piece = 0; piece < n_pieces; ++piece)
+        responses[piece](i, j) = response[piece];
+    }
+  }
+  for (dealii::FullMatrix<double> &response : responses)
+    response.gauss_jordan();
+
+  matrix(image, species);
+  image.sadd(-1, rhs);
+  for (unsigned j = 0; j < n; ++j) {
+    const std::vector<double> lack = means.densities(image.block(j));
+    for (unsigned i = 0; i < n; ++i) {
+      std::vector<double> constants = lack;
+      for (unsigned piece = 0; piece < n_pieces; ++piece)
+        constants[piece] *= responses[piece](i, j);
+      means.add_constants(1, constants, species.block(i));
+    }
+  }
+}
+
+} // namespace surflow

@@ -1,0 +1,35 @@
+#include <surflow/base/text.h>
+
+#include "../sections.h"
+
+namespace surflow::input {
+
+Section species_entries() {
+  return {"Species",
+          {{"Initial value", "", one_formula(),
+            "The concentration at t = 0. If it is left out, it is the exact value, or zero."},
+           {"Diffusivity", "0", one_formula(non_negative), "The diffusivity D."},
+           {"Source", "", one_formula(),
+            "The rate s of production, which may use all species. If it is left out, it is derived "
+            "from the exact value and an exact velocity, or is zero."},
+           {"Exact value", "", one_formula(),
+            "The exact concentration, against which errors are measured."}},
+          true};
+}
+
+SpeciesSettings read_species(const std::string &name, const Values &values) {
+  // Results name a species' norms and fields as they name these.
+  for (const char *taken : {"t", "velocity", "normal", "normal_velocity", "force",
+                            "stream_function", "mean_curvature", "gaussian_curvature"})
+    if (name == taken)
+      values.refuse("Initial value",
+                    concat("The name '", name, "' has a meaning already. Rename the species."));
+  if (values.is_steady())
+    values.refuse("Initial value", "A species changes in time, so it needs Time/End. For a fixed "
+                                   "pattern, use Definitions or Data instead.");
+  return {name, values.formula_without_species("Initial value"),
+          values.required_formula("Diffusivity"), values.formula("Source"),
+          values.formula_without_species("Exact value")};
+}
+
+} // namespace surflow::input

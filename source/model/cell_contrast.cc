@@ -1,0 +1,41 @@
+#include <surflow/formula/program.h>
+#include <surflow/model/cell_contrast.h>
+#include <surflow/model/signs.h>
+
+namespace surflow {
+
+Model with_limited_contrast(Model model, const Discretization &discretization) {
+  // From a cell's harmonic mean, in either direction.
+  const double factor = discretization.degree + 1;
+  const Coefficient given = model.viscosity;
+  if (const Statistics range = checked_statistics(discretization, given, Sign::positive);
+      range.highest <= factor * range.lowest)
+    return model;
+
+  // Layers in series add their softness.
+  const Statistics softness(discretization, Coefficient::combined({given}, [](const Pack *value) {
+                              return 1 / value[0];
+                            }));
+  const auto limited = [given, factor, of_cell = softness.by_cell](const PointGroup &group) {
+    Pack mean{};
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      mean[lane] = 1 / of_cell(0, group.cell[lane]);
+    std::vector<Pack> values = given.evaluate(group);
+    for (Pack &value : values)
+      value = pack_min(pack_max(value, mean / factor), mean * factor);
+    return values;
+  };
+  model.viscosity = {1, given.geometry(), limited, given.origin()};
+  return model;
+}
+
+bool material_may_jump(const Model &model) {
+  std::vector<Expression> formulas = model.viscosity.origin().formulas;
+  for (const std::optional<Coefficient> *other : {&model.dilational_viscosity, &model.tension})
+    if (*other)
+      formulas.insert(formulas.end(), (*other)->origin().formulas.begin(),
+                      (*other)->origin().formulas.end());
+  return may_jump(formulas);
+}
+
+} // namespace surflow

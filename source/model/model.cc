@@ -1,0 +1,14 @@
+#include <surflow/model/model.h>
+
+namespace surflow {
+
+Coefficient Model::compliance() const {
+  if (!dilational_viscosity)
+    return 0;
+  // The flow cannot tell so small a λ from zero.
+  return Coefficient::combined({*dilational_viscosity, viscosity}, [](const Pack *values) {
+    return 1 / pack_max(values[0], 1e-10 * values[1]);
+  });
+}
+
+} // namespace surflow

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <surflow/output/study_output.h>
+
+#include "study_folder.h"
+
+namespace surflow {
+
+/// As in "run-001".
+std::string run_stem(std::size_t run_index);
+
+/// What the output of a study shares with that of its runs in time. Its functions are collective.
+struct StudyOutput::State {
+  std::filesystem::path directory;
+  Communicator communicator;
+  /// On the root only. The log's sink shares it.
+  std::shared_ptr<StudyFolder> folder{};
+  RunRecords records{};
+  RunFailures failures{};
+  std::vector<RunResult> results{};
+  /// By run index, until the run is added.
+  std::map<std::size_t, std::map<std::string, std::string>> solutions{};
+
+  void on_root(const std::function<void()> &work) const;
+  /// Returns the name of the .pvtu file, which is empty if no rank has cells.
+  std::string write_solution(const std::string &stem, const Patches &patches,
+                             bool linear_cells) const;
+
+  void keep(RunRecords finished) {
+    records = std::move(finished);
+    results.assign(records.begin(), records.end());
+  }
+};
+
+} // namespace surflow
