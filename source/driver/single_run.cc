@@ -94,9 +94,7 @@ std::unique_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &o
 
   const Log::Timer output_timer(log, "output");
   if (wanted.write_solution)
-    output.study.write_patches(output.index, "surface",
-                               flow_patches(*discretization, solver.model, flow),
-                               wanted.linear_cells);
+    output.write("surface", flow_patches(*discretization, solver.model, flow));
   return std::move(discretization);
 }
 
@@ -112,14 +110,11 @@ RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &sc
   }
 
   const std::unique_ptr<Discretization> discretization =
-      settings.time
-          ? run_in_time(solver, *settings.time, RunSeries(output.study, output.index), result)
-          : run_steady(solver, output, result);
+      settings.time ? run_in_time(solver, *settings.time, output.open_series(), result)
+                    : run_steady(solver, output, result);
   const Log::Timer output_timer(log, "output");
   if (settings.output.write_cut_cells && scheme.method == Method::trace_fem)
-    output.study.write_patches(output.index, "cut_cells",
-                               dynamic_cast<const TraceFem &>(*discretization).cube_patches(),
-                               settings.output.linear_cells);
+    output.write("cut_cells", dynamic_cast<const TraceFem &>(*discretization).cube_patches());
   return result;
 }
 

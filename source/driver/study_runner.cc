@@ -87,7 +87,11 @@ void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t
     std::rethrow_exception(planned.failure);
   if (index > 0)
     reset_peak_memory();
-  RunResult result = run_once(*planned.meshes, planned.settings, scheme, log, {output, index});
+  const auto write = [&](const std::string &name, const Patches &patches) {
+    output.write_patches(index, name, patches, planned.settings.output.linear_cells);
+  };
+  RunResult result = run_once(*planned.meshes, planned.settings, scheme, log,
+                              {write, [&] { return RunSeries(output, index); }});
   add_costs(result, *planned.meshes, communicator, log);
   output.add(index, result);
 }

@@ -53,6 +53,16 @@ std::set<std::string> names_in(const RunRecords &records, Numbers RunResult::*nu
   return names;
 }
 
+std::set<std::string> species_in(const RunRecords &records) {
+  std::set<std::string> names;
+  for (Run run : records)
+    if (run.time)
+      for (const auto &part : run.time->unresolved)
+        names.insert(part.first);
+  names.erase("velocity");
+  return names;
+}
+
 /// A table with a row for each run.
 class RunTable {
 public:
@@ -112,6 +122,8 @@ RunTable error_table(const RunRecords &records) {
   add("pressure H1", "pressure_h1");
   add("div u L2", "divergence_l2");
   add("u.n L2", "normal_velocity_l2");
+  for (const std::string &name : species_in(records))
+    add(name + " L2", name + "_l2");
   return table;
 }
 
@@ -161,19 +173,25 @@ std::string with_error(Run run, const std::string &name, double scale) {
 }
 
 RunTable flow_table(const RunRecords &records) {
-  RunTable table("The flow, with L2 norms and their estimated errors", records);
+  const bool is_in_time = !records.empty() && records[0].time;
+  RunTable table(is_in_time ? "The flow at the end, with L2 norms"
+                            : "The flow, with L2 norms and their estimated errors",
+                 records);
   table.add("velocity", [](Run run) { return with_error(run, "velocity_l2", 0); });
   table.add("pressure", [](Run run) {
     const Scales scales(run);
     return with_error(run, "pressure_l2", scales.pressure * scales.length);
   });
+  for (const std::string &name : species_in(records))
+    table.add(name, [&](Run run) { return entry(run.norms, name + "_l2", seven_digits); });
   table.add("largest speed", [](Run run) { return beside(0, Scales(run).speed); });
   table.add("vortices", [](Run run) { return concat(run.vortices.size()); });
   table.add("area", [](Run run) { return seven_digits(run.surface.area); });
   table.add("accuracy", [](Run run) -> std::string {
     if (!run.accuracy)
       return "";
-    return concat(run.accuracy->requested, run.accuracy->reached ? " reached" : " MISSED");
+    const char *success = run.time ? " resolved" : " reached";
+    return concat(run.accuracy->requested, run.accuracy->reached ? success : " MISSED");
   });
   return table;
 }
@@ -182,6 +200,7 @@ RunTable power_table(const RunRecords &records) {
   RunTable table("Power", records);
   table.add("put in by the force",
             [](Run run) { return beside(Scales(run).power, value_in(run.power, "force")); });
+  table.add("by the tension", [](Run run) { return entry(run.power, "tension", seven_digits); });
   // A loss is a sum of squares, so its round-off is squared too.
   const auto add_loss = [&](const std::string &title, const std::string &name) {
     table.add(title,
@@ -205,6 +224,9 @@ RunTable probe_table(const RunRecords &records, std::size_t index) {
     const Scales scales(run);
     return beside(scales.speed / scales.length, run.probes.at(index).vorticity);
   });
+  for (const std::string &name : species_in(records))
+    table.add(name,
+              [&](Run run) { return entry(run.probes.at(index).species, name, seven_digits); });
   return table;
 }
 

@@ -102,16 +102,15 @@ double seconds_added_by_mapping(const Operator<> &op) {
 
 void measure_operator(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log) {
   const double whole_run = seconds_of(
-      [&] { run_once(meshes, settings, scheme, log, [](const std::string &, const Patches &) {}); },
+      [&] {
+        run_once(meshes, settings, scheme, log, {[](const std::string &, const Patches &) {}});
+      },
       1);
   const auto discretization =
       meshes.discretize(meshes.mesh(scheme, settings.discretization.mesh_size), scheme.degree, log);
   const Model model = model_of(settings.problem, meshes.surface());
   const FlowContext context(*discretization, model, settings.discretization, settings.solver, log);
-  const Form form =
-      (scheme.formulation == Formulation::taylor_hood ? taylor_hood_system
-                                                      : stream_function_system)(context)
-          ->form(0);
+  const Form form = flow_system(scheme.formulation, context)->form(0);
   const Operator<> op(*discretization, form, {form.test[0].degree, Rule::system});
   auto in = op.trial.make_vector<BlockVector>();
   in = 1;

@@ -25,7 +25,7 @@ void expect_measurements(const Entries &methods) {
     ASSERT_EQ(run.probes.size(), 2U);
     // From so far off, the point comes from comparing distances, which gives half the digits.
     EXPECT_LT(norm(Point{run.probes[1].position} - Point{0, -0.6, -0.8}), 1e-7);
-    for (const auto &[position, velocity, pressure, vorticity] : run.probes) {
+    for (const auto &[position, velocity, pressure, vorticity, species] : run.probes) {
       const auto [x, y, z] = position;
       EXPECT_LT(norm(Point{velocity} - Point{-y * z, x * z, 0}), 3e-4);
       EXPECT_NEAR(pressure, z, 3e-3);

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <surflow/driver/meshed_surface.h>
-#include <surflow/output/study_output.h>
+#include <surflow/output/run_series.h>
 
 namespace surflow {
 
 /// Where a run writes its files.
 struct RunOutput {
-  StudyOutput &study;
-  std::size_t index;
+  /// Takes its pictures under their names.
+  std::function<void(const std::string &, const Patches &)> write;
+  /// For a run in time.
+  std::function<RunSeries()> open_series = {};
 };
 
 /// One scheme on one case: discretize, solve, measure. Collective.

@@ -97,7 +97,7 @@ protected:
     const Case &last = study.cases[1];
     EXPECT_THAT(last.sweep, ElementsAre(std::pair("R", 3)));
     EXPECT_EQ(at_point(last.surface.level_set.value_or(0)), 29);
-    EXPECT_EQ(last.problem.viscosity, 0.75);
+    EXPECT_EQ(last.problem.viscosity.constant(), 0.75);
     EXPECT_EQ(at_point(last.problem.force.value_or(Vec3<Expression>())[1]), 10.5);
     Strings schemes;
     for (const Scheme &s : study.schemes)
@@ -119,8 +119,8 @@ TEST_F(Input, HasDefaults) {
   EXPECT_EQ(study.schemes[0].formulation, Formulation::taylor_hood);
   EXPECT_EQ(study.schemes[0].degree, 3U);
   EXPECT_EQ(study.output_directory, "output/a");
-  EXPECT_EQ(only.problem.viscosity, 0.5);
-  EXPECT_EQ(only.problem.friction, 1);
+  EXPECT_EQ(only.problem.viscosity.constant(), 0.5);
+  EXPECT_EQ(only.problem.friction.constant(), 1);
   EXPECT_EQ(only.discretization.penalty_power, -2);
   EXPECT_FALSE(only.problem.force || only.surface.bounding_box || only.solver.tolerance);
   EXPECT_TRUE(only.output.write_solution);
@@ -158,12 +158,12 @@ TEST_F(Input, PutsEachEntryInItsPlace) {
                                 "Output/Write cut cells=true",
                                 "Output/Linear cells=on",
                                 "Output/Reference point=18;19;20;"});
-  const auto &[sweep, surface, problem, discretization, solver, output] = study.cases.at(0);
+  const auto &[sweep, surface, problem, discretization, solver, output, time] = study.cases.at(0);
   EXPECT_THAT(study.data_files, ElementsAre(folder / "cell.tif"));
   EXPECT_THAT(
       (std::vector<std::optional<double>>{
           surface.iso_value, surface.smoothing_length, surface.voxel_spacing.value_or(Point())[2],
-          surface.bounding_box.value_or(Box()).upper[1], problem.friction,
+          surface.bounding_box.value_or(Box()).upper[1], problem.friction.constant(),
           problem.divergence.value_or(0).constant(),
           problem.exact_velocity.value_or(Vec3<Expression>())[1].constant(),
           problem.exact_pressure.value_or(0).constant()}),
@@ -231,7 +231,7 @@ TEST_F(Input, SweepsEveryCombination) {
   const Study study = read(clean, {"Sweep = r: 5, 6, max(7, 1); R: 4, 8;", "Problem/Friction=r"});
   std::vector<double> values;
   for (const Case &each : study.cases)
-    values.push_back(10 * each.problem.friction + each.problem.viscosity);
+    values.push_back(at_point(10 * each.problem.friction + each.problem.viscosity));
   EXPECT_THAT(values, ElementsAre(51, 52, 61, 62, 71, 72));
 }
 
@@ -417,7 +417,23 @@ TEST_F(Input, RefusesBadValuesAndCombinations) {
       {{"Surface/Voxel spacing=1;0;1"}, "0 is not allowed"},
       {{"Problem/Viscosity=0"}, "above 0"},
       {{"Problem/Viscosity="}, "missing"},
-      {{"Problem/Viscosity=1 + x"}, "constant"},
+      {{"Problem/Density=1 + x"}, "constant"},
+      {{"Problem/Viscosity=1 + t"}, "Set Time/End"},
+      {{"Output/Integrals=a = t"}, "Set Time/End"},
+      {{"Time/Step=0.1"}, "Set Time/End"},
+      {{"Species c/Diffusivity=1"}, "needs Time/End"},
+      {{"Time/End=1", "Species c/Diffusivity=-1"}, "at least 0"},
+      {{"Time/End=1", "Species c/Initial value=c"}, "cannot use a species"},
+      {{"Time/End=1", "Species c/Source=grad_x(grad_x(c))"}, "second derivatives"},
+      {{"Time/End=1", "Species velocity/Source=1"}, "Rename"},
+      {{"Time/End=1", "Species c/Source=1", "Data c/Array=a"}, "has this name"},
+      {{"Time/End=1", "Surface/Level set=x - t"}, "the surface is fixed"},
+      {{"Time/End=1", "Output/Estimate error=true"}, "for steady flows"},
+      {{"Time/End=1", "Time/Output interval=1e-6"}, "stored solutions"},
+      {{"Problem/Initial velocity=0; 0; 1"}, "Without inertia"},
+      {{"Discretization/Formulation=stream function", "Problem/Viscosity=2 + x"}, "Taylor-Hood"},
+      {{"Discretization/Formulation=stream function", "Problem/Dilational viscosity=1"},
+       "Taylor-Hood"},
       {{"Problem/Friction=-1"}, "at least 0"},
       {{"Problem/Force=x, y, z"}, "Put ';'"},
       {{"Problem/Force=1"}, "1 value, not 3"},
