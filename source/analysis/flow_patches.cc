@@ -5,6 +5,27 @@
 
 namespace surflow {
 
+namespace {
+
+/// A user's own field of the same name goes first.
+void add_varying_materials(const Model &model, std::vector<Coefficient> &fields) {
+  const auto add = [&](const std::string &name, const std::optional<Coefficient> &material) {
+    const auto is_named_so = [&](const Coefficient &field) { return field.origin().name == name; };
+    if (!material || material->constant() || std::any_of(fields.begin(), fields.end(), is_named_so))
+      return;
+    const auto values = [function = *material](const PointGroup &group) {
+      return function.evaluate_unchecked(group);
+    };
+    fields.push_back({1, material->geometry(), values, {"", name}});
+  };
+  add("viscosity", model.viscosity);
+  add("dilational_viscosity", model.dilational_viscosity);
+  add("friction", model.friction);
+  add("tension", model.tension);
+}
+
+} // namespace
+
 Patches flow_patches(const Discretization &discretization, const Model &model, const Flow &flow) {
   Patches patches;
   // A cut cell holds a small part of the surface, so its patches need no high degree.
@@ -20,6 +41,7 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   std::vector<Coefficient> data = data_coefficients(discretization.surface);
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     data.push_back(value_coefficient(flow.species[i], model.species[i].name));
+  add_varying_materials(model, data);
   const std::size_t first_data = patches.fields.size();
   for (const Coefficient &field : data) {
     const std::string &name = field.origin().name;

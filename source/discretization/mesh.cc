@@ -71,7 +71,7 @@ std::uint64_t Mesh::count_on_entities(std::uint64_t per_direction) const {
 
 void Mesh::release_spaces() {
   for (const auto &[element, space] : spaces)
-    require(space.use_count() == (element == scalar_element(2) ? 1 : 0),
+    require(space.use_count() == (entity_space && element == scalar_element(2) ? 1 : 0),
             "no space in use on a mesh that changes");
   entity_space.reset();
 }

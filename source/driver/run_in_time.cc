@@ -32,8 +32,8 @@ public:
   TimeLoop(RunSolver &solver, const TimeSettings &time, const Scenario &scenario,
            const Schedule &schedule, const Discretization &discretization, RunSeries &series,
            Checkpoint constants, const std::optional<Checkpoint> &stored)
-      : solver(solver), time(time), log(solver.log), discretization(discretization), series(series),
-        constants(std::move(constants)),
+      : solver(solver), time(time), schedule(schedule), log(solver.log),
+        discretization(discretization), series(series), constants(std::move(constants)),
         equations(solver.scheme.formulation, discretization, scenario, solver.settings, notes),
         stepper(equations, time, schedule, first_state(scenario, schedule, stored)),
         watch(equations.names(), resolution_limit(solver.settings.discretization.accuracy),
@@ -116,7 +116,7 @@ private:
                     is_last ? Observer::around_equal_peaks : 1, notes, row);
     series.add_row(now, step, row,
                    by_name(model, watch.look(now, discretization, moment.flow, notes)));
-    check_fixed_step();
+    check_fixed_step(step);
     pass_on_warnings();
 
     if (solver.settings.output.write_solution) {
@@ -148,9 +148,12 @@ private:
         [&] { save_run(constants, equations.fields(), stepper.state(), watch, series); });
   }
 
-  void check_fixed_step() {
+  void check_fixed_step(double step) {
     if (!time.step)
       return;
+    if (schedule.is_busy(stepper.time() - step, stepper.time()))
+      notes.warn(concat("Time/Step is too long for a formula that changes quickly before t = ",
+                        stepper.time(), ". Shorten it, or leave it automatic."));
     const ByPart errors = stepper.relative_errors();
     for (std::size_t part = 0; part < errors.size(); ++part)
       if (errors[part] > 0.02 && stepper.time() >= time.end / 10)
@@ -186,6 +189,7 @@ private:
 
   RunSolver &solver;
   const TimeSettings &time;
+  const Schedule &schedule;
   Log &log;
   /// Takes what every step would say again.
   Log notes;

@@ -91,7 +91,7 @@ Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surfa
     for (std::size_t f = 0; f < values.size(); ++f) {
       is_landmark = is_landmark || any_positive(pack_abs(values[f] - at_landmark[f]) - notable[f]);
       // A comparison that depends on the place too switches bit by bit.
-      if (std::abs(values[f][0] - before[f][0]) > 0 && is_uniform(values[f]) &&
+      if (std::abs(values[f][0] - before[f][0]) > 1e-6 * notable[f][0] && is_uniform(values[f]) &&
           is_uniform(before[f]))
         if (const auto jump =
                 jump_between(signals, f, end * static_cast<double>(i - 1) / n_intervals, time))
@@ -114,6 +114,12 @@ double Schedule::horizon(double time) const {
   // A step may pass one landmark, so that these seldom decide its length.
   const double limit = landmarks.end() - landmark > 1 ? landmark[1] : end;
   return limit < next_jump - 2 * end / n_intervals ? limit : next_jump;
+}
+
+bool Schedule::is_busy(double from, double to) const {
+  return std::upper_bound(landmarks.begin(), landmarks.end(), to) -
+             std::upper_bound(landmarks.begin(), landmarks.end(), from) >
+         3;
 }
 
 bool Schedule::jumps_after(double time) const {

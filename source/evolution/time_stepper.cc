@@ -26,8 +26,7 @@ BlockVector difference(BlockVector first, const BlockVector &second) {
 
 TimeStepper::TimeStepper(CoupledEquations &equations, const TimeSettings &settings,
                          const Schedule &schedule, StepperState state)
-    : equations(equations), settings(settings), schedule(schedule), now(std::move(state)),
-      first_sizes(now.largest) {}
+    : equations(equations), settings(settings), schedule(schedule), now(std::move(state)) {}
 
 StepperState TimeStepper::first_state(CoupledEquations &equations, ByPart typical_sizes) {
   StepperState state;
@@ -35,12 +34,13 @@ StepperState TimeStepper::first_state(CoupledEquations &equations, ByPart typica
   state.largest = equations.sizes(state.recent.states[0]);
   for (std::size_t part = 0; part < typical_sizes.size(); ++part)
     state.largest[part] = std::max(state.largest[part], typical_sizes[part]);
+  state.first = state.largest;
   state.errors.assign(state.largest.size(), 0);
   return state;
 }
 
 void TimeStepper::advance() {
-  if (largest_ratio(equations.sizes(now.recent.states[0]), first_sizes) > 1e40)
+  if (largest_ratio(equations.sizes(now.recent.states[0]), now.first) > 1e40)
     give_up("the numbers would soon overflow");
   if (settings.step)
     take_fixed_step();
@@ -240,7 +240,7 @@ void TimeStepper::accept(double next, BlockVector &&state, unsigned order, const
   const ByPart sizes = equations.sizes(state);
   for (std::size_t part = 0; part < sizes.size(); ++part) {
     now.largest[part] = std::max(now.largest[part], sizes[part]);
-    first_sizes[part] = first_sizes[part] > 0 ? first_sizes[part] : sizes[part];
+    now.first[part] = now.first[part] > 0 ? now.first[part] : sizes[part];
     // Old errors fade with their part.
     now.errors[part] *= sizes[part] < before[part] ? sizes[part] / before[part] : 1;
     now.errors[part] += errors[part];
@@ -263,7 +263,7 @@ void TimeStepper::give_up(const std::string &symptom) const {
   const std::string when = concat("t = ", std::setprecision(7), time());
   const ByPart sizes = equations.sizes(now.recent.states[0]);
   for (unsigned part = sizes.size(); part-- > 0;)
-    if (sizes[part] > 1e3 * first_sizes[part])
+    if (sizes[part] > 1e3 * now.first[part])
       throw ComputationError(concat("The solution blows up at ", when, ": ",
                                     equations.names()[part], " has grown to a norm of ",
                                     std::setprecision(2), sizes[part], ", and ", symptom, "."));

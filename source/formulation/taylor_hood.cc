@@ -11,6 +11,7 @@
 // gradient ∇φ can be split: the system gets f - ∇φ_h, with φ_h in Q_(k+1), and the pressure φ_h.
 
 #include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
@@ -126,8 +127,10 @@ public:
                            mean = mean_value(discretization, *model.tension)](const Pack *values) {
         return kappa * (values[0] - mean) * values[1];
       };
-      rhs.block(1) +=
-          source_load(Coefficient::combined({*model.tension, model.compliance()}, source));
+      // By the matrix's rule, so that little pressure is left of a tension in a soft film.
+      const Form load =
+          source_form(k - 1, Coefficient::combined({*model.tension, model.compliance()}, source));
+      Operator<>(discretization, load, {k, Rule::system}).vmult_add(rhs.block(1), {});
     }
     return rhs;
   }

@@ -20,7 +20,7 @@ Model with_limited_contrast(Model model, const Discretization &discretization) {
     Pack mean{};
     for (unsigned lane = 0; lane < lanes; ++lane)
       mean[lane] = 1 / of_cell(0, group.cell[lane]);
-    std::vector<Pack> values = given.evaluate(group);
+    std::vector<Pack> values = given.evaluate_unchecked(group);
     for (Pack &value : values)
       value = pack_min(pack_max(value, mean / factor), mean * factor);
     return values;

@@ -5,5 +5,7 @@ target_link_libraries(program_of_0_1_0 PRIVATE surflow)
 
 add_test(NAME compatibility
          COMMAND ${SURFLOW_PYTHON} -B -s ${CMAKE_CURRENT_SOURCE_DIR}/test_compatibility.py)
-set_tests_properties(compatibility PROPERTIES ENVIRONMENT
+add_test(NAME checkpoints
+         COMMAND ${SURFLOW_PYTHON} -B -s ${CMAKE_CURRENT_SOURCE_DIR}/test_checkpoints.py)
+set_tests_properties(compatibility checkpoints PROPERTIES ENVIRONMENT
   "${mpi_environment};PYTHONPATH=${PROJECT_SOURCE_DIR}/source/plot;SURFLOW_BUILD=${PROJECT_BINARY_DIR}")

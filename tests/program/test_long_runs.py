@@ -1,5 +1,6 @@
 """Runs in time as a user meets them: their files, signals, checkpoints and memory."""
 
+import contextlib
 import csv
 import json
 import os
@@ -44,7 +45,16 @@ subsection Output
 end
 """
 SMALL = ["Discretization/Accuracy=none", "Problem/Force=0", "Time/End=0.5"]
-CUBES = ["Discretization/Method=TraceFEM", "Discretization/Degree=2", "Time/End=0.1"]
+CUBES = ["Discretization/Method=TraceFEM", "Discretization/Degree=2", "Time/End=0.02"]
+
+
+def children_of(parent):
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == parent:
+                found.append(int(stat.parent.name))
+    return found
 
 
 class LongRuns(unittest.TestCase):
@@ -106,7 +116,6 @@ class LongRuns(unittest.TestCase):
         self.assertEqual(self.series()[-1], end)
 
     def assert_same_end(self, first, second, tolerance=1e-4):
-        self.assertEqual(first["mesh"]["cells"], second["mesh"]["cells"])
         for name in ("velocity_l2", "c_l2"):
             self.assertAlmostEqual(first["norms"][name] / second["norms"][name], 1, delta=tolerance)
         one, other = first["probes"][0], second["probes"][0]
@@ -137,15 +146,15 @@ class LongRuns(unittest.TestCase):
             process = self.start(ranks=ranks)
             self.wait_for_rows(process, share * n_rows)
             time.sleep(moments.uniform(0, 0.05))
-            children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
-            for pid in children.split() if ranks > 1 else [process.pid]:
-                os.kill(int(pid), signal.SIGKILL)
+            for pid in children_of(process.pid) if ranks > 1 else [process.pid]:
+                os.kill(pid, signal.SIGKILL)
             n_resumed += "Resuming from the checkpoint" in process.communicate()[0]
             self.assertNotEqual(process.returncode, 0)
         self.assertEqual(n_resumed, 2)
         self.assertIn("Resuming from the checkpoint", self.run_to_end(ranks=2))
         self.assert_whole(2)
         self.assertEqual(len(self.series()), 51)
+        self.assertEqual(self.result()["mesh"]["cells"], unbroken["mesh"]["cells"])
         self.assert_same_end(self.result(), unbroken)
 
     def test_sigterm_loses_no_step(self):
@@ -159,7 +168,8 @@ class LongRuns(unittest.TestCase):
         self.assert_whole(5)
 
     def test_raising_the_end_continues_a_finished_run(self):
-        for entries, early, late in ((SMALL, 0.5, 1), (CUBES, 0.1, 0.2)):
+        # A mesh that is chosen for the forces depends on the end, within its accuracy.
+        for entries, early, late, tolerance in ((SMALL, 0.5, 1, 1e-4), (CUBES, 0.02, 0.04, 1e-2)):
             self.run_to_end([*entries, f"Time/End={late}"])
             unbroken = self.result()
             # An earlier end, like the same one, starts afresh.
@@ -167,7 +177,7 @@ class LongRuns(unittest.TestCase):
             text = self.run_to_end([*entries, f"Time/End={late}"], ranks=2)
             self.assertIn(f"checkpoint at t = {early}.", text)
             self.assert_whole(late)
-            self.assert_same_end(self.result(), unbroken)
+            self.assert_same_end(self.result(), unbroken, tolerance)
 
     def test_another_problem_does_not_resume(self):
         self.run_to_end(SMALL)

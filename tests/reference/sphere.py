@@ -4,6 +4,7 @@ navier_stokes: w_t + u.grad w = (mu (lap w + 2 w) - alpha w)/rho, with u = n x g
 active_gel:    c_t + div(c u) = D lap c - k (c - 1), with u = grad phi and
                (mu (L - 2) + eta L + alpha) phi_l = T(c)_l, L = l (l + 1).
 """
+
 import numpy as np
 
 
@@ -39,7 +40,12 @@ class Sphere:
         return np.einsum("mlj,jm->ml", self.p, modes * self.w[:, None])
 
     def values(self, c, table=None):
-        return np.fft.irfft(np.einsum("mlj,ml->jm", self.p if table is None else table, c), self.around) * self.around
+        return (
+            np.fft.irfft(
+                np.einsum("mlj,ml->jm", self.p if table is None else table, c), self.around
+            )
+            * self.around
+        )
 
     def gradient(self, c):
         return self.values(c, self.d), self.values(1j * self.m * c) / self.s
@@ -52,9 +58,15 @@ class Sphere:
         p, d = legendre(self.top, np.array([x[2]]))
         phi, s = np.arctan2(x[1], x[0]), np.hypot(x[0], x[1])
         wave = c * np.where(self.m == 0, 1, 2) * np.exp(1j * self.m * phi)
-        south, east = np.array([x[2] * np.cos(phi), x[2] * np.sin(phi), -s]), np.array([-np.sin(phi), np.cos(phi), 0])
-        return ((wave * p[..., 0]).sum().real,
-                (wave * d[..., 0]).sum().real * south + (1j * self.m * wave * p[..., 0]).sum().real / s * east)
+        south, east = (
+            np.array([x[2] * np.cos(phi), x[2] * np.sin(phi), -s]),
+            np.array([-np.sin(phi), np.cos(phi), 0]),
+        )
+        return (
+            (wave * p[..., 0]).sum().real,
+            (wave * d[..., 0]).sum().real * south
+            + (1j * self.m * wave * p[..., 0]).sum().real / s * east,
+        )
 
 
 def march(state, decay, rest, end, steps):
@@ -81,10 +93,14 @@ def navier_stokes(top, steps, start, rho, mu, alpha, end):
         (ps, pe), (ws, we) = g.gradient(w * inverse), g.gradient(w)
         return -g.analyse(ps * we - pe * ws)
 
-    w = march(-g.L * g.analyse(start(*g.xyz)), (mu * (2 - g.L) - alpha) / rho, advection, end, steps)
+    w = march(
+        -g.L * g.analyse(start(*g.xyz)), (mu * (2 - g.L) - alpha) / rho, advection, end, steps
+    )
     south, east = g.gradient(w * inverse)
-    return {"velocity_l2": np.sqrt(g.integral(south**2 + east**2)),
-            "velocities": [np.cross(x, g.at(w * inverse, x)[1]).tolist() for x in PROBES]}
+    return {
+        "velocity_l2": np.sqrt(g.integral(south**2 + east**2)),
+        "velocities": [np.cross(x, g.at(w * inverse, x)[1]).tolist() for x in PROBES],
+    }
 
 
 def active_gel(top, steps, start, tension, mu, eta, alpha, diffusivity, turnover, end):
@@ -101,7 +117,8 @@ def active_gel(top, steps, start, tension, mu, eta, alpha, diffusivity, turnover
 
     c = march(g.analyse(start(*g.xyz)), -diffusivity * g.L - turnover, rest, end, steps)
     south, east = g.gradient(potential(c))
-    return {"velocity_l2": np.sqrt(g.integral(south**2 + east**2)), "c_squared": g.integral(g.values(c) ** 2),
-            "c": [g.at(c, x)[0] for x in PROBES]}
-
-
+    return {
+        "velocity_l2": np.sqrt(g.integral(south**2 + east**2)),
+        "c_squared": g.integral(g.values(c) ** 2),
+        "c": [g.at(c, x)[0] for x in PROBES],
+    }

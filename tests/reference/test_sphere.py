@@ -83,7 +83,9 @@ class Sphere(unittest.TestCase):
         for run in runs:
             self.assert_agree(run, run["norms"]["velocity_l2"], expected["velocity_l2"])
             self.assert_agree(run, run["norms"]["c_l2"] ** 2, expected["c_squared"])
-            self.assert_agree(run, [probe["species"]["c"] for probe in run["probes"]], expected["c"])
+            self.assert_agree(
+                run, [probe["species"]["c"] for probe in run["probes"]], expected["c"]
+            )
 
 
 if __name__ == "__main__":

@@ -69,10 +69,11 @@ TEST(Inertia, ATorqueWithoutFrictionHasNoSteadyFlowButSpinsUpInTime) {
 }
 
 TEST(Inertia, RossbyHaurwitzWaveHasTheOptimalOrderInSpace) {
-  for (const RunResult &run :
-       run_entries(rossby_haurwitz + all_four_methods +
-                   Entries{"Time/End=0.2", "Time/Tolerance=1e-3", "Discretization/Degree=2",
-                           "Discretization/Refinements=0, 1"}))
+  for (const RunResult &run : run_entries(
+           rossby_haurwitz + all_four_methods +
+           Entries{"Problem/Viscosity=0.4", "Problem/Exact stream function=-z + X*Y*z*exp(-2*t)",
+                   "Time/End=0.2", "Time/Tolerance=1e-4", "Discretization/Degree=2",
+                   "Discretization/Refinements=0, 1"}))
     if (run.refinements == 1) {
       EXPECT_GT(run.orders.at("velocity_l2"), 2.7) << name_of(run);
       EXPECT_LT(run.errors.at("velocity_l2"), 1e-3) << name_of(run);
@@ -137,10 +138,10 @@ TEST(Inertia, AFlowThatOutgrowsItsMeshGetsAWarningWithTheTime) {
   const RunResult run = run_entries(
       unit_sphere + Entries{"Problem/Initial stream function=sin(4*x)*y + cos(3*z + y)*x",
                             "Problem/Density=1", "Problem/Viscosity=1e-5", "Problem/Friction=0",
-                            "Time/End=1.5", "Time/Tolerance=1e-2", "Discretization/Mesh size=0.25",
+                            "Time/End=2.5", "Time/Tolerance=1e-2", "Discretization/Mesh size=0.25",
                             "Discretization/Formulation=stream function"})[0];
   EXPECT_THAT(run.warnings, testing::ElementsAre(testing::ContainsRegex(
-                                "At t = 0\\.[1-9].*the velocity has outgrown the mesh")));
+                                "At t = [12]\\..*the velocity has outgrown the mesh")));
   EXPECT_GT(run.time->unresolved.at("velocity"), 0.01);
 }
 

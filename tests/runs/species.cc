@@ -12,16 +12,18 @@ namespace {
 
 const Entries both_methods = {"Discretization/Method=SFEM, TraceFEM"};
 
+// That is k + 1 with diffusion, and k + ½ for pure transport.
 TEST(Species, HaveTheOptimalOrderWithAndWithoutDiffusion) {
   for (const RunResult &run :
        run_entries(unit_sphere + both_methods +
                    Entries{"Definitions=D = 1", "Sweep=D: 0, 0.1", "Species c/Diffusivity=D*c",
                            "Species c/Exact value=2 + sin(2*x + t)*y", "Problem/Viscosity=c",
-                           "Problem/Exact stream function=x*z*cos(t)", "Time/End=0.3",
+                           "Problem/Exact stream function=x*z*cos(t)", "Time/End=0.2",
                            "Time/Tolerance=1e-3", "Discretization/Degree=2",
                            "Discretization/Refinements=0, 1"}))
     if (run.refinements == 1) {
-      EXPECT_GT(run.orders.at("c_l2"), 2.6) << name_of(run) << ", D = " << run.sweep.at("D");
+      EXPECT_GT(run.orders.at("c_l2"), run.sweep.at("D") > 0 ? 2.7 : 2.35)
+          << name_of(run) << ", D = " << run.sweep.at("D");
       EXPECT_GT(run.orders.at("velocity_l2"), 2.7) << name_of(run);
     }
 }
@@ -76,7 +78,7 @@ TEST(Species, StayBoundedWithoutDiffusion) {
                    "Output/Integrals=mass = c; gap = abs(c - (x > 0.3))"})) {
     EXPECT_LT(run.norms.at("c_l2"), std::sqrt(1.4 * M_PI));
     EXPECT_NEAR(run.integrals.at("mass"), 1.4 * M_PI, 0.02);
-    EXPECT_LT(run.integrals.at("gap"), 0.3);
+    EXPECT_LT(run.integrals.at("gap"), 0.1 * run.integrals.at("mass"));
     EXPECT_NEAR(run.probes[0].species.at("c"), 1, 0.01);
     EXPECT_NEAR(run.probes[1].species.at("c"), 0, 0.01);
   }

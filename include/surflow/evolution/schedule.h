@@ -15,6 +15,8 @@ public:
 
   /// The latest time at which a step from this one may end.
   double horizon(double time) const;
+  /// Whether a formula changes by about its whole range within this interval, and not by a jump.
+  bool is_busy(double from, double to) const;
   /// Whether a formula jumps right after this time.
   bool jumps_after(double time) const;
   /// A few times, from the start to the end, at which the formulas look different.

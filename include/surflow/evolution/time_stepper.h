@@ -19,7 +19,9 @@ struct StepperState {
   unsigned last_order = 0;
   unsigned order = 1;
   double next_step = 0;
-  /// Of each part so far: its largest norm or what is expected of it, and the sum of its errors.
+  /// Of each part: its norm at first, or what was expected of it; its largest so far, likewise; and
+  /// the sum of its errors.
+  ByPart first;
   ByPart largest;
   ByPart errors;
 };
@@ -68,8 +70,6 @@ private:
   /// Of the last attempt: what it threw, and which part had the largest error.
   std::exception_ptr failure;
   unsigned worst_part = 0;
-  /// The norms when this object was made, or else what was expected.
-  ByPart first_sizes;
   std::optional<double> last_forced_time;
   double time_at_last_check = -HUGE_VAL;
 };

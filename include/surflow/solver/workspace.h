@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <typeinfo>
 #include <vector>
 
 namespace surflow {
@@ -17,7 +18,7 @@ public:
   /// A part that stays right for ever.
   template <class Make>
   auto &exact(const std::string &name, const Make &make) {
-    std::shared_ptr<void> &part = exact_parts[name];
+    std::shared_ptr<void> &part = exact_parts[name + typeid(decltype(make())).name()];
     if (!part)
       part = std::make_shared<decltype(make())>(make());
     return *static_cast<decltype(make()) *>(part.get());
