@@ -6,6 +6,8 @@
 #include <surflow/evolution/typical_sizes.h>
 #include <surflow/formulation/projection.h>
 
+#include "narrow_features.h"
+
 #include <iomanip>
 #include <numeric>
 
@@ -75,6 +77,7 @@ public:
     while (carries && n_cells() < fewest_unknowns * cells_per_unknown && split_largest())
       ;
     resolve_start();
+    resolve_barriers();
     resolve_forces();
     return {mesh.get(), shortfall};
   }
@@ -125,22 +128,30 @@ private:
 
   void resolve_start() {
     const std::vector<Wanted> wanted = wanted_functions();
-    if (wanted.empty())
-      return;
-    Surveys surveys;
-    for (const Wanted &one : wanted)
-      if (const std::optional<Survey> survey = solver.survey_of(one.function))
-        surveys.integrands.push_back(*survey);
     refine_for(wanted);
     // A peak may have lain between all points so far.
+    Surveys surveys{{}, {}, {}, surveys_in_time(solver, scenario, times)};
+    if (start.initial_velocity)
+      if (const std::optional<Survey> survey = solver.survey_of(*start.initial_velocity))
+        surveys.integrands.push_back(*survey);
     const double before = n_cells();
     resolve_features(mesh, surveys, std::max(accuracy.velocity, has_jump ? 0.01 : 0), most_cells);
     if (n_cells() > before && !has_jump)
       refine_for(wanted);
   }
 
+  void resolve_barriers() {
+    for (const Species &species : scenario.at(times.back(), {}).species)
+      while (Survey::is_needed(species.diffusivity)) {
+        const LeakyCells leaky(*discretize(), species.diffusivity);
+        if (leaky.share < 10 * accuracy.velocity ||
+            !mesh.split_at_most(leaky.marked, (most_cells - n_cells()) / 5))
+          break;
+      }
+  }
+
   void refine_for(const std::vector<Wanted> &wanted) {
-    for (double last_excess = HUGE_VAL;;) {
+    for (double last_excess = HUGE_VAL; !wanted.empty();) {
       std::vector<double> squares(mesh.get()->n_cells(), 0);
       {
         const std::unique_ptr<Discretization> discretization = discretize();

@@ -91,6 +91,19 @@ public:
     return timed;
   }
 
+  std::vector<Coefficient> shapes(double time) const {
+    std::vector<Expression> uniform;
+    for (std::size_t i = 0; i < initial_species.size(); ++i)
+      uniform.emplace_back(std::sqrt(0.37 + 0.11 * static_cast<double>(i)));
+    std::vector<Coefficient> functions;
+    for (auto [formulas, origin] : shaping) {
+      for (Expression &formula : formulas)
+        formula = at_time(with_species_formulas(formula, uniform), time);
+      functions.push_back(formula_coefficient(formulas, surface, origin));
+    }
+    return functions;
+  }
+
   bool species_act_on_flow = false;
   bool flow_changes = false;
 
@@ -122,6 +135,7 @@ private:
   /// For what the user wrote to drive or shape the run.
   Formulas given(const std::vector<Expression> &formulas, std::string entry, std::string name) {
     all_given.insert(all_given.end(), formulas.begin(), formulas.end());
+    shaping.push_back({formulas, {entry, name}});
     return made(formulas, std::move(entry), std::move(name));
   }
 
@@ -176,7 +190,11 @@ private:
     OfSpecies &added = species.emplace_back(OfSpecies{
         one.name, given({one.diffusivity}, section + "Diffusivity", "The diffusivity" + of),
         made({initial_species[index]}, section + "Initial value", "The initial value" + of)});
-    all_given.push_back(one.source.value_or(one.exact_value.value_or(0)));
+    if (!one.source)
+      all_given.push_back(one.exact_value.value_or(0));
+    given({one.source.value_or(0)}, section + "Source", "The source" + of);
+    shaping.push_back(
+        {{initial_species[index]}, {section + "Initial value", "The initial value" + of}});
     const std::string entry = section + (one.source ? "Source" : "Exact value");
     const Expression source = one.source ? *one.source : derived_source(settings, one).value_or(0);
     Expression offset = source;
@@ -195,6 +213,7 @@ private:
   double density;
   std::vector<Expression> initial_species;
   std::vector<Expression> all_given;
+  std::vector<std::pair<std::vector<Expression>, Coefficient::Origin>> shaping;
   Formulas viscosity;
   Formulas friction;
   Formulas dilational_viscosity;
@@ -215,7 +234,8 @@ Scenario scenario_of(const ProblemSettings &settings, const Surface &surface) {
   return {[formulas](double time, const std::vector<NodalField> &species) {
             return formulas->at(time, species);
           },
-          formulas->species_act_on_flow, formulas->flow_changes, formulas->schedule()};
+          formulas->species_act_on_flow, formulas->flow_changes, formulas->schedule(),
+          [formulas](double time) { return formulas->shapes(time); }};
 }
 
 Model model_of(const ProblemSettings &settings, const Surface &surface) {

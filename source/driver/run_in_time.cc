@@ -9,6 +9,7 @@
 #include <surflow/driver/study_failures.h>
 #include <surflow/evolution/typical_sizes.h>
 
+#include "narrow_features.h"
 #include "pace.h"
 #include "stored_run.h"
 
@@ -40,6 +41,8 @@ public:
               time.end / 50),
         observer(solver.meshes, discretization, solver.settings.output),
         pace(time.end, log, discretization.communicator()) {
+    // A flow far below what its forces could drive may be all error, on any mesh.
+    watch.largest_norms[0] = 0.1 * stepper.state().expected[0];
     if (stored)
       restore_watch(*stored, watch);
     series.begin(stored);
@@ -117,6 +120,7 @@ private:
     series.add_row(now, step, row,
                    by_name(model, watch.look(now, discretization, moment.flow, notes)));
     check_fixed_step(step);
+    check_regrowth();
     pass_on_warnings();
 
     if (solver.settings.output.write_solution) {
@@ -163,6 +167,22 @@ private:
                           100 * errors[part], "%. Shorten it, or leave it automatic."));
   }
 
+  void check_regrowth() {
+    const StepperState &state = stepper.state();
+    const ByPart sizes = equations.sizes(state.recent.states[0]);
+    least_sizes.resize(sizes.size(), HUGE_VAL);
+    for (unsigned part = 0; part < sizes.size(); ++part) {
+      const double round_off = 1e-12 * state.largest[part];
+      if (equations.has_memory(part) && sizes[part] < round_off)
+        least_sizes[part] = std::min(least_sizes[part], sizes[part]);
+      // A source would have made it again, whatever was left.
+      if (state.expected[part] == 0 && sizes[part] > 1e4 * std::max(round_off, least_sizes[part]))
+        notes.warn(concat("At t = ", stepper.time(), ", ", equations.names()[part],
+                          " grows again after it had decayed to round-off. If it grows from "
+                          "what was left, its size is not reliable."));
+    }
+  }
+
   /// Each kind only once, whatever its numbers.
   void pass_on_warnings() {
     const auto kind_of = [](std::string text) {
@@ -202,6 +222,8 @@ private:
   Observer observer;
   Pace pace;
   std::optional<Flow> last_flow;
+  /// Of the parts that have decayed to round-off, and else infinite.
+  ByPart least_sizes;
 };
 
 /// Makes the mesh, and notes it in the checkpoint with its warnings.
@@ -235,12 +257,18 @@ std::unique_ptr<Discretization> run_in_time(RunSolver &solver, const TimeSetting
     log.info(concat("  Resuming from the checkpoint at t = ", stored->at("times").at(0), "."));
   for (const std::string &warning : constants.warnings)
     log.warn(warning);
-  if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
-    result.accuracy = {accuracy->velocity, constants.at("start_is_resolved", 1)[0] != 0, 1};
 
   const Log::Timer timer(log, "geometry");
   std::unique_ptr<Discretization> discretization =
       solver.meshes.discretize(mesh, solver.scheme.degree, log);
+  // Also after a checkpoint, since a later end may bring what the mesh was not made for.
+  const std::vector<std::string> unresolved =
+      unresolved_formulas(solver, scenario, schedule.typical_times(), *discretization);
+  for (const std::string &warning : unresolved)
+    log.warn(warning);
+  if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
+    result.accuracy = {accuracy->velocity,
+                       constants.at("start_is_resolved", 1)[0] != 0 && unresolved.empty(), 1};
   discretization->keep_rules();
   TimeLoop loop(solver, time, scenario, schedule, *discretization, series, std::move(constants),
                 stored);

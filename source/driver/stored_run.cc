@@ -15,6 +15,7 @@ void save_run(Checkpoint checkpoint, const FieldSet &fields, const StepperState 
                       static_cast<double>(state.n_at_order)};
   numbers["orders"] = {static_cast<double>(state.last_order), static_cast<double>(state.order)};
   numbers["next_step"] = {state.next_step};
+  numbers["expected"] = state.expected;
   numbers["first"] = state.first;
   numbers["largest"] = state.largest;
   numbers["errors"] = state.errors;
@@ -43,16 +44,13 @@ StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields) 
   const std::vector<double> &orders = checkpoint.at("orders", 2);
   if (checkpoint.values_per_cell != times.size() * fields.unknowns_per_cell())
     checkpoint.refuse("it has another degree or other fields");
-  StepperState state{{{times.begin(), times.end()}, {}},
-                     static_cast<std::uint64_t>(steps[0]),
-                     static_cast<std::uint64_t>(steps[1]),
-                     static_cast<std::uint64_t>(steps[2]),
-                     static_cast<unsigned>(orders[0]),
-                     static_cast<unsigned>(orders[1]),
-                     checkpoint.at("next_step", 1)[0],
-                     checkpoint.at("first", fields.size() - 1),
-                     checkpoint.at("largest", fields.size() - 1),
-                     checkpoint.at("errors", fields.size() - 1)};
+  StepperState state{
+      {{times.begin(), times.end()}, {}},        static_cast<std::uint64_t>(steps[0]),
+      static_cast<std::uint64_t>(steps[1]),      static_cast<std::uint64_t>(steps[2]),
+      static_cast<unsigned>(orders[0]),          static_cast<unsigned>(orders[1]),
+      checkpoint.at("next_step", 1)[0],          checkpoint.at("expected", fields.size() - 1),
+      checkpoint.at("first", fields.size() - 1), checkpoint.at("largest", fields.size() - 1),
+      checkpoint.at("errors", fields.size() - 1)};
 
   std::vector<CellKey> keys(fields.mesh.n_cells());
   for (unsigned cell = 0; cell < keys.size(); ++cell)

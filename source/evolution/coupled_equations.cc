@@ -111,12 +111,12 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
   state.block(1) = later.block(1);
 }
 
-void CoupledEquations::settle(double time, BlockVector &state) {
-  if (has_inertia)
+void CoupledEquations::settle(double time, BlockVector &state, unsigned n_passes) {
+  if (has_inertia || (time > 0 && !scenario.flow_changes))
     return;
   const Model model = model_at(time, state);
-  for (const double digits : {1e-5, 1e-4, 1e-3})
-    convergence = flow.improve(model, 0, nullptr, digits, state);
+  for (unsigned pass = 0; pass < n_passes; ++pass)
+    convergence = flow.improve(model, 0, nullptr, 1e-4, state);
 }
 
 void CoupledEquations::improve_flow(const Model &model, double rate, const BlockVector &past,
@@ -128,8 +128,14 @@ void CoupledEquations::improve_flow(const Model &model, double rate, const Block
 void CoupledEquations::improve_species(const Model &model, double rate, const BlockVector &past,
                                        BlockVector &state) {
   BlockVector blocks = species_blocks(state);
-  species->improve(model, flow.velocity(model, state), rate, species_blocks(past), reduction,
-                   blocks);
+  const bool keeps_up = species->improve(model, flow.velocity(model, state), rate,
+                                         species_blocks(past), reduction, blocks);
+  // Such a step would damp what should grow, and its error need not show that.
+  if (!keeps_up && !settings.time.value_or(TimeSettings()).step)
+    throw ComputationError("The species grow faster than any step can follow.");
+  if (!keeps_up)
+    log.warn("Time/Step is too long for the rate at which the sources make the species grow. "
+             "Shorten it, or leave it automatic.");
   for (unsigned i = 0; i < blocks.n_blocks(); ++i)
     state.block(2 + i).swap(blocks.block(i));
 }

@@ -117,9 +117,12 @@ double Schedule::horizon(double time) const {
 }
 
 bool Schedule::is_busy(double from, double to) const {
-  return std::upper_bound(landmarks.begin(), landmarks.end(), to) -
-             std::upper_bound(landmarks.begin(), landmarks.end(), from) >
-         3;
+  const auto count = [&](const std::vector<double> &times) {
+    return std::upper_bound(times.begin(), times.end(), to) -
+           std::upper_bound(times.begin(), times.end(), from);
+  };
+  // One jump may show in several formulas, but makes one landmark.
+  return count(landmarks) > 3 || (count(landmarks) > 1 && count(jumps) > 1);
 }
 
 bool Schedule::jumps_after(double time) const {

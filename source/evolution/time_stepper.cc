@@ -32,9 +32,9 @@ StepperState TimeStepper::first_state(CoupledEquations &equations, ByPart typica
   StepperState state;
   state.recent.add(0, equations.start());
   state.largest = equations.sizes(state.recent.states[0]);
-  for (std::size_t part = 0; part < typical_sizes.size(); ++part)
-    state.largest[part] = std::max(state.largest[part], typical_sizes[part]);
-  state.first = state.largest;
+  state.first = state.expected = std::move(typical_sizes);
+  for (std::size_t part = 0; part < state.first.size(); ++part)
+    state.first[part] = std::max(state.first[part], state.largest[part]);
   state.errors.assign(state.largest.size(), 0);
   return state;
 }
@@ -49,8 +49,10 @@ void TimeStepper::advance() {
   ++now.n_steps;
 }
 
-BlockVector TimeStepper::interpolated(double time) const {
-  return now.recent.polynomial_at(time, now.last_order);
+BlockVector TimeStepper::interpolated(double time) {
+  BlockVector state = now.recent.polynomial_at(time, now.last_order);
+  equations.settle(time, state, 1);
+  return state;
 }
 
 ByPart TimeStepper::relative_errors() const {
@@ -137,7 +139,7 @@ double TimeStepper::try_step(double next, bool is_forced) {
     if (const double middle = (time() + next) / 2; is_first)
       recent.add(middle, solved(middle, 1));
     BlockVector state = solved(next, order);
-    const ByPart allowed = allowed_errors(state);
+    const ByPart allowed = allowed_step_errors(next, state);
     const ByPart errors = equations.sizes(recent.local_error(next, state, order));
     excess = largest_ratio(errors, allowed);
     for (unsigned part = 0; part < errors.size(); ++part)
@@ -166,7 +168,7 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
       recent.polynomial_at(next, std::min<unsigned>(order, recent.times.size() - 1));
   const auto goal = [&](const BlockVector &state) {
     if (!settings.step) {
-      ByPart allowed = allowed_errors(state);
+      ByPart allowed = allowed_errors(next, state);
       for (double &error : allowed)
         error *= 0.1;
       return allowed;
@@ -174,38 +176,53 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
     // Far below the step's own error, which a velocity without memory does not have.
     ByPart allowed = equations.sizes(difference(state, predicted));
     const ByPart sizes = equations.sizes(state);
-    const ByPart least = least_errors();
+    const ByPart least = least_errors(sizes);
     for (unsigned part = 0; part < allowed.size(); ++part)
-      allowed[part] = 0.1 * least[part] + 1e-11 * sizes[part] +
+      allowed[part] = 0.1 * least[part] +
                       (equations.has_memory(part) ? 1e-3 * allowed[part] : 1e-9 * sizes[part]);
     return allowed;
   };
   BlockVector state = predicted;
-  equations.solve(next, rate, past, recent.states[0], goal, settings.step ? 50 : 6, state);
+  equations.solve(next, rate, past, recent.states[0], goal, settings.step ? 50 : 8, state);
   return state;
 }
 
-/// Errors below these may be round-off.
-ByPart TimeStepper::least_errors() const {
-  ByPart least = now.largest;
-  for (double &error : least)
-    error *= std::clamp(1e-6 * settings.tolerance, 1e-12, 1e-10);
+/// Errors below these may be round-off: of a part itself, of its sources, or of other species.
+ByPart TimeStepper::least_errors(const ByPart &sizes) const {
+  const double share = std::clamp(1e-6 * settings.tolerance, 1e-12, 1e-10);
+  const double of_species =
+      sizes.size() > 1 ? *std::max_element(now.largest.begin() + 1, now.largest.end()) : 0;
+  ByPart least = sizes;
+  for (std::size_t part = 0; part < least.size(); ++part)
+    least[part] = std::max(share * std::max(sizes[part], now.expected[part]),
+                           1e-15 * (part == 0 ? now.largest[0] : of_species));
   return least;
 }
 
-ByPart TimeStepper::allowed_errors(const BlockVector &state) const {
+ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const {
+  const RecentStates &recent = now.recent;
   // These shares add up to about one, for any number of steps.
   const double share = 0.5 / (20 + static_cast<double>(now.n_steps));
   // An error must also be small beside the change, or a weak instability would be lost. The first
   // steps are too short to matter for that.
   const double of_change = 0.5 * std::max(1.0, 30 / (1 + static_cast<double>(now.n_smooth_steps)));
   const ByPart sizes = equations.sizes(state);
-  const ByPart changes = equations.sizes(difference(state, now.recent.states[0]));
-  ByPart allowed = least_errors();
+  // The mean of the last steps' changes does not vanish where a part turns round.
+  const ByPart changes = equations.sizes(difference(state, recent.states.back()));
+  const double of_last_steps = (next - time()) / (next - recent.times.back());
+  ByPart allowed = least_errors(sizes);
   for (std::size_t part = 0; part < allowed.size(); ++part)
-    allowed[part] =
-        std::max({allowed[part], 1e-12 * sizes[part],
-                  settings.tolerance * std::min(share * sizes[part], of_change * changes[part])});
+    allowed[part] = std::max(
+        allowed[part], settings.tolerance * std::min(share * sizes[part],
+                                                     of_change * of_last_steps * changes[part]));
+  return allowed;
+}
+
+/// A velocity without memory is solved for anew in each step, and need only be followed roughly.
+ByPart TimeStepper::allowed_step_errors(double next, const BlockVector &state) const {
+  ByPart allowed = allowed_errors(next, state);
+  if (!equations.has_memory(0))
+    allowed[0] += 3e-3 * std::max(equations.sizes(state)[0], 0.01 * now.largest[0]);
   return allowed;
 }
 
@@ -254,8 +271,9 @@ void TimeStepper::check_progress() {
   constexpr unsigned interval = 1000;
   if (now.n_steps % interval != 0)
     return;
-  if (time() < time_at_last_check + 1e-6 * settings.end)
-    give_up("the steps have become too short ever to reach the end");
+  if (time() < time_at_last_check + 1e-5 * settings.end)
+    give_up("the steps have become too short ever to reach the end, as they do if a formula jumps "
+            "with a species. Give such a jump a width, or set Time/Step");
   time_at_last_check = time();
 }
 
@@ -273,7 +291,11 @@ void TimeStepper::give_up(const std::string &symptom) const {
       std::rethrow_exception(failure);
   } catch (const InputError &error) {
     if (!error.entry.empty())
-      throw InputError(error.entry, concat("Just after ", when, ": ", error.what()));
+      throw InputError(error.entry,
+                       concat("Just after ", when, ": ", error.what(),
+                              sizes.size() > 1
+                                  ? " If a species c has dipped below zero there, write max(c, 0)."
+                                  : ""));
     cause = "The solution is no longer finite.";
   } catch (const ComputationError &error) {
     cause = error.what();

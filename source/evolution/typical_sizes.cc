@@ -16,7 +16,7 @@ double produced(const Discretization &discretization, const Species &species, un
   // A fast reaction soon runs out of what it consumes, so its rate tells little.
   if (!std::all_of(slopes.begin(), slopes.end(),
                    [](const auto &slope) { return slope.constant(); }))
-    return 1e-5 * source * duration;
+    return norm_of(discretization, species.initial_value) > 0 ? 0 : 1e-5 * source * duration;
   return source / (1 / duration + std::max(0.0, -slopes[index].constant().value_or(0)));
 }
 
@@ -28,10 +28,13 @@ double driven_speed(const Discretization &discretization, const Model &model, do
                       model.density / duration +
                       4 * mean_value(discretization, model.viscosity) / (size * size);
   const double compliance = mean_value(discretization, model.compliance());
+  // A uniform tension drives nothing but round-off.
+  const Statistics tension(discretization, model.tension.value_or(0));
+  const double uneven = (tension.highest - tension.lowest + 1e-3 * std::abs(tension.mean)) *
+                        std::sqrt(discretization.surface.area());
   return norm_of(discretization, model.force) / drag +
          norm_of(discretization, model.divergence) * size +
-         norm_of(discretization, model.tension) * size * compliance /
-             (1 + drag * size * size * compliance);
+         uneven * size * compliance / (1 + drag * size * size * compliance);
 }
 
 ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
@@ -45,13 +48,8 @@ ByPart typical_sizes(const Discretization &discretization, const Scenario &scena
     const Model model = scenario.at(time, {});
     sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
     for (unsigned i = 0; i < model.species.size(); ++i)
-      sizes[1 + i] = std::max({sizes[1 + i], produced(discretization, model.species[i], i, end),
-                               norm_of(discretization, model.species[i].initial_value)});
+      sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], i, end));
   }
-  // A product of others has no size of its own yet, and their round-off limits its digits.
-  const double largest = sizes.size() > 1 ? *std::max_element(sizes.begin() + 1, sizes.end()) : 0;
-  for (std::size_t part = 1; part < sizes.size(); ++part)
-    sizes[part] = sizes[part] > 0 ? sizes[part] : 1e-5 * largest;
   return sizes;
 }
 

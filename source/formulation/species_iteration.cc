@@ -15,8 +15,6 @@
 #include <surflow/solver/multigrid.h>
 #include <surflow/solver/sparse_solvers.h>
 
-#include <deal.II/lac/full_matrix.h>
-
 namespace surflow {
 
 namespace {
@@ -179,7 +177,7 @@ SpeciesIteration::SpeciesIteration(const Discretization &discretization,
     : discretization(discretization), solver(solver), log(log), slowest_rate(slowest_rate),
       means(discretization, species_element(discretization.degree).degree) {}
 
-void SpeciesIteration::improve(const Model &model, const Coefficient &velocity, double rate,
+bool SpeciesIteration::improve(const Model &model, const Coefficient &velocity, double rate,
                                const BlockVector &past, double reduction, BlockVector &species) {
   const SpeciesSystem system(discretization, model, velocity, rate, slowest_rate);
   const auto matrix = std::make_shared<Operator<>>(discretization, system.form(), system.rule);
@@ -187,7 +185,7 @@ void SpeciesIteration::improve(const Model &model, const Coefficient &velocity, 
   BlockVector residual = matrix->apply(species);
   residual.sadd(-1, rhs);
   if (residual.l2_norm() == 0)
-    return;
+    return true;
 
   Workspace::Preconditioners preconditioners;
   if (solver.type != SolverType::direct)
@@ -207,21 +205,27 @@ void SpeciesIteration::improve(const Model &model, const Coefficient &velocity, 
                             solver.max_iterations, "Raise Solver/Maximum iterations."};
   workspace.solve(krylov, map_of<BlockVector>(matrix), correction, residual, preconditioners, log);
   species += correction;
-  balance_mass(map_of<BlockVector>(matrix), rhs, species);
+  const Responses responses = responses_of(map_of<BlockVector>(matrix), species);
+  balance_mass(map_of<BlockVector>(matrix), responses, rhs, species);
   for (unsigned i = 0; i < system.n; ++i)
     discretization.space(system.element).constraints().set_zero(species.block(i));
+  // A determinant changes its sign with each real eigenvalue that is passed.
+  return std::all_of(responses.begin(), responses.end(), [rate](dealii::FullMatrix<double> matrix) {
+    matrix /= rate;
+    matrix.diagadd(-0.5);
+    return matrix.determinant() > 0;
+  });
 }
 
-/// Adds to each species on each piece the constant with which its equation holds for q = 1.
-void SpeciesIteration::balance_mass(const LinearMap<BlockVector> &matrix, const BlockVector &rhs,
-                                    BlockVector &species) const {
-  const unsigned n = species.n_blocks();
+SpeciesIteration::Responses SpeciesIteration::responses_of(const LinearMap<BlockVector> &matrix,
+                                                           const BlockVector &like) const {
+  const unsigned n = like.n_blocks();
   const unsigned n_pieces = discretization.mesh().n_pieces();
-  BlockVector image = rhs;
-  std::vector<dealii::FullMatrix<double>> responses(n_pieces, dealii::FullMatrix<double>(n));
+  BlockVector image = like;
+  Responses responses(n_pieces, dealii::FullMatrix<double>(n));
   for (unsigned j = 0; j < n; ++j) {
     BlockVector constant;
-    constant.reinit(species);
+    constant.reinit(like);
     constant.block(j) = 1;
     matrix(image, constant);
     for (unsigned i = 0; i < n; ++i) {
@@ -230,9 +234,17 @@ void SpeciesIteration::balance_mass(const LinearMap<BlockVector> &matrix, const 
         responses[piece](i, j) = response[piece];
     }
   }
+  return responses;
+}
+
+/// Adds to each species on each piece the constant with which its equation holds for q = 1.
+void SpeciesIteration::balance_mass(const LinearMap<BlockVector> &matrix, Responses responses,
+                                    const BlockVector &rhs, BlockVector &species) const {
+  const unsigned n = species.n_blocks();
+  const std::size_t n_pieces = responses.size();
   for (dealii::FullMatrix<double> &response : responses)
     response.gauss_jordan();
-
+  BlockVector image = rhs;
   matrix(image, species);
   image.sadd(-1, rhs);
   for (unsigned j = 0; j < n; ++j) {

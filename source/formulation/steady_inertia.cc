@@ -54,7 +54,10 @@ public:
     Flow flow = iteration.flow(model, state);
     if (spins_freely && !model.keeps_area() &&
         free_motions.drives_motions(force_with_inertia(model, flow.velocity)))
-      refuse_torque();
+      throw ComputationError(
+          concat("No steady flow was found: without friction, this film's "
+                 "rotation about an axis of symmetry does not settle by itself. ",
+                 time_advice));
     flow.convergence = total;
     for (const std::string &warning : notes.take_warnings())
       log.warn(warning);
@@ -69,9 +72,13 @@ private:
       iteration.assign(model, nearest_flow(formulation, discretization, model, velocity, settings),
                        state);
     };
+    // A flow with a divergence does not keep its angular momentum, so that of a guess means
+    // nothing.
+    const bool takes_guess =
+        model.initial_velocity && (model.keeps_area() || free_motions.without_resistance().empty());
     if (first_guess != nullptr) {
       iteration.assign(model, *first_guess, state);
-    } else if (model.initial_velocity) {
+    } else if (takes_guess) {
       assign(*model.initial_velocity);
     } else if (const std::vector<RigidMotion> motions = free_motions.without_resistance();
                model.exact_velocity && !motions.empty()) {
@@ -79,7 +86,7 @@ private:
       assign(sum_of_motions(motions, parts_along(motions, discretization, *model.exact_velocity),
                             discretization.mesh()));
     }
-    return first_guess != nullptr || model.initial_velocity;
+    return first_guess != nullptr || takes_guess;
   }
 
   void raise_density() {

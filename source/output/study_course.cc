@@ -18,6 +18,23 @@ std::string course_text(const StudyFiles &study) {
   return text;
 }
 
+std::optional<std::string> obstacle_to_course(const StudyFiles &study, const OutputFolder &folder) {
+  const std::optional<std::string> stored = read_file(folder.path(course_name));
+  if (!stored || study.ends.empty())
+    return {};
+  // The first line holds the ends.
+  std::map<std::string, int> counts;
+  for (const std::string &text : {*stored, course_text(study)}) {
+    std::istringstream lines(text.substr(text.find('\n') + 1));
+    for (std::string line; std::getline(lines, line);)
+      ++counts[line];
+  }
+  for (const auto &[line, count] : counts)
+    if (const std::size_t sign = line.find(" = "); count == 1 && sign != std::string::npos)
+      return concat("The run starts from t = 0, since ", line.substr(0, sign), " has changed.");
+  return {};
+}
+
 bool continues_course(const StudyFiles &study, const OutputFolder &folder, bool is_unfinished) {
   const std::string stored = read_file(folder.path(course_name)).value_or("");
   const std::size_t first_break = stored.find('\n');

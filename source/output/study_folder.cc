@@ -53,6 +53,8 @@ StudyFolder::StudyFolder(const StudyFiles &study)
   std::vector<std::string> moves = keep_other_inputs(study, folder);
   resumed = read_interrupted(study_fingerprint);
   continues = continues_course(study, folder, folder.is_own(unfinished_name));
+  if (const std::optional<std::string> obstacle = obstacle_to_course(study, folder))
+    moves.push_back(*obstacle);
   if (resumed.empty())
     for (std::string &line : shelve_older_study(folder, continues))
       moves.push_back(std::move(line));

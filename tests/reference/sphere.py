@@ -1,6 +1,7 @@
 """Time-dependent flows on the unit sphere by spherical harmonics and RK4.
 
-navier_stokes: w_t + u.grad w = (mu (lap w + 2 w) - alpha w)/rho, with u = n x grad psi and w = lap psi.
+navier_stokes: w_t + u.grad w = (mu (lap w + 2 w) - alpha w)/rho,
+               with u = n x grad psi and w = lap psi.
 active_gel:    c_t + div(c u) = D lap c - k (c - 1), with u = grad phi and
                (mu (L - 2) + eta L + alpha) phi_l = T(c)_l, L = l (l + 1).
 """

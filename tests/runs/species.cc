@@ -115,6 +115,48 @@ TEST(Species, ABlowUpEndsWithItsTimeAndCause) {
           testing::ContainsRegex("blows up at t = (0\\.999|1\\.000).*species 'c'")));
 }
 
+// The value is from 40,000 finite volumes along z.
+TEST(Species, ANarrowBarrierIsFoundOrWarnedOf) {
+  const Entries barrier =
+      unit_sphere + Entries{"Species c/Initial value=1 + z", "Time/End=2", "Time/Tolerance=1e-3",
+                            "Species c/Diffusivity=1/(1 + 1000*exp(-((z - 0.3)/0.02)^2))",
+                            "Output/Integrals=moment = c*z"};
+  EXPECT_NEAR(run_entries(barrier)[0].integrals.at("moment"), 2.637, 0.005);
+  EXPECT_THAT(run_on_first_mesh(barrier)[0].warnings,
+              testing::Contains(testing::HasSubstr("The diffusivity of 'c' has a peak")));
+}
+
+TEST(Species, ANarrowSourceIsFoundBehindASpeciesThatStartsAtZero) {
+  const RunResult run = run_entries(
+      unit_sphere + Entries{"Species a/Source=1", "Species c/Diffusivity=1", "Time/End=1",
+                            "Species c/Source=a*exp(2*(0.6*x + 0.8*y - 1)/0.008^2)/(pi*0.008^2)",
+                            "Time/Tolerance=1e-3", "Output/Integrals=mass = c"})[0];
+  EXPECT_NEAR(run.integrals.at("mass"), 0.5, 1e-3);
+}
+
+TEST(Species, DecayAndGrowthAreFollowedOverManyDecades) {
+  const Entries uniform = unit_sphere + Entries{"Output/Probes=0; 0; 1", "Discretization/Degree=2"};
+  const auto last_value = [&](const Entries &entries) {
+    return run_on_first_mesh(uniform + entries)[0].probes[0].species.at("c");
+  };
+  EXPECT_NEAR(
+      last_value({"Species c/Initial value=1", "Species c/Source=(t - 6)*c", "Time/End=12"}), 1,
+      5e-4);
+  const Entries unstable = {"Species c/Initial value=1 + 1e-8",
+                            "Species c/Source=20*(c - 1)*(1 - (c - 1)^2)"};
+  EXPECT_NEAR(last_value(unstable + Entries{"Time/End=1e6"}), 2, 1e-6);
+  EXPECT_THAT(
+      run_on_first_mesh(uniform + unstable + Entries{"Time/End=2", "Time/Step=0.4"})[0].warnings,
+      testing::Contains(testing::HasSubstr("Time/Step is too long")));
+}
+
+TEST(Species, AMaterialThatChangesAbruptlyTakesFewSteps) {
+  const RunResult run = run_on_first_mesh(
+      unit_sphere + Entries{"Problem/Viscosity=1 + 100*t*(z > 0.5)", "Problem/Force=z; 0; x*y",
+                            "Time/End=1", "Discretization/Degree=2"})[0];
+  EXPECT_LT(run.time->steps, 100U);
+}
+
 TEST(Species, TheMeshResolvesANarrowStart) {
   // Diffusion has spread this spot, at l = 1, by the factor exp(-2 D t).
   const RunResult run = run_entries(

@@ -28,8 +28,8 @@ public:
 
   /// At t = 0. Warns if the film cannot have the initial velocity.
   BlockVector start();
-  /// Without inertia, lets the flow follow a jump in what drives it.
-  void settle(double time, BlockVector &state);
+  /// Without inertia, lets the flow follow what drives it, by four digits in each pass.
+  void settle(double time, BlockVector &state, unsigned n_passes = 3);
 
   /// The error that a solver may leave in each part of a state.
   using Goal = std::function<ByPart(const BlockVector &)>;

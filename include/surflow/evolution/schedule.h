@@ -15,7 +15,7 @@ public:
 
   /// The latest time at which a step from this one may end.
   double horizon(double time) const;
-  /// Whether a formula changes by about its whole range within this interval, and not by a jump.
+  /// Whether a formula changes by about its whole range within this interval, or jumps twice.
   bool is_busy(double from, double to) const;
   /// Whether a formula jumps right after this time.
   bool jumps_after(double time) const;

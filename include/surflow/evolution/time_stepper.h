@@ -19,8 +19,9 @@ struct StepperState {
   unsigned last_order = 0;
   unsigned order = 1;
   double next_step = 0;
-  /// Of each part: its norm at first, or what was expected of it; its largest so far, likewise; and
-  /// the sum of its errors.
+  /// Norms of each part: what its sources may make of it, the larger of that and its start, and its
+  /// largest so far. Then the sum of its errors.
+  ByPart expected;
   ByPart first;
   ByPart largest;
   ByPart errors;
@@ -43,7 +44,7 @@ public:
   /// stays as it was.
   void advance();
   /// At a time within the last step.
-  BlockVector interpolated(double time) const;
+  BlockVector interpolated(double time);
   /// The sum of the steps' errors relative to each part, or zero for a part without memory.
   ByPart relative_errors() const;
 
@@ -55,8 +56,9 @@ private:
   void restart_at_jump();
   double next_time() const;
   BlockVector solved(double time, unsigned order);
-  ByPart allowed_errors(const BlockVector &state) const;
-  ByPart least_errors() const;
+  ByPart allowed_errors(double time, const BlockVector &state) const;
+  ByPart allowed_step_errors(double time, const BlockVector &state) const;
+  ByPart least_errors(const ByPart &sizes) const;
   void choose_next_step(double time, const BlockVector &state, const ByPart &allowed,
                         double excess);
   void accept(double time, BlockVector &&state, unsigned order, const ByPart &errors);

@@ -5,6 +5,8 @@
 #include <surflow/model/model.h>
 #include <surflow/solver/workspace.h>
 
+#include <deal.II/lac/full_matrix.h>
+
 namespace surflow {
 
 /// That of each species, on a discretization of degree k.
@@ -21,12 +23,16 @@ public:
 
   /// One step of Newton's method, for ∂c/∂t = rate · c + past and a velocity with two components in
   /// the frame. It reduces the linear system's residual by so much, and balances the mass exactly.
-  void improve(const Model &model, const Coefficient &velocity, double rate,
+  /// Returns false if the sources make a uniform change grow at over half the rate.
+  bool improve(const Model &model, const Coefficient &velocity, double rate,
                const BlockVector &past, double reduction, BlockVector &species);
 
 private:
-  void balance_mass(const LinearMap<BlockVector> &matrix, const BlockVector &rhs,
-                    BlockVector &species) const;
+  /// For each piece, the matrix on uniform species: the rate, less the source's mean slopes.
+  using Responses = std::vector<dealii::FullMatrix<double>>;
+  Responses responses_of(const LinearMap<BlockVector> &matrix, const BlockVector &like) const;
+  void balance_mass(const LinearMap<BlockVector> &matrix, Responses responses,
+                    const BlockVector &rhs, BlockVector &species) const;
 
   const Discretization &discretization;
   SolverSettings solver;

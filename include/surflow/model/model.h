@@ -65,6 +65,9 @@ struct Scenario {
   bool flow_changes = true;
   /// The formulas that use the time, with initial values for any species.
   std::vector<Expression> schedule = {};
+  /// What drives and shapes the run at a time, with made-up uniform values for the species. These
+  /// functions are narrow where the true ones are, even if a species hides that at the start.
+  std::function<std::vector<Coefficient>(double time)> shapes = {};
 };
 
 } // namespace surflow

@@ -422,6 +422,8 @@ TEST_F(Input, RefusesBadValuesAndCombinations) {
       {{"Output/Integrals=a = t"}, "Set Time/End"},
       {{"Time/Step=0.1"}, "Set Time/End"},
       {{"Species c/Diffusivity=1"}, "needs Time/End"},
+      {{"Time/End=1", "Species C/Diffusivity=1"}, "would stay zero"},
+      {{"Time/End=1", "Species c/Source=divergence"}, "Only Output/Integrals"},
       {{"Time/End=1", "Species c/Diffusivity=-1"}, "at least 0"},
       {{"Time/End=1", "Species c/Initial value=c"}, "cannot use a species"},
       {{"Time/End=1", "Species c/Source=grad_x(grad_x(c))"}, "second derivatives"},
