@@ -271,7 +271,7 @@ void TimeStepper::check_progress() {
   constexpr unsigned interval = 1000;
   if (now.n_steps % interval != 0)
     return;
-  if (time() < time_at_last_check + 1e-5 * settings.end)
+  if (time() < time_at_last_check + std::min(1e-5 * settings.end, time() / 10))
     give_up("the steps have become too short ever to reach the end, as they do if a formula jumps "
             "with a species. Give such a jump a width, or set Time/Step");
   time_at_last_check = time();

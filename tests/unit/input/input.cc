@@ -362,7 +362,8 @@ TEST_F(Input, NamesTheLineOfAFault) {
   const std::string faults[][3] = {
       {"s^2 - r", "s^2 - q", "a.prm:2: Definitions: The name 'q' is not defined"},
       {"R/4", "0,5", "a.prm:8: Problem/Viscosity: Write numbers with a decimal point"},
-      {"R/4", "2 - R", "-1 is not allowed. Give a number above 0.\nThe sweep was at R = 3."},
+      {"R/4", "2 - R",
+       "-1 is not allowed. Give a number or formula above 0.\nThe sweep was at R = 3."},
       {"f(x)", "f(x", "a.prm:9: Problem/Force: This bracket is never closed"},
       {"Viscosity", "Viscocity",
        "a.prm:8: There is no entry 'Viscocity' in the subsection "
