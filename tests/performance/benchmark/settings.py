@@ -138,19 +138,19 @@ TIME_TOLERANCE = "Time/Tolerance"
 # there, and SBDF5 unstable. PARDISO gains no clear time, and takes more memory.
 WAVE = {
     SFEM_TH: wave(
-        30,
-        0.6,
-        1.1e-5,
-        Setting(10, 0.22, {TIME_TOLERANCE: 5e-6}),
-        Setting(11, 0.21, {"steps": 540, "extra-order": 2, "geometry-degree": 6}).adding(
+        45,
+        0.4,
+        6.5e-6,
+        Setting(11, 0.153, {TIME_TOLERANCE: 1e-5}),
+        Setting(11, 0.14, {"steps": 540, "extra-order": 2, "geometry-degree": 6}).adding(
             {"penalty": 100, "grad-div": 5}
         ),
     ),
     SFEM_SF: wave(
-        100,
-        0.3,
-        9e-6,
-        Setting(10, 0.1, {TIME_TOLERANCE: 5e-6}),
-        Setting(13, 0.107, {"steps": 780, "extra-order": 6, "geometry-degree": 6}),
+        45,
+        0.4,
+        1.6e-5,
+        Setting(12, 0.175, {TIME_TOLERANCE: 1e-5}),
+        Setting(13, 0.238, {"steps": 600, "extra-order": 6, "geometry-degree": 6}),
     ),
 }
