@@ -190,8 +190,9 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
 /// Errors below these may be round-off: of a part itself, of its sources, or of other species.
 ByPart TimeStepper::least_errors(const ByPart &sizes) const {
   const double share = std::clamp(1e-6 * settings.tolerance, 1e-12, 1e-10);
-  const double of_species =
-      sizes.size() > 1 ? *std::max_element(now.largest.begin() + 1, now.largest.end()) : 0;
+  double of_species = 0;
+  for (std::size_t part = 1; part < sizes.size(); ++part)
+    of_species = std::max({of_species, now.largest[part], now.expected[part]});
   ByPart least = sizes;
   for (std::size_t part = 0; part < least.size(); ++part)
     least[part] = std::max(share * std::max(sizes[part], now.expected[part]),

@@ -4,6 +4,8 @@
 #include <surflow/formulation/system_solver.h>
 #include <surflow/formulation/terms.h>
 
+#include <deal.II/lac/affine_constraints.h>
+
 namespace surflow {
 
 namespace {

@@ -19,7 +19,7 @@ namespace {
 /// m, over the mean 2μ
 Coefficient resistance_to_divergence(const FlowContext &context) {
   const FurtherTerms further(context);
-  const Coefficient shear =
+  Coefficient shear =
       context.model.viscosity.scaled((further.lacks_trace ? 0.5 : 1) / context.material.viscosity);
   if (further.divergence_per_size == 0)
     return shear;
@@ -85,7 +85,7 @@ LinearMap<Vector> schur_inverse(const FlowContext &context) {
   const Material &material = context.material;
   const double h = context.discretization.mesh_size();
   const double area = std::pow(context.size(), 2);
-  const LinearMap<Vector> mass_inverse =
+  LinearMap<Vector> mass_inverse =
       context.workspace
           ->approximate("pressure mass", {1 + material.speed * h, material.stiffness},
                         [&] { return viscous_part(context); })

@@ -15,6 +15,8 @@
 #include <surflow/solver/multigrid.h>
 #include <surflow/solver/sparse_solvers.h>
 
+#include <deal.II/lac/affine_constraints.h>
+
 namespace surflow {
 
 namespace {
@@ -116,6 +118,28 @@ public:
     };
   }
 
+  /// Species may have any units, so each one's equation is divided by its first residual, or by
+  /// the one that a correction of the others will cause.
+  std::vector<double> residual_weights(const BlockVector &residual, const BlockVector &rhs) const {
+    std::vector<double> sizes;
+    dealii::FullMatrix<double> gain(n);
+    for (unsigned i = 0; i < n; ++i) {
+      sizes.push_back(std::max(residual.block(i).l2_norm(), 1e-12 * rhs.block(i).l2_norm()));
+      for (unsigned j = 0; j < n; ++j)
+        gain(i, j) = i == j ? 0 : mean_slope(i, j) / scales[j].shift;
+    }
+    // Each pass follows a chain of reactions one link further.
+    for (unsigned pass = 1; pass < n; ++pass) {
+      const std::vector<double> before = sizes;
+      for (unsigned i = 0; i < n; ++i)
+        for (unsigned j = 0; j < n; ++j)
+          sizes[i] = std::max(sizes[i], gain(i, j) * before[j]);
+    }
+    for (double &size : sizes)
+      size = 1 / (size > 0 ? size : residual.l2_norm());
+    return sizes;
+  }
+
   const Discretization &discretization;
   const std::vector<Species> &species;
   const unsigned n;
@@ -134,6 +158,15 @@ private:
   };
 
   Coefficient decay_of(unsigned i) const { return positive_part(species[i].source_slopes[i], -1); }
+
+  /// The mean of |∂source_i/∂c_j|.
+  double mean_slope(unsigned i, unsigned j) const {
+    const Coefficient &slope = species[i].source_slopes[j];
+    if (const std::optional<double> constant = slope.constant())
+      return std::abs(*constant);
+    const auto absolute = [](const Pack *value) { return pack_abs(value[0]); };
+    return Statistics(discretization, Coefficient::combined({slope}, absolute), rule).mean;
+  }
 
   LinearMap<Vector> inverse_for(unsigned i, Workspace &workspace) const {
     const auto &[diffusivity, shift, stabilization] = scales[i];
@@ -159,16 +192,6 @@ private:
   Statistics speed;
   std::vector<Scales> scales;
 };
-
-/// Species may have any units, so each one's equation is divided by its first residual.
-std::vector<double> residual_weights(const BlockVector &residual, const BlockVector &rhs) {
-  std::vector<double> weights;
-  for (unsigned i = 0; i < rhs.n_blocks(); ++i) {
-    const double size = std::max(residual.block(i).l2_norm(), 1e-12 * rhs.block(i).l2_norm());
-    weights.push_back(1 / (size > 0 ? size : residual.l2_norm()));
-  }
-  return weights;
-}
 
 } // namespace
 
@@ -196,7 +219,7 @@ bool SpeciesIteration::improve(const Model &model, const Coefficient &velocity, 
     preconditioners.factor = [&]() -> LinearMap<BlockVector> {
       return distributed_factor(AssembledMatrix(*matrix).entries(), Definiteness::indefinite);
     };
-  preconditioners.block_weights = residual_weights(residual, rhs);
+  preconditioners.block_weights = system.residual_weights(residual, rhs);
   preconditioners.patience = discretization.is_unfitted() ? 30 : 10;
 
   BlockVector correction;

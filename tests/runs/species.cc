@@ -134,6 +134,18 @@ TEST(Species, ANarrowSourceIsFoundBehindASpeciesThatStartsAtZero) {
   EXPECT_NEAR(run.integrals.at("mass"), 0.5, 1e-3);
 }
 
+// a = t, b = k t²/2 and c = k² t³/6 all start from nothing.
+TEST(Species, AChainOfReactionsStartsFromZeroInAnyUnits) {
+  for (const RunResult &run : run_on_first_mesh(
+           unit_sphere + Entries{"Definitions=k = 1", "Sweep=k: 1e-3, 1, 1e4", "Species a/Source=1",
+                                 "Species b/Source=k*a", "Species c/Source=k*b", "Time/End=1",
+                                 "Discretization/Degree=2", "Output/Probes=0; 0; 1"})) {
+    const double k = run.sweep.at("k");
+    EXPECT_NEAR(run.probes[0].species.at("c") / (k * k), 1.0 / 6, 1e-4) << "k = " << k;
+    EXPECT_LT(run.time->steps, 300U) << "k = " << k;
+  }
+}
+
 TEST(Species, DecayAndGrowthAreFollowedOverManyDecades) {
   const Entries uniform = unit_sphere + Entries{"Output/Probes=0; 0; 1", "Discretization/Degree=2"};
   const auto last_value = [&](const Entries &entries) {

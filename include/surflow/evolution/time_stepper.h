@@ -52,16 +52,16 @@ private:
   void take_fixed_step();
   void take_automatic_step();
   /// Returns the error over the one that is allowed, and accepts the step if that is at most 1.
-  double try_step(double time, bool is_forced);
+  double try_step(double next, bool is_forced);
   void restart_at_jump();
   double next_time() const;
-  BlockVector solved(double time, unsigned order);
-  ByPart allowed_errors(double time, const BlockVector &state) const;
-  ByPart allowed_step_errors(double time, const BlockVector &state) const;
+  BlockVector solved(double next, unsigned order);
+  ByPart allowed_errors(double next, const BlockVector &state) const;
+  ByPart allowed_step_errors(double next, const BlockVector &state) const;
   ByPart least_errors(const ByPart &sizes) const;
-  void choose_next_step(double time, const BlockVector &state, const ByPart &allowed,
+  void choose_next_step(double next, const BlockVector &state, const ByPart &allowed,
                         double excess);
-  void accept(double time, BlockVector &&state, unsigned order, const ByPart &errors);
+  void accept(double next, BlockVector &&state, unsigned order, const ByPart &errors);
   void check_progress();
   [[noreturn]] void give_up(const std::string &symptom) const;
 
