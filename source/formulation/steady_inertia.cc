@@ -108,16 +108,17 @@ private:
                    failure.empty() ? "" : "\n" + failure),
             share);
       step = std::min(step, 1 - share);
+      const double next = share + step < 1 - 1e-9 ? share + step : 1;
       const BlockVector before = state;
       BlockVector guess = state;
       guess.add(step, slope);
-      if (!converges(share + step < 1 - 1e-9 ? share + step : 1, guess)) {
+      if (!converges(next, guess)) {
         step /= 3;
         continue;
       }
       slope = state;
       slope.sadd(1 / step, -1 / step, before);
-      share = share + step < 1 - 1e-9 ? share + step : 1;
+      share = next;
       step *= 1.7;
     }
   }
