@@ -64,10 +64,14 @@ public:
     const auto optional = [&](const Formulas &formulas) {
       return formulas ? std::optional(formulas->at(time, fields)) : std::nullopt;
     };
+    // Steps in time have no use for the exact solution, whose formulas are long.
+    const auto on_demand = [&](const Formulas &formulas) {
+      return formulas && time > 0 ? std::optional(formulas->deferred(time)) : optional(formulas);
+    };
     Model model{viscosity->at(time, fields), friction->at(time, fields),
                 force->at(time, fields),     optional(divergence),
-                divergence_is_derived,       optional(exact_velocity),
-                optional(exact_pressure),    optional(dilational_viscosity),
+                divergence_is_derived,       on_demand(exact_velocity),
+                on_demand(exact_pressure),   optional(dilational_viscosity),
                 optional(tension),           density};
     if (initial_velocity)
       model.initial_velocity = initial_velocity->at(0, {});
@@ -78,7 +82,7 @@ public:
         slopes.push_back(slope->at(time, fields));
       model.species.push_back({one.name, one.diffusivity->at(time, fields),
                                one.source_offset->at(time, fields), std::move(slopes),
-                               one.initial_value->at(0, {}), optional(one.exact_value)});
+                               one.initial_value->at(0, {}), on_demand(one.exact_value)});
     }
     return model;
   }

@@ -43,8 +43,11 @@ public:
         pace(time.end, log, discretization.communicator()) {
     // A flow far below what its forces could drive may be all error, on any mesh.
     watch.largest_norms[0] = 0.1 * stepper.state().expected[0];
+    has_vanished.assign(equations.names().size(), 0);
     if (stored)
       restore_watch(*stored, watch);
+    if (stored && stored->numbers.count("has_vanished") > 0)
+      has_vanished = stored->at("has_vanished", has_vanished.size());
     series.begin(stored);
     if (!stored)
       record(0);
@@ -148,6 +151,7 @@ private:
 
   void save() {
     const Log::Timer timer(log, "output");
+    constants.numbers["has_vanished"] = has_vanished;
     pace.take_checkpoint(
         [&] { save_run(constants, equations.fields(), stepper.state(), watch, series); });
   }
@@ -170,13 +174,13 @@ private:
   void check_regrowth() {
     const StepperState &state = stepper.state();
     const ByPart sizes = equations.sizes(state.recent.states[0]);
-    least_sizes.resize(sizes.size(), HUGE_VAL);
+
     for (unsigned part = 0; part < sizes.size(); ++part) {
       const double round_off = 1e-12 * state.largest[part];
       if (equations.has_memory(part) && sizes[part] < round_off)
-        least_sizes[part] = std::min(least_sizes[part], sizes[part]);
+        has_vanished[part] = 1;
       // A source would have made it again, whatever was left.
-      if (state.expected[part] == 0 && sizes[part] > 1e4 * std::max(round_off, least_sizes[part]))
+      if (state.expected[part] == 0 && has_vanished[part] != 0 && sizes[part] > 1e4 * round_off)
         notes.warn(concat("At t = ", stepper.time(), ", ", equations.names()[part],
                           " grows again after it had decayed to round-off. If it grows from "
                           "what was left, its size is not reliable."));
@@ -222,8 +226,8 @@ private:
   Observer observer;
   Pace pace;
   std::optional<Flow> last_flow;
-  /// Of the parts that have decayed to round-off, and else infinite.
-  ByPart least_sizes;
+  /// 1 for the parts that have once decayed to round-off.
+  ByPart has_vanished;
 };
 
 /// Makes the mesh, and notes it in the checkpoint with its warnings.

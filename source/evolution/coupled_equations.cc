@@ -51,7 +51,8 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
       flow(formulation, discretization, settings, log, 1 / end), part_names{"the velocity"},
       has_inertia(scenario.at(0, {}).density > 0),
       all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))) {
-  for (const Species &one : scenario.at(0, {}).species)
+  const Model first = scenario.at(0, {});
+  for (const Species &one : first.species)
     part_names.push_back("the species '" + one.name + "'");
   if (part_names.size() > 1) {
     species.emplace(discretization, settings.solver, log, 1 / end);

@@ -93,6 +93,14 @@ Coefficient VaryingFormulas::at(double time, const std::vector<NodalField> &spec
   return plain->second;
 }
 
+Coefficient VaryingFormulas::deferred(double time) const {
+  const auto values = [formulas = std::make_shared<VaryingFormulas>(*this),
+                       time](const PointGroup &group) {
+    return formulas->at(time, {}).evaluate_unchecked(group);
+  };
+  return {static_cast<unsigned>(components.size()), needs::position, values, origin};
+}
+
 Coefficient VaryingFormulas::on_species(double time, const std::vector<NodalField> &species) {
   if (!evaluator || evaluator->first != time) {
     std::vector<Expression> rows;

@@ -46,7 +46,11 @@ public:
     for (unsigned step = 0; step < steps; ++step) {
       const bool is_zero = from_zero && step == 0;
       if (!is_zero) {
-        std::transform(rhs.begin(), rhs.end(), defect.begin(), std::negate());
+        const Number *given = rhs.begin();
+        Number *negated = defect.begin();
+#pragma omp simd
+        for (std::size_t i = 0; i < n; ++i)
+          negated[i] = -given[i];
         matrix.vmult_add(defect, x);
       }
       (*inverse)(correction, is_zero ? rhs : defect);
@@ -58,10 +62,15 @@ public:
       const Number *z = correction.begin();
       Number *d = update.begin();
       Number *y = x.begin();
+      // A choice within the loop would keep it from being vectorised.
+      if (step == 0)
+        std::fill_n(d, n, Number{});
+      if (is_zero)
+        std::fill_n(y, n, Number{});
 #pragma omp simd
       for (std::size_t i = 0; i < n; ++i) {
-        d[i] = (step == 0 ? 0 : of_update * d[i]) + of_correction * z[i];
-        y[i] = (is_zero ? 0 : y[i]) + d[i];
+        d[i] = of_update * d[i] + of_correction * z[i];
+        y[i] += d[i];
       }
     }
   }

@@ -47,6 +47,8 @@ public:
                   Coefficient::Origin origin, std::vector<Expression> initial_species);
 
   Coefficient at(double time, const std::vector<NodalField> &species);
+  /// The same without species, compiled only if it is ever evaluated.
+  Coefficient deferred(double time) const;
 
 private:
   Coefficient on_species(double time, const std::vector<NodalField> &species);

@@ -8,6 +8,7 @@ import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .cubed_sphere import write_cubed_sphere
 from .process import BenchmarkError, Measurement, measure
 from .settings import PERFORMANCE, Method, Setting
 
@@ -74,6 +75,9 @@ class Surflow:
                 "Output/Write solution": "false",
                 **setting.further,
             }
+            if setting.cubed_sphere:
+                entries["Surface/File"] = mesh = f"{directory}/sphere.obj"
+                write_cubed_sphere(setting.cubed_sphere, Path(mesh))
             launch = ["mpirun", "-n", str(setting.cores)] if setting.cores > 1 else []
             options = [
                 word for key, value in entries.items() for word in ("--set", f"{key}={value}")

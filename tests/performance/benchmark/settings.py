@@ -26,6 +26,7 @@ class Setting:
     further: Mapping[str, str | float] = field(default_factory=dict)
     cores: int = 2  # ranks or threads
     file: Path = PERFORMANCE / "manufactured.prm"  # surflow's
+    cubed_sphere: int = 0  # surflow's cells along an edge of the cube; 0 leaves the mesh to surflow
 
     def adding(self, entries: Mapping[str, str | float]) -> "Setting":
         return replace(self, further={**self.further, **entries})
@@ -141,7 +142,7 @@ WAVE = {
         45,
         0.4,
         6.5e-6,
-        Setting(11, 0.153, {TIME_TOLERANCE: 1e-5}),
+        Setting(12, 0, {TIME_TOLERANCE: 4e-5, "Discretization/Accuracy": "none"}, cubed_sphere=11),
         Setting(11, 0.14, {"steps": 540, "extra-order": 2, "geometry-degree": 6}).adding(
             {"penalty": 100, "grad-div": 5}
         ),
