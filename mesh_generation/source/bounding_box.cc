@@ -49,11 +49,14 @@ bool can_narrow(const std::vector<Box> &boxes, double relative_resolution) {
          });
 }
 
-/// Follows a sign change down into the box, to say where it is.
-Point locate_sign_change(const LevelSet &level_set, Box box) {
-  for (unsigned step = 0; step < 20; ++step)
-    if (const auto parts = with_sign_change(level_set, narrow(level_set, {box})); !parts.empty())
-      box = parts.front();
+/// Follows a sign change down into the box, to say where it is. A cut may have removed it.
+std::optional<Point> locate_sign_change(const LevelSet &level_set, Box box) {
+  for (unsigned step = 0; step < 20; ++step) {
+    const std::vector<Box> parts = with_sign_change(level_set, narrow(level_set, {box}));
+    if (parts.empty())
+      return std::nullopt;
+    box = parts.front();
+  }
   return box.center();
 }
 
@@ -67,8 +70,9 @@ std::optional<Point> find_exit(const LevelSet &level_set, const Box &box) {
     }
   while (can_narrow(faces, 1e-16)) {
     faces = narrow(level_set, faces);
-    if (const std::vector<Box> cut = with_sign_change(level_set, faces); !cut.empty())
-      return locate_sign_change(level_set, cut.front());
+    for (const Box &crossed : with_sign_change(level_set, faces))
+      if (const std::optional<Point> exit = locate_sign_change(level_set, crossed))
+        return exit;
   }
   return std::nullopt;
 }
@@ -109,10 +113,10 @@ Box enclose_within(const LevelSet &level_set, const Box &given) {
 /// A box around the zeros in a region of our own choice, which the surface must not leave.
 std::optional<Box> enclose_in_region(const LevelSet &level_set, const Box &region) {
   if (const std::optional<Point> exit = find_exit(level_set, region))
-    throw SurfaceFault(
-        concat("The surface is not closed: it goes on past ",
-               location(*exit, 1e-3 * region.diameter()), "."),
-        "Choose a closed surface, or set a Bounding box around the part that is closed.");
+    throw SurfaceFault(concat("The surface is not closed: it goes on past ",
+                              location(*exit, 1e-3 * region.diameter()), "."),
+                       "Cut it to a bounded part with subsections Boundary, or set a Bounding box "
+                       "around a piece that is closed.");
   return shrink(level_set, region, true);
 }
 

@@ -46,10 +46,14 @@ inline SurfaceFault double_zero(const std::string &place) {
 inline SurfaceFault cut_by_box(const std::string &place) {
   return {
       concat("The surface is not closed within the Bounding box: it leaves it near ", place, "."),
-      "Enlarge the box, or choose a closed surface."};
+      "Enlarge the box, or end the surface within it by the Cut of a subsection Boundary."};
 }
 
-inline SurfaceFault no_surface(bool within_given_box) {
+struct NoSurface : SurfaceFault {
+  using SurfaceFault::SurfaceFault;
+};
+
+inline NoSurface no_surface(bool within_given_box) {
   return {concat("No surface was found: the level set does not change sign",
                  within_given_box ? " within the Bounding box" : "", "."),
           "It must be negative on one side of the surface and positive on the other, "

@@ -66,7 +66,7 @@ std::vector<Vertex> with_spacing(const TriangleMesh &mesh) {
   std::vector<Vertex> vertices = mesh.vertices;
   for (unsigned v = 0; v < vertices.size(); ++v) {
     double sum = 0;
-    mesh.for_each_outgoing(
+    mesh.for_each_edge_from(
         v, [&](unsigned h) { sum += norm(vertices[mesh.to(h)].position - vertices[v].position); });
     vertices[v].size = sum / mesh.valence(v);
   }
@@ -179,6 +179,8 @@ std::vector<Feature> find_features(const LevelSet &level_set, double size, const
     features.push_back(
         {starts[v].position, shapes[v].max_curvature(), std::min(inward[v], outward[v])});
   for (unsigned h = 0; h < mesh.n_half_edges(); ++h) {
+    if (!mesh.is_in_film(h))
+      continue;
     Feature &corner = features[mesh.from(h)];
     corner.area += norm(cross(starts[mesh.to(h)].position - corner.position,
                               starts[mesh.apex(h)].position - corner.position)) /
@@ -189,11 +191,13 @@ std::vector<Feature> find_features(const LevelSet &level_set, double size, const
   for (unsigned v = 0; v < starts.size(); ++v) {
     double highest = 0;
     double lowest = features[v].curvature;
-    mesh.for_each_outgoing(v, [&](unsigned h) {
+    mesh.for_each_edge_from(v, [&](unsigned h) {
       highest = std::max(highest, features[mesh.to(h)].curvature);
       lowest = std::min(lowest, features[mesh.to(h)].curvature);
     });
-    if (features[v].curvature > std::max({highest, 1.02 * lowest, 0.1 / size}))
+    // From a rim, the climb would leave the film.
+    if (starts[v].place == Place::inside &&
+        features[v].curvature > std::max({highest, 1.02 * lowest, 0.1 / size}))
       features.push_back(curvature_peak(level_set, size, features[v], starts[v].size / 2));
   }
   return features;

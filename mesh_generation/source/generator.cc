@@ -21,6 +21,8 @@ constexpr double max_coarse_quads = 6000;
 double expected_quads(const TriangleMesh &mesh, double max_size) {
   double count = 0;
   for (unsigned h = 0; h < mesh.n_half_edges(); h += 3) {
+    if (!mesh.is_in_film(h))
+      continue;
     const Vertex &a = mesh.vertices[mesh.from(h)];
     const double size = std::min(a.size, max_size);
     count += norm(cross(mesh.vertices[mesh.to(h)].position - a.position,
@@ -43,19 +45,37 @@ unsigned choose_refinements(TriangleMesh mesh, const SizeField &field, const Sur
   return refinements;
 }
 
+QuadMesh without_tips(const PolygonMesh &mesh) {
+  QuadMesh quads{{}, mesh.faces, 0, rim_of(mesh)};
+  std::vector<unsigned> numbers;
+  for (const Vertex &vertex : mesh.vertices) {
+    numbers.push_back(quads.vertices.size());
+    if (vertex.place != Place::tip)
+      quads.vertices.push_back(vertex.position);
+  }
+  for (Face &face : quads.quads)
+    for (unsigned &corner : face)
+      corner = numbers[corner];
+  for (QuadMesh::RimEdge &edge : quads.rim)
+    edge = {numbers[edge.from], numbers[edge.to], edge.curve};
+  return quads;
+}
+
 QuadMesh make_quads(TriangleMesh triangles, const Target &target) {
   remesh(triangles, target);
   align_to_lattice(triangles, target);
+  split_wide_angles(triangles);
   for (unsigned round = 0; round < 3; ++round) {
     PolygonMesh paired = pair_triangles(triangles);
     relax(paired, target, {2, 0, 4});
     triangles.vertices = paired.vertices;
     flip_to_delaunay(triangles);
   }
+  split_wide_angles(triangles);
   PolygonMesh quads = split_faces(pair_triangles(triangles));
   target.update_sizes(quads.vertices);
   relax(quads, target, {1, 30, 16});
-  return {positions(quads.vertices), quads.faces};
+  return without_tips(quads);
 }
 
 } // namespace
@@ -78,7 +98,8 @@ QuadMesh generate_mesh(const Survey &survey, double mesh_size) {
     if (attempt == 4)
       throw ComputationError(concat("No valid mesh of the surface was found near ",
                                     to_string(image.fault.value_or(mesh.vertices[0])),
-                                    ". Try a smaller Mesh size, or TraceFEM."));
+                                    ". Try a smaller Mesh size",
+                                    surface.rims.empty() ? ", or TraceFEM." : "."));
   }
 }
 

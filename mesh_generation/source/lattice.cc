@@ -19,16 +19,21 @@ Point nearest_arm(const Vertex &vertex, const Point &direction) {
 }
 
 /// Averaging in space, and not along the surface, also turns the crosses to the lines of curvature.
+/// On a rim they follow that.
 void average_cross(TriangleMesh &mesh, unsigned v) {
   Vertex &vertex = mesh.vertices[v];
   Point sum = 1e-3 * vertex.arm;
-  mesh.for_each_outgoing(v,
-                         [&](unsigned h) { sum += nearest_arm(mesh.vertices[mesh.to(h)], sum); });
+  if (vertex.place == Place::inside)
+    mesh.for_each_outgoing(v,
+                           [&](unsigned h) { sum += nearest_arm(mesh.vertices[mesh.to(h)], sum); });
+  else if (vertex.place != Place::tip)
+    sum = normalized(mesh.vertices[mesh.to(mesh.along_rim(v))].position - vertex.position);
   sum -= dot(sum, vertex.normal) * vertex.normal;
   vertex.arm = norm(sum) > 1e-6 ? normalized(sum) : Tangents(vertex.normal).first;
 }
 
-/// Spreads the crosses out from one vertex of each piece, which leaves few singular points.
+/// Spreads the crosses out from the rims, or from one vertex of each piece, which leaves few
+/// singular points.
 void choose_crosses(TriangleMesh &mesh) {
   std::vector<unsigned> order;
   std::vector<bool> is_listed(mesh.vertices.size());
@@ -37,6 +42,9 @@ void choose_crosses(TriangleMesh &mesh) {
       order.push_back(v);
     is_listed[v] = true;
   };
+  for (unsigned v = 0; v < mesh.vertices.size(); ++v)
+    if (mesh.vertices[v].place != Place::inside)
+      list(v);
   for (unsigned seed = 0, done = 0; seed < mesh.vertices.size(); ++seed)
     for (list(seed); done < order.size(); ++done)
       mesh.for_each_outgoing(order[done], [&](unsigned h) { list(mesh.to(h)); });

@@ -1,5 +1,7 @@
+#include <surflow/base/errors.h>
 #include <surflow/geometry/local_shape.h>
 #include <surflow/mesh_generation/mesh_quality.h>
+#include <surflow/mesh_generation/quad_map.h>
 
 #include <algorithm>
 
@@ -30,19 +32,20 @@ MeshImage image_on_surface(const QuadMesh &mesh, const Surface &surface) {
   const std::array<double, 4> weights{1.0 / 12, 5.0 / 12, 5.0 / 12, 1.0 / 12};
   std::vector<Point> points;
   std::vector<Point> areas;
-  for (const auto &quad : mesh.quads) {
-    const Point &origin = mesh.vertices[quad[0]];
-    const Point u = mesh.vertices[quad[1]] - origin;
-    const Point v = mesh.vertices[quad[3]] - origin;
-    const Point twist = mesh.vertices[quad[2]] - origin - u - v;
-    for (unsigned i = 0; i < 4; ++i)
-      for (unsigned j = 0; j < 4; ++j) {
-        const double s = nodes[i];
-        const double t = nodes[j];
-        points.push_back(origin + s * u + t * v + s * t * twist);
-        areas.push_back(weights[i] * weights[j] * cross(u + t * twist, v + s * twist));
-      }
-  }
+  for (const QuadMap &quad : quad_maps(mesh, surface))
+    try {
+      for (unsigned i = 0; i < 4; ++i)
+        for (unsigned j = 0; j < 4; ++j) {
+          points.push_back(quad.at(nodes[i], nodes[j]));
+          areas.push_back(weights[i] * weights[j] * quad.area_vector(nodes[i], nodes[j]));
+          // A bent side may open a corner to a straight angle.
+          if (quad.is_bent() && norm(areas.back()) < 0.05 * weights[i] * weights[j] *
+                                                         norm(quad.area_vector(0.5, 0.5)))
+            return {points.back()};
+        }
+    } catch (const ComputationError &) {
+      return {quad.corners()[0]};
+    }
 
   std::vector<Point> feet = points;
   if (const auto failed = try_to_project(*surface.level_set, surface.size(), feet); !failed.empty())

@@ -25,6 +25,10 @@ inline std::uint64_t edge_key(unsigned a, unsigned b) {
   return a < b ? (std::uint64_t{a} << 32U) | b : (std::uint64_t{b} << 32U) | a;
 }
 
+/// The more a vertex is tied down, the later it comes. A tip lies outside the film: see
+/// TriangleMesh.
+enum class Place { inside, rim, corner, tip };
+
 /// A point of the surface.
 struct Vertex {
   Point position{};
@@ -33,6 +37,9 @@ struct Vertex {
   double size = 0;
   /// A unit tangent: edges should run along it or across it. Zero until it is chosen.
   Point arm{};
+  Place place = Place::inside;
+  /// On a rim, the curve of the edge that leaves it with the film on its left.
+  unsigned curve = none;
 };
 
 inline std::vector<Point> positions(const std::vector<Vertex> &vertices) {

@@ -1,6 +1,9 @@
 #include "quads.h"
 
+#include "remesher.h"
+
 #include <algorithm>
+#include <set>
 #include <unordered_map>
 
 namespace surflow::meshing {
@@ -26,10 +29,10 @@ double skew(const std::vector<Vertex> &vertices, const Face &quad) {
 /// For each triangle, its half-edge within the pair.
 std::vector<unsigned> match(const TriangleMesh &mesh) {
   constexpr double max_skew = 1.05;
-  std::vector<double> cost(mesh.n_half_edges());
+  std::vector<double> cost(mesh.n_half_edges(), HUGE_VAL);
   std::vector<unsigned> edges;
   for (unsigned h = 0; h < mesh.n_half_edges(); ++h)
-    if (mesh.is_edge(h)) {
+    if (mesh.is_edge(h) && !mesh.is_rim(h) && !parts_a_wide_angle(mesh, h)) {
       cost[h] = cost[mesh.twin(h)] = skew(mesh.vertices, quad_around(mesh, h));
       if (cost[h] < max_skew)
         edges.push_back(h);
@@ -109,11 +112,26 @@ PolygonMesh pair_triangles(const TriangleMesh &mesh) {
   PolygonMesh paired{mesh.vertices, {}};
   const std::vector<unsigned> inner = match(mesh);
   for (unsigned t = 0; t < inner.size(); ++t)
-    if (inner[t] == none)
+    if (inner[t] == none && mesh.is_in_film(3 * t))
       paired.faces.push_back({mesh.from(3 * t), mesh.to(3 * t), mesh.apex(3 * t), none});
-    else if (mesh.is_edge(inner[t]))
+    else if (inner[t] != none && mesh.is_edge(inner[t]))
       paired.faces.push_back(quad_around(mesh, inner[t]));
   return paired;
+}
+
+std::vector<QuadMesh::RimEdge> rim_of(const PolygonMesh &mesh) {
+  std::set<std::pair<unsigned, unsigned>> unpaired;
+  for (const Face &face : mesh.faces)
+    for (unsigned i = 0, n = n_corners(face); i < n; ++i)
+      if (const unsigned a = face[i], b = face[(i + 1) % n]; mesh.vertices[a].curve != none &&
+                                                             mesh.vertices[b].curve != none &&
+                                                             unpaired.erase({b, a}) == 0)
+        unpaired.emplace(a, b);
+  std::vector<QuadMesh::RimEdge> edges;
+  edges.reserve(unpaired.size());
+  for (const auto &[a, b] : unpaired)
+    edges.push_back({a, b, mesh.vertices[a].curve});
+  return edges;
 }
 
 PolygonMesh split_faces(const PolygonMesh &mesh) {
@@ -134,6 +152,11 @@ PolygonMesh split_faces(const PolygonMesh &mesh) {
     split.vertices.push_back(middle_of(mesh.vertices, face.data(), n));
     for (unsigned i = 0; i < n; ++i)
       split.faces.push_back({face[i], middles[i], center, middles[(i + n - 1) % n]});
+  }
+  for (const auto &[from, to, curve] : rim_of(mesh)) {
+    Vertex &middle = split.vertices[edge_middles.at(edge_key(from, to))];
+    middle.place = Place::rim;
+    middle.curve = curve;
   }
   return split;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <surflow/mesh_generation/quad_mesh.h>
+
 #include "target.h"
 #include "triangle_mesh.h"
 
@@ -7,6 +9,8 @@ namespace surflow::meshing {
 
 /// Joins most triangles in pairs, preferring those that are closest to rectangles.
 PolygonMesh pair_triangles(const TriangleMesh &mesh);
+
+std::vector<QuadMesh::RimEdge> rim_of(const PolygonMesh &mesh);
 
 /// Splits each quad in four and each triangle in three. New vertices lie only near the surface.
 PolygonMesh split_faces(const PolygonMesh &mesh);

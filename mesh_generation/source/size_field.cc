@@ -18,8 +18,8 @@ constexpr std::size_t cones_per_leaf = 8;
 /// A flat quad of side h lies up to κh²/4 off the surface: well under half the way to the next
 /// sheet.
 double allowed_size(const Feature &feature) {
-  return std::min(turn_per_edge / feature.curvature,
-                  std::sqrt(0.4 * feature.thickness / feature.curvature));
+  return std::min({feature.room, turn_per_edge / feature.curvature,
+                   std::sqrt(0.4 * feature.thickness / feature.curvature)});
 }
 
 } // namespace

@@ -13,12 +13,12 @@
 namespace surflow {
 namespace {
 
-meshing::Survey survey_file(const FittedSurface &fitted, const SurfaceSettings &settings,
-                            Log &log) {
+meshing::Survey survey_file(const FittedSurface &fitted, const meshing::Outline &outline,
+                            const SurfaceSettings &settings, Log &log) {
   meshing::Survey survey;
   try {
-    survey =
-        meshing::survey_surface(fitted.level_set, settings.bounding_box.value_or(fitted.box), log);
+    survey = meshing::survey_surface(fitted.level_set, outline,
+                                     settings.bounding_box.value_or(fitted.box), log);
   } catch (const meshing::SurfaceFault &fault) {
     throw InputError("Surface/File",
                      concat(fault.cause, " Try a Smoothing length other than ",
@@ -27,7 +27,7 @@ meshing::Survey survey_file(const FittedSurface &fitted, const SurfaceSettings &
   }
   const std::string before = describe_topology(fitted.input_pieces);
   const std::string after = describe_topology(survey.surface.pieces);
-  if (before != after)
+  if (before != after && outline.cuts.empty())
     log.warn(concat("Smoothing changed the topology: the file has ", before,
                     ", and the smooth surface has ", after, ". A Smoothing length below ",
                     fitted.smoothing_length, " keeps finer details."));
@@ -43,7 +43,7 @@ struct Findings {
   template <class Channel>
   void transfer(Channel &channel) {
     channel(factor, surface.box, surface.pieces, surface.max_curvature, surface.min_thickness,
-            features);
+            surface.rims.named, surface.rims.corners, features);
   }
 };
 
@@ -77,10 +77,17 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   else
     fitted = fit_surface(settings, log, once);
 
+  const meshing::Outline outline(settings.rims, fitted);
+  if (outline.sheet && settings.bounding_box)
+    throw InputError("Surface/Bounding box",
+                     "An open mesh is used as a whole. Remove this entry, and trim the mesh with "
+                     "the Cut of a subsection Boundary.");
+
   Findings &findings = implementation->findings = once([&] {
     const meshing::Survey &survey = implementation->survey =
-        settings.level_set ? meshing::survey_surface(fitted.level_set, settings.bounding_box, log)
-                           : survey_file(fitted, settings, log);
+        settings.level_set
+            ? meshing::survey_surface(fitted.level_set, outline, settings.bounding_box, log)
+            : survey_file(fitted, outline, settings, log);
     if (settings.level_set && settings.file) {
       const Activity activity(log, "reading " + settings.file->filename().string());
       implementation->given_mesh =
@@ -92,6 +99,8 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
   surface.smoothing_length = fitted.smoothing_length;
   surface.unit = fitted.unit;
+  surface.rims.curves = outline.rims.curves;
+  surface.rims.enclose = outline.rims.enclose;
   for (const DataSettings &data : settings.data)
     surface.data.push_back(fit_data(data, settings.frame, surface, log, once));
 }

@@ -4,6 +4,7 @@
 #include <surflow/geometry/surface.h>
 #include <surflow/mesh_generation/feature.h>
 
+#include "outline.h"
 #include "triangle_mesh.h"
 
 namespace surflow::meshing {
@@ -17,9 +18,9 @@ struct Survey {
   double factor = 1;
 };
 
-/// Finds, verifies and measures the zero set within the box, or in all of space.
-/// Throws InputError unless it is a closed smooth surface.
-Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set,
+/// Finds, verifies and measures what the outline leaves of the zero set, within the box or in all
+/// of space. Throws InputError unless that is smooth and bounded.
+Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set, const Outline &outline,
                       const std::optional<Box> &box, Log &log);
 
 } // namespace surflow::meshing

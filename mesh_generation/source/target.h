@@ -17,7 +17,8 @@ struct Target {
   void update_sizes(std::vector<Vertex> &vertices) const;
 
   /// Moves each vertex by the tangential part of its shift, and from there to the closest point of
-  /// the surface. One that would land on another sheet stays. Sizes are kept.
+  /// the surface. One that would land on another sheet stays. Sizes are kept. Vertices on a rim
+  /// slide along it, and corners stay.
   void slide(std::vector<Vertex> &vertices, const std::vector<Point> &shifts) const;
 };
 

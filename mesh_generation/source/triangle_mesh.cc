@@ -27,6 +27,12 @@ std::optional<Point> TriangleMesh::find_hole() const {
   return std::nullopt;
 }
 
+unsigned TriangleMesh::along_rim(unsigned v) const {
+  unsigned found = none;
+  for_each_outgoing(v, [&](unsigned h) { found = is_in_film(h) && is_rim(h) ? h : found; });
+  return found;
+}
+
 unsigned TriangleMesh::valence(unsigned v) const {
   unsigned count = 0;
   for_each_outgoing(v, [&](unsigned) { ++count; });

@@ -8,6 +8,8 @@ namespace surflow::meshing {
 
 /// A closed mesh, with the local changes that keep its topology. Half-edge 3t + i runs from corner
 /// i of triangle t to the next. A collapse leaves gaps in the numbering until `compact`.
+///
+/// A cone closes each rim. Its tip and its triangles are no part of the film.
 class TriangleMesh {
 public:
   TriangleMesh() = default;
@@ -24,8 +26,18 @@ public:
   unsigned from(unsigned h) const { return origins[h]; }
   unsigned to(unsigned h) const { return origins[next(h)]; }
   unsigned apex(unsigned h) const { return origins[previous(h)]; }
-  /// True for one of the two halves of each edge that still exists.
-  bool is_edge(unsigned h) const { return origins[h] != none && h < twins[h]; }
+  bool is_tip(unsigned v) const { return vertices[v].place == Place::tip; }
+  /// Whether the half-edge's triangle belongs to the film.
+  bool is_in_film(unsigned h) const {
+    return !is_tip(from(h)) && !is_tip(to(h)) && !is_tip(apex(h));
+  }
+  /// True for one of the two halves of each edge of the film that still exists.
+  bool is_edge(unsigned h) const {
+    return origins[h] != none && h < twins[h] && !is_tip(from(h)) && !is_tip(to(h));
+  }
+  bool is_rim(unsigned h) const { return is_in_film(h) != is_in_film(twin(h)); }
+  /// The half-edge of the film that leaves a vertex along its rim.
+  unsigned along_rim(unsigned v) const;
   bool has_vertex(unsigned v) const { return outgoing[v] != none; }
 
   /// Calls the function for the half-edges that leave the vertex, counter-clockwise.
@@ -37,12 +49,24 @@ public:
       h = twins[previous(h)];
     } while (h != outgoing[v]);
   }
+  /// The same for the edges of the film alone.
+  template <class Function>
+  void for_each_edge_from(unsigned v, const Function &function) const {
+    if (!is_tip(v))
+      for_each_outgoing(v, [&](unsigned h) {
+        if (!is_tip(to(h)))
+          function(h);
+      });
+  }
+
   unsigned valence(unsigned v) const;
   bool are_neighbors(unsigned a, unsigned b) const;
   /// For each vertex, the number of its connected piece.
   std::vector<unsigned> pieces() const;
 
-  bool can_flip(unsigned h) const { return !are_neighbors(apex(h), apex(twin(h))); }
+  bool can_flip(unsigned h) const {
+    return is_in_film(h) && is_in_film(twin(h)) && !are_neighbors(apex(h), apex(twin(h)));
+  }
   void flip(unsigned h);
   bool can_collapse(unsigned h) const;
   /// Merges from(h) into to(h).

@@ -1,6 +1,9 @@
 #include <surflow/analysis/error_estimate.h>
 #include <surflow/formula/program.h>
+#include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/terms.h>
+
+#include "rim_errors.h"
 
 #include <numeric>
 
@@ -57,14 +60,25 @@ std::vector<Difference> differences(const Flow &flow, const Discretization &fine
   return cells;
 }
 
+/// The surface's size acts like a friction 2μ/L².
+double drag_of(const Discretization &finer, const Model &model) {
+  const double length = finer.surface.size();
+  return mean_value(finer, model.friction) +
+         2 * mean_value(finer, model.viscosity) / (length * length);
+}
+
+/// The L² norm of the flow around a unit force in a plane.
+double plane_mobility(const Discretization &finer, const Model &model) {
+  return 1 / std::sqrt(8 * M_PI * mean_value(finer, model.viscosity) * drag_of(finer, model));
+}
+
 /// The errors of velocity and pressure that missed data cause, from the flows around a point force
-/// and a point source in a plane. The surface's size acts like a friction 2μ/L².
+/// and a point source in a plane.
 std::pair<double, double> data_errors(const Discretization &finer, const Model &model,
                                       const Surveys &surveys, double unresolved_share,
                                       double velocity_norm) {
-  const double mu = mean_value(finer, model.viscosity);
   const double length = finer.surface.size();
-  const double drag = mean_value(finer, model.friction) + 2 * mu / (length * length);
+  const double drag = drag_of(finer, model);
   // Where the cells are as fine as the survey's patches, the two differ by the survey's own error.
   const auto missed = [&](const std::optional<Survey> &survey) {
     return survey ? std::min(missed_integral(finer, *survey),
@@ -74,7 +88,7 @@ std::pair<double, double> data_errors(const Discretization &finer, const Model &
   const double force = missed(surveys.force);
   const double source = missed(surveys.divergence);
   // A surface that turns easily gives way more than a plane, and the flow itself shows how much.
-  const double mobility = std::max(1 / std::sqrt(8 * M_PI * mu * drag),
+  const double mobility = std::max(plane_mobility(finer, model),
                                    force > 0 ? velocity_norm / surveys.force->moments().mass : 0);
   // A share of the material that is missed may change as much of the flow.
   double of_material = 0;
@@ -147,7 +161,10 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
 
   // The error that a cell makes swings about within it. An error that is smooth there was made
   // elsewhere, by cells in proportion to the energy of their errors.
-  const std::vector<double> energy = each_cell([](auto &e, unsigned) { return e.strain; });
+  // Where the given velocity jumps, that energy stays as cells shrink, but does ever less harm.
+  const std::vector<double> off_jumps = weights_off(velocity_jumps(finer, model), finer);
+  const std::vector<double> energy =
+      each_cell([&](auto &e, unsigned cell) { return off_jumps[cell] * e.strain; });
   std::vector<double> velocity = each_cell([&](auto &e, unsigned cell) {
     const double wavelength = mesh.size_of(cell) / finer.degree;
     const double swing = e.area > 0 ? e.velocity - dot(e.sum, e.sum) / e.area : 0;
@@ -155,8 +172,11 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   });
   const double velocity_square = sum(each_cell([](auto &e, unsigned) { return e.velocity; }));
   sum.share_out(std::max(0.0, velocity_square - sum(velocity)), energy, velocity);
-  std::vector<double> pressure = each_cell([](auto &e, unsigned) { return e.pressure; });
-  const double pressure_square = sum(pressure);
+  const double pressure_square = sum(each_cell([](auto &e, unsigned) { return e.pressure; }));
+  const std::vector<double> off_corners = weights_off(finer.surface.rims.corners, finer);
+  std::vector<double> pressure =
+      each_cell([&](auto &e, unsigned cell) { return off_corners[cell] * e.pressure; });
+  const double square_off_corners = sum(pressure);
 
   const Surveys data{surveys.force, surveys.divergence, {}, surveys.materials};
   std::vector<double> unresolved = each_cell([&](auto &, unsigned cell) {
@@ -169,10 +189,15 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   const std::vector<double> &rotations = better.rotation_errors;
   const double rotation =
       std::sqrt(std::inner_product(rotations.begin(), rotations.end(), rotations.begin(), 0.0));
+  const std::vector<double> at_rims =
+      model.is_driven_at_rims() ? missed_at_rims(finer, model, plane_mobility(finer, model))
+                                : std::vector<double>(cells.size(), 0);
   // These errors and the difference may well have the same direction.
-  const double velocity_error = std::sqrt(velocity_square) + velocity_data + rotation;
+  const double velocity_error =
+      std::sqrt(velocity_square) + velocity_data + rotation + sum(at_rims);
   const double pressure_error = std::sqrt(pressure_square) + pressure_data;
   sum.share_out(velocity_data * velocity_error, unresolved, velocity);
+  sum.share_out(sum(at_rims) * velocity_error, at_rims, velocity);
   for (unsigned piece = 0; piece < rotations.size(); ++piece)
     if (rotations[piece] > 0)
       sum.share_out(rotations[piece] / rotation * rotations[piece] * velocity_error,
@@ -183,7 +208,18 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);
 
   const double at_jump = may_jump(model.viscosity.origin().formulas) ? safety_at_jump : 1;
-  ErrorEstimate estimate{safety * at_jump * velocity_error, safety * pressure_error, {}};
+  // At a singular corner, one degree more removes only about 2/k of the error.
+  const std::vector<double> corners = in_corners(finer);
+  const double corner_energy =
+      sum(each_cell([&](auto &, unsigned cell) { return corners[cell] * energy[cell]; }));
+  const double at_corners =
+      corner_energy > 0 ? 1 + finer.degree / 4.0 * corner_energy / sum(energy) : 1;
+  const double factor = safety * std::max(at_jump, at_corners);
+  ErrorEstimate estimate{factor * velocity_error,
+                         safety * pressure_error,
+                         {},
+                         safety * (std::sqrt(square_off_corners) + pressure_data),
+                         load_errors(flow, better, factor)};
   std::vector<double> velocity_shares(cells.size(), 0);
   std::vector<double> pressure_shares(cells.size(), 0);
   sum.share_out(1, velocity, velocity_shares);

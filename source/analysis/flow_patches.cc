@@ -24,6 +24,22 @@ void add_varying_materials(const Model &model, std::vector<Coefficient> &fields)
   add("tension", model.tension);
 }
 
+/// On a rim, its number among the named ones, from 1. Elsewhere 0. For probes only.
+Coefficient rim_marker(const Discretization &discretization) {
+  const auto values = [&discretization](const PointGroup &probe) {
+    const std::vector<RimEdge> &edges = discretization.mesh().rim_edges();
+    const auto comes_before = [&](const RimEdge &edge) { return edge.cell < probe.cell[0]; };
+    std::vector<Pack> marks(probe.size());
+    for (auto edge = std::partition_point(edges.begin(), edges.end(), comes_before);
+         edge != edges.end() && edge->cell == probe.cell[0]; ++edge)
+      for (unsigned i = 0; i < probe.size() * lanes; ++i)
+        if (probe.reference[i / lanes][edge->side / 2][i % lanes] == edge->side % 2)
+          scalars(marks.data())[i] = 1 + discretization.surface.rims.curves[edge->curve].rim;
+    return marks;
+  };
+  return {1, 0, values, {"", "on_rim"}};
+}
+
 } // namespace
 
 Patches flow_patches(const Discretization &discretization, const Model &model, const Flow &flow) {
@@ -42,6 +58,8 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     data.push_back(value_coefficient(flow.species[i], model.species[i].name));
   add_varying_materials(model, data);
+  if (!discretization.surface.rims.empty())
+    data.push_back(rim_marker(discretization));
   const std::size_t first_data = patches.fields.size();
   for (const Coefficient &field : data) {
     const std::string &name = field.origin().name;

@@ -117,12 +117,21 @@ private:
       if (norm(move) > settled_step)
         continue;
 
-      if (distance_outside(reference, dim) > cell_margin || !slope.is_center(noise) ||
-          !is_robust(here, slope, noise))
+      if (distance_outside(reference, dim) > cell_margin || is_at_rim(reference) ||
+          !slope.is_center(noise) || !is_robust(here, slope, noise))
         break;
       return candidate(reference);
     }
     return {};
+  }
+
+  /// A wall is a line of zeros, which the error may break up.
+  bool is_at_rim(const Point &reference) const {
+    const std::vector<RimEdge> &edges = discretization.mesh().rim_edges();
+    return std::any_of(edges.begin(), edges.end(), [&](const RimEdge &edge) {
+      const double coordinate = reference[edge.side / 2];
+      return edge.cell == cell && (edge.side % 2 == 0 ? coordinate : 1 - coordinate) < 0.05;
+    });
   }
 
   /// The slope comes from differences, which steer the iteration and classify the zero. They do not

@@ -56,6 +56,12 @@ public:
       if (const Form::StabilizationTerm &term = form.form.stabilization[index];
           !symmetric || term.test <= term.trial)
         add_stabilization(batch, *integral, weights[batch], term);
+    for (unsigned lane = 0; lane < lanes_of<Number> && !form.rims.empty(); ++lane)
+      form.rims.for_each_entry(batch * lanes_of<Number> + lane,
+                               [&](unsigned row, unsigned column, double value) {
+                                 if (!symmetric || column <= row)
+                                   matrices[lane](row, column) += static_cast<Number>(value);
+                               });
   }
 
   const CellMatrixOf<Number> &of_lane(unsigned lane) const { return matrices[lane]; }

@@ -17,7 +17,8 @@ double weight_between(const Form &form, unsigned test, unsigned trial, double h)
 
 PlacedForm::PlacedForm(const Discretization &discretization, Form weak_form, const Rule &rule)
     : discretization(discretization), form(std::move(weak_form)), rule(rule),
-      trial(discretization, form.trial), test(discretization, form.test) {
+      trial(discretization, form.trial), test(discretization, form.test),
+      rims(discretization, form.rims, trial, test) {
   require(form.kernel.n_trial == trial.components().size() &&
               form.kernel.n_test == test.components().size(),
           "a kernel for as many components as the form's fields have");
@@ -97,6 +98,8 @@ void DiscreteForm<Number>::add_on_batch(unsigned batch, const PackOf<Number> *u,
   const unsigned end = quadrature->first_group(batch + 1);
   for (unsigned group = quadrature->first_group(batch); group < end; ++group)
     add_on_group(group, u, result);
+  if (!rims.empty())
+    rims.add(batch * lanes_of<Number>, lanes_of<Number>, scalars(u), scalars(result));
 
   for (const auto &[index, integral, weights] : stabilizations) {
     const Form::StabilizationTerm &term = form.stabilization[index];

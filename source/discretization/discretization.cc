@@ -1,4 +1,5 @@
 #include <surflow/discretization/discretization.h>
+#include <surflow/discretization/rim_points.h>
 #include <surflow/discretization/scattered.h>
 
 #include <numeric>
@@ -53,6 +54,12 @@ template std::shared_ptr<SurfaceQuadrature<float>> Discretization::quadrature(co
                                                                               unsigned) const;
 template std::shared_ptr<const Stabilization<double>> Discretization::stabilization(unsigned) const;
 template std::shared_ptr<const Stabilization<float>> Discretization::stabilization(unsigned) const;
+
+const std::vector<PointGroup> &Discretization::rim_rule() const {
+  for (std::size_t i = rim_groups.size(); i < mesh().rim_edges().size(); ++i)
+    rim_groups.push_back(rim_points(*this, mesh().rim_edges()[i], gauss_rule(n_rim_points())));
+  return rim_groups;
+}
 
 std::vector<Jet> evaluate_at_probe(const NodalField &field, const PointGroup &probe) {
   const unsigned cell = probe.cell[0];

@@ -29,6 +29,7 @@ public:
       add_surface_integral(u, result);
     for (const Form::StabilizationTerm &term : form.stabilization)
       add_stabilization(term, u, result);
+    placed.rims.add(selected, 1, u.data(), result.data());
     return result;
   }
 

@@ -63,7 +63,9 @@ private:
 
   double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
   Verdict judge() const {
-    Verdict verdict(*solution, accuracy, lacks_curl && solver.meshes.surface().genus() == 0);
+    const Surface &surface = solver.meshes.surface();
+    Verdict verdict(*solution, accuracy,
+                    lacks_curl && surface.genus() == 0 && surface.n_rims() <= 1);
     // A continuous pressure comes only slowly to one that jumps.
     if (material_may_jump(solver.model))
       verdict.excuse_pressure();
@@ -100,7 +102,8 @@ private:
 
   void estimate() {
     solver.estimate(mesh.get(), *solution);
-    lacks_curl = is_unresolved() && solver.model.keeps_area() &&
+    lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
+                 !solver.model.is_driven_at_rims() &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
     const Verdict verdict = judge();
     cycles.push_back({verdict.excess(), mesh.n_passes()});

@@ -24,9 +24,12 @@ Field exact_velocity(const ProblemSettings &settings) {
 }
 
 bool knows_velocity(const ProblemSettings &settings) {
-  const bool is_driven = settings.force || settings.divergence || settings.initial_velocity ||
-                         settings.initial_stream_function ||
-                         (settings.dilational_viscosity && !settings.tension.constant());
+  const bool is_driven =
+      settings.force || settings.divergence || settings.initial_velocity ||
+      settings.initial_stream_function ||
+      (settings.dilational_viscosity && !settings.tension.constant()) ||
+      std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
+                  [](const BoundarySettings &one) { return one.velocity || one.traction; });
   return settings.exact_velocity || settings.exact_stream_function || derives_force(settings) ||
          !is_driven;
 }
@@ -62,6 +65,14 @@ ExactForcing::ExactForcing(const ProblemSettings &settings)
       pressure = exact(*lambda) * (exact(settings.divergence.value_or(0)) - spreading);
   } else if (settings.exact_velocity) {
     divergence = spreading;
+  }
+  if (!settings.boundaries.empty()) {
+    stress = strain(u);
+    for (unsigned i = 0; i < 3; ++i) {
+      Field axis;
+      axis[i] = 1;
+      stress[i] = 2 * mu * stress[i] + (isotropic - pressure) * tangential(axis);
+    }
   }
   force = exact(settings.friction) * u - strain_divergence(2 * mu, u) +
           tangential(gradient(pressure - isotropic));

@@ -22,6 +22,8 @@ struct ExactForcing {
   /// Absent if the settings' own holds.
   std::optional<Expression> divergence;
   Expression pressure;
+  /// The rows of σ, if there are rims.
+  std::array<calculus::Field, 3> stress;
 };
 
 /// The source that a species needs to have its exact value, if the velocity is known too.

@@ -4,6 +4,9 @@
 #include <surflow/discretization/trace/cut_polygons.h>
 #include <surflow/discretization/trace/resolution.h>
 #include <surflow/driver/meshed_surface.h>
+#include <surflow/mesh_generation/quad_map.h>
+
+#include <iomanip>
 
 namespace surflow {
 
@@ -11,6 +14,12 @@ MeshedSurface::MeshedSurface(const SurfaceSettings &settings, const Communicator
                              Log &log)
     : communicator(communicator),
       mesher(std::make_unique<SurfaceMesher>(settings, log, Once(communicator))) {
+  for (const NamedRim &rim : surface().rims.named)
+    if (!rim.is_claimed && rim.length > 0)
+      log.warn(concat(
+          "The mesh is open, and no subsection Boundary claims its rim '", rim.name,
+          "', of length ", std::setprecision(3), rim.length, ", through ", to_string(rim.place),
+          ". The film is held at rest there. If the hole is not meant, fill it in a mesh editor."));
   std::vector<std::string> own = log.take_warnings();
   for (const std::string &warning : Once(communicator)([&] { return own; }))
     // The data may come from the surface's own file, and repeat what was amiss with it.
@@ -63,7 +72,7 @@ std::unique_ptr<Discretization> MeshedSurface::discretize(const std::shared_ptr<
 }
 
 Point MeshedSurface::nearest_point(const Point &point) {
-  return surflow::nearest_point(surface(), coarse_quads({}).vertices, point);
+  return surflow::nearest_point(coarse_quads({}), surface(), point);
 }
 
 std::shared_ptr<CutMesh> MeshedSurface::cubes(const Scheme &scheme, MeshSize size) {

@@ -38,6 +38,22 @@ auto differentiating(const std::string &entry, const Work &work) {
   }
 }
 
+/// σ ν, if the function is a stress with nine components, and else the function itself.
+Coefficient on_conormal(const Coefficient &function) {
+  if (function.n_components() == 3)
+    return function;
+  const auto values = [function](const PointGroup &group) {
+    const std::vector<Pack> stress = function.evaluate_unchecked(group);
+    const std::size_t n = group.size();
+    std::vector<Pack> traction(3 * n);
+    for (std::size_t i = 0; i < traction.size(); ++i)
+      traction[i] =
+          dot(vector_at(stress, n, i % n, 3 * (i / n)), group.rim_frame[i % n].tangent[0]);
+    return traction;
+  };
+  return {3, function.geometry(), values, function.origin()};
+}
+
 /// The formulas of all coefficients.
 class ModelFormulas {
 public:
@@ -50,7 +66,10 @@ public:
                                    "The dilational viscosity");
     if (settings.tension.constant() != 0.0)
       tension = given({settings.tension}, "Problem/Tension", "The tension");
-    differentiating(velocity_entry(settings), [&] { add_forcing(settings); });
+    differentiating(velocity_entry(settings), [&] {
+      add_forcing(settings);
+      add_boundaries(settings);
+    });
     add_start(settings, is_steady);
     for (const Expression &formula : all_given)
       species_act_on_flow = species_act_on_flow || formula.uses_species();
@@ -75,6 +94,9 @@ public:
                 optional(tension),           density};
     if (initial_velocity)
       model.initial_velocity = initial_velocity->at(0, {});
+    for (const auto &[type, velocity, traction] : boundaries)
+      model.boundaries.push_back(
+          {type, velocity->at(time, fields), on_conormal(traction->at(time, fields))});
     for (const OfSpecies &one : species) {
       std::vector<Coefficient> slopes;
       slopes.reserve(one.source_slopes.size());
@@ -120,6 +142,12 @@ private:
     Formulas source_offset = {};
     std::vector<Formulas> source_slopes = {};
     Formulas exact_value = {};
+  };
+
+  struct OfBoundary {
+    BoundaryType type;
+    Formulas velocity;
+    Formulas traction;
   };
 
   static std::vector<Expression> starts_of(const ProblemSettings &settings) {
@@ -172,6 +200,35 @@ private:
     if (pressure)
       exact_pressure = made(with_gradients({*pressure}), "Problem/Exact pressure",
                             "The exact pressure or its gradient");
+  }
+
+  /// What is left out is zero, or the exact solution's where the force is that too.
+  void add_boundaries(const ProblemSettings &settings) {
+    for (const NamedRim &rim : surface.rims.named) {
+      const auto is_own = [&](const BoundarySettings &other) { return other.name == rim.name; };
+      const auto own = std::find_if(settings.boundaries.begin(), settings.boundaries.end(), is_own);
+      const BoundarySettings boundary = rim.is_claimed ? *own : BoundarySettings{rim.name};
+      std::vector<Expression> velocity =
+          components(tangential(boundary.velocity.value_or(Field{})));
+      std::vector<Expression> traction =
+          components(tangential(boundary.traction.value_or(Field{})));
+      for (const auto *formulas : {&velocity, &traction})
+        all_given.insert(all_given.end(), formulas->begin(), formulas->end());
+      const bool derives = derives_force(settings) && rim.is_claimed;
+      if (derives && !boundary.velocity && boundary.type != BoundaryType::traction)
+        velocity = components(velocity_from(settings.exact_velocity, settings.exact_stream_function)
+                                  .value_or(Field{}));
+      if (derives && !boundary.traction && boundary.type != BoundaryType::velocity) {
+        traction.clear();
+        for (const Field &row : ExactForcing(settings).stress)
+          traction.insert(traction.end(), row.entries.begin(), row.entries.end());
+      }
+      const std::string section = "Boundary " + rim.name;
+      boundaries.push_back(
+          {boundary.type,
+           made(velocity, section + "/Velocity", "The velocity of '" + rim.name + "'"),
+           made(traction, section + "/Traction", "The traction on '" + rim.name + "'")});
+    }
   }
 
   void add_start(const ProblemSettings &settings, bool is_steady) {
@@ -229,6 +286,7 @@ private:
   Formulas exact_pressure;
   Formulas initial_velocity;
   std::vector<OfSpecies> species;
+  std::vector<OfBoundary> boundaries;
 };
 
 } // namespace

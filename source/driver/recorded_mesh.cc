@@ -41,6 +41,9 @@ void MeshedSurface::record(const Mesh &refined, const Scheme &scheme, MeshSize s
   const QuadMesh &coarse = coarse_quads(size);
   numbers["vertices"] = flattened(coarse.vertices, 3);
   numbers["quads"] = flattened(coarse.quads, 4);
+  for (const auto &[from, to, curve] : coarse.rim)
+    for (const unsigned number : {from, to, curve})
+      numbers["rim_edges"].push_back(number);
   numbers["refinements"] = {static_cast<double>(coarse.refinements + scheme.refinements)};
 }
 
@@ -54,9 +57,16 @@ std::shared_ptr<Mesh> MeshedSurface::recorded_mesh(const Checkpoint &checkpoint)
     in_box.box = {corners[0], corners[1]};
     mesh = std::make_shared<CutMesh>(in_box, checkpoint.at("grid_spacing", 1)[0], communicator);
   } else {
-    const QuadMesh coarse{grouped<Point>(checkpoint.at("vertices"), 3),
-                          grouped<std::array<unsigned, 4>>(checkpoint.at("quads"), 4),
-                          static_cast<unsigned>(checkpoint.at("refinements", 1)[0])};
+    QuadMesh coarse{grouped<Point>(checkpoint.at("vertices"), 3),
+                    grouped<std::array<unsigned, 4>>(checkpoint.at("quads"), 4),
+                    static_cast<unsigned>(checkpoint.at("refinements", 1)[0])};
+    if (!surface().rims.empty())
+      for (const auto &[from, to, curve] :
+           grouped<std::array<unsigned, 3>>(checkpoint.at("rim_edges"), 3)) {
+        if (curve >= surface().rims.curves.size())
+          checkpoint.refuse("it belongs to a surface with other rims");
+        coarse.rim.push_back({from, to, curve});
+      }
     mesh = std::make_shared<SurfaceMesh>(surface(), coarse, 0, communicator);
   }
   mesh->repeat(grouped<CellKey>(checkpoint.at("splits"), 4));

@@ -3,6 +3,7 @@
 #include <surflow/base/text.h>
 #include <surflow/driver/run_report.h>
 #include <surflow/formula/program.h>
+#include <surflow/formulation/rim_balance.h>
 
 #include <iomanip>
 
@@ -46,7 +47,8 @@ void check_integrals(RunSolver &solver, const Discretization &discretization) {
 }
 
 void explain_rest(const Model &model, const Measures &measures, Log &log, const RunResult &result) {
-  if (measures.force > 0 || model.divergence || result.norms.at("velocity_l2") > 0)
+  if (measures.force > 0 || model.divergence || model.is_driven_at_rims() ||
+      result.norms.at("velocity_l2") > 0)
     return;
   if (model.tension && !model.dilational_viscosity)
     log.warn("The pressure of an incompressible film balances any tension, so nothing flows. Set "
@@ -80,6 +82,12 @@ void Observer::report(double time, const Model &model, const Flow &flow, const M
   result.norms = measures.norms;
   result.norms["velocity_max"] = largest_speed(discretization, flow, n_searched);
   result.power = measures.power;
+  for (std::size_t rim = 0; rim < flow.rims.size(); ++rim)
+    if (const auto &[length, flux, force, torque, power] = flow.rims[rim]; length > 0) {
+      result.boundaries[discretization.surface.rims.named[rim].name] = {length, flux, force.entries,
+                                                                        torque.entries};
+      result.power["boundaries"] += power;
+    }
   for (const LocatedPoint &point : probes) {
     const auto [velocity, pressure, vorticity, species] = point.values_of(flow);
     result.probes.push_back({point.position.entries, velocity.entries, pressure, vorticity});
@@ -104,6 +112,17 @@ void Observer::report_in_full(double time, RunSolver &solver, const Model &model
   result.errors = measures.errors;
   if (estimate)
     result.estimate = {{"velocity_l2", estimate->velocity}, {"pressure_l2", estimate->pressure}};
+  for (std::size_t rim = 0; estimate && rim < flow.rims.size(); ++rim)
+    if (flow.rims[rim].length > 0)
+      result.boundaries.at(discretization.surface.rims.named[rim].name).estimate =
+          estimate->rims[rim];
+  if (const std::vector<Point> jumps = velocity_jumps(discretization, model); !jumps.empty())
+    solver.log.warn(
+        concat("The given velocity jumps at ", counted(jumps.size(), "corner"), ", as at ",
+               to_string(jumps[0]),
+               ". The flow is sound, but the forces on the rims that meet there, the power and the "
+               "pressure's norm are infinite: their values grow with each refinement. Let the "
+               "velocity fade towards the corner to make them finite."));
   check_integrals(solver, discretization);
   report_vortices(discretization, model, flow, measures, estimate, solver.log, result);
   explain_rest(model, measures, solver.log, result);

@@ -105,7 +105,7 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
   const Activity activity(log, "estimating the error");
   const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
   const Flow better = solve_flow(scheme.formulation, *finer, with_limited_contrast(model, *finer),
-                                 estimate_settings(settings, tolerance), log,
+                                 estimate_settings(settings, beside_rims(tolerance, model)), log,
                                  {force_is_mostly_gradient, &solution.flow});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, model, data);

@@ -23,6 +23,7 @@ RunResult describe(const Surface &surface, const Case &settings, const Scheme &s
   result.refinements = scheme.refinements;
   result.sweep = settings.sweep;
   result.surface = {surface.area(), static_cast<unsigned>(surface.pieces.size()), surface.genus()};
+  result.surface.rims = surface.n_rims();
   if (surface.smoothing_length > 0)
     result.surface.smoothing_length = surface.smoothing_length;
   if (!surface.unit.empty())

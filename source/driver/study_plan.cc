@@ -8,6 +8,7 @@
 #include <surflow/driver/single_run.h>
 #include <surflow/driver/study_failures.h>
 #include <surflow/driver/study_plan.h>
+#include <surflow/mesh_generation/quad_map.h>
 #include <surflow/model/signs.h>
 
 #include <iomanip>
@@ -31,13 +32,13 @@ Scheme costliest_scheme(const Scheme &scheme, const Case &settings) {
 
 void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
   const Case &settings = planned.settings;
+  if (!planned.meshes->surface().rims.empty() && !takes_rims(scheme))
+    throw InputError(scheme.method == Method::sfem ? "Discretization/Formulation"
+                                                   : "Discretization/Method",
+                     concat("The mesh is open. ", rims_refusal));
   const unsigned genus = planned.meshes->surface().genus();
   if (scheme.formulation == Formulation::stream_function && genus > 0)
-    throw InputError("Discretization/Formulation",
-                     concat("The surface has genus ", genus,
-                            ", and a stream function cannot "
-                            "describe the flow around a handle. Use Taylor-Hood."));
-
+    throw InputError("Discretization/Formulation", "genus");
   const double n_cells = planned.meshes->estimated_cells(scheme, settings.discretization.mesh_size);
   const double needed = estimated_memory(costliest_scheme(scheme, settings), settings, n_cells,
                                          planned.meshes->communicator);
@@ -70,9 +71,8 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   const QuadMesh &mesh = planned.meshes->coarse_quads({});
   std::vector<Point> points;
   points.reserve(mesh.quads.size());
-  for (const auto &[a, b, c, d] : mesh.quads)
-    points.push_back(mesh.vertices[a] + 0.37 * (mesh.vertices[b] - mesh.vertices[a]) +
-                     0.29 * (mesh.vertices[d] - mesh.vertices[a]));
+  for (const QuadMap &quad : quad_maps(mesh, surface))
+    points.push_back(quad.at(0.37, 0.29));
   project_to_surface(surface, points);
 
   PointGroup samples;
@@ -223,7 +223,8 @@ void check_study(const Study &study, const Communicator &communicator, Log &log)
     refuse_case(planned.settings, failure_of([&] { try_formulas(planned, communicator); }));
     const Surface &surface = planned.meshes->surface();
     log.info(concat("Surface: ", surface.pieces.size(), " piece(s), genus ", surface.genus(),
-                    ", area ", std::setprecision(4), surface.area(), ", curvature up to ",
+                    surface.rims.empty() ? "" : ", " + counted(surface.n_rims(), "rim"), ", area ",
+                    std::setprecision(4), surface.area(), ", curvature up to ",
                     surface.max_curvature));
     for (const Scheme &scheme : study.schemes) {
       const double n_cells =

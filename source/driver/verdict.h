@@ -14,8 +14,8 @@ public:
   Verdict(const Solution &solution, const Accuracy &accuracy, bool is_at_rest)
       : estimate(*solution.estimate), speed(solution.measures.norms.at("velocity_l2")),
         velocity(is_at_rest ? 0 : ratio(estimate.velocity, accuracy.velocity * speed)),
-        pressure(
-            ratio(estimate.pressure, 10 * accuracy.velocity * pressure_scale(solution.measures))) {}
+        pressure(ratio(estimate.pressure_off_corners,
+                       10 * accuracy.velocity * pressure_scale(solution.measures))) {}
 
   /// At most 1 if the accuracy is reached.
   double excess() const { return std::max(velocity, pressure); }

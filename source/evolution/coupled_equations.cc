@@ -87,7 +87,7 @@ BlockVector CoupledEquations::start() {
 
 void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state) {
   const Coefficient velocity = model.initial_velocity.value_or(model.force.scaled(0));
-  if (!velocity.is_zero() || model.divergence) {
+  if (!velocity.is_zero() || model.divergence || model.is_driven_at_rims()) {
     const Flow nearest = nearest_flow(formulation, discretization, model, velocity, settings);
     flow.assign(model, nearest, state);
     const double share = distance(discretization, nearest.velocity, velocity) /
@@ -95,8 +95,8 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
     if (!velocity.is_zero() && share > 0.01)
       log.warn(concat("The film starts from a velocity that differs from the given one by ",
                       std::setprecision(2), 100 * share,
-                      "%: the mesh does not resolve that, or it has a divergence that this film "
-                      "cannot have."));
+                      "%: the mesh does not resolve that, or it has a divergence or a flux that "
+                      "this film cannot have."));
   }
   if (formulation != Formulation::taylor_hood)
     return;
@@ -107,8 +107,11 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
   BlockVector past = state;
   past *= -rate;
   BlockVector later = state;
+  Model accelerated = model;
+  if (!model.boundaries.empty())
+    accelerated.boundaries = model_at(1 / rate, state).boundaries;
   for (unsigned pass = 0; pass < 3; ++pass)
-    improve_flow(model, rate, past, later);
+    improve_flow(accelerated, rate, past, later);
   state.block(1) = later.block(1);
 }
 

@@ -1,3 +1,4 @@
+#include <surflow/discretization/rim_points.h>
 #include <surflow/evolution/typical_sizes.h>
 
 namespace surflow {
@@ -6,6 +7,24 @@ namespace {
 
 double norm_of(const Discretization &discretization, const std::optional<Coefficient> &function) {
   return function ? std::sqrt(squared_norm(discretization, *function)) : 0;
+}
+
+/// The L² norms of the given velocities and tractions along all rims.
+std::array<double, 2> rim_norms(const Discretization &discretization, const Model &model) {
+  if (!model.is_driven_at_rims())
+    return {};
+  std::vector<double> squares(2, 0);
+  visit_rims(discretization, {}, [&](unsigned rim, const PointGroup &group, const Jet *) {
+    for (unsigned i = 0; i < 2; ++i) {
+      const Boundary &boundary = model.boundaries[rim];
+      const std::vector<Pack> values =
+          (i == 0 ? boundary.velocity : boundary.traction).evaluate(group);
+      for (std::size_t j = 0; j < values.size(); ++j)
+        squares[i] += sum_of_lanes(group.weight[j % group.size()] * values[j] * values[j]);
+    }
+  });
+  squares = discretization.communicator().sum(squares);
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
 }
 
 /// What the source makes of a species that starts from nothing.
@@ -28,11 +47,14 @@ double driven_speed(const Discretization &discretization, const Model &model, do
                       model.density / duration +
                       4 * mean_value(discretization, model.viscosity) / (size * size);
   const double compliance = mean_value(discretization, model.compliance());
-  // A uniform tension drives nothing but round-off.
+  // Without a free rim, a uniform tension drives nothing but round-off.
   const Statistics tension(discretization, model.tension.value_or(0));
-  const double uneven = (tension.highest - tension.lowest + 1e-3 * std::abs(tension.mean)) *
+  const double uneven = (tension.highest - tension.lowest +
+                         (model.has_free_rim() ? 1 : 1e-3) * std::abs(tension.mean)) *
                         std::sqrt(discretization.surface.area());
-  return norm_of(discretization, model.force) / drag +
+  const auto [velocity, traction] = rim_norms(discretization, model);
+  return velocity * std::sqrt(size) +
+         (norm_of(discretization, model.force) + traction / std::sqrt(size)) / drag +
          norm_of(discretization, model.divergence) * size +
          uneven * size * compliance / (1 + drag * size * size * compliance);
 }

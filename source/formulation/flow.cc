@@ -49,6 +49,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   flow.solver = solver_name;
   flow.convergence = convergence;
   free_motions.complete(flow);
+  flow.rims = rim_loads(context, flow);
   // The error estimate of an adaptive run shows a wrong rotation too.
   free_motions.check_rotation(flow, !settings.discretization.accuracy);
   return flow;
@@ -65,6 +66,9 @@ Flow nearest_flow(Formulation formulation, const Discretization &discretization,
   else if (formulation == Formulation::taylor_hood)
     darcy.divergence = model.divergence;
   darcy.divergence_is_derived = model.divergence_is_derived;
+  // Only what crosses a rim can be matched. Along it, the film may start with a jump.
+  for (const Boundary &boundary : model.boundaries)
+    darcy.boundaries.push_back({boundary.type, boundary.velocity, boundary.traction.scaled(0)});
   Case plain = settings;
   plain.solver.type = SolverType::automatic;
   plain.solver.tolerance = 1e-12;
@@ -85,6 +89,10 @@ SystemSize system_size(Formulation formulation, const Mesh &mesh, unsigned degre
   const std::uint64_t stabilized = mesh.dim == 3 ? mesh.n_nonzeros(k - 1, k - 1) : 0;
   return {unknowns, unknowns,
           9 * mesh.n_nonzeros(k, k) + 6 * mesh.n_nonzeros(k, k - 1) + stabilized};
+}
+
+double beside_rims(double tolerance, const Model &model) {
+  return model.is_driven_at_rims() ? std::max(1e-14, 1e-3 * tolerance) : tolerance;
 }
 
 } // namespace surflow

@@ -88,10 +88,10 @@ LinearMap<Vector> FlowContext::factor(const Form &form) const {
 }
 
 KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) const {
-  KrylovSolver krylov{
-      method, std::move(name),
-      solver.tolerance.value_or(std::min(automatic_tolerance(discretization), hindsight.tolerance)),
-      solver.max_iterations};
+  const double tolerance = std::min(automatic_tolerance(discretization), hindsight.tolerance);
+  KrylovSolver krylov{method, std::move(name),
+                      solver.tolerance.value_or(beside_rims(tolerance, model)),
+                      solver.max_iterations};
   krylov.advice = is_direct() ? "The system is close to singular. Give it some friction, check any "
                                 "penalty or stabilization that you set, or loosen Solver/Tolerance."
                               : "Raise Solver/Maximum iterations, or set Solver/Type = direct.";

@@ -72,7 +72,7 @@ Convergence FlowIteration::improve(const Model &model, double rate, const Vector
 Coefficient FlowIteration::velocity(const Model &model, const BlockVector &state) const {
   // The curl of ψ_h has no divergence at all, which a reconstructed velocity would.
   NodalField field(discretization.space(elements[0]), Vector(state.block(0)));
-  if (model.density == 0 && !model.force.is_zero()) {
+  if (model.density == 0 && (!model.force.is_zero() || model.is_driven_at_rims())) {
     const FlowContext now = context(model, state);
     field = FreeMotions(*flow_system(formulation, now), formulation,
                         settings.surface.level_set.has_value())
@@ -106,6 +106,7 @@ Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flo
   Flow flow = system->flow(unknowns_of(state, *system));
   flow.solver = system->solver_name();
   free_motions.complete(flow);
+  flow.rims = rim_loads(now, flow);
   // The error estimate of an adaptive run shows a wrong rotation too.
   free_motions.check_rotation(flow, settings.time || !settings.discretization.accuracy);
   return flow;

@@ -32,7 +32,7 @@ double accurate_sum(std::size_t first, std::size_t end, const Term &term) {
 } // namespace
 
 PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree,
-                       const Coefficient &weight)
+                       const Coefficient &weight, const std::vector<bool> &is_fixed)
     : space(discretization.space(scalar_element(degree))), areas(space.mesh.n_pieces(), 0) {
   std::vector<unsigned> pieces(space.n_owned(), 0);
   if (areas.size() > 1)
@@ -43,7 +43,9 @@ PieceMeans::PieceMeans(const Discretization &discretization, unsigned degree,
   integrals.assign(load.block(0).begin(), load.block(0).end());
   for (std::size_t i = 0; i < integrals.size(); ++i) {
     areas[pieces[i]] += integrals[i];
-    if (runs.empty() || runs.back().piece != pieces[i])
+    if (!is_fixed.empty() && is_fixed[pieces[i]])
+      continue;
+    if (runs.empty() || runs.back().piece != pieces[i] || runs.back().end != i)
       runs.push_back({i, i, pieces[i]});
     ++runs.back().end;
   }
@@ -120,7 +122,7 @@ void PieceMeans::pin(SparseEntries &matrix, unsigned field, double entry) const 
     for (std::size_t rank = 1; rank < communicator.size(); ++rank)
       if (of_all_ranks[rank * areas.size() + piece] > of_all_ranks[best * areas.size() + piece])
         best = rank;
-    if (best == communicator.rank()) {
+    if (best == communicator.rank() && largest[piece] > 0) {
       const int index = matrix.field_starts[field] +
                         static_cast<int>(space.partitioner().local_to_global(node[piece]));
       matrix.add(index, index, entry);

@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/discretization/rim_points.h>
 #include <surflow/discretization/tensor_product.h>
 #include <surflow/formulation/rigid_motions.h>
 
@@ -70,25 +71,46 @@ Coefficient sum_of_motions(const std::vector<RigidMotion> &motions,
 }
 
 std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,
-                                                  double tolerance) {
+                                                  const Model &model, double tolerance) {
   // For three translations and three rotations v: the matrices ∫ (v·n)(w·n) and ∫ v·w.
   constexpr int n = 6;
   constexpr std::size_t matrix_size = 36;
   const std::vector<Point> centers = centroids(discretization);
   std::vector<double> matrices(2 * matrix_size * centers.size(), 0);
-  for_each_surface_point(
-      discretization, [&](std::size_t piece, double weight, const Point &x, const Point &normal) {
-        std::array<Point, n> v{};
-        for (unsigned axis = 0; axis < 3; ++axis) {
-          v[axis][axis] = 1;
-          v[3 + axis] = cross(v[axis], x - centers[piece]);
-        }
-        double *normal_parts = &matrices[2 * matrix_size * piece];
-        for (unsigned i = 0; i < matrix_size; ++i) {
-          normal_parts[i] += weight * dot(v[i / n], normal) * dot(v[i % n], normal);
-          normal_parts[matrix_size + i] += weight * dot(v[i / n], v[i % n]);
-        }
-      });
+  const auto add = [&](std::size_t piece, const Point &x, const Point &barred, double of_barred,
+                       double of_whole) {
+    std::array<Point, n> v{};
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      v[axis][axis] = 1;
+      v[3 + axis] = cross(v[axis], x - centers[piece]);
+    }
+    double *normal_parts = &matrices[2 * matrix_size * piece];
+    for (unsigned i = 0; i < matrix_size; ++i) {
+      normal_parts[i] += of_barred * dot(v[i / n], barred) * dot(v[i % n], barred);
+      normal_parts[matrix_size + i] += of_whole * dot(v[i / n], v[i % n]);
+    }
+  };
+  for_each_surface_point(discretization,
+                         [&](std::size_t piece, double weight, const Point &x,
+                             const Point &normal) { add(piece, x, normal, weight, weight); });
+  // What a rim holds counts like a normal part, on a strip as wide as the surface.
+  const Surface &surface = discretization.surface;
+  for (const RimEdge &edge : discretization.mesh().rim_edges()) {
+    const RimCurve &curve = surface.rims.curves[edge.curve];
+    const PointGroup group = rim_points(discretization, edge, gauss_rule(lanes));
+    for (unsigned i = 0; i < lanes; ++i) {
+      const Point chord = group.cell_size[0] * lane_of(group.rim_frame[0].tangent[1], i);
+      const Point near = lane_of(group.position[0], i);
+      const Point x = point_on_curve(*surface.level_set, curve, near, chord).value_or(near);
+      const Point normal = normals(*surface.level_set, {x})[0];
+      const Point tangent = tangent_of(curve, x, normal);
+      const unsigned piece = discretization.mesh().piece_of(edge.cell);
+      if (model.boundaries[curve.rim].holds_across())
+        add(piece, x, cross(tangent, normal), group.weight[0][i] * surface.size(), 0);
+      if (model.boundaries[curve.rim].holds_along())
+        add(piece, x, tangent, surface.area(), 0);
+    }
+  }
   matrices = discretization.communicator().sum(matrices);
 
   std::vector<RigidMotion> motions;

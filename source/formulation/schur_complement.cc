@@ -72,11 +72,17 @@ LinearMap<Vector> frictional_part(const FlowContext &context) {
       [drag, theta, of_system = pressure_stabilization(context)](double h, CellWeight::Cell cell) {
         return std::max(1 / h, drag * theta * theta * of_system(h, cell));
       };
-  return multigrid_cycle(context.discretization,
-                         laplace_form(context.discretization.degree - 1,
-                                      Coefficient::combined(parts, shift), rho,
-                                      Coefficient::combined(parts, diffusivity)),
-                         context.precision);
+  const unsigned k = context.discretization.degree;
+  Form form = laplace_form(k - 1, Coefficient::combined(parts, shift), rho,
+                           Coefficient::combined(parts, diffusivity));
+  // A given traction holds the pressure.
+  const Kernel hold = pointwise<1, 1>([k](const auto &point, const auto *p, auto *q) {
+    terms::mass(point.pack(k * k) * point.coefficient(0) / point.group.cell_size, *p, *q);
+  });
+  for (unsigned rim = 0; rim < context.model.boundaries.size(); ++rim)
+    if (!context.model.boundaries[rim].holds_across())
+      form.rims.push_back({rim, hold, {form.coefficients[0]}});
+  return multigrid_cycle(context.discretization, form, context.precision);
 }
 
 } // namespace

@@ -1,5 +1,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/rim_points.h>
+#include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/solvability.h>
 
 #include <numeric>
@@ -27,34 +29,6 @@ void require_zero_divergence(const Discretization &discretization, const Model &
     throw InputError("Problem/Exact velocity",
                      "This velocity has a divergence, and the curl of a stream function has none. "
                      "Set Discretization/Formulation = Taylor-Hood.");
-}
-
-void require_zero_mean(const FlowContext &context, const Coefficient &divergence) {
-  const Mesh &mesh = context.discretization.mesh();
-  std::vector<double> integrals(std::size_t{2} * mesh.n_pieces(), 0);
-  visit_points(context.discretization, context.discretization.degree, divergence.geometry(), {},
-               [&](const PointGroup &group, const Jet *) {
-                 const std::vector<Pack> g = divergence.evaluate(group);
-                 for (unsigned q = 0; q < group.size(); ++q)
-                   for (unsigned lane = 0; lane < lanes; ++lane) {
-                     const std::size_t piece = mesh.piece_of(group.cell[lane]);
-                     integrals[2 * piece] += group.weight[q][lane] * g[q][lane];
-                     integrals[2 * piece + 1] += group.weight[q][lane] * std::abs(g[q][lane]);
-                   }
-               });
-  integrals = mesh.communicator.sum(integrals);
-  for (std::size_t piece = 0; piece < mesh.n_pieces(); ++piece) {
-    const double net = integrals[2 * piece];
-    const double gross = integrals[2 * piece + 1];
-    if (std::abs(net) > 0.01 * gross)
-      throw InputError("Problem/Divergence",
-                       concat("The divergence must have the integral 0 on each closed piece of the "
-                              "surface, but has ",
-                              net, ". Subtract its mean."));
-    if (std::abs(net) > 1e-5 * gross)
-      context.log.warn(concat("The divergence has the integral ", net,
-                              " on a piece of this mesh, not 0. Its mean was subtracted."));
-  }
 }
 
 /// ∫ u · v for each motion v, where u is a velocity or the gradient of a scalar.
@@ -85,11 +59,8 @@ double length_of(const std::vector<double> &parts) {
 
 void check_divergence(Formulation formulation, const FlowContext &context) {
   const Model &model = context.model;
-  if (!model.divergence || model.dilational_viscosity)
-    return;
-  if (!model.divergence_is_derived)
-    require_zero_mean(context, *model.divergence);
-  else if (formulation == Formulation::stream_function)
+  check_fluxes(context.discretization, model, context.log);
+  if (model.divergence_is_derived && formulation == Formulation::stream_function)
     require_zero_divergence(context.discretization, model);
 }
 
@@ -101,7 +72,7 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
   const Discretization &discretization = context.discretization;
   constexpr double nearly_tangential = 1e-2;
   for (const RigidMotion &motion : context.workspace->exact("motions", [&] {
-         return tangential_rigid_motions(discretization, nearly_tangential);
+         return tangential_rigid_motions(discretization, context.model, nearly_tangential);
        })) {
     const double friction = context.friction_on(motion.piece);
     if (friction > FlowContext::little_friction)
@@ -127,16 +98,18 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
 
   const Coefficient &force = context.model.force;
   torques.assign(motions.size(), 0);
-  if (motions.empty() || force.is_zero())
+  if (motions.empty() || (force.is_zero() && !context.model.is_driven_at_rims()))
     return;
   torques = parts_along(motions, discretization, force);
   // A gradient has no torque, but on Γ_h it gets one from the error of the geometry.
-  if (const std::optional<NodalField> potential = system.separated_potential()) {
+  if (const std::optional<NodalField> potential = system.separated_potential();
+      potential && !context.model.has_free_rim()) {
     const std::vector<double> false_torques = motions_in(motions, discretization, *potential);
     std::transform(torques.begin(), torques.end(), false_torques.begin(), torques.begin(),
                    std::minus());
   }
   force_squared = squared_norm(discretization, force);
+  add_tractions(torques, force_squared);
 }
 
 std::shared_ptr<Orthogonality> FreeMotions::orthogonality(const FlowSystem &system) const {
@@ -175,8 +148,31 @@ bool FreeMotions::stands_out(const std::vector<double> &of_force, double squared
 }
 
 bool FreeMotions::drives_motions(const Coefficient &force) const {
-  return stands_out(parts_along(motions, context.discretization, force),
-                    squared_norm(context.discretization, force));
+  std::vector<double> parts = parts_along(motions, context.discretization, force);
+  double square = squared_norm(context.discretization, force);
+  add_tractions(parts, square);
+  return stands_out(parts, square);
+}
+
+/// In the norm, a traction counts as a force that is spread over the surface's size.
+void FreeMotions::add_tractions(std::vector<double> &parts, double &squared_norm) const {
+  if (!context.model.is_driven_at_rims())
+    return;
+  const Mesh &mesh = context.discretization.mesh();
+  std::vector<double> sums(motions.size() + 1, 0);
+  visit_rims(context.discretization, {}, [&](unsigned rim, const PointGroup &group, const Jet *) {
+    const Boundary &boundary = context.model.boundaries[rim];
+    const std::vector<Pack> values = boundary.traction.evaluate(group);
+    for (unsigned q = 0; q < group.size(); ++q) {
+      const PointPack t = vector_at(values, group.size(), q);
+      for (std::size_t i = 0; i < motions.size(); ++i)
+        sums[i] += sum_of_lanes(group.weight[q] * dot(t, motions[i].at(group, q, mesh)));
+      sums.back() += sum_of_lanes(group.weight[q] * dot(t, t));
+    }
+  });
+  sums = mesh.communicator.sum(sums);
+  std::transform(parts.begin(), parts.end(), sums.begin(), parts.begin(), std::plus());
+  squared_norm += sums.back() / context.size();
 }
 
 void FreeMotions::record_removed_force(Flow &flow) const {
@@ -193,7 +189,7 @@ void FreeMotions::record_removed_force(Flow &flow) const {
 /// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
 void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
   if (are_constrained || motions.empty() || !context.model.friction.constant() ||
-      force_squared == 0 || (context.model.density > 0 && !context.model.keeps_area()))
+      force_squared == 0 || (context.model.density > 0 && !context.model.keeps_momentum()))
     return;
   const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
   const double friction = *context.model.friction.constant();

@@ -2,7 +2,8 @@
 //
 //     m(∂c/∂t, q) + ∫ (D ∇c - c u) · ∇q + ρ s(c, q) + damping = ∫ source q.
 //
-// The constant q = 1 shows that only the source changes the mass.
+// Along a rim the form gains (u · ν) c q, with the initial value for c where the flow comes in. The
+// constant q = 1 shows that only this and the source change the mass.
 //
 // The damping acts on each cell's modes of degree k + 1, at the rate at which the flow passes its
 // nodes. Those modes are O(h^(k+1)), like the geometry's error, so it costs no order.
@@ -40,6 +41,18 @@ Coefficient magnitude(const Coefficient &velocity) {
   return {1, velocity.geometry(), values, velocity.origin()};
 }
 
+/// u · ν. Where that is given it is exact, so that a wall lets nothing through.
+Coefficient crossing_speed(const Boundary &boundary, const Coefficient &velocity) {
+  const auto values = [boundary, velocity](const PointGroup &group) {
+    std::vector<Pack> u = (boundary.holds_across() ? boundary.velocity : velocity).evaluate(group);
+    for (unsigned q = 0; q < group.size() && boundary.holds_across(); ++q)
+      u[q] = dot(vector_at(u, group.size(), q), group.rim_frame[q].tangent[0]);
+    u.resize(group.size());
+    return u;
+  };
+  return {1, 0, values, velocity.origin()};
+}
+
 /// The linear system of one step of Newton's method.
 class SpeciesSystem {
 public:
@@ -49,6 +62,8 @@ public:
         velocity(velocity), rate(rate),
         element(species_element(discretization.degree)), rule{element.degree, Rule::system},
         speed(discretization, magnitude(velocity), rule) {
+    for (const Boundary &boundary : model.boundaries)
+      crossings.push_back(crossing_speed(boundary, velocity));
     const CellWeight inverse_size = [](double h) { return 1 / h; };
     for (unsigned i = 0; i < n; ++i) {
       const Statistics diffusivity =
@@ -89,6 +104,13 @@ public:
       system.stabilization.push_back({i, i, element.degree * speed.by_cell * cell_size,
                                       Form::StabilizationTerm::highest_modes});
     }
+    const Kernel outflow(
+        n, n, [n = n](const auto &group, const auto &coefficients, const auto *c, auto *q) {
+          for (unsigned i = 0; i < n * group.size(); ++i)
+            q[i] = {coefficients.at(0, i % group.size()) * c[i].value, {}};
+        });
+    for (unsigned rim = 0; rim < crossings.size(); ++rim)
+      system.rims.push_back({rim, outflow, {positive_part(crossings[rim])}});
     return system;
   }
 
@@ -96,12 +118,18 @@ public:
     const Kernel kernel = pointwise<1, 1>([](const auto &point, const auto *known, auto *q) {
       terms::source(point.coefficient(0) - known->value, *q);
     });
+    const Kernel inflow = pointwise<1, 1>([](const auto &point, const auto *, auto *q) {
+      terms::source(point.coefficient(0) * point.coefficient(1), *q);
+    });
     BlockVector rhs;
     rhs.reinit(past);
     for (unsigned i = 0; i < n; ++i) {
       Form load{{element}, {element}, 0, kernel, {species[i].source_offset}};
       load.stabilization = {{0, 0, -1 * cell_size}};
       load.uses_gradients = false;
+      for (unsigned rim = 0; rim < crossings.size(); ++rim)
+        load.rims.push_back(
+            {rim, inflow, {positive_part(crossings[rim], -1), species[i].initial_value}});
       Operator<>(discretization, load, rule).vmult_add(rhs.block(i), past.block(i));
     }
     return rhs;
@@ -191,6 +219,8 @@ private:
 
   Statistics speed;
   std::vector<Scales> scales;
+  /// u · ν on each named rim.
+  std::vector<Coefficient> crossings;
 };
 
 } // namespace

@@ -46,13 +46,13 @@ public:
   Flow run() {
     check_divergence(formulation, at_rest);
     const bool spins_freely = !free_motions.without_resistance().empty();
-    if (spins_freely && model.keeps_area() && free_motions.drives_motions(model.force))
+    if (spins_freely && model.keeps_momentum() && free_motions.drives_motions(model.force))
       refuse_torque();
     if (!start() || !converges(1, state))
       raise_density();
     notes.take_warnings();
     Flow flow = iteration.flow(model, state);
-    if (spins_freely && !model.keeps_area() &&
+    if (spins_freely && !model.keeps_momentum() &&
         free_motions.drives_motions(force_with_inertia(model, flow.velocity)))
       throw ComputationError(
           concat("No steady flow was found: without friction, this film's "
@@ -74,8 +74,8 @@ private:
     };
     // A flow with a divergence does not keep its angular momentum, so that of a guess means
     // nothing.
-    const bool takes_guess =
-        model.initial_velocity && (model.keeps_area() || free_motions.without_resistance().empty());
+    const bool takes_guess = model.initial_velocity &&
+                             (model.keeps_momentum() || free_motions.without_resistance().empty());
     if (first_guess != nullptr) {
       iteration.assign(model, *first_guess, state);
     } else if (takes_guess) {

@@ -12,13 +12,16 @@
 
 #include <surflow/discretization/field_coefficient.h>
 #include <surflow/discretization/operator.h>
+#include <surflow/discretization/rim_integrals.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
+#include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/solver/degree_transfer.h>
 
 #include "schur_complement.h"
 #include "taylor_hood_kernels.h"
+#include "taylor_hood_rims.h"
 
 namespace surflow {
 
@@ -51,6 +54,7 @@ public:
     const std::vector<NodalField> &wind = context.inertia.wind;
     if (!wind.empty())
       flow.coefficients.push_back(field_coefficient(wind[0]));
+    flow.rims = rim_terms(context, kappa);
     flow.is_symmetric = context.weights.is_for_papers_form() && wind.empty();
     flow.stabilization.push_back(
         {1, 1, -kappa * kappa / (1 + FurtherTerms(context).lag) * context.weights.pressure()});
@@ -62,7 +66,9 @@ public:
   /// A constant pressure makes the divergence -p/λ, so that is the load which a solver may drop.
   const PieceMeans &means() const override {
     const auto make = [&] {
-      return std::make_shared<PieceMeans>(discretization, k - 1, pressure_weight());
+      return std::make_shared<PieceMeans>(
+          discretization, k - 1, pressure_weight(),
+          pieces_with(BoundaryType::traction, discretization, model));
     };
     if (!own_means)
       own_means = pressure_weight().constant() ? context.workspace->exact("means", make) : make();
@@ -121,10 +127,12 @@ public:
       add_inertial_load(inertial_form(), 1, rhs);
     if (model.divergence)
       rhs.block(1) += source_load(model.divergence->scaled(-kappa));
+    if (model.is_driven_at_rims())
+      rhs += rim_load(discretization, {velocity, pressure}, rim_load_terms(context, kappa));
     if (model.tension && model.dilational_viscosity) {
-      // A uniform tension moves nothing, but its rounding would.
-      const auto source = [kappa = kappa,
-                           mean = mean_value(discretization, *model.tension)](const Pack *values) {
+      // Without a free rim a uniform tension moves nothing, but its rounding would.
+      const double mean = model.has_free_rim() ? 0 : mean_value(discretization, *model.tension);
+      const auto source = [kappa = kappa, mean](const Pack *values) {
         return kappa * (values[0] - mean) * values[1];
       };
       // By the matrix's rule, so that little pressure is left of a tension in a soft film.
@@ -147,8 +155,13 @@ public:
 
   Flow flow(BlockVector &&solution) const override {
     solution.block(1) *= second_unit();
+    std::optional<NodalField> tension;
+    if (model.tension)
+      tension.emplace(discretization.space(pressure),
+                      projected_tension(context, k - 1, pressure_weight()));
     Flow result{{discretization.space(velocity), std::move(solution.block(0))},
-                whole_pressure(std::move(solution.block(1)))};
+                whole_pressure(std::move(solution.block(1)), tension)};
+    result.tension = tension;
     const double h = discretization.mesh_size();
     result.weights["penalty"] = two_mu * context.weights.penalty(h);
     if (discretization.is_unfitted()) {
@@ -192,20 +205,25 @@ private:
     const Kernel kernel = pointwise<1, 3>([c](const auto &point, const auto *p, auto *v) {
       terms::pressure_gradient(point.pack(c), point, *p, v);
     });
-    return {{scalar}, {velocity}, needs::frame, kernel};
+    Form form{{scalar}, {velocity}, needs::frame, kernel};
+    form.rims = rim_pressure_terms(model, c);
+    return form;
   }
 
-  NodalField whole_pressure(Vector &&of_system) const {
+  NodalField whole_pressure(Vector &&of_system, const std::optional<NodalField> &tension) const {
     const Space &space = discretization.space(pressure);
-    if (model.tension) {
-      of_system += projected_tension(context, k - 1, pressure_weight());
+    if (tension) {
+      of_system += tension->free_unknowns();
       means().remove_mean(of_system);
     }
-    // The film cannot grow, so ∫ p/λ = ∫ g.
+    // The film cannot grow, so ∫ p/λ is ∫ g and what flows in.
     if (const std::optional<Coefficient> &lambda = model.dilational_viscosity;
-        lambda && model.divergence)
-      means().add_constants(lambda->constant().value_or(1),
-                            means().densities(source_load(*model.divergence)), of_system);
+        lambda && (model.divergence || model.is_driven_at_rims())) {
+      Vector gain = rim_load(discretization, {pressure}, rim_inflow_terms(model)).block(0);
+      if (model.divergence)
+        gain += source_load(*model.divergence);
+      means().add_constants(lambda->constant().value_or(1), means().densities(gain), of_system);
+    }
     if (!potential)
       return {space, std::move(of_system)};
     Vector sum = potential->space().make_vector();
@@ -221,6 +239,7 @@ private:
     form.stabilization = {
         {0, 0, context.weights.velocity() + material.rate * mass_stabilization()}};
     form.is_symmetric = true;
+    form.rims = velocity_rim_terms(context);
     return form;
   }
 

@@ -4,6 +4,7 @@
 #include <surflow/geometry/surface.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace surflow {
 
@@ -20,7 +21,10 @@ std::string describe_topology(const std::vector<Piece> &pieces) {
     text += concat(text.empty() ? "" : " and ", count, count == 1 ? " piece" : " pieces",
                    " of genus ", genus);
   }
-  return text;
+  unsigned n_rims = 0;
+  for (const Piece &piece : pieces)
+    n_rims += piece.n_rims;
+  return n_rims > 0 ? text + " with " + counted(n_rims, "rim") : text;
 }
 
 double Surface::area() const {
@@ -35,6 +39,11 @@ unsigned Surface::genus() const {
   for (const Piece &piece : pieces)
     sum += piece.genus;
   return sum;
+}
+
+unsigned Surface::n_rims() const {
+  return std::accumulate(pieces.begin(), pieces.end(), 0U,
+                         [](unsigned sum, const Piece &piece) { return sum + piece.n_rims; });
 }
 
 double Surface::size() const {

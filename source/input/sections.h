@@ -28,6 +28,11 @@ ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &sc
 Section species_entries();
 SpeciesSettings read_species(const std::string &name, const Values &values);
 
+Section boundary_entries();
+RimSettings read_rim(const std::string &name, const Values &values, const SurfaceSettings &surface,
+                     const std::vector<Scheme> &schemes);
+BoundarySettings read_boundary(const std::string &name, const Values &values);
+
 Section time_entries();
 std::optional<TimeSettings> read_time(const Values &values);
 
@@ -46,9 +51,9 @@ std::filesystem::path resolve_output_directory(Parameters &parameters);
 OutputSettings read_output(const Values &values);
 
 inline std::vector<Section> all_sections() {
-  return {top_level_entries(),      surface_entries(), data_entries(),
-          problem_entries(),        species_entries(), time_entries(),
-          discretization_entries(), solver_entries(),  output_entries()};
+  return {top_level_entries(), surface_entries(),  data_entries(), problem_entries(),
+          species_entries(),   boundary_entries(), time_entries(), discretization_entries(),
+          solver_entries(),    output_entries()};
 }
 
 } // namespace surflow::input

@@ -24,6 +24,13 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
     species.push_back(input::read_species(name, values.in("Species " + name)));
   ProblemSettings problem = input::read_problem(values.in("Problem"), schemes);
   problem.species = std::move(species);
+  for (const std::string &name : parameters.names_of("Boundary")) {
+    const input::Values section = values.in("Boundary " + name);
+    const RimSettings rim = input::read_rim(name, section, surface, schemes);
+    surface.rims.push_back(rim);
+    surface.identity += concat('\n', rim.cut.value_or(rim.where.value_or(0)).identity());
+    problem.boundaries.push_back(input::read_boundary(name, section));
+  }
   return {sweep,
           std::move(surface),
           std::move(problem),
@@ -36,6 +43,9 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
 std::string course_of(const input::Parameters &parameters) {
   // The order of the species is that of their values in a checkpoint.
   std::string text = "Species " + input::join(parameters.names_of("Species"), ", ") + '\n';
+  // That of the boundaries numbers its rims.
+  if (const std::vector<std::string> names = parameters.names_of("Boundary"); !names.empty())
+    text += "Boundaries " + input::join(names, ", ") + '\n';
   std::map<std::string, std::string> entries = parameters.changed_entries();
   for (const char *name : {"Time/End", "Time/Output interval", "Output/Directory",
                            "Solver/Memory limit", "Solver/Maximum iterations"})

@@ -11,4 +11,15 @@ Coefficient Model::compliance() const {
   });
 }
 
+bool Model::has_free_rim() const {
+  return std::any_of(boundaries.begin(), boundaries.end(),
+                     [](const Boundary &boundary) { return !boundary.holds_across(); });
+}
+
+bool Model::is_driven_at_rims() const {
+  return std::any_of(boundaries.begin(), boundaries.end(), [](const Boundary &boundary) {
+    return !boundary.velocity.is_zero() || !boundary.traction.is_zero();
+  });
+}
+
 } // namespace surflow

@@ -11,12 +11,6 @@ namespace {
 constexpr unsigned points_per_side = 4;
 constexpr unsigned n_points = points_per_side * points_per_side;
 
-Point area_vector(const std::array<Point, 4> &corners, double s, double t) {
-  const auto &[a, b, c, d] = corners;
-  const Point twist = (d - c) - (b - a);
-  return cross(b - a + t * twist, c - a + s * twist);
-}
-
 /// The solver reports a value that is not finite, if it meets one.
 double or_zero(double value) {
   return std::isfinite(value) ? value : 0;
@@ -29,19 +23,22 @@ PatchSampler::PatchSampler(const Coefficient &function, const Surface &surface)
       part_values(formula_coefficient(steep_parts(function.origin().formulas), surface, {})),
       rule(gauss_rule(points_per_side)) {}
 
-Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
+Patch PatchSampler::sample(const QuadMap &quad) const {
   std::vector<Point> flat;
   for (const double t : rule.points)
     for (const double s : rule.points)
-      flat.push_back(bilinear(corners, s, t));
-  flat.insert(flat.end(), corners.begin(), corners.end());
+      flat.push_back(quad.at(s, t));
+  for (const Point &corner : quad.corners())
+    flat.push_back(corner);
   std::vector<Point> points = flat;
   project_to_surface(surface, points);
 
-  Patch patch{corners};
+  Patch patch{quad};
   const Point *ends = &points[n_points];
   patch.size = longest_edge_of({ends[0], ends[1], ends[2], ends[3]});
-  const double bulge = std::min(0.1, 0.1 * patch.size * surface.max_curvature) * patch.size;
+  const double bulge =
+      std::min(0.1, (quad.is_bent() ? 0.02 : 0) + 0.1 * patch.size * surface.max_curvature) *
+      patch.size;
   patch.box = box_around(points, bulge);
 
   points.resize(n_points);
@@ -58,7 +55,7 @@ Patch PatchSampler::sample(const std::array<Point, 4> &corners) const {
     const unsigned j = q / points_per_side;
     const double weight =
         rule.weights[i] * rule.weights[j] *
-        std::abs(dot(area_vector(corners, rule.points[i], rule.points[j]), shape.normal) /
+        std::abs(dot(quad.area_vector(rule.points[i], rule.points[j]), shape.normal) /
                  (1 + d * (shape.weingarten_trace + d * shape.gaussian)));
     Point value{};
     for (unsigned c = 0; c < function.n_components(); ++c)
@@ -94,17 +91,8 @@ void PatchSampler::add_steep_parts(const std::vector<Point> &points, const Point
 }
 
 std::array<Patch, 4> PatchSampler::quarters(const Patch &patch) const {
-  const auto [a, b, c, d] = quarters_of(patch.corners);
+  const auto [a, b, c, d] = patch.quad.quarters();
   return {sample(a), sample(b), sample(c), sample(d)};
-}
-
-std::array<std::array<Point, 4>, 4> quarters_of(const std::array<Point, 4> &corners) {
-  std::array<std::array<Point, 4>, 4> quarters{};
-  for (unsigned quarter = 0; quarter < 4; ++quarter)
-    for (unsigned v = 0; v < 4; ++v)
-      quarters[quarter][v] =
-          bilinear(corners, 0.5 * ((quarter & 1U) + (v & 1U)), 0.5 * ((quarter >> 1U) + (v >> 1U)));
-  return quarters;
 }
 
 } // namespace surflow

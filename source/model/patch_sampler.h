@@ -1,15 +1,15 @@
 #pragma once
 
 #include <surflow/discretization/polynomials.h>
+#include <surflow/mesh_generation/quad_map.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/survey.h>
 
 namespace surflow {
 
-/// A flat quad whose closest points make up a part of the surface, and what samples there show.
+/// A quad whose closest points make up a part of the surface, and what samples there show.
 struct Patch {
-  /// The first axis runs fastest.
-  std::array<Point, 4> corners{};
+  QuadMap quad;
   /// Holds that part of the surface.
   Box box{};
   double size = 0;
@@ -20,15 +20,13 @@ struct Patch {
   std::vector<Interval> bounds{};
 };
 
-std::array<std::array<Point, 4>, 4> quarters_of(const std::array<Point, 4> &corners);
-
 /// Samples a function at the Gauss points of patches.
 class PatchSampler {
 public:
   PatchSampler(const Coefficient &function, const Surface &surface);
 
   unsigned n_steep_parts() const { return parts.n_outputs(); }
-  Patch sample(const std::array<Point, 4> &corners) const;
+  Patch sample(const QuadMap &quad) const;
   std::array<Patch, 4> quarters(const Patch &patch) const;
 
 private:

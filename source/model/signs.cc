@@ -19,9 +19,9 @@ namespace {
                                                  : ". It must not be negative anywhere."));
 }
 
-/// A flat quad, with the function's value at the closest point to its middle.
+/// A quad, with the function's value at the closest point to its middle.
 struct Candidate {
-  std::array<Point, 4> corners;
+  QuadMap quad;
   Point middle;
   double value;
   double size;
@@ -36,15 +36,16 @@ public:
   LowestSearch(const Coefficient &function, const Surface &surface)
       : function(function), surface(surface), bounds(function.origin().formulas) {}
 
-  void add(const std::array<Point, 4> &corners) {
+  void add(const QuadMap &quad) {
+    const std::array<Point, 4> corners = quad.corners();
     std::vector<Point> points(corners.begin(), corners.end());
-    points.push_back(bilinear(corners, 0.5, 0.5));
+    points.push_back(quad.at(0.5, 0.5));
     project_to_surface(surface, points);
     PointGroup group;
     group.position = pack_points({points.back()});
     group.weight.resize(1);
-    const Candidate candidate{corners, points.back(), function.evaluate(group)[0][0],
-                              longest_edge_of(corners)};
+    const Candidate candidate{quad, points.back(), function.evaluate(group)[0][0],
+                              quad.longest_edge()};
     highest = std::max(highest, candidate.value);
     if (candidate.value < lowest.value)
       lowest = candidate;
@@ -57,9 +58,9 @@ public:
   void run() {
     constexpr unsigned most_splits = 1000;
     for (unsigned n = 0; n < most_splits && !open.empty(); ++n) {
-      const std::array<Point, 4> corners = open.top().corners;
+      const QuadMap quad = open.top().quad;
       open.pop();
-      for (const std::array<Point, 4> &quarter : quarters_of(corners))
+      for (const QuadMap &quarter : quad.quarters())
         add(quarter);
     }
   }
@@ -84,8 +85,8 @@ void check_sign(const Coefficient &coefficient, Sign sign, const Surface &surfac
     return;
   }
   LowestSearch search(coefficient, surface);
-  for (const auto &[a, b, c, d] : coarse.quads)
-    search.add({coarse.vertices[a], coarse.vertices[b], coarse.vertices[d], coarse.vertices[c]});
+  for (const QuadMap &quad : quad_maps(coarse, surface))
+    search.add(quad);
   search.run();
   const double lowest = search.lowest.value;
   if (lowest < -1e-9 * search.highest)

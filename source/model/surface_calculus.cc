@@ -19,18 +19,23 @@ Expression surface_divergence(const Field &v) {
   return sum;
 }
 
-Field strain_divergence(const Expression &c, const Field &u) {
+std::array<Field, 3> strain(const Field &u) {
   std::array<Field, 3> rows;
   for (unsigned i = 0; i < 3; ++i)
     rows[i] = tangential(gradient(u[i]));
   std::array<Field, 3> columns;
   for (unsigned i = 0; i < 3; ++i)
     columns[i] = tangential({rows[0][i], rows[1][i], rows[2][i]});
+  for (unsigned i = 0; i < 3; ++i)
+    rows[i] = 0.5 * (columns[i] + Field{columns[0][i], columns[1][i], columns[2][i]});
+  return rows;
+}
+
+Field strain_divergence(const Expression &c, const Field &u) {
+  const std::array<Field, 3> rows = strain(u);
   Field divergence;
-  for (unsigned i = 0; i < 3; ++i) {
-    const Field strain = 0.5 * (columns[i] + Field{columns[0][i], columns[1][i], columns[2][i]});
-    divergence[i] = c * surface_divergence(strain) + dot(gradient(c), strain);
-  }
+  for (unsigned i = 0; i < 3; ++i)
+    divergence[i] = c * surface_divergence(rows[i]) + dot(gradient(c), rows[i]);
   return tangential(divergence);
 }
 

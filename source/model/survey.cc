@@ -31,22 +31,19 @@ struct Feature {
 /// The patches of each rank, level by level. The ranks share out the coarse quads.
 class PatchTree {
 public:
-  PatchTree(const PatchSampler &sampler, const QuadMesh &coarse, double tolerance,
+  PatchTree(const PatchSampler &sampler, const std::vector<QuadMap> &coarse, double tolerance,
             const Communicator &communicator)
       : sampler(sampler), tolerance(tolerance), communicator(communicator),
         ranges(sampler.n_steep_parts(), Interval{infinity, -infinity}) {
     communicator.agree_on_errors([&] {
-      const std::vector<Point> &x = coarse.vertices;
-      for (std::size_t i = communicator.rank(); i < coarse.quads.size(); i += communicator.size()) {
-        const auto &[a, b, c, d] = coarse.quads[i];
-        add(sampler.sample({x[a], x[b], x[d], x[c]}), no_parent);
-      }
+      for (std::size_t i = communicator.rank(); i < coarse.size(); i += communicator.size())
+        add(sampler.sample(coarse[i]), no_parent);
     });
     for (unsigned level = 0; level < deepest_level; ++level) {
       communicator.agree_on_errors([&] { split_open_patches(); });
       choose_open_patches();
       const double n_open = communicator.sum(static_cast<double>(open.size()));
-      if (n_open == 0 || n_open > std::max(most_patches, 4.0 * coarse.quads.size() / (level + 1)))
+      if (n_open == 0 || n_open > std::max(most_patches, 4.0 * coarse.size() / (level + 1)))
         break;
     }
     // Children come after their parents.
@@ -296,7 +293,7 @@ Survey::Survey(const Coefficient &function, const Surface &surface, const QuadMe
   // The errors of many patches add up, and the survey must be better than any mesh.
   const double patch_tolerance = 1e-3 * tolerance;
   const PatchSampler sampler(function, surface);
-  const PatchTree tree(sampler, coarse, patch_tolerance, communicator);
+  const PatchTree tree(sampler, quad_maps(coarse, surface), patch_tolerance, communicator);
   if (const std::optional<Point> pole = tree.pole())
     throw InputError(function.origin().entry,
                      function.origin().name + " is not integrable near " + to_string(*pole) +

@@ -54,6 +54,15 @@ void add_observations(const RunResult &result, Row &row) {
     row.add(prefix, species);
   }
   row.add("integral_", result.integrals);
+  for (const auto &[name, boundary] : result.boundaries) {
+    const std::string prefix = "boundary_" + name + "_";
+    row.add(prefix + "flux", boundary.flux);
+    for (const auto &[what, vector] :
+         {std::pair("force_", boundary.force), {"torque_", boundary.torque}})
+      for (unsigned axis = 0; axis < 3; ++axis)
+        row.add(prefix + what + "xyz"[axis], vector[axis]);
+    row.add(prefix + "estimate_", boundary.estimate);
+  }
 }
 
 Row make_row(const RunRecord &record) {
@@ -110,6 +119,8 @@ Row make_row(const RunRecord &record) {
     row.add("time_steps", record.time->steps);
     row.add("unresolved_", record.time->unresolved);
   }
+  if (record.surface.rims > 0)
+    row.add("rims", record.surface.rims);
   return row;
 }
 

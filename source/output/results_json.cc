@@ -28,6 +28,7 @@ void visit_members(RunResult::Surface &surface, const Visit &visit) {
   visit("area", surface.area);
   visit("components", surface.components);
   visit("genus", surface.genus);
+  visit("rims", surface.rims);
   visit("smoothing_length", surface.smoothing_length, Empty::omit);
   visit("unit", surface.unit, Empty::omit);
 }
@@ -70,6 +71,15 @@ void visit_members(RunResult::Probe &probe, const Visit &visit) {
 }
 
 template <class Visit>
+void visit_members(RunResult::Boundary &boundary, const Visit &visit) {
+  visit("length", boundary.length);
+  visit("flux", boundary.flux);
+  visit("force", boundary.force);
+  visit("torque", boundary.torque);
+  visit("estimate", boundary.estimate, Empty::omit);
+}
+
+template <class Visit>
 void visit_members(RunResult::Time &time, const Visit &visit) {
   visit("end", time.end);
   visit("steps", time.steps);
@@ -98,6 +108,7 @@ void visit_members(RunRecord &record, const Visit &visit) {
   visit("power", record.power, Empty::omit);
   visit("probes", record.probes, Empty::omit);
   visit("integrals", record.integrals, Empty::omit);
+  visit("boundaries", record.boundaries, Empty::omit);
   visit("errors", record.errors, Empty::omit);
   visit("orders", record.orders, Empty::omit);
   visit("weights", record.weights, Empty::omit);
@@ -145,6 +156,14 @@ struct Writer {
       json.push_back(write(item));
     return json;
   }
+
+  template <class T>
+  static Json write(std::map<std::string, T> &items) {
+    Json json = Json::object();
+    for (auto &[name, item] : items)
+      json[name] = write(item);
+    return json;
+  }
 };
 
 struct Reader {
@@ -171,6 +190,12 @@ struct Reader {
   static void read(const Json &json, std::vector<T> &items) {
     for (const Json &item : json)
       read(item, items.emplace_back());
+  }
+
+  template <class T>
+  static void read(const Json &json, std::map<std::string, T> &items) {
+    for (const auto &item : json.items())
+      read(item.value(), items[item.key()]);
   }
 };
 

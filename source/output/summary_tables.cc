@@ -201,6 +201,7 @@ RunTable power_table(const RunRecords &records) {
   table.add("put in by the force",
             [](Run run) { return beside(Scales(run).power, value_in(run.power, "force")); });
   table.add("by the tension", [](Run run) { return entry(run.power, "tension", seven_digits); });
+  table.add("by the rims", [](Run run) { return entry(run.power, "boundaries", seven_digits); });
   // A loss is a sum of squares, so its round-off is squared too.
   const auto add_loss = [&](const std::string &title, const std::string &name) {
     table.add(title,
@@ -227,6 +228,33 @@ RunTable probe_table(const RunRecords &records, std::size_t index) {
   for (const std::string &name : species_in(records))
     table.add(name,
               [&](Run run) { return entry(run.probes.at(index).species, name, seven_digits); });
+  return table;
+}
+
+RunTable boundary_table(const RunRecords &records, const std::string &name) {
+  RunTable table("The film's action on the boundary " + name, records);
+  const auto add =
+      [&](const std::string &what,
+          const std::function<std::string(const RunResult::Boundary &, const Scales &)> &value) {
+        table.add(what, [&](Run run) {
+          const auto found = run.boundaries.find(name);
+          if (found == run.boundaries.end())
+            return std::string();
+          const auto error = found->second.estimate.find(what);
+          return concat(value(found->second, Scales(run)),
+                        error == found->second.estimate.end()
+                            ? ""
+                            : concat(" +- ", std::scientific, std::setprecision(1), error->second));
+        });
+      };
+  add("force", [](auto &rim, const Scales &scales) {
+    return vector_text(rim.force, scales.pressure * rim.length);
+  });
+  add("torque", [](auto &rim, const Scales &scales) {
+    return vector_text(rim.torque, scales.pressure * rim.length * scales.length);
+  });
+  add("flux",
+      [](auto &rim, const Scales &scales) { return beside(scales.speed * rim.length, rim.flux); });
   return table;
 }
 
@@ -302,6 +330,9 @@ std::vector<std::string> summary_tables(RunRecords records) {
   append(reference_point_table(records));
   for (std::size_t i = 0; !solved.empty() && i < solved[0].probes.size(); ++i)
     append(probe_table(solved, i));
+  if (!solved.empty())
+    for (const auto &boundary : solved[0].boundaries)
+      append(boundary_table(solved, boundary.first));
   append(integral_table(solved));
   append(power_table(without_errors));
   lines.insert(lines.end(), {"", costs(records)});

@@ -24,7 +24,8 @@ FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once 
           smooth.length,
           smooth.max_distance,
           smooth.rms_distance,
-          smooth.unit};
+          smooth.unit,
+          std::move(smooth.open_mesh)};
 }
 
 } // namespace surflow

@@ -7,6 +7,7 @@
 #include <surflow/base/packing.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/input/choices.h>
+#include <surflow/surface_files/surface_mesh.h>
 
 #include "image.h"
 #include "spline_level_set.h"
@@ -73,10 +74,11 @@ struct SmoothSurface {
   double max_distance = 0;
   double rms_distance = 0;
   std::string unit;
+  SurfaceMesh open_mesh;
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(spline, frame, length, box, input_pieces, max_distance, rms_distance, unit);
+    channel(spline, frame, length, box, input_pieces, max_distance, rms_distance, unit, open_mesh);
   }
 };
 

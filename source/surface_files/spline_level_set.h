@@ -34,7 +34,8 @@ private:
   double factor;
 };
 
-/// φ(x) = spacing · spline((x - origin) / spacing). Coefficients near the border must be positive.
+/// φ(x) = spacing · spline((x - origin) / spacing). Unless the coefficients near the border are
+/// positive, `may_vanish` holds only within the grid.
 class SplineLevelSet : public LevelSet {
 public:
   SplineLevelSet(Spline spline, const Frame &frame);

@@ -57,7 +57,8 @@ std::vector<Point> points_on(const Surface &surface, double spacing) {
   // The centres within a layer as thick as a cube are equally dense whatever the normal.
   std::vector<Point> points;
   for (std::size_t i = 0; i < feet.size(); ++i)
-    if (norm(feet[i] - centers[i]) <= 0.5 * spacing && surface.box.meets({feet[i], feet[i]}))
+    if (norm(feet[i] - centers[i]) <= 0.5 * spacing && surface.box.meets({feet[i], feet[i]}) &&
+        surface.rims.enclose(feet[i]))
       points.push_back(feet[i]);
   return points;
 }

@@ -38,6 +38,12 @@ struct ErrorEstimate {
     double gradient_noise = 0;
   };
   std::vector<Cell> cells;
+
+  /// At a corner of a rim the pressure may be infinite. This error gives no weight to that, and the
+  /// cells' shares are of it.
+  double pressure_off_corners = 0;
+  /// For each named rim, of its "flux", "force" and "torque".
+  std::vector<std::map<std::string, double>> rims = {};
 };
 
 /// Compares a flow with `better`, the flow of one degree more on the same mesh. That has a better

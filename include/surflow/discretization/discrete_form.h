@@ -2,6 +2,7 @@
 
 #include <surflow/discretization/field_set.h>
 #include <surflow/discretization/form.h>
+#include <surflow/discretization/rim_integrals.h>
 
 #include <memory>
 #include <vector>
@@ -18,6 +19,7 @@ struct PlacedForm {
   const Rule rule;
   const FieldSet trial;
   const FieldSet test;
+  const RimIntegrals rims;
 };
 
 /// A form as the SIMD kernels evaluate it on batches of cells. Operators and the cell matrices of

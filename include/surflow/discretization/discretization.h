@@ -74,6 +74,11 @@ public:
   virtual std::vector<Point> patch_nodes(unsigned cell, unsigned patch_degree) const = 0;
 
   virtual unsigned points_per_direction(const Rule &rule) const = 0;
+  /// The one rule of all integrals along rims, with a group for each of the mesh's edges there. A
+  /// load then cancels against the matrix's large penalty.
+  const std::vector<PointGroup> &rim_rule() const;
+  unsigned n_rim_points() const { return degree + 2; }
+
   /// From now on, rules and stabilisations live as long as this object, with their geometry. That
   /// suits a run in time, which uses each of them in every step.
   void keep_rules() { keeps_rules = true; }
@@ -111,6 +116,7 @@ private:
 
   std::shared_ptr<const Mesh> cells;
   bool keeps_rules = false;
+  mutable std::vector<PointGroup> rim_groups;
   mutable std::map<Element, std::shared_ptr<const Space>> spaces;
   mutable std::tuple<InUse<double>, InUse<float>> in_use;
 };

@@ -23,6 +23,7 @@ struct SurfacePointOf {
   const PointPackOf<Number> &better_normal() const { return group.better_normal[index]; }
   const SymmetricTensorOf<Number> &weingarten() const { return group.weingarten[index]; }
   PackOf<Number> gauss_curvature() const { return group.gauss_curvature[index]; }
+  const FrameOf<Number> &rim_frame() const { return group.rim_frame[index]; }
 
   /// One component of the form's coefficients, or three in a row.
   PackOf<Number> coefficient(unsigned c) const { return coefficients.at(c, index); }
@@ -67,8 +68,8 @@ private:
   std::tuple<FunctionOf<double>, FunctionOf<float>> functions;
 };
 
-/// A weak form: an integral over Γ_h and stabilisation terms. With no trial fields it is a
-/// load vector.
+/// A weak form: an integral over Γ_h, stabilisation terms, and integrals along rims. With no trial
+/// fields it is a load vector.
 struct Form {
   /// weight · s(trial field, test field) for each of their components.
   struct StabilizationTerm {
@@ -81,6 +82,13 @@ struct Form {
     Kind kind = normal_derivative;
   };
 
+  /// An integral along the rims of one name.
+  struct RimTerm {
+    unsigned rim;
+    Kernel kernel;
+    std::vector<Coefficient> coefficients = {};
+  };
+
   std::vector<Element> trial;
   std::vector<Element> test;
   /// The bits of `needs` that the kernel reads.
@@ -91,6 +99,7 @@ struct Form {
   bool uses_gradients = true;
   /// Halves the work on matrices, and allows Cholesky factors. The claim is checked.
   bool is_symmetric = false;
+  std::vector<RimTerm> rims = {};
 
   /// That of the kernel and of the coefficients.
   unsigned all_geometry() const {

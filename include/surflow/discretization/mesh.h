@@ -21,6 +21,15 @@ struct Forest;
 /// children that lead to it.
 using CellKey = std::array<std::uint32_t, 4>;
 
+/// The side of a cell that lies on a rim.
+struct RimEdge {
+  unsigned cell;
+  /// Where the first reference coordinate is 0 or 1, or the second.
+  unsigned side;
+  /// Among the surface's.
+  unsigned curve;
+};
+
 /// A distributed triangulation of quads or cubes. Its cells, as all code here counts them, are
 /// those that this rank owns and that carry unknowns.
 class Mesh {
@@ -57,11 +66,16 @@ public:
 
   /// A box that holds the cell's part of the surface.
   virtual Box box_of(unsigned cell) const = 0;
+  /// A corner of the cell before it is curved, with the first reference axis running fastest.
+  virtual Point corner_of(unsigned cell, unsigned corner) const = 0;
   /// The cell's longest edge.
   virtual double size_of(unsigned cell) const = 0;
   /// Splits the marked cells, and others where p4est needs it, and shares out the cells anew. No
   /// space may be in use. Collective.
   virtual void refine(const std::vector<bool> &marked) = 0;
+
+  /// In the order of the cells.
+  const std::vector<RimEdge> &rim_edges() const { return edges_on_rims; }
 
   CellKey key_of(unsigned cell) const;
   /// The cells of the triangulation that have been split, on all ranks, in order. Collective.
@@ -99,6 +113,8 @@ protected:
   void survey(unsigned n_cells);
   /// Comes before the forest changes, which no space may outlive.
   void release_spaces();
+
+  std::vector<RimEdge> edges_on_rims;
 
 private:
   void count_entities();

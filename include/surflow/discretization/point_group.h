@@ -88,6 +88,10 @@ struct PointGroupOf {
   /// K̃_h = det H̃_h, of order k.
   std::vector<PackOf<Number>> gauss_curvature;
 
+  /// On a rim: its outward conormal and its tangent, from the exact surface. `frame` has those of
+  /// Γ_h, the weights are lengths, and the cell's size is that across the rim.
+  std::vector<FrameOf<Number>> rim_frame;
+
   /// If lanes are points: their reference coordinates ξ, and dξ per unit step along each tangent.
   std::vector<PointPackOf<Number>> reference;
   std::vector<std::array<PointPackOf<Number>, 2>> step;

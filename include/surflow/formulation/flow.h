@@ -3,6 +3,7 @@
 #include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
 #include <surflow/formulation/rigid_motions.h>
+#include <surflow/formulation/rim_loads.h>
 #include <surflow/input/settings.h>
 #include <surflow/model/model.h>
 #include <surflow/solver/krylov.h>
@@ -30,6 +31,10 @@ struct Flow {
   std::vector<double> rotation_errors = {};
   /// In the model's order.
   std::vector<NodalField> species = {};
+  /// The part of the pressure that balances a tension, so that the stress has the rest.
+  std::optional<NodalField> tension = {};
+  /// In the order of the model's boundaries.
+  std::vector<RimLoad> rims = {};
 };
 
 /// What earlier solves of the same problem have shown.
@@ -60,5 +65,9 @@ struct SystemSize {
 };
 
 SystemSize system_size(Formulation formulation, const Mesh &mesh, unsigned degree);
+
+/// A solver's tolerance is relative to the load, which a rim's penalty makes far larger than the
+/// forces within the film. This is the tolerance that then gives the same error.
+double beside_rims(double tolerance, const Model &model);
 
 } // namespace surflow

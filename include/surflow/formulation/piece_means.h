@@ -8,8 +8,9 @@ namespace surflow {
 /// Deals with a scalar field that is determined only up to a constant on each piece. Collective.
 class PieceMeans {
 public:
-  /// Means and loads have this weight.
-  PieceMeans(const Discretization &discretization, unsigned degree, const Coefficient &weight = 1);
+  /// Means and loads have this weight. On a piece that is fixed, the field's mean counts as zero.
+  PieceMeans(const Discretization &discretization, unsigned degree, const Coefficient &weight = 1,
+             const std::vector<bool> &is_fixed = {});
 
   /// For each piece, the constant whose load has the same sum.
   std::vector<double> densities(const Vector &load) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/discretization.h>
+#include <surflow/model/model.h>
 
 #include <vector>
 
@@ -25,9 +26,10 @@ struct RigidMotion {
 Coefficient sum_of_motions(const std::vector<RigidMotion> &motions,
                            const std::vector<double> &amounts, const Mesh &mesh);
 
-/// The rigid motions whose normal part is below the tolerance, orthonormal in L². Collective.
+/// The rigid motions that stay on the surface and that no rim holds, both within the tolerance.
+/// They are orthonormal in L². Collective.
 std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discretization,
-                                                  double tolerance);
+                                                  const Model &model, double tolerance);
 
 /// ∫ u · v for each motion v, where u is the first three components of a function. Collective.
 std::vector<double> parts_along(const std::vector<RigidMotion> &motions,

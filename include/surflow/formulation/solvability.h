@@ -6,7 +6,8 @@
 
 namespace surflow {
 
-/// Throws InputError if no flow of this formulation has the prescribed divergence. Collective.
+/// Throws InputError if no flow of this formulation has the prescribed divergence and fluxes.
+/// Collective.
 void check_divergence(Formulation formulation, const FlowContext &context);
 
 /// The rigid motions along the surface, which viscosity does not resist. Collective.
@@ -45,6 +46,7 @@ public:
 private:
   void record_removed_force(Flow &flow) const;
   bool stands_out(const std::vector<double> &of_force, double squared_norm) const;
+  void add_tractions(std::vector<double> &parts, double &squared_norm) const;
 
   const FlowContext &context;
   bool surface_is_exact;

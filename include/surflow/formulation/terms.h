@@ -93,16 +93,24 @@ SymmetricTensorOf<Number> strain_of(const PointPackOf<Number> &normal,
           dot(t2, d2) - u_normal * h.t22};
 }
 
-/// ∫ σ : E_T(v)
+/// ∫ σ : sym(P_h ∇v P_h)
 template <class Number>
-void stress(const SymmetricTensorOf<Number> &sigma, const PointPackOf<Number> &normal,
-            const SurfacePointOf<Number> &point, JetOf<Number> *v) {
-  const auto &[t1, t2] = point.frame().tangent;
-  const auto &h = point.weingarten();
+void flat_stress(const SymmetricTensorOf<Number> &sigma, const FrameOf<Number> &frame,
+                 JetOf<Number> *v) {
+  const auto &[t1, t2] = frame.tangent;
   const auto &[s11, s12, s22] = sigma;
 #pragma GCC unroll 3
   for (unsigned i = 0; i < 3; ++i)
     flux({s11 * t1[i] + s12 * t2[i], s12 * t1[i] + s22 * t2[i]}, v[i]);
+}
+
+/// ∫ σ : E_T(v)
+template <class Number>
+void stress(const SymmetricTensorOf<Number> &sigma, const PointPackOf<Number> &normal,
+            const SurfacePointOf<Number> &point, JetOf<Number> *v) {
+  const auto &h = point.weingarten();
+  const auto &[s11, s12, s22] = sigma;
+  flat_stress(sigma, point.frame(), v);
   source(-(s11 * h.t11 + 2 * s12 * h.t12 + s22 * h.t22) * normal, v);
 }
 
@@ -174,6 +182,13 @@ template <class Number>
 void pressure_gradient(PackOf<Number> c, const SurfacePointOf<Number> &point,
                        const JetOf<Number> &p, JetOf<Number> *v) {
   source(point.frame().embed({c * p.gradient[0], c * p.gradient[1]}), v);
+}
+
+/// -∫ c p ν · v along a rim
+template <class Number>
+void rim_pressure(PackOf<Number> c, const SurfacePointOf<Number> &point, const JetOf<Number> &p,
+                  JetOf<Number> *v) {
+  source((-c * p.value) * point.frame().tangent[0], v);
 }
 
 /// ∫ c u · ∇q

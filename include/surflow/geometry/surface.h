@@ -2,6 +2,7 @@
 
 #include <surflow/base/vec3.h>
 #include <surflow/geometry/level_set.h>
+#include <surflow/geometry/rims.h>
 
 #include <memory>
 #include <vector>
@@ -13,6 +14,8 @@ struct Piece {
   unsigned genus = 0;
   /// To about one part in a thousand.
   double area = 0;
+  /// The closed curves along which it ends.
+  unsigned n_rims = 0;
 };
 
 /// As in "2 pieces of genus 0". Equal for two surfaces if they have the same topology.
@@ -24,9 +27,9 @@ struct DataField {
   std::vector<std::shared_ptr<const SmoothFunction>> components;
 };
 
-/// A closed smooth surface, with what every method needs to know before it meshes.
+/// A smooth surface, with what every method needs to know before it meshes.
 struct Surface {
-  /// Negative inside, and scaled so that |∇φ| is about 1 on the surface.
+  /// Negative inside a closed surface, and scaled so that |∇φ| is about 1 on the surface.
   std::shared_ptr<const LevelSet> level_set;
   /// The user's box, or one that holds the surface with a margin.
   Box box;
@@ -41,9 +44,11 @@ struct Surface {
   double smoothing_length = 0;
   /// Of lengths, if that file names one.
   std::string unit = {};
+  Rims rims = {};
 
   double area() const;
   unsigned genus() const;
+  unsigned n_rims() const;
   /// The radius of the sphere with this area: the unit of length for all numerical parameters.
   double size() const;
 };

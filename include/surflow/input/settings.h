@@ -28,6 +28,13 @@ struct DataSettings {
   double thickness = 0;
 };
 
+/// Which rims have a name: those of a cut, or else parts of an open mesh's.
+struct RimSettings {
+  std::string name;
+  std::optional<Expression> cut;
+  std::optional<Expression> where;
+};
+
 struct SurfaceSettings {
   std::optional<Expression> level_set;
   std::optional<std::filesystem::path> file;
@@ -45,6 +52,7 @@ struct SurfaceSettings {
   std::vector<DataSettings> data;
   /// Equal for two cases of a study only if they describe the same surface.
   std::string identity;
+  std::vector<RimSettings> rims = {};
 };
 
 /// A substance that the flow carries, which formulas know by a name.
@@ -54,6 +62,14 @@ struct SpeciesSettings {
   Expression diffusivity;
   std::optional<Expression> source;
   std::optional<Expression> exact_value;
+};
+
+/// The condition on the rims of one name.
+struct BoundarySettings {
+  std::string name;
+  BoundaryType type = BoundaryType::velocity;
+  std::optional<Vec3<Expression>> velocity = {};
+  std::optional<Vec3<Expression>> traction = {};
 };
 
 struct ProblemSettings {
@@ -72,6 +88,7 @@ struct ProblemSettings {
   std::optional<Expression> initial_stream_function;
   /// In the order that Expression::species counts them.
   std::vector<SpeciesSettings> species;
+  std::vector<BoundarySettings> boundaries;
 };
 
 struct TimeSettings {
@@ -153,6 +170,13 @@ struct Scheme {
   unsigned degree = 3;
   unsigned refinements = 0;
 };
+
+inline bool takes_rims(const Scheme &scheme) {
+  return scheme.method == Method::sfem && scheme.formulation == Formulation::taylor_hood;
+}
+inline constexpr const char *rims_refusal =
+    "A surface with rims needs Method = SFEM and Formulation = Taylor-Hood, in the subsection "
+    "Discretization.";
 
 /// The scheme with which the error of this one is estimated.
 inline Scheme finer_scheme(Scheme scheme) {

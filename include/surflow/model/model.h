@@ -2,6 +2,7 @@
 
 #include <surflow/discretization/coefficient.h>
 #include <surflow/discretization/nodal_field.h>
+#include <surflow/input/choices.h>
 
 #include <optional>
 
@@ -17,6 +18,19 @@ struct Species {
   Coefficient initial_value;
   /// c and then ∇c.
   std::optional<Coefficient> exact_value = {};
+};
+
+/// The condition on the rims of one name, for their outward conormal ν.
+struct Boundary {
+  BoundaryType type;
+  /// u and σ ν, each with three components. Slip takes the first across the rim, and the second
+  /// along it.
+  Coefficient velocity;
+  Coefficient traction;
+
+  /// Whether u is given across the rim, and along it.
+  bool holds_across() const { return type != BoundaryType::traction; }
+  bool holds_along() const { return type == BoundaryType::velocity; }
 };
 
 /// The physics of a run at one moment: the data of ρ (∂u/∂t + ∇_u u) - P div σ + α u = P f, with
@@ -48,11 +62,19 @@ struct Model {
   /// Three components. For a steady flow it is a first guess.
   std::optional<Coefficient> initial_velocity = {};
   std::vector<Species> species = {};
+  /// In the order of the surface's named rims.
+  std::vector<Boundary> boundaries = {};
 
   /// 1/λ, and zero if the film is incompressible.
   Coefficient compliance() const;
   /// Whether div u = 0.
   bool keeps_area() const { return !dilational_viscosity && !divergence; }
+  /// Whether the velocity is free across some rim.
+  bool has_free_rim() const;
+  /// Whether some rim moves, or is pulled.
+  bool is_driven_at_rims() const;
+  /// Whether only forces change the momentum of a rigid motion, and no matter that comes or goes.
+  bool keeps_momentum() const { return keeps_area() && !has_free_rim(); }
 };
 
 /// The physics of a whole run in time.

@@ -15,7 +15,9 @@ Field tangential(const Field &v);
 /// In space.
 Field gradient(const Expression &f);
 Expression surface_divergence(const Field &v);
-/// P div(c E(u)), with E(u) = sym(P ∇u P)
+/// The rows of E(u) = sym(P ∇u P).
+std::array<Field, 3> strain(const Field &u);
+/// P div(c E(u))
 Field strain_divergence(const Expression &c, const Field &u);
 /// P (∇u) u
 Field convection(const Field &u);

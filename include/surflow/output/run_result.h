@@ -34,6 +34,8 @@ struct RunResult {
     /// Of a surface from a file, and the unit of length if the file names one.
     std::optional<double> smoothing_length = {};
     std::optional<std::string> unit = {};
+    /// The closed curves along which it ends.
+    unsigned rims = 0;
   } surface;
 
   struct Solver {
@@ -88,7 +90,8 @@ struct RunResult {
   /// Absent on a fixed mesh.
   std::optional<Accuracy> accuracy;
   /// force, viscous, friction: ∫ f · u, and what viscosity and friction dissipate. With a
-  /// tension T also tension, which is -∫ T div u.
+  /// tension T also tension, which is -∫ T div u, and with rims also boundaries, which is ∫ σν · u
+  /// along them.
   std::map<std::string, double> power;
 
   struct Probe {
@@ -112,6 +115,18 @@ struct RunResult {
   };
   /// Absent for a steady flow. All other values are those at the end.
   std::optional<Time> time;
+
+  struct Boundary {
+    double length = 0;
+    /// Outward.
+    double flux = 0;
+    /// What the film exerts on the rim. The torque is about the origin.
+    std::array<double, 3> force{};
+    std::array<double, 3> torque{};
+    /// flux, force, torque: estimates of their errors, absolute.
+    std::map<std::string, double> estimate = {};
+  };
+  std::map<std::string, Boundary> boundaries;
 };
 
 } // namespace surflow

@@ -6,6 +6,7 @@
 #include <surflow/geometry/level_set.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/input/settings.h>
+#include <surflow/surface_files/surface_mesh.h>
 
 #include <memory>
 #include <vector>
@@ -28,6 +29,8 @@ struct FittedSurface {
   double rms_distance = 0;
   /// Of lengths. Empty if the file names none.
   std::string unit;
+  /// The triangles of a mesh that is not closed. They tell which part of the zero set is meant.
+  SurfaceMesh open_mesh = {};
 };
 
 /// Reads `settings.file` and smooths it, with the same result on every run. Reports the distances

@@ -10,7 +10,7 @@
 
 namespace surflow {
 
-/// A closed, conforming mesh. Corners are in counter-clockwise order, seen from outside.
+/// A conforming mesh. Corners are in counter-clockwise order, seen from outside.
 struct SurfaceMesh {
   std::vector<Point> vertices;
   std::vector<std::array<unsigned, 3>> triangles;

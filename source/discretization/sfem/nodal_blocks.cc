@@ -93,6 +93,12 @@ void for_each_batch_of_nodal_blocks(
         if (column < row)
           std::copy_n(entries(row, column), space.nodes_per_cell, entries(column, row));
       }
+    for (unsigned lane = 0, n = space.nodes_per_cell; lane < lanes_of<Number>; ++lane)
+      form.rims.for_each_entry(
+          batch * lanes_of<Number> + lane, [&](unsigned row, unsigned column, double value) {
+            if (row % n == column % n)
+              entries(row / n, column / n)[row % n][lane] += static_cast<Number>(value);
+          });
     use(batch, blocks);
   }
 }

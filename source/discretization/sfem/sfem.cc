@@ -11,10 +11,12 @@ Sfem::Geometry interpolate_surface(const Surface &surface, const SurfaceMesh &me
   const std::shared_ptr<const Space> space = mesh.space(vector_element(degree));
   const std::vector<double> &nodes = LagrangeBasis::of_degree(degree).nodes();
   std::vector<Point> points(space->n_owned() / 3);
-  space->for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
-    points[node] = mesh.flat_point(cell, nodes[i % (degree + 1)], nodes[i / (degree + 1)]);
+  mesh.communicator.agree_on_errors([&] {
+    space->for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+      points[node] = mesh.flat_point(cell, nodes[i % (degree + 1)], nodes[i / (degree + 1)]);
+    });
+    project_to_surface(surface, points);
   });
-  mesh.communicator.agree_on_errors([&] { project_to_surface(surface, points); });
   return {NodalField::from_owned(*space, points),
           NodalField::from_owned(*space, normals(*surface.level_set, points))};
 }

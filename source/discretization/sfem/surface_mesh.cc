@@ -45,11 +45,12 @@ struct Lineage {
     }
   }
 
-  std::array<Point, 4> part_of(const std::array<Point, 4> &whole) const {
-    if (side == 1)
-      return whole;
-    return {bilinear(whole, s, t), bilinear(whole, s + side, t), bilinear(whole, s, t + side),
-            bilinear(whole, s + side, t + side)};
+  /// Those of the ancestor's curves that the cell's own sides lie on.
+  QuadMap::Curves touched(QuadMap::Curves curves) const {
+    const std::array<bool, 4> touches{s == 0, s + side == 1, t == 0, t + side == 1};
+    for (unsigned i = 0; i < 4; ++i)
+      curves[i] = touches[i] ? curves[i] : std::nullopt;
+    return curves;
   }
 
   dealii::Triangulation<2, 3>::cell_iterator ancestor;
@@ -83,23 +84,36 @@ SurfaceMesh::SurfaceMesh(const Surface &surface, const QuadMesh &coarse, unsigne
   const auto quad_forest = std::make_shared<Forest<2>>(communicator);
   forest = quad_forest;
   quad_forest->triangulation.create_triangulation(vertices, quads, dealii::SubCellData());
+  const RimLookup rim(coarse);
+  for (const auto &cell : quad_forest->triangulation.cell_iterators_on_level(0)) {
+    const std::array<unsigned, 4> v{cell->vertex_index(0), cell->vertex_index(1),
+                                    cell->vertex_index(2), cell->vertex_index(3)};
+    const std::vector<Point> &x = coarse.vertices;
+    coarse_maps.emplace_back(std::array{x[v[0]], x[v[1]], x[v[2]], x[v[3]]},
+                             coarse_curves.emplace_back(rim.of(v)), this->surface);
+  }
   quad_forest->triangulation.refine_global(first_level);
   collect_cells();
 }
 
 Point SurfaceMesh::flat_point(unsigned cell, double s, double t) const {
-  return bilinear(corners[cell], s, t);
+  return maps[cell].at(s, t);
+}
+
+Point SurfaceMesh::corner_of(unsigned cell, unsigned corner) const {
+  return maps[cell].at(corner & 1U, corner >> 1U);
 }
 
 Box SurfaceMesh::box_of(unsigned cell) const {
   // No cell turns by more than about a radian, so none bulges by over an eighth of its diagonal.
-  std::vector<Point> points(corners[cell].begin(), corners[cell].end());
+  const std::array<Point, 4> corners = maps[cell].corners();
+  std::vector<Point> points(corners.begin(), corners.end());
   try_to_project(*surface.level_set, surface.size(), points);
   return box_around(points, 0.2 * size_of(cell));
 }
 
 double SurfaceMesh::size_of(unsigned cell) const {
-  return longest_edge_of(corners[cell]);
+  return maps[cell].longest_edge();
 }
 
 void SurfaceMesh::refine(const std::vector<bool> &marked) {
@@ -121,6 +135,23 @@ void SurfaceMesh::collect_cells() {
       quads.cells.emplace_back(cell);
   survey(quads.cells.size());
 
+  edges_on_rims.clear();
+  for (unsigned cell = 0; cell < n_cells() && !surface.rims.empty(); ++cell) {
+    const Lineage root(quads.cells[cell], 0);
+    const QuadMap::Curves curves = root.touched(coarse_curves[root.ancestor->index()]);
+    for (unsigned side = 0; side < 4; ++side)
+      if (const std::optional<unsigned> &curve = curves[side])
+        edges_on_rims.push_back({cell, side, *curve});
+  }
+  communicator.agree_on_errors([&] { collect_maps(); });
+  longest = 0;
+  for (unsigned cell = 0; cell < n_cells(); ++cell)
+    longest = std::max(longest, size_of(cell));
+  longest = communicator.max(longest);
+}
+
+void SurfaceMesh::collect_maps() {
+  const Forest<2> &quads = forest_of<2>(*this);
   // Each vertex is projected once.
   constexpr unsigned unseen = dealii::numbers::invalid_unsigned_int;
   std::vector<unsigned> point_of_vertex(quads.triangulation.n_vertices(), unseen);
@@ -130,25 +161,29 @@ void SurfaceMesh::collect_cells() {
   lineages.reserve(n_cells());
   for (const auto &cell : quads.cells)
     lineages.emplace_back(cell, first_level);
-  for (const Lineage &lineage : lineages)
+  std::vector<QuadMap::Curves> curves;
+  for (const Lineage &lineage : lineages) {
+    const Lineage root(lineage.ancestor, 0);
+    curves.push_back(root.touched(coarse_curves[root.ancestor->index()]));
     for (unsigned v = 0; v < 4; ++v)
       if (unsigned &point = point_of_vertex[lineage.ancestor->vertex_index(v)]; point == unseen) {
         point = points.size();
         const dealii::Point<3> &x = lineage.ancestor->vertex(v);
-        points.push_back(origin + size * Point{x[0], x[1], x[2]});
+        points.push_back(origin + size * Point{x[0], x[1], x[2]} +
+                         coarse_maps[root.ancestor->index()].bulge(root.s + root.side * (v & 1U),
+                                                                   root.t + root.side * (v >> 1U)));
       }
-  communicator.agree_on_errors([&] { project_to_surface(surface, points); });
+  }
+  project_to_surface(surface, points);
 
-  corners.resize(n_cells());
-  longest = 0;
+  maps.resize(n_cells());
   for (unsigned cell = 0; cell < n_cells(); ++cell) {
+    const auto &[ancestor, s, t, side] = lineages[cell];
     std::array<Point, 4> first{};
     for (unsigned v = 0; v < 4; ++v)
-      first[v] = points[point_of_vertex[lineages[cell].ancestor->vertex_index(v)]];
-    corners[cell] = lineages[cell].part_of(first);
-    longest = std::max(longest, size_of(cell));
+      first[v] = points[point_of_vertex[ancestor->vertex_index(v)]];
+    maps[cell] = QuadMap(first, curves[cell], surface).part(s, t, side);
   }
-  longest = communicator.max(longest);
 }
 
 } // namespace surflow

@@ -66,4 +66,9 @@ std::array<Pack, 8> CutMesh::levels_of_cell(unsigned cell) const {
   return levels;
 }
 
+Point CutMesh::corner_of(unsigned cell, unsigned corner) const {
+  const Point step{double(corner & 1U), double((corner >> 1U) & 1U), double(corner >> 2U)};
+  return lower_corner[cell] + edges[cell] * step;
+}
+
 } // namespace surflow

@@ -91,7 +91,7 @@ Section discretization_entries() {
         list_of(
             choice({to_string(Formulation::taylor_hood), to_string(Formulation::stream_function)})),
         "Taylor-Hood solves for velocity and pressure. The stream function needs a surface without "
-        "handles and a flow without divergence."},
+        "rims and a flow without divergence."},
        {"Degree", automatic, list_of(whole_number(1, max_counted_degree)),
         concat("The polynomial degree k of the velocity and the geometry: up to ", max_sfem_degree,
                " for SFEM, up to ", max_trace_degree,

@@ -73,7 +73,7 @@ Section surface_entries() {
         "The surface is the zero set of this function of x, y and z, which may have either sign "
         "and any scale. The normal points out of the enclosed volume."},
        {"File", "", path(),
-        "A closed mesh or a 3D image of the surface, relative to the parameter file that names "
+        "A mesh or a 3D image of the surface, relative to the parameter file that names "
         "it. A mesh together with Level set is the coarse mesh for that level set."},
        {"Label", "all", formulas("a whole number, a constant formula for one, or 'all'"),
         "The object in a label image: the voxels with this number, or all but the background."},

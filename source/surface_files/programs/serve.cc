@@ -16,6 +16,9 @@ SurfaceMesh coarse_mesh(const FileContents &contents, Log &log) {
     throw InputError("this is an image, and only a mesh can be the coarse mesh for a level set. "
                      "Remove either File or Level set.");
   const Mesh mesh = mend(contents.polygons, Walls::all, log);
+  if (mesh.is_open())
+    throw InputError("the mesh is open, and only a closed one can be the coarse mesh for a level "
+                     "set. Remove either File or Level set.");
   SurfaceMesh result{mesh.vertices, {}, {}, mesh.pieces};
   for (const Face &face : mesh.faces)
     if (face.size == 3)

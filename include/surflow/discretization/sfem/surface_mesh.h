@@ -2,6 +2,7 @@
 
 #include <surflow/discretization/mesh.h>
 #include <surflow/geometry/surface.h>
+#include <surflow/mesh_generation/quad_map.h>
 #include <surflow/mesh_generation/quad_mesh.h>
 
 #include <array>
@@ -19,24 +20,28 @@ public:
               const Communicator &communicator);
 
   Box box_of(unsigned cell) const override;
+  Point corner_of(unsigned cell, unsigned corner) const override;
   double size_of(unsigned cell) const override;
   void refine(const std::vector<bool> &marked) override;
 
-  /// The point of a cell's flat quad whose projection is the point (s, t) of the curved cell.
+  /// The point of a cell's quad whose projection is the point (s, t) of the curved cell.
   Point flat_point(unsigned cell, double s, double t) const;
   /// On any rank.
   double longest_edge() const { return longest; }
 
 private:
   void collect_cells();
+  void collect_maps();
 
   Surface surface;
   /// The triangulation has the coordinates (x - origin) / surface.size().
   Point origin;
   /// The level of the first cells.
   int first_level;
-  /// Of the flat quads, with the first reference axis running fastest.
-  std::vector<std::array<Point, 4>> corners;
+  /// By the triangulation's index.
+  std::vector<QuadMap::Curves> coarse_curves;
+  std::vector<QuadMap> coarse_maps;
+  std::vector<QuadMap> maps;
   double longest = 0;
 };
 

@@ -51,6 +51,7 @@ struct CutMesh final : Mesh {
           const SizeLimit &is_too_large = {});
 
   Box box_of(unsigned cell) const override;
+  Point corner_of(unsigned cell, unsigned corner) const override;
   double size_of(unsigned cell) const override { return edges[cell]; }
   /// No cube gets smaller than 2⁻¹⁸ of the octree, which is p4est's limit.
   void refine(const std::vector<bool> &marked) override;

@@ -15,6 +15,8 @@ struct Feature {
   double thickness = std::numeric_limits<double>::infinity();
   /// The part of the surface that this sample stands for. Those on ridges and peaks have none.
   double area = 0;
+  /// On a rim: the longest edge that its bend and the width of the film allow.
+  double room = std::numeric_limits<double>::infinity();
 };
 
 } // namespace surflow

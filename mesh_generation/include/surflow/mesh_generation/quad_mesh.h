@@ -8,7 +8,7 @@
 
 namespace surflow {
 
-/// A closed, conforming mesh whose vertices lie on the surface.
+/// A conforming mesh whose vertices lie on the surface.
 struct QuadMesh {
   std::vector<Point> vertices;
   /// Corners in counter-clockwise order, seen from outside. Every edge can be given a direction
@@ -17,9 +17,18 @@ struct QuadMesh {
   /// How often the quads must be split in four to reach the mesh size that was asked for.
   unsigned refinements = 0;
 
+  struct RimEdge {
+    /// With the film on the left.
+    unsigned from;
+    unsigned to;
+    /// Among the surface's.
+    unsigned curve;
+  };
+  std::vector<RimEdge> rim = {};
+
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(vertices, quads, refinements);
+    channel(vertices, quads, refinements, rim);
   }
 };
 

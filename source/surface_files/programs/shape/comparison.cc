@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
+#include <set>
 
 namespace surflow::surface_files {
 namespace {
@@ -42,6 +43,8 @@ void measure_zero_set(const Smoothed &smoothed, const Mesh &contour, Comparison 
 struct Foot {
   double distance = 0;
   Point normal{};
+  Point position{};
+  double slope = 0;
 };
 
 /// Follows the gradient to the zero set by Newton's method, in steps of at most one cell.
@@ -55,7 +58,7 @@ std::optional<Foot> descend(const Spline &spline, const Point &start) {
     const double step = std::clamp(jet[0] / slope, -1.0, 1.0);
     point -= step * normal;
     if (std::abs(step) < 0.02)
-      return Foot{norm(point - start), normal};
+      return Foot{norm(point - start), normal, point, slope};
   }
   return std::nullopt;
 }
@@ -69,15 +72,56 @@ Foot search(const Mesh &contour, const Point &point) {
   return best;
 }
 
+double share_of_rim(const Smoothed &smoothed, const Mesh &input) {
+  std::set<std::pair<unsigned, unsigned>> open;
+  for (const Face &face : input.faces)
+    for (unsigned c = 0; c < face.size; ++c)
+      if (open.erase({face[c + 1], face[c]}) == 0)
+        open.emplace(face[c], face[c + 1]);
+  double before = 0;
+  double after = 0;
+  for (const auto &[from, to] : open) {
+    const Point start = smoothed.frame.to_grid(input.vertices[from]);
+    const Point edge = smoothed.frame.to_grid(input.vertices[to]) - start;
+    const auto foot = [&](double share) {
+      return descend(smoothed.spline, start + share * edge).value_or(Foot{0, {}, start}).position;
+    };
+    before += norm(edge);
+    const double n_parts = std::ceil(norm(edge));
+    for (int part = 0; part < n_parts; ++part)
+      after += norm(foot((part + 1) / n_parts) - foot(part / n_parts));
+  }
+  return after / before;
+}
+
+/// The zero set of an open mesh goes on beyond its rims, so the mesh's image on it stands in.
+Mesh image_on_zero_set(const Smoothed &smoothed, const Mesh &input, Comparison &result) {
+  Mesh image{{}, {}, input.pieces};
+  result.share_of_rim = share_of_rim(smoothed, input);
+  for (const Triangle &triangle : small_triangles(input, smoothed.length)) {
+    for (const Point &corner : triangle) {
+      const Point start = smoothed.frame.to_grid(corner);
+      const Foot foot = descend(smoothed.spline, start).value_or(Foot{0, {}, start, 0});
+      image.vertices.push_back(foot.position);
+      result.min_slope = std::min(result.min_slope, foot.slope);
+    }
+    const unsigned end = image.vertices.size();
+    image.faces.push_back({{end - 3, end - 2, end - 1}, 3});
+  }
+  return image;
+}
+
 } // namespace
 
 Comparison compare(const Smoothed &smoothed, const Mesh &input, const Tolerance &tolerance) {
   const Frame &frame = smoothed.frame;
   Comparison result;
-  Mesh zero_set = contour(smoothed.spline.values_at_nodes());
+  Mesh zero_set = input.is_open() ? image_on_zero_set(smoothed, input, result)
+                                  : contour(smoothed.spline.values_at_nodes());
   if (zero_set.faces.empty())
     return result;
-  keep_shells(zero_set, shells_of(zero_set));
+  if (!input.is_open())
+    keep_shells(zero_set, shells_of(zero_set));
   result.pieces = zero_set.pieces;
   measure_zero_set(smoothed, zero_set, result);
   const Box box = box_around(zero_set.vertices);

@@ -21,6 +21,8 @@ struct Comparison {
   double misfit = 0;
   /// Of the input's area.
   double share_beyond_tolerance = 0;
+  /// The length of the rims over that of the input's.
+  double share_of_rim = 1;
 };
 
 /// The distance that the input's resolution explains, where the surface has this unit normal.

@@ -95,13 +95,15 @@ bool keeps_topology(const Comparison &fit, const Input &input) {
                      : genera(fit.pieces) == genera(input.mesh.pieces);
 }
 
-/// A mesh must keep its area, unless less smoothing makes no difference to it: then the rest is due
-/// to facets.
-bool keeps_shape(const Comparison &fit, double previous_area, const Input &input) {
+/// A mesh must keep its area and its rims, unless less smoothing makes no difference to them: then
+/// the rest is due to facets.
+bool keeps_shape(const Comparison &fit, const Comparison &previous, const Input &input) {
   if (input.voxel)
     return fit.misfit < stray_voxels && fit.share_beyond_tolerance < 0.01;
-  return fit.misfit < 1 && (std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
-                            std::abs(previous_area / fit.area - 1) < 0.001);
+  return fit.misfit < 1 &&
+         (std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
+          std::abs(previous.area / fit.area - 1) < 0.001) &&
+         (fit.share_of_rim > 0.97 || std::abs(previous.share_of_rim - fit.share_of_rim) < 0.001);
 }
 
 Fit find_fit(const Input &input, std::optional<double> given_length) {
@@ -134,10 +136,10 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
   const double shortest = std::max(resolution.shortest, affordable);
   double length = std::max(resolution.longest, shortest);
   Fit fit = fit_with(length);
-  for (double previous_area = 0; length / 1.2 >= shortest; fit = fit_with(length /= 1.2)) {
-    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous_area, input))
+  for (Comparison previous; length / 1.2 >= shortest; fit = fit_with(length /= 1.2)) {
+    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous, input))
       return fit;
-    previous_area = fit.comparison.area;
+    previous = fit.comparison;
   }
   const double finest =
       std::max(resolution.finest, smoother.shortest_length(max_nodes_for_topology));
@@ -145,6 +147,16 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
     if (Fit finer = fit_with(length /= 1.2); keeps_topology(finer.comparison, input))
       return finer;
   return fit;
+}
+
+SurfaceMesh triangles_if_open(const Mesh &mesh) {
+  if (!mesh.is_open())
+    return {};
+  SurfaceMesh open{mesh.vertices, {}, {}, mesh.pieces};
+  for (const Face &face : mesh.faces)
+    for (unsigned i = 2; i < face.size; ++i)
+      open.triangles.push_back({face[0], face[i - 1], face[i]});
+  return open;
 }
 
 void report(const Fit &fit, const Input &input, Log &log) {
@@ -184,7 +196,8 @@ SmoothSurface smooth_surface(FileContents contents, const Request &request, Log 
           input.mesh.pieces,
           comparison.max_distance,
           comparison.rms_distance,
-          unit};
+          unit,
+          triangles_if_open(input.mesh)};
 }
 
 } // namespace surflow::surface_files

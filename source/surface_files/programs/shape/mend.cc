@@ -133,6 +133,15 @@ std::vector<std::vector<std::size_t>> rims_of(const std::vector<Edge> &open_edge
   return rims;
 }
 
+std::vector<std::size_t> shells_by_vertex(const Mesh &mesh, const std::vector<Shell> &shells) {
+  std::vector<std::size_t> shell_of_vertex(mesh.vertices.size());
+  for (std::size_t s = 0; s < shells.size(); ++s)
+    for (const unsigned f : shells[s].faces)
+      for (unsigned c = 0; c < mesh.faces[f].size; ++c)
+        shell_of_vertex[mesh.faces[f][c]] = s;
+  return shell_of_vertex;
+}
+
 /// Whether a hole looks like a few lost faces or a crack, and not like an opening.
 bool is_small_hole(std::size_t n_edges, double share_of_area) {
   return share_of_area <= (n_edges <= 4 ? 0.1 : n_edges <= 12 ? 0.03 : 1e-5);
@@ -142,11 +151,7 @@ bool is_small_hole(std::size_t n_edges, double share_of_area) {
 std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edge> &open_edges,
                                                Repairs &repairs) {
   const std::vector<Shell> shells = shells_of(mesh);
-  std::vector<std::size_t> shell_of_vertex(mesh.vertices.size());
-  for (std::size_t s = 0; s < shells.size(); ++s)
-    for (const unsigned f : shells[s].faces)
-      for (unsigned c = 0; c < mesh.faces[f].size; ++c)
-        shell_of_vertex[mesh.faces[f][c]] = s;
+  const std::vector<std::size_t> shell_of_vertex = shells_by_vertex(mesh, shells);
 
   std::vector<std::vector<std::size_t>> left;
   std::set<std::size_t> dangling;
@@ -180,25 +185,31 @@ std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edg
   return left;
 }
 
-/// Names the fault of the soup that left these rims.
-[[noreturn]] void refuse_open(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &rims,
-                              const OddEdges &given) {
-  if (!given.branching.empty())
+/// Refuses the rims that the mesh has only because its faces had to be parted.
+void check_rims(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &rims,
+                const OddEdges &given, const OddEdges &parted) {
+  if (!rims.empty() && !given.branching.empty())
     throw InputError(concat("the mesh has ", counted(given.branching.size(), "non-manifold edge"),
                             ", where more than two faces meet; one is at ",
                             middle(mesh.vertices, given.branching[0]),
                             ". Remove inner walls and loose sheets in a mesh editor."));
-  const std::string place = middle(mesh.vertices, {rims[0].front(), rims[0].back()});
-  if (given.open.empty())
-    throw InputError(concat("the mesh has no inside and outside, like a Klein bottle. Check how "
-                            "the faces are joined near ",
-                            place, "."));
-  std::size_t n_edges = 0;
-  for (const std::vector<std::size_t> &rim : rims)
-    n_edges += rim.size();
-  throw InputError(concat("the mesh is not closed: it has ", counted(rims.size(), "hole"), " with ",
-                          counted(n_edges, "open edge"), "; one is at ", place,
-                          ". Fill the holes in a mesh editor."));
+  if (!rims.empty() && parted.open.size() > given.open.size())
+    throw InputError(concat("the mesh has no inside and outside, like a Klein bottle or a Moebius "
+                            "strip. Check how the faces are joined near ",
+                            middle(mesh.vertices, {rims[0].front(), rims[0].back()}), "."));
+}
+
+std::vector<Shell> shells_with(const std::vector<std::vector<std::size_t>> &rims,
+                               const Mesh &mesh) {
+  std::vector<Shell> shells = shells_of(mesh);
+  const std::vector<std::size_t> shell_of_vertex = shells_by_vertex(mesh, shells);
+  for (const std::vector<std::size_t> &rim : rims) {
+    Shell &shell = shells[shell_of_vertex[rim[0]]];
+    ++shell.n_rims;
+    // As if one face filled it.
+    shell.twice_euler += 2 - long(rim.size());
+  }
+  return shells;
 }
 
 /// By the solid angle that the shell takes up (Van Oosterom and Strackee's formula).
@@ -214,9 +225,9 @@ bool encloses(const Mesh &mesh, const Shell &shell, const Point &point) {
   return std::abs(half_angle) > M_PI;
 }
 
-/// Turns each shell away from the body. Returns those that the walls include.
-std::vector<Shell> face_outwards(Mesh &mesh, Walls walls, Repairs &repairs) {
-  const std::vector<Shell> shells = shells_of(mesh);
+/// Turns each closed shell away from the body. Returns those that the walls include.
+std::vector<Shell> face_outwards(Mesh &mesh, const std::vector<Shell> &shells, Walls walls,
+                                 Repairs &repairs) {
   std::vector<Box> boxes;
   for (const Shell &shell : shells) {
     std::vector<Point> corners;
@@ -235,10 +246,11 @@ std::vector<Shell> face_outwards(Mesh &mesh, Walls walls, Repairs &repairs) {
         (1.0 / 3) * (mesh.vertices[face[0]] + mesh.vertices[face[1]] + mesh.vertices[face[2]]);
     unsigned depth = 0;
     for (std::size_t s = 0; s < shells.size(); ++s)
-      if (std::abs(shells[s].volume) > std::abs(shell.volume) && boxes[s].meets({point, point}) &&
+      if (shell.n_rims + shells[s].n_rims == 0 &&
+          std::abs(shells[s].volume) > std::abs(shell.volume) && boxes[s].meets({point, point}) &&
           encloses(mesh, shells[s], point))
         ++depth;
-    if ((shell.volume < 0) != (depth % 2 == 1)) {
+    if (shell.n_rims == 0 && (shell.volume < 0) != (depth % 2 == 1)) {
       ++n_turned;
       for (const unsigned f : shell.faces)
         Mesh::turn(mesh.faces[f]);
@@ -264,18 +276,22 @@ Mesh mend(const Polygons &polygons, Walls walls, Log &log) {
   const std::size_t n_copies = orient_and_separate(soup);
   repairs.note("separated sheets at", n_copies, "vertex", "vertices");
   Mesh mesh = triangles_and_quads(soup, repairs);
-  if (n_copies > 0 || !given.open.empty())
-    if (const auto rims = close_up(mesh, OddEdges(soup).open, repairs); !rims.empty())
-      refuse_open(mesh, rims, given);
+  std::vector<std::vector<std::size_t>> rims;
+  if (n_copies > 0 || !given.open.empty()) {
+    const OddEdges parted(soup);
+    rims = close_up(mesh, parted.open, repairs);
+    check_rims(mesh, rims, given, parted);
+  }
   if (mesh.faces.empty())
     throw InputError("the file has no faces. Points or lines alone do not define a surface.");
-  keep_shells(mesh, face_outwards(mesh, walls, repairs));
-  if (!(mesh.volume() > 1e-9 * std::pow(mesh.area(), 1.5) && mesh.area() > 0))
+  keep_shells(mesh, face_outwards(mesh, shells_with(rims, mesh), walls, repairs));
+  if (!((mesh.is_open() || mesh.volume() > 1e-9 * std::pow(mesh.area(), 1.5)) && mesh.area() > 0))
     throw InputError("the mesh encloses no volume. Check that it is the whole surface of a body.");
 
   log.info(concat("  Read ", polygons.from_volume ? "the boundary of a volume mesh" : "a mesh",
                   ": ", mesh.faces.size(), " faces, ", counted(mesh.pieces.size(), "piece"),
-                  ", area ", mesh.area()));
+                  rims.empty() ? "" : " with " + counted(rims.size(), "rim"), ", area ",
+                  mesh.area()));
   if (polygons.from_curved_cells)
     log.info("  Of the curved cells, only the corners are used");
   if (!repairs.text.empty())

@@ -8,7 +8,7 @@
 
 namespace surflow::surface_files {
 
-/// The closed, oriented mesh that the polygons form. A piece within another bounds a cavity, into
+/// The oriented mesh that the polygons form. A piece within another bounds a cavity, into
 /// which it faces. Logs what it mends, and throws InputError for what it cannot.
 Mesh mend(const Polygons &polygons, Walls walls, Log &log);
 

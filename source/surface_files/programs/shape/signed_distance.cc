@@ -11,22 +11,6 @@ namespace {
 /// Symmetric meshes are full of ties, which round-off must not settle: it depends on the units.
 constexpr double tie = 1e-6;
 
-void bisect(const Triangle &triangle, double max_edge, std::vector<Triangle> &parts) {
-  std::array<double, 3> lengths{};
-  for (unsigned i = 0; i < 3; ++i)
-    lengths[i] = norm(triangle[(i + 1) % 3] - triangle[i]) * (1 + i * tie);
-  const auto longest = std::max_element(lengths.begin(), lengths.end()) - lengths.begin();
-  if (lengths[longest] <= max_edge) {
-    parts.push_back(triangle);
-    return;
-  }
-  const Point &a = triangle[longest];
-  const Point &b = triangle[(longest + 1) % 3];
-  const Point &c = triangle[(longest + 2) % 3];
-  bisect({a, 0.5 * (a + b), c}, max_edge, parts);
-  bisect({0.5 * (a + b), b, c}, max_edge, parts);
-}
-
 /// The nodes of the cells that the triangle's box meets.
 std::array<Node, 2> nodes_around(const Triangle &t) {
   std::array<Node, 2> range{};
@@ -86,6 +70,22 @@ Crossing find_crossing(const Triangle &t, const Node &node, std::int64_t scale) 
 
 } // namespace
 
+void bisect(const Triangle &triangle, double max_edge, std::vector<Triangle> &parts) {
+  std::array<double, 3> lengths{};
+  for (unsigned i = 0; i < 3; ++i)
+    lengths[i] = norm(triangle[(i + 1) % 3] - triangle[i]) * (1 + i * tie);
+  const auto longest = std::max_element(lengths.begin(), lengths.end()) - lengths.begin();
+  if (lengths[longest] <= max_edge) {
+    parts.push_back(triangle);
+    return;
+  }
+  const Point &a = triangle[longest];
+  const Point &b = triangle[(longest + 1) % 3];
+  const Point &c = triangle[(longest + 2) % 3];
+  bisect({a, 0.5 * (a + b), c}, max_edge, parts);
+  bisect({0.5 * (a + b), b, c}, max_edge, parts);
+}
+
 std::vector<Triangle> small_triangles(const Mesh &mesh, double max_edge) {
   std::vector<Triangle> parts;
   mesh.for_each_triangle([&](const Triangle &triangle) { bisect(triangle, max_edge, parts); });
@@ -107,7 +107,7 @@ Grid<int> winding_numbers(const Mesh &mesh, const Node &shape) {
   return numbers;
 }
 
-Grid<double> distances(const std::vector<Triangle> &triangles, const Node &shape) {
+NearestTriangles::NearestTriangles(const std::vector<Triangle> &triangles, const Node &shape) {
   Grid<double> squares(shape, std::numeric_limits<double>::max());
   Grid<int> nearest(shape, -1);
   const auto offer = [&](const Node &node, int triangle) {
@@ -139,7 +139,8 @@ Grid<double> distances(const std::vector<Triangle> &triangles, const Node &shape
     });
   for (double &value : squares.values)
     value = std::sqrt(value);
-  return squares;
+  index = std::move(nearest);
+  distance = std::move(squares);
 }
 
 } // namespace surflow::surface_files

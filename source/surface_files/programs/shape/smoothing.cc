@@ -8,6 +8,7 @@
 #include <surflow/base/text.h>
 
 #include "../../spreading.h"
+#include "open_distance.h"
 #include "signed_distance.h"
 
 #include <algorithm>
@@ -105,7 +106,9 @@ constexpr int distorted_layers = 3;
 } // namespace
 
 Smoother::Smoother(const Mesh &mesh)
-    : mesh(mesh), box(box_around(mesh.vertices)), body_thickness(3 * mesh.volume() / mesh.area()) {}
+    : mesh(mesh), box(box_around(mesh.vertices)),
+      body_thickness(mesh.is_open() ? std::sqrt(mesh.area() / (2 * M_PI))
+                                    : 3 * mesh.volume() / mesh.area()) {}
 
 /// Room for the stencils, and for cut cells, which reach out by a part of the body's thickness.
 double Smoother::margin(double length) const {
@@ -141,8 +144,10 @@ Smoothed Smoother::smooth(double length) const {
     vertex = frame.to_grid(vertex);
 
   const std::vector<Triangle> triangles = small_triangles(on_grid, max_edge);
-  Spline spline{distances(triangles, shape)};
-  add_signs(spline.coefficients, on_grid, frame);
+  Spline spline{mesh.is_open() ? signed_distance_to_open(on_grid, shape)
+                               : NearestTriangles(triangles, shape).distance};
+  if (!mesh.is_open())
+    add_signs(spline.coefficients, on_grid, frame);
   blur(spline.coefficients, std::sqrt(width * width - 0.5));
   undo_shrinking(spline, corner_samples(triangles));
   return {length,

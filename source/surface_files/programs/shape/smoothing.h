@@ -12,12 +12,13 @@ struct Smoothed {
   Spline spline;
 };
 
-/// Fits splines to a closed, oriented mesh, which must outlive this object.
+/// Fits splines to an oriented mesh, which must outlive this object.
 class Smoother {
 public:
   explicit Smoother(const Mesh &mesh);
 
-  /// 3 · volume / area: the radius of a sphere, and about the thickness of a tube or a sheet.
+  /// 3 · volume / area: the radius of a sphere, and about the thickness of a tube or a sheet. An
+  /// open mesh has the radius of a hemisphere of its area.
   double thickness() const { return body_thickness; }
   /// The shortest smoothing length whose grid has no more than this many nodes.
   double shortest_length(double max_nodes) const;

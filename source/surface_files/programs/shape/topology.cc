@@ -23,6 +23,11 @@ double Mesh::volume() const {
   return sum;
 }
 
+bool Mesh::is_open() const {
+  return std::any_of(pieces.begin(), pieces.end(),
+                     [](const Piece &piece) { return piece.n_rims > 0; });
+}
+
 void Mesh::turn(Face &face) {
   std::swap(face.corners[1], face.corners[face.size - 1]);
 }
@@ -70,7 +75,8 @@ void keep_shells(Mesh &mesh, const std::vector<Shell> &shells) {
   std::vector<unsigned> numbers(mesh.vertices.size(), 0);
   for (const Shell &shell : shells) {
     // V - E + F = 2 - 2g
-    kept.pieces.push_back({unsigned(std::max(0L, 4 - shell.twice_euler) / 4), shell.area});
+    kept.pieces.push_back(
+        {unsigned(std::max(0L, 4 - shell.twice_euler) / 4), shell.area, shell.n_rims});
     for (const unsigned f : shell.faces) {
       is_kept[f] = true;
       for (unsigned c = 0; c < mesh.faces[f].size; ++c)

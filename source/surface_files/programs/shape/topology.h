@@ -48,6 +48,7 @@ struct Mesh {
 
   double area() const;
   double volume() const;
+  bool is_open() const;
   static void turn(Face &face);
 };
 
@@ -57,13 +58,14 @@ struct Shell {
   double area = 0;
   /// Negative if it faces inwards.
   double volume = 0;
-  /// Of a closed shell: twice its Euler characteristic.
+  /// Twice its Euler characteristic, once its holes are filled.
   long twice_euler = 0;
+  unsigned n_rims = 0;
 };
 
 /// Largest first.
 std::vector<Shell> shells_of(const Mesh &mesh);
-/// Makes these closed shells the mesh's pieces, and drops all else. Throws InputError if they are
+/// Makes these shells the mesh's pieces, and drops all else. Throws InputError if they are
 /// too many.
 void keep_shells(Mesh &mesh, const std::vector<Shell> &shells);
 

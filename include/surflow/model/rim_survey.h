@@ -1,0 +1,23 @@
+#pragma once
+
+#include <surflow/discretization/coefficient.h>
+#include <surflow/discretization/discretization.h>
+
+namespace surflow {
+
+/// Integrals of a vector function along one edge of a rim.
+struct EdgeIntegrals {
+  /// Of its parts across the rim and along it, and of their magnitudes.
+  std::array<double, 2> parts{};
+  std::array<double, 2> magnitudes{};
+};
+
+/// By the discretization's own rule, for the edge with this number among the mesh's.
+EdgeIntegrals integrals_by_rule(const Discretization &discretization, std::size_t edge,
+                                const Coefficient &function);
+
+/// To about eight digits, even if a formula of the function has a narrow peak or a jump there.
+EdgeIntegrals true_integrals(const Discretization &discretization, std::size_t edge,
+                             const Coefficient &function);
+
+} // namespace surflow
