@@ -46,7 +46,7 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   Patches patches;
   // A cut cell holds a small part of the surface, so its patches need no high degree.
   patches.degree = std::clamp(discretization.degree, 2U, discretization.is_unfitted() ? 3U : 8U);
-  enum { velocity, pressure, vorticity, normal, force, stream_function };
+  enum { velocity, pressure, vorticity, normal, force, stream_function, harmonic_velocity };
   patches.fields = {{"velocity", 3, {}},
                     {"pressure", 1, {}},
                     {"vorticity", 1, {}},
@@ -54,6 +54,8 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
                     {"force", 3, {}}};
   if (flow.stream_function)
     patches.fields.push_back({"stream_function", 1, {}});
+  if (flow.harmonic_part)
+    patches.fields.push_back({"harmonic_velocity", 3, {}});
   std::vector<Coefficient> data = data_coefficients(discretization.surface);
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     data.push_back(value_coefficient(flow.species[i], model.species[i].name));
@@ -63,8 +65,9 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   const std::size_t first_data = patches.fields.size();
   for (const Coefficient &field : data) {
     const std::string &name = field.origin().name;
-    const bool is_taken =
-        name == "velocity" || name == "normal" || name == "force" || name == "stream_function";
+    const bool is_taken = name == "velocity" || name == "normal" || name == "force" ||
+                          name == "stream_function" ||
+                          (name == "harmonic_velocity" && flow.harmonic_part);
     patches.fields.push_back({is_taken ? "data_" + name : name, field.n_components(), {}});
   }
 
@@ -78,6 +81,7 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
     const std::vector<Jet> p = evaluate_at_probe(flow.pressure, probe);
     const std::vector<Jet> omega = jets_of(flow.vorticity);
     const std::vector<Jet> psi = jets_of(flow.stream_function);
+    const std::vector<Jet> theta = jets_of(flow.harmonic_part);
     // The picture shows a force that is undefined at a node as it is, and is no reason to fail.
     const std::vector<Pack> f = model.force.evaluate_unchecked(probe);
     for (std::size_t d = 0; d < data.size(); ++d) {
@@ -88,28 +92,30 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
               static_cast<float>(scalars(&values[c * probe.size()])[i]));
     }
 
-    for_each_point<3, 0>(probe, {}, u.data(), static_cast<Jet *>(nullptr),
-                         [&](const SurfacePoint &point, const Jet *v, Jet *) {
-                           const unsigned q = point.index;
-                           const unsigned n_lanes =
-                               std::min<unsigned>(lanes, nodes.size() - std::size_t{q} * lanes);
-                           const auto append = [&](unsigned field, const PointPack &value) {
-                             Patches::Field &target = patches.fields[field];
-                             for (unsigned lane = 0; lane < n_lanes; ++lane)
-                               for (unsigned c = 0; c < target.n_components; ++c)
-                                 target.values.push_back(static_cast<float>(value[c][lane]));
-                           };
-                           for (unsigned lane = 0; lane < n_lanes; ++lane)
-                             patches.nodes.push_back(lane_of(probe.position[q], lane));
-                           append(velocity, terms::value_of(v));
-                           append(pressure, {p[q].value});
-                           append(vorticity, {omega.empty() ? terms::vorticity_of(point.frame(), v)
-                                                            : omega[q].value});
-                           append(normal, point.frame().normal());
-                           append(force, vector_at(f, probe.size(), q));
-                           if (!psi.empty())
-                             append(stream_function, {psi[q].value});
-                         });
+    for_each_point<3, 0>(
+        probe, {}, u.data(), static_cast<Jet *>(nullptr),
+        [&](const SurfacePoint &point, const Jet *v, Jet *) {
+          const unsigned q = point.index;
+          const unsigned n_lanes = std::min<unsigned>(lanes, nodes.size() - std::size_t{q} * lanes);
+          const auto append = [&](unsigned field, const PointPack &value) {
+            Patches::Field &target = patches.fields[field];
+            for (unsigned lane = 0; lane < n_lanes; ++lane)
+              for (unsigned c = 0; c < target.n_components; ++c)
+                target.values.push_back(static_cast<float>(value[c][lane]));
+          };
+          for (unsigned lane = 0; lane < n_lanes; ++lane)
+            patches.nodes.push_back(lane_of(probe.position[q], lane));
+          append(velocity, terms::value_of(v));
+          append(pressure, {p[q].value});
+          append(vorticity,
+                 {omega.empty() ? terms::vorticity_of(point.frame(), v) : omega[q].value});
+          append(normal, point.frame().normal());
+          append(force, vector_at(f, probe.size(), q));
+          if (!psi.empty())
+            append(stream_function, {psi[q].value - (theta.empty() ? Pack{} : theta[q].value)});
+          if (!theta.empty())
+            append(harmonic_velocity, point.frame().embed(terms::curl_of(theta[q])));
+        });
   }
   return patches;
 }

@@ -186,6 +186,16 @@ private:
   std::vector<Coefficient> coefficients;
 };
 
+double gradient_norm(const Discretization &discretization, const NodalField &field) {
+  Pack sum{};
+  visit_points(discretization, Rule{field.space().degree, Rule::system}, 0, {field},
+               [&](const PointGroup &group, const Jet *jets) {
+                 for (unsigned q = 0; q < group.size(); ++q)
+                   sum += group.weight[q] * square(jets[q].gradient);
+               });
+  return std::sqrt(discretization.communicator().sum(sum_of_lanes(sum)));
+}
+
 /// The L² norm of a species, and its errors in L² and in the gradient.
 void measure_species(const Discretization &discretization, const Species &species,
                      const NodalField &field, Measures &measures) {
@@ -267,6 +277,8 @@ Measures measure(const Discretization &discretization, const Model &model, const
     measures.errors["pressure_l2"] = std::sqrt(integrals.pressure_error.total());
     measures.errors["pressure_h1"] = root(Integrals::pressure_gradient_error);
   }
+  if (flow.harmonic_part)
+    measures.norms["harmonic_l2"] = gradient_norm(discretization, *flow.harmonic_part);
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     measure_species(discretization, model.species[i], flow.species[i], measures);
   return measures;

@@ -27,8 +27,9 @@ PlacedForm::PlacedForm(const Discretization &discretization, Form weak_form, con
   const double h = discretization.mesh_size();
   for (const Form::StabilizationTerm &term : form.stabilization) {
     require(term.trial < trial.size() && term.test < test.size() &&
-                form.trial[term.trial] == form.test[term.test],
-            "stabilisation between fields of one element");
+                trial.space(term.trial).degree == test.space(term.test).degree &&
+                trial.space(term.trial).n_components == test.space(term.test).n_components,
+            "stabilisation between fields of one shape");
     require(!form.is_symmetric || weight_between(form, term.test, term.trial, h) ==
                                       weight_between(form, term.trial, term.test, h),
             "symmetric stabilisation in a symmetric form");

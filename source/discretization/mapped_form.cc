@@ -123,6 +123,8 @@ BlockVector MappedForm::apply(const Input<> &in) const {
         double *first = &u[trial.start(f)];
         space.constraints().get_dof_values(*in[f], indices_of(space, cell).begin(), first,
                                            first + space.unknowns_per_cell);
+        if (space.jumps.n_ways > 0)
+          space.jumps.add(cell, in[f]->begin() + space.first_jump(), 1, first);
       }
       on_cell.select(cell);
       const std::vector<double> result = on_cell.apply(u);
@@ -131,6 +133,8 @@ BlockVector MappedForm::apply(const Input<> &in) const {
         const double *first = &result[test.start(f)];
         space.constraints().distribute_local_to_global(
             first, first + space.unknowns_per_cell, indices_of(space, cell).begin(), out.block(f));
+        if (space.jumps.n_ways > 0)
+          space.jumps.collect(cell, first, 1, out.block(f).begin() + space.first_jump());
       }
     }
   });

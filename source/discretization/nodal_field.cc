@@ -61,6 +61,7 @@ Vector NodalField::free_unknowns() const {
 std::vector<Pack> NodalField::gather(unsigned batch) const {
   std::vector<Pack> cells(space().unknowns_per_cell);
   space().gather_plain(batch, vector(), cells.data());
+  space().add_jumps(batch, vector(), cells.data());
   return cells;
 }
 

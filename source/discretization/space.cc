@@ -119,6 +119,28 @@ unsigned Space::n_local() const {
   return n_owned() + partitioner().n_ghost_indices();
 }
 
+unsigned Space::first_jump() const {
+  return partitioner().global_to_local(partitioner().size() - jumps.n_ways);
+}
+
+std::vector<double> Space::jumps_in(const Vector &vector) const {
+  std::vector<double> amounts(jumps.n_ways, 0);
+  if (jumps.n_ways > 0 && first_jump() < n_owned())
+    std::copy_n(vector.begin() + first_jump(), jumps.n_ways, amounts.begin());
+  return amounts.empty() ? amounts : mesh.communicator.sum(amounts);
+}
+
+void Space::set_jumps(const std::vector<double> &amounts, Vector &vector) const {
+  require(amounts.size() == jumps.n_ways, "an amount for each jump");
+  if (jumps.n_ways > 0 && first_jump() < n_owned())
+    std::copy(amounts.begin(), amounts.end(), vector.begin() + first_jump());
+}
+
+void copy_nodes(const Vector &from, Vector &to) {
+  std::copy_n(from.begin(), std::min(from.locally_owned_size(), to.locally_owned_size()),
+              to.begin());
+}
+
 template <class Number>
 VectorOf<Number> Space::make_vector() const {
   return VectorOf<Number>(vector_partitioner);
@@ -183,12 +205,26 @@ void Space::gather(unsigned batch, const VectorOf<Number> &vector, PackOf<Number
                                   for (std::size_t c = 0; c < n; ++c)
                                     node[c * stride] = static_cast<Number>(sums[c]);
                                 });
+  add_jumps(batch, vector, cells);
+}
+
+template <class Number>
+void Space::add_jumps(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const {
+  if (jumps.n_ways == 0)
+    return;
+  const Number *amounts = vector.begin() + first_jump();
+  for (unsigned lane = 0; lane < lanes_of<Number>; ++lane)
+    jumps.add(mesh.cell<Number>(batch, lane), amounts, lanes_of<Number>, scalars(cells) + lane);
 }
 
 template <class Number>
 void Space::scatter(unsigned batch, PackOf<Number> *cells, VectorOf<Number> &vector) const {
   const std::size_t stride = std::size_t{nodes_per_cell} * lanes_of<Number>;
   Number *entries = vector.begin();
+  if (jumps.n_ways > 0)
+    for (unsigned lane = 0, first = first_jump(); lane < mesh.n_filled_lanes<Number>(batch); ++lane)
+      jumps.collect(mesh.cell<Number>(batch, lane), scalars(cells) + lane, lanes_of<Number>,
+                    entries + first);
   for_each_hanging_node<Number>(
       *this, batch, cells, [=](const std::vector<Tie> &ties, Number *node, auto n) {
         constexpr std::size_t size = n;
@@ -227,6 +263,7 @@ template Vector Space::make_vector() const;
 template bool Space::holds(const Vector &) const;
 template void Space::gather_plain(unsigned, const Vector &, Pack *) const;
 template void Space::gather(unsigned, const Vector &, Pack *) const;
+template void Space::add_jumps(unsigned, const Vector &, Pack *) const;
 template void Space::scatter_plain(unsigned, const Pack *, Vector &) const;
 template void Space::scatter(unsigned, Pack *, Vector &) const;
 

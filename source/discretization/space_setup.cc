@@ -66,12 +66,17 @@ bool has_several_levels(const Forest<dim> &forest, const Communicator &communica
   return communicator.min(lowest) < communicator.max(highest);
 }
 
-template <int dim>
-void constrain_hanging_nodes(const dealii::DoFHandler<dim, 3> &handler,
-                             dealii::AffineConstraints<double> &constraints) {
-  reset_constraints(constraints, handler.locally_owned_dofs(),
-                    dealii::DoFTools::extract_locally_relevant_dofs(handler));
-  dealii::DoFTools::make_hanging_node_constraints(handler, constraints);
+/// The same nodes among so many more unknowns, with these if they are wanted.
+dealii::IndexSet with_jumps(const dealii::IndexSet &nodes, unsigned n_jumps, bool are_wanted) {
+  if (n_jumps == 0)
+    return nodes;
+  dealii::IndexSet unknowns(nodes.size() + n_jumps);
+  for (auto run = nodes.begin_intervals(); run != nodes.end_intervals(); ++run)
+    unknowns.add_range(*run->begin(), run->last() + 1);
+  if (are_wanted)
+    unknowns.add_range(nodes.size(), unknowns.size());
+  unknowns.compress();
+  return unknowns;
 }
 
 /// The unknowns of other ranks that these nodes need: their own, and those that constrain them.
@@ -129,8 +134,8 @@ template std::shared_ptr<Dofs<3>> distribute_dofs(const Forest<3> &, const Eleme
 
 Space::Space(const Mesh &mesh, const Element &element)
     : mesh(mesh), degree(element.degree), n_components(element.n_components),
-      nodes_per_cell(power(degree + 1, mesh.dim)),
-      unknowns_per_cell(n_components * nodes_per_cell) {
+      nodes_per_cell(power(degree + 1, mesh.dim)), unknowns_per_cell(n_components * nodes_per_cell),
+      jumps(element.is_multivalued ? Jumps(mesh, degree) : Jumps()) {
   require(degree >= 1 && degree <= max_degree, "a degree that has a kernel");
   require(n_components == 1 || n_components == 3, "one or three components");
   if (n_components > 1)
@@ -158,8 +163,15 @@ template <int dim>
 void Space::set_up_scalars() {
   const Dofs<dim> &numbered = dofs<dim>();
   const auto constraints = std::make_shared<dealii::AffineConstraints<double>>();
-  if (has_several_levels(numbered.forest, mesh.communicator))
-    constrain_hanging_nodes(numbered.handler, *constraints);
+  const dealii::IndexSet &owned_nodes = numbered.handler.locally_owned_dofs();
+  const bool owns_jumps = mesh.communicator.rank() + 1 == mesh.communicator.size();
+  const dealii::IndexSet owned = with_jumps(owned_nodes, jumps.n_ways, owns_jumps);
+  if (has_several_levels(numbered.forest, mesh.communicator)) {
+    reset_constraints(*constraints, owned,
+                      with_jumps(dealii::DoFTools::extract_locally_relevant_dofs(numbered.handler),
+                                 jumps.n_ways, true));
+    dealii::DoFTools::make_hanging_node_constraints(numbered.handler, *constraints);
+  }
   constraints->close();
   affine_constraints = constraints;
 
@@ -171,9 +183,9 @@ void Space::set_up_scalars() {
       for (unsigned i = 0; i < nodes_per_cell; ++i)
         nodes[(batch * nodes_per_cell + i) * width + lane] = of_cell[i];
     }
-  const dealii::IndexSet &owned = numbered.handler.locally_owned_dofs();
   vector_partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-      owned, ghosts_of(nodes, owned, *constraints), mesh.communicator.mpi());
+      owned, with_jumps(ghosts_of(nodes, owned_nodes, *constraints), jumps.n_ways, !owns_jumps),
+      mesh.communicator.mpi());
 
   const auto made = std::make_shared<Tables>();
   tables = made;

@@ -4,6 +4,7 @@
 #include <surflow/discretization/trace/cut_polygons.h>
 #include <surflow/discretization/trace/resolution.h>
 #include <surflow/driver/meshed_surface.h>
+#include <surflow/mesh_generation/handle_search.h>
 #include <surflow/mesh_generation/quad_map.h>
 
 #include <iomanip>
@@ -44,10 +45,18 @@ double MeshedSurface::estimated_cells(const Scheme &scheme, MeshSize size) {
 }
 
 std::shared_ptr<Mesh> MeshedSurface::mesh(const Scheme &scheme, MeshSize size) {
+  std::shared_ptr<Mesh> made;
   if (scheme.method == Method::trace_fem)
-    return cubes(scheme, size);
-  return std::make_shared<SurfaceMesh>(surface(), coarse_quads(size), scheme.refinements,
-                                       communicator);
+    made = cubes(scheme, size);
+  else
+    made = std::make_shared<SurfaceMesh>(surface(), coarse_quads(size), scheme.refinements,
+                                         communicator);
+  if (scheme.formulation == Formulation::stream_function && surface().genus() > 0) {
+    if (!handles)
+      handles = std::make_shared<Handles>(find_handles(coarse_quads({}), surface()));
+    made->handles = handles;
+  }
+  return made;
 }
 
 RunResult::Mesh MeshedSurface::describe(const Mesh &any_mesh) {

@@ -3,6 +3,7 @@
 #include <surflow/discretization/sfem/surface_mesh.h>
 #include <surflow/discretization/trace/cut_mesh.h>
 #include <surflow/driver/meshed_surface.h>
+#include <surflow/geometry/handles.h>
 
 namespace surflow {
 
@@ -32,6 +33,10 @@ void MeshedSurface::record(const Mesh &refined, const Scheme &scheme, MeshSize s
   auto &numbers = checkpoint.numbers;
   numbers["area"] = {surface().area()};
   numbers["splits"] = flattened(refined.splits(), 4);
+  if (refined.handles) {
+    numbers["phase_points"] = flattened(refined.handles->points, 3);
+    numbers["phases"] = refined.handles->phases;
+  }
   if (const auto *cubes = dynamic_cast<const CutMesh *>(&refined)) {
     numbers["grid_spacing"] = {cubes->unit};
     numbers["grid_box"] =
@@ -69,6 +74,9 @@ std::shared_ptr<Mesh> MeshedSurface::recorded_mesh(const Checkpoint &checkpoint)
       }
     mesh = std::make_shared<SurfaceMesh>(surface(), coarse, 0, communicator);
   }
+  if (checkpoint.numbers.count("phases") > 0)
+    mesh->handles = std::make_shared<Handles>(grouped<Point>(checkpoint.at("phase_points"), 3),
+                                              checkpoint.at("phases"), surface().level_set);
   mesh->repeat(grouped<CellKey>(checkpoint.at("splits"), 4));
   return mesh;
 }

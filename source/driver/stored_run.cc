@@ -6,6 +6,13 @@
 #include <deque>
 
 namespace surflow {
+namespace {
+
+std::string jumps_name(std::size_t age) {
+  return "jumps_" + std::to_string(age);
+}
+
+} // namespace
 
 void save_run(Checkpoint checkpoint, const FieldSet &fields, const StepperState &state,
               const ResolutionWatch &watch, RunSeries &series) {
@@ -21,6 +28,9 @@ void save_run(Checkpoint checkpoint, const FieldSet &fields, const StepperState 
   numbers["errors"] = state.errors;
   numbers["watched_norms"] = watch.largest_norms;
   numbers["unresolved"] = watch.worst;
+  if (fields.space(0).jumps.n_ways > 0)
+    for (std::size_t age = 0; age < state.recent.states.size(); ++age)
+      numbers[jumps_name(age)] = fields.space(0).jumps_in(state.recent.states[age].block(0));
   checkpoint.values_per_cell = state.recent.states.size() * fields.unknowns_per_cell();
 
   std::deque<GhostAccess<double>> ghosts;
@@ -58,6 +68,8 @@ StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields) 
   const std::vector<double> values = checkpoint.read_cells(keys, fields.mesh.communicator);
   for (std::size_t age = 0; age < times.size(); ++age) {
     BlockVector &recent = state.recent.states.emplace_back(fields.make_vector<BlockVector>());
+    if (const Space &first = fields.space(0); first.jumps.n_ways > 0)
+      first.set_jumps(checkpoint.at(jumps_name(age), first.jumps.n_ways), recent.block(0));
     for (unsigned f = 0; f < fields.size(); ++f) {
       const std::size_t n = fields.space(f).n_components;
       const std::size_t first = age * fields.unknowns_per_cell() + fields.start(f);

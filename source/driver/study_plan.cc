@@ -36,9 +36,7 @@ void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
     throw InputError(scheme.method == Method::sfem ? "Discretization/Formulation"
                                                    : "Discretization/Method",
                      concat("The mesh is open. ", rims_refusal));
-  const unsigned genus = planned.meshes->surface().genus();
-  if (scheme.formulation == Formulation::stream_function && genus > 0)
-    throw InputError("Discretization/Formulation", "genus");
+
   const double n_cells = planned.meshes->estimated_cells(scheme, settings.discretization.mesh_size);
   const double needed = estimated_memory(costliest_scheme(scheme, settings), settings, n_cells,
                                          planned.meshes->communicator);

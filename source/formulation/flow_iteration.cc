@@ -1,5 +1,6 @@
 #include <surflow/discretization/field_coefficient.h>
 #include <surflow/formulation/flow_iteration.h>
+#include <surflow/formulation/harmonic_fields.h>
 #include <surflow/formulation/solvability.h>
 #include <surflow/formulation/system_solver.h>
 #include <surflow/formulation/terms.h>
@@ -30,9 +31,17 @@ void store(BlockVector &unknowns, const FlowSystem &system, BlockVector &state) 
 FlowIteration::FlowIteration(Formulation formulation, const Discretization &discretization,
                              const Case &settings, Log &log, double slowest_rate,
                              const Hindsight &hindsight)
-    : elements(system_elements(formulation, discretization.degree)), formulation(formulation),
+    : elements(system_elements(formulation, discretization)), formulation(formulation),
       discretization(discretization), settings(settings), log(log), slowest_rate(slowest_rate),
-      hindsight(hindsight), mass(discretization.space(elements[0]), discretization.surface) {}
+      hindsight(hindsight),
+      mass(discretization.space({elements[0].degree, elements[0].n_components}),
+           discretization.surface) {
+  // They do not depend on the film.
+  if (const Model any{1, 1, sum_of_motions({}, {}, discretization.mesh())};
+      elements[0].is_multivalued)
+    harmonic_fields = harmonic_fields_of(
+        {discretization, any, settings.discretization, settings.solver, log, {}, {}, workspace});
+}
 
 FlowContext FlowIteration::context(const Model &model, const BlockVector &state, double rate,
                                    const Vector *past) const {
@@ -124,10 +133,19 @@ double FlowIteration::speed(const BlockVector &state) const {
   const Vector &first = state.block(0);
   if (formulation == Formulation::taylor_hood)
     return mass.norm(first);
-  // ∫ |∇ψ|² = -∫ ψ ω. In a difference that is only noise, these may be unrelated.
+  // ∫ |∇ψ|² = -∫ ψ ω if ψ is continuous. In a difference that is only noise, these may be
+  // unrelated.
   const Vector &omega = state.block(1);
-  return std::sqrt(
-      std::max(std::abs(mass.product(first, omega)), 0.1 * mass.norm(first) * mass.norm(omega)));
+  const auto square = [&](const Vector &psi) {
+    return std::max(std::abs(mass.product(psi, omega)), 0.1 * mass.norm(psi) * mass.norm(omega));
+  };
+  if (!harmonic_fields)
+    return std::sqrt(square(first));
+  Vector rest = harmonic_fields->part_of(first);
+  rest.sadd(-1, first);
+  Vector continuous = omega;
+  copy_nodes(rest, continuous);
+  return std::sqrt(square(continuous) + harmonic_fields->squared_speed(first));
 }
 
 } // namespace surflow

@@ -29,10 +29,12 @@ std::unique_ptr<FlowSystem> flow_system(Formulation formulation, const FlowConte
                                                  : stream_function_system(context);
 }
 
-std::vector<Element> system_elements(Formulation formulation, unsigned degree) {
+std::vector<Element> system_elements(Formulation formulation,
+                                     const Discretization &discretization) {
+  const unsigned degree = discretization.degree;
   if (formulation == Formulation::taylor_hood)
     return {vector_element(degree), scalar_element(degree - 1)};
-  return {scalar_element(degree + 1), scalar_element(degree + 1)};
+  return {{degree + 1, 1, discretization.mesh().handles != nullptr}, scalar_element(degree + 1)};
 }
 
 } // namespace surflow

@@ -1,6 +1,7 @@
 #include <surflow/discretization/operator.h>
 #include <surflow/formulation/piece_means.h>
 #include <surflow/formulation/scalar_forms.h>
+#include <surflow/geometry/handles.h>
 
 namespace surflow {
 
@@ -60,8 +61,14 @@ std::vector<double> PieceMeans::per_area(const Term &term) const {
   return space.mesh.communicator.sum(sums);
 }
 
+bool PieceMeans::fits(const Vector &vector) const {
+  const std::shared_ptr<const Handles> &handles = space.mesh.handles;
+  return space.holds(vector) ||
+         (handles && vector.size() == space.partitioner().size() + handles->n_ways);
+}
+
 std::vector<double> PieceMeans::means_of(const Vector &field) const {
-  require(space.holds(field), "a vector of the floating field");
+  require(fits(field), "a vector of the floating field");
   return per_area([weights = integrals.data(), entries = field.begin()](std::size_t i) {
     return weights[i] * entries[i];
   });
@@ -79,7 +86,7 @@ void PieceMeans::add_load(double factor, const std::vector<double> &values, Vect
 }
 
 std::vector<double> PieceMeans::densities(const Vector &load) const {
-  require(space.holds(load), "a vector of the floating field");
+  require(fits(load), "a vector of the floating field");
   return per_area([entries = load.begin()](std::size_t i) { return entries[i]; });
 }
 

@@ -132,7 +132,7 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
   const unsigned k = discretization.degree;
   if (context.inertia.slowest_rate > 0)
     return discretization.nodal_curl(stream_function);
-  const Form curl{{scalar_element(k + 1)},
+  const Form curl{{stream_function.space().element()},
                   {vector_element(k)},
                   needs::frame | needs::better_normal,
                   pointwise<1, 3>([](const auto &point, const auto *psi, auto *v) {
@@ -170,7 +170,7 @@ NodalField reconstruct_pressure(const FlowContext &context, const NodalField &st
   const std::vector<Coefficient> force =
       model.force.is_zero() ? std::vector<Coefficient>(3, 0) : std::vector{model.force};
   Vector pressure = context
-                        .load({{scalar_element(k + 1)},
+                        .load({{stream_function.space().element()},
                                {scalar_element(k)},
                                needs::frame | needs::gauss_curvature,
                                kernel,

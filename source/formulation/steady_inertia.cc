@@ -154,7 +154,8 @@ private:
   bool improve(const Model &lighter, BlockVector &trial) {
     const Log::Timer timer(log, "solve");
     try {
-      const Convergence convergence = iteration.improve(lighter, 0, nullptr, 1e-3, trial);
+      const Convergence convergence =
+          iteration.improve(lighter, 0, nullptr, beside_rims(1e-3, model), trial);
       total = {total.iterations + convergence.iterations, convergence.residual};
       ++n_steps;
       return true;

@@ -3,6 +3,9 @@
 //     a(ω, ξ) - ∫ (β - 2K̃_h) ∇ψ·∇ξ = -1/μ ∫ f · (n_h × ∇ξ)
 //     a(ψ, ζ) + ∫ ω ζ              = 0.
 //
+// On a surface with handles, ψ and ξ are multivalued: they may jump by a constant across a seam,
+// which their gradients do not show. Their curls are then all flows without divergence.
+//
 // Where β exceeds 5/L², that share of the friction term carries ρ s and that of the mass term
 // ρ h² s. Else they would swamp all control of the unknowns off the surface.
 //
@@ -14,6 +17,7 @@
 
 #include <surflow/discretization/field_coefficient.h>
 #include <surflow/formulation/flow_system.h>
+#include <surflow/formulation/harmonic_fields.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
@@ -46,12 +50,28 @@ Kernel system_kernel(double sigma, double density) {
   });
 }
 
+const PieceMeans &means_of(const FlowContext &context) {
+  return context.workspace->exact("means", [&] {
+    return PieceMeans(context.discretization, context.discretization.degree + 1);
+  });
+}
+
+LinearMap<Vector> laplace_inverse(const FlowContext &context) {
+  return map_of<Vector>(&context.workspace->exact("Laplacian", [&] {
+    return context.laplace_inverse(context.discretization.degree + 1,
+                                   1 / (context.size() * context.size()),
+                                   context.weights.stream_function());
+  }));
+}
+
 class StreamFunction : public FlowSystem {
 public:
   explicit StreamFunction(const FlowContext &context)
       : FlowSystem(context), material(context.material), degree(context.discretization.degree + 1),
-        element(scalar_element(degree)), rho(context.weights.stream_function()),
-        beta(2 * material.drag()), unit(1 / (context.size() * context.size())), sigma(unit + beta),
+        element(scalar_element(degree)),
+        psi_element(system_elements(Formulation::stream_function, context.discretization)[0]),
+        rho(context.weights.stream_function()), beta(2 * material.drag()),
+        unit(1 / (context.size() * context.size())), sigma(unit + beta),
         weak_beta(std::min(2 * material.friction, 5 * unit)) {
     require(context.model.viscosity.constant() && !context.model.dilational_viscosity,
             "an incompressible film with a constant viscosity for the stream function");
@@ -60,8 +80,8 @@ public:
   Form form(double added_friction) const override {
     const std::vector<NodalField> &wind = context.inertia.wind;
     Form system{
-        {element, element},
-        {element, element},
+        {psi_element, element},
+        {psi_element, element},
         needs::gauss_curvature,
         (wind.empty() ? system_kernel<false> : system_kernel<true>)(sigma, 2 * material.density),
         {context.model.friction.scaled(1 / (material.viscosity * sigma),
@@ -79,16 +99,19 @@ public:
 
   std::vector<unsigned> floating_fields() const override { return {0, 1}; }
 
-  const PieceMeans &means() const override {
-    return context.workspace->exact("means",
-                                    [&] { return PieceMeans(context.discretization, degree); });
-  }
+  const PieceMeans &means() const override { return means_of(context); }
 
   double second_unit() const override { return sigma; }
 
+  LinearMap<BlockVector> block_preconditioner() const override {
+    LinearMap<BlockVector> continuous = continuous_preconditioner();
+    return psi_element.is_multivalued ? harmonic_fields().extend(std::move(continuous), beta, sigma)
+                                      : continuous;
+  }
+
   /// In χ = ω - βψ the system is block triangular but for terms of lower order:
   /// (a + β mass) ψ = r_ζ, then a χ = r_ξ - (2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ.
-  LinearMap<BlockVector> block_preconditioner() const override {
+  LinearMap<BlockVector> continuous_preconditioner() const {
     Workspace &workspace = *context.workspace;
     const bool strong_friction = beta > 5 * unit;
     const double curvature = context.discretization.surface.max_curvature;
@@ -97,8 +120,7 @@ public:
     const LinearMap<Vector> add_coupling =
         is_darcy ? LinearMap<Vector>()
                  : workspace.approximate("coupling", {sigma}, [&] { return coupling(); }).map;
-    const LinearMap<Vector> vorticity_inverse = map_of<Vector>(
-        &workspace.exact("Laplacian", [&] { return context.laplace_inverse(degree, unit, rho); }));
+    const LinearMap<Vector> vorticity_inverse = laplace_inverse(context);
     const auto make_damped = [&] {
       const CellWeight weight = vorticity_stabilization() + beta * mass_stabilization();
       return material.rate > 0
@@ -135,7 +157,7 @@ public:
       terms::curl_source(point.frame().project(point.vector_coefficient(0)), *xi);
     });
     const Coefficient scaled = force.scaled(-1 / (material.viscosity * sigma));
-    return first_field_load({{}, {element}, needs::frame, kernel, {scaled}}, degree);
+    return first_field_load({{}, {psi_element}, needs::frame, kernel, {scaled}}, degree);
   }
 
   BlockVector right_hand_side() const override {
@@ -147,7 +169,7 @@ public:
       terms::vortex_force(point.pack(c), known[1], known[0], *xi);
       terms::diffusion(point.pack(c), known[2], *xi);
     });
-    Form inertial{{element, element, element}, {element}, 0, kernel};
+    Form inertial{{psi_element, element, psi_element}, {psi_element}, 0, kernel};
     inertial.stabilization = {{0, 2, c * rho}};
     add_inertial_load(inertial, 2, rhs);
     return rhs;
@@ -155,14 +177,14 @@ public:
 
   void guess(BlockVector &solution, const Flow &lower) const override {
     const Space &space = context.discretization.space(element);
-    solution.block(0) = embedded(*lower.stream_function, space);
+    solution.block(0) = embedded(*lower.stream_function, context.discretization.space(psi_element));
     solution.block(1).equ(1 / sigma, embedded(*lower.vorticity, space));
   }
 
   Flow flow(BlockVector &&solution) const override {
     solution.block(1) *= sigma;
     const Space &space = context.discretization.space(element);
-    const NodalField psi(space, std::move(solution.block(0)));
+    const NodalField psi(context.discretization.space(psi_element), std::move(solution.block(0)));
     // Cut rules are costly, so all that follows shares one.
     std::shared_ptr<SurfaceQuadrature<double>> shared_rule;
     if (context.discretization.is_unfitted())
@@ -172,6 +194,8 @@ public:
     const NodalField velocity = reconstruct_velocity(context, psi);
     Flow result{velocity, reconstruct_pressure(context, psi, velocity), psi,
                 NodalField(space, std::move(solution.block(1)))};
+    if (psi_element.is_multivalued)
+      result.harmonic_part.emplace(psi.space(), harmonic_fields().part_of(psi.vector()));
     if (const double h = context.discretization.mesh_size(); context.discretization.is_unfitted())
       result.weights = {{"stream_function_stabilization", rho(h)},
                         {"velocity_stabilization", context.weights.reconstructed_velocity()(h)},
@@ -180,6 +204,13 @@ public:
   }
 
 private:
+  /// They outlive the workspace's other parts.
+  const HarmonicFields &harmonic_fields() const {
+    if (!own_harmonic_fields)
+      own_harmonic_fields = harmonic_fields_of(context);
+    return *own_harmonic_fields;
+  }
+
   /// Adds -(2K̃_h ∇·∇ + min(β, 5/L²) ρ s) ψ / σ.
   LinearMap<Vector> coupling() const {
     const Kernel kernel =
@@ -194,7 +225,7 @@ private:
   /// Beside a strong friction the curvature hardly counts, and with b = β/σ the system splits:
   /// (a + β mass) ω/σ = r_ξ + b r_ζ, and b ψ = ω/σ - a⁻¹ r_ξ. The triangular form would get the
   /// small ω/σ as the difference of two large terms.
-  LinearMap<BlockVector> darcy_preconditioner(const LinearMap<Vector> &laplace_inverse,
+  LinearMap<BlockVector> darcy_preconditioner(const LinearMap<Vector> &without_mass,
                                               const LinearMap<Vector> &with_mass) const {
     return [=, share = beta / sigma](BlockVector &out, const BlockVector &in) {
       Vector &psi = out.block(0);
@@ -202,7 +233,7 @@ private:
       omega = in.block(0);
       omega.add(share, in.block(1));
       with_mass(omega, omega);
-      laplace_inverse(psi, in.block(0));
+      without_mass(psi, in.block(0));
       psi.sadd(-1 / share, 1 / share, omega);
     };
   }
@@ -221,17 +252,29 @@ private:
   const Material &material;
   unsigned degree;
   Element element;
+  Element psi_element;
   CellWeight rho;
   double beta;
   double unit;
   double sigma;
   double weak_beta;
+  mutable std::shared_ptr<HarmonicFields> own_harmonic_fields;
 };
 
 } // namespace
 
 std::unique_ptr<FlowSystem> stream_function_system(const FlowContext &context) {
   return std::make_unique<StreamFunction>(context);
+}
+
+std::shared_ptr<HarmonicFields> harmonic_fields_of(const FlowContext &context) {
+  const Element psi = system_elements(Formulation::stream_function, context.discretization)[0];
+  if (!psi.is_multivalued)
+    return {};
+  return context.workspace->exact("harmonic fields", [&] {
+    return std::make_shared<HarmonicFields>(context, psi, context.weights.stream_function(),
+                                            means_of(context), laplace_inverse(context));
+  });
 }
 
 } // namespace surflow

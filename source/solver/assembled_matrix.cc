@@ -43,12 +43,16 @@ struct Numbering {
     constraints.close();
   }
 
+  /// Its nodes, and then the jumps on it.
   std::vector<GlobalIndex> of_cell(unsigned cell) const {
     std::vector<GlobalIndex> indices;
     indices.reserve(fields.unknowns_per_cell());
     for (unsigned f = 0; f < fields.size(); ++f)
       for (const std::uint64_t index : fields.space(f).global_indices(cell))
         indices.push_back(starts[f] + index);
+    for (unsigned f = 0; f < fields.size(); ++f)
+      for (const Jumps::OnCell &jump : fields.space(f).jumps.on(cell))
+        indices.push_back(starts[f + 1] - fields.space(f).jumps.n_ways + jump.way);
     return indices;
   }
 
@@ -68,6 +72,19 @@ struct Numbering {
   dealii::IndexSet relevant;
   dealii::AffineConstraints<double> constraints;
 };
+
+/// A jump's row and column are those of the nodes, weighted by its values.
+void fill_in_jumps(const FieldSet &fields, unsigned cell, dealii::FullMatrix<double> &matrix) {
+  unsigned next = fields.unknowns_per_cell();
+  for (unsigned f = 0; f < fields.size(); ++f)
+    for (const Jumps::OnCell &jump : fields.space(f).jumps.on(cell)) {
+      for (unsigned i = 0; i < jump.values.size(); ++i)
+        matrix.add_col(next, jump.values[i], fields.start(f) + i);
+      for (unsigned i = 0; i < jump.values.size(); ++i)
+        matrix.add_row(next, jump.values[i], fields.start(f) + i);
+      ++next;
+    }
+}
 
 void make_room(const Numbering &numbering, dealii::TrilinosWrappers::SparseMatrix &matrix) {
   const Mesh &mesh = numbering.fields.mesh;
@@ -95,12 +112,15 @@ AssembledMatrix::AssembledMatrix(const PlacedForm &form,
   stored->owned = numbering.owned;
   make_room(numbering, stored->matrix);
 
-  dealii::FullMatrix<double> full(fields.unknowns_per_cell());
+  dealii::FullMatrix<double> full;
   for_each_cell([&](unsigned cell, const CellMatrix &matrix) {
+    const std::vector<GlobalIndex> indices = numbering.of_cell(cell);
+    full.reinit(indices.size(), indices.size());
     for (unsigned i = 0; i < matrix.size; ++i)
       for (unsigned j = 0; j < matrix.size; ++j)
         full(i, j) = matrix(i, j);
-    numbering.constraints.distribute_local_to_global(full, numbering.of_cell(cell), stored->matrix);
+    fill_in_jumps(fields, cell, full);
+    numbering.constraints.distribute_local_to_global(full, indices, stored->matrix);
   });
   stored->matrix.compress(dealii::VectorOperation::add);
 }

@@ -73,6 +73,16 @@ Vector embedded(const NodalField &field, const Space &fine) {
   if (&field.space() == &fine)
     return field.free_unknowns();
   Vector unknowns = fine.make_vector();
+  if (fine.jumps.n_ways > 0) {
+    const auto coarse_nodes = fine.mesh.space(scalar_element(field.space().degree));
+    Vector continuous = coarse_nodes->make_vector();
+    copy_nodes(field.vector(), continuous);
+    copy_nodes(embedded({*coarse_nodes, std::move(continuous)},
+                        *fine.mesh.space(scalar_element(fine.degree))),
+               unknowns);
+    fine.set_jumps(field.space().jumps_in(field.vector()), unknowns);
+    return unknowns;
+  }
   DegreeTransfer<double>(field.space(), fine).prolongate_and_add(unknowns, field.vector());
   return unknowns;
 }

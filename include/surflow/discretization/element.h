@@ -8,12 +8,16 @@ namespace surflow {
 struct Element {
   unsigned degree = 1;
   unsigned n_components = 1;
+  /// A scalar may come back from a way round one of the mesh's handles changed by a constant.
+  bool is_multivalued = false;
 
   friend bool operator==(const Element &a, const Element &b) {
-    return a.degree == b.degree && a.n_components == b.n_components;
+    return a.degree == b.degree && a.n_components == b.n_components &&
+           a.is_multivalued == b.is_multivalued;
   }
   friend bool operator<(const Element &a, const Element &b) {
-    return std::tie(a.degree, a.n_components) < std::tie(b.degree, b.n_components);
+    return std::tie(a.degree, a.n_components, a.is_multivalued) <
+           std::tie(b.degree, b.n_components, b.is_multivalued);
   }
 };
 

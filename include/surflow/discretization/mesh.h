@@ -13,6 +13,7 @@
 
 namespace surflow {
 
+class Handles;
 class Space;
 template <int dim>
 struct Forest;
@@ -43,6 +44,9 @@ public:
   const unsigned dim;
   /// deal.II's triangulation, which source/discretization/forest.h defines.
   std::variant<std::shared_ptr<Forest<2>>, std::shared_ptr<Forest<3>>> forest;
+
+  /// Only multivalued functions need them.
+  std::shared_ptr<const Handles> handles;
 
   unsigned n_cells() const { return n_own_cells; }
   /// Cells are worked on in batches, one per lane. The last cell fills spare lanes.

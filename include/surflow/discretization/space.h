@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/deal_ii_types.h>
+#include <surflow/discretization/jumps.h>
 #include <surflow/discretization/mesh.h>
 #include <surflow/discretization/polynomials.h>
 
@@ -20,6 +21,9 @@ struct Dofs;
 /// tables a vector space shares. On a cell, each component has all its
 /// nodes in a row, with the first axis running fastest.
 ///
+/// A multivalued function is a continuous one plus so much of each of the Jumps. These amounts
+/// follow the nodes in its vector. The last rank owns them, and all others have them as ghosts.
+///
 /// An operator does not read the entries of constrained unknowns, and leaves them zero.
 class Space : public std::enable_shared_from_this<Space> {
 public:
@@ -31,6 +35,9 @@ public:
   const unsigned n_components;
   const unsigned nodes_per_cell;
   const unsigned unknowns_per_cell;
+  const Jumps jumps;
+
+  Element element() const { return {degree, n_components, jumps.n_ways > 0}; }
 
   /// deal.II's DoFHandler, which source/discretization/forest.h defines. Only mappings need that of
   /// a vector field, so it is made on first use. Collective.
@@ -51,6 +58,12 @@ public:
   template <class Number>
   bool holds(const VectorOf<Number> &vector) const;
 
+  /// Where a vector has the amounts of the jumps.
+  unsigned first_jump() const;
+  /// The amounts, on all ranks. Collective.
+  std::vector<double> jumps_in(const Vector &vector) const;
+  void set_jumps(const std::vector<double> &amounts, Vector &vector) const;
+
   /// Where a vector has the first component of node i of a cell.
   unsigned index(unsigned cell, unsigned i) const {
     return n_components *
@@ -63,7 +76,9 @@ public:
   /// Copies the unknowns of a batch from a vector whose ghosts are up to date.
   template <class Number>
   void gather_plain(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const;
-  /// The same, with each constrained unknown computed from those that it depends on.
+  template <class Number>
+  void add_jumps(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const;
+  /// Both, with each constrained unknown computed from those that it depends on.
   template <class Number>
   void gather(unsigned batch, const VectorOf<Number> &vector, PackOf<Number> *cells) const;
   /// The transposes of these. They add to the vector, which must then be compressed.
@@ -116,5 +131,8 @@ private:
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> vector_partitioner;
   std::shared_ptr<const Tables> tables;
 };
+
+/// Between a multivalued function and a continuous one of its degree, in either direction.
+void copy_nodes(const Vector &from, Vector &to);
 
 } // namespace surflow

@@ -55,6 +55,7 @@ private:
   std::vector<std::string> surface_warnings;
   std::map<MeshSize, QuadMesh> coarse_meshes;
   std::optional<CubeGrading> grading;
+  std::shared_ptr<const Handles> handles;
 };
 
 } // namespace surflow

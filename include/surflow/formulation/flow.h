@@ -35,6 +35,8 @@ struct Flow {
   std::optional<NodalField> tension = {};
   /// In the order of the model's boundaries.
   std::vector<RimLoad> rims = {};
+  /// On a surface with handles, the part of the stream function whose flow has no vorticity.
+  std::optional<NodalField> harmonic_part = {};
 };
 
 /// What earlier solves of the same problem have shown.

@@ -44,6 +44,7 @@ private:
   Hindsight hindsight;
   LumpedMass mass;
   std::shared_ptr<Workspace> workspace = std::make_shared<Workspace>();
+  std::shared_ptr<HarmonicFields> harmonic_fields;
 };
 
 } // namespace surflow

@@ -59,6 +59,10 @@ std::unique_ptr<FlowSystem> taylor_hood_system(const FlowContext &context);
 std::unique_ptr<FlowSystem> stream_function_system(const FlowContext &context);
 std::unique_ptr<FlowSystem> flow_system(Formulation formulation, const FlowContext &context);
 /// The elements of a system's two fields.
-std::vector<Element> system_elements(Formulation formulation, unsigned degree);
+std::vector<Element> system_elements(Formulation formulation, const Discretization &discretization);
+
+class HarmonicFields;
+/// Those of the stream function, or null on a surface without handles. Collective.
+std::shared_ptr<HarmonicFields> harmonic_fields_of(const FlowContext &context);
 
 } // namespace surflow

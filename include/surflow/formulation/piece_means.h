@@ -36,6 +36,8 @@ private:
   /// Σ term(i) / area, for each piece.
   template <class Term>
   std::vector<double> per_area(const Term &term) const;
+  /// Of a multivalued function, only the continuous part counts.
+  bool fits(const Vector &vector) const;
   std::vector<double> means_of(const Vector &field) const;
   /// Adds factor times the load of a function that has these values on the pieces.
   void add_load(double factor, const std::vector<double> &values, Vector &load) const;

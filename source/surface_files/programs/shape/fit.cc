@@ -100,10 +100,13 @@ bool keeps_topology(const Comparison &fit, const Input &input) {
 bool keeps_shape(const Comparison &fit, const Comparison &previous, const Input &input) {
   if (input.voxel)
     return fit.misfit < stray_voxels && fit.share_beyond_tolerance < 0.01;
-  return fit.misfit < 1 &&
-         (std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
-          std::abs(previous.area / fit.area - 1) < 0.001) &&
-         (fit.share_of_rim > 0.97 || std::abs(previous.share_of_rim - fit.share_of_rim) < 0.001);
+  const bool keeps_area = std::abs(fit.area / input.mesh.area() - 1) < 0.017 ||
+                          std::abs(previous.area / fit.area - 1) < 0.001;
+  // A square rim that has become a circle stays one at the next length, but has moved far.
+  const bool keeps_rims =
+      fit.share_of_rim > 0.96 || (std::abs(previous.share_of_rim - fit.share_of_rim) < 0.002 &&
+                                  fit.max_distance < 0.03 * std::sqrt(fit.area));
+  return fit.misfit < 1 && keeps_area && keeps_rims;
 }
 
 Fit find_fit(const Input &input, std::optional<double> given_length) {
