@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from .arrays import Array, lengths, normalized
 from .raster import Raster
+from .rims import near_rims
 
 # In pixels.
 SPACING = 24
@@ -50,7 +51,8 @@ def arrows(places: Array, velocity: Array, raster: Raster) -> Array:
             path = [*path, point] if end else [point, *path]
 
     # An arrow that passes over an edge would take up the flow of what lies behind.
-    depth = np.where(raster.covered, raster.depth, np.nan)
+    barrier = near_rims(raster.rims, raster.depth.shape, LENGTH // N_STEPS // 2)
+    depth = np.where(raster.covered & ~barrier, raster.depth, np.nan)
     depths = np.array([sample(depth, points) for points in path])
     stays = (np.abs(np.diff(depths, axis=0)) < 2 * LENGTH / N_STEPS).all(axis=0)
 

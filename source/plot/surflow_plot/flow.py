@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -28,6 +28,8 @@ SPEED_LABEL = r"speed $|\mathbf{u}|$"
 WIDTH, HEIGHT = 1300, 1050
 SPACING = 25
 LINE_WIDTH = 2.5
+RIM_WIDTH = 5
+RIM_COLOR = "#15151f"
 
 
 def runs_to_draw(runs: list[Run]) -> list[Run]:
@@ -71,9 +73,19 @@ def draw_streamlines(axes: Axes, raster: Raster, vortices: Array) -> None:
         axes.add_collection(PolyCollection(shapes, facecolor="white", linewidth=0, alpha=alpha))
 
 
+def draw_rims(axes: Axes, raster: Raster, width: float) -> None:
+    """The width is in pixels."""
+    if raster.rims:
+        style = {"color": RIM_COLOR, "linewidth": 72 * width / axes.figure.dpi, "capstyle": "round"}
+        ends = [line[[0, -1]] for line in raster.rims]
+        axes.add_collection(LineCollection(ends, snap=False, zorder=1.5, **style))
+
+
 def draw_triad(axes: Axes, rotation: Array) -> None:
     axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
     for name, (x, y, depth) in zip("xyz", rotation.T, strict=True):
+        if np.hypot(x, y) < 1e-3:  # seen end on
+            continue
         color = "0.15" if depth >= 0 else "0.55"
         axes.plot([0, x], [0, y], color=color, linewidth=0.7)
         label = np.array([x, y]) + 0.35 * normalized(np.array([x, y]))
@@ -93,11 +105,11 @@ def flow_figure(directory: Path, run: Run) -> Figure:
     strengths = np.abs([vortex["vorticity"] for vortex in run.get("vortices")])
     reference = surface.scaled(run.get("reference_point/position") or [])
     rotation = choose_view(surface, *landmarks(vortices, strengths, reference))
-    camera = Camera.fitted(surface.points, rotation, WIDTH, HEIGHT)
+    camera = Camera.framing(surface, rotation, WIDTH, HEIGHT)
     raster = rasterize(surface, camera)
 
     # The layout is in pixels, so that the image needs no resampling.
-    body = max(camera.height, 720)
+    body = max(camera.height, 560 if surface.is_open else 720)
     size = np.array([max(camera.width, 1100) + 400, body + 270])
     figure = Figure(figsize=(size + 0.01) / DPI, dpi=DPI)
 
@@ -114,6 +126,7 @@ def flow_figure(directory: Path, run: Run) -> Figure:
         return np.reshape([p for p in camera.project(points) if raster.sees(p)], (-1, 3))
 
     draw_streamlines(axes, raster, in_sight(vortices))
+    draw_rims(axes, raster, RIM_WIDTH)
     for points, label, marker, color in (
         (in_sight(vortices), "vortex centre", "o", "#e0263c"),
         (in_sight(reference), "reference point", "D", "#15151f"),

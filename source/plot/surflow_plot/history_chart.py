@@ -8,11 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .arrays import Array
+from .boundary_columns import after_start, boundary_columns
 from .chart import COLORS, DASHES, label_short_log_axis
 from .history import History, named, species_of
 
 # Beyond this, Matplotlib's ticks overflow.
 LARGEST = 1e100
+# With more boundaries than this, the forces get a panel for each component instead.
+MAX_FORCE_PANELS = 4
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Panel:
     columns: dict[str, str]  # by their labels in the legend
     is_log: bool = False
     order: tuple[str, ...] = ()  # also of the labels left out, so that a probe keeps its colour
+    is_boundary: bool = False
 
 
 def probe_panels(columns: list[str]) -> list[Panel]:
@@ -38,6 +42,27 @@ def probe_panels(columns: list[str]) -> list[Panel]:
     return [Panel(label, probes(name)) for label, name in quantities.items()]
 
 
+def boundary_panels(history: History) -> list[Panel]:
+    columns = boundary_columns(history, len(COLORS))
+    names = tuple(dict.fromkeys(name for name, _ in columns))
+    components = {f"$F_{axis}$": f"force_{axis}" for axis in "xyz"}
+
+    def of_all(label: str, quantity: str) -> Panel:
+        found = {name: columns[name, quantity] for name in names if (name, quantity) in columns}
+        return Panel(label, found, order=names, is_boundary=True)
+
+    def force_on(name: str) -> Panel:
+        found = {label: columns[name, q] for label, q in components.items() if (name, q) in columns}
+        return Panel(f"force on {name}", found, is_boundary=True, order=tuple(components))
+
+    # On its own axis, the drag of a small obstacle is not lost beside that of the walls.
+    forces = [panel for panel in map(force_on, names) if panel.columns]
+    if len(forces) > MAX_FORCE_PANELS:
+        forces = [of_all(f"force {label}", quantity) for label, quantity in components.items()]
+    torques = [of_all(f"torque about ${axis}$", f"torque_{axis}") for axis in "xyz"]
+    return [panel for panel in (*forces, *torques, of_all("outward flux", "flux")) if panel.columns]
+
+
 def panels_of(history: History) -> list[Panel]:
     """Without the columns that are absent or zero throughout."""
     columns = list(history)
@@ -53,6 +78,7 @@ def panels_of(history: History) -> list[Panel]:
         Panel("$L^2$ norm of pressure", {"": "norm_pressure_l2"}),
         *(Panel(f"$L^2$ norm of {name}", {"": f"norm_{name}_l2"}) for name in species_of(columns)),
         *(Panel(f"integral {name}", {"": column}) for name, column in integrals.items()),
+        *boundary_panels(history),
         *probe_panels(columns),
         Panel("$L^2$ norm", constraints, is_log=True),
         Panel("step size", {"": "step_size"}, is_log=True),
@@ -63,7 +89,7 @@ def panels_of(history: History) -> list[Panel]:
         replace(
             panel,
             columns={label: c for label, c in panel.columns.items() if c in alive},
-            order=tuple(panel.columns),
+            order=panel.order or tuple(panel.columns),
         )
         for panel in panels
     ]
@@ -72,6 +98,12 @@ def panels_of(history: History) -> list[Panel]:
 
 def drawable(values: Array) -> Array:
     return np.where(np.abs(values) < LARGEST, values, np.nan)
+
+
+def feels_start(panel: Panel, history: History) -> bool:
+    """Whether a boundary that starts to move at once gives these curves a spike."""
+    is_load = any("power" in column or "pressure" in column for column in panel.columns.values())
+    return panel.is_boundary or (is_load and "power_boundaries" in history)
 
 
 def draw_panel(axes: Axes, panel: Panel, history: History, may_blow_up: bool) -> None:
@@ -91,6 +123,12 @@ def draw_panel(axes: Axes, panel: Panel, history: History, may_blow_up: bool) ->
     elif np.nanmax(curves) - np.nanmin(curves) < 1e-8 * sizes.max():
         # What is conserved should look so, rather than show its rounding errors.
         axes.set_ylim(np.nanmin(curves) + sizes.max() * np.array([-0.05, 0.05]))
+    elif feels_start(panel, history):
+        # The spike of a sudden start would flatten all that follows.
+        later = np.nan_to_num(curves[:, after_start(t)])
+        if 0 < 5 * np.abs(later).max() < sizes.max():
+            margin = 0.1 * (np.ptp(later) or np.abs(later).max())
+            axes.set_ylim(later.min() - margin, later.max() + margin)
     # Dashes keep a curve in sight under an equal one, as when viscosity takes all the power.
     for label, values in zip(panel.columns, curves, strict=True):
         n = panel.order.index(label)
@@ -100,7 +138,9 @@ def draw_panel(axes: Axes, panel: Panel, history: History, may_blow_up: bool) ->
         # Above the panel, where it hides no curve.
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
         spacing = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.9}
-        axes.legend(axes.lines, list(panel.columns), ncol=3, fontsize=8, **place, **spacing)
+        longest = max(map(len, panel.columns)) if panel.is_boundary else 0
+        ncol = 3 if longest < 9 else 2 if longest < 17 else 1
+        axes.legend(axes.lines, list(panel.columns), ncol=ncol, fontsize=8, **place, **spacing)
     if axes.get_yscale() == "linear":
         axes.ticklabel_format(axis="y", scilimits=(-3, 4))
     axes.set(xlabel="$t$", ylabel=panel.label)

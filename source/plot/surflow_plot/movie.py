@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from .arrays import Array
 from .encoding import Files, figure_files
-from .flow import draw_color_bar, draw_triad
+from .flow import draw_color_bar, draw_rims, draw_triad
 from .gif import encode_gif
 from .remarks import add_remarks
 from .results import InputError
@@ -25,18 +25,24 @@ from .survey import survey
 
 MOVIE_DPI = 150
 N_STILLS = 4
+RIM_WIDTH = 3  # in pixels
 
 
 class Sheet:
-    """A row of panels beside a colour bar. The layout is in pixels, so no image is resampled."""
+    """Panels beside a colour bar. The layout is in pixels, so no image is resampled."""
 
     def __init__(self, scene: Scene, n_panels: int, dpi: int, title: str) -> None:
         self.scene = scene
         width, height = scene.camera.width, scene.camera.height
         em = dpi // 6
-        body = max(height, 12 * em)
-        pitch = max(width + em // 2, (WIDTH + em) // n_panels)
-        size = np.array([n_panels * pitch + 7 * em, body + 4 * em])
+        # Long channels stand in a column, since a row of them would fit no page.
+        is_column = width > WIDTH and width > 2 * height
+        n_rows, n_columns = (n_panels, 1) if is_column else (1, n_panels)
+        rise = height + 3 * em // 2
+        stack = height + (n_rows - 1) * rise
+        body = max(stack, 12 * em)
+        pitch = max(width + em // 2, (WIDTH + em) // n_columns)
+        size = np.array([n_columns * pitch + 7 * em, body + 4 * em])
         self.figure = figure = Figure(figsize=(size + 0.01) / dpi, dpi=dpi)
 
         def add_axes(*box: int) -> Axes:
@@ -44,13 +50,16 @@ class Sheet:
 
         self.panels = []
         for n in range(n_panels):
-            left = em // 2 + n * pitch + (pitch - width) // 2
-            axes = add_axes(left, 2 * em + (body - height) // 2, width, height)
+            row, column = divmod(n, n_columns)
+            left = em // 2 + column * pitch + (pitch - width) // 2
+            bottom = 2 * em + (body - stack) // 2 + (n_rows - 1 - row) * rise
+            axes = add_axes(left, bottom, width, height)
             blank = np.zeros((height, width, 3), np.uint8)
             axes.imshow(blank, origin="lower", interpolation="none", aspect="auto")
             axes.set_axis_off()
             axes.set_autoscale_on(False)
             axes.add_collection(PolyCollection([], facecolor=scene.ink, linewidth=0, alpha=0.85))
+            draw_rims(axes, scene.raster, RIM_WIDTH)
             axes.text(0.5, -0.3 * em / height, "", ha="center", va="top", transform=axes.transAxes)
             self.panels.append(axes)
         figure.text(0.5, 1 - 1.2 * em / size[1], title, ha="center")

@@ -6,9 +6,11 @@ import numpy as np
 from scipy import ndimage
 
 from .arrays import Array, normalized
+from .rims import visible_rims
 from .surface import Surface
 
 MARGIN = 6
+MAX_STRETCH = 1.8
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class Camera:
         used_width, used_height = np.ceil(scale * extent[:2]).astype(int) + 2 * MARGIN
         return Camera(rotation, scale, MARGIN - scale * lower, used_width, used_height)
 
+    @staticmethod
+    def framing(surface: Surface, rotation: Array, width: int, height: int) -> "Camera":
+        """A long open surface, such as a channel, gets in width what it leaves unused in height."""
+        if surface.is_open:
+            across, up = np.ptp(surface.points @ rotation[:2].T, axis=0)
+            width = int(width * np.clip(np.sqrt(across * height / (up * width)), 1, MAX_STRETCH))
+        return Camera.fitted(surface.points, rotation, width, height)
+
     def project(self, points: Array) -> Array:
         result: Array = self.scale * points @ self.rotation.T + self.shift
         return result
@@ -36,12 +46,14 @@ class Camera:
 
 @dataclass(frozen=True)
 class Raster:
-    """Images indexed by y and x. Vectors are in the camera's frame."""
+    """Images indexed by y and x. Vectors are in the camera's frame, and normals face the eye."""
 
     covered: Array
     depth: Array
     normal: Array
     velocity: Array
+    is_inside: Array  # where the hollow side of an open surface is in sight
+    rims: list[Array]  # the lines in sight
 
     def sees(self, point: Array) -> bool:
         """Whether a projected point of the surface is in sight."""
@@ -95,7 +107,9 @@ def fragments(corners: Array) -> tuple[Array, Array, Array]:
 
 def sight_of(surface: Surface, camera: Camera) -> Sight:
     points, normal = camera.project(surface.points), surface.normal @ camera.rotation.T
-    triangles = surface.triangles[normal[:, 2][surface.triangles].max(axis=1) > -0.1]
+    triangles = surface.triangles
+    if not surface.is_open:  # only an opening shows the back
+        triangles = triangles[normal[:, 2][triangles].max(axis=1) > -0.1]
     corners = points[triangles]
     # Cells share no nodes, so rounding would open cracks between them without a slight overlap.
     triangle, x, y = fragments(corners + 0.01 * (corners - corners.mean(axis=1, keepdims=True)))
@@ -127,8 +141,31 @@ def sight_of(surface: Surface, camera: Camera) -> Sight:
     return Sight(covered, triangles.T[:, triangle[winner]], s[winner, None], t[winner, None])
 
 
+def sees_back(points: Array, normal: Array, sight: Sight) -> Array:
+    """By the flat triangles, since the smooth normal turns away just before an outline."""
+    a, b, c = points.astype(np.float32).take(sight.vertices, 0)
+    flat = np.cross(b - a, c - a)
+    result: Array = flat[..., 2] * np.einsum("...i,...i->...", flat, normal) < 0
+    return result
+
+
+def faces_outwards(surface: Surface) -> bool:
+    """Whether the normals mostly point away from the surface's middle."""
+    areas, vertices = surface.areas(), surface.triangles[:, 0]
+    offsets = surface.points[vertices] - areas @ surface.points[vertices] / areas.sum()
+    return bool(areas @ (offsets * surface.normal[vertices]).sum(axis=1) >= 0)
+
+
 def rasterize(surface: Surface, camera: Camera, sight: Sight | None = None) -> Raster:
     sight = sight or sight_of(surface, camera)
     normal, velocity = surface.normal @ camera.rotation.T, surface.velocity @ camera.rotation.T
-    image = sight.image(np.column_stack([camera.project(surface.points)[:, 2], normal, velocity]))
-    return Raster(sight.covered, image[..., 0].copy(), normalized(image[..., 1:4]), image[..., 4:])
+    points = camera.project(surface.points)
+    image = sight.image(np.column_stack([points[:, 2], normal, velocity]))
+    depth, normal = image[..., 0].copy(), normalized(image[..., 1:4])
+    is_inside = np.zeros_like(sight.covered)
+    if surface.is_open:
+        is_back = sees_back(points, normal, sight)
+        normal = np.where(is_back[..., None], -normal, normal)
+        is_inside = is_back == faces_outwards(surface)
+    rims = visible_rims(points[surface.rims], sight.covered, depth)
+    return Raster(sight.covered, depth, normal, image[..., 4:], is_inside, rims)

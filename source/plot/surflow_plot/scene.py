@@ -20,7 +20,7 @@ class Scene:
         self.colors, self.ink = (SIGNED_COLORS, "#20242e") if is_signed else (COLORS, "white")
         self.scale, self.top_speed = survey.scales[self.field], survey.scales[SPEED].upper
 
-        self.camera = Camera.fitted(survey.surface.points, survey.rotation, WIDTH, HEIGHT)
+        self.camera = Camera.framing(survey.surface, survey.rotation, WIDTH, HEIGHT)
         self.sight = sight_of(survey.surface, self.camera)
         self.raster = rasterize(survey.surface, self.camera, self.sight)
         self.lighting = Lighting(self.raster)

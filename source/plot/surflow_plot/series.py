@@ -43,12 +43,14 @@ def read_frames(path: Path) -> list[Frame]:
 
 
 def joined(pieces: list[Piece]) -> Piece:
+    marks = [piece.on_rim for piece in pieces if piece.on_rim is not None]
     return replace(
         pieces[0],
         points=np.concatenate([piece.points for piece in pieces]),
         velocity=np.concatenate([piece.velocity for piece in pieces]),
         normal=np.concatenate([piece.normal for piece in pieces]),
         scalars={n: np.concatenate([p.scalars[n] for p in pieces]) for n in pieces[0].scalars},
+        on_rim=np.concatenate(marks) if marks else None,
     )
 
 

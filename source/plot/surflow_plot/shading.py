@@ -17,6 +17,7 @@ SIGNED_COLORS = LinearSegmentedColormap.from_list(
 )
 KEY_LIGHT = normalized(np.array([-0.5, 0.68, 0.54], np.float32))
 HALFWAY = normalized(KEY_LIGHT + np.array([0, 0, 1], np.float32))
+INSIDE_LIGHT = 0.68
 
 
 def occlusion(raster: Raster) -> Array:
@@ -47,6 +48,12 @@ class Lighting:
         off_highlight = normal @ HALFWAY - 1
         self.gloss = 0.16 * np.exp(np.maximum(90 * off_highlight, -30))
         self.gloss += 0.07 * np.exp(12 * off_highlight)
+        if raster.rims and normal[:, 2].min() > 0.9999:
+            # A flat sheet has no shape to bring out, so it keeps the colours of the bar.
+            self.light[:], self.gloss[:] = 1, 0
+        elif not raster.is_inside[raster.covered].all():
+            # Shade tells the inside from the outside, where both are in sight.
+            self.light[raster.is_inside[covered]] *= INSIDE_LIGHT
         self.opacity = ndimage.uniform_filter(raster.covered.astype(np.float32), 3)[covered]
 
     def paint(self, levels: Array, colors: Colormap) -> Array:

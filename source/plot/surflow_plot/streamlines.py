@@ -1,7 +1,7 @@
 """Streamlines of the visible surface, evenly spaced by distances in space, not on the page.
 
 Each line starts one spacing away from the earlier ones, and ends when it comes within half of
-that, closes, or passes out of sight. Positions are (x, y, depth) in pixels.
+that, closes, meets a rim or passes out of sight. Positions are (x, y, depth) in pixels.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array, lengths, normalized
 from .raster import Raster
+from .rims import near_rims
 
 # The grid of distances to the nearest line takes every so many pixels.
 STRIDE = 4
@@ -33,12 +34,15 @@ class Tracer:
         self.step = spacing / 6
         speed = lengths(raster.velocity)
         usable = raster.covered & (raster.normal[..., 2] > GRAZING) & (speed > 1e-6)
+        usable &= ~near_rims(raster.rims, usable.shape, 1)
         self.field = np.dstack([raster.velocity, np.where(usable, raster.depth, np.nan)])
 
         y, x = np.mgrid[: speed.shape[0] : STRIDE, : speed.shape[1] : STRIDE]
         self.grid = np.dstack([x, y, raster.depth[y, x]]).astype(np.float32)
         self.distance = np.full(x.shape, 2 * spacing, np.float32)
         self.is_untried = usable[y, x] & (raster.normal[y, x, 2] > 2.5 * GRAZING)
+        # A line that hugs a wall would only blur the rim.
+        self.is_untried &= ~near_rims(raster.rims, usable.shape, int(0.4 * spacing))[y, x]
         # Among equally good seeds, fast and squarely seen ones come first.
         self.handicap = 0.1 * spacing * (1 - speed[y, x] * raster.normal[y, x, 2])
 

@@ -23,6 +23,11 @@ class Surface:
     radius: float
     top_speed: float
     scalars: dict[str, Array]  # not scaled
+    rims: Array  # the two vertices of each segment
+
+    @property
+    def is_open(self) -> bool:
+        return len(self.rims) > 0
 
     def scaled(self, positions: list[list[float]]) -> Array:
         result: Array = (np.reshape(positions, (-1, 3)) - self.center) / self.radius
@@ -48,6 +53,25 @@ def lattice_triangles(degree: int, is_triangular: bool) -> Array:
     return np.array([[index[node] for node in half] for half in halves if index.keys() >= {*half}])
 
 
+def lattice_sides(degree: int, is_triangular: bool) -> list[Array]:
+    """The nodes along each side of a cell."""
+    i, j = lattice(degree, is_triangular).T
+    far_sides = [i + j == degree] if is_triangular else [i == degree, j == degree]
+    return [np.flatnonzero(side) for side in (i == 0, j == 0, *far_sides)]
+
+
+def rim_segments(piece: Piece, starts: Array, divisions: int) -> Array:
+    """Pairs of resampled nodes, where each cell's are numbered from its start."""
+    segments = [np.empty((0, 2), int)]
+    if piece.on_rim is not None:
+        sides = (lattice_sides(degree, piece.is_triangular) for degree in (piece.degree, divisions))
+        for old, new in zip(*sides, strict=True):
+            # A side that only joins two rims has marks at its ends, but not between them.
+            cells = starts[piece.on_rim[:, old].all(axis=1), None, None]
+            segments.append(np.reshape(cells + np.column_stack([new[:-1], new[1:]]), (-1, 2)))
+    return np.concatenate(segments)
+
+
 def resample(piece: Piece, values: Array, divisions: int) -> Array:
     """The polynomial of each cell at the nodes of another lattice."""
     old, new = (lattice(degree, piece.is_triangular) for degree in (piece.degree, divisions))
@@ -69,15 +93,19 @@ def simplified(surface: Surface, spacing: float) -> Surface:
     keys = (cubes[:, 0] << 40) + (cubes[:, 1] << 20) + cubes[:, 2]
     a, b, c = keys[surface.triangles.T]
     corners = surface.triangles[(a != b) & (b != c) & (c != a)].ravel()
+    # The first vertex stands for its cube, so the rims go first to stay in place.
+    corners = np.concatenate([surface.rims.ravel(), corners])
     _, first, merged = np.unique(keys[corners], return_index=True, return_inverse=True)
     kept = corners[first]
+    rims = merged[: surface.rims.size].reshape(-1, 2)
     return replace(
         surface,
         points=surface.points[kept],
         normal=surface.normal[kept],
         velocity=surface.velocity[kept],
         scalars={name: values[kept] for name, values in surface.scalars.items()},
-        triangles=merged.reshape(-1, 3),
+        triangles=merged[surface.rims.size :].reshape(-1, 3),
+        rims=rims[rims[:, 0] != rims[:, 1]],
     )
 
 
@@ -85,12 +113,13 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
     n_halves = sum(len(piece.points) * (1 if piece.is_triangular else 2) for piece in pieces)
     divisions = min(max(math.isqrt(budget // n_halves), 1), 32)
 
-    triangles = []
+    triangles, rims = [], []
     n_points = 0
     for piece in pieces:
         per_cell = len(lattice(divisions, piece.is_triangular))
         starts = n_points + per_cell * np.arange(len(piece.points))
         triangles.append(starts[:, None, None] + lattice_triangles(divisions, piece.is_triangular))
+        rims.append(rim_segments(piece, starts, divisions))
         n_points += per_cell * len(piece.points)
 
     def joined(name: str) -> Array:
@@ -112,6 +141,7 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
         radius=radius,
         top_speed=top_speed,
         scalars={name: scalar(name) for name in pieces[0].scalars},
+        rims=np.concatenate(rims),
     )
     if n_halves <= 3 * budget:
         return surface

@@ -8,10 +8,12 @@ from .arrays import Array, lengths
 from .results import InputError
 from .series import Frame, FrameReader
 from .surface import Surface
-from .view import choose_view
+from .view import choose_view, spread_over
 
 # No species can have this name.
 SPEED = "|u|"
+# The share of an open surface whose vorticity the colour scale spans.
+BULK = 0.98
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,18 @@ def scale_of(name: str, ranges: Array, may_blow_up: bool) -> Scale:
     return Scale(lower, upper, is_exceeded)
 
 
+def bulk_vorticity(surface: Surface) -> float:
+    samples = surface.triangles[spread_over(surface.areas(), 5000), 0]
+    return float(np.quantile(np.abs(surface.scalars["vorticity"][samples]), BULK))
+
+
 def survey(reader: FrameReader, frames: list[Frame], is_finished: bool) -> Survey | None:
     """An unfinished run may have frames that cannot be drawn. None if no other is left."""
     usable = []
     ranges: dict[str, list[tuple[float, float]]] = {}
     activity: Array = np.zeros(1)
     before: dict[str, Array] = {}
+    bulks = []
     for frame in frames:
         try:
             surface = reader.read(frame)
@@ -79,11 +87,16 @@ def survey(reader: FrameReader, frames: list[Frame], is_finished: bool) -> Surve
             for signal in (contrast, np.abs(values - before.get(name, values))):
                 activity = activity + signal / max(signal.max(), 0.05 * contrast.max(), 1e-300)
         before = fields
+        if surface.is_open and "vorticity" in fields:
+            bulks.append(bulk_vorticity(surface))
     if not usable:
         return None
     scales = {
         name: scale_of(name, np.array(each), not is_finished) for name, each in ranges.items()
     }
+    # Thin layers on the walls, and corners, would leave no colour for the rest.
+    if bulks and 0 < 2 * (bulk := max(bulks)) < scales["vorticity"].upper:
+        scales["vorticity"] = Scale(-bulk, bulk, is_exceeded=True)
     activity = 3 * (activity / (activity.max() or 1)) ** 2
     rotation = choose_view(surface, np.empty((0, 3)), np.empty(0), activity)
     # The vorticity of a flow that only spreads and converges is numerical noise.

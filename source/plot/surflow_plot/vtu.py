@@ -36,6 +36,7 @@ class Piece:
     velocity: Array
     normal: Array
     scalars: dict[str, Array] = field(default_factory=dict)
+    on_rim: Array | None = None  # by cell and node; closed surfaces have none
 
 
 def read_pieces(index: Path, scalars: Sequence[str] = ()) -> list[Piece]:
@@ -98,4 +99,5 @@ def read_piece(path: Path, scalars: Sequence[str]) -> Piece:
         for name in ("points", "velocity", "normal")
     )
     fields = {name: read(name, n_points).reshape(-1, n_nodes, 1) for name in scalars}
-    return Piece(is_triangular, degree, points, velocity, normal, fields)
+    on_rim = read("on_rim", n_points).reshape(-1, n_nodes) > 0.5 if "on_rim" in arrays else None
+    return Piece(is_triangular, degree, points, velocity, normal, fields, on_rim)
