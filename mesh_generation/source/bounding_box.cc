@@ -51,7 +51,7 @@ bool can_narrow(const std::vector<Box> &boxes, double relative_resolution) {
 
 /// Follows a sign change down into the box, to say where it is. A cut may have removed it.
 std::optional<Point> locate_sign_change(const LevelSet &level_set, Box box) {
-  for (unsigned step = 0; step < 20; ++step) {
+  for (unsigned step = 0; step < 80 && can_narrow({box}, 1e-15); ++step) {
     const std::vector<Box> parts = with_sign_change(level_set, narrow(level_set, {box}));
     if (parts.empty())
       return std::nullopt;
@@ -179,6 +179,15 @@ Box enclose_surface(const LevelSet &level_set, const std::optional<Box> &given, 
                   5 * longest_side(part), " from ", location(part.center(), 0.1 * part.diameter()),
                   ". Set Surface/Bounding box to say where the surface is."));
   return *box;
+}
+
+Box tightened(const LevelSet &level_set, const Box &box) {
+  std::vector<Box> boxes{box};
+  while (can_narrow(boxes, 1e-12))
+    boxes = narrow(level_set, boxes);
+  if (boxes.empty())
+    throw no_surface(false);
+  return hull(boxes);
 }
 
 } // namespace surflow::meshing

@@ -9,10 +9,34 @@
 namespace surflow::meshing {
 namespace {
 
+/// A box that holds what the cuts leave of space, with a margin, as far as slabs along the axes
+/// tell.
+Box kept_box(const std::vector<Cut> &cuts) {
+  constexpr double far = 1e16;
+  Box kept = widened(Box{}, far);
+  for (unsigned axis = 0; axis < 3; ++axis) {
+    for (const bool is_upper : {false, true}) {
+      double &end = (is_upper ? kept.upper : kept.lower)[axis];
+      double inner = (is_upper ? kept.lower : kept.upper)[axis];
+      for (unsigned halving = 0; halving < 110; ++halving) {
+        Box slab = kept;
+        const double middle = (is_upper ? slab.lower : slab.upper)[axis] = (inner + end) / 2;
+        const bool is_removed =
+            std::any_of(cuts.begin(), cuts.end(), [&](auto &cut) { return cut.removes(slab); });
+        (is_removed ? end : inner) = middle;
+      }
+    }
+    const double margin = (kept.upper[axis] - kept.lower[axis]) / 2;
+    kept.lower[axis] -= margin;
+    kept.upper[axis] += margin;
+  }
+  return kept;
+}
+
 class TrimmedLevelSet final : public LevelSet {
 public:
   TrimmedLevelSet(std::shared_ptr<const LevelSet> whole, std::vector<Cut> cuts)
-      : whole(std::move(whole)), cuts(std::move(cuts)) {}
+      : whole(std::move(whole)), cuts(std::move(cuts)), kept(kept_box(this->cuts)) {}
 
   void evaluate(const Point *points, std::size_t n, unsigned order,
                 double *derivatives) const override {
@@ -20,8 +44,15 @@ public:
   }
   bool may_vanish(const Box &box) const override {
     const Box around = widened(box, 0.25 * longest_side(box));
-    return std::none_of(cuts.begin(), cuts.end(), [&](auto &cut) { return cut.removes(around); }) &&
-           whole->may_vanish(box);
+    // Far outside, the level set may overflow.
+    Box part = box;
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      part.lower[axis] = std::max(box.lower[axis], kept.lower[axis]);
+      part.upper[axis] = std::min(box.upper[axis], kept.upper[axis]);
+    }
+    return box.meets(kept) &&
+           std::none_of(cuts.begin(), cuts.end(), [&](auto &cut) { return cut.removes(around); }) &&
+           whole->may_vanish(part);
   }
   bool is_surely_smooth() const override { return whole->is_surely_smooth(); }
   std::optional<Interval> slope_bounds(const Box &box, const Point &direction) const override {
@@ -31,6 +62,7 @@ public:
 private:
   std::shared_ptr<const LevelSet> whole;
   std::vector<Cut> cuts;
+  Box kept;
 };
 
 /// Whether the slope of a cut along the surface is so even at these points that the cut has one
@@ -63,7 +95,15 @@ void refine_for(const std::vector<Cut> &cuts, Sheet &sheet, const LevelSet &leve
         near.push_back(&cut);
       else if (values(*cut.function, {points[0]})[0] > 0)
         return false;
-    if (edge < 1e-6 * size)
+    // Where an angle jumps, one cut may remove each side.
+    const auto is_far_out = [&](const Point &x) {
+      return std::any_of(near.begin(), near.end(), [&](const Cut *cut) {
+        const auto [value, gradient] = height_of(*cut->function, x);
+        return value > 3 * edge * norm(gradient);
+      });
+    };
+    if (edge < 1e-6 * size ||
+        (edge < size / 50 && std::all_of(points.begin(), points.end(), is_far_out)))
       return false;
     points.push_back(1.0 / 3 * (points[0] + points[1] + points[2]));
     for (const Cut *cut : near) {

@@ -1,5 +1,9 @@
 #include "rim_features.h"
 
+#include <surflow/base/errors.h>
+
+#include "faults.h"
+
 #include <algorithm>
 
 namespace surflow::meshing {
@@ -71,6 +75,19 @@ void add_short_sides(const TriangleMesh &mesh, const std::vector<unsigned> &loop
   }
 }
 
+void check_room(const std::vector<Feature> &features, const std::vector<Segment> &segments,
+                const Rims &rims) {
+  double length = 0;
+  for (const Segment &segment : segments)
+    length += norm(segment.end - segment.start);
+  for (const Feature &feature : features)
+    if (feature.room < 1e-7 * length)
+      throw InputError(rims.entry_of(rims.curves.size() - 1),
+                       concat("Rims touch near ", location(feature.position, 1e-6 * length),
+                              ", or have a detail there that is too fine to resolve. Move them "
+                              "apart, or let them cross."));
+}
+
 } // namespace
 
 Point middle_of_rim(const TriangleMesh &mesh, unsigned h, const LevelSet &level_set,
@@ -119,6 +136,7 @@ std::vector<Feature> measure_rims(const TriangleMesh &mesh, const LevelSet &leve
   }
   for (const Segment &segment : segments)
     add_widths(segment, 0, 1, segments, features);
+  check_room(features, segments, rims);
   return features;
 }
 

@@ -101,7 +101,7 @@ private:
     const Point &x = corner.position;
     if (dot(normalized(before.position - x), normalized(after.position - x)) > std::cos(0.03) &&
         dot(tangent(before.curve, before.position), tangent(corner.curve, after.position)) < -0.99)
-      throw InputError(concat("Boundary ", rims.named[rims.curves[corner.curve].rim].name, "/Cut"),
+      throw InputError(rims.entry_of(corner.curve),
                        concat("The rims meet in a cusp at ", location(x, 1e-6 * size),
                               ", where no cell fits. Move them apart, or let them cross."));
   }

@@ -228,7 +228,9 @@ Attempt measure(TriangleMesh mesh, const std::shared_ptr<const LevelSet> &level_
 Box enclose_film(const std::shared_ptr<const LevelSet> &level_set, std::vector<Cut> cuts,
                  const std::optional<Box> &box, Log &log) {
   try {
-    return enclose_surface(*trimmed_level_set(level_set, cuts), box, log);
+    const std::shared_ptr<const LevelSet> trimmed = trimmed_level_set(level_set, cuts);
+    const Box enclosure = enclose_surface(*trimmed, box, log);
+    return cuts.empty() ? enclosure : tightened(*trimmed, enclosure);
   } catch (const NoSurface &) {
     if (cuts.empty())
       throw;

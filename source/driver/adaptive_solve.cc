@@ -67,7 +67,7 @@ private:
     Verdict verdict(*solution, accuracy,
                     lacks_curl && surface.genus() == 0 && surface.n_rims() <= 1);
     // A continuous pressure comes only slowly to one that jumps.
-    if (material_may_jump(solver.model))
+    if (pressure_may_jump(solver.model))
       verdict.excuse_pressure();
     return verdict;
   }

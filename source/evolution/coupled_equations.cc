@@ -1,6 +1,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/evolution/coupled_equations.h>
+#include <surflow/evolution/typical_sizes.h>
 #include <surflow/formulation/projection.h>
 #include <surflow/model/cell_contrast.h>
 
@@ -152,6 +153,8 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
   for (unsigned block = 0; !scenario.flow_changes && block < 2; ++block)
     state.block(block) = latest.block(block);
   const auto model = [&] { return model_at(time, state); };
+  if (has_inertia && !discretization.surface.rims.empty())
+    rim_speed = speed_at_rims(discretization, scenario.at(time, species_of(state)));
   // A guess of the contraction grows stale, so that a second pass measures it now and then.
   contraction = std::min(0.5, 1.15 * contraction);
   ByPart last_changes;

@@ -216,6 +216,8 @@ ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const 
     allowed[part] = std::max(
         allowed[part], settings.tolerance * std::min(share * sizes[part],
                                                      of_change * of_last_steps * changes[part]));
+  // A rim that starts to move makes a layer that is thinner than any mesh, and then forgets how.
+  allowed[0] = std::max(allowed[0], settings.tolerance * share * equations.rim_speed);
   return allowed;
 }
 

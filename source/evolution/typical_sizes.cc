@@ -75,4 +75,9 @@ ByPart typical_sizes(const Discretization &discretization, const Scenario &scena
   return sizes;
 }
 
+double speed_at_rims(const Discretization &discretization, const Model &model) {
+  return rim_norms(discretization, model)[0] * std::sqrt(discretization.mesh_size()) /
+         (2 * discretization.degree);
+}
+
 } // namespace surflow

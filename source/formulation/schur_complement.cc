@@ -48,15 +48,25 @@ LinearMap<Vector> viscous_part(const FlowContext &context) {
       context.precision);
 }
 
+/// Between two walls a distance w apart, viscosity resists a flow as the friction 12μ/w² would.
+double drag_of_walls(const FlowContext &context) {
+  const Surface &surface = context.discretization.surface;
+  double length = 0;
+  for (std::size_t rim = 0; rim < context.model.boundaries.size(); ++rim)
+    length += context.model.boundaries[rim].holds_along() ? surface.rims.named[rim].length : 0;
+  return 6 * std::pow(length / (2 * surface.area()), 2);
+}
+
 /// Without the factor α θ² of their means.
 LinearMap<Vector> frictional_part(const FlowContext &context) {
   const Material &material = context.material;
-  const double drag = material.drag();
+  const double walls = drag_of_walls(context);
+  const double drag = material.drag() + walls;
   const double unit = 1 / std::pow(context.size(), 2);
   const double theta = material.stiffness;
   const std::vector<Coefficient> parts{
       resistance_to_divergence(context), relative_compliance(context),
-      context.model.friction.scaled(1 / (2 * material.viscosity), material.rate)};
+      context.model.friction.scaled(1 / (2 * material.viscosity), material.rate + walls)};
   const auto gain = [theta](const Pack *values) {
     const Pack ratio = theta * (1 + values[0] * values[1]);
     return ratio * ratio;
@@ -96,11 +106,12 @@ LinearMap<Vector> schur_inverse(const FlowContext &context) {
           ->approximate("pressure mass", {1 + material.speed * h, material.stiffness},
                         [&] { return viscous_part(context); })
           .map;
-  const double factor = material.drag() * material.stiffness * material.stiffness;
-  if (material.drag() * material.stiffness * area <= 5 * material.softest)
+  const double drag = material.drag() + drag_of_walls(context);
+  const double factor = drag * material.stiffness * material.stiffness;
+  if (drag * material.stiffness * area <= 5 * material.softest)
     return mass_inverse;
 
-  const Workspace::Traits traits{1 + material.drag() * area * (1 - material.stiffness),
+  const Workspace::Traits traits{1 + drag * area * (1 - material.stiffness),
                                  context.discretization.is_unfitted()
                                      ? 1 + factor * h * pressure_stabilization(context)(h)
                                      : 1};

@@ -3,6 +3,7 @@
 #include <surflow/discretization/rim_points.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/solvability.h>
+#include <surflow/geometry/local_shape.h>
 
 #include <numeric>
 
@@ -51,6 +52,32 @@ std::vector<double> motions_in(const std::vector<RigidMotion> &motions,
   return discretization.communicator().sum(sums);
 }
 
+/// A patch of constant curvature can slide in three ways. If it is rolled, they are not all rigid
+/// in space.
+void refuse_hidden_motions(const FlowContext &context, std::size_t n_rigid) {
+  const Surface &surface = context.discretization.surface;
+  const std::vector<Boundary> &boundaries = context.model.boundaries;
+  if (n_rigid >= 3 || surface.pieces.size() != 1 || surface.n_rims() != 1 || surface.genus() > 0 ||
+      std::any_of(boundaries.begin(), boundaries.end(), std::mem_fn(&Boundary::holds_across)))
+    return;
+  const auto values = [&](const PointGroup &group) {
+    std::vector<Point> points;
+    for (unsigned i = 0; i < group.size() * lanes; ++i)
+      points.push_back(lane_of(group.position[i / lanes], i % lanes));
+    try_to_project(*surface.level_set, surface.size(), points);
+    std::vector<Pack> curvatures(group.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      scalars(curvatures.data())[i] = curvature(*surface.level_set, points[i]).gaussian;
+    return curvatures;
+  };
+  const Statistics gaussian(context.discretization, {1, 0, values, {}});
+  if ((gaussian.highest - gaussian.lowest) * std::pow(surface.size(), 2) < 1e-6)
+    throw InputError(
+        "Problem/Friction",
+        "Nothing keeps this sheet from turning within itself, since no rim holds it and its "
+        "Gaussian curvature is constant. Give it some friction, or hold a rim.");
+}
+
 double length_of(const std::vector<double> &parts) {
   return std::sqrt(std::inner_product(parts.begin(), parts.end(), parts.begin(), 0.0));
 }
@@ -90,6 +117,11 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
                               " meets almost no resistance "
                               "and is sensitive to the exact shape and to the mesh."));
   }
+  if (context.material.friction == 0 && context.model.has_free_rim())
+    context.workspace->exact("hidden motions", [&] {
+      refuse_hidden_motions(context, motions.size());
+      return true;
+    });
   // The stream function of a rotation has no formula, so there the motions stay in the system.
   // With inertia they act on the rest of the flow.
   are_constrained = context.material.friction == 0 ||

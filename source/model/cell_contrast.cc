@@ -29,12 +29,15 @@ Model with_limited_contrast(Model model, const Discretization &discretization) {
   return model;
 }
 
-bool material_may_jump(const Model &model) {
+bool pressure_may_jump(const Model &model) {
   std::vector<Expression> formulas = model.viscosity.origin().formulas;
   for (const std::optional<Coefficient> *other : {&model.dilational_viscosity, &model.tension})
     if (*other)
       formulas.insert(formulas.end(), (*other)->origin().formulas.begin(),
                       (*other)->origin().formulas.end());
+  for (const Boundary &boundary : model.boundaries)
+    for (const Expression &formula : boundary.velocity.origin().formulas)
+      formulas.push_back(formula);
   return may_jump(formulas);
 }
 

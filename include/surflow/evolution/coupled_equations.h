@@ -50,6 +50,8 @@ public:
 
   /// Of the flow's linear solver in the last step.
   Convergence convergence;
+  /// speed_at_rims in that step.
+  double rim_speed = 0;
 
 private:
   std::vector<NodalField> species_of(const BlockVector &state) const;

@@ -12,4 +12,8 @@ double driven_speed(const Discretization &discretization, const Model &model, do
 ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
                      const std::vector<double> &times, double end);
 
+/// About the L² norm of the given velocities within the first layer of nodes along their rims.
+/// Collective.
+double speed_at_rims(const Discretization &discretization, const Model &model);
+
 } // namespace surflow

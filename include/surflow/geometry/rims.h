@@ -51,6 +51,11 @@ struct Rims {
   std::function<bool(const Point &)> enclose = [](const Point &) { return true; };
 
   bool empty() const { return curves.empty(); }
+  /// For messages.
+  std::string entry_of(std::size_t curve) const {
+    const NamedRim &rim = named[curves[curve].rim];
+    return rim.is_claimed ? "Boundary " + rim.name + "/Cut" : "Surface/File";
+  }
 };
 
 /// The common zero of the level set and two heights, if there is one within reach of the start.

@@ -10,8 +10,7 @@ namespace surflow {
 /// viscosity, it stays as it is. Collective.
 Model with_limited_contrast(Model model, const Discretization &discretization);
 
-/// Whether a formula of the viscosities or the tension has a comparison. The pressure may then
-/// jump.
-bool material_may_jump(const Model &model);
+/// Whether a formula of the viscosities, of the tension or of a given velocity has a comparison.
+bool pressure_may_jump(const Model &model);
 
 } // namespace surflow

@@ -104,8 +104,8 @@ bool keeps_shape(const Comparison &fit, const Comparison &previous, const Input 
                           std::abs(previous.area / fit.area - 1) < 0.001;
   // A square rim that has become a circle stays one at the next length, but has moved far.
   const bool keeps_rims =
-      fit.share_of_rim > 0.96 || (std::abs(previous.share_of_rim - fit.share_of_rim) < 0.002 &&
-                                  fit.max_distance < 0.03 * std::sqrt(fit.area));
+      fit.share_of_rim > 0.985 || (std::abs(previous.share_of_rim - fit.share_of_rim) < 0.002 &&
+                                   fit.max_distance < 0.03 * std::sqrt(fit.area));
   return fit.misfit < 1 && keeps_area && keeps_rims;
 }
 
