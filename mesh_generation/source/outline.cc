@@ -88,6 +88,7 @@ void smooth_rims(Sheet &sheet, std::size_t n_given, const FittedSurface &fitted,
           curves.try_emplace({smooth.arc_after[i], mark}, rims.curves.size());
       if (is_new)
         rims.curves.push_back({smooth.arcs[smooth.arc_after[i]], mark});
+      rims.named[mark].is_jagged = rims.named[mark].is_jagged || smooth.is_tooth[i];
       mark = entry->second;
       sheet.points[loop[i]] = smooth.vertices[i];
     }

@@ -61,6 +61,15 @@ public:
     return found;
   }
 
+  /// A tooth turns the other way than its neighbours, which a coarse bend does not.
+  std::vector<bool> teeth() const {
+    std::vector<bool> found(path.points.size(), false);
+    for (std::size_t i = 0; i < given.size(); ++i)
+      found[given[i]] = turns[i] > 20 * degrees && turn(i, 3 * typical_edge) < 0.6 * turns[i] &&
+                        given.size() > 20;
+    return found;
+  }
+
   double typical_edge;
 
 private:
@@ -211,6 +220,7 @@ SmoothRim::SmoothRim(const RimPolygon &polygon, const LevelSet &level_set, doubl
   const CornerSearch search(polygon, path, level_set, length);
   std::vector<std::size_t> starts = search.corners();
   const bool is_closed = starts.empty();
+  is_tooth = search.teeth();
   starts.resize(std::max<std::size_t>(1, starts.size()));
   const std::size_t n = polygon.size();
   const auto distance = [&](std::size_t i) {

@@ -22,6 +22,8 @@ struct SmoothRim {
   /// For each vertex: where it has moved to, and the arc of the edge that leaves it.
   std::vector<Point> vertices;
   std::vector<unsigned> arc_after;
+  /// For each vertex, whether it is the tip of a tooth.
+  std::vector<bool> is_tooth;
 };
 
 } // namespace surflow::meshing

@@ -215,11 +215,13 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
   const double at_corners =
       corner_energy > 0 ? 1 + finer.degree / 4.0 * corner_energy / sum(energy) : 1;
   const double factor = safety * std::max(at_jump, at_corners);
-  ErrorEstimate estimate{factor * velocity_error,
-                         safety * pressure_error,
-                         {},
-                         safety * (std::sqrt(square_off_corners) + pressure_data),
-                         load_errors(flow, better, factor)};
+  ErrorEstimate estimate{
+      factor * velocity_error,
+      safety * pressure_error,
+      {},
+      safety * (std::sqrt(square_off_corners) + pressure_data),
+      load_errors(flow, better, factor,
+                  velocity_norm > 0 ? (velocity_data + sum(at_rims)) / velocity_norm : 0)};
   std::vector<double> velocity_shares(cells.size(), 0);
   std::vector<double> pressure_shares(cells.size(), 0);
   sum.share_out(1, velocity, velocity_shares);

@@ -42,9 +42,8 @@ std::vector<double> missed_at_rims(const Discretization &discretization, const M
   const auto missed = [&](std::size_t edge, const Coefficient &function) {
     if (!Survey::is_needed(function))
       return 0.0;
-    const auto seen = integrals_by_rule(discretization, edge, function).parts;
-    const auto all = true_integrals(discretization, edge, function).parts;
-    return std::hypot(all[0] - seen[0], all[1] - seen[1]);
+    return true_integrals(discretization, edge, function)
+        .distance(integrals_by_rule(discretization, edge, function));
   };
   mesh.communicator.agree_on_errors([&] {
     for (std::size_t edge = 0; edge < mesh.rim_edges().size(); ++edge) {
@@ -58,13 +57,16 @@ std::vector<double> missed_at_rims(const Discretization &discretization, const M
 }
 
 std::vector<std::map<std::string, double>> load_errors(const Flow &flow, const Flow &better,
-                                                       double factor) {
+                                                       double factor, double missed_share) {
   std::vector<std::map<std::string, double>> errors;
   for (const RimLoad &load : flow.rims) {
     const RimLoad &other = better.rims[errors.size()];
-    errors.push_back({{"flux", factor * std::abs(load.flux - other.flux)},
-                      {"force", factor * norm(load.force - other.force)},
-                      {"torque", factor * norm(load.torque - other.torque)}});
+    const auto error = [&](double difference, double value) {
+      return factor * (difference + missed_share * value);
+    };
+    errors.push_back({{"flux", error(std::abs(load.flux - other.flux), std::abs(load.flux))},
+                      {"force", error(norm(load.force - other.force), norm(load.force))},
+                      {"torque", error(norm(load.torque - other.torque), norm(load.torque))}});
   }
   return errors;
 }

@@ -19,8 +19,9 @@ std::vector<double> in_corners(const Discretization &discretization);
 std::vector<double> missed_at_rims(const Discretization &discretization, const Model &model,
                                    double mobility);
 
-/// For each named rim, the differences in "flux", "force" and "torque" times the factor.
+/// For each named rim, the differences in "flux", "force" and "torque" and the share of them that
+/// missed data may change, times the factor.
 std::vector<std::map<std::string, double>> load_errors(const Flow &flow, const Flow &better,
-                                                       double factor);
+                                                       double factor, double missed_share);
 
 } // namespace surflow

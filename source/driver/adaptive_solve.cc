@@ -33,6 +33,7 @@ public:
       return {solver.solve(mesh.get()), 1,
               "The error is unknown, because its estimate does not fit in memory."};
     resolve_features(mesh, solver.surveys(), accuracy.velocity, most_cells);
+    resolve_rim_data();
     solve_first();
     // Taylor-Hood's velocity has an error in proportion to the pressure's.
     const Measures &first = solution->measures;
@@ -72,6 +73,24 @@ private:
     return verdict;
   }
   unsigned n_cycles() const { return cycles.size(); }
+
+  void resolve_rim_data() {
+    const std::vector<Boundary> &boundaries = solver.model.boundaries;
+    if (std::none_of(boundaries.begin(), boundaries.end(), [](const Boundary &boundary) {
+          return Survey::is_needed(boundary.velocity) || Survey::is_needed(boundary.traction);
+        }))
+      return;
+    const auto marks = [&] {
+      Log unheard;
+      return cells_that_miss_rim_data(
+          *solver.meshes.discretize(mesh.get(), solver.scheme.degree, unheard), solver.model,
+          accuracy.velocity);
+    };
+    for (bool has_split = true; has_split;) {
+      std::vector<bool> marked = marks();
+      has_split = mesh.split_at_most(std::move(marked), (most_cells - n_cells()) / 16);
+    }
+  }
 
   /// A steady flow with inertia may need a finer mesh to exist at all.
   void solve_first() {

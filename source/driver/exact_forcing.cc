@@ -81,14 +81,20 @@ ExactForcing::ExactForcing(const ProblemSettings &settings)
                         (Field{rate_of(u[0]), rate_of(u[1]), rate_of(u[2])} + convection(u));
 }
 
-std::optional<Expression> derived_source(const ProblemSettings &settings,
-                                         const SpeciesSettings &species) {
+std::optional<Field> derived_flux(const ProblemSettings &settings, const SpeciesSettings &species) {
   if (!species.exact_value || !knows_velocity(settings))
     return {};
+  return with_exact_species(species.diffusivity, settings) *
+         tangential(gradient(*species.exact_value));
+}
+
+std::optional<Expression> derived_source(const ProblemSettings &settings,
+                                         const SpeciesSettings &species) {
+  const std::optional<Field> flux = derived_flux(settings, species);
+  if (!flux || !species.exact_value)
+    return {};
   const Expression &c = *species.exact_value;
-  const Expression diffusivity = with_exact_species(species.diffusivity, settings);
-  return rate_of(c) +
-         surface_divergence(c * exact_velocity(settings) - diffusivity * tangential(gradient(c)));
+  return rate_of(c) + surface_divergence(c * exact_velocity(settings) - *flux);
 }
 
 } // namespace surflow

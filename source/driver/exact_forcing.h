@@ -30,4 +30,8 @@ struct ExactForcing {
 std::optional<Expression> derived_source(const ProblemSettings &settings,
                                          const SpeciesSettings &species);
 
+/// D ∇c for that value, under the same condition.
+std::optional<calculus::Field> derived_flux(const ProblemSettings &settings,
+                                            const SpeciesSettings &species);
+
 } // namespace surflow

@@ -105,6 +105,9 @@ public:
       model.species.push_back({one.name, one.diffusivity->at(time, fields),
                                one.source_offset->at(time, fields), std::move(slopes),
                                one.initial_value->at(0, {}), on_demand(one.exact_value)});
+      if (one.inflow_value)
+        model.species.back().inflow_value = one.inflow_value->at(time, {});
+      model.species.back().exact_flux = optional(one.exact_flux);
     }
     return model;
   }
@@ -142,6 +145,8 @@ private:
     Formulas source_offset = {};
     std::vector<Formulas> source_slopes = {};
     Formulas exact_value = {};
+    Formulas inflow_value = {};
+    Formulas exact_flux = {};
   };
 
   struct OfBoundary {
@@ -175,7 +180,7 @@ private:
     const std::string entry = velocity_entry(settings);
     const std::optional<Field> u =
         velocity_from(settings.exact_velocity, settings.exact_stream_function);
-    std::optional<Expression> pressure = settings.exact_pressure;
+    Expression pressure = settings.exact_pressure.value_or(0);
     if (settings.divergence && settings.divergence->constant() != 0.0)
       divergence = given({*settings.divergence}, "Problem/Divergence", "The divergence");
     if (derives_force(settings)) {
@@ -197,8 +202,8 @@ private:
     if (u || derives_force(settings))
       exact_velocity = made(with_gradients(components(u.value_or(Field{}))), entry,
                             "The exact velocity or its gradient");
-    if (pressure)
-      exact_pressure = made(with_gradients({*pressure}), "Problem/Exact pressure",
+    if (settings.exact_pressure || derives_force(settings))
+      exact_pressure = made(with_gradients({pressure}), "Problem/Exact pressure",
                             "The exact pressure or its gradient");
   }
 
@@ -268,6 +273,13 @@ private:
     if (one.exact_value)
       added.exact_value = made(with_gradients({*one.exact_value}), section + "Exact value",
                                "The exact value" + of + " or its gradient");
+    if (boundaries.empty())
+      return;
+    const Expression inflow = one.initial_value.value_or(one.exact_value.value_or(0));
+    all_given.push_back(inflow);
+    added.inflow_value = made({inflow}, section + "Initial value", "The initial value" + of);
+    if (const std::optional<Field> flux = derived_flux(settings, one); flux && !one.source)
+      added.exact_flux = made(components(*flux), entry, "The exact flux" + of);
   }
 
   const Surface &surface;

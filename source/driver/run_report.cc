@@ -46,6 +46,21 @@ void check_integrals(RunSolver &solver, const Discretization &discretization) {
                              accuracy ? "." : ", or set Discretization/Accuracy."));
 }
 
+void check_rims(const Discretization &discretization, const Model &model, Log &log) {
+  if (const std::vector<Point> jumps = velocity_jumps(discretization, model); !jumps.empty())
+    log.warn(concat("The given velocity jumps at ", counted(jumps.size(), "point"), ", as at ",
+                    to_string(jumps[0]),
+                    ". The flow is sound, but the forces on the rims that meet there, the power "
+                    "and the pressure's norm are infinite: their values grow with each refinement. "
+                    "Let the velocity fade towards such a point to make them finite."));
+  const std::vector<NamedRim> &rims = discretization.surface.rims.named;
+  for (std::size_t i = 0; i < rims.size(); ++i)
+    if (rims[i].is_jagged && rims[i].length > 0 && model.boundaries[i].type == BoundaryType::slip)
+      log.warn(concat("The rim '", rims[i].name,
+                      "' is jagged in its file. The waves that smoothing leaves of that resist a "
+                      "slipping flow, almost as a wall would. Trim the mesh with a Cut."));
+}
+
 void explain_rest(const Model &model, const Measures &measures, Log &log, const RunResult &result) {
   if (measures.force > 0 || model.divergence || model.is_driven_at_rims() ||
       result.norms.at("velocity_l2") > 0)
@@ -116,13 +131,7 @@ void Observer::report_in_full(double time, RunSolver &solver, const Model &model
     if (flow.rims[rim].length > 0)
       result.boundaries.at(discretization.surface.rims.named[rim].name).estimate =
           estimate->rims[rim];
-  if (const std::vector<Point> jumps = velocity_jumps(discretization, model); !jumps.empty())
-    solver.log.warn(
-        concat("The given velocity jumps at ", counted(jumps.size(), "corner"), ", as at ",
-               to_string(jumps[0]),
-               ". The flow is sound, but the forces on the rims that meet there, the power and the "
-               "pressure's norm are infinite: their values grow with each refinement. Let the "
-               "velocity fade towards the corner to make them finite."));
+  check_rims(discretization, model, solver.log);
   check_integrals(solver, discretization);
   report_vortices(discretization, model, flow, measures, estimate, solver.log, result);
   explain_rest(model, measures, solver.log, result);

@@ -1,6 +1,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/rim_points.h>
+#include <surflow/formula/program.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/model/rim_survey.h>
 
@@ -48,10 +49,11 @@ private:
     const unsigned rim = discretization.surface.rims.curves[curve].rim;
     if (model.boundaries[rim].velocity.is_zero())
       return;
-    const auto [parts, magnitudes] =
+    const EdgeIntegrals sums_on_edge =
         true_integrals(discretization, edge, model.boundaries[rim].velocity);
     // A flow along a measured rim crosses it a little.
-    add(cell, rim, parts[0], magnitudes[0] + 0.1 * magnitudes[1]);
+    add(cell, rim, sums_on_edge.parts[0],
+        sums_on_edge.magnitudes[0] + 0.1 * sums_on_edge.magnitudes[1]);
   }
 
   void add_divergence(const Coefficient &divergence) {
@@ -109,6 +111,23 @@ void check_open_piece(const Budgets &budgets, unsigned piece, const Rims &rims, 
   log.warn(text + " The difference was spread over the film as a divergence.");
 }
 
+std::vector<Point> jumps_within_edges(const Discretization &discretization, const Model &model) {
+  const Mesh &mesh = discretization.mesh();
+  std::vector<Point> jumps;
+  mesh.communicator.agree_on_errors([&] {
+    for (std::size_t i = 0; i < mesh.rim_edges().size(); ++i) {
+      const RimEdge &edge = mesh.rim_edges()[i];
+      const Coefficient &velocity = boundary_of(edge, discretization.surface, model).velocity;
+      if (!may_jump(velocity.origin().formulas))
+        continue;
+      const EdgeIntegrals found = true_integrals(discretization, i, velocity);
+      if (found.jump * mesh.size_of(edge.cell) > 0.01 * (found.magnitudes[0] + found.magnitudes[1]))
+        jumps.push_back(found.jump_place);
+    }
+  });
+  return mesh.communicator.join(jumps);
+}
+
 } // namespace
 
 std::vector<bool> pieces_with(BoundaryType type, const Discretization &discretization,
@@ -142,7 +161,7 @@ void check_fluxes(const Discretization &discretization, const Model &model, Log 
 
 std::vector<Point> velocity_jumps(const Discretization &discretization, const Model &model) {
   const Surface &surface = discretization.surface;
-  if (surface.rims.corners.empty() || !model.is_driven_at_rims())
+  if (!model.is_driven_at_rims())
     return {};
   /// What one side of a corner asks for: u · direction = value.
   struct Demand {
@@ -176,7 +195,7 @@ std::vector<Point> velocity_jumps(const Discretization &discretization, const Mo
   demands = discretization.communicator().join(demands);
   fastest = discretization.communicator().max(fastest);
 
-  std::vector<Point> jumps;
+  std::vector<Point> jumps = jumps_within_edges(discretization, model);
   for (std::size_t corner = 0; corner < surface.rims.corners.size(); ++corner) {
     // Kaczmarz's method finds a velocity that meets all demands, if there is one.
     Point u{};

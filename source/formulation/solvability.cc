@@ -1,5 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/cell_modes.h>
 #include <surflow/discretization/rim_points.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/solvability.h>
@@ -168,7 +169,28 @@ NodalField FreeMotions::completed(const NodalField &velocity) const {
 void FreeMotions::complete(Flow &flow) const {
   if (context.material.friction == 0 && context.model.density == 0)
     record_removed_force(flow);
+  if (context.material.friction == 0 && context.model.density == 0 &&
+      !context.model.boundaries.empty())
+    check_resistance(flow.velocity);
   flow.velocity = completed(flow.velocity);
+}
+
+/// Only the discretization's own drag resists a motion of a rolled sheet within itself.
+void FreeMotions::check_resistance(const NodalField &velocity) const {
+  const Model &model = context.model;
+  const Discretization &discretization = context.discretization;
+  if (model.tension || model.divergence ||
+      std::any_of(model.boundaries.begin(), model.boundaries.end(),
+                  [](const Boundary &boundary) { return !boundary.velocity.is_zero(); }))
+    return;
+  std::vector<double> parts(motions.size(), 0);
+  double force = squared_norm(discretization, model.force);
+  add_tractions(parts, force);
+  const double speed = LumpedMass(velocity.space(), discretization.surface).norm(velocity.vector());
+  if (speed > 1e5 * std::sqrt(force) * std::pow(context.size(), 2) / context.material.viscosity)
+    throw InputError("Problem/Friction",
+                     "Nothing keeps this sheet from sliding within itself, so there is no steady "
+                     "flow. Give it some friction, or hold a rim.");
 }
 
 bool FreeMotions::stands_out(const std::vector<double> &of_force, double squared_norm) const {
@@ -210,9 +232,17 @@ void FreeMotions::add_tractions(std::vector<double> &parts, double &squared_norm
 void FreeMotions::record_removed_force(Flow &flow) const {
   flow.free_motions = motions;
   flow.removed_force = length_of(torques);
-  context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
-                          " rigid motions along the surface."));
-  if (stands_out(torques, force_squared))
+  const bool has_rims = !context.model.boundaries.empty();
+  if (!has_rims || !motions.empty())
+    context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
+                            " rigid motions along the surface."));
+  if (!stands_out(torques, force_squared))
+    return;
+  if (has_rims)
+    context.log.warn(concat("Without friction, nothing balances the net force or torque along a "
+                            "rigid motion that no rim holds. A force of the L2 norm ",
+                            *flow.removed_force, " was subtracted to balance it."));
+  else
     context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
                             "of symmetry. That part was removed: its L2 norm is ",
                             *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));

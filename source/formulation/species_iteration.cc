@@ -121,15 +121,21 @@ public:
     const Kernel inflow = pointwise<1, 1>([](const auto &point, const auto *, auto *q) {
       terms::source(point.coefficient(0) * point.coefficient(1), *q);
     });
+    const Kernel given_flux = pointwise<1, 1>([](const auto &point, const auto *, auto *q) {
+      terms::source(dot(point.vector_coefficient(0), point.frame().tangent[0]), *q);
+    });
     BlockVector rhs;
     rhs.reinit(past);
     for (unsigned i = 0; i < n; ++i) {
       Form load{{element}, {element}, 0, kernel, {species[i].source_offset}};
       load.stabilization = {{0, 0, -1 * cell_size}};
       load.uses_gradients = false;
-      for (unsigned rim = 0; rim < crossings.size(); ++rim)
+      for (unsigned rim = 0; rim < crossings.size(); ++rim) {
         load.rims.push_back(
-            {rim, inflow, {positive_part(crossings[rim], -1), species[i].initial_value}});
+            {rim, inflow, {positive_part(crossings[rim], -1), species[i].inflow_value}});
+        if (const std::optional<Coefficient> &flux = species[i].exact_flux)
+          load.rims.push_back({rim, given_flux, {*flux}});
+      }
       Operator<>(discretization, load, rule).vmult_add(rhs.block(i), past.block(i));
     }
     return rhs;

@@ -62,7 +62,8 @@ EdgeIntegrals true_integrals(const Discretization &discretization, std::size_t e
       for (const double node : nodes)
         rule.points.push_back(start + width * node);
     rule.weights.assign(rule.points.size(), 1);
-    const auto samples = samples_of(rim_points(discretization, place, rule), function);
+    const PointGroup group = rim_points(discretization, place, rule);
+    const auto samples = samples_of(group, function);
     for (const auto &[across, along] : samples)
       largest = std::max(largest, std::hypot(across, along));
     const bool is_last = starts.size() > most_intervals;
@@ -76,6 +77,14 @@ EdgeIntegrals true_integrals(const Discretization &discretization, std::size_t e
       else
         for (unsigned i = 0; i < 5; ++i)
           add(width * lobatto[i], sample[i], sums);
+      // The samples have the edge's length as their weight.
+      const std::size_t first = sample - samples.begin();
+      if (const double jump = std::hypot(sample[4][0] - sample[0][0], sample[4][1] - sample[0][1]) /
+                              scalars(group.weight.data())[first];
+          width < 1e-6 && jump > sums.jump && start > 1e-5 && start < 1 - 1e-5) {
+        sums.jump = jump;
+        sums.jump_place = lane_of(group.position[first / lanes], first % lanes);
+      }
       sample += 5;
     }
   }

@@ -44,6 +44,12 @@ Convergence Workspace::solve(const KrylovSolver &krylov, const LinearMap<BlockVe
                              BlockVector &solution, BlockVector &rhs,
                              const Preconditioners &preconditioners, const Log &log) {
   const double digits = std::max(2.0, -std::log10(krylov.tolerance));
+  // What made the iteration slow may have passed, as a few long steps do.
+  if (prefers_factor && !factor && n_factors >= next_retry) {
+    next_retry = 2 * n_factors;
+    prefers_factor = false;
+    outdate();
+  }
   prefers_factor = preconditioners.factor && (prefers_factor || !preconditioners.iterative);
   for (;;) {
     const bool may_factorise = preconditioners.factor && !prefers_factor;
@@ -77,8 +83,10 @@ Convergence Workspace::solve(const KrylovSolver &krylov, const LinearMap<BlockVe
 Convergence Workspace::attempt(const KrylovSolver &krylov, const LinearMap<BlockVector> &matrix,
                                BlockVector &solution, BlockVector &rhs,
                                const Preconditioners &preconditioners, const Log &log) {
-  if (prefers_factor && !factor)
+  if (prefers_factor && !factor) {
     factor = preconditioners.factor();
+    ++n_factors;
+  }
   const LinearMap<BlockVector> preconditioner =
       prefers_factor ? factor : preconditioners.iterative();
   const std::vector<double> &weights = preconditioners.block_weights;

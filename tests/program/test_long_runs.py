@@ -6,6 +6,7 @@ import json
 import os
 import random
 import re
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -122,6 +123,23 @@ class LongRuns(unittest.TestCase):
         for a, b in zip(one["velocity"], other["velocity"], strict=True):
             self.assertAlmostEqual(a, b, delta=tolerance)
         self.assertAlmostEqual(one["species"]["c"], other["species"]["c"], delta=tolerance)
+
+    def test_rims_and_handles_go_on_from_a_checkpoint(self):
+        rims = ["Boundary lid/Cut=z - 0.6", "Boundary lid/Velocity=-y*t; x*t; 0"]
+        torus = "Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25"
+        for shape in (
+            [*rims, "Discretization/Formulation=Taylor-Hood", "Problem/Initial stream function=z"],
+            [torus, "Problem/Initial stream function=x*y + atan2(y, x)"],
+        ):
+            entries = [*SMALL, *shape, "Discretization/Degree=2", "Time/Step=0.025"]
+            self.run_to_end(entries)
+            unbroken = self.result()
+            shutil.rmtree(self.output)
+            self.run_to_end([*entries, "Time/End=0.25"], ranks=2)
+            self.assertIn("Resuming", self.run_to_end(entries))
+            self.assert_whole(0.5)
+            self.assert_same_end(unbroken, self.result())
+            shutil.rmtree(self.output)
 
     def test_a_run_leaves_its_history_and_series(self):
         text = self.run_to_end([*SMALL, "Time/Output interval=0.15"])

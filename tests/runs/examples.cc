@@ -71,6 +71,7 @@ TEST(Examples, RunCleanlyAndAreConverged) {
                                                 {"red_blood_cell.prm", 1, 0},
                                                 {"dziuk.prm", 1, 0},
                                                 {"two_drops.prm", 2, 0},
+                                                {"inclusion.prm", 1, 0},
                                                 {"from_mesh.prm", 1, 0},
                                                 {"from_image.prm", 1, 0}}) {
     SCOPED_TRACE(file);

@@ -9,6 +9,10 @@ namespace surflow {
 /// The cells to split so that the quadrature of the surveyed functions allows this accuracy.
 /// Collective.
 std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy);
+/// The same for the given velocities and tractions along the rims. Collective.
+std::vector<bool> cells_that_miss_rim_data(const Discretization &discretization, const Model &model,
+                                           double accuracy);
+
 /// Also marks the cells that are over half as large as the largest, unless they are too many.
 /// Collective.
 void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> &marked);

@@ -16,7 +16,7 @@ std::vector<bool> pieces_with(BoundaryType type, const Discretization &discretiz
 /// Throws InputError if it does not, and warns if it only nearly does.
 void check_fluxes(const Discretization &discretization, const Model &model, Log &log);
 
-/// The corners at which the given velocity jumps. There the stress grows like 1/r.
+/// The points at which the given velocity jumps. There the stress grows like 1/r.
 std::vector<Point> velocity_jumps(const Discretization &discretization, const Model &model);
 
 } // namespace surflow

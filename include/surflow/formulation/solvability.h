@@ -45,6 +45,7 @@ public:
 
 private:
   void record_removed_force(Flow &flow) const;
+  void check_resistance(const NodalField &velocity) const;
   bool stands_out(const std::vector<double> &of_force, double squared_norm) const;
   void add_tractions(std::vector<double> &parts, double &squared_norm) const;
 

@@ -34,10 +34,12 @@ struct NamedRim {
   /// Roughly. It is zero if cuts have removed all of it.
   double length = 0;
   Point place{};
+  /// It had teeth in its file, of which long waves may be left.
+  bool is_jagged = false;
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(name, is_claimed, length, place);
+    channel(name, is_claimed, length, place, is_jagged);
   }
 };
 

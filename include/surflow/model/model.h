@@ -18,6 +18,10 @@ struct Species {
   Coefficient initial_value;
   /// c and then ∇c.
   std::optional<Coefficient> exact_value = {};
+  /// Of what flows in through a rim.
+  Coefficient inflow_value = 0;
+  /// D ∇c of an exact value, whose flux through the rims is then given.
+  std::optional<Coefficient> exact_flux = {};
 };
 
 /// The condition on the rims of one name, for their outward conormal ν.

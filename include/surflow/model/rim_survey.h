@@ -10,6 +10,13 @@ struct EdgeIntegrals {
   /// Of its parts across the rim and along it, and of their magnitudes.
   std::array<double, 2> parts{};
   std::array<double, 2> magnitudes{};
+  /// A place at which it jumps, and by how much.
+  Point jump_place{};
+  double jump = 0;
+
+  double distance(const EdgeIntegrals &other) const {
+    return std::hypot(parts[0] - other.parts[0], parts[1] - other.parts[1]);
+  }
 };
 
 /// By the discretization's own rule, for the edge with this number among the mesh's.

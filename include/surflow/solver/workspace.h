@@ -70,6 +70,9 @@ private:
   std::map<std::string, Part> parts;
   bool prefers_factor = false;
   LinearMap<BlockVector> factor;
+  /// So far, and after how many the iteration gets another try.
+  unsigned n_factors = 0;
+  unsigned next_retry = 12;
   /// For each digit, in the first solve with the present preconditioner.
   std::optional<double> first_iterations;
 };

@@ -81,7 +81,7 @@ TEST(RealFiles, AxesAndUnitsComeFromTheDescription) {
 TEST(RealFiles, MeshesAreMendedButNotClosedOverAnOpening) {
   expect_surface(file("two_physical_groups.msh"), 800 * M_PI, 2);
   expect_surface(file("loose_fin.ply"), 4 * M_PI);
-  expect_refusal(file("open_cap.ply"), "Surface/File", "1 hole with 32 open edges");
+  EXPECT_EQ(expect_surface(file("open_cap.ply"), 2 * M_PI).n_rims(), 1U);
 }
 
 TEST(RealFiles, SmoothingKeepsANeckAndNarrowGaps) {

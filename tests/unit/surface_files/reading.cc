@@ -223,7 +223,7 @@ TEST_F(MeshFile, APieceWithinAnotherBoundsACavity) {
 TEST_F(MeshFile, FaultsOfTopologyAreCountedAndLocated) {
   Soup tube = cube();
   tube.faces.erase(tube.faces.begin(), tube.faces.begin() + 2);
-  EXPECT_THAT(refusal("tube.obj", tube.obj()), HasSubstr("2 holes with 8 open edges; one is at ("));
+  EXPECT_EQ(fit("tube.obj", tube.obj()).input_pieces[0].n_rims, 2U);
   EXPECT_THAT(refusal("wall.obj", (cube() + cube().moved(1, {1, 0, 0})).obj()),
               AllOf(HasSubstr("4 non-manifold edges"), HasSubstr("at (1, ")));
   EXPECT_THAT(refusal("overlap.obj", (sphere() + sphere().moved(0.9, {1, 0, 0})).obj()),

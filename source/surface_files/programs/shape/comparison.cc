@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
-#include <set>
 
 namespace surflow::surface_files {
 namespace {
@@ -73,14 +72,9 @@ Foot search(const Mesh &contour, const Point &point) {
 }
 
 double share_of_rim(const Smoothed &smoothed, const Mesh &input) {
-  std::set<std::pair<unsigned, unsigned>> open;
-  for (const Face &face : input.faces)
-    for (unsigned c = 0; c < face.size; ++c)
-      if (open.erase({face[c + 1], face[c]}) == 0)
-        open.emplace(face[c], face[c + 1]);
   double before = 0;
   double after = 0;
-  for (const auto &[from, to] : open) {
+  for (const auto &[from, to] : input.open_edges()) {
     const Point start = smoothed.frame.to_grid(input.vertices[from]);
     const Point edge = smoothed.frame.to_grid(input.vertices[to]) - start;
     const auto foot = [&](double share) {

@@ -3,6 +3,7 @@
 #include <surflow/base/text.h>
 
 #include "comparison.h"
+#include "displacement.h"
 #include "image_surface.h"
 #include "lattice.h"
 #include "mend.h"
@@ -18,6 +19,9 @@ constexpr double max_automatic_grid_nodes = 3e6;
 constexpr double max_nodes_for_topology = 8e6;
 /// How far single voxels may stick out, in units of the tolerance.
 constexpr double stray_voxels = 6;
+/// What an open mesh aims at, and what gets a warning.
+constexpr double small_displacement = 0.004;
+constexpr double large_displacement = 0.02;
 
 struct Input {
   Mesh mesh;
@@ -28,6 +32,8 @@ struct Input {
 struct Fit {
   Smoothed smoothed;
   Comparison comparison;
+  /// Of an open mesh.
+  std::optional<Displacement> displacement = {};
 };
 
 /// What the data can resolve: the lengths worth trying, and the distance that a fit may keep.
@@ -63,8 +69,8 @@ double typical_edge(const Mesh &mesh) {
 Resolution mesh_resolution(const Mesh &mesh, double thickness) {
   const double edge = typical_edge(mesh);
   const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
-  return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / 16, 0,
-          [tolerance](const Point &) { return tolerance; }};
+  return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / (mesh.is_open() ? 32 : 16),
+          0, [tolerance](const Point &) { return tolerance; }};
 }
 
 /// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
@@ -109,6 +115,12 @@ bool keeps_shape(const Comparison &fit, const Comparison &previous, const Input 
   return fit.misfit < 1 && keeps_area && keeps_rims;
 }
 
+/// Beside another sheet the slope falls, and a rim bends towards that.
+bool keeps_details(const Fit &fit) {
+  return !fit.displacement ||
+         (fit.displacement->share < small_displacement && fit.comparison.min_slope > 0.85);
+}
+
 Fit find_fit(const Input &input, std::optional<double> given_length) {
   const Smoother smoother(input.mesh);
   const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
@@ -116,6 +128,8 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
   const auto fit_with = [&](double length) {
     Fit fit{smoother.smooth(length), {}};
     fit.comparison = compare(fit.smoothed, input.mesh, resolution.tolerance);
+    if (input.mesh.is_open() && !input.voxel)
+      fit.displacement.emplace(fit.smoothed, input.mesh, smoother.thickness());
     return fit;
   };
 
@@ -140,7 +154,8 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
   double length = std::max(resolution.longest, shortest);
   Fit fit = fit_with(length);
   for (Comparison previous; length / 1.2 >= shortest; fit = fit_with(length /= 1.2)) {
-    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous, input))
+    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous, input) &&
+        keeps_details(fit))
       return fit;
     previous = fit.comparison;
   }
@@ -171,6 +186,11 @@ void report(const Fit &fit, const Input &input, Log &log) {
     log.warn(concat(std::setprecision(3), "Smoothing moved the surface by ",
                     comparison.max_distance, " at ", to_string(comparison.farthest_point),
                     ". A shorter Surface/Smoothing length keeps more detail."));
+  else if (fit.displacement && fit.displacement->share > large_displacement)
+    log.warn(concat("Near ", to_string(fit.displacement->place),
+                    ", smoothing moved the surface by ", std::lround(100 * fit.displacement->share),
+                    "% of its radius of curvature, as it does at a neck or a crease. A shorter "
+                    "Surface/Smoothing length keeps more detail."));
   if (const double change = comparison.area / input.mesh.area() - 1;
       !input.voxel && std::abs(change) > 0.02)
     log.warn(concat(std::setprecision(2), "The smooth surface has ", 100 * std::abs(change), "% ",

@@ -28,6 +28,15 @@ bool Mesh::is_open() const {
                      [](const Piece &piece) { return piece.n_rims > 0; });
 }
 
+std::set<std::pair<unsigned, unsigned>> Mesh::open_edges() const {
+  std::set<std::pair<unsigned, unsigned>> open;
+  for (const Face &face : faces)
+    for (unsigned c = 0; c < face.size; ++c)
+      if (open.erase({face[c + 1], face[c]}) == 0)
+        open.emplace(face[c], face[c + 1]);
+  return open;
+}
+
 void Mesh::turn(Face &face) {
   std::swap(face.corners[1], face.corners[face.size - 1]);
 }

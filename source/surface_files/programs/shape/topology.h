@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <vector>
 
 namespace surflow::surface_files {
@@ -49,6 +50,7 @@ struct Mesh {
   double area() const;
   double volume() const;
   bool is_open() const;
+  std::set<std::pair<unsigned, unsigned>> open_edges() const;
   static void turn(Face &face);
 };
 
