@@ -18,7 +18,8 @@ class ScratchFolder {
 public:
   explicit ScratchFolder(const Communicator &communicator)
       : path(std::filesystem::temp_directory_path() /
-             concat("surflow-test-", static_cast<long>(communicator.max(getpid())))),
+             concat("surflow-test-", communicator.size(), '-',
+                    static_cast<long>(communicator.max(getpid())))),
         communicator(communicator) {
     if (communicator.is_root()) {
       std::filesystem::create_directories(path);

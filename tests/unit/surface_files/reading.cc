@@ -145,7 +145,11 @@ TEST_F(MeshFile, VtkMayHaveMetadataStripsOrUtf16) {
 
 TEST_F(MeshFile, DamagedFilesGetOneMessage) {
   for (const auto &[name, bytes] : cube_files(cube())) {
-    refusal(name, bytes.substr(0, bytes.size() * 9 / 10));
+    // An OBJ file does not say how many faces it has.
+    if (const std::string start = bytes.substr(0, bytes.size() * 9 / 10); name == "cube.OBJ")
+      EXPECT_EQ(fit(name, start).input_pieces[0].n_rims, 1U);
+    else
+      refusal(name, start);
     refusal(name, "Dear colleague,\nthe mesh is attached.\n");
     EXPECT_THAT(refusal(name, ""), HasSubstr("empty"));
   }
