@@ -7,7 +7,7 @@ import numpy as np
 
 from surflow_plot.arrays import normalized
 from surflow_plot.surface import lattice
-from surflow_plot.vtu import Piece
+from surflow_plot.vtu import Cells
 
 
 def sphere(u, v):
@@ -32,13 +32,27 @@ def piece(shape, flow=rotation, n=12, degree=3, triangular=False):
     points = shape(u, v)
     normal = normalized(np.cross(shape(u + 1e-7, v) - points, shape(u, v + 1e-7) - points) * 1e14)
     velocity = flow(points, normal)
-    return Piece(triangular, degree, points, velocity.astype("f4"), normal.astype("f4"))
+    fields = {"velocity": velocity.astype("f4"), "normal": normal.astype("f4")}
+    return Cells(triangular, degree, points, fields)
+
+
+def changed(piece, points=None, **fields):
+    """A scalar field needs no axis for its component."""
+    fields = {name: np.atleast_3d(values) for name, values in fields.items()}
+    points = piece.points if points is None else points
+    return replace(piece, points=points, fields=piece.fields | fields)
+
+
+def index_text(piece, sources):
+    arrays = "".join(f'<PDataArray Name="{name}"/>' for name in piece.fields)
+    pieces = "".join(f'<Piece Source="{source}"/>' for source in sources)
+    return f"<V><PPointData>{arrays}</PPointData>{pieces}</V>"
 
 
 def write_piece(path, piece, cells):
     """As surflow 0.1.0 did. Tests of today's files run the program."""
-    arrays = {name: getattr(piece, name)[cells] for name in ("points", "velocity", "normal")}
-    arrays |= {name: values[cells].astype("f4") for name, values in piece.scalars.items()}
+    arrays = {"points": piece.points[cells]}
+    arrays |= {name: values[cells].astype("f4") for name, values in piece.fields.items()}
     n_cells, n_nodes, _ = arrays["points"].shape
     arrays["types"] = np.full(n_cells, 69 if piece.is_triangular else 70, "u1")
     header = '<VTKFile byte_order="LittleEndian"><UnstructuredGrid>'
@@ -46,19 +60,23 @@ def write_piece(path, piece, cells):
     data = b""
     for name, array in arrays.items():
         kind = {8: "Float64", 4: "Float32", 1: "UInt8"}[array.itemsize]
-        header += f'<DataArray type="{kind}" Name="{name}" offset="{len(data)}"/>'
+        size = np.atleast_3d(array).shape[2]
+        tag = f'<DataArray type="{kind}" Name="{name}" NumberOfComponents="{size}"'
+        tag += f' offset="{len(data)}"/>'
+        header += f"<PointData>{tag}</PointData>" if name in piece.fields else tag
         data += array.nbytes.to_bytes(8, "little") + array.tobytes()
     header += '</Piece></UnstructuredGrid><AppendedData encoding="raw">\n_'
     path.write_bytes(header.encode() + data)
 
 
-def write_solution(directory, piece):
+def write_solution(directory, piece, name="s"):
     """Two pieces. Returns the entry of results.json."""
     directory.mkdir(parents=True, exist_ok=True)
-    for rank in range(2):
-        write_piece(directory / f"{rank}.vtu", piece, np.s_[rank::2])
-    (directory / "s.pvtu").write_text('<V><Piece Source="0.vtu"/><Piece Source="1.vtu"/></V>')
-    return {"surface": "s.pvtu"}
+    sources = [f"{name}.{rank}.vtu" for rank in range(2)]
+    for rank, source in enumerate(sources):
+        write_piece(directory / source, piece, np.s_[rank::2])
+    (directory / f"{name}.pvtu").write_text(index_text(piece, sources))
+    return {"surface": f"{name}.pvtu"}
 
 
 def write_series(directory, piece, times, state, number=1, ranks=lambda t: 2):
@@ -68,13 +86,12 @@ def write_series(directory, piece, times, state, number=1, ranks=lambda t: 2):
     entries = ""
     for n, t in enumerate(times):
         velocity, scalars = state(piece.points, t)
-        scalars = {key: values[..., None] for key, values in scalars.items()}
-        now = replace(piece, velocity=velocity.astype("f4"), scalars=scalars)
-        name, sources = f"{stem}-surface-{n:04}", ""
-        for rank in range(ranks(t)):
-            write_piece(folder / f"{name}.{rank}.vtu", now, np.s_[rank :: ranks(t)])
-            sources += f'<Piece Source="{name}.{rank}.vtu"/>'
-        (folder / f"{name}.pvtu").write_text(f"<V>{sources}</V>")
+        now = changed(piece, velocity=velocity, **scalars)
+        name = f"{stem}-surface-{n:04}"
+        sources = [f"{name}.{rank}.vtu" for rank in range(ranks(t))]
+        for rank, source in enumerate(sources):
+            write_piece(folder / source, now, np.s_[rank :: ranks(t)])
+        (folder / f"{name}.pvtu").write_text(index_text(now, sources))
         entries += f'<DataSet timestep="{t}" file="{name}.pvtu"/>'
     (folder / f"{stem}.pvd").write_text(f"<V><Collection>{entries}</Collection></V>")
     return {"surface": f"solution/{name}.pvtu", "series": f"solution/{stem}.pvd"}

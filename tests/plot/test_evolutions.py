@@ -13,15 +13,18 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageSequence
 
 from surflow_plot import cli
+from surflow_plot.arguments import parse
 from surflow_plot.arrays import lengths, normalized
-from surflow_plot.evolutions import evolution_jobs
+from surflow_plot.evolutions import evolution_jobs, evolutions
+from surflow_plot.fields import SPEED
 from surflow_plot.history import read_history
 from surflow_plot.history_chart import history_figure
 from surflow_plot.movie import captions, movie_files
+from surflow_plot.options import Options
 from surflow_plot.results import read_runs
 from surflow_plot.scene import Scene
 from surflow_plot.series import MAX_FRAMES, Frame, FrameReader, read_frames
-from surflow_plot.survey import SPEED, survey
+from surflow_plot.survey import survey
 
 SPHERE = samples.piece(samples.sphere, n=8)
 
@@ -57,7 +60,7 @@ class Folder(unittest.TestCase):
 
     def survey(self, field, is_finished=True):
         frames = read_frames(self.folder / "solution/run-001.pvd")
-        return survey(FrameReader([field]), frames, is_finished)
+        return survey(FrameReader([field]), frames, is_finished, Options())
 
 
 class Movies(Folder):
@@ -100,15 +103,15 @@ class Movies(Folder):
 
     def test_vorticity_has_a_symmetric_scale_and_gives_way_to_speed_if_it_is_noise(self):
         self.write(range(3), lambda p, t: (p[..., ::-1], {"vorticity": t * (2 + p[..., 2])}))
-        scene = Scene(self.survey("vorticity"), None)
+        scene = Scene(self.survey("vorticity"), None, Options())
         assert_allclose([scene.scale.lower, scene.scale.upper], [-6, 6], rtol=1e-3)
         self.write(range(3), lambda p, t: (p[..., ::-1], {"vorticity": 1e-6 * p[..., 2]}))
-        self.assertEqual(Scene(self.survey("vorticity"), None).field, SPEED)
+        self.assertEqual(Scene(self.survey("vorticity"), None, Options()).field, SPEED)
 
     def test_arrows_follow_the_flow_and_grow_with_it(self):
         self.write([0, 1, 4], spin(lambda t: t))
         found, reader = self.survey("vorticity"), FrameReader(["vorticity"])
-        scene = Scene(found, None)
+        scene = Scene(found, None, Options())
         rest, slow, fast = (scene.arrows(reader.read(frame)) for frame in found.frames)
         self.assertEqual(len(rest), 0)
         slow, shafts = (each[:, 5] - each[:, 0] for each in (slow, fast))
@@ -125,7 +128,7 @@ class Movies(Folder):
         self.assertEqual(len(self.movie()), 7)
         scale = self.survey("vorticity", is_finished=False).scales["vorticity"]
         assert_allclose(scale.upper, 4, rtol=1e-3)
-        self.assertTrue(scale.is_exceeded)
+        self.assertEqual(scale.pointed_ends, "both")
 
     def test_an_edited_movie_is_kept(self):
         self.write(range(2), spin(lambda t: t))
@@ -152,7 +155,7 @@ class Movies(Folder):
     def test_a_sweep_has_every_history_but_few_movies(self):
         runs = [self.write([0], spin(abs), n + 1) | {"sweep": {"a": n}} for n in range(12)]
         samples.write_results(self.folder, runs[:11])
-        jobs = evolution_jobs(self.folder, read_runs(self.folder), [])
+        jobs = evolution_jobs(evolutions(self.folder, read_runs(self.folder), []), parse(["."]))
         movies = [job.args[0] for job in jobs if job.func is movie_files]
         self.assertEqual(movies, [f"-{n:03}" for n in (1, 3, 5, 7, 9, 11, 12)])
         self.assertEqual(len(jobs) - len(movies), 12)

@@ -14,16 +14,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot import cli
 from surflow_plot.arrays import lengths, normalized
-from surflow_plot.flow import landmarks, runs_to_draw
+from surflow_plot.flow_jobs import runs_to_draw
 from surflow_plot.picture_files import store
 from surflow_plot.raster import Camera, rasterize
 from surflow_plot.remarks import warnings_of
 from surflow_plot.results import read_runs
+from surflow_plot.stage import landmarks
 from surflow_plot.streamlines import arrowheads, streamlines
 from surflow_plot.studies import predicted_unknowns, study_figures
 from surflow_plot.surface import triangulate
-from surflow_plot.view import choose_view, frame
-from surflow_plot.vtu import read_pieces
+from surflow_plot.view import Motif, choose_view, frame
+from surflow_plot.vtu import read_cells
 
 NO_POINTS = np.empty((0, 3))
 TORUS_AREA = 4 * np.pi**2 * 0.4
@@ -52,7 +53,9 @@ class Drawing(unittest.TestCase):
 
     def test_units_and_position_do_not_matter(self):
         plain = samples.piece(samples.torus)
-        moved = replace(plain, points=1e-6 * plain.points + 1, velocity=1e-30 * plain.velocity)
+        moved = samples.changed(
+            plain, 1e-6 * plain.points + 1, velocity=1e-30 * plain.fields["velocity"]
+        )
         one, other = (triangulate([piece], budget=2000) for piece in (plain, moved))
         assert_allclose(other.points, one.points, atol=1e-6)
         assert_allclose(other.velocity, one.velocity, atol=1e-6)
@@ -88,7 +91,7 @@ class Drawing(unittest.TestCase):
         darts = arrowheads(lines[:5], 20)
         self.assertGreaterEqual(len(darts), 3)
         for tip, _, notch, _ in darts:
-            self.assertGreater(np.cross(notch - pole, tip - notch), 0)
+            self.assertGreater(np.linalg.det([notch - pole, tip - notch]), 0)
 
     def test_a_fluid_at_rest_has_no_streamlines(self):
         _, _, raster = look([samples.piece(samples.sphere, lambda p, n: 0 * p)], [1.0, 0, 0])
@@ -98,7 +101,7 @@ class Drawing(unittest.TestCase):
         surface = triangulate([samples.piece(samples.sphere)], budget=5000)
         for point in np.array([[0, 0, -1.0], [-0.6, 0.8, 0]]):
             marks = landmarks(np.array([-point, point]), np.array([9.0, 1]), point[None])
-            rotation = choose_view(surface, *marks)
+            rotation = choose_view([Motif(surface, *marks)])
             self.assertGreater(rotation[2] @ point, 0.45)
             self.assertAlmostEqual(np.linalg.det(rotation), 1)
 
@@ -115,9 +118,9 @@ class Folders(unittest.TestCase):
         for triangular in (False, True):
             piece = samples.piece(samples.torus, n=2, degree=7, triangular=triangular)
             samples.write_solution(self.folder, piece)
-            second = read_pieces(self.folder / "s.pvtu")[1]
+            second = read_cells(self.folder / "s.pvtu")[1]
             self.assertEqual((second.is_triangular, second.degree), (triangular, 7))
-            assert_allclose(second.normal, piece.normal[1::2])
+            assert_allclose(second.fields["normal"], piece.fields["normal"][1::2])
 
     def test_draws_a_bounded_number_of_finest_runs(self):
         solution = {"surface": "s.pvtu"}
@@ -233,7 +236,7 @@ class Folders(unittest.TestCase):
             self.assertIn("results.json", complaint())
         solution = samples.write_solution(self.folder, samples.piece(samples.sphere))
         self.runs([samples.run(solution=solution)])
-        os.truncate(self.folder / "1.vtu", 5000)
+        os.truncate(self.folder / "s.1.vtu", 5000)
         self.assertIn("1.vtu", complaint())
 
     def test_the_program_replaces_only_its_own_pictures(self):

@@ -14,17 +14,18 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot.arrays import Array, lengths, normalized
 from surflow_plot.arrows import arrow_places, arrows
-from surflow_plot.flow import landmarks
 from surflow_plot.history import History, read_history
 from surflow_plot.history_chart import boundary_panels, history_figure
+from surflow_plot.options import Options
 from surflow_plot.raster import MARGIN, Camera, Raster, rasterize
 from surflow_plot.series import FrameReader, read_frames
 from surflow_plot.shading import Lighting
+from surflow_plot.stage import landmarks
 from surflow_plot.streamlines import streamlines
 from surflow_plot.surface import Surface, triangulate
 from surflow_plot.survey import survey
-from surflow_plot.view import choose_view, frame
-from surflow_plot.vtu import Piece
+from surflow_plot.view import Motif, choose_view, frame
+from surflow_plot.vtu import Cells
 
 BUILD = Path(os.environ["SURFLOW_BUILD"])
 NO_POINTS = np.empty((0, 3))
@@ -53,7 +54,7 @@ set Output/Directory = out
 """
 
 
-def sheet(width: float, height: float, bottom: float = 0, n: int = 4, **options: bool) -> Piece:
+def sheet(width: float, height: float, bottom: float = 0, n: int = 4, **options: bool) -> Cells:
     """A rectangle with a uniform flow along y."""
 
     def shape(u: Array, v: Array) -> Array:
@@ -61,12 +62,12 @@ def sheet(width: float, height: float, bottom: float = 0, n: int = 4, **options:
 
     piece = samples.piece(shape, lambda p, _: 0 * p + [0, 1, 0], n, degree=2, **options)
     x, y, _ = (piece.points - [0, bottom, 0]).transpose(2, 0, 1)
-    return replace(piece, on_rim=np.min([x, width - x, y, height - y], axis=0) < 1e-6)
+    return samples.changed(piece, on_rim=np.min([x, width - x, y, height - y], axis=0) < 1e-6)
 
 
-def cut_sphere(top: float) -> Piece:
+def cut_sphere(top: float) -> Cells:
     piece = samples.piece(lambda u, v: samples.sphere(u, v * np.arccos(-top) / np.pi))
-    return replace(piece, on_rim=piece.points[..., 2] > top - 1e-6)
+    return samples.changed(piece, on_rim=piece.points[..., 2] > top - 1e-6)
 
 
 def rim_length(surface: Surface) -> float:
@@ -74,12 +75,12 @@ def rim_length(surface: Surface) -> float:
     return float(lengths(end - start).sum() * surface.radius)
 
 
-def look(pieces: list[Piece], eye: list[float] | None = None) -> tuple[Camera, Raster]:
+def look(pieces: list[Cells], eye: list[float] | None = None) -> tuple[Camera, Raster]:
     surface = triangulate(pieces, budget=20000)
     if eye:
         rotation = frame(normalized(np.array(eye)), np.array([0, 0, 1]))
     else:
-        rotation = choose_view(surface, NO_POINTS, np.empty(0))
+        rotation = choose_view([Motif(surface)])
     camera = Camera.framing(surface, rotation, 400, 400)
     return camera, rasterize(surface, camera)
 
@@ -103,8 +104,8 @@ class Drawing(unittest.TestCase):
     def test_a_flat_sheet_is_seen_face_on_with_its_long_side_across(self) -> None:
         plain = sheet(1, 4)
         for turn in (np.eye(3), frame(normalized(np.array([1.0, 2, 3])), np.array([1, 1, 0]))):
-            turned = {key: getattr(plain, key) @ turn for key in ("points", "normal", "velocity")}
-            camera, raster = look([replace(plain, **turned)])
+            turned = {key: plain.fields[key] @ turn for key in ("normal", "velocity")}
+            camera, raster = look([samples.changed(plain, plain.points @ turn, **turned)])
             assert_allclose(camera.rotation[2], turn[2], atol=1e-5)
             assert_allclose(abs(camera.rotation[0] @ turn[1]), 1, atol=1e-5)
             self.assertGreater(raster.covered.mean(), 0.9)
@@ -123,7 +124,9 @@ class Drawing(unittest.TestCase):
     def test_the_inside_is_darker_and_has_streamlines_whichever_way_the_normals_point(self) -> None:
         bowl = cut_sphere(0)
         for sign in (1, -1):
-            camera, raster = look([replace(bowl, normal=sign * bowl.normal)], [1, 0, 1])
+            camera, raster = look(
+                [samples.changed(bowl, normal=sign * bowl.fields["normal"])], [1, 0, 1]
+            )
             inside = raster.is_inside & raster.covered
             assert_allclose(
                 inside.sum(), np.pi * (camera.width / 2 - MARGIN) ** 2 / np.sqrt(2), rtol=0.02
@@ -144,7 +147,7 @@ class Drawing(unittest.TestCase):
     def test_the_view_prefers_a_small_hole_to_the_vortex_opposite(self) -> None:
         surface = triangulate([cut_sphere(0.99)], budget=20000)
         marks = landmarks(surface.scaled([[0, 0, -1]]), np.ones(1), NO_POINTS)
-        self.assertGreater(choose_view(surface, *marks)[2, 2], 0.3)
+        self.assertGreater(choose_view([Motif(surface, *marks)])[2, 2], 0.3)
 
     def test_lines_and_arrows_do_not_cross_a_slit_narrower_than_a_pixel(self) -> None:
         camera, raster = look([sheet(2, 1), sheet(2, 1, bottom=1.001)])
@@ -189,7 +192,7 @@ class Runs(unittest.TestCase):
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
         frames = read_frames(folder / "out/solution/run-001.pvd")
-        found = survey(FrameReader(["vorticity"]), frames, is_finished=True)
+        found = survey(FrameReader(["vorticity"]), frames, True, Options())
         assert_allclose(rim_length(found.surface), 10 + 0.4 * np.pi, rtol=1e-3)
         assert_allclose(found.rotation, np.eye(3), atol=1e-6)
         peak = np.abs(found.surface.scalars["vorticity"]).max()

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from surflow_plot.arrays import lengths
 from surflow_plot.results import InputError
 from surflow_plot.surface import triangulate
-from surflow_plot.vtu import Piece, read_pieces
+from surflow_plot.vtu import Cells, read_cells
 
 BUILD = Path(os.environ["SURFLOW_BUILD"])
 ROTATION = """\
@@ -38,15 +38,15 @@ class Runs(unittest.TestCase):
             command = [BUILD / "surflow", "case.prm", *flags]
             subprocess.run(command, cwd=cls.folder, check=True, stdout=subprocess.DEVNULL)
 
-    def pieces(self, name: str) -> list[Piece]:
+    def pieces(self, name: str) -> list[Cells]:
         """That of SFEM, and that of TraceFEM."""
         runs = json.loads((self.folder / name / "results.json").read_text())["runs"]
-        return [read_pieces(self.folder / name / run["solution"]["surface"])[0] for run in runs]
+        return [read_cells(self.folder / name / run["solution"]["surface"])[0] for run in runs]
 
     def test_the_cells_cover_the_sphere_once_and_face_outwards(self) -> None:
         for piece in self.pieces("curved"):
             assert_allclose(lengths(piece.points), 1, atol=2e-3)
-            assert_allclose(piece.velocity, np.cross([0, 0, 1], piece.points), atol=0.02)
+            assert_allclose(piece.fields["velocity"], np.cross([0, 0, 1], piece.points), atol=0.02)
             surface = triangulate([piece])
             a, b, c = surface.points[surface.triangles.T]
             outward_areas = np.einsum("ij,ij->i", np.cross(b - a, c - a), a) / 2
@@ -64,7 +64,7 @@ class Runs(unittest.TestCase):
         (run,) = json.loads((self.folder / "high/results.json").read_text())["runs"]
         (piece,) = self.pieces("high")
         self.assertEqual(piece.points.size, 4 * run["mesh"]["cells"] * 9**2 * 3)
-        assert_allclose(piece.velocity, np.cross([0, 0, 1], piece.points), atol=1e-6)
+        assert_allclose(piece.fields["velocity"], np.cross([0, 0, 1], piece.points), atol=1e-6)
         surface = triangulate([piece])
         assert_allclose(surface.areas().sum() * surface.radius**2, 4 * np.pi, rtol=2e-3)
 
@@ -102,4 +102,4 @@ class Runs(unittest.TestCase):
         for damaged in (b"", whole[:5000], whole[:1000] + b"AAAA" + whole[1004:]):
             (self.folder / "damaged.vtu").write_bytes(damaged)
             with self.assertRaisesRegex(InputError, "damaged.vtu is not as surflow wrote it"):
-                read_pieces(index)
+                read_cells(index)

@@ -6,10 +6,17 @@ from collections.abc import Callable
 from matplotlib.figure import Figure
 
 from .remarks import add_remarks
+from .style import DPI
 
 # Contents by file name, and what a process does to make them.
 Files = dict[str, bytes]
 Job = Callable[[], Files]
+
+
+def png_bytes(figure: Figure, dpi: float = DPI) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    return file.getvalue()
 
 
 def figure_files(name: str, make_figure: Callable[[], Figure], remarks: list[str]) -> Files:

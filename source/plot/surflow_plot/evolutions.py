@@ -1,17 +1,21 @@
 """Finds a folder's time-dependent runs, finished or not, and chooses their pictures."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from .arguments import Request
 from .encoding import Files, Job, figure_files
-from .flow import MAX_PICTURES, runs_to_draw
+from .fields import has_field, key_of
+from .flow_jobs import MAX_PICTURES, runs_to_draw
 from .history import read_history, read_species
 from .history_chart import history_figure, panels_of
 from .movie import movie_files
 from .remarks import warnings_of
-from .results import Run
+from .results import InputError, Run
+from .series import read_frames
+from .vtu import field_names
 
 MAX_MOVIES = 2 * MAX_PICTURES
 
@@ -24,6 +28,7 @@ class Evolution:
     is_finished: bool
     history: Path
     series: Path | None  # if it is to be drawn
+    length_unit: str | None = None
 
 
 def started_runs(directory: Path) -> dict[int, Path]:
@@ -42,6 +47,7 @@ def finished_evolutions(directory: Path, runs: list[Run]) -> list[Evolution]:
             is_finished=True,
             history=directory / run.get("time/history"),
             series=directory / run.get("solution/series") if run.number in drawn else None,
+            length_unit=run.get("surface/unit"),
         )
         for run in runs
         if run.get("time/history")
@@ -76,19 +82,40 @@ def history_files(name: str, run: Evolution) -> Files:
     return figure_files(name, figure, run.remarks)
 
 
-def evolution_jobs(directory: Path, runs: list[Run], failures: list[str]) -> list[Job]:
-    found = finished_evolutions(directory, runs) + unfinished_evolutions(directory, runs, failures)
+def series_fields(series: Path | None) -> list[str]:
+    """Empty for a series that an unfinished run has hardly begun."""
+    try:
+        return field_names(read_frames(series)[0].path) if series else []
+    except (InputError, IndexError):
+        return []
+
+
+def evolutions(directory: Path, runs: list[Run], failures: list[str]) -> list[Evolution]:
+    return finished_evolutions(directory, runs) + unfinished_evolutions(directory, runs, failures)
+
+
+def evolution_jobs(found: list[Evolution], request: Request) -> list[Job]:
+    field = request.options.field
     n_series = sum(run.series is not None for run in found)
     jobs: list[Job] = []
     for run in found:
         number = f"-{run.number:03}" if len(found) > 1 else ""
         jobs.append(partial(history_files, f"history{number}", run))
-        if run.series:
-            species = read_species(run.history)
-            suffixes: dict[str | None, str] = {name: f"{number}-{name}" for name in species}
-            for shown, suffix in list((suffixes or {None: number}).items())[
-                : MAX_MOVIES // n_series
-            ]:
-                details = run.title, run.remarks, run.is_finished
-                jobs.append(partial(movie_files, suffix, run.series, species, shown, *details))
+        if not run.series:
+            continue
+        species = read_species(run.history)
+        suffixes: dict[str | None, str] = {name: f"{number}-{name}" for name in species}
+        if request.names_field:
+            if not has_field(field, series_fields(run.series)):
+                continue
+            suffixes = {key_of(field): f"{number}-{field}"}
+        unit = request.options.length_unit or run.length_unit
+        details = (
+            run.title,
+            run.remarks,
+            run.is_finished,
+            replace(request.options, length_unit=unit),
+        )
+        for shown, suffix in list((suffixes or {None: number}).items())[: MAX_MOVIES // n_series]:
+            jobs.append(partial(movie_files, suffix, run.series, species, shown, *details))
     return jobs

@@ -1,149 +1,122 @@
-"""The picture of a flow: speed as colour, streamlines and vortex centres on the shaded surface."""
+"""The picture of a flow: a field as colour, streamlines and vortices on the shaded surface."""
 
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colorbar import Colorbar
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from .arrays import Array, lengths, normalized
-from .raster import Camera, Raster, rasterize
-from .results import Run, grouped
-from .shading import COLORS, shade
-from .streamlines import Streamline, arrowheads, streamlines
-from .style import DPI, legend_place
-from .surface import triangulate
-from .view import choose_view
-from .vtu import read_pieces
+from .arrays import Array
+from .fields import check_field, key_of, label_of, scalars_for
+from .legends import draw_color_bar, draw_scale_bar, draw_triad
+from .options import Options
+from .raster import Camera, Raster, rasterize, sight_of
+from .remarks import add_remarks, warnings_of
+from .results import InputError, Run
+from .shading import Lighting
+from .stage import Flow, Stage, stage_for
+from .strokes import draw_rims, draw_streamlines
+from .style import PixelFigure, legend_place, styled
+from .vtu import Cells
 
-MAX_PICTURES = 6
-MAX_LANDMARKS = 12
-SPEED_LABEL = r"speed $|\mathbf{u}|$"
-# In pixels.
-WIDTH, HEIGHT = 1300, 1050
-SPACING = 25
-LINE_WIDTH = 2.5
-RIM_WIDTH = 5
-RIM_COLOR = "#15151f"
+RIM_WIDTH = 5  # in pixels
+# A surface that is this much wider than high has its colour bar below it.
+STRIP_ASPECT = 3.5
 
-
-def runs_to_draw(runs: list[Run]) -> list[Run]:
-    """The finest run of each scheme and sweep value. If those are too many, one scheme's go."""
-    solved = [run for run in runs if run.get("solution/surface")]
-    groups = grouped(solved, lambda run: (run.scheme, run.sweep)).values()
-    finest = [max(group, key=lambda run: (run.refinements, run.degree)) for group in groups]
-    if len(finest) > MAX_PICTURES:
-        finest = max(grouped(finest, lambda run: run.scheme).values(), key=len)
-    spread = np.linspace(0, len(finest) - 1, min(len(finest), MAX_PICTURES))
-    return [finest[round(index)] for index in spread]
+Box = tuple[int, int, int, int]
 
 
-def landmarks(vortices: Array, strengths: Array, reference: Array) -> tuple[Array, Array]:
-    """The points to keep in sight with their weights: above all, what the run measured."""
-    strongest = np.argsort(-strengths)[:MAX_LANDMARKS]
-    points = list(vortices[strongest])
-    weights = list(0.8 * strengths[strongest] / (strengths[strongest].sum() or 1))
-    for point in reference:
-        points += [point, *vortices[np.argsort(lengths(vortices - point))[:1]]]
-    return np.array(points), np.array(weights + [1.0] * (len(points) - len(weights)))
+@dataclass(frozen=True)
+class Layout:
+    """In pixels, so that the image needs no resampling. A box is left, bottom, width and height."""
+
+    size: tuple[int, int]
+    middle: tuple[int, int]  # of the surface
+    bar: Box
+    orientation: str
+    triad: Box
+    scale_bar: tuple[int, int]
+
+    @staticmethod
+    def around(width: int, height: int) -> "Layout":
+        if width > STRIP_ASPECT * height:
+            right, top = max(width, 1500) + 100, height + 510
+            middle, bar = (right // 2, 370 + height // 2), (right // 2 - 400, 270, 800, 36)
+            triad = (right - 270, 110, 220, 220)
+            return Layout((right, top), middle, bar, "horizontal", triad, (60, 220))
+        right, body = max(width, 1100) + 400, max(height, 560)
+        bar_height = min(body - 160, 700)
+        bar = (right - 290, 200 + (body - bar_height) // 2, 36, bar_height)
+        middle, triad = ((right - 320) // 2, 140 + body // 2), (right - 340, 20, 220, 220)
+        return Layout((right, body + 270), middle, bar, "vertical", triad, (40, 45))
 
 
-def ribbon(line: Streamline, raster: Raster) -> Array:
-    """The outline of a stroke that tapers at free ends and thins where the surface turns away."""
-    points = line.points[:, :2]
-    x, y = np.rint(points).astype(int).T
-    width = LINE_WIDTH * np.clip(1.5 * raster.normal[y, x, 2], 0.2, 1)
-    if not line.is_closed:
-        index = np.arange(len(points))
-        width *= np.minimum((np.minimum(index, index[::-1]) + 1) / 9, 1)
-    across = normalized(np.gradient(points, axis=0))[:, ::-1] * [1, -1] * width[:, None] / 2
-    return np.concatenate([points + across, (points - across)[::-1]])
-
-
-def draw_streamlines(axes: Axes, raster: Raster, vortices: Array) -> None:
-    lines = streamlines(raster, SPACING, vortices)
-    darts = arrowheads(lines, SPACING)
-    ribbons = [ribbon(line, raster) for line in lines]
-    for shapes, alpha in ((ribbons, 0.8), (darts, 1)):
-        axes.add_collection(PolyCollection(shapes, facecolor="white", linewidth=0, alpha=alpha))
-
-
-def draw_rims(axes: Axes, raster: Raster, width: float) -> None:
-    """The width is in pixels."""
-    if raster.rims:
-        style = {"color": RIM_COLOR, "linewidth": 72 * width / axes.figure.dpi, "capstyle": "round"}
-        ends = [line[[0, -1]] for line in raster.rims]
-        axes.add_collection(LineCollection(ends, snap=False, zorder=1.5, **style))
-
-
-def draw_triad(axes: Axes, rotation: Array) -> None:
-    axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
-    for name, (x, y, depth) in zip("xyz", rotation.T, strict=True):
-        if np.hypot(x, y) < 1e-3:  # seen end on
-            continue
-        color = "0.15" if depth >= 0 else "0.55"
-        axes.plot([0, x], [0, y], color=color, linewidth=0.7)
-        label = np.array([x, y]) + 0.35 * normalized(np.array([x, y]))
-        axes.text(*label, f"${name}$", color=color, ha="center", va="center", size=8)
-
-
-def draw_color_bar(axes: Axes, colors: ScalarMappable, label: str, **options: Any) -> None:
-    bar = Colorbar(axes, colors, label=label, **options)
-    bar.outline.set_linewidth(0.4)
-    bar.formatter.set_powerlimits((-2, 3))
-    bar.ax.yaxis.set_offset_position("left")
-
-
-def flow_figure(directory: Path, run: Run) -> Figure:
-    surface = triangulate(read_pieces(directory / run.get("solution/surface")))
-    vortices = surface.scaled([vortex["position"] for vortex in run.get("vortices")])
-    strengths = np.abs([vortex["vorticity"] for vortex in run.get("vortices")])
-    reference = surface.scaled(run.get("reference_point/position") or [])
-    rotation = choose_view(surface, *landmarks(vortices, strengths, reference))
-    camera = Camera.framing(surface, rotation, WIDTH, HEIGHT)
-    raster = rasterize(surface, camera)
-
-    # The layout is in pixels, so that the image needs no resampling.
-    body = max(camera.height, 560 if surface.is_open else 720)
-    size = np.array([max(camera.width, 1100) + 400, body + 270])
-    figure = Figure(figsize=(size + 0.01) / DPI, dpi=DPI)
-
-    def add_axes(left: int, bottom: int, width: int, height: int) -> Axes:
-        return figure.add_axes(np.array([left, bottom, width, height]) / np.tile(size, 2))
-
-    left, bottom = (size[0] - 320 - camera.width) // 2, 140 + (body - camera.height) // 2
-    axes = add_axes(left, bottom, camera.width, camera.height)
-    axes.imshow(shade(raster), origin="lower", interpolation="none", aspect="auto")
-    axes.set_axis_off()
-    axes.set_autoscale_on(False)
-
+def draw_flow(axes: Axes, flow: Flow, camera: Camera, raster: Raster, ink: str) -> None:
     def in_sight(points: Array) -> Array:
         return np.reshape([p for p in camera.project(points) if raster.sees(p)], (-1, 3))
 
-    draw_streamlines(axes, raster, in_sight(vortices))
+    draw_streamlines(axes, raster, in_sight(flow.vortices), ink)
     draw_rims(axes, raster, RIM_WIDTH)
     for points, label, marker, color in (
-        (in_sight(vortices), "vortex centre", "o", "#e0263c"),
-        (in_sight(reference), "reference point", "D", "#15151f"),
+        (in_sight(flow.vortices), "vortex centre", "o", "#e0263c"),
+        (in_sight(flow.reference), "reference point", "D", "#15151f"),
     ):
         if len(points):
             style = {"mfc": color, "mec": "white", "mew": 0.7, "ms": 5 if marker == "o" else 4}
-            axes.plot(points[:, 0], points[:, 1], marker, label=label, **style)
-    middle = (size[0] - 320) / 2 / size[0]
-    if axes.lines:
-        figure.legend(ncol=2, handletextpad=0, **legend_place(figure, middle))
-    figure.text(middle, 1 - 75 / size[1], run.title, ha="center")
+            axes.plot(points[:, 0], points[:, 1], marker, label=label, clip_on=False, **style)
 
-    colors = ScalarMappable(Normalize(0, surface.top_speed or 1), COLORS)
-    bar_height = min(body - 260, 700)
-    bar_axes = add_axes(size[0] - 290, 170 + (body - bar_height) // 2, 36, bar_height)
-    draw_color_bar(bar_axes, colors, SPEED_LABEL)
-    triad = add_axes(size[0] - 340, 20, 220, 220)
-    triad.set_axis_off()
-    draw_triad(triad, rotation)
+
+def title_of(run: Run, zoom: float) -> str:
+    title = run.title
+    if (time := run.get("time/end")) is not None:
+        title += f", $t$ = {time:.6g}"
+    return title if zoom == 1 else f"{title}, magnified {zoom:g}×"
+
+
+def flow_figure(flow: Flow, stage: Stage, options: Options) -> PixelFigure:
+    surface, scale = flow.surface, stage.scale
+    camera = stage.camera(surface)
+    sight = sight_of(surface, camera)
+    raster = rasterize(surface, camera, sight)
+    levels = sight.image(scale.levels(flow.values(options.field))[:, None])[..., 0]
+
+    layout = Layout.around(stage.width, stage.height)
+    figure = PixelFigure.sized(*layout.size)
+    x, y = layout.middle
+    image = Lighting(raster).paint(levels, scale.colors)
+    axes = figure.add_image(x - camera.width // 2, y - camera.height // 2, image)
+    draw_flow(axes, flow, camera, raster, scale.ink)
+
+    width, height = layout.size
+    if axes.lines:
+        spacing = {"handletextpad": 0, "columnspacing": 0.5}
+        figure.legend(ncol=2, **spacing, **legend_place(figure, x / width))
+    figure.text(x / width, 1 - 75 / height, title_of(flow.run, stage.zoom(surface)), ha="center")
+    label = label_of(key_of(options.field), options)
+    draw_color_bar(figure.add_box(*layout.bar), scale, label, layout.orientation)
+    draw_triad(figure.add_box(*layout.triad), stage.rotation)
+    if unit := options.length_unit or flow.run.get("surface/unit"):
+        room = 180 if width < 1700 else 260
+        draw_scale_bar(figure, layout.scale_bar, room, camera.scale / surface.radius, unit)
+    return figure
+
+
+def picture(cells: list[Cells], results: dict[str, Any], options: Options) -> Figure:
+    """From the cells of a run and its entry in results.json. Matplotlib's settings are kept."""
+    cells = [each for each in cells if len(each.points)]
+    if not cells:
+        raise InputError("There are no cells to draw.")
+    check_field(options.field, cells[0].fields)
+    for name in ("velocity", "normal", *scalars_for(options.field)):
+        if not all(name in each.fields and np.isfinite(each.fields[name]).all() for each in cells):
+            raise InputError(f"The {name} is missing or not finite on some cells.")
+    try:
+        run = Run.of({"run": 1, "sweep": {}, "refinements": 0} | results)
+    except KeyError as error:
+        raise InputError(f"The results lack {error}. Give one run of results.json.") from error
+    flow = Flow.of(run, cells, options.field)
+    with styled():
+        figure = flow_figure(flow, stage_for([flow], options), options)
+        figure.saved_box = add_remarks(figure, warnings_of([run]))
     return figure

@@ -5,21 +5,21 @@ import math
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from .arrays import Array
 from .encoding import Files, figure_files
-from .flow import draw_color_bar, draw_rims, draw_triad
+from .fields import SPEED
 from .gif import encode_gif
+from .legends import draw_color_bar, draw_scale_bar, draw_triad
+from .options import Options
 from .remarks import add_remarks
 from .results import InputError
 from .scene import WIDTH, Scene
 from .series import Frame, FrameReader, read_frames, spread
-from .style import DPI
+from .strokes import draw_rims
+from .style import DPI, PixelFigure
 from .surface import Surface
 from .survey import survey
 
@@ -42,37 +42,31 @@ class Sheet:
         stack = height + (n_rows - 1) * rise
         body = max(stack, 12 * em)
         pitch = max(width + em // 2, (WIDTH + em) // n_columns)
-        size = np.array([n_columns * pitch + 7 * em, body + 4 * em])
-        self.figure = figure = Figure(figsize=(size + 0.01) / dpi, dpi=dpi)
-
-        def add_axes(*box: int) -> Axes:
-            return figure.add_axes(np.array(box) / np.tile(size, 2))
+        foot = 2 * em if scene.length_unit else 0
+        size = n_columns * pitch + 7 * em, foot + body + 4 * em
+        self.figure = figure = PixelFigure.sized(*size, dpi)
 
         self.panels = []
         for n in range(n_panels):
             row, column = divmod(n, n_columns)
             left = em // 2 + column * pitch + (pitch - width) // 2
-            bottom = 2 * em + (body - stack) // 2 + (n_rows - 1 - row) * rise
-            axes = add_axes(left, bottom, width, height)
-            blank = np.zeros((height, width, 3), np.uint8)
-            axes.imshow(blank, origin="lower", interpolation="none", aspect="auto")
-            axes.set_axis_off()
-            axes.set_autoscale_on(False)
-            axes.add_collection(PolyCollection([], facecolor=scene.ink, linewidth=0, alpha=0.85))
+            bottom = foot + 2 * em + (body - stack) // 2 + (n_rows - 1 - row) * rise
+            axes = figure.add_image(left, bottom, np.zeros((height, width, 3), np.uint8))
+            ink = scene.scale.ink
+            axes.add_collection(PolyCollection([], facecolor=ink, linewidth=0, alpha=0.85))
             draw_rims(axes, scene.raster, RIM_WIDTH)
             axes.text(0.5, -0.3 * em / height, "", ha="center", va="top", transform=axes.transAxes)
             self.panels.append(axes)
         figure.text(0.5, 1 - 1.2 * em / size[1], title, ha="center")
 
-        colors = ScalarMappable(Normalize(scene.scale.lower, scene.scale.upper), scene.colors)
         bar_height = min(body - 4 * em, 14 * em)
-        bottom = 4 * em + (body - 2 * em - bar_height) // 2
-        bar = add_axes(size[0] - 11 * em // 2, bottom, 2 * em // 3, bar_height)
-        extend = "both" if scene.scale.is_exceeded else "neither"
-        draw_color_bar(bar, colors, scene.label, extend=extend)
-        triad = add_axes(size[0] - 6 * em, em // 3, 4 * em, 4 * em)
-        triad.set_axis_off()
-        draw_triad(triad, scene.camera.rotation)
+        bottom = foot + 4 * em + (body - 2 * em - bar_height) // 2
+        bar = figure.add_box(size[0] - 11 * em // 2, bottom, 2 * em // 3, bar_height)
+        draw_color_bar(bar, scene.scale, scene.label)
+        draw_triad(figure.add_box(size[0] - 6 * em, em // 3, 4 * em, 4 * em), scene.camera.rotation)
+        if scene.length_unit:
+            magnification = scene.camera.scale / scene.radius
+            draw_scale_bar(figure, (em, 2 * em // 3), 200, magnification, scene.length_unit)
 
     def show(self, panel: int, surface: Surface, caption: str) -> None:
         axes = self.panels[panel]
@@ -136,6 +130,7 @@ def movie_files(
     title: str,
     remarks: list[str],
     is_finished: bool,
+    options: Options,
 ) -> Files:
     """The view takes all species into account, so that a run's movies share it."""
     try:
@@ -144,11 +139,14 @@ def movie_files(
         if is_finished:
             raise
         return {}
-    reader = FrameReader(species or ["vorticity"])
-    found = survey(reader, frames, is_finished)
+    scalars = species or ["vorticity"]
+    if shown and shown not in (SPEED, *scalars):
+        scalars = [*scalars, shown]
+    reader = FrameReader(scalars)
+    found = survey(reader, frames, is_finished, options)
     if not found:
         return {}
-    scene, frames = Scene(found, shown), found.frames
+    scene, frames = Scene(found, shown, options), found.frames
     files = figure_files(
         f"frames{suffix}", lambda: strip_figure(scene, reader, frames, title), remarks
     )

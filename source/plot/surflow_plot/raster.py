@@ -11,6 +11,7 @@ from .surface import Surface
 
 MARGIN = 6
 MAX_STRETCH = 1.8
+MIN_FILL = 0.5
 
 
 @dataclass(frozen=True)
@@ -24,20 +25,26 @@ class Camera:
     height: int
 
     @staticmethod
-    def fitted(points: Array, rotation: Array, width: int, height: int) -> "Camera":
+    def scaled(points: Array, rotation: Array, scale: float) -> "Camera":
         turned = rotation @ points.T
         lower, extent = turned.min(axis=1), np.ptp(turned, axis=1)
-        scale = float(min((width - 2 * MARGIN) / extent[0], (height - 2 * MARGIN) / extent[1]))
-        used_width, used_height = np.ceil(scale * extent[:2]).astype(int) + 2 * MARGIN
-        return Camera(rotation, scale, MARGIN - scale * lower, used_width, used_height)
+        width, height = (np.ceil(scale * extent[:2] - 1e-3).astype(int) + 2 * MARGIN).tolist()
+        return Camera(rotation, scale, MARGIN - scale * lower, width, height)
+
+    @staticmethod
+    def fitted(points: Array, rotation: Array, width: int, height: int) -> "Camera":
+        extent = np.ptp(points @ rotation[:2].T, axis=0)
+        scale = 1 / (extent / (np.array([width, height]) - 2 * MARGIN)).max()
+        return Camera.scaled(points, rotation, float(scale))
 
     @staticmethod
     def framing(surface: Surface, rotation: Array, width: int, height: int) -> "Camera":
-        """A long open surface, such as a channel, gets in width what it leaves unused in height."""
-        if surface.is_open:
-            across, up = np.ptp(surface.points @ rotation[:2].T, axis=0)
-            width = int(width * np.clip(np.sqrt(across * height / (up * width)), 1, MAX_STRETCH))
-        return Camera.fitted(surface.points, rotation, width, height)
+        """A slender surface, such as a channel or a tube, fills little and gets a larger frame."""
+        scale = Camera.fitted(surface.points, rotation, width, height).scale
+        # A closed surface shows about a third of its area.
+        filled = surface.areas().sum() * scale**2 / (1 if surface.is_open else 3) / (width * height)
+        stretch = float(np.clip(np.sqrt(MIN_FILL / filled), 1, MAX_STRETCH))
+        return Camera.scaled(surface.points, rotation, stretch * scale)
 
     def project(self, points: Array) -> Array:
         result: Array = self.scale * points @ self.rotation.T + self.shift

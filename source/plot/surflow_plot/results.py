@@ -10,7 +10,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class InputError(Exception):
-    """The folder is at fault. The message is for the user."""
+    """The folder or an option is at fault. The message is for the user."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,18 @@ class Run:
     refinements: int
     sweep: tuple[tuple[str, float], ...]
     entries: dict[str, Any]
+
+    @staticmethod
+    def of(entries: dict[str, Any]) -> "Run":
+        return Run(
+            number=entries["run"],
+            method=entries["method"],
+            formulation=entries["formulation"],
+            degree=entries["degree"],
+            refinements=entries["refinements"],
+            sweep=tuple(entries["sweep"].items()),
+            entries=entries,
+        )
 
     def get(self, path: str) -> Any:
         """The entry at a path such as "mesh/h", or None."""
@@ -53,18 +65,7 @@ def read_runs(directory: Path) -> list[Run]:
         results = json.loads(path.read_bytes())
         if results["format"] != 1:
             raise InputError(f"{path} has format {results['format']}. Use a newer surflow-plot.")
-        return [
-            Run(
-                number=run["run"],
-                method=run["method"],
-                formulation=run["formulation"],
-                degree=run["degree"],
-                refinements=run["refinements"],
-                sweep=tuple(run["sweep"].items()),
-                entries=run,
-            )
-            for run in results["runs"]
-        ]
+        return [Run.of(run) for run in results["runs"]]
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror}. Give the output directory of a finished run."

@@ -2,23 +2,26 @@
 
 from .arrays import Array
 from .arrows import arrow_places, arrows
-from .flow import SPEED_LABEL
+from .fields import SPEED, fields_of, key_of, label_of
+from .options import Options
 from .raster import Camera, rasterize, sight_of
-from .shading import COLORS, SIGNED_COLORS, Lighting
+from .shading import Lighting
 from .surface import Surface
-from .survey import SPEED, Survey, fields_of
+from .survey import Survey
 
 # In pixels.
 WIDTH, HEIGHT = 600, 540
 
 
 class Scene:
-    def __init__(self, survey: Survey, species: str | None) -> None:
-        self.field = species or ("vorticity" if survey.has_vortices else SPEED)
-        self.label = SPEED_LABEL if self.field == SPEED else self.field
-        is_signed = self.field == "vorticity"
-        self.colors, self.ink = (SIGNED_COLORS, "#20242e") if is_signed else (COLORS, "white")
-        self.scale, self.top_speed = survey.scales[self.field], survey.scales[SPEED].upper
+    def __init__(self, survey: Survey, shown: str | None, options: Options) -> None:
+        self.field = shown or ("vorticity" if survey.has_vortices else SPEED)
+        # The range, the unit and the factor are meant for one field.
+        coloring = options if self.field == key_of(options.field) else Options()
+        self.label = label_of(self.field, coloring)
+        self.scale = survey.scales[self.field].adjusted(coloring)
+        self.colors, self.top_speed = self.scale.colors, survey.scales[SPEED].upper
+        self.length_unit, self.radius = options.length_unit, survey.surface.radius
 
         self.camera = Camera.framing(survey.surface, survey.rotation, WIDTH, HEIGHT)
         self.sight = sight_of(survey.surface, self.camera)

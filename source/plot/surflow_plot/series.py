@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from .arrays import Array
 from .results import InputError
 from .surface import Surface, triangulate
-from .vtu import Piece, read_pieces
+from .vtu import Cells, read_cells, reading
 
 MAX_FRAMES = 101
 TRIANGLE_BUDGET = 80_000
@@ -28,29 +28,21 @@ def spread(frames: list[Frame], limit: int) -> list[Frame]:
 
 
 def read_frames(path: Path) -> list[Frame]:
-    try:
+    with reading(path):
         frames = [
             Frame(float(entry.attrib["timestep"]), path.parent / entry.attrib["file"])
             for entry in ElementTree.parse(path).iter("DataSet")
         ]
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Run surflow again.") from error
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{path} is not as surflow wrote it. Run surflow again.") from error
     # A whole stride keeps the movie's pace even.
     stride = max(-(-(len(frames) - 1) // (MAX_FRAMES - 1)), 1)
     return frames[:-1:stride] + frames[-1:]
 
 
-def joined(pieces: list[Piece]) -> Piece:
-    marks = [piece.on_rim for piece in pieces if piece.on_rim is not None]
+def joined(pieces: list[Cells]) -> Cells:
     return replace(
         pieces[0],
         points=np.concatenate([piece.points for piece in pieces]),
-        velocity=np.concatenate([piece.velocity for piece in pieces]),
-        normal=np.concatenate([piece.normal for piece in pieces]),
-        scalars={n: np.concatenate([p.scalars[n] for p in pieces]) for n in pieces[0].scalars},
-        on_rim=np.concatenate(marks) if marks else None,
+        fields={n: np.concatenate([piece.fields[n] for piece in pieces]) for n in pieces[0].fields},
     )
 
 
@@ -64,12 +56,12 @@ class FrameReader:
 
     def __init__(self, scalars: list[str]) -> None:
         self.scalars = scalars
-        self.first: Piece | None = None
+        self.first: Cells | None = None
         self.last_points = self.order = np.empty(0)
 
     def read(self, frame: Frame) -> Surface:
-        piece = joined(read_pieces(frame.path, self.scalars))
-        if not all(np.isfinite(each).all() for each in (piece.velocity, *piece.scalars.values())):
+        piece = joined(read_cells(frame.path, self.scalars))
+        if not all(np.isfinite(each).all() for each in piece.fields.values()):
             raise InputError(f"{frame.path} holds values that are not finite.")
         first = self.first = self.first or piece
         if not np.array_equal(piece.points, first.points):
@@ -77,9 +69,8 @@ class FrameReader:
                 self.last_points = piece.points
                 _, nearest = KDTree(node_places(piece.points)).query(node_places(first.points))
                 self.order = nearest.reshape(first.points.shape[:2])
-            piece = replace(
-                first,
-                velocity=piece.velocity.reshape(-1, 3)[self.order],
-                scalars={n: each.reshape(-1, 1)[self.order] for n, each in piece.scalars.items()},
-            )
-        return triangulate([piece], TRIANGLE_BUDGET)
+            fields = {
+                n: each.reshape(-1, each.shape[2])[self.order] for n, each in piece.fields.items()
+            }
+            piece = replace(first, fields=fields)
+        return triangulate([piece], TRIANGLE_BUDGET, self.scalars)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from scipy import ndimage
 
-from .arrays import Array, lengths, normalized
+from .arrays import Array, normalized
 from .raster import Raster
 
 # The lightness rises steadily, so it survives greyscale print, and ends where white lines show.
@@ -65,8 +65,3 @@ class Lighting:
         image = np.full((*self.covered.shape, 3), 255, np.uint8)
         image[self.covered] = 255.5 - 255 * np.clip(self.opacity[:, None] * (1 - color), 0, 1)
         return image
-
-
-def shade(raster: Raster) -> Array:
-    """Coloured by speed."""
-    return Lighting(raster).paint(lengths(raster.velocity), COLORS)

@@ -8,14 +8,16 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from .arrays import Array, lengths, normalized
 from .raster import Raster
 from .rims import near_rims
 
-# The grid of distances to the nearest line takes every so many pixels.
-STRIDE = 4
-MAX_SEEDS = 1500
+# In pixels.
+SPACING, MIN_SPACING = 25, 9
+LINES_ACROSS = 7
+MAX_SEEDS = 4000
 # Below this cosine the surface is seen too obliquely to follow a line.
 GRAZING = 0.12
 
@@ -32,12 +34,14 @@ class Tracer:
     def __init__(self, raster: Raster, spacing: float) -> None:
         self.spacing = spacing
         self.step = spacing / 6
+        # The grid of distances to the nearest line takes every so many pixels.
+        self.stride = max(round(self.step), 1)
         speed = lengths(raster.velocity)
         usable = raster.covered & (raster.normal[..., 2] > GRAZING) & (speed > 1e-6)
         usable &= ~near_rims(raster.rims, usable.shape, 1)
         self.field = np.dstack([raster.velocity, np.where(usable, raster.depth, np.nan)])
 
-        y, x = np.mgrid[: speed.shape[0] : STRIDE, : speed.shape[1] : STRIDE]
+        y, x = np.mgrid[: speed.shape[0] : self.stride, : speed.shape[1] : self.stride]
         self.grid = np.dstack([x, y, raster.depth[y, x]]).astype(np.float32)
         self.distance = np.full(x.shape, 2 * spacing, np.float32)
         self.is_untried = usable[y, x] & (raster.normal[y, x, 2] > 2.5 * GRAZING)
@@ -81,7 +85,10 @@ class Tracer:
             z = here[1]
             if len(points) > 6 and math.dist((x, y, z), seed) < self.step:
                 return [*points, seed], True
-            if self.distance[int(y / STRIDE + 0.5), int(x / STRIDE + 0.5)] < 0.5 * self.spacing:
+            if (
+                self.distance[int(y / self.stride + 0.5), int(x / self.stride + 0.5)]
+                < 0.5 * self.spacing
+            ):
                 break
             # A spiral ends some steps after it has come back beside itself.
             index = int(math.copysign(len(points) + 1, step))
@@ -94,9 +101,9 @@ class Tracer:
         return points, False
 
     def occupy(self, points: Array) -> None:
-        reach = int(1.25 * self.spacing / STRIDE) + 1
+        reach = int(1.25 * self.spacing / self.stride) + 1
         for point in points.astype(np.float32):
-            column, row = int(point[0] / STRIDE), int(point[1] / STRIDE)
+            column, row = int(point[0] / self.stride), int(point[1] / self.stride)
             near = np.s_[max(row - reach, 0) : row + reach, max(column - reach, 0) : column + reach]
             np.minimum(self.distance[near], lengths(self.grid[near] - point), self.distance[near])
 
@@ -115,6 +122,14 @@ class Tracer:
         ahead, is_closed = self.follow(seed, self.step, visited)
         behind = [] if is_closed else self.follow(seed, -self.step, visited)[0]
         return Streamline(np.array([*reversed(behind), seed, *ahead]), is_closed)
+
+
+def spacing_for(raster: Raster) -> float:
+    """Closer on a slender surface, so that several lines fit across it."""
+    # Across a strip, the mean distance from the outline is a quarter of the width.
+    inside = ndimage.distance_transform_edt(raster.covered[::2, ::2])
+    width = 8 * inside.sum() / max(np.count_nonzero(inside), 1)
+    return float(np.clip(width / LINES_ACROSS, MIN_SPACING, SPACING))
 
 
 def streamlines(raster: Raster, spacing: float, vortices: Array) -> list[Streamline]:

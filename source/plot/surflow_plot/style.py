@@ -1,9 +1,17 @@
 """The look that all pictures share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from .arrays import Array
 
 DPI = 300
 
@@ -37,3 +45,45 @@ def use_style() -> None:
             "savefig.dpi": DPI,
         }
     )
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context():
+        use_style()
+        yield
+
+
+class PixelFigure(Figure):  # type: ignore[misc]
+    """Laid out in pixels. It brings its style along, since ticks and files are made only later."""
+
+    saved_box: Bbox | None = None
+
+    @staticmethod
+    def sized(width: int, height: int, dpi: int = DPI) -> "PixelFigure":
+        figure = PixelFigure(figsize=((width + 0.01) / dpi, (height + 0.01) / dpi), dpi=dpi)
+        FigureCanvasAgg(figure)
+        return figure
+
+    def add_box(self, left: int, bottom: int, width: int, height: int) -> Axes:
+        size = np.floor(self.bbox.size)
+        return self.add_axes(np.array([left, bottom, width, height]) / np.tile(size, 2))
+
+    def add_image(self, left: int, bottom: int, image: Array) -> Axes:
+        axes = self.add_box(left, bottom, image.shape[1], image.shape[0])
+        axes.imshow(image, origin="lower", interpolation="none", aspect="auto")
+        axes.set_axis_off()
+        axes.set_autoscale_on(False)
+        return axes
+
+    def draw(self, renderer: Any) -> None:
+        with styled():
+            super().draw(renderer)
+
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Bbox:
+        with styled():
+            return super().get_tightbbox(*arguments, **options)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled():
+            super().savefig(*arguments, **{"bbox_inches": self.saved_box} | options)

@@ -1,12 +1,13 @@
 """Turns curved cells, however few or many, into about as many flat triangles as a picture needs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import Array, lengths
-from .vtu import Piece
+from .vtu import Cells
 
 TRIANGLE_BUDGET = 100_000
 
@@ -60,19 +61,20 @@ def lattice_sides(degree: int, is_triangular: bool) -> list[Array]:
     return [np.flatnonzero(side) for side in (i == 0, j == 0, *far_sides)]
 
 
-def rim_segments(piece: Piece, starts: Array, divisions: int) -> Array:
+def rim_segments(piece: Cells, starts: Array, divisions: int) -> Array:
     """Pairs of resampled nodes, where each cell's are numbered from its start."""
     segments = [np.empty((0, 2), int)]
-    if piece.on_rim is not None:
+    if "on_rim" in piece.fields:
+        on_rim = piece.fields["on_rim"][..., 0] > 0.5
         sides = (lattice_sides(degree, piece.is_triangular) for degree in (piece.degree, divisions))
         for old, new in zip(*sides, strict=True):
             # A side that only joins two rims has marks at its ends, but not between them.
-            cells = starts[piece.on_rim[:, old].all(axis=1), None, None]
+            cells = starts[on_rim[:, old].all(axis=1), None, None]
             segments.append(np.reshape(cells + np.column_stack([new[:-1], new[1:]]), (-1, 2)))
     return np.concatenate(segments)
 
 
-def resample(piece: Piece, values: Array, divisions: int) -> Array:
+def resample(piece: Cells, values: Array, divisions: int) -> Array:
     """The polynomial of each cell at the nodes of another lattice."""
     old, new = (lattice(degree, piece.is_triangular) for degree in (piece.degree, divisions))
 
@@ -109,7 +111,10 @@ def simplified(surface: Surface, spacing: float) -> Surface:
     )
 
 
-def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
+def triangulate(
+    pieces: list[Cells], budget: int = TRIANGLE_BUDGET, scalars: Sequence[str] = ()
+) -> Surface:
+    """A vector field among the scalars gives its magnitude."""
     n_halves = sum(len(piece.points) * (1 if piece.is_triangular else 2) for piece in pieces)
     divisions = min(max(math.isqrt(budget // n_halves), 1), 32)
 
@@ -123,12 +128,14 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
         n_points += per_cell * len(piece.points)
 
     def joined(name: str) -> Array:
-        return np.concatenate([resample(each, getattr(each, name), divisions) for each in pieces])
+        return np.concatenate([resample(each, each.fields[name], divisions) for each in pieces])
 
     def scalar(name: str) -> Array:
-        return np.concatenate([resample(p, p.scalars[name], divisions)[:, 0] for p in pieces])
+        values = joined(name).astype(float)
+        return values[:, 0] if values.shape[1] == 1 else lengths(values)
 
-    points, velocity = joined("points"), joined("velocity").astype(float)  # squares may be tiny
+    points = np.concatenate([resample(each, each.points, divisions) for each in pieces])
+    velocity = joined("velocity").astype(float)  # squares may be tiny
     center = np.array([(axis.min() + axis.max()) / 2 for axis in points.T])
     points -= center
     radius, top_speed = float(lengths(points).max()), float(lengths(velocity).max())
@@ -140,7 +147,7 @@ def triangulate(pieces: list[Piece], budget: int = TRIANGLE_BUDGET) -> Surface:
         center=center,
         radius=radius,
         top_speed=top_speed,
-        scalars={name: scalar(name) for name in pieces[0].scalars},
+        scalars={name: scalar(name) for name in scalars},
         rims=np.concatenate(rims),
     )
     if n_halves <= 3 * budget:

@@ -6,8 +6,9 @@ The arrays are inline, as deal.II writes them, or raw and appended, as surflow 0
 import base64
 import math
 import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -21,37 +22,57 @@ APPENDED_START = b'<AppendedData encoding="raw">\n_'
 TYPES = {"Float64": "f8", "Float32": "f4", "UInt8": "u1"}
 TRIANGLE_TYPES = (5, 69)
 LINEAR_QUADRILATERAL = 9
+ALWAYS_READ = ("velocity", "normal", "on_rim")
 
 # Gives the bytes that start with the values of a DataArray.
 Decoder = Callable[[Element], bytes | memoryview]
 
 
 @dataclass(frozen=True)
-class Piece:
+class Cells:
     """Arrays are indexed by curved cell, node and component."""
 
     is_triangular: bool
     degree: int
     points: Array
-    velocity: Array
-    normal: Array
-    scalars: dict[str, Array] = field(default_factory=dict)
-    on_rim: Array | None = None  # by cell and node; closed surfaces have none
+    fields: dict[str, Array]  # with velocity and normal, and on_rim if the surface has rims
 
 
-def read_pieces(index: Path, scalars: Sequence[str] = ()) -> list[Piece]:
-    """The pieces that a .pvtu file names, with these scalar fields."""
-    path = index
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        pieces = []
-        for entry in ElementTree.parse(index).iter("Piece"):
-            path = index.parent / entry.attrib["Source"]
-            pieces.append(read_piece(path, scalars))
-        return pieces
+        yield
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Run surflow again.") from error
     except (ElementTree.ParseError, ValueError, LookupError, zlib.error) as error:
         raise InputError(f"{path} is not as surflow wrote it. Run surflow again.") from error
+
+
+def read_cells(index: Path, names: Sequence[str] | None = None) -> list[Cells]:
+    """One entry for each piece of a .pvtu file, with all of its fields.
+
+    If names are given, only those are decoded beside what every picture needs.
+    """
+    with reading(index):
+        sources = [entry.attrib["Source"] for entry in ElementTree.parse(index).iter("Piece")]
+        if not sources:
+            raise ValueError("no pieces")
+    pieces = []
+    for path in (index.parent / source for source in sources):
+        with reading(path):
+            pieces.append(read_piece(path, names))
+    return pieces
+
+
+read_pieces = read_cells
+
+
+def field_names(index: Path) -> list[str]:
+    """From a .pvtu file alone."""
+    with reading(index):
+        return [
+            array.attrib["Name"] for array in ElementTree.parse(index).findall(".//PPointData/*")
+        ]
 
 
 def decode_inline(array: Element) -> bytes:
@@ -69,7 +90,7 @@ def open_piece(path: Path) -> tuple[Element, Decoder]:
     return root, lambda array: data[start + int(array.attrib["offset"]) :]
 
 
-def read_piece(path: Path, scalars: Sequence[str]) -> Piece:
+def read_piece(path: Path, names: Sequence[str] | None) -> Cells:
     root, decode = open_piece(path)
     order = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
     (piece,) = root.iter("Piece")
@@ -94,10 +115,12 @@ def read_piece(path: Path, scalars: Sequence[str]) -> Piece:
         n_nodes = (degree + 1) ** 2
     else:
         degree = math.isqrt(n_nodes) - 1
-    points, velocity, normal = (
-        read(name, 3 * n_points).reshape(-1, n_nodes, 3)
-        for name in ("points", "velocity", "normal")
-    )
-    fields = {name: read(name, n_points).reshape(-1, n_nodes, 1) for name in scalars}
-    on_rim = read("on_rim", n_points).reshape(-1, n_nodes) > 0.5 if "on_rim" in arrays else None
-    return Piece(is_triangular, degree, points, velocity, normal, fields, on_rim)
+
+    def by_node(name: str) -> Array:
+        n_components = int(arrays[name].get("NumberOfComponents", 1))
+        return read(name, n_components * n_points).reshape(-1, n_nodes, n_components)
+
+    present = [array.attrib["Name"] for array in piece.findall("PointData/DataArray")]
+    wanted = [name for name in present if names is None or name in ALWAYS_READ]
+    fields = dict.fromkeys([*wanted, "velocity", "normal", *(names or [])])
+    return Cells(is_triangular, degree, by_node("points"), {name: by_node(name) for name in fields})
