@@ -125,7 +125,7 @@ class LongRuns(unittest.TestCase):
         self.assertAlmostEqual(one["species"]["c"], other["species"]["c"], delta=tolerance)
 
     def test_rims_and_handles_go_on_from_a_checkpoint(self):
-        rims = ["Boundary lid/Cut=z - 0.6", "Boundary lid/Velocity=-y*t; x*t; 0"]
+        rims = ["Boundary lid/Cut=z - 0.6", "Boundary lid/Velocity=-y*t/1.5; x*t; 0"]
         torus = "Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25"
         for shape in (
             [*rims, "Discretization/Formulation=Taylor-Hood", "Problem/Initial stream function=z"],
