@@ -49,9 +49,9 @@ class Folder(unittest.TestCase):
             time=samples.write_history(self.folder, t, number, norm_velocity_l2=1 + t, **columns),
         )
 
-    def draw(self):
+    def draw(self, *flags):
         with contextlib.redirect_stdout(io.StringIO()):
-            self.assertEqual(cli.main([str(self.folder)]), 0)
+            self.assertEqual(cli.main([str(self.folder), *flags]), 0)
         return {path.name for path in self.folder.glob("pictures/*") if path.suffix != ".pdf"}
 
     def movie(self, name="movie"):
@@ -129,6 +129,23 @@ class Movies(Folder):
         scale = self.survey("vorticity", is_finished=False).scales["vorticity"]
         assert_allclose(scale.upper, 4, rtol=1e-3)
         self.assertEqual(scale.pointed_ends, "both")
+
+    def test_a_chosen_field_gets_its_own_files(self):
+        def state(points, t):
+            return 0 * points, {"c": 1 + t * points[..., 0], "pressure": t * points[..., 1]}
+
+        samples.write_results(self.folder, [self.write(range(2), state, unresolved_c=1e-3)])
+        names = {"flow-pressure.png", "history.png", "frames-pressure.png", "movie-pressure.gif"}
+        self.assertEqual(self.draw("--field", "pressure", "--view", "-y"), names)
+        red, _, blue = self.movie("movie-pressure")[-1, 330, 320]
+        self.assertGreater(blue - red, 50)
+
+    def test_range_and_unit_apply_only_to_the_field_that_they_are_meant_for(self):
+        self.write(range(2), spin(lambda t: t))
+        found = self.survey("vorticity")
+        for field, upper, label in (("speed", 2, "vorticity"), ("vorticity", 7, "vorticity (Hz)")):
+            scene = Scene(found, None, Options(field=field, color_range=(0, 7), unit="Hz"))
+            self.assertEqual((round(scene.scale.upper), scene.label), (upper, label))
 
     def test_an_edited_movie_is_kept(self):
         self.write(range(2), spin(lambda t: t))

@@ -55,6 +55,7 @@ class Pictures(unittest.TestCase):
         bar = draw(field="force", factor=60, unit="µm/min").axes[1]
         assert_allclose(bar.get_ylim(), [0, 240], atol=1)
         self.assertEqual(bar.get_ylabel(), "force (µm/min)")
+        self.assertEqual(draw(unit="µm s⁻¹").axes[1].get_ylabel()[-14:], " (µm s$^{-1}$)")
 
     def test_the_scale_bar_has_the_length_that_it_names(self):
         self.assertFalse(draw().artists)

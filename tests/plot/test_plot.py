@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot import cli
 from surflow_plot.arrays import lengths, normalized
+from surflow_plot.exposure import Motif
 from surflow_plot.flow_jobs import runs_to_draw
 from surflow_plot.picture_files import store
 from surflow_plot.raster import Camera, rasterize
@@ -23,7 +24,7 @@ from surflow_plot.stage import landmarks
 from surflow_plot.streamlines import arrowheads, streamlines
 from surflow_plot.studies import predicted_unknowns, study_figures
 from surflow_plot.surface import triangulate
-from surflow_plot.view import Motif, choose_view, frame
+from surflow_plot.view import choose_view, frame
 from surflow_plot.vtu import read_cells
 
 NO_POINTS = np.empty((0, 3))

@@ -14,17 +14,20 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot.arrays import Array, lengths, normalized
 from surflow_plot.arrows import arrow_places, arrows
+from surflow_plot.exposure import Motif
+from surflow_plot.flow import picture
 from surflow_plot.history import History, read_history
 from surflow_plot.history_chart import boundary_panels, history_figure
 from surflow_plot.options import Options
 from surflow_plot.raster import MARGIN, Camera, Raster, rasterize
+from surflow_plot.results import InputError
 from surflow_plot.series import FrameReader, read_frames
 from surflow_plot.shading import Lighting
 from surflow_plot.stage import landmarks
 from surflow_plot.streamlines import streamlines
 from surflow_plot.surface import Surface, triangulate
 from surflow_plot.survey import survey
-from surflow_plot.view import Motif, choose_view, frame
+from surflow_plot.view import choose_view, frame
 from surflow_plot.vtu import Cells
 
 BUILD = Path(os.environ["SURFLOW_BUILD"])
@@ -140,9 +143,25 @@ class Drawing(unittest.TestCase):
             x, y = np.rint(points[:, :2]).astype(int).T
             self.assertGreater(inside[y, x].mean(), 0.5)
 
-    def test_the_view_shows_both_sides_of_a_cap(self) -> None:
-        _, raster = look([cut_sphere(0)])
-        self.assertTrue(0.1 < raster.is_inside[raster.covered].mean() < 0.9)
+    def test_a_cap_is_seen_from_outside_whichever_way_the_normals_point(self) -> None:
+        for top, sign in ((0, 1), (0, -1), (-0.7, 1)):
+            cap = cut_sphere(top)
+            camera, raster = look([samples.changed(cap, normal=sign * cap.fields["normal"])])
+            self.assertLess(raster.is_inside[raster.covered].mean(), 0.02)
+            self.assertTrue(-0.9 < camera.rotation[2, 2] < -0.2)
+
+    def test_the_view_faces_a_small_driven_rim_and_not_a_large_one_at_rest(self) -> None:
+        def flow(points: Array, _: Array) -> Array:
+            return np.cross([0, 1, 0], points) * np.exp(3 * points[..., 2:] - 3)
+
+        piece = samples.piece(lambda u, v: samples.sphere(u, 0.85 + 0.848 * v), flow)
+        z = piece.points[..., 2]
+        on_rim = (z < z.min() + 1e-6) | (z > z.max() - 1e-6)
+        self.assertGreater(look([samples.changed(piece, on_rim=on_rim)])[0].rotation[2, 2], 0.7)
+
+    def test_a_sheet_seen_edge_on_is_refused(self) -> None:
+        with self.assertRaisesRegex(InputError, "edge on"):
+            picture([sheet(2, 1)], samples.run(), Options(view="x"))
 
     def test_the_view_prefers_a_small_hole_to_the_vortex_opposite(self) -> None:
         surface = triangulate([cut_sphere(0.99)], budget=20000)

@@ -1,5 +1,6 @@
 """The fields by which a surface can be coloured."""
 
+import re
 from collections.abc import Iterable
 
 from .arrays import Array, lengths
@@ -11,6 +12,7 @@ from .surface import Surface
 SPEED = "|u|"
 # These describe the surface, not the flow.
 GEOMETRY = ("normal", "on_rim")
+SUPERSCRIPTS = "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
 def key_of(field: str) -> str:
@@ -40,9 +42,17 @@ def fields_of(surface: Surface) -> dict[str, Array]:
     return fields
 
 
+def typeset(unit: str) -> str:
+    """Turns raised characters, as in s⁻¹, into formulas, since the font lacks most of them."""
+    if "$" in unit:
+        return unit
+    plain = str.maketrans(SUPERSCRIPTS, "+-0123456789")
+    return re.sub(f"[{SUPERSCRIPTS}]+", lambda match: f"$^{{{match[0].translate(plain)}}}$", unit)
+
+
 def label_of(key: str, options: Options) -> str:
     name = r"speed $|\mathbf{u}|$" if key == SPEED else key
     if options.unit:
-        return f"{name} ({options.unit})"
+        return f"{name} ({typeset(options.unit)})"
     # Without a unit, nothing else would tell that the values were changed.
     return name if options.factor == 1 else f"{name} × {options.factor:g}"

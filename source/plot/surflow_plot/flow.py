@@ -41,10 +41,10 @@ class Layout:
     @staticmethod
     def around(width: int, height: int) -> "Layout":
         if width > STRIP_ASPECT * height:
-            right, top = max(width, 1500) + 100, height + 510
-            middle, bar = (right // 2, 370 + height // 2), (right // 2 - 400, 270, 800, 36)
-            triad = (right - 270, 110, 220, 220)
-            return Layout((right, top), middle, bar, "horizontal", triad, (60, 220))
+            right, top = max(width, 1500) + 100, height + 460
+            middle, bar = (right // 2, 320 + height // 2), (right // 2 - 400, 230, 800, 36)
+            triad = (right - 270, 60, 220, 220)
+            return Layout((right, top), middle, bar, "horizontal", triad, (60, 190))
         right, body = max(width, 1100) + 400, max(height, 560)
         bar_height = min(body - 160, 700)
         bar = (right - 290, 200 + (body - bar_height) // 2, 36, bar_height)
@@ -56,14 +56,15 @@ def draw_flow(axes: Axes, flow: Flow, camera: Camera, raster: Raster, ink: str) 
     def in_sight(points: Array) -> Array:
         return np.reshape([p for p in camera.project(points) if raster.sees(p)], (-1, 3))
 
-    draw_streamlines(axes, raster, in_sight(flow.vortices), ink)
+    shrink = draw_streamlines(axes, raster, in_sight(flow.vortices), ink)
     draw_rims(axes, raster, RIM_WIDTH)
     for points, label, marker, color in (
         (in_sight(flow.vortices), "vortex centre", "o", "#e0263c"),
         (in_sight(flow.reference), "reference point", "D", "#15151f"),
     ):
         if len(points):
-            style = {"mfc": color, "mec": "white", "mew": 0.7, "ms": 5 if marker == "o" else 4}
+            style = {"mfc": color, "mec": "white", "mew": 0.7 * shrink}
+            style["ms"] = shrink * (5 if marker == "o" else 4)
             axes.plot(points[:, 0], points[:, 1], marker, label=label, clip_on=False, **style)
 
 
@@ -79,7 +80,10 @@ def flow_figure(flow: Flow, stage: Stage, options: Options) -> PixelFigure:
     camera = stage.camera(surface)
     sight = sight_of(surface, camera)
     raster = rasterize(surface, camera, sight)
-    levels = sight.image(scale.levels(flow.values(options.field))[:, None])[..., 0]
+    # Values are interpolated before they become levels, which on a logarithmic scale may jump.
+    values = flow.values(options.field)
+    size = np.abs(values).max() or 1
+    levels = scale.levels(size * sight.image(values[:, None] / size)[..., 0].astype(float))
 
     layout = Layout.around(stage.width, stage.height)
     figure = PixelFigure.sized(*layout.size)

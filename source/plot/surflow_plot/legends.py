@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .arrays import Array, normalized
+from .fields import typeset
 from .scales import Scale
 
 
@@ -51,4 +52,6 @@ def draw_scale_bar(
     style = {"color": "0.1", "linewidth": 2, "solid_capstyle": "butt"}
     figure.add_artist(Line2D([left, right], [y, y], **style))
     above = y + figure.dpi / 25 / height
-    figure.text((left + right) / 2, above, f"{length:g} {unit}", ha="center", va="bottom", size=9)
+    figure.text(
+        (left + right) / 2, above, f"{length:g} {typeset(unit)}", ha="center", va="bottom", size=9
+    )

@@ -11,7 +11,6 @@ from .options import Options
 from .results import InputError
 from .shading import COLORS, SIGNED_COLORS
 from .surface import Surface
-from .view import samples_of
 
 # A field is signed if it reaches this share of its size on both sides. Less is an undershoot.
 SIGNED_SHARE = 0.05
@@ -98,7 +97,7 @@ def linear_scale(key: str, least: float, greatest: float) -> Scale:
 
 
 def bulk_size(surface: Surface, values: Array) -> float:
-    return float(np.quantile(np.abs(values[samples_of(surface, 5000)]), BULK))
+    return float(np.quantile(np.abs(values[surface.samples(5000)]), BULK))
 
 
 def without_peaks(scale: Scale, bulk: float) -> Scale:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, lengths
+from .exposure import Motif
 from .fields import fields_of, key_of, scalars_for
 from .legends import round_down
 from .options import Options
@@ -12,7 +13,7 @@ from .raster import Camera
 from .results import Run
 from .scales import Scale, common_scale
 from .surface import Surface, triangulate
-from .view import Motif, choose_view
+from .view import choose_view
 from .vtu import Cells
 
 MAX_LANDMARKS = 12

@@ -24,15 +24,17 @@ def ribbon(line: Streamline, raster: Raster, size: float) -> Array:
     return np.concatenate([points + across, (points - across)[::-1]])
 
 
-def draw_streamlines(axes: Axes, raster: Raster, vortices: Array, ink: str) -> None:
+def draw_streamlines(axes: Axes, raster: Raster, vortices: Array, ink: str) -> float:
+    """Returns the factor by which marks shrink on this surface."""
     spacing = spacing_for(raster)
     lines = streamlines(raster, spacing, vortices)
     # Strokes shrink less than the spacing, so that they stay legible.
-    shrink = np.sqrt(spacing / SPACING)
+    shrink = float(np.sqrt(spacing / SPACING))
     darts = arrowheads(lines, shrink * SPACING)
     ribbons = [ribbon(line, raster, shrink * LINE_WIDTH) for line in lines]
     for shapes, alpha in ((ribbons, 0.8 if ink == "white" else 0.55), (darts, 1)):
         axes.add_collection(PolyCollection(shapes, facecolor=ink, linewidth=0, alpha=alpha))
+    return shrink
 
 
 def draw_rims(axes: Axes, raster: Raster, width: float) -> None:

@@ -38,6 +38,18 @@ class Surface:
         a, b, c = self.points.take(self.triangles.T, axis=0)
         return lengths(np.cross(b - a, c - a)) / 2
 
+    def samples(self, count: int) -> Array:
+        """Vertices, spread evenly by area."""
+        result: Array = self.triangles[spread_over(self.areas(), count), 0]
+        return result
+
+
+def spread_over(sizes: Array, count: int) -> Array:
+    """Indices, each as often as its share of the sizes."""
+    below = np.cumsum(sizes, dtype=float)
+    result: Array = np.searchsorted(below, np.linspace(0, below[-1], count, endpoint=False))
+    return result
+
 
 def lattice(degree: int, is_triangular: bool) -> Array:
     """The nodes (i, j) of a cell, with i running fastest."""

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Array
+from .exposure import Motif
 from .fields import SPEED, fields_of
 from .options import Options
 from .results import InputError
 from .scales import Scale, bulk_size, linear_scale, without_peaks
 from .series import Frame, FrameReader
 from .surface import Surface
-from .view import Motif, choose_view
+from .view import choose_view
 
 
 @dataclass(frozen=True)
