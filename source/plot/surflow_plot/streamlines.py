@@ -105,7 +105,7 @@ class Tracer:
         for point in points.astype(np.float32):
             column, row = int(point[0] / self.stride), int(point[1] / self.stride)
             near = np.s_[max(row - reach, 0) : row + reach, max(column - reach, 0) : column + reach]
-            np.minimum(self.distance[near], lengths(self.grid[near] - point), self.distance[near])
+            self.distance[near] = np.minimum(self.distance[near], lengths(self.grid[near] - point))
 
     def next_seed(self) -> Point | None:
         self.is_untried &= self.distance >= 0.98 * self.spacing
