@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.22)
-project(surflow VERSION 0.1.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES C CXX)
+project(surflow VERSION 0.1.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES NONE)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(Languages)
 
 option(SURFLOW_NATIVE "Use every instruction of this processor (-march=native)" OFF)
 set(SURFLOW_INSTRUCTIONS "" CACHE STRING "A value of -march, in place of native")
@@ -9,7 +12,6 @@ option(SURFLOW_WERROR "Treat compiler warnings as errors" OFF)
 option(SURFLOW_DEAL_II_DEBUG "Link deal.II's debug library and keep assertions" OFF)
 option(SURFLOW_TESTS "Build the tests" ON)
 
-list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(CompilerSetup)
 include(Dependencies)
 include(Modules)
@@ -22,7 +24,12 @@ foreach(module source/base source/formula source/input source/geometry source/su
   add_subdirectory(${module})
 endforeach()
 
+if(SURFLOW_TESTS OR SKBUILD)
+  add_subdirectory(source/python)
+endif()
 if(SURFLOW_TESTS)
   add_subdirectory(tests)
 endif()
-include(Install)
+if(NOT SKBUILD)
+  include(Install)
+endif()

@@ -17,6 +17,14 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
                                   CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE_PROGRAM})
 endif()
 
+# pip would start a compiler on each core, and a file with deal.II's headers takes up to 2.5 GB.
+if(SKBUILD)
+  cmake_host_system_information(RESULT mebibytes QUERY TOTAL_PHYSICAL_MEMORY)
+  math(EXPR n_compilers "1 + ${mebibytes} / 4000")
+  set_property(GLOBAL PROPERTY JOB_POOLS compilers=${n_compilers})
+  set(CMAKE_JOB_POOL_COMPILE compilers)
+endif()
+
 # Without errno, sqrt becomes one SIMD instruction. ISO mode would turn fused multiply-add off.
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno -ffp-contract=fast
                     -fno-semantic-interposition -ftree-vectorize -fopenmp-simd)

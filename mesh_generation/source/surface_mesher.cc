@@ -90,8 +90,8 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
             : survey_file(fitted, outline, settings, log);
     if (settings.level_set && settings.file) {
       const Activity activity(log, "reading " + settings.file->filename().string());
-      implementation->given_mesh =
-          meshing::adopt_mesh(read_surface_mesh(*settings.file, log), survey.surface, log);
+      implementation->given_mesh = meshing::adopt_mesh(
+          read_surface_mesh(*settings.file, log, settings.arrays), survey.surface, log);
     }
     return Findings{survey.factor, survey.surface, survey.features};
   });

@@ -184,7 +184,7 @@ private:
 
   Candidate candidate(const Point &reference) const {
     const PointGroup probe = discretization.probe(cell, {reference});
-    return {{lane_of(probe.position[0], 0), values_at(flow, probe).vorticity},
+    return {{lane_of(probe.position[0], 0), values_at(flow, probe)[0].vorticity},
             probe.cell_size[0],
             distance_outside(reference, discretization.mesh().dim)};
   }

@@ -1,3 +1,4 @@
+#include <surflow/base/host.h>
 #include <surflow/discretization/discretization.h>
 #include <surflow/discretization/rim_points.h>
 #include <surflow/discretization/scattered.h>
@@ -89,6 +90,7 @@ void visit_points(const Discretization &discretization, const Rule &rule, unsign
   std::vector<std::vector<Pack>> on_batch(fields.size());
   std::vector<Jet> jets;
   const auto visit_group = [&](const PointGroup &group) {
+    check_interruption();
     jets.clear();
     for (std::size_t f = 0; f < fields.size(); ++f) {
       const Space &space = fields[f].space();

@@ -1,3 +1,4 @@
+#include <surflow/base/host.h>
 #include <surflow/discretization/operator.h>
 
 namespace surflow {
@@ -23,6 +24,7 @@ void Operator<Number>::vmult_add(const Output<Number> &out, const Input<Number> 
   std::vector<PackOf<Number>> result(test.unknowns_per_cell());
   const auto cell_loop = [&] {
     for (unsigned batch = 0; batch < test.mesh.n_batches<Number>(); ++batch) {
+      check_interruption();
       for (unsigned f = 0; f < trial.size(); ++f)
         trial.space(f).gather(batch, *in[f], &u[trial.start(f)]);
       std::fill(result.begin(), result.end(), PackOf<Number>{});

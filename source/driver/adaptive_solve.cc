@@ -37,12 +37,12 @@ public:
     solve_first();
     // Taylor-Hood's velocity has an error in proportion to the pressure's.
     const Measures &first = solution->measures;
-    solver.force_is_mostly_gradient =
-        could_separate_gradient() && first.norms.at("pressure_l2") > 3 * first.viscous_gradient;
-    if (solver.force_is_mostly_gradient)
+    if (could_separate_gradient() && first.norms.at("pressure_l2") > 3 * first.viscous_gradient) {
+      solver.force_is_mostly_gradient = true;
       solve();
-    else
+    } else {
       estimate();
+    }
     std::optional<std::string> obstacle;
     while (cycles.back().excess > 1 && !obstacle)
       obstacle = refine_and_solve();

@@ -4,6 +4,8 @@
 #include <surflow/discretization/trace/cut_polygons.h>
 #include <surflow/discretization/trace/resolution.h>
 #include <surflow/driver/meshed_surface.h>
+#include <surflow/geometry/local_shape.h>
+#include <surflow/geometry/point_tree.h>
 #include <surflow/mesh_generation/handle_search.h>
 #include <surflow/mesh_generation/quad_map.h>
 
@@ -82,6 +84,25 @@ std::unique_ptr<Discretization> MeshedSurface::discretize(const std::shared_ptr<
 
 Point MeshedSurface::nearest_point(const Point &point) {
   return surflow::nearest_point(coarse_quads({}), surface(), point);
+}
+
+std::vector<Point> MeshedSurface::nearest_points(const std::vector<Point> &points) {
+  std::vector<Point> nearest = points;
+  if (points.empty())
+    return nearest;
+  std::vector<bool> has_failed(points.size(), false);
+  for (const std::size_t i : try_to_project(*surface().level_set, surface().size(), nearest))
+    has_failed[i] = true;
+  // Newton's method may end on a far part of the surface, which a nearer vertex then shows.
+  const PointTree vertices(coarse_quads({}).vertices);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double gap = norm(nearest[i] - points[i]);
+    if (has_failed[i] || !surface().rims.enclose(nearest[i]) ||
+        gap >
+            norm(vertices.nearest(points[i], 1)[0].position - points[i]) + 1e-9 * surface().size())
+      nearest[i] = nearest_point(points[i]);
+  }
+  return nearest;
 }
 
 std::shared_ptr<CutMesh> MeshedSurface::cubes(const Scheme &scheme, MeshSize size) {

@@ -1,7 +1,9 @@
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/analysis/vortices.h>
 #include <surflow/base/text.h>
+#include <surflow/driver/memory.h>
 #include <surflow/driver/run_report.h>
+#include <surflow/driver/single_run.h>
 #include <surflow/formula/program.h>
 #include <surflow/formulation/rim_balance.h>
 
@@ -10,6 +12,13 @@
 namespace surflow {
 
 namespace {
+
+/// By the thorough search, since probes are few.
+std::vector<Point> nearest_points(MeshedSurface &meshes, std::vector<Point> points) {
+  for (Point &point : points)
+    point = meshes.nearest_point(point);
+  return points;
+}
 
 void report_vortices(const Discretization &discretization, const Model &model, const Flow &flow,
                      const Measures &measures, const std::optional<ErrorEstimate> &estimate,
@@ -74,6 +83,36 @@ void explain_rest(const Model &model, const Measures &measures, Log &log, const 
 
 } // namespace
 
+RunResult describe_case(const Surface &surface, const Case &settings, const Scheme &scheme) {
+  RunResult result;
+  result.method = to_string(scheme.method);
+  result.formulation = to_string(scheme.formulation);
+  result.degree = scheme.degree;
+  result.refinements = scheme.refinements;
+  result.sweep = settings.sweep;
+  result.surface = {surface.area(), static_cast<unsigned>(surface.pieces.size()), surface.genus()};
+  result.surface.rims = surface.n_rims();
+  if (surface.smoothing_length > 0)
+    result.surface.smoothing_length = surface.smoothing_length;
+  if (!surface.unit.empty())
+    result.surface.unit = surface.unit;
+  if (settings.output.reference_point)
+    result.reference_point = reference_point_on(surface, *settings.output.reference_point);
+  return result;
+}
+
+void add_costs(RunResult &result, const MeshedSurface &meshes, Log &log) {
+  result.warnings = meshes.warnings();
+  for (std::string &warning : log.take_warnings())
+    result.warnings.push_back(std::move(warning));
+  result.seconds = log.take_seconds();
+  double total = 0;
+  for (const auto &[step, seconds] : result.seconds)
+    total += seconds;
+  result.seconds["total"] = total;
+  result.peak_memory_bytes = static_cast<std::uint64_t>(peak_memory(meshes.communicator));
+}
+
 void report_mesh(const Mesh &mesh, const Scheme &scheme, Log &log, RunResult &result) {
   const Log::Timer timer(log, "mesh");
   result.mesh = MeshedSurface::describe(mesh);
@@ -87,10 +126,8 @@ void report_mesh(const Mesh &mesh, const Scheme &scheme, Log &log, RunResult &re
 
 Observer::Observer(MeshedSurface &meshes, const Discretization &discretization,
                    const OutputSettings &wanted)
-    : discretization(discretization), wanted(wanted) {
-  for (const Point &given : wanted.probes)
-    probes.emplace_back(discretization, meshes.nearest_point(given));
-}
+    : discretization(discretization), wanted(wanted),
+      probes(discretization, nearest_points(meshes, wanted.probes)) {}
 
 void Observer::report(double time, const Model &model, const Flow &flow, const Measures &measures,
                       std::size_t n_searched, Log &log, RunResult &result) const {
@@ -103,9 +140,9 @@ void Observer::report(double time, const Model &model, const Flow &flow, const M
                                                                         torque.entries};
       result.power["boundaries"] += power;
     }
-  for (const LocatedPoint &point : probes) {
-    const auto [velocity, pressure, vorticity, species] = point.values_of(flow);
-    result.probes.push_back({point.position.entries, velocity.entries, pressure, vorticity});
+  for (const auto &[velocity, pressure, vorticity, species] : probes.values_of(flow)) {
+    result.probes.push_back(
+        {probes.positions[result.probes.size()].entries, velocity.entries, pressure, vorticity});
     for (std::size_t i = 0; i < species.size(); ++i)
       result.probes.back().species[model.species[i].name] = species[i];
   }

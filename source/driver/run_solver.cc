@@ -83,14 +83,29 @@ std::shared_ptr<Mesh> RunSolver::first_mesh() const {
   return meshes.mesh(scheme, settings.discretization.mesh_size);
 }
 
+KeptSetups::Setup RunSolver::setup_on(const std::shared_ptr<const Mesh> &mesh,
+                                      unsigned degree) const {
+  // Two set-ups with all their geometry take several times the memory of one solve.
+  constexpr double room = 5;
+  if (kept == nullptr ||
+      room * static_cast<double>(mesh->n_global_cells()) > most_cells_for_estimate())
+    return {meshes.discretize(mesh, degree, log)};
+  KeptSetups::Setup setup = kept->of(meshes, mesh, degree);
+  log.publish(setup.messages);
+  // Newton's method has a workspace of its own.
+  if (model.density > 0)
+    setup.workspace.reset();
+  return setup;
+}
+
 Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
   const Log::Timer timer(log, "geometry");
   Log::Hold hold(log);
   const Activity activity(log, "solving");
-  std::unique_ptr<Discretization> discretization = meshes.discretize(mesh, scheme.degree, log);
+  auto [discretization, workspace, messages] = setup_on(mesh, scheme.degree);
   const Model on_mesh = with_limited_contrast(model, *discretization);
   Flow flow = solve_flow(scheme.formulation, *discretization, on_mesh, settings, log,
-                         {force_is_mostly_gradient, nullptr, tolerance});
+                         {force_is_mostly_gradient, nullptr, tolerance, workspace});
   const Log::Timer analysis_timer(log, "analysis");
   Measures measures =
       measure(*discretization, comparable(on_mesh, *discretization, flow, log), flow);
@@ -103,10 +118,10 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
   const Log::Timer timer(log, "estimate", Log::Timer::with_inner_steps);
   const Log::Hold hold(log);
   const Activity activity(log, "estimating the error");
-  const std::unique_ptr<Discretization> finer = meshes.discretize(mesh, finer_scheme().degree, log);
+  const auto [finer, workspace, messages] = setup_on(mesh, finer_scheme().degree);
   const Flow better = solve_flow(scheme.formulation, *finer, with_limited_contrast(model, *finer),
                                  estimate_settings(settings, beside_rims(tolerance, model)), log,
-                                 {force_is_mostly_gradient, &solution.flow});
+                                 {force_is_mostly_gradient, &solution.flow, 1, workspace});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, model, data);
 }
@@ -145,7 +160,8 @@ std::optional<Survey> RunSolver::survey_of(const Coefficient &function) const {
   constexpr double without_accuracy = 1e-5;
   const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
   return Survey(function, meshes.surface(), meshes.coarse_quads({}),
-                accuracy ? accuracy->velocity : without_accuracy, meshes.communicator);
+                accuracy ? accuracy->velocity : without_accuracy, meshes.communicator,
+                meshes.known_patches);
 }
 
 } // namespace surflow

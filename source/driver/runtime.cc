@@ -1,3 +1,4 @@
+#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/simd.h>
 #include <surflow/driver/runtime.h>
@@ -10,14 +11,44 @@
 #include <dmumps_c.h>
 #include <mpi.h>
 #include <p4est_base.h>
+#include <unistd.h>
 
 #include <cstdlib>
+#include <cstring>
+#include <set>
 
 namespace surflow {
 
 namespace {
 
+/// Programs that the process starts later, such as mpirun, must not inherit what MPI sets.
+class EnvironmentGuard {
+public:
+  EnvironmentGuard() = default;
+  EnvironmentGuard(const EnvironmentGuard &) = delete;
+  EnvironmentGuard &operator=(const EnvironmentGuard &) = delete;
+  ~EnvironmentGuard() {
+    for (const std::string &name : variable_names())
+      if (before.count(name) == 0)
+        unsetenv(name.c_str());
+  }
+
+private:
+  static std::set<std::string> variable_names() {
+    std::set<std::string> names;
+    for (char **entry = environ; *entry != nullptr; ++entry)
+      names.emplace(*entry, std::strcspn(*entry, "="));
+    return names;
+  }
+
+  std::set<std::string> before = variable_names();
+};
+
 void start_mpi() {
+  const EnvironmentGuard guard;
+  // Open MPI would take over the signals of crashes.
+  if (Host::is_present())
+    setenv("OMPI_MCA_opal_signal", "", 0);
   // Without a launcher, Open MPI would spend up to a second on a daemon and on absent networks.
   bool launched = false;
   for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"})
@@ -28,9 +59,10 @@ void start_mpi() {
     setenv("OMPI_MCA_btl", "self", 0);
     setenv("HWLOC_COMPONENTS", "-gl,-opencl", 0);
   }
-  // A second thread reports progress, and never calls MPI.
+  // A host may call from any thread, but from one at a time.
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(nullptr, nullptr,
+                  Host::is_present() ? MPI_THREAD_SERIALIZED : MPI_THREAD_FUNNELED, &provided);
   std::atexit([] {
     int ended = 0;
     MPI_Finalized(&ended);
@@ -39,13 +71,34 @@ void start_mpi() {
   });
 }
 
-/// Which BLAS and OpenMP libraries are loaded is known only now.
-void limit_threads(const char *setter) {
-  if (void *function = dlsym(RTLD_DEFAULT, setter))
-    reinterpret_cast<void (*)(int)>(function)(1);
+/// Returns the number from before. Which BLAS and OpenMP libraries are loaded is known only now.
+int set_threads(const char *getter, const char *setter, int number) {
+  void *get = dlsym(RTLD_DEFAULT, getter);
+  void *set = dlsym(RTLD_DEFAULT, setter);
+  if (get == nullptr || set == nullptr)
+    return number;
+  const int before = reinterpret_cast<int (*)()>(get)();
+  if (before != number)
+    reinterpret_cast<void (*)(int)>(set)(number);
+  return before;
+}
+
+int set_blas_threads(int number) {
+  return set_threads("openblas_get_num_threads", "openblas_set_num_threads", number);
+}
+
+int set_openmp_threads(int number) {
+  return set_threads("omp_get_max_threads", "omp_set_num_threads", number);
 }
 
 } // namespace
+
+SingleThreaded::SingleThreaded() : openmp(set_openmp_threads(1)), blas(set_blas_threads(1)) {}
+
+SingleThreaded::~SingleThreaded() {
+  set_blas_threads(blas);
+  set_openmp_threads(openmp);
+}
 
 // deal.II's MPI_InitFinalize would also start PETSc, and cannot join an MPI that already runs.
 void start_runtime() {
@@ -55,9 +108,12 @@ void start_runtime() {
     start_mpi();
   if (p4est_package_id < 0)
     p4est_init(nullptr, SC_LP_SILENT);
-  dealii::MultithreadInfo::set_thread_limit(1);
-  limit_threads("openblas_set_num_threads");
-  limit_threads("omp_set_num_threads");
+  if (dealii::MultithreadInfo::n_threads() != 1)
+    dealii::MultithreadInfo::set_thread_limit(1);
+  if (!Host::is_present()) {
+    set_openmp_threads(1);
+    set_blas_threads(1);
+  }
 }
 
 std::string version_text() {

@@ -14,25 +14,6 @@ namespace surflow {
 
 namespace {
 
-/// All that is known of a run before it has a mesh.
-RunResult describe(const Surface &surface, const Case &settings, const Scheme &scheme) {
-  RunResult result;
-  result.method = to_string(scheme.method);
-  result.formulation = to_string(scheme.formulation);
-  result.degree = scheme.degree;
-  result.refinements = scheme.refinements;
-  result.sweep = settings.sweep;
-  result.surface = {surface.area(), static_cast<unsigned>(surface.pieces.size()), surface.genus()};
-  result.surface.rims = surface.n_rims();
-  if (surface.smoothing_length > 0)
-    result.surface.smoothing_length = surface.smoothing_length;
-  if (!surface.unit.empty())
-    result.surface.unit = surface.unit;
-  if (settings.output.reference_point)
-    result.reference_point = reference_point_on(surface, *settings.output.reference_point);
-  return result;
-}
-
 /// An estimate is worth its cost unless the error is known, or the user chose a large mesh.
 bool wants_estimate(const RunSolver &solver, const RunResult &result) {
   constexpr std::uint64_t large = 1'000'000;
@@ -40,9 +21,10 @@ bool wants_estimate(const RunSolver &solver, const RunResult &result) {
                                                         result.unknowns <= large);
 }
 
-Solution solve_on_given_mesh(RunSolver &solver, RunResult &result) {
+Solution solve_on_given_mesh(RunSolver &solver, const std::shared_ptr<const Mesh> &mesh,
+                             RunResult &result) {
   Log &log = solver.log;
-  const std::shared_ptr<const Mesh> mesh = solver.first_mesh();
+
   report_mesh(*mesh, solver.scheme, log, result);
   Solution solution = solver.solve(mesh);
   if (!wants_estimate(solver, result))
@@ -67,8 +49,8 @@ Solution solve_on_given_mesh(RunSolver &solver, RunResult &result) {
   return solution;
 }
 
-Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RunResult &result) {
-  RefinedMesh mesh(solver);
+Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+                          RunResult &result) {
   AdaptiveSolution found = solve_to_accuracy(solver, accuracy, mesh);
   report_mesh(found.best.discretization->mesh(), solver.scheme, solver.log, result);
   result.accuracy = {accuracy.velocity, !found.shortfall, found.cycles};
@@ -78,40 +60,46 @@ Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RunResult
 }
 
 /// Returns the discretization of the flow that is reported.
-std::unique_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &output,
+std::shared_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &output,
                                            RunResult &result) {
-  Log &log = solver.log;
-  const OutputSettings &wanted = solver.settings.output;
-  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
-  auto [discretization, flow, measures, messages, estimate] =
-      accuracy ? solve_adaptively(solver, *accuracy, result) : solve_on_given_mesh(solver, result);
-  log.publish(messages);
-  log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",
-                  std::setprecision(2), flow.convergence.residual));
-  const Activity activity(log, "measuring and writing the flow");
-  const Log::Timer timer(log, "analysis");
-  Observer(solver.meshes, *discretization, wanted)
-      .report_in_full(0, solver, solver.model, flow, measures, estimate, result);
-
-  const Log::Timer output_timer(log, "output");
-  if (wanted.write_solution)
-    output.write("surface", flow_patches(*discretization, solver.model, flow));
-  return std::move(discretization);
+  RefinedMesh mesh(solver);
+  const Solution solution = solve_steady(solver, mesh, result);
+  const Activity activity(solver.log, "writing the flow");
+  const Log::Timer timer(solver.log, "output");
+  if (solver.settings.output.write_solution)
+    output.write("surface", flow_patches(*solution.discretization, solver.model, solution.flow));
+  return solution.discretization;
 }
 
 } // namespace
 
+Solution solve_steady(RunSolver &solver, RefinedMesh &mesh, RunResult &result) {
+  Log &log = solver.log;
+  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
+  Solution solution = accuracy ? solve_adaptively(solver, *accuracy, mesh, result)
+                               : solve_on_given_mesh(solver, mesh.get(), result);
+  const auto &[discretization, flow, measures, messages, estimate] = solution;
+  log.publish(messages);
+  log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",
+                  std::setprecision(2), flow.convergence.residual));
+  const Activity activity(log, "measuring the flow");
+  const Log::Timer timer(log, "analysis");
+  Observer(solver.meshes, *discretization, solver.settings.output)
+      .report_in_full(0, solver, solver.model, flow, measures, estimate, result);
+  return solution;
+}
+
 RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log,
                    const RunOutput &output) {
-  RunResult result = describe(meshes.surface(), settings, scheme);
+  RunResult result = describe_case(meshes.surface(), settings, scheme);
   RunSolver solver(meshes, settings, scheme, log);
   if (settings.solver.count_only) {
     report_mesh(*solver.first_mesh(), scheme, log, result);
     return result;
   }
 
-  const std::unique_ptr<Discretization> discretization =
-      settings.time ? run_in_time(solver, *settings.time, output.open_series(), result)
+  const std::shared_ptr<Discretization> discretization =
+      settings.time ? run_in_time(solver, output.open_series(), result)
                     : run_steady(solver, output, result);
   const Log::Timer output_timer(log, "output");
   if (settings.output.write_cut_cells && scheme.method == Method::trace_fem)

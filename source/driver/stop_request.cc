@@ -1,3 +1,4 @@
+#include <surflow/base/host.h>
 #include <surflow/driver/stop_request.h>
 
 namespace surflow {
@@ -17,13 +18,13 @@ StopRequest::StopRequest() {
     // A launcher may pass on a SIGTERM that the ranks have got already.
     action.sa_flags = static_cast<int>(SA_RESTART | (signals[i] == SIGINT ? SA_RESETHAND : 0));
     sigaction(signals[i], nullptr, &earlier[i]);
-    if (earlier[i].sa_handler != SIG_IGN)
+    if (earlier[i].sa_handler != SIG_IGN && !Host::is_present())
       sigaction(signals[i], &action, nullptr);
   }
 }
 
 StopRequest::~StopRequest() {
-  for (std::size_t i = 0; i < signals.size(); ++i)
+  for (std::size_t i = 0; i < signals.size() && !Host::is_present(); ++i)
     sigaction(signals[i], &earlier[i], nullptr);
 }
 

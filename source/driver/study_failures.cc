@@ -49,4 +49,10 @@ void StudyFailures::throw_if_any() const {
   rethrow_with(first, text + (runs.size() > 1 ? ". log.txt has each cause." : "."));
 }
 
+std::string with_place(const std::exception &error, const Study &study) {
+  const auto *fault = dynamic_cast<const InputError *>(&error);
+  const bool has_entry = fault != nullptr && !fault->entry.empty();
+  return (has_entry ? study.place(fault->entry) + ": " : "") + error.what();
+}
+
 } // namespace surflow

@@ -178,8 +178,8 @@ void pass_on(const PlannedCase &planned, std::vector<PlannedCase> &plan) {
 
 } // namespace
 
-std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator,
-                                    Log &log) {
+std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log,
+                                    const PlannedCase &known) {
   for (const std::string &note : study.notes)
     log.info(note);
   const double available = available_memory(communicator);
@@ -191,7 +191,7 @@ std::vector<PlannedCase> plan_study(const Study &study, const Communicator &comm
   bool has_sound_surface = false;
   for (PlannedCase &planned : plan) {
     if (planned.is_pending() && (planned.settings.surface.level_set || !has_sound_surface)) {
-      find_surface(planned, plan, study, communicator, log);
+      find_surface(planned, known.meshes ? std::vector{known} : plan, study, communicator, log);
       pass_on(planned, plan);
     }
     if (planned.meshes)

@@ -1,31 +1,17 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 #include <surflow/driver/memory.h>
+#include <surflow/driver/run_report.h>
 #include <surflow/driver/single_run.h>
 #include <surflow/driver/study_failures.h>
 #include <surflow/driver/study_plan.h>
 #include <surflow/driver/study_runner.h>
 #include <surflow/output/study_output.h>
 
-#include <iostream>
-
 namespace surflow {
 
 namespace {
-
-/// Adds what the log and the machine know: warnings, times and memory since the last run.
-void add_costs(RunResult &result, const MeshedSurface &meshes, const Communicator &communicator,
-               Log &log) {
-  result.warnings = meshes.warnings();
-  for (std::string &warning : log.take_warnings())
-    result.warnings.push_back(std::move(warning));
-  result.seconds = log.take_seconds();
-  double total = 0;
-  for (const auto &[step, seconds] : result.seconds)
-    total += seconds;
-  result.seconds["total"] = total;
-  result.peak_memory_bytes = static_cast<std::uint64_t>(peak_memory(communicator));
-}
 
 /// Measures of each surface that is known at the start, to the last bit.
 std::string surface_signature(const std::vector<PlannedCase> &plan) {
@@ -39,13 +25,6 @@ std::string surface_signature(const std::vector<PlannedCase> &plan) {
       signature += concat(std::hexfloat, surface.box.lower[axis], surface.box.upper[axis]);
   }
   return signature;
-}
-
-/// The message, after the file, line and entry at fault if the error names an entry.
-std::string with_place(const std::exception &error, const Study &study) {
-  const auto *fault = dynamic_cast<const InputError *>(&error);
-  const bool has_entry = fault != nullptr && !fault->entry.empty();
-  return (has_entry ? study.place(fault->entry) + ": " : "") + error.what();
 }
 
 std::string message_of(const std::exception_ptr &failure, const Study &study) {
@@ -82,7 +61,7 @@ void add_missed_accuracies(const std::vector<RunResult> &results, const Study &s
 }
 
 void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t index,
-                   StudyOutput &output, const Communicator &communicator, Log &log) {
+                   StudyOutput &output, Log &log) {
   if (planned.failure)
     std::rethrow_exception(planned.failure);
   if (index > 0)
@@ -92,17 +71,17 @@ void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t
   };
   RunResult result = run_once(*planned.meshes, planned.settings, scheme, log,
                               {write, [&] { return RunSeries(output, index); }});
-  add_costs(result, *planned.meshes, communicator, log);
+  add_costs(result, *planned.meshes, log);
   output.add(index, result);
 }
 
-std::vector<RunResult> run_study(const Study &study, const Communicator &communicator) {
+std::vector<RunResult> run_all(const Study &study, const Communicator &communicator) {
   // Input that is refused must leave the output folder alone, so log.txt gets the first lines late.
   std::string first_lines;
   Log::Sink sink = [&](const std::string &line) {
     first_lines += line + '\n';
     if (communicator.is_root())
-      std::cout << line << std::endl;
+      print_line(line);
   };
   Log log([&](const std::string &line) { sink ? sink(line) : void(); });
   std::vector<PlannedCase> plan = plan_study(study, communicator, log);
@@ -130,7 +109,7 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
       if (planned.is_pending())
         complete_case(planned, plan, study, communicator, log);
       const std::exception_ptr failure =
-          failure_of([&] { run_and_store(planned, scheme, index, output, communicator, log); });
+          failure_of([&] { run_and_store(planned, scheme, index, output, log); });
       if (!failure)
         continue;
       failures.add(index, description, failure);
@@ -150,35 +129,27 @@ std::vector<RunResult> run_study(const Study &study, const Communicator &communi
   return output.results();
 }
 
-/// Reads the study and works on it, turning the entry of an InputError into its place.
-template <class Work>
-auto with_study(const std::string &file, const std::vector<std::string> &overrides,
-                const Communicator &communicator, const Work &work) {
-  Study study;
-  communicator.agree_on_errors([&] { study = read_study(file, overrides); });
-  try {
-    return work(study);
-  } catch (const InputError &error) {
-    throw InputError(with_place(error, study));
-  }
-}
-
 } // namespace
+
+FinishedStudy run_study(const StudyInput &input, const Communicator &communicator) {
+  return with_study(input, communicator, [&](const Study &study) {
+    return FinishedStudy{run_all(study, communicator), study.output_directory};
+  });
+}
 
 std::vector<RunResult> run_parameter_file(const std::string &file,
                                           const std::vector<std::string> &overrides,
                                           const Communicator &communicator) {
-  return with_study(file, overrides, communicator,
-                    [&](const Study &study) { return run_study(study, communicator); });
+  return run_study({file, overrides}, communicator).runs;
 }
 
 void check_parameter_file(const std::string &file, const std::vector<std::string> &overrides,
                           const Communicator &communicator) {
   Log log([&](const std::string &line) {
     if (communicator.is_root())
-      std::cout << line << std::endl;
+      print_line(line);
   });
-  with_study(file, overrides, communicator,
+  with_study({file, overrides}, communicator,
              [&](const Study &study) { check_study(study, communicator, log); });
 }
 

@@ -1,5 +1,6 @@
 #include <surflow/base/text.h>
 #include <surflow/formula/definitions.h>
+#include <surflow/formula/supplied_function.h>
 
 #include "graph.h"
 #include "parser.h"
@@ -88,13 +89,21 @@ void read_definition(Parser &parser, Scope &scope, const std::map<std::string, d
 
 Definitions::Definitions(const std::string &text, const std::map<std::string, double> &replaced,
                          const std::vector<std::string> &data,
-                         const std::vector<std::string> &species) {
+                         const std::vector<std::string> &species,
+                         const std::vector<std::shared_ptr<const SuppliedFunction>> &functions) {
   const auto names = std::make_shared<formula::Scope>();
   for (unsigned i = 0; i < species.size(); ++i)
     names->values.emplace(species[i], Expression::species(i));
+  constexpr std::array<const char *, names_per_data> endings{"", "_x", "_y", "_z"};
+  for (const std::shared_ptr<const SuppliedFunction> &function : functions) {
+    const std::array<Expression, names_per_data> parts = Expression::supplied(function);
+    names->values.insert_or_assign(function->name, parts[0]);
+    for (unsigned part = 1; part < names_per_data; ++part)
+      names->values.emplace(function->name + endings[part], parts[part]);
+  }
   unsigned index = 0;
   for (const std::string &name : data)
-    for (const char *ending : {"", "_x", "_y", "_z"}) {
+    for (const char *ending : endings) {
       // A name of its own goes before a component of another.
       if (*ending == '\0' || std::count(data.begin(), data.end(), name + ending) == 0)
         names->values.emplace(name + ending, Expression::data(index));

@@ -115,7 +115,17 @@ Expression binary_rule(Operation operation, const Expression &f, const Expressio
   }
 }
 
-Expression leaf_slope(const Step &leaf, unsigned axis) {
+constexpr const char *lacks_derivative = "Only first derivatives in space are taken of a Python "
+                                         "function, and more are needed here. Give a formula.";
+
+Expression leaf_slope(const Expression::Node &leaf, unsigned axis) {
+  if (leaf.operation == Operation::supplied) {
+    if (std::fmod(leaf.value, rows_per_data) != 0)
+      throw ComputationError(lacks_derivative);
+    return Expression::Node::create(leaf.function, leaf.value + 1 + axis);
+  }
+  if (leaf.operation == Operation::constant)
+    return 0;
   const auto row = static_cast<unsigned>(leaf.value);
   if (leaf.operation == Operation::level_set || leaf.operation == Operation::data)
     return leaf_derivative(leaf.operation, row, axis);
@@ -133,6 +143,11 @@ Expression next_derivative(const Graph &graph, const std::vector<Expression> &d)
   const auto [a, b, c] = step.operands;
   const std::vector<Expression> &e = graph.expressions;
   const Expression &f = e[d.size()];
+  if (step.operation == Operation::call) {
+    if (d[b].constant() != 0.0)
+      throw ComputationError(lacks_derivative);
+    return d[a].constant() ? d[a] : make(Operation::call, {d[a], e[b]});
+  }
   switch (n_operands(step.operation)) {
   case 1:
     return chain(slope(step.operation, e[a], f), d[a]);
@@ -150,8 +165,9 @@ Expression differentiate(const Expression &expression, const OfLeaf &of_leaf) {
   derivatives.reserve(graph.steps.size());
   while (derivatives.size() < graph.steps.size()) {
     const Step &step = graph.steps[derivatives.size()];
-    derivatives.push_back(n_operands(step.operation) == 0 ? of_leaf(step)
-                                                          : next_derivative(graph, derivatives));
+    derivatives.push_back(n_operands(step.operation) == 0
+                              ? of_leaf(graph.expressions[derivatives.size()].root())
+                              : next_derivative(graph, derivatives));
   }
   return derivatives[graph.outputs.front()];
 }
@@ -161,11 +177,11 @@ Expression differentiate(const Expression &expression, const OfLeaf &of_leaf) {
 
 Expression Expression::derivative(unsigned axis) const {
   return formula::differentiate(
-      *this, [axis](const formula::Step &leaf) { return formula::leaf_slope(leaf, axis); });
+      *this, [axis](const Node &leaf) { return formula::leaf_slope(leaf, axis); });
 }
 
 Expression Expression::derivative_by(const Expression &variable) const {
-  return formula::differentiate(*this, [&by = variable.root()](const formula::Step &leaf) {
+  return formula::differentiate(*this, [&by = variable.root()](const Node &leaf) {
     return Expression(leaf.operation == by.operation && leaf.value == by.value ? 1 : 0);
   });
 }

@@ -1,4 +1,5 @@
 #include <surflow/formula/expression.h>
+#include <surflow/formula/supplied_function.h>
 
 #include "graph.h"
 
@@ -33,6 +34,19 @@ Expression Expression::data(unsigned index) {
   return Node::create(Operation::data, index * rows_per_data);
 }
 
+std::array<Expression, names_per_data>
+Expression::supplied(const std::shared_ptr<const SuppliedFunction> &function) {
+  // No two functions that are alive share an address, so it tells them apart.
+  const std::uintptr_t first =
+      reinterpret_cast<std::uintptr_t>(function.get()) / sizeof(SuppliedFunction) * names_per_data;
+  std::array<Expression, names_per_data> parts;
+  for (unsigned part = 0; part < names_per_data; ++part)
+    parts[part] = make(Operation::call,
+                       {Node::create(function, static_cast<double>((first + part) * rows_per_data)),
+                        function->uses_time ? time() : 0});
+  return parts;
+}
+
 Expression Expression::time() {
   return Node::create(Operation::time, 0);
 }
@@ -51,6 +65,10 @@ bool Expression::uses_normal() const {
 
 bool Expression::uses_data() const {
   return formula::Graph({*this}).has(Operation::data);
+}
+
+bool Expression::uses_supplied_function() const {
+  return formula::Graph({*this}).has(Operation::call);
 }
 
 bool Expression::uses_time() const {

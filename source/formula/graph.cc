@@ -56,6 +56,14 @@ bool Graph::has(Operation operation) const {
 }
 
 Expression Graph::substitute(const std::vector<Expression> &arguments, Operation replaced) const {
+  return replace(replaced, [&](const Expression::Node &leaf) {
+    return arguments[static_cast<std::size_t>(leaf.value)];
+  })[0];
+}
+
+std::vector<Expression>
+Graph::replace(Operation replaced,
+               const std::function<Expression(const Expression::Node &)> &by) const {
   std::vector<Expression> results = expressions;
   for (std::size_t s = 0; s < steps.size(); ++s) {
     const Step &step = steps[s];
@@ -66,11 +74,15 @@ Expression Graph::substitute(const std::vector<Expression> &arguments, Operation
       changed = changed || &operands.back().root() != &expressions[step.operands[i]].root();
     }
     if (step.operation == replaced)
-      results[s] = arguments[static_cast<std::size_t>(step.value)];
+      results[s] = by(expressions[s].root());
     else if (changed)
       results[s] = make(step.operation, std::move(operands));
   }
-  return results[outputs.front()];
+  std::vector<Expression> roots;
+  roots.reserve(outputs.size());
+  for (const unsigned output : outputs)
+    roots.push_back(results[output]);
+  return roots;
 }
 
 } // namespace surflow::formula

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <unordered_map>
 #include <vector>
 
@@ -44,6 +45,10 @@ struct Graph {
   /// The first output, with the arguments in place of the leaves of one kind.
   Expression substitute(const std::vector<Expression> &arguments,
                         Operation replaced = Operation::parameter) const;
+
+  /// All outputs, with what the function makes of each step of one kind in its place.
+  std::vector<Expression>
+  replace(Operation replaced, const std::function<Expression(const Expression::Node &)> &by) const;
 
   bool has(Operation operation) const;
 

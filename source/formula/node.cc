@@ -181,4 +181,12 @@ Expression Expression::Node::create(formula::Operation operation, double value,
   return Expression(std::make_shared<Node>(operation, value, std::move(operands)));
 }
 
+Expression Expression::Node::create(const std::shared_ptr<const SuppliedFunction> &function,
+                                    double value) {
+  const auto leaf =
+      std::make_shared<Node>(formula::Operation::supplied, value, std::vector<Expression>());
+  leaf->function = function;
+  return Expression(leaf);
+}
+
 } // namespace surflow

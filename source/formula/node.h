@@ -18,11 +18,15 @@ struct Expression::Node {
   static Expression create(formula::Operation operation, double value,
                            std::vector<Expression> operands = {});
 
+  static Expression create(const std::shared_ptr<const SuppliedFunction> &function, double value);
+
   formula::Operation operation;
   double value;
   std::vector<Expression> operands;
   /// True only if the value is never negative, nor a zero with a minus sign.
   bool non_negative;
+  /// Of a leaf that is a supplied function.
+  std::shared_ptr<const SuppliedFunction> function;
 };
 
 namespace formula {

@@ -9,7 +9,8 @@ namespace surflow::formula {
 enum class Operation : std::uint8_t {
   // Leaves. The node's value is the number, the axis, the index of the derivative or the field,
   // or the position of a function's parameter. For data it is index · rows_per_data + derivative.
-  // For a species it is index · rows_per_species + derivative.
+  // For a species it is index · rows_per_species + derivative. A supplied function counts like
+  // data, and stands only in a call.
   constant,
   coordinate,
   level_set,
@@ -18,6 +19,7 @@ enum class Operation : std::uint8_t {
   parameter,
   time,
   species,
+  supplied,
   // One operand.
   negate,
   abs,
@@ -53,6 +55,8 @@ enum class Operation : std::uint8_t {
   less,
   less_equal,
   equal,
+  // The first operand is a supplied function, and the second its time.
+  call,
   // Three operands: the second if the first is not zero, or else the third.
   select
 };

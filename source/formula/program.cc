@@ -66,8 +66,8 @@ void narrow_square(const Graph &graph, const Step &step, const std::vector<Range
 
 struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
-      : graph(outputs), tape(graph), data_orders(highest_orders(graph, Operation::data)),
-        reads_fields(graph.has(Operation::field)) {
+      : graph(outputs), data_orders(highest_orders(graph, Operation::data)),
+        reads_fields(graph.has(Operation::field)), tape(with_calls_as_data()) {
     require(!graph.has(Operation::time) && !graph.has(Operation::species),
             "formulas whose time and species have been replaced");
     if (graph.has(Operation::level_set))
@@ -75,10 +75,29 @@ struct Program::Compiled {
   }
 
   Graph graph;
-  formula::Tape tape;
   std::optional<unsigned> level_set_order;
   std::map<unsigned, unsigned> data_orders;
   bool reads_fields;
+  std::vector<Call> calls;
+  formula::Tape tape;
+
+private:
+  /// Lists the calls, and gives them the rows after those of the data.
+  const Graph &with_calls_as_data() {
+    if (!graph.has(Operation::call))
+      return graph;
+    const unsigned first_row =
+        data_orders.empty() ? 0 : (data_orders.rbegin()->first + 1) * rows_per_data;
+    const auto as_data = [&](const Expression::Node &call) {
+      const Expression::Node &leaf = call.operands[0].root();
+      const auto code = static_cast<std::uint64_t>(leaf.value);
+      calls.push_back({leaf.function, static_cast<unsigned>(code / rows_per_data % names_per_data),
+                       static_cast<unsigned>(code % rows_per_data), call.operands[1],
+                       first_row + static_cast<unsigned>(calls.size())});
+      return Expression::Node::create(Operation::data, calls.back().row);
+    };
+    return graph = Graph(graph.replace(Operation::call, as_data));
+  }
 };
 
 Program::Program(const std::vector<Expression> &outputs)
@@ -98,6 +117,10 @@ std::size_t Program::n_instructions() const {
 
 const std::map<unsigned, unsigned> &Program::data_orders() const {
   return compiled->data_orders;
+}
+
+const std::vector<Program::Call> &Program::calls() const {
+  return compiled->calls;
 }
 
 void Program::evaluate(const Point *points, std::size_t n, const Inputs &inputs,

@@ -21,6 +21,7 @@ std::optional<Expression> steep_part(const Expression &expression) {
   case Operation::log:
   case Operation::less:
   case Operation::less_equal:
+  case Operation::call:
     return expression;
   case Operation::min:
   case Operation::max:
@@ -55,10 +56,14 @@ std::vector<Expression> steep_parts(const std::vector<Expression> &formulas) {
   return parts;
 }
 
-bool may_jump(const std::vector<Expression> &formulas) {
+bool has_jump(const std::vector<Expression> &formulas) {
   const formula::Graph graph(formulas);
   return graph.has(Operation::less) || graph.has(Operation::less_equal) ||
          graph.has(Operation::floor) || graph.has(Operation::atan2);
+}
+
+bool may_jump(const std::vector<Expression> &formulas) {
+  return has_jump(formulas) || formula::Graph(formulas).has(Operation::call);
 }
 
 } // namespace surflow

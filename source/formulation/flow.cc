@@ -12,7 +12,8 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     return solve_with_inertia(formulation, discretization, model, settings, log, hindsight);
   const Log::Timer timer(log, "solver_setup");
   FlowContext context(discretization, model, settings.discretization, settings.solver, log,
-                      hindsight);
+                      hindsight, {}, hindsight.workspace);
+  context.workspace->forget(force_part);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system = flow_system(formulation, context);
   if (!taylor_hood && discretization.is_unfitted() &&
@@ -43,7 +44,8 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
 
   const std::string solver_name = system->solver_name();
   // The solver's memory is freed for the reconstructions.
-  context.workspace->clear();
+  if (!hindsight.workspace)
+    context.workspace->clear();
 
   Flow flow = system->flow(std::move(solution));
   flow.solver = solver_name;

@@ -1,3 +1,4 @@
+#include <surflow/discretization/transposed.h>
 #include <surflow/formulation/system_solver.h>
 #include <surflow/solver/sparse_solvers.h>
 
@@ -47,8 +48,9 @@ LinearMap<BlockVector> SystemSolver::factor() const {
 }
 
 /// Otherwise round-off would pile up in a residual that no iteration can reduce.
-void SystemSolver::solvable_vmult(BlockVector &out, const BlockVector &in) const {
-  matrix(out, in);
+void SystemSolver::solvable_vmult(const LinearMap<BlockVector> &map, BlockVector &out,
+                                  const BlockVector &in) const {
+  map(out, in);
   for (const unsigned field : floating)
     system.means().make_solvable(out.block(field));
 }
@@ -66,13 +68,15 @@ void SystemSolver::remove_means(BlockVector &solution) const {
     system.means().remove_mean(solution.block(field));
 }
 
-Convergence SystemSolver::iterate(const KrylovSolver &krylov, BlockVector &solution,
-                                  BlockVector &rhs) const {
+Convergence SystemSolver::iterate(const KrylovSolver &krylov, const LinearMap<BlockVector> &map,
+                                  BlockVector &solution, BlockVector &rhs) const {
   const auto set_up = [this](const std::function<LinearMap<BlockVector>()> &make) {
     return [this, make] {
       const Log::Timer timer(context.log, "solver_setup");
-      LinearMap<BlockVector> preconditioner = orthogonality->constrained(
-          make(), [this](BlockVector &out, const BlockVector &in) { solvable_vmult(out, in); });
+      LinearMap<BlockVector> preconditioner =
+          orthogonality->constrained(make(), [this](BlockVector &out, const BlockVector &in) {
+            solvable_vmult(matrix, out, in);
+          });
       if (!context.is_in_sequence) {
         context.discretization.release_scratch();
         // Krylov vectors are too large to reuse what the set-up has freed.
@@ -92,8 +96,8 @@ Convergence SystemSolver::iterate(const KrylovSolver &krylov, BlockVector &solut
     preconditioners.factor = set_up([this] { return factor(); });
   preconditioners.patience = context.discretization.is_unfitted() ? 45 : 25;
 
-  const LinearMap<BlockVector> projected = [this](BlockVector &out, const BlockVector &in) {
-    solvable_vmult(out, in);
+  const LinearMap<BlockVector> projected = [&](BlockVector &out, const BlockVector &in) {
+    solvable_vmult(map, out, in);
     orthogonality->project(out);
   };
   return context.workspace->solve(krylov, projected, solution, rhs, preconditioners, context.log);
@@ -103,7 +107,28 @@ Convergence SystemSolver::solve(BlockVector &solution, BlockVector &rhs) const {
   make_solvable(rhs);
   orthogonality->project(solution);
   const Convergence convergence =
-      iterate(context.krylov(method_for(context, rhs.size()), "the flow"), solution, rhs);
+      iterate(context.krylov(method_for(context, rhs.size()), "the flow"), matrix, solution, rhs);
+  remove_means(solution);
+  return convergence;
+}
+
+// The matrix is so nearly symmetric that its preconditioner serves for both.
+Convergence SystemSolver::solve_transposed(BlockVector &solution, BlockVector &rhs) {
+  if (!transpose) {
+    const Form form = transposed(system.form(0));
+    // Constants are only nearly in the kernel of the transpose, so they must not enter it.
+    transpose = [this, whole = context.matrix<BlockVector>(form, form.test[0].degree),
+                 given = BlockVector()](BlockVector &out, const BlockVector &in) mutable {
+      given = in;
+      remove_means(given);
+      whole(out, given);
+    };
+  }
+  make_solvable(rhs);
+  orthogonality->project(solution);
+  const Convergence convergence =
+      iterate(context.krylov(method_for(context, rhs.size()), "the adjoint flow"), transpose,
+              solution, rhs);
   remove_means(solution);
   return convergence;
 }
@@ -121,7 +146,7 @@ Convergence SystemSolver::improve(BlockVector &solution, BlockVector &rhs, doubl
     KrylovSolver krylov = context.krylov(KrylovSolver::compact_gmres, "the flow");
     krylov.tolerance = reduction;
     correction = 0;
-    convergence.iterations = iterate(krylov, correction, rhs).iterations;
+    convergence.iterations = iterate(krylov, matrix, correction, rhs).iterations;
     solution += correction;
   }
   remove_means(solution);

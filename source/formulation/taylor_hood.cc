@@ -43,7 +43,7 @@ public:
     require(k >= 2, "a degree of at least 2 for Taylor-Hood");
     if (context.hindsight.force_is_mostly_gradient)
       potential =
-          context.workspace->exact("potential", [&] { return force_potential(context, k + 1); });
+          context.workspace->exact(force_part, [&] { return force_potential(context, k + 1); });
   }
 
   Form form(double added_friction) const override {
@@ -141,6 +141,25 @@ public:
       Operator<>(discretization, load, {k, Rule::system}).vmult_add(rhs.block(1), {});
     }
     return rhs;
+  }
+
+  std::optional<Form> load_form(Drive drive) const override {
+    const Kernel of_force =
+        pointwise<3, 4>([c = 1 / two_mu](const auto &point, const auto *f, auto *v) {
+          const auto force = terms::value_of(f);
+          const auto &normal = point.better_normal();
+          terms::source(point.pack(c) * (force - dot(force, normal) * normal), v);
+        });
+    const Kernel of_tension = pointwise<1, 4>([](const auto &point, const auto *tension, auto *v) {
+      terms::mass(point.coefficient(0), *tension, v[3]);
+    });
+    return drive == Drive::force
+               ? Form{{velocity}, {velocity, pressure}, needs::better_normal, of_force}
+               : Form{{scalar_element(k)},
+                      {velocity, pressure},
+                      0,
+                      of_tension,
+                      {model.compliance().scaled(kappa)}};
   }
 
   std::optional<NodalField> separated_potential() const override { return potential; }

@@ -1,3 +1,4 @@
+#include <surflow/base/host.h>
 #include <surflow/geometry/level_set.h>
 
 #include <algorithm>
@@ -52,6 +53,7 @@ public:
 
   void evaluate(const Point *points, std::size_t n, unsigned order,
                 double *derivatives) const override {
+    check_interruption();
     // High orders are slow to compile, and many runs never need them.
     std::call_once(compiled.at(order),
                    [&] { up_to_order[order].emplace(partial_derivatives(formula, 0, order)); });

@@ -1,5 +1,6 @@
 #include "parameter_file.h"
 
+#include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
 #include "paths.h"
@@ -131,11 +132,24 @@ void read_parameter_file(const fs::path &file, Parameters &parameters) {
   FileReader(parameters).read(file, "");
 }
 
-void apply_override(const std::string &assignment, Parameters &parameters) {
-  const Statement statement{assignment, {}};
+void apply_override(const std::string &assignment, const std::string &source,
+                    Parameters &parameters) {
+  const Statement statement{assignment, {{}, 0, {}, source}};
   std::optional<std::string> lines = tidy_assignment(statement, "", parameters);
   if (!parameters.parse([&] { return std::exchange(lines, std::nullopt); }))
     refuse_assignment(statement, "", parameters);
+}
+
+void apply_function(const std::string &entry, const std::string &function,
+                    const std::string &source, Parameters &parameters) {
+  apply_override(entry + '=' + function, source, parameters);
+  const std::string name = parameters.find_entry("", entry).value();
+  const std::string &takes = parameters.entry(name).type.description;
+  if (takes == three_formulas().description)
+    parameters.store(name, concat(function, "_x; ", function, "_y; ", function, "_z"));
+  else if (takes.rfind("a formula", 0) != 0 && takes.rfind("a number or formula", 0) != 0)
+    throw InputError(parameters.about(name, concat("This entry takes no function. Give ",
+                                                   parameters.entry(name).accepted_values(), ".")));
 }
 
 } // namespace surflow::input

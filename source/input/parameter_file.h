@@ -10,6 +10,11 @@ namespace surflow::input {
 void read_parameter_file(const std::filesystem::path &file, Parameters &parameters);
 
 /// Sets the entry in "Subsection/Entry=value".
-void apply_override(const std::string &assignment, Parameters &parameters);
+void apply_override(const std::string &assignment, const std::string &source,
+                    Parameters &parameters);
+
+/// Sets an entry to a supplied function, which is a vector if the entry takes three formulas.
+void apply_function(const std::string &entry, const std::string &function,
+                    const std::string &source, Parameters &parameters);
 
 } // namespace surflow::input

@@ -178,6 +178,16 @@ void Parameters::declare_named_section(const Statement &typed) {
   declare(declared.emplace_back(Section{kind->name + ' ' + typed.argument().text, kind->entries}));
 }
 
+void Parameters::declare_function(const std::shared_ptr<const SuppliedFunction> &function,
+                                  const Origin &origin) {
+  const Statement name{function->name, origin};
+  check_name(name, "Data");
+  for (const Section &other : declared)
+    if (Statement{other.name, {}}.argument().text == name.text)
+      refuse(name, concat(cite(other.name), " has the name of a function. Choose another."));
+  functions.push_back(function);
+}
+
 std::vector<std::string> Parameters::names_of(const std::string &section) const {
   std::vector<std::string> names;
   for (const Section &candidate : declared)
@@ -265,7 +275,9 @@ bool Parameters::parse(const Lines &lines) {
 std::string Parameters::about(const std::string &name, const std::string &message,
                               std::size_t offset) const {
   const auto origin = origins.find(name);
-  return concat(origin != origins.end() ? origin->second.place(offset) : files.at(0).string(), ": ",
+  if (origin == origins.end() && files.empty())
+    return concat(name, ": ", message);
+  return concat(origin != origins.end() ? origin->second.place(offset) : files[0].string(), ": ",
                 name, ": ", message);
 }
 

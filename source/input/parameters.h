@@ -1,5 +1,7 @@
 #pragma once
 
+#include <surflow/formula/supplied_function.h>
+
 #include "entry.h"
 #include "statements.h"
 
@@ -31,6 +33,9 @@ public:
   const std::deque<Section> &sections() const { return declared; }
   /// Declares "Data myosin", unless it is known or is no such section. Refuses an unusable name.
   void declare_named_section(const Statement &typed);
+  /// Refuses an unusable name.
+  void declare_function(const std::shared_ptr<const SuppliedFunction> &function,
+                        const Origin &origin);
   /// The names that such a section has been given.
   std::vector<std::string> names_of(const std::string &section) const;
   const Entry &entry(const std::string &name) const { return *entries.at(name); }
@@ -61,9 +66,10 @@ public:
   std::string print(bool with_documentation) const;
 
   std::map<std::string, Origin> origins;
-  /// The parameter file, then those that it includes.
+  /// The parameter file, if there is one, then those that it includes.
   std::vector<std::filesystem::path> files;
   std::vector<std::string> notes;
+  std::vector<std::shared_ptr<const SuppliedFunction>> functions;
 
 private:
   void declare(const Section &section);

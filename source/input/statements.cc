@@ -82,11 +82,11 @@ std::size_t word_length(std::string_view text) {
 } // namespace
 
 std::string Origin::place(std::size_t offset) const {
-  return file.empty() ? "command line" : concat(file.string(), ':', from(offset).line);
+  return file.empty() ? source : concat(file.string(), ':', from(offset).line);
 }
 
 Origin Origin::from(std::size_t offset) const {
-  Origin rest{file, line, {}};
+  Origin rest{file, line, {}, source};
   for (const std::size_t start : line_starts) {
     if (start <= offset)
       ++rest.line;

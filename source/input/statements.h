@@ -10,11 +10,13 @@ namespace surflow::input {
 
 /// Where a piece of input was written.
 struct Origin {
-  /// Empty for the command line.
+  /// Empty for an override.
   std::filesystem::path file;
   std::size_t line = 0;
   /// The offsets in the text at which the following lines begin.
   std::vector<std::size_t> line_starts;
+  /// The place of what comes from no file.
+  std::string source = "command line";
 
   /// "FILE:LINE" for the line that holds this byte of the text.
   std::string place(std::size_t offset = 0) const;

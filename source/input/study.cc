@@ -40,6 +40,16 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
           time};
 }
 
+void attach_arrays(const StudyInput &given, SurfaceSettings &surface) {
+  const auto named = [&](const std::filesystem::path &file) {
+    const auto found = given.arrays.find(file.string());
+    return found != given.arrays.end() ? found->second : nullptr;
+  };
+  surface.arrays = named(surface.file.value_or(""));
+  for (DataSettings &data : surface.data)
+    data.arrays = named(data.file);
+}
+
 std::string course_of(const input::Parameters &parameters) {
   // The order of the species is that of their values in a checkpoint.
   std::string text = "Species " + input::join(parameters.names_of("Species"), ", ") + '\n';
@@ -72,17 +82,26 @@ std::string Study::place(const std::string &entry) const {
   return parameter_files.empty() ? entry : parameter_files.front().string() + ": " + entry;
 }
 
-Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides) {
+Study read_study(const StudyInput &given) {
   input::Parameters parameters(input::all_sections());
-  input::read_parameter_file(file, parameters);
+  if (given.file)
+    input::read_parameter_file(*given.file, parameters);
   Study study;
   study.unchanged_parameters = parameters.print(false);
-  for (const std::string &assignment : overrides)
-    input::apply_override(assignment, parameters);
+  const std::string &source = given.source_of_overrides;
+  for (const std::string &assignment : given.overrides)
+    input::apply_override(assignment, source, parameters);
+  for (const auto &[entry, function] : given.function_entries)
+    input::apply_function(entry, function, source, parameters);
+  for (const std::shared_ptr<const SuppliedFunction> &function : given.functions)
+    parameters.declare_function(function, {{}, 0, {}, source});
 
-  input::resolve_file("Surface/File", parameters);
+  std::vector<std::string> file_entries{"Surface/File"};
   for (const std::string &name : parameters.names_of("Data"))
-    input::resolve_file("Data " + name + "/File", parameters);
+    file_entries.push_back("Data " + name + "/File");
+  for (const std::string &entry : file_entries)
+    if (given.arrays.count(parameters.get(entry)) == 0)
+      input::resolve_file(entry, parameters);
   study.output_directory = input::resolve_output_directory(parameters);
   const input::Values values(parameters, {});
   const auto sweeps = input::read_sweep(values);
@@ -94,6 +113,8 @@ Study read_study(const std::filesystem::path &file, const std::vector<std::strin
                                       values.in("Solver").flag("Count only"));
   for (const auto &sweep : sweeps)
     study.cases.push_back(read_case(parameters, sweep, study.schemes));
+  for (Case &settings : study.cases)
+    attach_arrays(given, settings.surface);
 
   if (const auto &surface_file = study.cases.front().surface.file)
     study.data_files.push_back(*surface_file);

@@ -30,7 +30,7 @@ Values::Values(Parameters &parameters, const std::map<std::string, double> &swee
     last_line = "\n" + sweep_remark(sweep);
   try {
     definitions = Definitions(text("Definitions"), sweep, parameters.names_of("Data"),
-                              parameters.names_of("Species"));
+                              parameters.names_of("Species"), parameters.functions);
   } catch (const FormulaError &error) {
     const bool is_list = starts_list(text("Definitions"), error.offset);
     refuse("Definitions", concat(error.what(), is_list ? concat("\n", sweep_advice) : ""),

@@ -4,10 +4,12 @@
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/surface_calculus.h>
 
+#include "supplied_values.h"
+
 namespace surflow {
 
 FormulaEvaluator::FormulaEvaluator(const std::vector<Expression> &formulas, const Surface &surface)
-    : program(formulas), level_set(surface.level_set) {
+    : program(formulas), level_set(surface.level_set), size(surface.size()) {
   for (const auto &[index, order] : program.data_orders()) {
     const auto &[name, components] = surface.data.at(index / names_per_data);
     const unsigned part = index % names_per_data;
@@ -36,11 +38,12 @@ std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &point
     data_rows.resize((data.back().first_row + n_derivatives(data.back().order)) * n);
   for (const auto &[function, first_row, order] : data)
     function->evaluate(positions.data(), n, order, data_rows.data() + first_row * n);
+  const double *field_rows = fields.empty() ? nullptr : scalars(fields.data());
+  if (!program.calls().empty() && n > 0)
+    evaluate_calls(program.calls(), *level_set, size, positions, field_rows, data_rows);
   std::vector<Pack> values(program.n_outputs() * points.size());
-  program.evaluate(
-      positions.data(), n,
-      {derivatives.data(), fields.empty() ? nullptr : scalars(fields.data()), data_rows.data()},
-      scalars(values.data()));
+  program.evaluate(positions.data(), n, {derivatives.data(), field_rows, data_rows.data()},
+                   scalars(values.data()));
   return values;
 }
 

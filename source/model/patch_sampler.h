@@ -23,18 +23,23 @@ struct Patch {
 /// Samples a function at the Gauss points of patches.
 class PatchSampler {
 public:
-  PatchSampler(const Coefficient &function, const Surface &surface);
+  PatchSampler(const Coefficient &function, const Surface &surface, KnownPatches &known);
 
   unsigned n_steep_parts() const { return parts.n_outputs(); }
-  Patch sample(const QuadMap &quad) const;
-  std::array<Patch, 4> quarters(const Patch &patch) const;
+  /// A supplied function has none, so it is in doubt everywhere.
+  bool has_bounds() const { return parts.calls().empty(); }
+  /// The function is evaluated on many patches at once.
+  std::vector<Patch> sample(const std::vector<QuadMap> &quads) const;
 
 private:
-  void add_steep_parts(const std::vector<Point> &points, const PointGroup &group,
-                       Patch &patch) const;
+  KnownPatches::Samples measured(const QuadMap &quad) const;
+  KnownPatches::Samples samples_of(const QuadMap &quad) const;
+  std::vector<Interval> bounds_on(const Patch &patch, const Point *points) const;
+  void add_patches(const QuadMap *first, const QuadMap *end, std::vector<Patch> &patches) const;
 
   const Coefficient &function;
   const Surface &surface;
+  KnownPatches &known;
   Program parts;
   /// The same parts as a function.
   Coefficient part_values;

@@ -36,32 +36,27 @@ public:
   LowestSearch(const Coefficient &function, const Surface &surface)
       : function(function), surface(surface), bounds(function.origin().formulas) {}
 
-  void add(const QuadMap &quad) {
-    const std::array<Point, 4> corners = quad.corners();
-    std::vector<Point> points(corners.begin(), corners.end());
-    points.push_back(quad.at(0.5, 0.5));
-    project_to_surface(surface, points);
+  void add(const std::vector<QuadMap> &quads) {
+    std::vector<Point> middles;
+    middles.reserve(quads.size());
+    for (const QuadMap &quad : quads)
+      middles.push_back(quad.at(0.5, 0.5));
+    project_to_surface(surface, middles);
     PointGroup group;
-    group.position = pack_points({points.back()});
-    group.weight.resize(1);
-    const Candidate candidate{quad, points.back(), function.evaluate(group)[0][0],
-                              quad.longest_edge()};
-    highest = std::max(highest, candidate.value);
-    if (candidate.value < lowest.value)
-      lowest = candidate;
-    const double bulge = std::min(0.2, candidate.size * surface.max_curvature) * candidate.size;
-    if (!(bounds.bounds(box_around(points, bulge))[0].lower > 0) &&
-        candidate.size > 1e-8 * surface.size())
-      open.push(candidate);
+    group.position = pack_points(middles);
+    group.weight.resize(group.position.size());
+    const std::vector<Pack> values = function.evaluate(group);
+    for (std::size_t i = 0; i < quads.size(); ++i)
+      consider({quads[i], middles[i], scalars(values.data())[i], quads[i].longest_edge()});
   }
 
   void run() {
-    constexpr unsigned most_splits = 1000;
+    // A supplied function has no bounds, so the search only follows its lowest value down.
+    const unsigned most_splits = bounds.calls().empty() ? 1000 : 30;
     for (unsigned n = 0; n < most_splits && !open.empty(); ++n) {
-      const QuadMap quad = open.top().quad;
+      const std::array<QuadMap, 4> quarters = open.top().quad.quarters();
       open.pop();
-      for (const QuadMap &quarter : quad.quarters())
-        add(quarter);
+      add({quarters.begin(), quarters.end()});
     }
   }
 
@@ -69,6 +64,20 @@ public:
   double highest = 0;
 
 private:
+  void consider(const Candidate &candidate) {
+    highest = std::max(highest, candidate.value);
+    if (candidate.value < lowest.value)
+      lowest = candidate;
+    const std::array<Point, 4> corners = candidate.quad.corners();
+    std::vector<Point> points(corners.begin(), corners.end());
+    project_to_surface(surface, points);
+    points.push_back(candidate.middle);
+    const double bulge = std::min(0.2, candidate.size * surface.max_curvature) * candidate.size;
+    if (!(bounds.bounds(box_around(points, bulge))[0].lower > 0) &&
+        candidate.size > 1e-8 * surface.size())
+      open.push(candidate);
+  }
+
   const Coefficient &function;
   const Surface &surface;
   Program bounds;
@@ -85,8 +94,7 @@ void check_sign(const Coefficient &coefficient, Sign sign, const Surface &surfac
     return;
   }
   LowestSearch search(coefficient, surface);
-  for (const QuadMap &quad : quad_maps(coarse, surface))
-    search.add(quad);
+  search.add(quad_maps(coarse, surface));
   search.run();
   const double lowest = search.lowest.value;
   if (lowest < -1e-9 * search.highest)

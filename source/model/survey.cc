@@ -36,8 +36,11 @@ public:
       : sampler(sampler), tolerance(tolerance), communicator(communicator),
         ranges(sampler.n_steep_parts(), Interval{infinity, -infinity}) {
     communicator.agree_on_errors([&] {
+      std::vector<QuadMap> own;
       for (std::size_t i = communicator.rank(); i < coarse.size(); i += communicator.size())
-        add(sampler.sample(coarse[i]), no_parent);
+        own.push_back(coarse[i]);
+      for (Patch &patch : sampler.sample(own))
+        add(std::move(patch), no_parent);
     });
     for (unsigned level = 0; level < deepest_level; ++level) {
       communicator.agree_on_errors([&] { split_open_patches(); });
@@ -160,10 +163,17 @@ private:
   }
 
   void split_open_patches() {
+    std::vector<QuadMap> quads;
+    for (const Open &whole : open)
+      for (const QuadMap &quarter : whole.patch.quad.quarters())
+        quads.push_back(quarter);
+    std::vector<Patch> quarters = sampler.sample(quads);
+    auto next = quarters.begin();
     for (const Open &whole : std::exchange(open, {})) {
       Moments sum;
       double least_mass = infinity;
-      for (Patch &quarter : sampler.quarters(whole.patch)) {
+      for (unsigned i = 0; i < 4; ++i) {
+        Patch &quarter = *next++;
         sum += quarter.moments;
         least_mass = std::min(least_mass, quarter.moments.mass);
         add(std::move(quarter), whole.node);
@@ -208,7 +218,8 @@ private:
       for (std::size_t i = 0; i < open.size(); ++i)
         if (is_in_doubt(open[i].patch, part, range))
           doubts.push_back(i);
-      if (communicator.sum(static_cast<double>(doubts.size())) <= most_doubts)
+      if (communicator.sum(static_cast<double>(doubts.size())) <=
+          (sampler.has_bounds() ? most_doubts : most_doubts / 2))
         for (const std::size_t i : doubts)
           in_doubt[i] = true;
     }
@@ -286,13 +297,13 @@ bool Survey::is_needed(const Coefficient &function) {
 }
 
 Survey::Survey(const Coefficient &function, const Surface &surface, const QuadMesh &coarse,
-               double tolerance, const Communicator &communicator)
+               double tolerance, const Communicator &communicator, KnownPatches &known)
     : function(function) {
   require(function.n_components() <= 3 && function.geometry() == needs::position,
           "a function of the position with up to three components");
   // The errors of many patches add up, and the survey must be better than any mesh.
   const double patch_tolerance = 1e-3 * tolerance;
-  const PatchSampler sampler(function, surface);
+  const PatchSampler sampler(function, surface, known);
   const PatchTree tree(sampler, quad_maps(coarse, surface), patch_tolerance, communicator);
   if (const std::optional<Point> pole = tree.pole())
     throw InputError(function.origin().entry,

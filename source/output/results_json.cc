@@ -1,5 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/output/result_text.h>
 
 #include "run_record.h"
 
@@ -220,6 +221,10 @@ std::string results_json(const RunRecords &records, bool complete, const RunFail
     all["failures"].push_back(
         {{"run", run}, {"description", description}, {"sweep", sweep}, {"message", message}});
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string result_text(const RunResult &result) {
+  return results_json({{result, 1}}, true);
 }
 
 RunRecords parse_results_json(const std::string &text) {

@@ -1,6 +1,7 @@
 #include "study_folder.h"
 
 #include <surflow/base/errors.h>
+#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 
 #include "older_studies.h"
@@ -9,7 +10,6 @@
 #include "vtk_files.h"
 
 #include <algorithm>
-#include <iostream>
 
 namespace surflow {
 namespace {
@@ -104,7 +104,7 @@ RunRecords StudyFolder::read_interrupted(const std::string &fingerprint) const {
 }
 
 void StudyFolder::print(const std::string &line) {
-  std::cout << line << std::endl;
+  print_line(line);
   try {
     log_file->write(line + '\n');
     log_file->flush();

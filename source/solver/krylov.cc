@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/host.h>
 #include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/deal_ii_versions.h>
@@ -103,6 +104,7 @@ private:
   void record(unsigned iterations, double estimated_residual) {
     state.iterations = iterations;
     estimate = estimated_residual;
+    check_interruption();
     log.progress(concat(settings.name, ": iteration ", iterations, ", residual ", estimate));
     if (!std::isfinite(estimate))
       fail(estimate);

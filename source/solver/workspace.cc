@@ -105,6 +105,13 @@ void Workspace::outdate() {
   first_iterations.reset();
 }
 
+void Workspace::forget(const std::string &name) {
+  // Its key goes on with its type.
+  if (const auto part = exact_parts.lower_bound(name);
+      part != exact_parts.end() && part->first.rfind(name, 0) == 0)
+    exact_parts.erase(part);
+}
+
 void Workspace::clear() {
   exact_parts.clear();
   parts.clear();

@@ -1,4 +1,4 @@
-surflow_module(surface_files PUBLIC surflow_geometry)
+surflow_module(surface_files PUBLIC surflow_geometry PRIVATE ${CMAKE_DL_LIBS})
 
 # The libraries for files, meshes and images are linked to programs/, and not to surflow.
 include(GNUInstallDirs)

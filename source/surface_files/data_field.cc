@@ -207,7 +207,7 @@ DataField fit_data(const DataSettings &settings, std::optional<unsigned> frame,
         {},
         settings.array,
         surface.unit};
-    auto measured = ask_helper<Measurements>(section, request, log);
+    auto measured = ask_helper<Measurements>(section, with_arrays(request, settings.arrays), log);
     return naming_file(section, settings.file, [&] {
       return fit_measurements(std::move(measured), settings, surface, log);
     });

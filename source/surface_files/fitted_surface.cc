@@ -11,11 +11,12 @@ FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once 
     const Activity activity(log, "reading and smoothing " + settings.file->filename().string());
     return ask_helper<SmoothSurface>(
         "Surface",
-        {Request::Task::smooth,
-         settings.file.value(),
-         {settings.frame, settings.channel, false, settings.label},
-         settings.voxel_spacing,
-         {settings.iso_value, settings.smoothing_length, settings.walls}},
+        with_arrays({Request::Task::smooth,
+                     settings.file.value(),
+                     {settings.frame, settings.channel, false, settings.label},
+                     settings.voxel_spacing,
+                     {settings.iso_value, settings.smoothing_length, settings.walls}},
+                    settings.arrays),
         log);
   });
   return {std::make_shared<SplineLevelSet>(std::move(smooth.spline), smooth.frame),

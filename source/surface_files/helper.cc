@@ -1,7 +1,9 @@
 #include "helper.h"
 
+#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/mman.h>
@@ -9,6 +11,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <cstring>
 #include <filesystem>
 
@@ -33,12 +36,18 @@ void check_access(const fs::path &file) {
                             max_file_bytes / 1'000'000, " MB. Coarsen or crop the data."));
 }
 
-/// Looks relative to the running program first, since an installation may have been moved.
+/// Looks relative to this library and to the running program first, since an installation may have
+/// been moved.
 fs::path find_reader(const std::string &name) {
   std::error_code ignored;
   const fs::path here = fs::read_symlink("/proc/self/exe", ignored).parent_path();
+  Dl_info library{};
+  dladdr(reinterpret_cast<void *>(&find_reader), &library);
+  const fs::path beside = library.dli_fname != nullptr && library.dli_fname[0] == '/'
+                              ? fs::path(library.dli_fname).parent_path()
+                              : here;
   for (const fs::path &folder :
-       {here, here / SURFLOW_READERS_FROM_PROGRAMS, fs::path(SURFLOW_READERS_BUILT),
+       {beside, here, here / SURFLOW_READERS_FROM_PROGRAMS, fs::path(SURFLOW_READERS_BUILT),
         fs::path(SURFLOW_READERS_INSTALLED)})
     if (access((folder / name).c_str(), X_OK) == 0)
       return folder / name;
@@ -58,6 +67,22 @@ struct Descriptor {
   int number;
 };
 
+/// Returns its status.
+int wait_for(pid_t process) {
+  int status = 0;
+  try {
+    while (waitpid(process, &status, WNOHANG) == 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      check_interruption();
+    }
+  } catch (const Interrupted &) {
+    kill(process, SIGKILL);
+    waitpid(process, &status, 0);
+    throw;
+  }
+  return status;
+}
+
 /// What the program writes when it is given these bytes. Both lie in files without a name.
 std::string output_of(std::string program, const std::string &bytes) {
   const Descriptor input(memfd_create("request", MFD_CLOEXEC));
@@ -76,9 +101,7 @@ std::string output_of(std::string program, const std::string &bytes) {
   if (failure != 0)
     throw ComputationError(concat(program, " did not start: ", std::strerror(failure), "."));
 
-  int status = 0;
-  while (waitpid(process, &status, 0) < 0 && errno == EINTR) {
-  }
+  const int status = wait_for(process);
   constexpr int loader_failed = 127;
   if (WIFEXITED(status) && WEXITSTATUS(status) == loader_failed)
     throw ComputationError("A library for reading files is missing. Install surflow again.");
@@ -92,7 +115,8 @@ std::string output_of(std::string program, const std::string &bytes) {
 } // namespace
 
 std::string run_helper(const std::string &program, const Request &request, Log &log) {
-  check_access(request.file);
+  if (request.arrays.empty())
+    check_access(request.file);
   auto reply = unpack<Reply>(output_of(find_reader(program), pack(request)));
   for (const std::string &note : reply.notes)
     log.info(note);

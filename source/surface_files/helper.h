@@ -7,6 +7,7 @@
 #include <surflow/base/packing.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/input/choices.h>
+#include <surflow/input/supplied_arrays.h>
 #include <surflow/surface_files/surface_mesh.h>
 
 #include "image.h"
@@ -43,12 +44,20 @@ struct Request {
   std::string array = {};
   /// An image that names another unit of length is converted to this one.
   std::string unit = {};
+  /// Unless empty, they stand in for the file.
+  SuppliedArrays arrays = {};
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(task, file, selection, voxel_spacing, shaping, array, unit);
+    channel(task, file, selection, voxel_spacing, shaping, array, unit, arrays);
   }
 };
+
+inline Request with_arrays(Request request, const std::shared_ptr<const SuppliedArrays> &arrays) {
+  if (arrays)
+    request.arrays = *arrays;
+  return request;
+}
 
 struct Reply {
   std::vector<std::string> notes;

@@ -1,5 +1,7 @@
 #include "spline_level_set.h"
 
+#include <surflow/base/host.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -49,6 +51,7 @@ void SplineFunction::evaluate(const Point *points, std::size_t n, unsigned order
       by_order{&SplineFunction::evaluate_up_to<0>, &SplineFunction::evaluate_up_to<1>,
                &SplineFunction::evaluate_up_to<2>, &SplineFunction::evaluate_up_to<3>,
                &SplineFunction::evaluate_up_to<4>};
+  check_interruption();
   (this->*by_order.at(order))(points, n, derivatives);
 }
 

@@ -16,7 +16,7 @@ import numpy as np
 from matplotlib.image import imread
 
 from surflow_plot.surface import triangulate
-from surflow_plot.vtu import read_pieces
+from surflow_plot.vtu import read_cells
 
 BUILD = Path(os.environ["SURFLOW_BUILD"])
 RELEASE = Path(__file__).parent / "0.1.0"
@@ -152,7 +152,7 @@ class Output(WithTheRelease):
         folder = RELEASE / "output/pictures"
         sfem, trace = read_json(folder)["runs"]
         for run in (sfem, trace):
-            pieces = read_pieces(folder / run["solution"]["surface"])
+            pieces = read_cells(folder / run["solution"]["surface"])
             self.assertEqual([piece.is_triangular for piece in pieces], 2 * [run is trace])
             surface = triangulate(pieces)
             area = surface.areas().sum() * surface.radius**2

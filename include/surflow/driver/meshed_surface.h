@@ -5,6 +5,7 @@
 #include <surflow/discretization/trace/cube_grading.h>
 #include <surflow/input/settings.h>
 #include <surflow/mesh_generation/surface_mesher.h>
+#include <surflow/model/survey.h>
 #include <surflow/output/checkpoint.h>
 #include <surflow/output/run_result.h>
 
@@ -43,8 +44,11 @@ public:
 
   /// The point of the surface that is nearest to any point of space.
   Point nearest_point(const Point &point);
+  /// The same, and far faster for points that are near.
+  std::vector<Point> nearest_points(const std::vector<Point> &points);
 
   Communicator communicator;
+  KnownPatches known_patches;
 
 private:
   /// Refuses a grid that changes the topology.

@@ -7,12 +7,22 @@
 
 namespace surflow {
 
+/// A mesh with the cells that each pass of its refinement has split.
+struct MeshHistory {
+  std::shared_ptr<Mesh> mesh;
+  std::vector<std::vector<bool>> passes = {};
+};
+
 /// A mesh that remembers how it was refined, so that it can go back.
-class RefinedMesh {
+class RefinedMesh : MeshHistory {
 public:
-  explicit RefinedMesh(const RunSolver &solver) : solver(solver), mesh(solver.first_mesh()) {}
+  /// Starts from the solver's first mesh, unless it is given an earlier one.
+  explicit RefinedMesh(const RunSolver &solver, const MeshHistory &earlier = {})
+      : MeshHistory(earlier.mesh ? earlier : MeshHistory{solver.first_mesh()}), solver(solver),
+        is_shared(earlier.mesh) {}
 
   const std::shared_ptr<Mesh> &get() const { return mesh; }
+  const MeshHistory &history() const { return *this; }
   std::size_t n_passes() const { return passes.size(); }
 
   /// Leaves out the cells that are too small to split, and counts the rest on all ranks.
@@ -35,6 +45,11 @@ public:
 
   void split(const std::vector<bool> &marked) {
     const Log::Timer timer(solver.log, "mesh");
+    if (solver.kept != nullptr)
+      solver.kept->clear();
+    // Earlier flows may live on it.
+    if (is_shared)
+      go_back_to(passes.size());
     passes.push_back(marked);
     mesh->refine(marked);
   }
@@ -42,6 +57,7 @@ public:
   void go_back_to(std::size_t n_passes) {
     passes.resize(n_passes);
     mesh = solver.first_mesh();
+    is_shared = false;
     for (const std::vector<bool> &marked : std::exchange(passes, {}))
       split(marked);
   }
@@ -51,8 +67,7 @@ private:
   static constexpr double smallest_cell = 1e-5;
 
   const RunSolver &solver;
-  std::shared_ptr<Mesh> mesh;
-  std::vector<std::vector<bool>> passes;
+  bool is_shared;
 };
 
 } // namespace surflow

@@ -8,8 +8,8 @@ namespace surflow {
 
 /// Runs from t = 0, or from the series' checkpoint, to the end, and reports the state there.
 /// Returns its discretization. Throws Stopped after a signal. Collective.
-std::unique_ptr<Discretization> run_in_time(RunSolver &solver, const TimeSettings &time,
-                                            RunSeries &&series, RunResult &result);
+std::shared_ptr<Discretization> run_in_time(RunSolver &solver, RunSeries &&series,
+                                            RunResult &result);
 
 Schedule schedule_of(const Scenario &scenario, MeshedSurface &meshes, double end);
 

@@ -1,11 +1,17 @@
 #pragma once
 
-#include <surflow/analysis/point_values.h>
+#include <surflow/analysis/located_points.h>
 #include <surflow/driver/run_solver.h>
 
 // How a mesh and a flow enter the result of a run. All functions are collective.
 
 namespace surflow {
+
+/// All that is known of a run before it has a mesh.
+RunResult describe_case(const Surface &surface, const Case &settings, const Scheme &scheme);
+
+/// Adds what the log and the machine know: warnings, times and memory since the last run.
+void add_costs(RunResult &result, const MeshedSurface &meshes, Log &log);
 
 /// Counts cells and unknowns, and tells the log.
 void report_mesh(const Mesh &mesh, const Scheme &scheme, Log &log, RunResult &result);
@@ -29,7 +35,7 @@ public:
 private:
   const Discretization &discretization;
   const OutputSettings &wanted;
-  std::vector<LocatedPoint> probes;
+  LocatedPoints probes;
 };
 
 } // namespace surflow

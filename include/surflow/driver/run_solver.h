@@ -2,13 +2,13 @@
 
 #include <surflow/analysis/error_estimate.h>
 #include <surflow/analysis/measures.h>
-#include <surflow/driver/meshed_surface.h>
+#include <surflow/driver/kept_setups.h>
 
 namespace surflow {
 
 /// A flow on one mesh, with what is known of it.
 struct Solution {
-  std::unique_ptr<Discretization> discretization;
+  std::shared_ptr<Discretization> discretization;
   Flow flow;
   Measures measures;
   /// What the solve had to say. It counts only if this is the solution that is kept.
@@ -45,8 +45,11 @@ public:
   Log &log;
   /// Set once a solve has shown it.
   bool force_is_mostly_gradient = false;
+  /// If given, solves take their set-up from there, and leave it there.
+  KeptSetups *kept = nullptr;
 
 private:
+  KeptSetups::Setup setup_on(const std::shared_ptr<const Mesh> &mesh, unsigned degree) const;
   std::vector<Survey> surveys_of(const std::vector<Coefficient> &functions) const;
 
   /// That of the last estimate, which later solves meet too.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/driver/meshed_surface.h>
+#include <surflow/driver/refined_mesh.h>
 #include <surflow/output/run_series.h>
 
 namespace surflow {
@@ -16,6 +16,9 @@ struct RunOutput {
 /// One scheme on one case: discretize, solve, measure. Collective.
 RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log,
                    const RunOutput &output);
+
+/// The steady flow, from this mesh on, with all that the result says of it. Collective.
+Solution solve_steady(RunSolver &solver, RefinedMesh &mesh, RunResult &result);
 
 /// As in "SFEM, Taylor-Hood, degree 3, refinements 0, d = 0.8".
 std::string describe_run(const Case &settings, const Scheme &scheme);

@@ -18,7 +18,7 @@ public:
 };
 
 /// While it lives, SIGTERM and SIGINT are only noted, so that a run can stop between two steps. A
-/// second SIGINT ends the process at once.
+/// second SIGINT ends the process at once. A Host keeps its own handlers.
 class StopRequest {
 public:
   StopRequest();

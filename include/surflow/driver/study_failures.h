@@ -1,5 +1,9 @@
 #pragma once
 
+#include <surflow/base/communicator.h>
+#include <surflow/base/errors.h>
+#include <surflow/input/settings.h>
+
 #include <cstddef>
 #include <exception>
 #include <functional>
@@ -30,5 +34,26 @@ private:
   std::exception_ptr first;
   std::vector<std::string> runs;
 };
+
+/// The message, after the file, line and entry at fault if the error names an entry.
+std::string with_place(const std::exception &error, const Study &study);
+
+/// Runs the work, and turns the entry of an InputError into its place.
+template <class Work>
+auto placing_errors(const Study &study, const Work &work) {
+  try {
+    return work();
+  } catch (const InputError &error) {
+    throw InputError(with_place(error, study));
+  }
+}
+
+/// The same for work on a study that is read first. Collective.
+template <class Work>
+auto with_study(const StudyInput &input, const Communicator &communicator, const Work &work) {
+  Study study;
+  communicator.agree_on_errors([&] { study = read_study(input); });
+  return placing_errors(study, [&] { return work(study); });
+}
 
 } // namespace surflow

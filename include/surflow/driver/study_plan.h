@@ -20,8 +20,10 @@ struct PlannedCase {
 
 /// Finds the surfaces and refuses what cannot run, before anything is solved. A sweep goes on if
 /// some of its surfaces are sound. One through a file's cells or frames leaves all pending after
-/// the first sound one, so that it starts at once and holds few at a time. Collective.
-std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log);
+/// the first sound one, so that it starts at once and holds few at a time. A surface that is
+/// `known` is not found again. Collective.
+std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log,
+                                    const PlannedCase &known = {});
 /// Finds the surface of a pending case of the plan. What cannot run becomes its failure.
 /// Collective.
 void complete_case(PlannedCase &planned, std::vector<PlannedCase> &plan, const Study &study,

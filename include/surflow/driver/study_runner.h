@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
+#include <surflow/input/settings.h>
 #include <surflow/output/run_result.h>
 
 #include <string>
@@ -8,7 +9,13 @@
 
 namespace surflow {
 
-// Both are collective. Their InputErrors begin with the file, line and entry at fault.
+// All are collective. Their InputErrors begin with the file, line and entry at fault.
+
+struct FinishedStudy {
+  std::vector<RunResult> runs;
+  std::filesystem::path directory;
+};
+FinishedStudy run_study(const StudyInput &input, const Communicator &communicator);
 
 std::vector<RunResult> run_parameter_file(const std::string &file,
                                           const std::vector<std::string> &overrides,

@@ -38,11 +38,12 @@ public:
 class Definitions {
 public:
   /// Reads "a = 1; r = sqrt(x^2 + a); f(s, t) = s*t". The constants named in `replaced` take the
-  /// values given there. The formulas may use the names of `data` and `species`.
+  /// values given there. The formulas may use the names of `data`, `species` and `functions`.
   explicit Definitions(const std::string &text = "",
                        const std::map<std::string, double> &replaced = {},
                        const std::vector<std::string> &data = {},
-                       const std::vector<std::string> &species = {});
+                       const std::vector<std::string> &species = {},
+                       const std::vector<std::shared_ptr<const SuppliedFunction>> &functions = {});
 
   Expression parse(const std::string &text) const;
   /// Reads formulas with ';' or ',' between them. Those with ';' may stand in brackets together.

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
 namespace surflow {
+
+struct SuppliedFunction;
 
 /// The highest derivative of the level set or of data that an expression may depend on.
 constexpr unsigned max_level_set_order = 4;
@@ -42,6 +45,10 @@ public:
   /// A smooth function in space that the caller supplies with its derivatives.
   static Expression data(unsigned index);
 
+  /// The function as a scalar, and then its three components as a vector.
+  static std::array<Expression, names_per_data>
+  supplied(const std::shared_ptr<const SuppliedFunction> &function);
+
   /// These two must be replaced, by at_time and with_species, before a Program is made.
   static Expression time();
   static Expression species(unsigned index);
@@ -54,6 +61,7 @@ public:
   std::optional<double> constant() const;
   bool uses_normal() const;
   bool uses_data() const;
+  bool uses_supplied_function() const;
   bool uses_time() const;
   bool uses_species() const;
   /// A text that two expressions share only if they are the same function.

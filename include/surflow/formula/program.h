@@ -32,6 +32,18 @@ public:
   /// For each index of Expression::data that they use, its highest derivative.
   const std::map<unsigned, unsigned> &data_orders() const;
 
+  /// A value of a supplied function that they use, which the caller gives as a row of data.
+  struct Call {
+    std::shared_ptr<const SuppliedFunction> function;
+    /// 0 for a scalar, or the component from 1.
+    unsigned part;
+    /// 0 for the value, or the axis of a derivative from 1.
+    unsigned derivative;
+    Expression time;
+    unsigned row;
+  };
+  const std::vector<Call> &calls() const;
+
   /// Rows with a value for each point. Those that the outputs do not need may be null.
   struct Inputs {
     /// By derivative_index.
@@ -58,6 +70,8 @@ private:
 std::vector<Expression> steep_parts(const std::vector<Expression> &formulas);
 
 /// Whether they hold a comparison, a rounding or an angle, whose jumps no derivative shows.
+bool has_jump(const std::vector<Expression> &formulas);
+/// That, or a supplied function, of which nothing is known.
 bool may_jump(const std::vector<Expression> &formulas);
 
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.

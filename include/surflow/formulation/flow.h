@@ -39,6 +39,11 @@ struct Flow {
   std::optional<NodalField> harmonic_part = {};
 };
 
+class Workspace;
+
+/// The two fields on which a Stokes flow depends linearly.
+enum class Drive { force, tension };
+
 /// What earlier solves of the same problem have shown.
 struct Hindsight {
   /// The pressure balances most of the force, so Taylor-Hood should take that part out first.
@@ -48,6 +53,8 @@ struct Hindsight {
   const Flow *first_guess = nullptr;
   /// The solvers' tolerance is no larger, unless the user gave one.
   double tolerance = 1;
+  /// That of solves with the same discretization and materials. It is kept for further ones.
+  std::shared_ptr<Workspace> workspace = {};
 };
 
 /// The steady flow of the model, in one of the two formulations. Collective.

@@ -6,6 +6,9 @@
 
 namespace surflow {
 
+/// The name of what a workspace keeps of the force.
+inline constexpr const char *force_part = "potential of the force";
+
 /// The main system of a formulation, with two fields. Its functions are collective.
 class FlowSystem {
 public:
@@ -34,6 +37,9 @@ public:
   virtual BlockVector load(const Coefficient &force) const = 0;
   /// That for all of the model's data, and for what is known of the inertia.
   virtual BlockVector right_hand_side() const = 0;
+  /// The form that turns a force or a tension, as a field of the velocity's degree, into its part
+  /// of that. Only Taylor-Hood has one.
+  virtual std::optional<Form> load_form(Drive) const { return {}; }
   /// A potential whose gradient the right-hand side leaves out of the force, if there is one.
   virtual std::optional<NodalField> separated_potential() const { return {}; }
   /// Sets the unknowns to those of a flow of this degree or a lower one, as far as that is easy.

@@ -30,6 +30,9 @@ public:
   bool are_added() const {
     return are_constrained && context.material.friction > 0 && !motions.empty();
   }
+  std::vector<RigidMotion> added() const {
+    return are_added() ? motions : std::vector<RigidMotion>();
+  }
   /// Whether the system is left with motions that meet almost no resistance.
   bool some_stay_in_system() const {
     return is_nearly_symmetric || (!are_constrained && !motions.empty());

@@ -15,17 +15,21 @@ public:
 
   /// Starts from the first guess in `solution`, and overwrites the right-hand side.
   Convergence solve(BlockVector &solution, BlockVector &rhs) const;
+  /// The same for the transpose of the map from the right-hand side to the solution.
+  Convergence solve_transposed(BlockVector &solution, BlockVector &rhs);
   /// Adds a correction that meets the conditions and reduces the residual by this factor, unless
   /// that is at round-off. The result has the residual from before.
   Convergence improve(BlockVector &solution, BlockVector &rhs, double reduction) const;
 
 private:
-  Convergence iterate(const KrylovSolver &krylov, BlockVector &solution, BlockVector &rhs) const;
+  Convergence iterate(const KrylovSolver &krylov, const LinearMap<BlockVector> &map,
+                      BlockVector &solution, BlockVector &rhs) const;
   LinearMap<BlockVector> factor() const;
   /// Drops the part of a residual that no solution can match.
   void make_solvable(BlockVector &residual) const;
-  /// The matrix, less the means of that part.
-  void solvable_vmult(BlockVector &out, const BlockVector &in) const;
+  /// The map, less the means of that part.
+  void solvable_vmult(const LinearMap<BlockVector> &map, BlockVector &out,
+                      const BlockVector &in) const;
   void remove_means(BlockVector &solution) const;
 
   const FlowSystem &system;
@@ -35,6 +39,8 @@ private:
   /// Only from FEValues.
   std::shared_ptr<AssembledMatrix> assembled;
   LinearMap<BlockVector> matrix;
+  /// Made on first use.
+  LinearMap<BlockVector> transpose;
 };
 
 } // namespace surflow

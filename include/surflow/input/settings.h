@@ -3,6 +3,7 @@
 #include <surflow/base/vec3.h>
 #include <surflow/formula/expression.h>
 #include <surflow/input/choices.h>
+#include <surflow/input/supplied_arrays.h>
 
 #include <filesystem>
 #include <map>
@@ -26,6 +27,8 @@ struct DataSettings {
   std::optional<double> smoothing_length;
   /// Of the layer around the surface over which an image is averaged.
   double thickness = 0;
+  /// They stand in for the file, which is then only a name.
+  std::shared_ptr<const SuppliedArrays> arrays = {};
 };
 
 /// Which rims have a name: those of a cut, or else parts of an open mesh's.
@@ -53,6 +56,8 @@ struct SurfaceSettings {
   /// Equal for two cases of a study only if they describe the same surface.
   std::string identity;
   std::vector<RimSettings> rims = {};
+  /// They stand in for the file, which is then only a name.
+  std::shared_ptr<const SuppliedArrays> arrays = {};
 };
 
 /// A substance that the flow carries, which formulas know by a name.
@@ -210,8 +215,28 @@ struct Study {
   std::string place(const std::string &entry) const;
 };
 
-/// Overrides have the form "Subsection/Entry=value". Does not communicate.
-/// Throws InputError, with the place already in its message.
-Study read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides);
+/// All that describes a study.
+struct StudyInput {
+  /// Without one, the overrides give all entries.
+  std::optional<std::filesystem::path> file;
+  /// They have the form "Subsection/Entry=value".
+  std::vector<std::string> overrides = {};
+
+  /// By the name that an entry File gives.
+  std::map<std::string, std::shared_ptr<const SuppliedArrays>> arrays = {};
+  /// Formulas may use their names.
+  std::vector<std::shared_ptr<const SuppliedFunction>> functions = {};
+  /// Overrides that set an entry to one of these, as a scalar or as a vector.
+  std::vector<std::pair<std::string, std::string>> function_entries = {};
+  /// Where messages say that the overrides come from.
+  std::string source_of_overrides = "command line";
+};
+
+/// Does not communicate. Throws InputError, with the place already in its message.
+Study read_study(const StudyInput &input);
+inline Study read_study(const std::filesystem::path &file,
+                        const std::vector<std::string> &overrides) {
+  return read_study({file, overrides});
+}
 
 } // namespace surflow

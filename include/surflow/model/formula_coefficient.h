@@ -29,6 +29,7 @@ private:
 
   Program program;
   std::shared_ptr<const LevelSet> level_set;
+  double size;
   std::vector<Data> data;
   std::vector<Point> positions;
   std::vector<double> derivatives;

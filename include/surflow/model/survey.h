@@ -6,6 +6,7 @@
 #include <surflow/mesh_generation/quad_mesh.h>
 
 #include <array>
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -30,6 +31,19 @@ struct Moments {
   Moments summed(const Communicator &communicator) const;
 };
 
+/// The points at which surveys of one surface have sampled its largest patches, for the next
+/// survey.
+struct KnownPatches {
+  struct Samples {
+    Box box;
+    double size;
+    std::array<Point, 16> points;
+    std::array<double, 16> weights;
+  };
+  /// By the middle of the flat quad.
+  std::map<std::array<double, 3>, Samples> by_middle;
+};
+
 /// What a force or a divergence looks like on the exact surface, found before any mesh is chosen.
 ///
 /// A peak may lie between all the points of a quadrature rule. So the survey splits patches of the
@@ -43,7 +57,7 @@ public:
   /// `tolerance` is the relative error to be reached in the flow. Throws InputError if the function
   /// is not integrable. Collective.
   Survey(const Coefficient &function, const Surface &surface, const QuadMesh &coarse,
-         double tolerance, const Communicator &communicator);
+         double tolerance, const Communicator &communicator, KnownPatches &known);
 
   const Coefficient function;
 

@@ -24,6 +24,9 @@ public:
     return *static_cast<decltype(make()) *>(part.get());
   }
 
+  /// Drops such a part.
+  void forget(const std::string &name);
+
   /// Numbers that tell for which coefficients a preconditioner was made.
   using Traits = std::vector<double>;
   struct Approximation {

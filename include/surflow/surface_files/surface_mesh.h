@@ -3,6 +3,7 @@
 #include <surflow/base/log.h>
 #include <surflow/base/vec3.h>
 #include <surflow/geometry/surface.h>
+#include <surflow/input/supplied_arrays.h>
 
 #include <array>
 #include <filesystem>
@@ -26,6 +27,7 @@ struct SurfaceMesh {
 
 /// Reads a mesh and mends what is harmless, saying so in the log. A volume mesh gives its boundary.
 /// Throws InputError for any other file, an image included. Does not communicate.
-SurfaceMesh read_surface_mesh(const std::filesystem::path &file, Log &log);
+SurfaceMesh read_surface_mesh(const std::filesystem::path &file, Log &log,
+                              const std::shared_ptr<const SuppliedArrays> &arrays = {});
 
 } // namespace surflow

@@ -54,7 +54,7 @@ std::vector<unsigned> read_degrees(Method method, const Values &values,
       return false;
     const ProblemSettings problem = read_problem(of_case.in("Problem"), {});
     const Vec3<Expression> f = problem.force.value_or(Vec3<Expression>{});
-    return !may_jump({f[0], f[1], f[2], problem.viscosity, problem.friction, problem.tension,
+    return !has_jump({f[0], f[1], f[2], problem.viscosity, problem.friction, problem.tension,
                       problem.dilational_viscosity.value_or(0)});
   };
   const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);

@@ -33,7 +33,7 @@ Section output_entries() {
 std::filesystem::path resolve_output_directory(Parameters &parameters) {
   const std::string name = "Output/Directory";
   std::filesystem::path directory = read_path(parameters.get(name));
-  if (directory.empty()) {
+  if (directory.empty() && !parameters.files.empty()) {
     const std::filesystem::path &file = parameters.files.front();
     directory =
         "output" / (file.stem() == "." || file.stem() == ".." ? file.filename() : file.stem());

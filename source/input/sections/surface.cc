@@ -24,6 +24,9 @@ std::optional<Expression> read_level_set(const Values &values) {
                   "The level set cannot use nx, ny or nz, or a curvature, as these come from it.");
   if (level_set && (level_set->uses_time() || level_set->uses_species()))
     values.refuse("Level set", "The level set cannot use t or a species: the surface is fixed.");
+  if (level_set && level_set->uses_supplied_function())
+    values.refuse("Level set", "The level set must be a formula. Give a function's values as an "
+                               "image, with Iso value = 0.");
   if (level_set && level_set->uses_data())
     values.refuse("Level set", "The level set cannot use data, as they are fitted on its surface.");
   return level_set;
@@ -101,7 +104,9 @@ void resolve_file(const std::string &name, Parameters &parameters) {
   }
   const fs::path naming_file = parameters.origins.at(name).file;
   fs::path file =
-      (naming_file.empty() ? parameters.files.front() : naming_file).parent_path() / typed;
+      (naming_file.empty() && !parameters.files.empty() ? parameters.files[0] : naming_file)
+          .parent_path() /
+      typed;
 
   // In a shell, a path from the working directory is as natural as one from the parameter file.
   std::error_code error;

@@ -27,12 +27,16 @@ def spread(frames: list[Frame], limit: int) -> list[Frame]:
     return [frames[round(n)] for n in np.linspace(0, len(frames) - 1, min(len(frames), limit))]
 
 
-def read_frames(path: Path) -> list[Frame]:
+def all_frames(path: Path) -> list[Frame]:
     with reading(path):
-        frames = [
+        return [
             Frame(float(entry.attrib["timestep"]), path.parent / entry.attrib["file"])
             for entry in ElementTree.parse(path).iter("DataSet")
         ]
+
+
+def read_frames(path: Path) -> list[Frame]:
+    frames = all_frames(path)
     # A whole stride keeps the movie's pace even.
     stride = max(-(-(len(frames) - 1) // (MAX_FRAMES - 1)), 1)
     return frames[:-1:stride] + frames[-1:]

@@ -64,9 +64,6 @@ def read_cells(index: Path, names: Sequence[str] | None = None) -> list[Cells]:
     return pieces
 
 
-read_pieces = read_cells
-
-
 def field_names(index: Path) -> list[str]:
     """From a .pvtu file alone."""
     with reading(index):

@@ -36,6 +36,32 @@ FileContents read_by_extension(const Request &request, Log &log) {
                    ".vtr, .tif or .tiff.");
 }
 
+FileContents contents_of(const SuppliedArrays &arrays, const Request::Selection &selection) {
+  FileContents contents{};
+  if (!arrays.voxels.empty()) {
+    Image &image = contents.image;
+    const auto [nx, ny, nz] = arrays.shape;
+    image.voxels =
+        Stack({{Axis::x, nx}, {Axis::y, ny}, {Axis::z, nz}}, selection).read([&](std::size_t i) {
+          return arrays.voxels[i];
+        });
+    image.origin = arrays.origin;
+    image.has_spacing = norm(arrays.spacing) > 0;
+    for (unsigned axis = 0; axis < 3 && image.has_spacing; ++axis)
+      image.steps[axis][axis] = arrays.spacing[axis];
+    return contents;
+  }
+  Polygons &polygons = contents.polygons;
+  polygons.vertices = arrays.vertices;
+  for (auto face = arrays.faces.begin(); face != arrays.faces.end(); face += 1 + *face) {
+    require_valid(*face < arrays.faces.end() - face && polygons.faces.size() < max_faces, "mesh");
+    polygons.faces.emplace_back(face + 1, face + 1 + *face);
+  }
+  if (!arrays.values.empty())
+    polygons.arrays = {{"values", arrays.are_on_faces, arrays.n_components, arrays.values}};
+  return contents;
+}
+
 void settle_spacing(Image &image, const Request &request, Log &log) {
   const std::optional<Point> &given = request.voxel_spacing;
   convert_unit(image, request.unit);
@@ -84,7 +110,8 @@ void check_mesh(const Polygons &polygons, const Request::Selection &selection) {
 } // namespace
 
 FileContents read_contents(const Request &request, Log &log) {
-  FileContents contents = read_by_extension(request, log);
+  FileContents contents = request.arrays.empty() ? read_by_extension(request, log)
+                                                 : contents_of(request.arrays, request.selection);
   if (contents.image.empty())
     check_mesh(contents.polygons, request.selection);
   else

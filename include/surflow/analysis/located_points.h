@@ -1,0 +1,32 @@
+#pragma once
+
+#include <surflow/analysis/point_values.h>
+
+namespace surflow {
+
+/// Points of the exact surface, each with the cell that holds it. All ranks give the same points
+/// and get all values. The functions are collective.
+class LocatedPoints {
+public:
+  LocatedPoints(const Discretization &discretization, std::vector<Point> points);
+
+  std::vector<PointValues> values_of(const Flow &flow) const;
+  /// The components of each point lie side by side.
+  std::vector<double> values_of(const NodalField &field) const;
+  /// The transpose of that: Σ values · v(point) for each basis function v.
+  Vector load(const Space &space, const std::vector<double> &values) const;
+
+  const std::vector<Point> positions;
+
+private:
+  struct InCell {
+    std::vector<std::size_t> indices;
+    PointGroup probe;
+  };
+
+  Communicator communicator;
+  /// Those of this rank.
+  std::vector<InCell> cells;
+};
+
+} // namespace surflow
