@@ -59,7 +59,7 @@ endif()
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The surflow developers")
 set(CPACK_PACKAGE_DESCRIPTION
-    "Solves the surface Stokes equations on closed surfaces given as formulas,
+    "Solves the Stokes and Navier-Stokes equations on surfaces given as formulas,
 meshes or images, by surface and trace finite elements of high order.")
 set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
 set(CPACK_STRIP_FILES ON)

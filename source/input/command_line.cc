@@ -78,7 +78,7 @@ CommandLine parse_command_line(int argc, const char *const *argv) {
 std::string usage() {
   return R"(Usage: [mpirun -n N] surflow FILE.prm [--set ENTRY=VALUE]... [--check]
 
-Computes the viscous flow on a closed surface that FILE.prm describes.
+Computes the viscous flow on a curved surface that FILE.prm describes.
 
   --set ENTRY=VALUE    override an entry, as in --set "Discretization/Degree=4"; may repeat
   --check              validate the input and estimate the size, without solving

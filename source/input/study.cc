@@ -28,7 +28,8 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
     const input::Values section = values.in("Boundary " + name);
     const RimSettings rim = input::read_rim(name, section, surface, schemes);
     surface.rims.push_back(rim);
-    surface.identity += concat('\n', rim.cut.value_or(rim.where.value_or(0)).identity());
+    surface.identity += concat('\n', name, rim.cut ? " cut " : " where ",
+                               rim.cut.value_or(rim.where.value_or(0)).identity());
     problem.boundaries.push_back(input::read_boundary(name, section));
   }
   return {sweep,

@@ -70,6 +70,7 @@ class Misfits(unittest.TestCase):
                     noise=0.5 * (name == "a force"),
                 )
                 here, way = 0.1 * random.normal(size=(2, len(misfit.start)))
+                here *= np.linspace(1, 0, len(here)) ** 8  # smooth enough for the coarse meshes
                 value, gradient = misfit(here)
                 # The misfit is quadratic, so a central difference is exact at any length.
                 quotient = (misfit(here + way)[0] - misfit(here - way)[0]) / 2

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import pickle
 import tempfile
 import unittest
 import weakref
@@ -106,6 +107,18 @@ class Solving(Case):
         larger = model.solve({"surface/level  SET": "x^2 + y^2 + z^2 - 4"})
         self.assertAlmostEqual(larger.results["surface"]["area"], 16 * np.pi, 3)
         self.assertAlmostEqual(model.solve().results["surface"]["area"], 4 * np.pi, 3)
+
+    def test_a_rim_may_change_its_name(self):
+        model = surflow.Model(SPHERE)
+        for name in ("a", "b"):
+            flow = model.solve({f"Boundary {name}/Cut": "z"}, force=twist)
+            self.assertEqual(list(flow.results["boundaries"]), [name])
+
+    def test_a_flow_can_be_pickled(self):
+        flow = surflow.Model(SPHERE).solve(force=twist)
+        copy = pickle.loads(pickle.dumps(flow))
+        self.assertEqual(copy.results, flow.results)
+        self.assertLess(error(copy.velocity(POINTS), flow.velocity(POINTS)), 1e-5)
 
     def test_values_of_python_become_entries(self):
         entries = {

@@ -6,13 +6,12 @@
 #include <surflow/driver/runtime.h>
 
 #include <mutex>
-#include <utility>
 
 namespace surflow::python {
 
 namespace {
 
-/// One call of the solver, which may lie within a user's function in another.
+/// One call of the solver, with those that the user's functions make within it.
 struct Call {
   /// The first exception of Python's.
   std::exception_ptr raised;
@@ -41,7 +40,14 @@ bool has_mpi_ended() {
   return has_ended != 0;
 }
 
-void run_hosted(Call &call, const std::function<void()> &work) {
+void run_nested(const std::function<void()> &work) {
+  if (current->is_parallel)
+    throw InputError("Under MPI a function cannot call surflow, since each rank calls it with "
+                     "other points. Evaluate the flow first, and pass the values as data.");
+  work();
+}
+
+void run_hosted(const std::function<void()> &work) {
   const auto print = [](const std::string &line) {
     const py::gil_scoped_acquire python;
     current->attempt([&] {
@@ -49,9 +55,9 @@ void run_hosted(Call &call, const std::function<void()> &work) {
     });
   };
   // One rank cannot stop alone. There Ctrl-C goes to mpirun, which ends them all.
-  const auto wants_stop = [&call] {
+  const auto wants_stop = [] {
     const py::gil_scoped_acquire python;
-    return !call.is_parallel && !call.attempt([] {
+    return !current->is_parallel && !current->attempt([] {
       if (PyErr_CheckSignals() != 0)
         throw py::error_already_set();
     });
@@ -59,13 +65,14 @@ void run_hosted(Call &call, const std::function<void()> &work) {
   const Host host(print, wants_stop);
   const SingleThreaded single_threaded;
   start_runtime();
-  call.is_parallel = is_parallel();
+  current->is_parallel = is_parallel();
   work();
 }
 
 [[noreturn]] void raise(const char *kind, const std::exception &error) {
-  PyErr_SetObject(py::module_::import("surflow._errors").attr(kind).ptr(),
-                  text_of(error.what()).ptr());
+  const py::object message =
+      text_of(error.what()).attr("removeprefix")(std::string(source_of_entries) + ": ");
+  PyErr_SetObject(py::module_::import("surflow._errors").attr(kind).ptr(), message.ptr());
   throw py::error_already_set();
 }
 
@@ -77,25 +84,27 @@ py::str text_of(const std::string &bytes) {
 }
 
 void call_solver(const std::function<void()> &work) {
-  Call call;
   std::exception_ptr failure;
   {
     const py::gil_scoped_release others_may_run;
     const std::lock_guard lock(solver_lock);
-    Call *outer = std::exchange(current, &call);
+    Call call;
+    const bool is_nested = current != nullptr;
+    if (!is_nested)
+      current = &call;
     try {
-      if (outer != nullptr && outer->is_parallel)
-        throw InputError("Under MPI a function cannot call surflow, since each rank calls it with "
-                         "other points. Evaluate the flow first, and pass the values as data.");
-      run_hosted(call, work);
+      is_nested ? run_nested(work) : run_hosted(work);
     } catch (...) {
       failure = std::current_exception();
     }
-    current = outer;
+    if (current->raised)
+      failure = current->raised;
+    if (!is_nested)
+      current = nullptr;
   }
   try {
-    if (call.raised || failure)
-      std::rethrow_exception(call.raised ? call.raised : failure);
+    if (failure)
+      std::rethrow_exception(failure);
   } catch (const InputError &error) {
     raise("InputError", error);
   } catch (const ComputationError &error) {

@@ -14,6 +14,9 @@ namespace surflow::python {
 
 namespace py = pybind11;
 
+/// The place of an entry that Python gives. Messages lose it, since a traceback tells more.
+inline constexpr const char *source_of_entries = "Python";
+
 /// Runs work of the solver without Python's lock, one thread at a time, with Python as its Host.
 /// What a user's function or a signal handler raises in the meantime is raised from here.
 void call_solver(const std::function<void()> &work);

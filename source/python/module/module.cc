@@ -44,7 +44,7 @@ void bind_input(py::module_ &module) {
                           {arrays.begin(), arrays.end()},
                           {functions.begin(), functions.end()},
                           function_entries,
-                          "argument"};
+                          source_of_entries};
       }));
 }
 

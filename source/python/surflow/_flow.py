@@ -124,6 +124,10 @@ class Flow:
         parts += [] if self.time is None else [f"t = {self.time:g}"]
         return f"<surflow.Flow: {', '.join(parts)}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy has the fields of a solution file, so that another process can take it."""
+        return restored, (self.results, self._cells)
+
     def _repr_png_(self) -> bytes | None:
         return png_of(self.picture())
 
@@ -142,6 +146,10 @@ class Flow:
         from ._cells import CellFields
 
         return CellFields(self._cells)
+
+
+def restored(results: dict[str, Any], cells: "Cells") -> Flow:
+    return Flow(results, lambda: cells)
 
 
 def png_of(figure: "Figure") -> bytes:
