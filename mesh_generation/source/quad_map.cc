@@ -2,6 +2,8 @@
 #include <surflow/geometry/local_shape.h>
 #include <surflow/mesh_generation/quad_map.h>
 
+#include <algorithm>
+
 namespace surflow {
 namespace {
 
@@ -36,7 +38,7 @@ Point nearest_in(const QuadMap &quad, const Surface &surface, const Point &point
 
 QuadMap::QuadMap(const std::array<Point, 4> &corners, const Curves &curves, const Surface &surface)
     : flat(corners) {
-  if (curves != Curves())
+  if (std::any_of(curves.begin(), curves.end(), [](auto &curve) { return curve.has_value(); }))
     whole = std::make_shared<Bent>(Bent{corners, curves, surface});
 }
 

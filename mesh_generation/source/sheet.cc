@@ -4,6 +4,7 @@
 
 #include "faults.h"
 
+#include <algorithm>
 #include <map>
 #include <unordered_set>
 

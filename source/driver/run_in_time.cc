@@ -109,13 +109,21 @@ std::shared_ptr<Discretization> run_in_time(RunSolver &solver, RunSeries &&serie
 
 Schedule schedule_of(const Scenario &scenario, MeshedSurface &meshes, double end) {
   std::array<Point, 2> points{};
+  std::vector<Point> everywhere;
   if (!scenario.schedule.empty()) {
     // No symmetry singles these out.
     const Box &box = meshes.surface().box;
     points = {meshes.nearest_point(box.center() + box.diameter() * Point{0.31, 0.17, 0.23}),
               meshes.nearest_point(box.center() - box.diameter() * Point{0.13, 0.37, 0.29})};
   }
-  return {scenario.schedule, meshes.surface(), points, end};
+  if (std::any_of(scenario.schedule.begin(), scenario.schedule.end(),
+                  std::mem_fn(&Expression::uses_supplied_function))) {
+    const std::vector<Point> &vertices = meshes.coarse_quads({}).vertices;
+    constexpr std::size_t most = 400;
+    for (std::size_t i = 0; i < vertices.size(); i += 1 + vertices.size() / most)
+      everywhere.push_back(vertices[i]);
+  }
+  return {scenario.schedule, meshes.surface(), points, everywhere, end};
 }
 
 } // namespace surflow

@@ -171,7 +171,8 @@ void Observer::report_in_full(double time, RunSolver &solver, const Model &model
   check_rims(discretization, model, solver.log);
   check_integrals(solver, discretization);
   report_vortices(discretization, model, flow, measures, estimate, solver.log, result);
-  explain_rest(model, measures, solver.log, result);
+  if (!result.time || time >= solver.settings.time->end)
+    explain_rest(model, measures, solver.log, result);
 }
 
 } // namespace surflow

@@ -11,12 +11,31 @@ constexpr std::size_t n_intervals = 20000;
 class Signals {
 public:
   Signals(const std::vector<Expression> &formulas, const Surface &surface,
-          const std::array<Point, 2> &points)
-      : packs(pack_points({points[0], points[1]})), evaluator(with_steep_parts(formulas), surface) {
+          const std::array<Point, 2> &points, const std::vector<Point> &everywhere)
+      : packs(pack_points({points[0], points[1]})), evaluator(with_steep_parts(formulas), surface),
+        all_packs(pack_points(everywhere)), of_functions(timed_calls(formulas), surface) {}
+
+  /// A pack for each formula, with the points in its lanes. Then two for each supplied function.
+  std::vector<Pack> at(double time) {
+    std::vector<Pack> signals = evaluator.evaluate(packs, {broadcast(time)});
+    n_of_formulas = signals.size();
+    const std::size_t n = all_packs.size();
+    const std::vector<Pack> values =
+        of_functions.evaluate(all_packs, std::vector<Pack>(n, broadcast(time)));
+    // No steep part shows when such a function switches, so its sums over the surface must.
+    for (std::size_t first = 0; first < values.size(); first += n)
+      for (const double sign : {1, -1}) {
+        Pack sum{};
+        for (std::size_t q = 0; q < n; ++q)
+          sum += (1 + static_cast<double>(q % 7)) * pack_max(sign * values[first + q], Pack{});
+        signals.push_back(broadcast(sum_of_lanes(sum)));
+      }
+    return signals;
   }
 
-  /// A pack for each formula, with the points in its lanes.
-  std::vector<Pack> at(double time) { return evaluator.evaluate(packs, {broadcast(time)}); }
+  /// The share of a notable change from which one may be a jump. A front that moves makes many
+  /// small ones in a sum.
+  double least_jump(std::size_t signal) const { return signal < n_of_formulas ? 1e-6 : 0.1; }
 
 private:
   static std::vector<Expression> with_steep_parts(std::vector<Expression> formulas) {
@@ -27,13 +46,41 @@ private:
     return formulas;
   }
 
+  static std::vector<Expression> timed_calls(const std::vector<Expression> &formulas) {
+    std::vector<Expression> calls;
+    const Program program(with_steep_parts(formulas));
+    for (const Program::Call &call : program.calls())
+      if (call.function->uses_time && call.derivative == 0)
+        calls.push_back(
+            at_time(Expression::supplied(call.function)[call.part], Expression::field(0)));
+    return calls;
+  }
+
   std::vector<PointPack> packs;
   FormulaEvaluator evaluator;
+  std::vector<PointPack> all_packs;
+  FormulaEvaluator of_functions;
+  std::size_t n_of_formulas = 0;
 };
+
+/// How far each signal moves in no time. That is round-off, as where terms cancel by symmetry.
+std::vector<Pack> jitter_of(Signals &signals, double end) {
+  constexpr unsigned n_probes = 200;
+  std::vector<Pack> jitter(signals.at(0).size());
+  for (unsigned i = 0; i < n_probes; ++i) {
+    const double time = end * (i + M_SQRT1_2) / n_probes;
+    const std::vector<Pack> first = signals.at(time);
+    const std::vector<Pack> second = signals.at(time + 1e-10 * end);
+    for (std::size_t f = 0; f < jitter.size(); ++f)
+      jitter[f] = pack_max(jitter[f], pack_abs(second[f] - first[f]));
+  }
+  return jitter;
+}
 
 /// A quarter of each signal's range, or infinity if that is only round-off.
 std::vector<Pack> notable_changes(Signals &signals, double end) {
-  std::vector<Pack> lowest(signals.at(0).size(), broadcast(HUGE_VAL));
+  const std::vector<Pack> jitter = jitter_of(signals, end);
+  std::vector<Pack> lowest(jitter.size(), broadcast(HUGE_VAL));
   std::vector<Pack> highest(lowest.size(), broadcast(-HUGE_VAL));
   for (std::size_t i = 0; i <= n_intervals; ++i) {
     const std::vector<Pack> values = signals.at(end * static_cast<double>(i) / n_intervals);
@@ -44,7 +91,9 @@ std::vector<Pack> notable_changes(Signals &signals, double end) {
   }
   for (std::size_t f = 0; f < lowest.size(); ++f) {
     const Pack range = highest[f] - lowest[f];
-    highest[f] = range > 1e-9 * pack_abs(highest[f]) ? range / 4 : broadcast(HUGE_VAL);
+    highest[f] = range > pack_max(1e-9 * pack_abs(highest[f]), 100 * jitter[f])
+                     ? range / 4
+                     : broadcast(HUGE_VAL);
   }
   return highest;
 }
@@ -53,20 +102,20 @@ bool is_uniform(Pack values) {
   return !any_positive(pack_abs(values - values[0]));
 }
 
-/// The last time before the jump of a formula that takes one of two values in this interval.
-std::optional<double> jump_between(Signals &signals, std::size_t formula, double early,
-                                   double late) {
-  const double before = signals.at(early)[formula][0];
-  const double change = std::abs(signals.at(late)[formula][0] - before);
+/// The last time before a signal jumps in this interval, if it does.
+std::optional<double> jump_between(Signals &signals, std::size_t signal,
+                                   std::array<double, 2> times, std::array<double, 2> values) {
   for (unsigned halving = 0; halving < 60; ++halving) {
-    const double middle = (early + late) / 2;
-    const double value = signals.at(middle)[formula][0];
+    const double middle = (times[0] + times[1]) / 2;
+    const double value = signals.at(middle)[signal][0];
+    const unsigned side = std::abs(value - values[0]) < std::abs(value - values[1]) ? 0 : 1;
     // Most are smooth, and the first halving shows it.
-    if (value != before && std::abs(value - before) != change)
+    if (!(std::abs(value - values[side]) < 0.1 * std::abs(values[1] - values[0])))
       return {};
-    (value == before ? early : late) = middle;
+    times[side] = middle;
+    values[side] = value;
   }
-  return early;
+  return times[0];
 }
 
 } // namespace
@@ -76,11 +125,12 @@ double just_after(double time, double end) {
 }
 
 Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surface,
-                   const std::array<Point, 2> &points, double end)
+                   const std::array<Point, 2> &points, const std::vector<Point> &everywhere,
+                   double end)
     : end(end), is_empty(formulas.empty()) {
   if (is_empty)
     return;
-  Signals signals(formulas, surface, points);
+  Signals signals(formulas, surface, points, everywhere);
   const std::vector<Pack> notable = notable_changes(signals, end);
   std::vector<Pack> at_landmark = signals.at(0);
   std::vector<Pack> before = at_landmark;
@@ -91,10 +141,11 @@ Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surfa
     for (std::size_t f = 0; f < values.size(); ++f) {
       is_landmark = is_landmark || any_positive(pack_abs(values[f] - at_landmark[f]) - notable[f]);
       // A comparison that depends on the place too switches bit by bit.
-      if (std::abs(values[f][0] - before[f][0]) > 1e-6 * notable[f][0] && is_uniform(values[f]) &&
-          is_uniform(before[f]))
+      if (std::abs(values[f][0] - before[f][0]) > signals.least_jump(f) * notable[f][0] &&
+          is_uniform(values[f]) && is_uniform(before[f]))
         if (const auto jump =
-                jump_between(signals, f, end * static_cast<double>(i - 1) / n_intervals, time))
+                jump_between(signals, f, {end * static_cast<double>(i - 1) / n_intervals, time},
+                             {before[f][0], values[f][0]}))
           jumps.push_back(*jump < 1e-12 * end ? 0 : *jump);
     }
     if (is_landmark) {

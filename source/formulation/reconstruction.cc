@@ -196,8 +196,8 @@ Vector projected_tension(const FlowContext &context, unsigned degree, const Coef
   const Log::Timer timer(context.log, "reconstruction");
   const auto make = [&] { return Projection(context.discretization, degree, weight); };
   const Coefficient &tension = *context.model.tension;
-  // Only a workspace holds an earlier projection to start from.
-  if (!weight.constant() || !context.is_in_sequence)
+  // Only steps in time or of Newton's method have a similar projection to start from.
+  if (!weight.constant() || !context.is_in_sequence || context.hindsight.workspace)
     return make().of(tension, context.log);
   return context.workspace->exact("tension", make)
       .of(tension, context.log, 1e-2 * sufficient_reduction(context));

@@ -6,6 +6,7 @@
 #include "words.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace surflow {
 namespace {
@@ -39,6 +40,25 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
           input::read_solver(values.in("Solver")),
           input::read_output(values.in("Output")),
           time};
+}
+
+/// A new definition goes before the next one that is replaced, which may use it.
+std::string with_definitions(const std::string &text, const StudyInput &given) {
+  std::vector<std::string> items = input::split(text, ';');
+  std::vector<std::string> pending;
+  const auto name_in = [](const std::string &item) {
+    return input::trim(item.substr(0, item.find_first_of("(=")));
+  };
+  for (const auto &[name, formula] : given.definitions) {
+    pending.push_back(concat(name, " = ", formula));
+    const auto old = std::find_if(items.begin(), items.end(), [&](const std::string &item) {
+      return name_in(item) == name_in(pending.back());
+    });
+    if (old != items.end())
+      *old = input::join(std::exchange(pending, {}), "; ");
+  }
+  items.insert(items.end(), pending.begin(), pending.end());
+  return input::join(items, "; ");
 }
 
 void attach_arrays(const StudyInput &given, SurfaceSettings &surface) {
@@ -92,6 +112,9 @@ Study read_study(const StudyInput &given) {
   const std::string &source = given.source_of_overrides;
   for (const std::string &assignment : given.overrides)
     input::apply_override(assignment, source, parameters);
+  if (!given.definitions.empty())
+    input::apply_override("Definitions=" + with_definitions(parameters.get("Definitions"), given),
+                          source, parameters);
   for (const auto &[entry, function] : given.function_entries)
     input::apply_function(entry, function, source, parameters);
   for (const std::shared_ptr<const SuppliedFunction> &function : given.functions)

@@ -22,8 +22,8 @@ void add_cut_cubes(const LevelSet &level_set, const Point &center, double edge, 
   });
 }
 
-/// Cubic along each axis: linear interpolation would lower the peak of a thin membrane. Not a
-/// number beyond the image.
+/// Cubic along each axis: linear interpolation would lower the peak of a thin membrane. Beside
+/// missing voxels, the mean of the others, weighted by nearness. Not a number beyond them all.
 double interpolate(const Grid<float> &voxels, const Point &index) {
   Node first{};
   std::array<std::array<double, 4>, 3> weights{};
@@ -36,13 +36,21 @@ double interpolate(const Grid<float> &voxels, const Point &index) {
                      -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6};
   }
   double sum = 0;
+  double known_sum = 0;
+  double known_weight = 0;
   for_each_node({0, 0, 0}, {4, 4, 4}, [&](const Node &step) {
     Node node{};
     for (unsigned axis = 0; axis < 3; ++axis)
       node[axis] = std::clamp(first[axis] + step[axis], 0, voxels.shape[axis] - 1);
     sum += weights[0][step[0]] * weights[1][step[1]] * weights[2][step[2]] * voxels[node];
+    if (const Point gap = position(node) - index;
+        std::isfinite(voxels[node]) && dot(gap, gap) < 3) {
+      const double weight = std::pow(1 - dot(gap, gap) / 3, 4);
+      known_sum += weight * voxels[node];
+      known_weight += weight;
+    }
   });
-  return sum;
+  return std::isfinite(sum) ? sum : known_sum / known_weight;
 }
 
 } // namespace
@@ -76,11 +84,16 @@ Samples image_samples(const Image &image, const Surface &surface, double thickne
   Samples samples{{}, 1, std::max(spacing, std::cbrt(voxel[0] * voxel[1] * voxel[2]))};
   for (std::size_t i = 0; i < points.size(); ++i) {
     double sum = 0;
+    int n_known = 0;
     for (int depth = 0; depth < n_depths; ++depth)
-      sum += interpolate(
-          image.voxels,
-          image.to_index(points[i] + thickness * ((depth + 0.5) / n_depths - 0.5) * n[i]));
-    samples.all.push_back({points[i], spacing * spacing, {sum / n_depths}});
+      if (const double value = interpolate(
+              image.voxels,
+              image.to_index(points[i] + thickness * ((depth + 0.5) / n_depths - 0.5) * n[i]));
+          std::isfinite(value)) {
+        sum += value;
+        ++n_known;
+      }
+    samples.all.push_back({points[i], spacing * spacing, {n_known > 0 ? sum / n_known : NAN}});
   }
   return samples;
 }

@@ -33,6 +33,7 @@ class Meshes(Case):
             (vertices.repeat(2, axis=0)[::2], FACES.astype(float)),
             (vertices.tolist(), FACES.tolist()),
             (vertices.astype(np.longdouble), padded),
+            (vertices, padded.reshape(-1, 4)),
         ):
             flow = self.assert_rises(mesh=mesh, data={"myosin": vertices[:, 2:].astype(">f8")})
             self.assertEqual(flow.results["norms"], first.results["norms"])
@@ -77,6 +78,12 @@ class Images(Case):
             self.assertAlmostEqual(flow.results["surface"]["area"] / (4 * np.pi), 1, delta=0.01)
             self.assertLess(error(flow.velocity(POINTS + self.CENTRE), rise(POINTS) / 5), 0.03)
 
+    def test_data_may_be_missing_outside_the_cell(self):
+        data = {"myosin": np.where(self.mask, self.offsets[..., 2], np.nan)}
+        flow = surflow.Model(CORTEX, image=self.mask, spacing=self.SPACING, data=data).solve()
+        # The values come from half a voxel within.
+        self.assertLess(error(flow.velocity(POINTS + self.CENTRE), rise(POINTS) / 5), 0.08)
+
     def test_a_missing_spacing_gets_a_warning(self):
         with self.assertWarnsRegex(surflow.SurflowWarning, "cubes of edge 1"):
             surflow.Model(image=self.mask).solve(force=(0, 0, "x"))
@@ -97,6 +104,11 @@ class Refusals(Case):
             "800 vertices": {"mesh": mesh, "data": {"c": np.ones(5)}},
             "cannot use the name": {"mesh": mesh, "data": {"my data": VERTICES}},
             "both give": {"mesh": mesh, "image": image},
+            "Voxel spacing": {
+                "image": image,
+                "spacing": 1,
+                "entries": {"Surface/Voxel spacing": (1, 2, 3)},
+            },
             "three axes": {"image": image[0]},
             "image=": {"image": image, "spacing": 1},
             "above 0": {"image": image, "spacing": (1, 1)},

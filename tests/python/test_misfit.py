@@ -102,6 +102,12 @@ class Misfits(unittest.TestCase):
             tension = misfit.field(fit.x)(length * POINTS)
             self.assertLess(error(tension - tension.mean(), 0.01 * viscosity * POINTS[:, 2]), 0.02)
 
+    def test_a_nearly_free_rotation_does_not_hide_a_force(self):
+        model = surflow.Model(SPHERE | CORTEX | {"Problem/Friction": 0.01})
+        misfit = model.misfit(POINTS, twist(POINTS) / 2.01, "force", spacing=0.6)
+        fit = minimize(misfit, misfit.start, jac=True, method="L-BFGS-B")
+        self.assertLess(error(misfit.field(fit.x)(POINTS), twist(POINTS)), 0.05)
+
     def test_what_cannot_be_fitted_is_refused(self):
         model, u = surflow.Model(SPHERE), rise(POINTS)
         faults = {

@@ -8,6 +8,7 @@ import unittest
 import weakref
 
 import numpy as np
+from scipy.interpolate import NearestNDInterpolator
 from shapes import ROOT, SPHERE, error, on_sphere, refuse_warnings, rise, twist
 
 import surflow
@@ -94,6 +95,13 @@ class Solving(Case):
             self.assertLess(error(flow.pressure(POINTS), 1000 * POINTS[:, axis]), 1e-3)
             self.assertLess(error(flow.velocity(POINTS), twist(POINTS) / 3), 1e-3)
 
+    def test_a_uniform_tension_changes_nothing(self):
+        model = surflow.Model(SPHERE | {"Problem/Dilational viscosity": 1})
+        taut, plain = (model.solve(tension=tension).results for tension in ("1e6 + z", "z"))
+        self.assertEqual(taut["accuracy"]["cycles"], 1)
+        for key in ("norms", "estimate"):
+            self.assertAlmostEqual(taut[key]["pressure_l2"], plain[key]["pressure_l2"], 6)
+
     def test_entries_hold_for_one_solve_and_may_change_the_surface(self):
         model = surflow.Model(
             file=ROOT / "prm/sphere.prm",
@@ -107,6 +115,16 @@ class Solving(Case):
         larger = model.solve({"surface/level  SET": "x^2 + y^2 + z^2 - 4"})
         self.assertAlmostEqual(larger.results["surface"]["area"], 16 * np.pi, 3)
         self.assertAlmostEqual(model.solve().results["surface"]["area"], 4 * np.pi, 3)
+
+    def test_a_dict_changes_single_definitions(self):
+        model = surflow.Model(
+            {"Definitions": {"half": 0.5, "R": "4*half"}}, file=ROOT / "prm/inclusion.prm"
+        )
+        rims = model.solve({"Definitions": {"a": 0.1}}).results["boundaries"]
+        self.assertAlmostEqual(rims["inclusion"]["length"], 0.2 * np.pi, 5)
+        self.assertAlmostEqual(
+            rims["inclusion"]["torque"][1] / rims["inclusion"]["force"][0], 2, delta=0.05
+        )
 
     def test_a_rim_may_change_its_name(self):
         model = surflow.Model(SPHERE)
@@ -220,6 +238,25 @@ class Functions(Case):
                 error(flow.velocity(POINTS), twist(POINTS) / (1 + 4 * viscosity[0])), 1e-3
             )
 
+    def test_a_flow_does_not_show_the_force_of_a_later_one(self):
+        model, strength = surflow.Model(SPHERE), [1]
+        flow = model.solve(force=lambda p: strength[0] * twist(p))
+        strength[0] = 2
+        with (
+            self.assertWarnsRegex(surflow.SurflowWarning, "has changed"),
+            self.assertRaises(surflow.InputError),
+        ):
+            flow.field("force", POINTS)
+
+    def test_an_interpolator_is_one(self):
+        cloud = on_sphere(3000)
+        tension = NearestNDInterpolator(cloud, cloud[:, 2])
+        model = surflow.Model(
+            SPHERE | {"Discretization/Accuracy": None, "Output/Estimate error": False}
+        )
+        flow = model.solve(tension=tension, dilational_viscosity=2)
+        self.assertLess(error(flow.velocity(POINTS), rise(POINTS) / 5), 0.02)
+
     def test_an_error_comes_back_as_it_is_and_the_model_goes_on(self):
         model = surflow.Model(SPHERE)
         for n_calls in (0, 40, 90):
@@ -269,10 +306,27 @@ class Time(Case):
     def test_a_function_of_the_time_at_chosen_times(self):
         force = {"Problem/Force": lambda p, n, t: (np.cos(t) + 3 * np.sin(t)) * twist(p)}
         times = [0.1, 0.1, 0.33]
+        next(
+            surflow.Model(self.SPIN_UP).steps({"Problem/Force": "-y*t; x*t; 0"})
+        )  # at rest, and no warning
         flows = list(surflow.Model(self.SPIN_UP).steps(force, times=times))
         self.assertEqual([flow.time for flow in flows], times)
         for flow in flows:
             self.assertLess(error(flow.velocity(POINTS), np.sin(flow.time) * twist(POINTS)), 1e-3)
+
+    def test_a_short_pulse_on_a_small_part_is_not_passed_over(self):
+        model = surflow.Model(
+            self.SPIN_UP | {"Discretization/Mesh size": 0.7, "Discretization/Degree": 2}
+        )
+        pulse = "(0.01 + 5e4*(0.3 < t < 0.302)*max(z - 0.8, 0)^2)"
+        expected = model.solve(force=(f"-y*z*{pulse}", f"x*z*{pulse}", 0)).velocity(POINTS)
+        self.assertGreater(np.abs(expected).max(), 0.01)
+
+        def force(points, t):
+            cap = np.maximum(points[:, 2:] - 0.8, 0) ** 2
+            return (0.01 + 5e4 * (0.3 < t < 0.302) * cap) * twist(points)
+
+        self.assertLess(error(model.solve(force=force).velocity(POINTS), expected), 1e-3)
 
     def test_a_species_starts_from_a_function(self):
         species = {"Species c/Initial value": lambda p: 1 + p[:, 2], "Species c/Diffusivity": 0.5}
@@ -291,6 +345,9 @@ class Refusals(Case):
             "shape \\(3, ": lambda: model.solve(force=lambda p: p.T),
             "a scalar": lambda: model.solve(friction=twist),
             "real numbers": lambda: model.solve(force=lambda p: None),
+            "different batches": lambda: model.solve(force=lambda p: np.cross([0, 0, 1], p[0])),
+            "axis=1": lambda: model.solve(viscosity=lambda p: np.linalg.norm(p)),
+            "points, normals, t": lambda: model.solve(friction=lambda x, y, z: x**2),
             "must take": lambda: model.solve(force=lambda: 0),
             "Force.*finite": lambda: model.solve(force=lambda p: p * np.nan),
             "Viscosity": lambda: model.solve(viscosity=lambda p: p[:, 0] + 0.9),

@@ -80,11 +80,11 @@ TEST(Handles, AnyFrictionAndSolverGiveTaylorHoodsFlow) {
 }
 
 TEST(Handles, InTimeTheFlowRoundThemIsFollowed) {
-  for (const RunResult &run : run_on_first_mesh(
-           torus + stream_function + both_methods +
-           Entries{"Problem/Exact stream function=cos(2*t)*atan2(y, x) + t*atan2(z, "
-                   "sqrt(x^2 + y^2) - 1) + x*z",
-                   "Problem/Density=1", "Problem/Viscosity=0.1", "Time/End=0.1", "Time/Step=0.01"}))
+  const std::string exact = "cos(2*t)*atan2(y, x) + t*atan2(z, sqrt(x^2 + y^2) - 1) + x*z";
+  for (const RunResult &run :
+       run_on_first_mesh(torus + stream_function + both_methods +
+                         Entries{"Problem/Exact stream function=" + exact, "Problem/Density=1",
+                                 "Problem/Viscosity=0.1", "Time/End=0.1", "Time/Step=0.01"}))
     EXPECT_LT(run.errors.at("velocity_l2"),
               (run.method == "SFEM" ? 5e-4 : 3e-3) * run.norms.at("velocity_l2"))
         << name_of(run);

@@ -145,6 +145,16 @@ TEST(Inertia, AFlowThatOutgrowsItsMeshGetsAWarningWithTheTime) {
   EXPECT_GT(run.time->unresolved.at("velocity"), 0.01);
 }
 
+// The force's z component is round-off, which must not pass for a quick change.
+TEST(Inertia, ASymmetricForceTakesAsFewStepsAsAnother) {
+  const auto steps = [](const std::string &force) {
+    return run_entries(unit_sphere + Entries{"Problem/Density=1", "Problem/Force=" + force,
+                                             "Time/End=1", "Discretization/Mesh size=0.7"})[0]
+        .time->steps;
+  };
+  EXPECT_LT(steps("-y*z*t; x*z*t; 0"), 1.5 * steps("-y*z*t; 1.1*x*z*t; 0"));
+}
+
 } // namespace
 
 } // namespace surflow

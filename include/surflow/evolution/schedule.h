@@ -9,9 +9,10 @@ namespace surflow {
 /// pulse.
 class Schedule {
 public:
-  /// Samples the formulas, and their steep parts, at two points of the surface.
+  /// Samples the formulas, and their steep parts, at two points of the surface. Supplied functions
+  /// are sampled at all the further points.
   Schedule(const std::vector<Expression> &formulas, const Surface &surface,
-           const std::array<Point, 2> &points, double end);
+           const std::array<Point, 2> &points, const std::vector<Point> &everywhere, double end);
 
   /// The latest time at which a step from this one may end.
   double horizon(double time) const;

@@ -11,8 +11,8 @@ namespace surflow {
 class Handles {
 public:
   /// From the phases at points all over the surface, those of each point in a row.
-  Handles(std::vector<Point> points, std::vector<double> phases,
-          std::shared_ptr<const LevelSet> level_set);
+  Handles(std::vector<Point> given_points, std::vector<double> given_phases,
+          std::shared_ptr<const LevelSet> function);
 
   const std::vector<Point> points;
   const std::vector<double> phases;

@@ -228,12 +228,14 @@ struct StudyInput {
   std::vector<std::shared_ptr<const SuppliedFunction>> functions = {};
   /// Overrides that set an entry to one of these, as a scalar or as a vector.
   std::vector<std::pair<std::string, std::string>> function_entries = {};
+  /// Pairs of a name and its formula, each of which replaces that definition or is added.
+  std::vector<std::pair<std::string, std::string>> definitions = {};
   /// Where messages say that the overrides come from.
   std::string source_of_overrides = "command line";
 };
 
 /// Does not communicate. Throws InputError, with the place already in its message.
-Study read_study(const StudyInput &input);
+Study read_study(const StudyInput &given);
 inline Study read_study(const std::filesystem::path &file,
                         const std::vector<std::string> &overrides) {
   return read_study({file, overrides});

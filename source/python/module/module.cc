@@ -38,12 +38,14 @@ void bind_input(py::module_ &module) {
                        const std::vector<std::string> &overrides,
                        const std::map<std::string, std::shared_ptr<SuppliedArrays>> &arrays,
                        const std::vector<std::shared_ptr<SuppliedFunction>> &functions,
-                       const std::vector<std::pair<std::string, std::string>> &function_entries) {
+                       const std::vector<std::pair<std::string, std::string>> &function_entries,
+                       const std::vector<std::pair<std::string, std::string>> &definitions) {
         return StudyInput{file,
                           overrides,
                           {arrays.begin(), arrays.end()},
                           {functions.begin(), functions.end()},
                           function_entries,
+                          definitions,
                           source_of_entries};
       }));
 }

@@ -27,6 +27,7 @@ class Input:
         arrays: dict[str, Arrays],
         functions: list[Function],
         function_entries: list[tuple[str, str]],
+        definitions: list[tuple[str, str]],
     ) -> None: ...
 
 class Flow:

@@ -69,6 +69,7 @@ class Inputs:
         self.entries: dict[str, tuple[str, str | Function]] = {}
         self.arrays: dict[str, Arrays] = {}
         self.named_functions: list[Function] = []
+        self.definitions: dict[str, str] = {}
 
     def changed(self, entries: Entries | None) -> "Inputs":
         if not isinstance(entries, Mapping | None) or not all(
@@ -76,32 +77,46 @@ class Inputs:
         ):
             raise InputError('Entries must be a dict, as in {"Problem/Friction": 2}.')
         other = Inputs(None)
-        vars(other).update(vars(self), entries=dict(self.entries))
+        vars(other).update(
+            vars(self), entries=dict(self.entries), definitions=dict(self.definitions)
+        )
         for entry, value in (entries or {}).items():
             key = essence(entry)
-            if callable(value):
+            if key == essence("Definitions") and isinstance(value, Mapping):
+                other.definitions |= {
+                    str(k): text_of(f"{entry}/{k}", v, ", ") for k, v in value.items()
+                }
+            elif callable(value):
                 name = "".join(c if c.isascii() and c.isalnum() else "_" for c in key)
                 other.entries[key] = (entry, Function(f"function_for_{name}", entry, value))
             else:
                 other.entries[key] = (entry, text_of(entry, value))
+                if key == essence("Definitions"):
+                    other.definitions = {}
         return other
 
+    def with_new(self, entry: str, text: str, argument: str) -> "Inputs":
+        if essence(entry) in self.entries:
+            raise InputError(f"{entry} and {argument} both give it. Remove one of the two.")
+        return self.changed({entry: text})
+
     def with_file(self, section: str, name: str, arrays: "Arrays") -> "Inputs":
-        if essence(f"{section}/File") in self.entries:
-            raise InputError(f"{section}/File and {name} both give it. Remove one of the two.")
         self.arrays[name] = arrays
-        return self.changed({f"{section}/File": name})
+        return self.with_new(f"{section}/File", name, name)
+
+    def all_functions(self) -> list[Function]:
+        return [*self.named_functions, *(function for _, function in self.functions())]
 
     def functions(self) -> list[tuple[str, Function]]:
         return [(entry, f) for entry, f in self.entries.values() if isinstance(f, Function)]
 
     def for_solver(self) -> "Input":
         texts = [f"{entry}={v}" for entry, v in self.entries.values() if isinstance(v, str)]
-        functions = self.functions()
         return core.Input(
             self.file,
             [os.fsencode(text) for text in texts],
             self.arrays,
-            [f.handle for f in self.named_functions] + [f.handle for _, f in functions],
-            [(entry, f.name) for entry, f in functions],
+            [f.handle for f in self.all_functions()],
+            [(entry, f.name) for entry, f in self.functions()],
+            list(self.definitions.items()),
         )

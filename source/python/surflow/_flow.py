@@ -1,6 +1,5 @@
 """A flow, whether it was just computed or comes from an output folder."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,17 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surflow_plot.arrays import Array
+from surflow_plot.arrays import Array, lengths
 
 from ._errors import InputError, own_errors
-from ._numbers import point_array, rows_of
+from ._numbers import point_array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from surflow_plot.vtu import Cells
 
-    from . import _core
     from ._cells import CellFields
 
 NOTEBOOK_DPI = 120
@@ -64,6 +62,8 @@ class Flow:
     def field(self, name: str, points: ArrayLike) -> Array:
         """Any field of a solution file, such as a species, data, "tension" or "normal"."""
         places = point_array(points, "The points")
+        if name == "speed":
+            return lengths(self.velocity(places))
         values = self._values(name, places.reshape(-1, 3))
         return values.reshape(places.shape if values.shape[1] == 3 else places.shape[:-1])
 
@@ -156,34 +156,3 @@ def png_of(figure: "Figure") -> bytes:
     from surflow_plot.encoding import png_bytes
 
     return png_bytes(figure, NOTEBOOK_DPI)
-
-
-class LiveFlow(Flow):
-    """One that the solver holds, and evaluates in double precision."""
-
-    def __init__(self, solved: "_core.Flow", inputs: object) -> None:
-        results = json.loads(solved.results())["runs"][0]
-        results.get("time", {}).pop("history", None)
-        super().__init__(results, lambda: cells_of(solved))
-        self._solved = solved
-        self._inputs = inputs  # whose functions the fields of its cells call
-
-    def _values(self, name: str, points: Array) -> Array:
-        names = [*3 * ["velocity"], "pressure", "vorticity", *self._solved.species()]
-        if name not in names:
-            return super()._values(name, points)
-        first = names.index(name)
-        values = rows_of(self._solved.values_at(points), len(names))
-        return values[:, first : first + (3 if first == 0 else 1)].copy()
-
-
-def cells_of(solved: "_core.Flow") -> "Cells":
-    from surflow_plot.vtu import Cells
-
-    degree, nodes, fields = solved.patches()
-    points = rows_of(nodes).reshape(-1, (degree + 1) ** 2, 3)
-    arrays = {
-        name: np.frombuffer(values, np.float32).reshape(*points.shape[:2], -1)
-        for name, values in fields.items()
-    }
-    return Cells(False, degree, points, arrays)

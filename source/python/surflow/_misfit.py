@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # Spacings, relative to the surface's size.
 USUAL_SPACING, LEAST_SPACING = 1 / 5, 1 / 15
 N_BANDS = 5
+LEAST_NUMBERS = 12
 
 
 class Measurements:
@@ -39,8 +40,8 @@ class Measurements:
         self.weights = np.where(np.isnan(values), 0, given.reshape(len(values) or 1, -1))
         self.velocities = np.nan_to_num(values)
         total = (self.weights * self.velocities**2).sum()
-        if not total > 0:
-            raise InputError("No measured velocity counts, or all are zero.")
+        if not total > 0 or np.count_nonzero(self.weights) < LEAST_NUMBERS:
+            raise InputError("Too few measured velocities count, or all are zero.")
         self.weights /= total
         share = real_array(noise, "The noise")
         if share.shape != () or not 0 <= share <= 1:
@@ -166,12 +167,18 @@ class Misfit:
         """About how much each mode moves the measured flow, from one solve for each band."""
         random = np.random.default_rng(0)
         ends = np.unique(np.geomspace(min(9, len(squares)), len(squares), N_BANDS).round())
+        # Under little friction a rigid motion may dwarf the rest, and would set the scale for all.
+        roots = np.sqrt(self._measured.weights).ravel()
+        arms = (self._measured.points - self._basis.origin) / self.spacing
+        motions = [m for e in np.eye(3) for m in (np.cross(e, arms), 0 * arms + e)]
+        rigid = roots[:, None] * np.reshape(motions, (6, -1)).T
         middles, gains = [], []
         for band in np.split(np.arange(len(squares)), ends[:-1].astype(int)):
             mixture = random.choice([-1, 1], (len(band), self._shape[1]))
-            change = self._change(self._modes[:, band] @ mixture)
+            change = roots * self._change(self._modes[:, band] @ mixture).ravel()
+            change -= rigid @ np.linalg.lstsq(rigid, change, rcond=None)[0]
             middles.append(np.log(squares[band]).mean())
-            gains.append((self._measured.weights * change**2).sum() / mixture.size)
+            gains.append(change @ change / mixture.size)
         if not min(gains) > 0:
             raise InputError("The unknown does not move the measured components at these points.")
         result: Array = np.exp(np.interp(np.log(squares), middles, np.log(gains)) / 2)

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from ._entries import Entries, FilePath, Inputs
 from ._errors import ComputationError, InputError, warn
-from ._flow import Flow, LiveFlow
+from ._flow import Flow
 from ._functions import Function
+from ._live_flow import LiveFlow
 from ._misfit import Measurements, Misfit, checked_spacing
 from ._numbers import real_array
 from ._solver import core
@@ -41,7 +42,7 @@ class Model:
     `data` gives formulas new names. Each is an array on the vertices, faces or voxels, a pair
     (points, values), or a function.
 
-    A function takes (points), (points, normals) or (points, normals, t), with arrays of the shape
+    A function takes the points, and then the normals or t or both. It gets arrays of the shape
     (n, 3), and returns the shape (n,) or (n, 3). It may stand for any force or coefficient.
     """
 
@@ -73,6 +74,8 @@ class Model:
         if image is not None:
             surface, arrays = read_image(image, spacing)
             inputs = inputs.with_file("Surface", "image=", arrays)
+        if spacing is not None:
+            inputs = inputs.with_new("Surface/Voxel spacing", "automatic", "spacing=")
         for name, values in (data or {}).items():
             if not isinstance(name, str) or not (name.isidentifier() and name.isascii()):
                 raise InputError(f"Formulas cannot use the name {name!r}. Take letters and digits.")
@@ -114,7 +117,7 @@ class Model:
         )
         with self._in_use():
             solved = self._model.solve(inputs.for_solver())
-        flow = LiveFlow(solved, inputs)
+        flow = LiveFlow(solved, inputs.all_functions())
         if solved.misses_accuracy():
             raise missed_accuracy(flow)
         warn(flow.results["warnings"])
@@ -139,7 +142,7 @@ class Model:
         if wanted is not None and (wanted > run.end() * (1 + 1e-12)).any():
             raise InputError(f"The times go beyond Time/End, which is {run.end():g}.")
         solved = each_step(run) if wanted is None else (run.at(min(t, run.end())) for t in wanted)
-        return with_new_warnings(LiveFlow(each, inputs) for each in solved)
+        return with_new_warnings(LiveFlow(each, inputs.all_functions()) for each in solved)
 
     def misfit(
         self,

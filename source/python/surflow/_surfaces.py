@@ -1,5 +1,6 @@
 """Meshes, images and data as the solver takes them."""
 
+import inspect
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +26,9 @@ def face_list(given: Any, n_vertices: int) -> tuple[Array, int]:
         given = [number for face in given for number in (len(face), *face)]
     faces = real_array(given, "The faces")
     if faces.ndim == 2:
-        faces = np.column_stack([np.full(len(faces), faces.shape[1]), faces]).ravel()
+        # PyVista's rows start with their number of corners.
+        is_counted = min(faces.shape) > 3 and (faces[:, 0] == faces.shape[1] - 1).all()
+        faces = (faces if is_counted else np.insert(faces, 0, faces.shape[1], axis=1)).ravel()
     if faces.ndim != 1 or len(faces) == 0 or (faces != np.rint(faces)).any():
         raise InputError("The faces must be whole numbers, in the shape (m, 3) or (m, 4).")
     is_corner = np.ones(len(faces), bool)
@@ -78,7 +81,9 @@ class Mesh:
     def polygons_of(self, given: Any) -> tuple[Array, Array]:
         if hasattr(given, "strips") and len(given.strips) == 0:
             return given.points, given.faces
-        surface = given.extract_surface()
+        # Newer versions ask for a choice that older ones do not know.
+        is_new = "algorithm" in inspect.signature(given.extract_surface).parameters
+        surface = given.extract_surface(**({"algorithm": "dataset_surface"} if is_new else {}))
         if len(surface.strips):
             surface = surface.triangulate()
         self.subsets = {

@@ -23,6 +23,8 @@ std::pair<float, float> robust_range(const Grid<float> &voxels) {
   const std::size_t row = voxels.stride(1);
   for (std::size_t i = 0; i + row + 1 < voxels.values.size(); ++i) {
     const float *v = &voxels.values[i];
+    if (std::isnan(v[0] + v[1] + v[row] + v[row + 1]))
+      continue;
     const std::array reached{std::min({v[0], v[1], v[row], v[row + 1]}),
                              -std::max({v[0], v[1], v[row], v[row + 1]})};
     for (unsigned side = 0; side < 2; ++side)

@@ -1,0 +1,60 @@
+"""A flow that the solver holds, and evaluates in double precision."""
+
+import json
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from surflow_plot.arrays import Array
+
+from ._errors import warn
+from ._flow import Flow
+from ._functions import Function, agree
+from ._numbers import rows_of
+
+if TYPE_CHECKING:
+    from surflow_plot.vtu import Cells
+
+    from . import _core
+
+# The fields of a solution file for which the solver calls functions.
+GIVEN_FIELDS = ("force", "viscosity", "dilational_viscosity", "friction", "tension")
+
+
+class LiveFlow(Flow):
+    def __init__(self, solved: "_core.Flow", functions: list[Function]) -> None:
+        results = json.loads(solved.results())["runs"][0]
+        results.get("time", {}).pop("history", None)
+        fingerprints = {function: function.fingerprint() for function in functions}
+        super().__init__(results, lambda: cells_of(solved, fingerprints))
+        self._solved = solved
+
+    def _values(self, name: str, points: Array) -> Array:
+        names = [*3 * ["velocity"], "pressure", "vorticity", *self._solved.species()]
+        if name not in names:
+            return super()._values(name, points)
+        first = names.index(name)
+        values = rows_of(self._solved.values_at(points), len(names))
+        return values[:, first : first + (3 if first == 0 else 1)].copy()
+
+
+def cells_of(solved: "_core.Flow", fingerprints: dict[Function, Array]) -> "Cells":
+    from surflow_plot.vtu import Cells
+
+    degree, nodes, fields = solved.patches()
+    for function, before in fingerprints.items():
+        if not agree(before, function.fingerprint()[: len(before)], 1e-6):
+            fields = {name: values for name, values in fields.items() if name not in GIVEN_FIELDS}
+            warn(
+                [
+                    f"The function for {function.what} has changed since this flow was solved, so "
+                    "the flow lacks the fields of the force and the materials. In a loop, bind "
+                    "its variable, as in lambda points, a=a."
+                ]
+            )
+    points = rows_of(nodes).reshape(-1, (degree + 1) ** 2, 3)
+    arrays = {
+        name: np.frombuffer(values, np.float32).reshape(*points.shape[:2], -1)
+        for name, values in fields.items()
+    }
+    return Cells(False, degree, points, arrays)
