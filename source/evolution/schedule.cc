@@ -1,4 +1,5 @@
 #include <surflow/evolution/schedule.h>
+#include <surflow/formula/supplied_function.h>
 #include <surflow/model/formula_coefficient.h>
 
 namespace surflow {
