@@ -31,7 +31,7 @@ CASES = {
         | {
             "Discretization/Method": "TraceFEM",
             "Discretization/Degree": 2,
-            "Discretization/Mesh size": 0.2,
+            "Discretization/Mesh size": 0.15,
         },
     ),
     "the stream function": ("force", SPHERE | {"Discretization/Formulation": "stream function"}),

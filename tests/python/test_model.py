@@ -306,27 +306,31 @@ class Time(Case):
     def test_a_function_of_the_time_at_chosen_times(self):
         force = {"Problem/Force": lambda p, n, t: (np.cos(t) + 3 * np.sin(t)) * twist(p)}
         times = [0.1, 0.1, 0.33]
-        next(
-            surflow.Model(self.SPIN_UP).steps({"Problem/Force": "-y*t; x*t; 0"})
-        )  # at rest, and no warning
         flows = list(surflow.Model(self.SPIN_UP).steps(force, times=times))
         self.assertEqual([flow.time for flow in flows], times)
         for flow in flows:
             self.assertLess(error(flow.velocity(POINTS), np.sin(flow.time) * twist(POINTS)), 1e-3)
+
+    def test_a_start_from_rest_gets_no_warning(self):
+        start = next(surflow.Model(self.SPIN_UP).steps({"Problem/Force": "-y*t; x*t; 0"}))
+        self.assertEqual(start.results["warnings"], [])
 
     def test_a_short_pulse_on_a_small_part_is_not_passed_over(self):
         model = surflow.Model(
             self.SPIN_UP | {"Discretization/Mesh size": 0.7, "Discretization/Degree": 2}
         )
         pulse = "(0.01 + 5e4*(0.3 < t < 0.302)*max(z - 0.8, 0)^2)"
-        expected = model.solve(force=(f"-y*z*{pulse}", f"x*z*{pulse}", 0)).velocity(POINTS)
+        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*outgrown"):
+            expected = model.solve(force=(f"-y*z*{pulse}", f"x*z*{pulse}", 0)).velocity(POINTS)
         self.assertGreater(np.abs(expected).max(), 0.01)
 
         def force(points, t):
             cap = np.maximum(points[:, 2:] - 0.8, 0) ** 2
             return (0.01 + 5e4 * (0.3 < t < 0.302) * cap) * twist(points)
 
-        self.assertLess(error(model.solve(force=force).velocity(POINTS), expected), 1e-3)
+        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*outgrown"):
+            flow = model.solve(force=force)
+        self.assertLess(error(flow.velocity(POINTS), expected), 1e-3)
 
     def test_a_species_starts_from_a_function(self):
         species = {"Species c/Initial value": lambda p: 1 + p[:, 2], "Species c/Diffusivity": 0.5}

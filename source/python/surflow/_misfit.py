@@ -49,6 +49,16 @@ class Measurements:
         # That of one number, in the units of the misfit.
         self.variance = float(share**2 * (self.weights**2).sum() / self.weights.sum() ** 2)
 
+    def rigid_motions(self) -> Array:
+        """Orthonormal columns that span the rigid motions, times the roots of the weights."""
+        from scipy.linalg import orth
+
+        arms = self.points - self.points.mean(axis=0)
+        arms /= np.abs(arms).max() or 1
+        motions = [m for e in np.eye(3) for m in (np.cross(e, arms), 0 * arms + e)]
+        result: Array = orth((np.sqrt(self.weights) * motions).reshape(6, -1).T)
+        return result
+
 
 def checked_spacing(spacing: float | None, size: float) -> float:
     given = real_array(USUAL_SPACING * size if spacing is None else spacing, "The spacing")
@@ -102,7 +112,8 @@ class Misfit:
         self._shape = (len(squares), width)
         squares += 2 / size**2
         # Each parameter then moves the flow about equally, whatever the units, as optimisers like.
-        gains = self._gains(squares)
+        rigid = measured.rigid_motions()
+        gains = self._gains(squares, rigid)
         self._modes /= gains
         # Modes are expected to fall as 1/k², and together to drive a flow of the measured size.
         expected = (gains / squares).repeat(width)
@@ -110,17 +121,21 @@ class Misfit:
         scales = 1 / np.sqrt(1 + self._penalty)
         self._modes *= scales[::width]
         self._penalty *= scales**2
+        # Under little friction, the few mixtures that drive a rigid motion would dwarf the rest.
+        roots = np.sqrt(measured.weights)
+        slopes = [self._slope(roots * motion.reshape(-1, 3)) for motion in rigid.T]
+        _, strengths, self._strong_mixtures = np.linalg.svd(slopes, full_matrices=False)
+        self._excess = 1 - 1 / np.hypot(1, strengths)
 
     @property
     def start(self) -> Array:
         return np.zeros(self._shape[0] * self._shape[1])
 
     def __call__(self, parameters: ArrayLike) -> tuple[float, Array]:
-        given = self._checked(parameters)
-        difference = self.velocities(given) - self._measured.velocities
+        given = self._balanced(self._checked(parameters))
+        difference = self.velocities(parameters) - self._measured.velocities
         weighted = self._measured.weights * difference
-        at_nodes = rows_of(self._response.apply_transposed(weighted), self._shape[1])
-        slope = (self._modes.T @ (self._to_nodes.T @ at_nodes)).ravel() + self._penalty * given
+        slope = self._balanced(self._slope(weighted) + self._penalty * given)
         return float((weighted * difference).sum() + self._penalty @ given**2), 2 * slope
 
     def velocities(self, parameters: ArrayLike) -> Array:
@@ -156,27 +171,36 @@ class Misfit:
             )
         return given
 
+    def _balanced(self, vector: Array) -> Array:
+        """Shrinks its parts along the strong mixtures. This map is its own transpose."""
+        result: Array = (
+            vector - (self._excess * (self._strong_mixtures @ vector)) @ self._strong_mixtures
+        )
+        return result
+
     def _amounts(self, parameters: ArrayLike) -> Array:
-        result: Array = self._modes @ self._checked(parameters).reshape(self._shape)
+        result: Array = self._modes @ self._balanced(self._checked(parameters)).reshape(self._shape)
+        return result
+
+    def _slope(self, factors: Array) -> Array:
+        """That of Σ factors · u with respect to the modes' heights, by one adjoint solve."""
+        at_nodes = rows_of(self._response.apply_transposed(factors), self._shape[1])
+        result: Array = (self._modes.T @ (self._to_nodes.T @ at_nodes)).ravel()
         return result
 
     def _change(self, amounts: Array) -> Array:
         return rows_of(self._response.apply(np.ascontiguousarray(self._to_nodes @ amounts)))
 
-    def _gains(self, squares: Array) -> Array:
-        """About how much each mode moves the measured flow, from one solve for each band."""
+    def _gains(self, squares: Array, rigid: Array) -> Array:
+        """About how much each mode deforms the measured flow, from one solve for each band."""
         random = np.random.default_rng(0)
         ends = np.unique(np.geomspace(min(9, len(squares)), len(squares), N_BANDS).round())
-        # Under little friction a rigid motion may dwarf the rest, and would set the scale for all.
         roots = np.sqrt(self._measured.weights).ravel()
-        arms = (self._measured.points - self._basis.origin) / self.spacing
-        motions = [m for e in np.eye(3) for m in (np.cross(e, arms), 0 * arms + e)]
-        rigid = roots[:, None] * np.reshape(motions, (6, -1)).T
         middles, gains = [], []
         for band in np.split(np.arange(len(squares)), ends[:-1].astype(int)):
             mixture = random.choice([-1, 1], (len(band), self._shape[1]))
             change = roots * self._change(self._modes[:, band] @ mixture).ravel()
-            change -= rigid @ np.linalg.lstsq(rigid, change, rcond=None)[0]
+            change -= rigid @ (rigid.T @ change)
             middles.append(np.log(squares[band]).mean())
             gains.append(change @ change / mixture.size)
         if not min(gains) > 0:
