@@ -2,6 +2,8 @@
 
 #include "../sections.h"
 
+#include <algorithm>
+
 namespace surflow::input {
 namespace {
 
