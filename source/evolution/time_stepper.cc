@@ -96,8 +96,8 @@ void TimeStepper::take_automatic_step() {
     if (excess <= 1)
       return;
     now.next_step = step * std::clamp(growth_for(excess, now.order), failure ? 0.25 : 0.1, 0.8);
-    // The older states may no longer fit.
-    if (n_failed > 0 && now.order > 1) {
+    // The older states may no longer fit. After a near miss they do, and a lower order would fail.
+    if (n_failed > (excess > 2 ? 0 : 3) && now.order > 1) {
       --now.order;
       now.n_at_order = 0;
     }
