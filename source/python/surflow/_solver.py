@@ -1,15 +1,20 @@
 """Loads the compiled solver, on first use."""
 
 import atexit
+import ctypes
 import functools
 import importlib
 import json
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 BUILD: dict[str, str] = json.loads((Path(__file__).parent / "build.json").read_text())
+# More than a struct sigaction takes on any system.
+SIGACTION_BYTES = 512
 
 
 def check_processor() -> None:
@@ -25,13 +30,28 @@ def check_processor() -> None:
         )
 
 
+@contextmanager
+def signal_handlers_kept() -> Iterator[None]:
+    """UCX, which some builds of MPI link, takes over several signals as it is loaded."""
+    sigaction = ctypes.CDLL(None).sigaction
+    saved = {number: ctypes.create_string_buffer(SIGACTION_BYTES) for number in range(1, 32)}
+    for number, action in saved.items():
+        sigaction(number, None, action)
+    try:
+        yield
+    finally:
+        for number, action in saved.items():
+            sigaction(number, action, None)
+
+
 def import_solver() -> object:
     check_processor()
     flags = sys.getdlopenflags()
     # deal.II brings 200 libraries, and binding all their symbols at once takes seconds.
     sys.setdlopenflags(os.RTLD_LAZY)
     try:
-        return importlib.import_module("surflow._core")
+        with signal_handlers_kept():
+            return importlib.import_module("surflow._core")
     except ImportError as error:
         raise ImportError(
             f"surflow's solver cannot be loaded: {error}\nIt was built on {BUILD['system']}, "
