@@ -173,8 +173,19 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
                     ", far beyond those around it. If it is a fault, replace it by NaN."));
 }
 
+/// Neither the voxels nor the surface's place are then precise enough to give the values on it.
+void check_layer(double change, const std::string &name, Log &log) {
+  if (change > 0.1)
+    log.warn(concat("The data '", name, "' change by ", std::lround(100 * change),
+                    "% within a voxel of the surface, so "
+                    "their values on it may be off by as much. For a thin layer, set Data ",
+                    name, "/Thickness to take the mean over all of it."));
+}
+
 FittedData fit_measurements(Measurements measured, const DataSettings &settings,
                             const Surface &surface, Log &log) {
+  const double change =
+      measured.image.empty() ? 0 : change_across(measured.image, surface, settings.thickness);
   const Samples samples = usable_samples(std::move(measured), settings, surface);
   const double length = settings.smoothing_length
                             ? checked_length(*settings.smoothing_length, surface)
@@ -183,6 +194,7 @@ FittedData fit_measurements(Measurements measured, const DataSettings &settings,
   check_cover(fit, settings.name, surface, log);
   FittedData data = fit_all(fit, samples.n_components);
   check_samples(samples, data, settings.name, surface, log);
+  check_layer(change, settings.name, log);
   log.info(concat(std::setprecision(3), "  Data ", settings.name, ": smoothing length ", length,
                   ". The values vary by ", standard_deviation(samples.all),
                   " (rms), and differ from the smooth field by ",

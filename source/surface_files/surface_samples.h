@@ -11,4 +11,7 @@ std::vector<Point> points_on(const Surface &surface, double spacing);
 /// of this thickness.
 Samples image_samples(const Image &image, const Surface &surface, double thickness);
 
+/// The share by which the mean size of those values changes if the surface moves by half a voxel.
+double change_across(const Image &image, const Surface &surface, double thickness);
+
 } // namespace surflow::surface_files

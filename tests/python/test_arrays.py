@@ -84,6 +84,29 @@ class Images(Case):
         # The values come from half a voxel within.
         self.assertLess(error(flow.velocity(POINTS + self.CENTRE), rise(POINTS) / 5), 0.08)
 
+    def layer(self, width):
+        """A tension z in a layer around the surface, whose width is a standard deviation."""
+        radii = np.linalg.norm(self.offsets, axis=-1)
+        return self.offsets[..., 2] / radii * np.exp(-(((radii - 1) / width) ** 2) / 2)
+
+    def velocity_of(self, myosin, entries=None):
+        model = surflow.Model(
+            CORTEX | (entries or {}), image=self.mask, spacing=self.SPACING, data={"myosin": myosin}
+        )
+        return model.solve().velocity(POINTS + self.CENTRE)
+
+    def test_scattered_missing_voxels_do_not_lower_a_layer(self):
+        myosin = self.layer(0.16)
+        myosin[np.random.default_rng(0).random(myosin.shape) < 0.05] = np.nan
+        self.assertLess(error(self.velocity_of(myosin), rise(POINTS) / 5), 0.03)
+
+    def test_a_thin_or_halved_layer_gets_a_warning_whose_advice_helps(self):
+        for myosin in (self.layer(0.06), np.where(self.mask, self.layer(0.13), np.nan)):
+            with self.assertWarnsRegex(surflow.SurflowWarning, "Data myosin/Thickness"):
+                self.velocity_of(myosin)
+        mean = self.velocity_of(self.layer(0.06), {"Data myosin/Thickness": 0.6})
+        self.assertLess(error(mean, np.sqrt(2 * np.pi) * 0.1 * rise(POINTS) / 5), 0.03)
+
     def test_a_missing_spacing_gets_a_warning(self):
         with self.assertWarnsRegex(surflow.SurflowWarning, "cubes of edge 1"):
             surflow.Model(image=self.mask).solve(force=(0, 0, "x"))
