@@ -142,7 +142,7 @@ WAVE = {
         45,
         0.4,
         6.5e-6,
-        Setting(12, 0, {TIME_TOLERANCE: 4e-5, "Discretization/Accuracy": "none"}, cubed_sphere=11),
+        Setting(12, 0, {TIME_TOLERANCE: 8e-5, "Discretization/Accuracy": "none"}, cubed_sphere=11),
         Setting(11, 0.14, {"steps": 540, "extra-order": 2, "geometry-degree": 6}).adding(
             {"penalty": 100, "grad-div": 5}
         ),
