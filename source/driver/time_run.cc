@@ -120,6 +120,7 @@ TimeRun::Observation TimeRun::observe(double step) {
                   is_last ? Observer::around_equal_peaks : 1, notes, seen.row);
   seen.unresolved = by_name(model, watch.look(now(), *space, flow, notes));
   check_fixed_step(step);
+  check_pressure(step);
   check_regrowth();
   pass_on_warnings();
   last_flow = flow;
@@ -160,6 +161,22 @@ void TimeRun::check_fixed_step(double step) {
                         ": by t = ", std::setprecision(4), stepper.time(),
                         " the errors of the steps add up to ", std::setprecision(2),
                         100 * errors[part], "%. Shorten it, or leave it automatic."));
+}
+
+/// With inertia, Taylor-Hood's pressure follows the acceleration that a step sees.
+void TimeRun::check_pressure(double step) {
+  if (step == 0 || !equations.has_memory(0) ||
+      solver.scheme.formulation != Formulation::taylor_hood)
+    return;
+  if (stepper.has_crossed_jump())
+    notes.warn(concat("At t = ", now(),
+                      " the flow jumps, which takes an infinite force. The pressure and the "
+                      "forces in that row of the history mean nothing."));
+  if (time.step && !space->surface.rims.empty() &&
+      schedule.jumps_within(now() - step, now() - 1e-6 * step))
+    notes.warn(concat("A formula has a jump or a kink just before t = ", now(),
+                      ". If it moves a rim, the pressure and the forces are wrong in this row of "
+                      "the history and in the next. Leave Time/Step automatic to avoid that."));
 }
 
 void TimeRun::check_regrowth() {

@@ -44,6 +44,7 @@ private:
                                              RunResult &result);
   StepperState first_state(const std::optional<Checkpoint> &stored);
   void check_fixed_step(double step);
+  void check_pressure(double step);
   void check_regrowth();
   void pass_on_warnings();
 

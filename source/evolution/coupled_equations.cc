@@ -113,7 +113,7 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
     accelerated.boundaries = model_at(1 / rate, state).boundaries;
   for (unsigned pass = 0; pass < 3; ++pass)
     improve_flow(accelerated, rate, past, later);
-  state.block(1) = later.block(1);
+  copy_pressure(later, state);
 }
 
 void CoupledEquations::settle(double time, BlockVector &state, unsigned n_passes) {
@@ -122,6 +122,11 @@ void CoupledEquations::settle(double time, BlockVector &state, unsigned n_passes
   const Model model = model_at(time, state);
   for (unsigned pass = 0; pass < n_passes; ++pass)
     convergence = flow.improve(model, 0, nullptr, 1e-4, state);
+}
+
+void CoupledEquations::copy_pressure(const BlockVector &from, BlockVector &to) const {
+  if (has_inertia && formulation == Formulation::taylor_hood)
+    to.block(1) = from.block(1);
 }
 
 void CoupledEquations::improve_flow(const Model &model, double rate, const BlockVector &past,

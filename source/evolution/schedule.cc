@@ -177,9 +177,13 @@ bool Schedule::is_busy(double from, double to) const {
   return count(landmarks) > 3 || (count(landmarks) > 1 && count(jumps) > 1);
 }
 
+bool Schedule::jumps_within(double from, double to) const {
+  const auto jump = std::lower_bound(jumps.begin(), jumps.end(), from);
+  return jump != jumps.end() && *jump <= to;
+}
+
 bool Schedule::jumps_after(double time) const {
-  const auto jump = std::lower_bound(jumps.begin(), jumps.end(), time - 1e-14 * end);
-  return jump != jumps.end() && *jump <= time + 1e-11 * end;
+  return jumps_within(time - 1e-14 * end, time + 1e-11 * end);
 }
 
 std::vector<double> Schedule::typical_times() const {

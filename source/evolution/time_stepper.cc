@@ -17,6 +17,11 @@ double growth_for(double excess, unsigned order) {
   return std::pow(0.5 / std::max(excess, 1e-10), 1.0 / (order + 1));
 }
 
+/// Of the tolerance. These shares add up to about one, for any number of steps.
+double share_of_step(std::uint64_t n_steps_before) {
+  return 0.5 / (20 + static_cast<double>(n_steps_before));
+}
+
 BlockVector difference(BlockVector first, const BlockVector &second) {
   first -= second;
   return first;
@@ -136,8 +141,11 @@ double TimeStepper::try_step(double next, bool is_forced) {
   double excess = HUGE_VAL;
   failure = nullptr;
   try {
-    if (const double middle = (time() + next) / 2; is_first)
+    if (const double middle = (time() + next) / 2; is_first) {
       recent.add(middle, solved(middle, 1));
+      // The pressure may have jumped, and first guesses must not carry that on as a slope.
+      equations.copy_pressure(recent.states[0], recent.states[1]);
+    }
     BlockVector state = solved(next, order);
     const ByPart allowed = allowed_step_errors(next, state);
     const ByPart errors = equations.sizes(recent.local_error(next, state, order));
@@ -202,8 +210,7 @@ ByPart TimeStepper::least_errors(const ByPart &sizes) const {
 
 ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const {
   const RecentStates &recent = now.recent;
-  // These shares add up to about one, for any number of steps.
-  const double share = 0.5 / (20 + static_cast<double>(now.n_steps));
+  const double share = share_of_step(now.n_steps);
   // An error must also be small beside the change, or a weak instability would be lost. The first
   // steps are too short to matter for that.
   const double of_change = 0.5 * std::max(1.0, 30 / (1 + static_cast<double>(now.n_smooth_steps)));
@@ -221,11 +228,15 @@ ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const 
   return allowed;
 }
 
-/// A velocity without memory is solved for anew in each step, and need only be followed roughly.
 ByPart TimeStepper::allowed_step_errors(double next, const BlockVector &state) const {
   ByPart allowed = allowed_errors(next, state);
+  // A velocity without memory is solved for anew in each step, and need only be followed roughly.
   if (!equations.has_memory(0))
     allowed[0] += 3e-3 * std::max(equations.sizes(state)[0], 0.01 * now.largest[0]);
+  // The step after a jump removes the divergence that the solver left before, however short it is.
+  else if (now.n_steps > 0 && now.n_smooth_steps == 0)
+    allowed[0] = std::max(allowed[0], settings.tolerance * share_of_step(now.n_steps) *
+                                          equations.sizes(state)[0]);
   return allowed;
 }
 

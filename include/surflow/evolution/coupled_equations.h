@@ -30,6 +30,9 @@ public:
   BlockVector start();
   /// Without inertia, lets the flow follow what drives it, by four digits in each pass.
   void settle(double time, BlockVector &state, unsigned n_passes = 3);
+  /// With inertia, only a step tells the pressure at its start. Does nothing without inertia, or if
+  /// a state holds no pressure.
+  void copy_pressure(const BlockVector &from, BlockVector &to) const;
 
   /// The error that a solver may leave in each part of a state.
   using Goal = std::function<ByPart(const BlockVector &)>;

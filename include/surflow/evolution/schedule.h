@@ -18,7 +18,8 @@ public:
   double horizon(double time) const;
   /// Whether a formula changes by about its whole range within this interval, or jumps twice.
   bool is_busy(double from, double to) const;
-  /// Whether a formula jumps right after this time.
+  /// Whether a formula has a jump or a kink in this interval, or right after this time.
+  bool jumps_within(double from, double to) const;
   bool jumps_after(double time) const;
   /// A few times, from the start to the end, at which the formulas look different.
   std::vector<double> typical_times() const;

@@ -39,6 +39,8 @@ public:
   const StepperState &state() const { return now; }
   double time() const { return now.recent.times[0]; }
   bool has_ended() const { return time() >= settings.end; }
+  /// Whether the last step was only taken because no step was short enough.
+  bool has_crossed_jump() const { return now.n_steps > 0 && now.last_order == 0; }
 
   /// Takes one step. If there is none to take, it throws an error that tells why, and the state
   /// stays as it was.
