@@ -127,7 +127,8 @@ POINT_FORCE = Contest(
 
 def wave(degree: int, end: float, error: float, surflow: Setting, peer: Setting) -> Contest:
     file = PERFORMANCE / "wave.prm"
-    ours = surflow.adding({"Sweep": f"l: {degree}", "Time/End": end})
+    # The peer measures its error only at the end, so surflow needs no history in between.
+    ours = surflow.adding({"Sweep": f"l: {degree}", "Time/End": end, "Time/Output interval": end})
     return Contest(error, replace(ours, file=file), peer.adding({"wave": degree, "end": end}))
 
 
