@@ -10,7 +10,7 @@ namespace surflow::meshing {
 namespace {
 
 /// The angle, in radians, by which a rim may turn along an edge.
-constexpr double turn_per_edge = 0.37;
+constexpr double rim_turn_per_edge = 0.37;
 
 /// An edge of a rim.
 struct Segment {
@@ -130,7 +130,7 @@ std::vector<Feature> measure_rims(const TriangleMesh &mesh, const LevelSet &leve
       const double chord = norm(own[i].end - own[i].start);
       const double sag = norm(middle - 0.5 * (own[i].start + own[i].end));
       if (chord > 1e-4 * length)
-        features.push_back(with_room(middle, turn_per_edge * chord * chord / (8 * sag)));
+        features.push_back(with_room(middle, rim_turn_per_edge * chord * chord / (8 * sag)));
     }
     add_short_sides(mesh, loop, own, features);
   }

@@ -15,7 +15,7 @@ bool is_control(unsigned char c) {
 }
 
 /// Replaces each \xHH by the byte with that code.
-std::string unescape(const std::string &text) {
+std::string decode_bytes(const std::string &text) {
   std::string result;
   for (std::size_t i = 0; i < text.size(); ++i) {
     unsigned code = 0;
@@ -33,7 +33,7 @@ std::string unescape(const std::string &text) {
 std::filesystem::path read_path(const std::string &value) {
   const bool is_quoted = value.size() >= 2 && (value.front() == '"' || value.front() == '\'') &&
                          value.back() == value.front();
-  std::string path = is_quoted ? unescape(value.substr(1, value.size() - 2)) : value;
+  std::string path = is_quoted ? decode_bytes(value.substr(1, value.size() - 2)) : value;
   const char *home = std::getenv("HOME"); // NOLINT(concurrency-mt-unsafe): nothing sets it
   if (path.rfind("~/", 0) == 0 && home != nullptr)
     path.replace(0, 1, home);

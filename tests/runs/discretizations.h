@@ -18,6 +18,9 @@ inline std::ostream &operator<<(std::ostream &stream, Cells cells) {
                               "cubes_with_hanging_nodes"}[static_cast<int>(cells)];
 }
 
+const std::string sphere_level_set = "x^2 + y^2 + z^2 - 1";
+const std::string ellipsoid_level_set = "x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1";
+
 /// A surface on which tests work below the level of a study, on all ranks.
 class TestSurface {
 public:

@@ -13,7 +13,6 @@ namespace surflow {
 
 namespace {
 
-const std::string ellipsoid = "x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1";
 constexpr std::array formulations = {Formulation::taylor_hood, Formulation::stream_function};
 
 /// Single cubes all over the surface are split, so that sizes meet in every way.
@@ -48,7 +47,7 @@ Outcome solve(Formulation formulation, const Discretization &discretization,
 }
 
 TEST(Ranks, RaggedCubesCloseTheSurfaceAndKeepFunctionsContinuous) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const std::shared_ptr<CutMesh> mesh = ragged_cubes(surface.surface(), 4, Communicator());
   EXPECT_EQ(mesh->n_pieces(), 1U);
   EXPECT_EQ(CutStatistics(*mesh).euler_characteristic, 2);
@@ -74,7 +73,7 @@ TEST(Ranks, RaggedCubesCloseTheSurfaceAndKeepFunctionsContinuous) {
 }
 
 TEST(GradedCubes, SplittingAllGivesTheFinerGrid) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   CutMesh split(surface.surface(), 0.4, Communicator());
   for (unsigned pass = 0; pass < 2; ++pass)
     split.refine(std::vector<bool>(split.n_cells(), true));
@@ -85,7 +84,7 @@ TEST(GradedCubes, SplittingAllGivesTheFinerGrid) {
 }
 
 TEST(Ranks, RaggedCubesGiveOneAnswerOnOneTwoAndThreeRanks) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const auto answer = [&](Formulation formulation, const Communicator &communicator) {
     const TraceFem trace(surface.surface(), ragged_cubes(surface.surface(), 2, communicator), 2);
     return std::pair(trace.mesh().n_unknowns(2), solve(formulation, trace));
@@ -105,7 +104,7 @@ TEST(Ranks, RaggedCubesGiveOneAnswerOnOneTwoAndThreeRanks) {
 }
 
 TEST(Ranks, TheDirectSolverTakesRaggedCubes) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const std::shared_ptr<CutMesh> mesh = ragged_cubes(surface.surface(), 1, Communicator());
   for (const Formulation formulation : formulations) {
     const TraceFem trace(surface.surface(), mesh, formulation == Formulation::taylor_hood ? 2 : 1);
@@ -117,7 +116,7 @@ TEST(Ranks, TheDirectSolverTakesRaggedCubes) {
 
 /// Here two cubes would overhang, and the V-cycle of degree 5 would take twice the iterations.
 TEST(GradedCubes, DoNotSlowMultigridAtHighDegrees) {
-  const TestSurface sphere("x^2 + y^2 + z^2 - 1");
+  const TestSurface sphere(sphere_level_set);
   const TraceFem graded(sphere.surface(), sphere.graded_cubes(0.4, 0), 4);
   const auto uniform = sphere.discretize(Cells::cubes, 4);
   EXPECT_LT(solve(Formulation::stream_function, graded).iterations,
@@ -125,7 +124,7 @@ TEST(GradedCubes, DoNotSlowMultigridAtHighDegrees) {
 }
 
 TEST(GradedCubes, KeepTheOrderAndTheIterations) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const unsigned k = 2;
   const TraceFem coarse(surface.surface(), surface.graded_cubes(0.35, 0), k);
   const TraceFem fine(surface.surface(), surface.graded_cubes(0.35, 1), k);

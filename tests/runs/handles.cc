@@ -11,7 +11,6 @@ const Entries torus = {"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.45^2
 const Entries genus_two = {"Surface/Level set=(x^2*(1 - x^2) - y^2)^2 + z^2/2 - 0.02"};
 const Entries genus_five = {"Surface/Level set=x^4 + y^4 + z^4 - 5*(x^2 + y^2 + z^2) + 11"};
 const Entries stream_function = {"Discretization/Formulation=stream function"};
-const Entries both_methods = {"Discretization/Method=SFEM, TraceFEM"};
 /// It pushes through every handle, and round it.
 const Entries stirred = {"Problem/Force=-y + z; x + z*z; x*y"};
 

@@ -12,8 +12,6 @@ namespace {
 
 using testing::HasSubstr;
 
-const Entries both_methods = {"Discretization/Method=SFEM, TraceFEM"};
-
 double relative_error(const RunResult &run) {
   return run.errors.at("velocity_l2") / run.norms.at("velocity_l2");
 }

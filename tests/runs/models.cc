@@ -12,8 +12,6 @@ namespace surflow {
 
 namespace {
 
-const std::string sphere = "x^2 + y^2 + z^2 - 1";
-
 Model manufactured(const Surface &surface, const char *stream_function, const char *pressure) {
   ProblemSettings problem;
   problem.exact_stream_function = parse_formula(stream_function);
@@ -21,13 +19,13 @@ Model manufactured(const Surface &surface, const char *stream_function, const ch
   return model_of(problem, surface);
 }
 
-struct Outcome {
+struct ModelOutcome {
   double velocity_error;
   unsigned iterations;
 };
 
-Outcome solve(Formulation formulation, const Discretization &discretization, const Model &model,
-              SolverType solver = SolverType::automatic) {
+ModelOutcome solve_model(Formulation formulation, const Discretization &discretization,
+                         const Model &model, SolverType solver = SolverType::automatic) {
   Case settings;
   settings.solver.type = solver;
   Log log;
@@ -37,20 +35,20 @@ Outcome solve(Formulation formulation, const Discretization &discretization, con
 }
 
 TEST(Ranks, HangingNodesKeepTheOrderAndTheIterations) {
-  const TestSurface surface(sphere);
+  const TestSurface surface(sphere_level_set);
   const Model model = manufactured(surface.surface(), "x^2*y - 5*z^3", "x^3 + x*y*z");
   const auto coarse = surface.discretize(Cells::quads_with_hanging_nodes, 3, 0);
   const auto fine = surface.discretize(Cells::quads_with_hanging_nodes, 3, 1);
   const auto uniform = surface.discretize(Cells::quads, 3, 1);
   for (const Formulation formulation : {Formulation::taylor_hood, Formulation::stream_function}) {
     SCOPED_TRACE(to_string(formulation));
-    const Outcome first = solve(formulation, *coarse, model);
-    const Outcome second = solve(formulation, *fine, model);
-    const Outcome without = solve(formulation, *uniform, model);
+    const ModelOutcome first = solve_model(formulation, *coarse, model);
+    const ModelOutcome second = solve_model(formulation, *fine, model);
+    const ModelOutcome without = solve_model(formulation, *uniform, model);
     EXPECT_GT(std::log2(first.velocity_error / second.velocity_error), 3.7);
     EXPECT_LT(second.velocity_error, without.velocity_error);
     EXPECT_LT(second.iterations, 1.3 * without.iterations);
-    EXPECT_NEAR(solve(formulation, *coarse, model, SolverType::direct).velocity_error,
+    EXPECT_NEAR(solve_model(formulation, *coarse, model, SolverType::direct).velocity_error,
                 first.velocity_error, 1e-8);
   }
 }
@@ -58,7 +56,7 @@ TEST(Ranks, HangingNodesKeepTheOrderAndTheIterations) {
 // On the sphere, u = Ω(z) (-y, x, 0) and p = 0 need f = [α Ω - (μ (1 - z²)² Ω')' / (1 - z²)] (-y,
 // x, 0). Here Ω = z, μ = 2 + z and α = 1 + z².
 TEST(Ranks, TaylorHoodTakesVaryingViscosityAndFriction) {
-  const TestSurface surface(sphere);
+  const TestSurface surface(sphere_level_set);
   const std::string amplitude = "((1 + z^2)*z - (1 - z^2) + 4*z*(2 + z))";
   Model model = manufactured(surface.surface(), "-z^2/2", "0");
   model.viscosity = surface.coefficient({"2 + z"});
@@ -67,19 +65,21 @@ TEST(Ranks, TaylorHoodTakesVaryingViscosityAndFriction) {
   for (const Cells cells : {Cells::quads, Cells::cubes}) {
     SCOPED_TRACE(cells);
     const auto error = [&](unsigned refinements) {
-      return solve(Formulation::taylor_hood, *surface.discretize(cells, 3, refinements), model)
+      return solve_model(Formulation::taylor_hood, *surface.discretize(cells, 3, refinements),
+                         model)
           .velocity_error;
     };
     const double fine = error(1);
     EXPECT_GT(std::log2(error(0) / fine), 3.7);
     EXPECT_LT(fine, 1e-3);
   }
-  EXPECT_THROW(solve(Formulation::stream_function, *surface.discretize(Cells::quads, 2), model),
-               std::logic_error);
+  EXPECT_THROW(
+      solve_model(Formulation::stream_function, *surface.discretize(Cells::quads, 2), model),
+      std::logic_error);
 }
 
 TEST(Ranks, OneSetUpServesManyForcesAndAFirstGuessSavesIterations) {
-  TestSurface surface(sphere);
+  TestSurface surface(sphere_level_set);
   const auto discretization = surface.discretize(Cells::quads, 3);
   const Model model{0.5, 1, surface.coefficient({"-y*z", "x*z", "0"})};
   const Coefficient nearby = surface.coefficient({"-y*z + 1e-6*x*y", "x*z", "0"});

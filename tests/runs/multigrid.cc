@@ -15,8 +15,6 @@ namespace surflow {
 
 namespace {
 
-const std::string sphere = "x^2 + y^2 + z^2 - 1";
-
 /// Taylor-Hood's velocity block, or a scalar Laplacian.
 Form laplacian(const Element &element) {
   const CellWeight rho = [](double h) { return 1 / h; };
@@ -55,7 +53,7 @@ struct Bound {
 
 // Each bound is one or two above the count, so that a smoother half as good fails.
 TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
-  const TestSurface surface(sphere);
+  const TestSurface surface(sphere_level_set);
   for (const auto &[cells, element, bound] :
        {Bound{Cells::quads, scalar_element(4), 9},
         {Cells::quads, vector_element(3), 11},
@@ -80,7 +78,7 @@ TEST(Ranks, VCyclesAreAsGoodAsTheirSmoothers) {
 
 // Runs reach the algebraic coarse solver only at about a million unknowns.
 TEST(Ranks, AlgebraicMultigridSolvesScalarAndTangentialProblems) {
-  const TestSurface surface(sphere);
+  const TestSurface surface(sphere_level_set);
   for (const auto &[cells, element, bound] : {Bound{Cells::quads, scalar_element(1), 7},
                                               {Cells::cubes, scalar_element(1), 8},
                                               {Cells::cubes, vector_element(1), 10}}) {
@@ -94,7 +92,7 @@ TEST(Ranks, AlgebraicMultigridSolvesScalarAndTangentialProblems) {
 
 // On quads it leaves the normal component to the smoothers, so it is judged below them.
 TEST(Ranks, TangentialMultigridServesAVCycle) {
-  const TestSurface surface(sphere);
+  const TestSurface surface(sphere_level_set);
   for (const Cells cells : {Cells::quads, Cells::quads_with_hanging_nodes}) {
     SCOPED_TRACE(cells);
     const auto discretization = surface.discretize(cells, 3, cells == Cells::quads ? 4 : 3);

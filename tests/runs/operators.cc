@@ -18,7 +18,6 @@ namespace {
 
 constexpr std::array all_cells = {Cells::quads, Cells::quads_with_hanging_nodes, Cells::cubes,
                                   Cells::cubes_with_hanging_nodes};
-const std::string ellipsoid = "x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1";
 
 BlockVector rough_fields(const FieldSet &fields) {
   auto vector = fields.make_vector<BlockVector>();
@@ -62,7 +61,7 @@ void expect_one_operator(const Discretization &discretization, const Form &form)
 }
 
 void expect_the_same_flow_systems(unsigned degree) {
-  TestSurface surface(ellipsoid);
+  TestSurface surface(ellipsoid_level_set);
   const Coefficient force = surface.coefficient({"y", "exp(z)", "1"});
   const Model varying{surface.coefficient({"2 + x*y"}), surface.coefficient({"exp(z)"}), force};
   // Strong friction brings in all the stream function's stabilisation terms.
@@ -88,7 +87,7 @@ TEST(Ranks, KernelsEqualFEValuesToRoundOff) {
 }
 
 TEST(Operators, NodalBlocksAreThoseOfTheCellMatrices) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const Kernel kernel = pointwise<3, 3>([](const auto &point, const auto *u, auto *v) {
     terms::strain(point.coefficient(0), point.better_normal(), point, u, v);
     terms::tangential_penalty(point.pack(7), point, u, v);
@@ -137,7 +136,7 @@ Form transport_form(const TestSurface &surface, const Element &second) {
 }
 
 TEST(Ranks, AFormNeedNotBeSymmetric) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   for (const Cells cells : all_cells)
     for (const unsigned second_degree : {1, 2}) {
       SCOPED_TRACE(cells);
@@ -156,7 +155,7 @@ TEST(Ranks, AFormNeedNotBeSymmetric) {
 
 /// A function that jumped across an edge with a hanging node would have no such integral.
 TEST(Ranks, HangingNodesKeepFunctionsContinuous) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const auto discretization = surface.discretize(Cells::quads_with_hanging_nodes, 3);
   const Space &space = discretization->space(scalar_element(3));
   ASSERT_TRUE(space.has_constraints());
@@ -175,7 +174,7 @@ TEST(Ranks, HangingNodesKeepFunctionsContinuous) {
 }
 
 TEST(Ranks, TheGeometryOfSfemCanBeReplaced) {
-  const TestSurface sphere("x^2 + y^2 + z^2 - 1");
+  const TestSurface sphere(sphere_level_set);
   const std::shared_ptr<const SurfaceMesh> mesh = sphere.quads(0);
   const Sfem original(sphere.surface(), mesh, 4);
   const Space &space = original.geometry.position.space();
@@ -190,7 +189,7 @@ TEST(Ranks, TheGeometryOfSfemCanBeReplaced) {
 }
 
 TEST(Ranks, ACoefficientThatIsNotFiniteIsAnErrorOnAllRanks) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const auto discretization = surface.discretize(Cells::quads, 2);
   const Form form = source_form(2, surface.coefficient({"sqrt(1.1 - z)"}));
   for (const Rule::Purpose purpose : {Rule::system, Rule::single_pass})
@@ -202,7 +201,7 @@ TEST(Ranks, ACoefficientThatIsNotFiniteIsAnErrorOnAllRanks) {
 }
 
 TEST(Operators, PreconditionsHoldInReleaseBuilds) {
-  const TestSurface surface(ellipsoid);
+  const TestSurface surface(ellipsoid_level_set);
   const auto discretization = surface.discretize(Cells::quads, 2);
   const Rule rule{2, Rule::system};
   const Operator<> mass(*discretization, mass_form(2, 0), rule);

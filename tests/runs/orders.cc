@@ -9,7 +9,6 @@ namespace {
 const Entries biconcave = {
     "Surface/Level set=(0.96^2 + x^2 + y^2 + z^2)^3 - 8*0.96^2*(y^2 + z^2) - 0.95^4",
     "Surface/Bounding box=-5/3; -5/3; -5/3; 5/3; 5/3; 5/3"};
-const Entries ellipsoid = {"Surface/Level set=x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1"};
 
 /// Every run that follows a coarser one must be within 0.3 of the paper's order, or above it.
 void expect_optimal_orders(const Entries &entries, double pressure_h1_margin = 0.3) {

@@ -30,9 +30,10 @@ std::string name_of(const RunResult &run);
 std::map<std::string, double> six_measures(const RunResult &run);
 
 const Entries both_formulations = {"Discretization/Formulation=Taylor-Hood, stream function"};
-const Entries all_four_methods =
-    both_formulations + Entries{"Discretization/Method=SFEM, TraceFEM"};
+const Entries both_methods = {"Discretization/Method=SFEM, TraceFEM"};
+const Entries all_four_methods = both_formulations + both_methods;
 const Entries unit_sphere = {"Surface/Level set=x^2 + y^2 + z^2 - 1"};
+const Entries ellipsoid = {"Surface/Level set=x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1"};
 const Entries paper_solution = {"Problem/Exact stream function=x^2*y - 5*z^3",
                                 "Problem/Exact pressure=x^3 + x*y*z"};
 

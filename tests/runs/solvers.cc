@@ -8,8 +8,7 @@ namespace surflow {
 
 namespace {
 
-const Entries ellipsoid =
-    paper_solution + Entries{"Surface/Level set=x^2 + (y - 0.2*x)^2/0.64 + z^2/1.44 - 1"};
+const Entries flow_on_ellipsoid = paper_solution + ellipsoid;
 
 /// The errors are small differences, so to agree in them is to agree closely in the solution.
 void expect_same_errors(const std::vector<RunResult> &first, const std::vector<RunResult> &second,
@@ -32,7 +31,8 @@ void expect_same_errors(const std::vector<RunResult> &first, const std::vector<R
 }
 
 TEST(Solvers, MultigridAgreesWithDirect) {
-  const Entries study = ellipsoid + all_four_methods + Entries{"Discretization/Degree=2, 3"};
+  const Entries study =
+      flow_on_ellipsoid + all_four_methods + Entries{"Discretization/Degree=2, 3"};
   const std::vector<RunResult> direct = run_on_first_mesh(study + Entries{"Solver/Type=direct"});
   expect_same_errors(direct, run_on_first_mesh(study + Entries{"Solver/Type=multigrid"}), 1e-3);
   // So the assembled matrix is that of the matrix-free operator.
@@ -41,12 +41,13 @@ TEST(Solvers, MultigridAgreesWithDirect) {
 }
 
 TEST(Solvers, ThePapersStabilizationWorksWithEverySolver) {
-  const Entries study = ellipsoid + Entries{"Discretization/Method=TraceFEM",
-                                            "Discretization/Mesh size=0.1",
-                                            "Discretization/Formulation=stream function",
-                                            "Discretization/Degree=2",
-                                            "Discretization/Stream function stabilization power=1",
-                                            "Discretization/Pressure stabilization power=1"};
+  const Entries study =
+      flow_on_ellipsoid + Entries{"Discretization/Method=TraceFEM",
+                                  "Discretization/Mesh size=0.1",
+                                  "Discretization/Formulation=stream function",
+                                  "Discretization/Degree=2",
+                                  "Discretization/Stream function stabilization power=1",
+                                  "Discretization/Pressure stabilization power=1"};
   const std::vector<RunResult> automatic = run_on_first_mesh(study);
   EXPECT_EQ(automatic[0].solver->type, "block factor");
   EXPECT_LE(automatic[0].solver->iterations, 12U);
@@ -58,7 +59,7 @@ TEST(Solvers, IterationsStayBounded) {
        {Entries{"Discretization/Refinements=1, 3"},
         Entries{"Discretization/Method=TraceFEM", "Discretization/Refinements=0, 2"}}) {
     const std::vector<RunResult> runs =
-        run_on_first_mesh(ellipsoid + both_formulations + method +
+        run_on_first_mesh(flow_on_ellipsoid + both_formulations + method +
                           Entries{"Discretization/Degree=2", "Solver/Type=multigrid"});
     for (std::size_t i = 0; i < runs.size(); i += 2)
       EXPECT_LT(runs[i + 1].solver->iterations, 1.3 * runs[i].solver->iterations)
@@ -68,14 +69,15 @@ TEST(Solvers, IterationsStayBounded) {
 
 // With half the smoothing steps the counts are 42, 18, 29 and 16.
 TEST(Solvers, EachMethodNeedsFewIterations) {
-  const std::vector<RunResult> runs = run_on_first_mesh(ellipsoid + all_four_methods);
+  const std::vector<RunResult> runs = run_on_first_mesh(flow_on_ellipsoid + all_four_methods);
   const std::vector<unsigned> bounds = {18, 17, 21, 15};
   for (std::size_t i = 0; i < bounds.size(); ++i)
     EXPECT_LE(runs.at(i).solver->iterations, bounds[i]) << name_of(runs[i]);
 }
 
 TEST(Solvers, DefaultToleranceLeavesTheDiscretizationError) {
-  const Entries study = ellipsoid + both_formulations + Entries{"Discretization/Degree=2, 4, 6"};
+  const Entries study =
+      flow_on_ellipsoid + both_formulations + Entries{"Discretization/Degree=2, 4, 6"};
   expect_same_errors(run_on_first_mesh(study + Entries{"Solver/Tolerance=1e-14"}),
                      run_on_first_mesh(study), 1e-2);
 }
@@ -86,13 +88,14 @@ TEST(Solvers, StartNoThreads) {
   };
   const auto before = count_threads();
   // Large enough for CHOLMOD to form supernodes, on which it would fork.
-  run_on_first_mesh(ellipsoid + Entries{"Discretization/Degree=2", "Discretization/Mesh size=0.05",
-                                        "Solver/Type=multigrid"});
+  run_on_first_mesh(flow_on_ellipsoid + Entries{"Discretization/Degree=2",
+                                                "Discretization/Mesh size=0.05",
+                                                "Solver/Type=multigrid"});
   EXPECT_EQ(count_threads(), before);
 }
 
 TEST(Solvers, NoConvergenceIsAnError) {
-  EXPECT_THROW(run_on_first_mesh(ellipsoid + Entries{"Solver/Maximum iterations=3"}),
+  EXPECT_THROW(run_on_first_mesh(flow_on_ellipsoid + Entries{"Solver/Maximum iterations=3"}),
                ComputationError);
 }
 
@@ -112,7 +115,8 @@ void expect_independence_of_ranks(const Entries &study) {
 }
 
 TEST(Ranks, AllMethodsAgree) {
-  expect_independence_of_ranks(ellipsoid + all_four_methods + Entries{"Discretization/Degree=3"});
+  expect_independence_of_ranks(flow_on_ellipsoid + all_four_methods +
+                               Entries{"Discretization/Degree=3"});
 }
 
 TEST(Ranks, SeparatePiecesWithoutFrictionByTheDirectSolver) {

@@ -10,8 +10,6 @@ namespace surflow {
 
 namespace {
 
-const Entries both_methods = {"Discretization/Method=SFEM, TraceFEM"};
-
 // That is k + 1 with diffusion, and k + ½ for pure transport.
 TEST(Species, HaveTheOptimalOrderWithAndWithoutDiffusion) {
   for (const RunResult &run :

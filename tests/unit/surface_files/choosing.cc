@@ -9,12 +9,12 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using Choosing = FileTest;
 
-constexpr std::array shape{50, 50, 26};
+constexpr std::array stack_shape{50, 50, 26};
 constexpr const char *spacings = "spacings: 0.5 0.5 1\n";
-constexpr Point center{12.2, 12.4, 12.6};
+constexpr Point stack_center{12.2, 12.4, 12.6};
 
 Point offset(const Point &index) {
-  return Point{index[0] / 2, index[1] / 2, index[2]} - center;
+  return Point{index[0] / 2, index[1] / 2, index[2]} - stack_center;
 }
 
 /// The largest error of the radius, towards the faces, edges and corners of a cube.
@@ -24,7 +24,7 @@ double radius_error(const FittedSurface &surface, double radius) {
     for (const double y : {-1, 0, 1})
       for (const double z : {-1, 0, 1})
         if (const Point direction{x, y, z}; norm(direction) > 0) {
-          const Point point = center + radius * normalized(direction);
+          const Point point = stack_center + radius * normalized(direction);
           double value = 0;
           surface.level_set->evaluate(&point, 1, 0, &value);
           error = std::max(error, std::abs(value));
@@ -41,7 +41,7 @@ std::string membrane(const Brightness &brightness) {
     return std::poisson_distribution<int>(10 + brightness(x) *
                                                    std::exp(-std::pow(norm(x) - 9, 2)))(random);
   };
-  return nrrd("short", shape, voxels<short>(shape, count), spacings);
+  return nrrd("short", stack_shape, voxels<short>(stack_shape, count), spacings);
 }
 
 TEST_F(Choosing, TheMiddleOfANoisyMembraneWithGaps) {
@@ -66,15 +66,16 @@ TEST_F(Choosing, TheMiddleOfAMembraneThatFadesWithDepth) {
 
 TEST_F(Choosing, EitherWallOfAThickShell) {
   const auto is_shell = [](const Point &index) { return std::abs(norm(offset(index)) - 8) < 2; };
-  const std::string mask = nrrd("uchar", shape, voxels<char>(shape, is_shell), spacings);
+  const std::string mask =
+      nrrd("uchar", stack_shape, voxels<char>(stack_shape, is_shell), spacings);
   for (const auto &[walls, radius] : {std::pair(Walls::outer, 10), {Walls::middle, 8}}) {
     settings.walls = walls;
     EXPECT_LT(radius_error(fit("shell.nrrd", mask), radius), 0.2);
   }
   const auto is_ball = [](const Point &index) { return norm(offset(index)) < 8; };
-  EXPECT_THAT(
-      refusal("ball.nrrd", nrrd("uchar", shape, voxels<char>(shape, is_ball)), "Surface/Walls"),
-      HasSubstr("no hollow shell"));
+  EXPECT_THAT(refusal("ball.nrrd", nrrd("uchar", stack_shape, voxels<char>(stack_shape, is_ball)),
+                      "Surface/Walls"),
+              HasSubstr("no hollow shell"));
 }
 
 TEST_F(Choosing, ALabelThatSinglePrecisionCannotTellFromItsNeighbour) {
@@ -84,8 +85,9 @@ TEST_F(Choosing, ALabelThatSinglePrecisionCannotTellFromItsNeighbour) {
     return r < 6 ? large + 1 : r < 10 ? large : 0;
   };
   settings.label = large + 1;
-  EXPECT_LT(radius_error(
-                fit("ids.nrrd", nrrd("uint", shape, voxels<unsigned>(shape, label), spacings)), 6),
+  EXPECT_LT(radius_error(fit("ids.nrrd", nrrd("uint", stack_shape,
+                                              voxels<unsigned>(stack_shape, label), spacings)),
+                         6),
             0.2);
 }
 
@@ -119,9 +121,10 @@ TEST_F(Choosing, FewPhotonsAreNoLabels) {
   const auto count = [&](const Point &index) {
     return std::min(6, std::poisson_distribution<int>(norm(offset(index)) < 9 ? 2 : 0.2)(random));
   };
-  EXPECT_LT(
-      radius_error(fit("dark.nrrd", nrrd("uchar", shape, voxels<char>(shape, count), spacings)), 9),
-      0.4);
+  EXPECT_LT(radius_error(fit("dark.nrrd", nrrd("uchar", stack_shape,
+                                               voxels<char>(stack_shape, count), spacings)),
+                         9),
+            0.4);
 }
 
 TEST_F(Choosing, ZerosAroundTheCamerasBackgroundArePadding) {
@@ -130,9 +133,10 @@ TEST_F(Choosing, ZerosAroundTheCamerasBackgroundArePadding) {
     const double r = norm(offset(index));
     return r > 12 ? 0 : std::poisson_distribution<int>(r < 9 ? 2000 : 1000)(random);
   };
-  EXPECT_LT(
-      radius_error(fit("roi.nrrd", nrrd("short", shape, voxels<short>(shape, grey), spacings)), 9),
-      0.2);
+  EXPECT_LT(radius_error(fit("roi.nrrd", nrrd("short", stack_shape,
+                                              voxels<short>(stack_shape, grey), spacings)),
+                         9),
+            0.2);
   EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("padding")));
 }
 
@@ -142,7 +146,7 @@ TEST_F(Choosing, AThirdLevelOfGreyGetsAWarning) {
     const double r = norm(offset(index));
     return std::poisson_distribution<int>(r < 6 ? 470 : r < 10 ? 70 : 10)(random);
   };
-  fit("nucleus.nrrd", nrrd("short", shape, voxels<short>(shape, grey), spacings));
+  fit("nucleus.nrrd", nrrd("short", stack_shape, voxels<short>(stack_shape, grey), spacings));
   EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("more than two levels")));
 }
 
@@ -154,21 +158,21 @@ TEST_F(Choosing, ClippedDistancesAreCutAtZero) {
       // The distance to the nearest voxel of the background is at least one step.
       return sign * std::clamp(sign < 0 && d < 0 ? d - 0.4 : d, range.lower, range.upper);
     };
-    EXPECT_LT(
-        radius_error(
-            fit("map.nrrd", nrrd("float", shape, voxels<float>(shape, distance), spacings)), 9),
-        0.2);
+    EXPECT_LT(radius_error(fit("map.nrrd", nrrd("float", stack_shape,
+                                                voxels<float>(stack_shape, distance), spacings)),
+                           9),
+              0.2);
   }
 }
 
 TEST_F(Choosing, AnObjectOfAFewVoxelsIsRefused) {
   const auto is_dot = [](const Point &index) { return norm(index - Point{9, 9, 9}) < 1.5; };
-  EXPECT_THAT(refusal("dot.nrrd", nrrd("uchar", shape, voxels<char>(shape, is_dot))),
+  EXPECT_THAT(refusal("dot.nrrd", nrrd("uchar", stack_shape, voxels<char>(stack_shape, is_dot))),
               HasSubstr("only 19 voxels"));
 }
 
 TEST_F(Choosing, ARefusalHasTheLibrarysReason) {
-  EXPECT_THAT(refusal("type.nrrd", nrrd("grey", shape, "")), HasSubstr("grey"));
+  EXPECT_THAT(refusal("type.nrrd", nrrd("grey", stack_shape, "")), HasSubstr("grey"));
   EXPECT_THAT(refusal("text.tif", "no image at all"), HasSubstr("magic number"));
 }
 

@@ -268,9 +268,9 @@ std::string tiff(const std::array<int, 3> &shape, const std::string &data,
 }
 
 /// A ball of radius 4 about (5, 6.5, 7) from the first voxel, with the spacing (0.5, 0.5, 1).
-constexpr std::array shape{22, 26, 14};
+constexpr std::array ball_shape{22, 26, 14};
 std::string ball() {
-  return voxels<std::uint8_t>(shape, [](const Point &p) {
+  return voxels<std::uint8_t>(ball_shape, [](const Point &p) {
     return 100 - 90 * std::tanh(norm({p[0] / 2 - 5, p[1] / 2 - 6.5, p[2] - 7}) - 4);
   });
 }
@@ -279,21 +279,22 @@ std::map<std::string, std::string> ball_files() {
   std::string numbers;
   for (const char value : ball())
     numbers += concat(unsigned(std::uint8_t(value)), ' ');
-  return {{"ball.nrrd", nrrd("uchar", shape, ball(),
-                             "space dimension: 3\nspace origin: (1,2,3)\nspace directions: "
-                             "(0,0.5,0) (-0.5,0,0) (0,0,1)\n")},
-          {"ball.mha",
-           "ObjectType = Image\nNDims = 3\nTransformMatrix = 0 1 0 -1 0 0 0 0 1\nOffset = 1 2 3\n"
-           "ElementSpacing = 0.5 0.5 1\nDimSize = 22 26 14\nElementType = "
-           "MET_UCHAR\nElementDataFile = LOCAL\n" +
-               ball()},
-          {"ball.vti", "<VTKFile type='ImageData' version='0.1'><ImageData WholeExtent='0 21 0 25 "
-                       "1 14' Origin='1 2 2' "
-                       "Spacing='0.5 0.5 1' Direction='0 -1 0 1 0 0 0 0 1'><Piece Extent='0 21 0 "
-                       "25 1 14'><PointData>"
-                       "<DataArray type='UInt8' Name='grey' format='ascii'>" +
-                           numbers + "</DataArray></PointData></Piece></ImageData></VTKFile>"},
-          {"ball.tif", tiff(shape, ball(), "ImageJ=1.53\nimages=14\nslices=14\nunit=micron\n")}};
+  return {
+      {"ball.nrrd", nrrd("uchar", ball_shape, ball(),
+                         "space dimension: 3\nspace origin: (1,2,3)\nspace directions: "
+                         "(0,0.5,0) (-0.5,0,0) (0,0,1)\n")},
+      {"ball.mha",
+       "ObjectType = Image\nNDims = 3\nTransformMatrix = 0 1 0 -1 0 0 0 0 1\nOffset = 1 2 3\n"
+       "ElementSpacing = 0.5 0.5 1\nDimSize = 22 26 14\nElementType = "
+       "MET_UCHAR\nElementDataFile = LOCAL\n" +
+           ball()},
+      {"ball.vti", "<VTKFile type='ImageData' version='0.1'><ImageData WholeExtent='0 21 0 25 "
+                   "1 14' Origin='1 2 2' "
+                   "Spacing='0.5 0.5 1' Direction='0 -1 0 1 0 0 0 0 1'><Piece Extent='0 21 0 "
+                   "25 1 14'><PointData>"
+                   "<DataArray type='UInt8' Name='grey' format='ascii'>" +
+                       numbers + "</DataArray></PointData></Piece></ImageData></VTKFile>"},
+      {"ball.tif", tiff(ball_shape, ball(), "ImageJ=1.53\nimages=14\nslices=14\nunit=micron\n")}};
 }
 
 void expect_ball(const FittedSurface &surface, const Point &center, double radius) {
@@ -320,10 +321,11 @@ TEST_F(ImageFile, EveryFormatPlacesTheObject) {
 
 TEST_F(ImageFile, SpacingCanBeSet) {
   settings.iso_value = 100;
-  fit("plain.tif", tiff(shape, ball(), "no spacing"));
+  fit("plain.tif", tiff(ball_shape, ball(), "no spacing"));
   EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("Voxel spacing")));
   settings.voxel_spacing = Point{1e-6, 1e-6, 2e-6};
-  expect_ball(fit("plain.tif", tiff(shape, ball(), "no spacing")), {10e-6, 13e-6, 14e-6}, 8e-6);
+  expect_ball(fit("plain.tif", tiff(ball_shape, ball(), "no spacing")), {10e-6, 13e-6, 14e-6},
+              8e-6);
   EXPECT_THAT(log.take_warnings(), testing::IsEmpty());
 }
 
@@ -334,12 +336,12 @@ TEST_F(ImageFile, UnusableImagesAreRefused) {
   EXPECT_THAT(refusal("blank.nrrd", nrrd("uchar", {2, 2, 2}, "aaaaaaaa")), HasSubstr("no object"));
   EXPECT_THAT(refusal("nan.nrrd", nrrd("float", {2, 2, 2}, bytes_of(std::vector<float>(8, NAN)))),
               HasSubstr("not a number"));
-  EXPECT_THAT(refusal("two.tif", tiff(shape, ball(), "ImageJ=1.53\nchannels=2\nslices=7\n"),
+  EXPECT_THAT(refusal("two.tif", tiff(ball_shape, ball(), "ImageJ=1.53\nchannels=2\nslices=7\n"),
                       "Surface/Channel"),
               HasSubstr("2 channels"));
-  EXPECT_THROW(read("ball.nrrd", nrrd("uchar", shape, ball())), InputError);
+  EXPECT_THROW(read("ball.nrrd", nrrd("uchar", ball_shape, ball())), InputError);
   settings.iso_value = 300;
-  EXPECT_THAT(refusal("ball.nrrd", nrrd("uchar", shape, ball()), "Surface/Iso value"),
+  EXPECT_THAT(refusal("ball.nrrd", nrrd("uchar", ball_shape, ball()), "Surface/Iso value"),
               HasSubstr("range from 10 to 189"));
 }
 
