@@ -12,9 +12,19 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # Without this sloppiness, ccache passes over files that use a precompiled header.
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
-                                  CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE_PROGRAM})
+                                  ${CCACHE_PROGRAM})
+endif()
+# With this, __FILE__ is the same in every checkout, and ccache serves them all.
+add_compile_options(-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+
+# The libraries' headers take longer to compile and to lint than the files that include them.
+# So the files of a target are taken in batches, each of which reads those headers once.
+option(CMAKE_UNITY_BUILD "Compile the files of a target in batches" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+# A batch includes its files, so GCC takes them for headers, where a private type would be a fault.
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-subobject-linkage)
 endif()
 
 # pip would start a compiler on each core, and a file with deal.II's headers takes up to 2.5 GB.
@@ -28,6 +38,8 @@ endif()
 # Without errno, sqrt becomes one SIMD instruction. ISO mode would turn fused multiply-add off.
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno -ffp-contract=fast
                     -fno-semantic-interposition -ftree-vectorize -fopenmp-simd)
+# Boost 1.74 includes its own deprecated headers, and says so at length.
+add_compile_definitions(BOOST_ALLOW_DEPRECATED_HEADERS)
 add_link_options(LINKER:--as-needed)
 # The default linker takes twenty times as long over deal.II's libraries.
 include(CheckLinkerFlag)

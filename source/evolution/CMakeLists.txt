@@ -1,2 +1,1 @@
 surflow_module(evolution PUBLIC surflow_formulation)
-target_precompile_headers(surflow_evolution REUSE_FROM surflow_discretization)

@@ -1,3 +1,2 @@
 find_package(LAPACK REQUIRED)
 surflow_module(formulation PUBLIC surflow_model surflow_solver PRIVATE LAPACK::LAPACK)
-target_precompile_headers(surflow_formulation REUSE_FROM surflow_discretization)

@@ -5,7 +5,6 @@ find_library(MUMPS_LIBRARY dmumps REQUIRED)
 surflow_module(solver PUBLIC surflow_discretization
                PRIVATE ${CHOLMOD_LIBRARY} ${MUMPS_LIBRARY})
 target_include_directories(surflow_solver SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-target_precompile_headers(surflow_solver REUSE_FROM surflow_discretization)
 
 if(TARGET test_solver)
   target_compile_options(test_solver PRIVATE ${gmock_before_deal_ii})
