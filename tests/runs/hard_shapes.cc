@@ -47,19 +47,24 @@ double twist_norm(double waist) {
   return std::sqrt(square);
 }
 
+const Entries twisted_neck = {"Definitions=w = 0.005; r2 = y^2 + z^2",
+                              "Surface/Level set=(x^2 - 1)^2 + 2*(x^2 + 1)*r2 + r2^2 - (1 + w^2)^2",
+                              "Problem/Friction=0", "Problem/Force=0; -tanh(3*x)*z; tanh(3*x)*y"};
+
 TEST(HardShapes, AThinNeckHasItsTwistAndTwoVortices) {
-  for (const RunResult &run :
-       run_entries(both_formulations +
-                   Entries{"Definitions=w = 0.005; r2 = y^2 + z^2",
-                           "Surface/Level set=(x^2 - 1)^2 + 2*(x^2 + 1)*r2 + r2^2 - (1 + w^2)^2",
-                           "Problem/Friction=0", "Problem/Force=0; -tanh(3*x)*z; tanh(3*x)*y"})) {
+  for (const RunResult &run : run_entries(both_formulations + twisted_neck)) {
     SCOPED_TRACE(name_of(run));
     EXPECT_THAT(run.warnings, IsEmpty());
     EXPECT_NEAR(run.norms.at("velocity_l2"), twist_norm(0.005), run.estimate.at("velocity_l2"));
     EXPECT_EQ(run.vortices.size(), 2U);
-    // About 38, and one more short cycle where rounding leaves the residual just too large.
-    EXPECT_LT(run.solver->iterations, 50U);
   }
+}
+
+/// At the default tolerance of 1e-10, rounding decides whether GMRES takes 37 or 70 iterations.
+TEST(HardShapes, AThinNeckDoesNotSlowMultigrid) {
+  for (const RunResult &run :
+       run_entries(both_formulations + twisted_neck + Entries{"Solver/Tolerance=1e-9"}))
+    EXPECT_LT(run.solver->iterations, 40U) << name_of(run);
 }
 
 /// The small sphere turns rigidly at the speed f/α = 100. For its size, it has almost no friction.
