@@ -80,10 +80,9 @@ TEST(ClosedForms, GradientForceIsBalancedByPressureOnEachPiece) {
 TEST(ClosedForms, PrescribedDivergenceDrivesAPotentialFlow) {
   // u = ∇z has div u = -2z, and with no force p = -(2μ + α) z.
   for (const RunResult &run : run_on_first_mesh(
-           unit_sphere + Entries{"Discretization/Method=SFEM, TraceFEM", "Problem/Viscosity=2",
-                                 "Problem/Force=0; 0; 0", "Problem/Divergence=-2*z",
-                                 "Problem/Exact velocity=0; 0; 1",
-                                 "Problem/Exact pressure=-5*z"})) {
+           unit_sphere + both_methods +
+           Entries{"Problem/Viscosity=2", "Problem/Force=0; 0; 0", "Problem/Divergence=-2*z",
+                   "Problem/Exact velocity=0; 0; 1", "Problem/Exact pressure=-5*z"})) {
     SCOPED_TRACE(name_of(run));
     EXPECT_LT(run.errors.at("velocity_l2"), 3e-4);
     EXPECT_LT(run.errors.at("pressure_l2"), 1e-2);

@@ -1,11 +1,10 @@
 // TraceFEM on cut cubes of several sizes.
 
-#include <surflow/analysis/measures.h>
 #include <surflow/discretization/trace/cut_polygons.h>
-#include <surflow/driver/problem_model.h>
 #include <surflow/formulation/terms.h>
 
 #include "discretizations.h"
+#include "model_solves.h"
 
 #include <gmock/gmock.h>
 
@@ -28,22 +27,9 @@ std::shared_ptr<CutMesh> ragged_cubes(const Surface &surface, unsigned passes,
   return mesh;
 }
 
-struct Outcome {
-  std::map<std::string, double> errors;
-  unsigned iterations;
-};
-
-Outcome solve(Formulation formulation, const Discretization &discretization,
-              SolverType solver = SolverType::automatic, double friction = 1) {
-  Case settings;
-  settings.problem.exact_stream_function = parse_formula("x^2*y - 5*z^3");
-  settings.problem.exact_pressure = parse_formula("x^3 + x*y*z");
-  settings.problem.friction = friction;
-  settings.solver.type = solver;
-  const Model model = model_of(settings.problem, discretization.surface);
-  Log log;
-  const Flow flow = solve_flow(formulation, discretization, model, settings, log);
-  return {measure(discretization, model, flow).errors, flow.convergence.iterations};
+Outcome solve_manufactured(Formulation formulation, const Discretization &discretization,
+                           SolverType solver = SolverType::automatic) {
+  return solve(formulation, discretization, manufactured(discretization.surface), solver);
 }
 
 TEST(Ranks, RaggedCubesCloseTheSurfaceAndKeepFunctionsContinuous) {
@@ -87,7 +73,7 @@ TEST(Ranks, RaggedCubesGiveOneAnswerOnOneTwoAndThreeRanks) {
   const TestSurface surface(ellipsoid_level_set);
   const auto answer = [&](Formulation formulation, const Communicator &communicator) {
     const TraceFem trace(surface.surface(), ragged_cubes(surface.surface(), 2, communicator), 2);
-    return std::pair(trace.mesh().n_unknowns(2), solve(formulation, trace));
+    return std::pair(trace.mesh().n_unknowns(2), solve_manufactured(formulation, trace));
   };
   // Of three ranks, the first works alone and the others together.
   MPI_Comm group = MPI_COMM_NULL;
@@ -108,8 +94,8 @@ TEST(Ranks, TheDirectSolverTakesRaggedCubes) {
   const std::shared_ptr<CutMesh> mesh = ragged_cubes(surface.surface(), 1, Communicator());
   for (const Formulation formulation : formulations) {
     const TraceFem trace(surface.surface(), mesh, formulation == Formulation::taylor_hood ? 2 : 1);
-    const Outcome direct = solve(formulation, trace, SolverType::direct);
-    for (const auto &[name, error] : solve(formulation, trace).errors)
+    const Outcome direct = solve_manufactured(formulation, trace, SolverType::direct);
+    for (const auto &[name, error] : solve_manufactured(formulation, trace).errors)
       EXPECT_NEAR(direct.errors.at(name) / error, 1, 1e-5) << name;
   }
 }
@@ -119,8 +105,8 @@ TEST(GradedCubes, DoNotSlowMultigridAtHighDegrees) {
   const TestSurface sphere(sphere_level_set);
   const TraceFem graded(sphere.surface(), sphere.graded_cubes(0.4, 0), 4);
   const auto uniform = sphere.discretize(Cells::cubes, 4);
-  EXPECT_LT(solve(Formulation::stream_function, graded).iterations,
-            1.5 * solve(Formulation::stream_function, *uniform).iterations);
+  EXPECT_LT(solve_manufactured(Formulation::stream_function, graded).iterations,
+            1.5 * solve_manufactured(Formulation::stream_function, *uniform).iterations);
 }
 
 TEST(GradedCubes, KeepTheOrderAndTheIterations) {
@@ -131,15 +117,15 @@ TEST(GradedCubes, KeepTheOrderAndTheIterations) {
   const auto uniform = surface.discretize(Cells::cubes, k, 1);
   for (const Formulation formulation : formulations) {
     SCOPED_TRACE(to_string(formulation));
-    const Outcome first = solve(formulation, coarse);
-    const Outcome second = solve(formulation, fine);
+    const Outcome first = solve_manufactured(formulation, coarse);
+    const Outcome second = solve_manufactured(formulation, fine);
     const auto order = [&](const std::string &name) {
       return std::log2(first.errors.at(name) / second.errors.at(name));
     };
     EXPECT_GT(order("velocity_l2"), k + 0.7);
     EXPECT_GT(order("velocity_h1"), k - 0.3);
     EXPECT_GT(order("pressure_l2"), k + (formulation == Formulation::taylor_hood ? -0.3 : 0.7));
-    EXPECT_LT(second.iterations, 1.6 * solve(formulation, *uniform).iterations);
+    EXPECT_LT(second.iterations, 1.6 * solve_manufactured(formulation, *uniform).iterations);
   }
 }
 

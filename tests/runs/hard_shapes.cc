@@ -52,15 +52,17 @@ const Entries twisted_neck = {"Definitions=w = 0.005; r2 = y^2 + z^2",
                               "Problem/Friction=0", "Problem/Force=0; -tanh(3*x)*z; tanh(3*x)*y"};
 
 TEST(HardShapes, AThinNeckHasItsTwistAndTwoVortices) {
-  for (const RunResult &run : run_entries(both_formulations + twisted_neck)) {
+  const std::vector<RunResult> runs = run_entries(both_formulations + twisted_neck);
+  for (const RunResult &run : runs) {
     SCOPED_TRACE(name_of(run));
     EXPECT_THAT(run.warnings, IsEmpty());
     EXPECT_NEAR(run.norms.at("velocity_l2"), twist_norm(0.005), run.estimate.at("velocity_l2"));
     EXPECT_EQ(run.vortices.size(), 2U);
   }
+  EXPECT_LT(runs.at(0).solver->iterations, 50U) << name_of(runs[0]);
 }
 
-/// At the default tolerance of 1e-10, rounding decides whether GMRES takes 37 or 70 iterations.
+/// At the default tolerance, rounding gives the stream function anything from 37 to 70 iterations.
 TEST(HardShapes, AThinNeckDoesNotSlowMultigrid) {
   for (const RunResult &run :
        run_entries(both_formulations + twisted_neck + Entries{"Solver/Tolerance=1e-9"}))
@@ -76,8 +78,8 @@ TEST(HardShapes, ATinySecondBodyKeepsItsRotation) {
       "Output/Probes=2 + r; 0; 0"};
   const double norm = std::sqrt(8 * M_PI / 15 / 9 + 8 * M_PI / 3 * 1e-4);
   for (const RunResult &run :
-       run_entries(bodies + Entries{"Discretization/Method=SFEM, TraceFEM",
-                                    "Discretization/Degree=2", "Discretization/Accuracy=none"}))
+       run_entries(bodies + both_methods +
+                   Entries{"Discretization/Degree=2", "Discretization/Accuracy=none"}))
     EXPECT_NEAR(run.probes.at(0).velocity[1], 100, 1) << name_of(run);
 
   // The stream function loses the rotation, and its estimate must show that.

@@ -1,10 +1,9 @@
 // What the core can solve beyond that which a parameter file can ask for.
 
-#include <surflow/analysis/measures.h>
-#include <surflow/driver/problem_model.h>
 #include <surflow/formulation/system_solver.h>
 
 #include "discretizations.h"
+#include "model_solves.h"
 
 #include <gtest/gtest.h>
 
@@ -12,44 +11,22 @@ namespace surflow {
 
 namespace {
 
-Model manufactured(const Surface &surface, const char *stream_function, const char *pressure) {
-  ProblemSettings problem;
-  problem.exact_stream_function = parse_formula(stream_function);
-  problem.exact_pressure = parse_formula(pressure);
-  return model_of(problem, surface);
-}
-
-struct ModelOutcome {
-  double velocity_error;
-  unsigned iterations;
-};
-
-ModelOutcome solve_model(Formulation formulation, const Discretization &discretization,
-                         const Model &model, SolverType solver = SolverType::automatic) {
-  Case settings;
-  settings.solver.type = solver;
-  Log log;
-  const Flow flow = solve_flow(formulation, discretization, model, settings, log);
-  return {measure(discretization, model, flow).errors.at("velocity_l2"),
-          flow.convergence.iterations};
-}
-
 TEST(Ranks, HangingNodesKeepTheOrderAndTheIterations) {
   const TestSurface surface(sphere_level_set);
-  const Model model = manufactured(surface.surface(), "x^2*y - 5*z^3", "x^3 + x*y*z");
+  const Model model = manufactured(surface.surface());
   const auto coarse = surface.discretize(Cells::quads_with_hanging_nodes, 3, 0);
   const auto fine = surface.discretize(Cells::quads_with_hanging_nodes, 3, 1);
   const auto uniform = surface.discretize(Cells::quads, 3, 1);
   for (const Formulation formulation : {Formulation::taylor_hood, Formulation::stream_function}) {
     SCOPED_TRACE(to_string(formulation));
-    const ModelOutcome first = solve_model(formulation, *coarse, model);
-    const ModelOutcome second = solve_model(formulation, *fine, model);
-    const ModelOutcome without = solve_model(formulation, *uniform, model);
-    EXPECT_GT(std::log2(first.velocity_error / second.velocity_error), 3.7);
-    EXPECT_LT(second.velocity_error, without.velocity_error);
+    const Outcome first = solve(formulation, *coarse, model);
+    const Outcome second = solve(formulation, *fine, model);
+    const Outcome without = solve(formulation, *uniform, model);
+    EXPECT_GT(std::log2(first.velocity_error() / second.velocity_error()), 3.7);
+    EXPECT_LT(second.velocity_error(), without.velocity_error());
     EXPECT_LT(second.iterations, 1.3 * without.iterations);
-    EXPECT_NEAR(solve_model(formulation, *coarse, model, SolverType::direct).velocity_error,
-                first.velocity_error, 1e-8);
+    EXPECT_NEAR(solve(formulation, *coarse, model, SolverType::direct).velocity_error(),
+                first.velocity_error(), 1e-8);
   }
 }
 
@@ -65,17 +42,15 @@ TEST(Ranks, TaylorHoodTakesVaryingViscosityAndFriction) {
   for (const Cells cells : {Cells::quads, Cells::cubes}) {
     SCOPED_TRACE(cells);
     const auto error = [&](unsigned refinements) {
-      return solve_model(Formulation::taylor_hood, *surface.discretize(cells, 3, refinements),
-                         model)
-          .velocity_error;
+      return solve(Formulation::taylor_hood, *surface.discretize(cells, 3, refinements), model)
+          .velocity_error();
     };
     const double fine = error(1);
     EXPECT_GT(std::log2(error(0) / fine), 3.7);
     EXPECT_LT(fine, 1e-3);
   }
-  EXPECT_THROW(
-      solve_model(Formulation::stream_function, *surface.discretize(Cells::quads, 2), model),
-      std::logic_error);
+  EXPECT_THROW(solve(Formulation::stream_function, *surface.discretize(Cells::quads, 2), model),
+               std::logic_error);
 }
 
 TEST(Ranks, OneSetUpServesManyForcesAndAFirstGuessSavesIterations) {
