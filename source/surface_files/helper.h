@@ -34,6 +34,7 @@ struct Request {
     std::optional<double> iso_value = {};
     std::optional<double> smoothing_length = {};
     Walls walls = Walls::all;
+    Mending mending = Mending::defects;
   };
 
   Task task = Task::mend;
@@ -46,10 +47,12 @@ struct Request {
   std::string unit = {};
   /// Unless empty, they stand in for the file.
   SuppliedArrays arrays = {};
+  /// The names of the subsections Boundary that may claim a mesh's curves.
+  std::vector<std::string> rim_names = {};
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(task, file, selection, voxel_spacing, shaping, array, unit, arrays);
+    channel(task, file, selection, voxel_spacing, shaping, array, unit, arrays, rim_names);
   }
 };
 

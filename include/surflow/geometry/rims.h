@@ -24,6 +24,8 @@ struct RimCurve {
   HeightFunction height;
   /// Among the named rims.
   unsigned rim = 0;
+  /// It is one side of a slit, and so another rim lies in the same place.
+  bool is_lip = false;
 };
 
 /// The parts of the film's edge that share a name and a condition.

@@ -9,6 +9,8 @@ enum class Formulation { taylor_hood, stream_function };
 enum class SolverType { automatic, multigrid, direct };
 /// Of a hollow shell.
 enum class Walls { all, outer, middle };
+/// What is mended in a mesh where that changes its topology.
+enum class Mending { defects, seams, none };
 /// What is given on a rim: the velocity, its part across the rim, or the traction.
 enum class BoundaryType { velocity, slip, traction };
 

@@ -58,6 +58,7 @@ struct SurfaceSettings {
   std::vector<RimSettings> rims = {};
   /// They stand in for the file, which is then only a name.
   std::shared_ptr<const SuppliedArrays> arrays = {};
+  Mending mending = Mending::defects;
 };
 
 /// A substance that the flow carries, which formulas know by a name.

@@ -15,22 +15,22 @@ void bind_input(py::module_ &module) {
   py::class_<SuppliedFunction, std::shared_ptr<SuppliedFunction>>(module, "Function")
       .def(py::init(&supplied_function));
 
+  py::class_<MeshArray>(module, "MeshArray")
+      .def(py::init([](const std::string &name, bool is_on_faces, unsigned n_components,
+                       const py::buffer &values) {
+        return MeshArray{name, is_on_faces, n_components, items_of<double>(values)};
+      }));
+
   py::class_<SuppliedArrays, std::shared_ptr<SuppliedArrays>>(module, "Arrays")
       .def_static("mesh",
-                  [](const py::buffer &vertices, const py::buffer &faces, const py::buffer &values,
-                     unsigned n_components, bool are_on_faces) {
-                    return SuppliedArrays{items_of<Point>(vertices),
-                                          items_of<std::uint32_t>(faces),
-                                          items_of<double>(values),
-                                          n_components,
-                                          are_on_faces,
-                                          {},
-                                          {}};
+                  [](const py::buffer &vertices, const py::buffer &faces,
+                     const std::vector<MeshArray> &arrays) {
+                    return SuppliedArrays{
+                        items_of<Point>(vertices), items_of<std::uint32_t>(faces), arrays, {}, {}};
                   })
       .def_static("image", [](const py::buffer &voxels, std::array<std::uint32_t, 3> shape,
                               std::array<double, 3> origin, std::array<double, 3> spacing) {
-        return SuppliedArrays{{},       {},       {}, 1, false, shape, items_of<float>(voxels),
-                              {origin}, {spacing}};
+        return SuppliedArrays{{}, {}, {}, shape, items_of<float>(voxels), {origin}, {spacing}};
       });
 
   py::class_<StudyInput>(module, "Input")

@@ -9,11 +9,12 @@ class Function:
         self, name: str, uses_time: bool, call: Callable[[bytearray, bytearray, float, int], Array]
     ) -> None: ...
 
+class MeshArray:
+    def __init__(self, name: str, is_on_faces: bool, n_components: int, values: Array) -> None: ...
+
 class Arrays:
     @staticmethod
-    def mesh(
-        vertices: Array, faces: Array, values: Array, n_components: int, are_on_faces: bool
-    ) -> Arrays: ...
+    def mesh(vertices: Array, faces: Array, arrays: Sequence[MeshArray]) -> Arrays: ...
     @staticmethod
     def image(
         voxels: Array, shape: Sequence[int], origin: Sequence[float], spacing: Sequence[float]

@@ -15,10 +15,11 @@ from ._errors import ComputationError, InputError, warn
 from ._flow import Flow
 from ._functions import Function
 from ._live_flow import LiveFlow
+from ._meshes import Mesh
 from ._misfit import Measurements, Misfit, checked_spacing
 from ._numbers import real_array
 from ._solver import core
-from ._surfaces import Image, Mesh, data_arrays, read_image
+from ._surfaces import Image, data_arrays, read_image
 
 if TYPE_CHECKING:
     from . import _core
@@ -40,7 +41,8 @@ class Model:
     - the entry "Surface/Level set" or "Surface/File".
 
     `data` gives formulas new names. Each is an array on the vertices, faces or voxels, a pair
-    (points, values), or a function.
+    (points, values), or a function. {"vertices": values} and {"faces": values} say where an array
+    lies. The entry "Data NAME/Array" chooses one of the mesh's own arrays.
 
     A function takes the points, and then the normals or t or both. It gets arrays of the shape
     (n, 3), and returns the shape (n,) or (n, 3). It may stand for any force or coefficient.

@@ -9,9 +9,9 @@ namespace surflow::surface_files {
 namespace {
 
 /// Some formats know only scalars, and a vector is three of them with endings.
-std::optional<Array> find_array(const Polygons &polygons, const std::string &name) {
-  const auto named = [&](const std::string &wanted) -> const Array * {
-    for (const Array &array : polygons.arrays)
+std::optional<MeshArray> find_array(const Polygons &polygons, const std::string &name) {
+  const auto named = [&](const std::string &wanted) -> const MeshArray * {
+    for (const MeshArray &array : polygons.arrays)
       if (array.name == wanted)
         return &array;
     return nullptr;
@@ -20,14 +20,14 @@ std::optional<Array> find_array(const Polygons &polygons, const std::string &nam
     return *named(name);
   for (const char *separator : {"", "_"})
     for (const char *endings : {"xyz", "XYZ", "012"}) {
-      std::vector<const Array *> parts;
+      std::vector<const MeshArray *> parts;
       for (unsigned c = 0; c < 3; ++c)
-        if (const Array *part = named(name + separator + endings[c]);
+        if (const MeshArray *part = named(name + separator + endings[c]);
             part != nullptr && part->n_components == 1)
           parts.push_back(part);
       if (parts.size() < 3)
         continue;
-      Array vector{name, parts[0]->is_on_faces, 3};
+      MeshArray vector{name, parts[0]->is_on_faces, 3};
       for (std::size_t i = 0; i < 3 * parts[0]->values.size(); ++i)
         vector.values.push_back(parts[i % 3]->values.at(i / 3));
       return vector;
@@ -35,12 +35,12 @@ std::optional<Array> find_array(const Polygons &polygons, const std::string &nam
   return {};
 }
 
-Array chosen_array(const Polygons &polygons, const std::string &name) {
-  std::optional<Array> array =
+MeshArray chosen_array(const Polygons &polygons, const std::string &name) {
+  std::optional<MeshArray> array =
       name.empty() && polygons.arrays.size() == 1 ? polygons.arrays[0] : find_array(polygons, name);
   if (!array) {
     std::string names;
-    for (const Array &each : polygons.arrays)
+    for (const MeshArray &each : polygons.arrays)
       names += concat(names.empty() ? "'" : ", '", each.name, "'");
     throw InputError(
         "Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
@@ -54,7 +54,7 @@ Array chosen_array(const Polygons &polygons, const std::string &name) {
   return std::move(*array);
 }
 
-Point value_of(const Array &array, std::size_t index) {
+Point value_of(const MeshArray &array, std::size_t index) {
   Point value{};
   std::copy_n(&array.values[index * array.n_components], array.n_components, value.entries.begin());
   return value;
@@ -98,7 +98,7 @@ void add_parts(const Triangle &t, const Triangle &values, unsigned n, Samples &s
       }
 }
 
-Samples cloud_samples(const Polygons &polygons, const Array &array) {
+Samples cloud_samples(const Polygons &polygons, const MeshArray &array) {
   Samples samples{{}, array.n_components};
   for (std::size_t v = 0; v < polygons.vertices.size() && !array.is_on_faces; ++v)
     samples.all.push_back({polygons.vertices[v], 1, value_of(array, v)});
@@ -108,7 +108,7 @@ Samples cloud_samples(const Polygons &polygons, const Array &array) {
 } // namespace
 
 Samples mesh_samples(const Polygons &polygons, const std::string &name) {
-  const Array array = chosen_array(polygons, name);
+  const MeshArray array = chosen_array(polygons, name);
   double area = 0;
   double edges = 0;
   for_each_outer_triangle(polygons, [&](std::size_t, const auto &corners) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <surflow/input/supplied_arrays.h>
+
 #include "../../image.h"
 
 #include <cstdint>
@@ -9,19 +11,6 @@ namespace surflow::surface_files {
 constexpr std::uint64_t max_faces = 5'000'000;
 constexpr std::uint64_t max_voxels = 300'000'000;
 
-/// Numbers on each vertex or each face of a mesh.
-struct Array {
-  std::string name;
-  bool is_on_faces = false;
-  unsigned n_components = 1;
-  std::vector<double> values = {};
-
-  template <class Channel>
-  void transfer(Channel &channel) {
-    channel(name, is_on_faces, n_components, values);
-  }
-};
-
 /// Faces as a file lists them. Only their number has been checked.
 struct Polygons {
   std::vector<Point> vertices;
@@ -30,7 +19,7 @@ struct Polygons {
   bool from_volume = false;
   /// The cells had further nodes between their corners.
   bool from_curved_cells = false;
-  std::vector<Array> arrays;
+  std::vector<MeshArray> arrays;
 
   template <class Channel>
   void transfer(Channel &channel) {

@@ -57,8 +57,7 @@ FileContents contents_of(const SuppliedArrays &arrays, const Request::Selection 
     require_valid(*face < arrays.faces.end() - face && polygons.faces.size() < max_faces, "mesh");
     polygons.faces.emplace_back(face + 1, face + 1 + *face);
   }
-  if (!arrays.values.empty())
-    polygons.arrays = {{"values", arrays.are_on_faces, arrays.n_components, arrays.values}};
+  polygons.arrays = arrays.mesh_arrays;
   return contents;
 }
 

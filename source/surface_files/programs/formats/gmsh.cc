@@ -93,8 +93,8 @@ void add_arrays(const Tags &node_of_vertex, const Tags &element_of_face, Polygon
     Numbers row_of_tag;
     for (std::size_t row = 0; row < tags.size(); ++row)
       row_of_tag[tags[row]] = row;
-    Array &array =
-        polygons.arrays.emplace_back(Array{name, kind == "ElementData", unsigned(n_components)});
+    MeshArray &array = polygons.arrays.emplace_back(
+        MeshArray{name, kind == "ElementData", unsigned(n_components)});
     for (const std::size_t tag : array.is_on_faces ? element_of_face : node_of_vertex)
       for (int c = 0; c < n_components; ++c)
         array.values.push_back(row_of_tag.count(tag) > 0 ? rows[row_of_tag[tag]].at(c) : NAN);

@@ -43,8 +43,9 @@ std::string name_of(vtkDataArray &array) {
   return array.GetName() != nullptr ? array.GetName() : "unnamed";
 }
 
-Array copy_of(vtkDataArray &source, bool is_on_faces, const std::vector<vtkIdType> &cell_of_face) {
-  Array array{name_of(source), is_on_faces, unsigned(source.GetNumberOfComponents())};
+MeshArray copy_of(vtkDataArray &source, bool is_on_faces,
+                  const std::vector<vtkIdType> &cell_of_face) {
+  MeshArray array{name_of(source), is_on_faces, unsigned(source.GetNumberOfComponents())};
   const std::size_t n = is_on_faces ? cell_of_face.size() : source.GetNumberOfTuples();
   array.values.resize(n * array.n_components);
   for (std::size_t i = 0; i < n; ++i)
