@@ -98,6 +98,7 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   Surface &surface = findings.surface;
   surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
   surface.smoothing_length = fitted.smoothing_length;
+  surface.uncertainty = fitted.rms_distance;
   surface.unit = fitted.unit;
   surface.rims.curves = outline.rims.curves;
   surface.rims.enclose = outline.rims.enclose;

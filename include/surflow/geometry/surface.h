@@ -45,6 +45,8 @@ struct Surface {
   /// Of lengths, if that file names one.
   std::string unit = {};
   Rims rims = {};
+  /// How far the true surface may lie from this one: the root mean square distance to its file.
+  double uncertainty = 0;
 
   double area() const;
   unsigned genus() const;
