@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(surflow VERSION 0.1.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES NONE)
+project(surflow VERSION 0.3.0 DESCRIPTION "Viscous flow on curved surfaces" LANGUAGES NONE)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Languages)

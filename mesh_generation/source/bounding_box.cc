@@ -175,7 +175,8 @@ Box enclose_surface(const LevelSet &level_set, const std::optional<Box> &given, 
     if (is_strictly_within(*box, region) && width > 50)
       return *box;
   }
-  log.warn(concat("The search for pieces of the surface ended at a distance of ",
+  log.warn("search-ended",
+           concat("The search for pieces of the surface ended at a distance of ",
                   5 * longest_side(part), " from ", location(part.center(), 0.1 * part.diameter()),
                   ". Set Surface/Bounding box to say where the surface is."));
   return *box;

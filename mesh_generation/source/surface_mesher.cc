@@ -28,7 +28,8 @@ meshing::Survey survey_file(const FittedSurface &fitted, const meshing::Outline 
   const std::string before = describe_topology(fitted.input_pieces);
   const std::string after = describe_topology(survey.surface.pieces);
   if (before != after && outline.cuts.empty())
-    log.warn(concat("Smoothing changed the topology: the file has ", before,
+    log.warn("smoothing-topology",
+             concat("Smoothing changed the topology: the file has ", before,
                     ", and the smooth surface has ", after, ". A Smoothing length below ",
                     fitted.smoothing_length, " keeps finer details."));
   return survey;

@@ -291,7 +291,8 @@ Survey survey_surface(const std::shared_ptr<const LevelSet> &level_set, const Ou
     if (!attempt.misfit) {
       attempt.survey.surface.box = box.value_or(attempt.survey.surface.box);
       if (cover.double_zero)
-        log.warn(concat("The level set touches zero at ", *cover.double_zero,
+        log.warn("double-zero",
+                 concat("The level set touches zero at ", *cover.double_zero,
                         " without changing sign. That is not taken to be part of the surface."));
       return std::move(attempt.survey);
     }

@@ -85,7 +85,8 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
     const double share =
         std::abs(integral - rougher[integrals.size()]) / sums[formulas.size() + integrals.size()];
     if (share > 0.03)
-      log.warn(concat("The formula for '", name,
+      log.warn("integral-unresolved", name,
+               concat("The formula for '", name,
                       "' changes too fast for the mesh: its integral may be off by ",
                       std::lround(100 * std::min(share, 1.0)), "% or more. Make it smoother."));
     integrals[name] = integral;

@@ -14,7 +14,7 @@ std::recursive_mutex printing;
 
 void Log::info(const std::string &line) const {
   if (held)
-    held->push_back({line, false});
+    held->push_back({"", "", line});
   else
     print(line);
 }
@@ -32,16 +32,16 @@ void Log::progress(const std::string &line) const {
     print("    ... " + line);
 }
 
-void Log::warn(const std::string &text) {
+void Log::warn(const Warning &warning) {
   if (held)
-    return held->push_back({text, true});
-  print("  Warning: " + text);
-  warnings.push_back(text);
+    return held->push_back(warning);
+  print("  Warning: " + warning.text);
+  warnings.push_back(warning);
 }
 
 void Log::publish(const Messages &messages) {
-  for (const auto &[text, is_warning] : messages)
-    is_warning ? warn(text) : info(text);
+  for (const Warning &message : messages)
+    message.code.empty() ? info(message.text) : warn(message);
 }
 
 Log::Timer::Timer(Log &log, std::string step, Scope scope) : log(log) {
@@ -63,7 +63,7 @@ void Log::charge_running_step() {
   last_charge = now;
 }
 
-std::vector<std::string> Log::take_warnings() {
+std::vector<Warning> Log::take_warnings() {
   return std::exchange(warnings, {});
 }
 

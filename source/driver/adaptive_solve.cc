@@ -47,7 +47,8 @@ public:
     while (cycles.back().excess > 1 && !obstacle)
       obstacle = refine_and_solve();
     if (!obstacle && lacks_curl)
-      solver.log.warn("The force is a gradient, so the pressure balances it and nothing flows. The "
+      solver.log.warn("no-flow",
+                      "The force is a gradient, so the pressure balances it and nothing flows. The "
                       "velocity that is reported is only the error of the discretization.");
     if (!obstacle)
       return {std::move(*solution), n_cycles()};

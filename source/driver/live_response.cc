@@ -41,7 +41,7 @@ std::shared_ptr<Mesh> fine_mesh(RunSolver &solver, const MeshHistory &earlier, d
   if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
     if (const std::optional<std::string> shortfall =
             solve_to_accuracy(solver, *accuracy, mesh).shortfall)
-      solver.log.warn(*shortfall);
+      solver.log.warn("accuracy-missed", *shortfall);
   return mesh.get();
 }
 
@@ -76,7 +76,7 @@ struct LiveResponse::State {
   FlowResponse response;
   std::vector<Point> nodes;
   std::vector<double> base;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
 };
 
 LiveResponse make_response(std::unique_ptr<LiveCase> live, const MeshHistory &mesh, Drive drive,
@@ -113,7 +113,7 @@ const std::vector<double> &LiveResponse::base() const {
   return state->base;
 }
 
-const std::vector<std::string> &LiveResponse::warnings() const {
+const std::vector<Warning> &LiveResponse::warnings() const {
   return state->warnings;
 }
 

@@ -24,13 +24,13 @@ struct LiveRun::State {
   }
 
   LiveFlow flow_at(double time) {
-    for (std::string &warning : live->log.take_warnings())
+    for (Warning &warning : live->log.take_warnings())
       warnings.push_back(std::move(warning));
     TimeRun::Moment moment = run.moment(time);
     RunResult result = start;
     run.report(time, moment, result);
     add_costs(result, live->solver.meshes, live->log);
-    result.warnings.insert(result.warnings.end(), warnings.begin(), warnings.end());
+    add_warnings(result, warnings);
     return LiveFlow(std::make_shared<LiveFlow::State>(
         LiveFlow::State{live->planned.meshes, run.discretization(), std::move(moment.model),
                         std::move(moment.flow), result_text(result)}));
@@ -42,7 +42,7 @@ struct LiveRun::State {
   TimeRun run;
   Pace pace;
   /// Those of the mesh and the steps, which hold for all later flows.
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
 };
 
 LiveRun start_run(std::unique_ptr<LiveCase> live) {

@@ -19,14 +19,17 @@ MeshedSurface::MeshedSurface(const SurfaceSettings &settings, const Communicator
       mesher(std::make_unique<SurfaceMesher>(settings, log, Once(communicator))) {
   for (const NamedRim &rim : surface().rims.named)
     if (!rim.is_claimed && rim.length > 0)
-      log.warn(concat(
-          "The mesh is open, and no subsection Boundary claims its rim '", rim.name,
-          "', of length ", std::setprecision(3), rim.length, ", through ", to_string(rim.place),
-          ". The film is held at rest there. If the hole is not meant, fill it in a mesh editor."));
-  std::vector<std::string> own = log.take_warnings();
-  for (const std::string &warning : Once(communicator)([&] { return own; }))
+      log.warn("unclaimed-rim", rim.name,
+               concat("The mesh is open, and no subsection Boundary claims its rim '", rim.name,
+                      "', of length ", std::setprecision(3), rim.length, ", through ",
+                      to_string(rim.place),
+                      ". The film is held at rest there. If the hole is not meant, fill it in a "
+                      "mesh editor."));
+  std::vector<Warning> own = log.take_warnings();
+  for (const Warning &warning : Once(communicator)([&] { return own; }))
     // The data may come from the surface's own file, and repeat what was amiss with it.
-    if (std::count(surface_warnings.begin(), surface_warnings.end(), warning) == 0)
+    if (std::none_of(surface_warnings.begin(), surface_warnings.end(),
+                     [&](const Warning &known) { return known.text == warning.text; }))
       surface_warnings.push_back(warning);
 }
 
@@ -76,9 +79,11 @@ std::unique_ptr<Discretization> MeshedSurface::discretize(const std::shared_ptr<
   auto trace =
       std::make_unique<TraceFem>(surface(), std::static_pointer_cast<const CutMesh>(mesh), degree);
   if (const std::optional<std::string> fault = accuracy_fault(*trace))
-    log.warn(concat(
-        "The mesh size ", trace->mesh_size(), " is too coarse to trust: ", *fault, ". Use ",
-        std::min(trace->mesh_size() / 2, estimated_trace_mesh_size(surface())), " or less."));
+    log.warn("coarse-cubes",
+             concat("The mesh size ", trace->mesh_size(), " is too coarse to trust: ", *fault,
+                    ". Use ",
+                    std::min(trace->mesh_size() / 2, estimated_trace_mesh_size(surface())),
+                    " or less."));
   return trace;
 }
 

@@ -72,9 +72,9 @@ LeakyCells::LeakyCells(const Discretization &discretization, const Coefficient &
   share = sums[0] / (sums[0] + sums[1]);
 }
 
-std::vector<std::string> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
-                                             std::vector<double> times,
-                                             const Discretization &discretization) {
+std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
+                                         std::vector<double> times,
+                                         const Discretization &discretization) {
   // A feature that moves may be resolved only at the times for which the mesh was made.
   times.push_back(0.618 * times.back());
   std::map<std::string, double> shares;
@@ -89,14 +89,16 @@ std::vector<std::string> unresolved_formulas(const RunSolver &solver, const Scen
     if (is_diffusivity(function))
       note(function, LeakyCells(discretization, function).share);
 
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   for (const auto &[name, share] : shares)
     if (share > 0.03)
-      warnings.push_back(concat(
-          name,
-          " has a peak or a jump that the mesh does not resolve, so its effect may be off by ",
-          std::lround(100 * std::min(share, 1.0)),
-          "% or more. Make it smoother, or start from t = 0 with Discretization/Accuracy."));
+      warnings.push_back(
+          {"formula-unresolved", name,
+           concat(
+               name,
+               " has a peak or a jump that the mesh does not resolve, so its effect may be off by ",
+               std::lround(100 * std::min(share, 1.0)),
+               "% or more. Make it smoother, or start from t = 0 with Discretization/Accuracy.")});
   return warnings;
 }
 

@@ -21,8 +21,8 @@ struct LeakyCells {
 };
 
 /// A warning for each formula that the mesh misses a part of, at some time of the run.
-std::vector<std::string> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
-                                             std::vector<double> times,
-                                             const Discretization &discretization);
+std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
+                                         std::vector<double> times,
+                                         const Discretization &discretization);
 
 } // namespace surflow

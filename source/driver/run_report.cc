@@ -26,7 +26,8 @@ void report_vortices(const Discretization &discretization, const Model &model, c
   if (!velocity_is_resolved(discretization, model, measures, estimate)) {
     // An accuracy that was missed has a warning of its own, and so has a run in time.
     if (measures.velocity_gradient > 0 && !result.accuracy && !result.time)
-      log.warn("The velocity is no larger than its discretization error: either the pressure "
+      log.warn("velocity-below-error",
+               "The velocity is no larger than its discretization error: either the pressure "
                "balances the whole force, or the mesh is too coarse. No vortices are reported.");
     return;
   }
@@ -48,7 +49,8 @@ void check_integrals(RunSolver &solver, const Discretization &discretization) {
   for (const Survey &survey : solver.surveys().integrands)
     if (const double share = missed_integral(discretization, survey) / survey.moments().mass;
         share > allowed)
-      solver.log.warn(concat(survey.function.origin().name,
+      solver.log.warn("formula-unresolved", survey.function.origin().name,
+                      concat(survey.function.origin().name,
                              " has a peak or a jump that the mesh "
                              "does not resolve: its integral may be off by ",
                              std::setprecision(2), 100 * share, "%. Make it smoother",
@@ -57,7 +59,8 @@ void check_integrals(RunSolver &solver, const Discretization &discretization) {
 
 void check_rims(const Discretization &discretization, const Model &model, Log &log) {
   if (const std::vector<Point> jumps = velocity_jumps(discretization, model); !jumps.empty())
-    log.warn(concat("The given velocity jumps at ", counted(jumps.size(), "point"), ", as at ",
+    log.warn("velocity-jump",
+             concat("The given velocity jumps at ", counted(jumps.size(), "point"), ", as at ",
                     to_string(jumps[0]),
                     ". The flow is sound, but the forces on the rims that meet there, the power "
                     "and the pressure's norm are infinite: their values grow with each refinement. "
@@ -65,7 +68,8 @@ void check_rims(const Discretization &discretization, const Model &model, Log &l
   const std::vector<NamedRim> &rims = discretization.surface.rims.named;
   for (std::size_t i = 0; i < rims.size(); ++i)
     if (rims[i].is_jagged && rims[i].length > 0 && model.boundaries[i].type == BoundaryType::slip)
-      log.warn(concat("The rim '", rims[i].name,
+      log.warn("jagged-rim", rims[i].name,
+               concat("The rim '", rims[i].name,
                       "' is jagged in its file. The waves that smoothing leaves of that resist a "
                       "slipping flow, almost as a wall would. Trim the mesh with a Cut."));
 }
@@ -75,10 +79,12 @@ void explain_rest(const Model &model, const Measures &measures, Log &log, const 
       result.norms.at("velocity_l2") > 0)
     return;
   if (model.tension && !model.dilational_viscosity)
-    log.warn("The pressure of an incompressible film balances any tension, so nothing flows. Set "
+    log.warn("no-flow",
+             "The pressure of an incompressible film balances any tension, so nothing flows. Set "
              "Problem/Dilational viscosity for the tension to drive a flow.");
   else if (model.species.empty())
-    log.warn("The force is zero on the whole surface, or normal to it, so nothing flows.");
+    log.warn("no-flow",
+             "The force is zero on the whole surface, or normal to it, so nothing flows.");
 }
 
 } // namespace
@@ -101,10 +107,16 @@ RunResult describe_case(const Surface &surface, const Case &settings, const Sche
   return result;
 }
 
+void add_warnings(RunResult &result, const std::vector<Warning> &warnings) {
+  for (const auto &[code, subject, text] : warnings) {
+    result.warnings.push_back(text);
+    result.warning_codes.push_back({code, subject});
+  }
+}
+
 void add_costs(RunResult &result, const MeshedSurface &meshes, Log &log) {
-  result.warnings = meshes.warnings();
-  for (std::string &warning : log.take_warnings())
-    result.warnings.push_back(std::move(warning));
+  add_warnings(result, meshes.warnings());
+  add_warnings(result, log.take_warnings());
   result.seconds = log.take_seconds();
   double total = 0;
   for (const auto &[step, seconds] : result.seconds)

@@ -30,22 +30,23 @@ Solution solve_on_given_mesh(RunSolver &solver, const std::shared_ptr<const Mesh
   if (!wants_estimate(solver, result))
     return solution;
   if (static_cast<double>(result.mesh.cells) > solver.most_cells_for_estimate()) {
-    log.warn("The error is unknown, because its estimate does not fit in memory.");
+    log.warn("no-estimate", "The error is unknown, because its estimate does not fit in memory.");
     return solution;
   }
   try {
     solver.estimate(mesh, solution);
   } catch (const ComputationError &error) {
-    log.warn(concat("The error is unknown, because its estimate failed. ", error.what()));
+    log.warn("no-estimate",
+             concat("The error is unknown, because its estimate failed. ", error.what()));
     return solution;
   }
   const double speed = solution.measures.norms.at("velocity_l2");
   if (const double error = solution.estimate->velocity; error > 0.01 * speed)
-    log.warn(concat("This mesh is too coarse: the velocity's error is ",
-                    error >= speed
-                        ? "as large as the velocity"
-                        : concat("about ", std::setprecision(2), 100 * error / speed, "%"),
-                    ". Set Discretization/Accuracy = 1e-3 to have it refined."));
+    log.warn("coarse-mesh", concat("This mesh is too coarse: the velocity's error is ",
+                                   error >= speed ? "as large as the velocity"
+                                                  : concat("about ", std::setprecision(2),
+                                                           100 * error / speed, "%"),
+                                   ". Set Discretization/Accuracy = 1e-3 to have it refined."));
   return solution;
 }
 
@@ -55,7 +56,7 @@ Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RefinedMe
   report_mesh(found.best.discretization->mesh(), solver.scheme, solver.log, result);
   result.accuracy = {accuracy.velocity, !found.shortfall, found.cycles};
   if (found.shortfall)
-    solver.log.warn(*found.shortfall);
+    solver.log.warn("accuracy-missed", *found.shortfall);
   return std::move(found.best);
 }
 

@@ -92,8 +92,8 @@ std::vector<RunResult> run_all(const Study &study, const Communicator &communica
     if (settings.time && !settings.solver.count_only)
       ends.push_back(settings.time->end);
   StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
-                      study.parameter_files, n_runs, surface_signature(plan),
-                      study.unchanged_parameters, first_lines, study.course, ends},
+                      study.parameter_files, n_runs, surface_signature(plan), "", first_lines,
+                      study.course, ends},
                      communicator);
   sink = output.log_sink();
 

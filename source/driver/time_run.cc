@@ -38,7 +38,7 @@ std::shared_ptr<Mesh> new_mesh(RunSolver &solver, const Scenario &scenario,
   solver.meshes.record(*chosen.mesh, solver.scheme, settings.mesh_size, checkpoint);
   checkpoint.numbers["start_is_resolved"] = {chosen.shortfall ? 0.0 : 1.0};
   if (chosen.shortfall)
-    checkpoint.warnings.push_back(*chosen.shortfall);
+    checkpoint.warnings.push_back({"accuracy-missed", "", *chosen.shortfall});
   return chosen.mesh;
 }
 
@@ -71,16 +71,16 @@ std::shared_ptr<Discretization> TimeRun::discretize(const std::optional<Checkpoi
   report_mesh(*mesh, solver.scheme, log, result);
   if (stored)
     log.info(concat("  Resuming from the checkpoint at t = ", stored->at("times").at(0), "."));
-  for (const std::string &warning : constants.warnings)
+  for (const Warning &warning : constants.warnings)
     log.warn(warning);
 
   const Log::Timer timer(log, "geometry");
   std::shared_ptr<Discretization> discretization =
       solver.meshes.discretize(mesh, solver.scheme.degree, log);
   // Also after a checkpoint, since a later end may bring what the mesh was not made for.
-  const std::vector<std::string> unresolved =
+  const std::vector<Warning> unresolved =
       unresolved_formulas(solver, scenario, schedule.typical_times(), *discretization);
-  for (const std::string &warning : unresolved)
+  for (const Warning &warning : unresolved)
     log.warn(warning);
   if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
     result.accuracy = {accuracy->velocity,
@@ -152,12 +152,14 @@ void TimeRun::check_fixed_step(double step) {
   if (!time.step)
     return;
   if (schedule.is_busy(stepper.time() - step, stepper.time()))
-    notes.warn(concat("Time/Step is too long for a formula that changes quickly before t = ",
+    notes.warn("step-misses-formula",
+               concat("Time/Step is too long for a formula that changes quickly before t = ",
                       stepper.time(), ". Shorten it, or leave it automatic."));
   const ByPart errors = stepper.relative_errors();
   for (std::size_t part = 0; part < errors.size(); ++part)
     if (errors[part] > 0.02 && stepper.time() >= time.end / 10)
-      notes.warn(concat("Time/Step is too long for ", equations.names()[part],
+      notes.warn("step-too-long", equations.names()[part],
+                 concat("Time/Step is too long for ", equations.names()[part],
                         ": by t = ", std::setprecision(4), stepper.time(),
                         " the errors of the steps add up to ", std::setprecision(2),
                         100 * errors[part], "%. Shorten it, or leave it automatic."));
@@ -169,12 +171,14 @@ void TimeRun::check_pressure(double step) {
       solver.scheme.formulation != Formulation::taylor_hood)
     return;
   if (stepper.has_crossed_jump())
-    notes.warn(concat("At t = ", now(),
+    notes.warn("flow-jump",
+               concat("At t = ", now(),
                       " the flow jumps, which takes an infinite force. The pressure and the "
                       "forces in that row of the history mean nothing."));
   if (time.step && !space->surface.rims.empty() &&
       schedule.jumps_within(now() - step, now() - 1e-6 * step))
-    notes.warn(concat("A formula has a jump or a kink just before t = ", now(),
+    notes.warn("step-crosses-kink",
+               concat("A formula has a jump or a kink just before t = ", now(),
                       ". If it moves a rim, the pressure and the forces are wrong in this row of "
                       "the history and in the next. Leave Time/Step automatic to avoid that."));
 }
@@ -189,24 +193,18 @@ void TimeRun::check_regrowth() {
       has_vanished[part] = 1;
     // A source would have made it again, whatever was left.
     if (state.expected[part] == 0 && has_vanished[part] != 0 && sizes[part] > 1e4 * round_off)
-      notes.warn(concat("At t = ", stepper.time(), ", ", equations.names()[part],
+      notes.warn("regrowth", equations.names()[part],
+                 concat("At t = ", stepper.time(), ", ", equations.names()[part],
                         " grows again after it had decayed to round-off. If it grows from "
                         "what was left, its size is not reliable."));
   }
 }
 
-/// Each kind only once, whatever its numbers.
+/// A run gives each code once for each subject, whatever its numbers.
 void TimeRun::pass_on_warnings() {
-  const auto kind_of = [](std::string text) {
-    text.erase(std::remove_if(text.begin(), text.end(),
-                              [](unsigned char c) { return std::isalpha(c) == 0 || c == 'e'; }),
-               text.end());
-    return text;
-  };
-  for (const std::string &warning : notes.take_warnings())
-    if (std::none_of(
-            constants.warnings.begin(), constants.warnings.end(),
-            [&](const std::string &known) { return kind_of(known) == kind_of(warning); })) {
+  for (const Warning &warning : notes.take_warnings())
+    if (std::none_of(constants.warnings.begin(), constants.warnings.end(),
+                     [&](const Warning &known) { return warning.repeats(known); })) {
       constants.warnings.push_back(warning);
       log.warn(warning);
     }

@@ -94,7 +94,8 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
     const double share = distance(discretization, nearest.velocity, velocity) /
                          std::sqrt(squared_norm(discretization, velocity));
     if (!velocity.is_zero() && share > 0.01)
-      log.warn(concat("The film starts from a velocity that differs from the given one by ",
+      log.warn("initial-velocity",
+               concat("The film starts from a velocity that differs from the given one by ",
                       std::setprecision(2), 100 * share,
                       "%: the mesh does not resolve that, or it has a divergence or a flux that "
                       "this film cannot have."));
@@ -144,7 +145,8 @@ void CoupledEquations::improve_species(const Model &model, double rate, const Bl
   if (!keeps_up && !settings.time.value_or(TimeSettings()).step)
     throw ComputationError("The species grow faster than any step can follow.");
   if (!keeps_up)
-    log.warn("Time/Step is too long for the rate at which the sources make the species grow. "
+    log.warn("step-misses-growth",
+             "Time/Step is too long for the rate at which the sources make the species grow. "
              "Shorten it, or leave it automatic.");
   for (unsigned i = 0; i < blocks.n_blocks(); ++i)
     state.block(2 + i).swap(blocks.block(i));

@@ -36,7 +36,8 @@ std::vector<double> ResolutionWatch::look(double time, const Discretization &dis
     if (time < first)
       continue;
     if (share > limit && worst[part] <= limit)
-      log.warn(concat("At t = ", std::setprecision(4), time, ", ", names[part],
+      log.warn("outgrown-mesh", names[part],
+               concat("At t = ", std::setprecision(4), time, ", ", names[part],
                       " has outgrown the mesh, which no longer resolves it near ",
                       to_string(worst_place(discretization.mesh(), resolution)),
                       ": its relative error is now at least ", std::setprecision(2), share,

@@ -81,7 +81,8 @@ void check_closed_piece(double net, double gross, Log &log) {
                             "surface, but has ",
                             net, ". Subtract its mean."));
   if (std::abs(net) > 1e-5 * gross)
-    log.warn(concat("The divergence has the integral ", net,
+    log.warn("divergence-mean",
+             concat("The divergence has the integral ", net,
                     " on a piece of this mesh, not 0. Its mean was subtracted."));
 }
 
@@ -108,7 +109,7 @@ void check_open_piece(const Budgets &budgets, unsigned piece, const Rims &rims, 
   if (std::abs(excess) > 0.003 * gross)
     throw InputError(entry, text + " Balance them, give one rim Type = traction, or set "
                                    "Problem/Dilational viscosity.");
-  log.warn(text + " The difference was spread over the film as a divergence.");
+  log.warn("flux-imbalance", text + " The difference was spread over the film as a divergence.");
 }
 
 std::vector<Point> jumps_within_edges(const Discretization &discretization, const Model &model) {

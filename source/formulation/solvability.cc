@@ -112,7 +112,8 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
     if (!surface_is_exact || motion.normal_part < tangential)
       motions.push_back(motion);
     else if (friction <= 0.01 && !std::exchange(is_nearly_symmetric, true))
-      context.log.warn(concat("The surface is within ", motion.normal_part,
+      context.log.warn("near-symmetry",
+                       concat("The surface is within ", motion.normal_part,
                               " of a symmetry, so a rotation about ",
                               to_string(normalized(motion.rotation)),
                               " meets almost no resistance "
@@ -239,11 +240,13 @@ void FreeMotions::record_removed_force(Flow &flow) const {
   if (!stands_out(torques, force_squared))
     return;
   if (has_rims)
-    context.log.warn(concat("Without friction, nothing balances the net force or torque along a "
+    context.log.warn("unbalanced-force",
+                     concat("Without friction, nothing balances the net force or torque along a "
                             "rigid motion that no rim holds. A force of the L2 norm ",
                             *flow.removed_force, " was subtracted to balance it."));
   else
-    context.log.warn(concat("Without friction, nothing balances the force's torque about an axis "
+    context.log.warn("unbalanced-force",
+                     concat("Without friction, nothing balances the force's torque about an axis "
                             "of symmetry. That part was removed: its L2 norm is ",
                             *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
 }
@@ -272,7 +275,8 @@ void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
   if (surface_is_exact)
     flow.rotation_errors = errors;
   if (may_warn && is_off)
-    context.log.warn("The friction is too small for this mesh: the rigid rotation in the flow is "
+    context.log.warn("rotation-unresolved",
+                     "The friction is too small for this mesh: the rigid rotation in the flow is "
                      "off by more than 1%. Refine, raise the degree, or set Friction = 0.");
 }
 

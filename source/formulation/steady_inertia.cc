@@ -59,7 +59,7 @@ public:
                  "rotation about an axis of symmetry does not settle by itself. ",
                  time_advice));
     flow.convergence = total;
-    for (const std::string &warning : notes.take_warnings())
+    for (const Warning &warning : notes.take_warnings())
       log.warn(warning);
     log.info(concat("  Newton's method: ", counted(n_steps, "step"), "."));
     return flow;

@@ -108,7 +108,6 @@ Study read_study(const StudyInput &given) {
   if (given.file)
     input::read_parameter_file(*given.file, parameters);
   Study study;
-  study.unchanged_parameters = parameters.print(false);
   const std::string &source = given.source_of_overrides;
   for (const std::string &assignment : given.overrides)
     input::apply_override(assignment, source, parameters);

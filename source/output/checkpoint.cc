@@ -43,9 +43,16 @@ struct Record {
 
 void Checkpoint::write(const std::filesystem::path &path, unsigned n_cells,
                        const CellSource &source, const Communicator &communicator) const {
+  std::vector<std::string> texts;
+  std::vector<std::array<std::string, 2>> codes;
+  for (const auto &[code, subject, text] : warnings) {
+    texts.push_back(text);
+    codes.push_back({code, subject});
+  }
   const std::string json = nlohmann::json{
       {"numbers", numbers},
-      {"warnings", warnings},
+      {"warnings", texts},
+      {"warning_codes", codes},
       {"values_per_cell",
        values_per_cell}}.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
   const std::string header =
@@ -95,7 +102,12 @@ Checkpoint Checkpoint::read(const std::filesystem::path &path, const Communicato
       checkpoint.refuse("it is damaged");
     const nlohmann::json header = nlohmann::json::parse(json);
     header.at("numbers").get_to(checkpoint.numbers);
-    header.at("warnings").get_to(checkpoint.warnings);
+    const nlohmann::json &texts = header.at("warnings");
+    // Release 0.2.0 stored no codes.
+    const auto codes = header.value(
+        "warning_codes", std::vector<std::array<std::string, 2>>(texts.size(), {"uncoded", ""}));
+    for (std::size_t i = 0; i < texts.size(); ++i)
+      checkpoint.warnings.push_back({codes.at(i)[0], codes.at(i)[1], texts[i]});
     header.at("values_per_cell").get_to(checkpoint.values_per_cell);
     checkpoint.first_cell = in.tellg();
   });

@@ -89,6 +89,12 @@ void visit_members(RunResult::Time &time, const Visit &visit) {
 }
 
 template <class Visit>
+void visit_members(RunResult::WarningCode &warning, const Visit &visit) {
+  visit("code", warning.code);
+  visit("subject", warning.subject);
+}
+
+template <class Visit>
 void visit_members(RunRecord &record, const Visit &visit) {
   visit("run", record.run);
   visit("method", record.method);
@@ -117,6 +123,7 @@ void visit_members(RunRecord &record, const Visit &visit) {
   visit("vortices", record.vortices);
   visit("reference_point", record.reference_point, Empty::omit);
   visit("warnings", record.warnings);
+  visit("warning_codes", record.warning_codes);
   visit("solution", record.solution, Empty::omit);
   visit("seconds", record.seconds);
   visit("peak_memory_bytes", record.peak_memory_bytes);

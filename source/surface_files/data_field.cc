@@ -68,8 +68,9 @@ Samples usable_samples(Measurements measured, const DataSettings &settings,
   const bool is_image = !measured.image.empty();
   if (!is_image && settings.thickness > 0)
     throw InputError("Thickness", "this is a mesh, whose values lie on it. Remove this entry.");
-  Samples samples = is_image ? image_samples(measured.image, surface, settings.thickness)
-                             : std::move(measured.samples);
+  Samples samples = is_image
+                        ? image_samples(measured.image, surface, settings.thickness.value_or(0))
+                        : std::move(measured.samples);
   const auto is_useless = [&](const Sample &sample) {
     return !std::isfinite(norm(sample.value) + norm(sample.position)) || !(sample.weight > 0) ||
            !surface.box.meets({sample.position, sample.position});
@@ -136,7 +137,8 @@ void check_cover(const SampleFit &fit, const std::string &name, const Surface &s
              "% of the surface, as at ", to_string(bare[bare.size() / 2]), ".");
   if (share > 0.75)
     throw InputError("the file has " + text + " Check that both have the same position and unit.");
-  log.warn(concat("The data '", name, "' have ", text, " There they fade to their mean."));
+  log.warn("data-missing", name,
+           concat("The data '", name, "' have ", text, " There they fade to their mean."));
 }
 
 void check_samples(const Samples &samples, const FittedData &data, const std::string &name,
@@ -148,7 +150,8 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
   }
   if (const double distance = misfit(gaps, [](const Point &) { return Point{}; });
       distance > 0.1 * surface.size())
-    log.warn(concat("The data '", name, "' lie about ", std::setprecision(2), distance,
+    log.warn("data-off-surface", name,
+             concat("The data '", name, "' lie about ", std::setprecision(2), distance,
                     " off the surface. Check that both have the same position and unit."));
 
   // The bulk of the values sets the scale, which an outlier would spoil.
@@ -168,7 +171,8 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
   const auto high = sizes.end() - 1 - std::ptrdiff_t(sizes.size() / 100);
   std::nth_element(sizes.begin(), high, sizes.end());
   if (largest > 5 * *high && *high > 0)
-    log.warn(concat("The data '", name, "' have a value of size ", norm(worst->value), " at ",
+    log.warn("data-outlier", name,
+             concat("The data '", name, "' have a value of size ", norm(worst->value), " at ",
                     to_string(worst->position),
                     ", far beyond those around it. If it is a fault, replace it by NaN."));
 }
@@ -176,7 +180,8 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
 /// Neither the voxels nor the surface's place are then precise enough to give the values on it.
 void check_layer(double change, const std::string &name, Log &log) {
   if (change > 0.1)
-    log.warn(concat("The data '", name, "' change by ", std::lround(100 * change),
+    log.warn("data-thin-layer", name,
+             concat("The data '", name, "' change by ", std::lround(100 * change),
                     "% within a voxel of the surface, so "
                     "their values on it may be off by as much. For a thin layer, set Data ",
                     name, "/Thickness to take the mean over all of it."));
@@ -184,8 +189,9 @@ void check_layer(double change, const std::string &name, Log &log) {
 
 FittedData fit_measurements(Measurements measured, const DataSettings &settings,
                             const Surface &surface, Log &log) {
-  const double change =
-      measured.image.empty() ? 0 : change_across(measured.image, surface, settings.thickness);
+  const double change = measured.image.empty() ? 0
+                                               : change_across(measured.image, surface,
+                                                               settings.thickness.value_or(0));
   const Samples samples = usable_samples(std::move(measured), settings, surface);
   const double length = settings.smoothing_length
                             ? checked_length(*settings.smoothing_length, surface)

@@ -122,7 +122,7 @@ std::string run_helper(const std::string &program, const Request &request, Log &
     log.info(note);
   if (!reply.fault.empty())
     throw InputError(reply.entry, reply.fault);
-  for (const std::string &warning : reply.warnings)
+  for (const Warning &warning : reply.warnings)
     log.warn(warning);
   return std::move(reply.result);
 }

@@ -64,7 +64,7 @@ inline Request with_arrays(Request request, const std::shared_ptr<const Supplied
 
 struct Reply {
   std::vector<std::string> notes;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   /// Why the request was refused, if it was, and the entry that settles that, as in "Frame".
   std::string fault;
   std::string entry;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <surflow/base/warning.h>
+
 #include <chrono>
 #include <functional>
 #include <map>
@@ -21,7 +23,11 @@ public:
   /// Prints the line only if nothing was printed for two seconds: a sign of life in long steps.
   void progress(const std::string &line) const;
   /// Prints the warning and keeps it for the results.
-  void warn(const std::string &text);
+  void warn(const Warning &warning);
+  void warn(const std::string &code, const std::string &text) { warn({code, "", text}); }
+  void warn(const std::string &code, const std::string &subject, const std::string &text) {
+    warn({code, subject, text});
+  }
 
   /// Adds its lifetime, less that of the timers within it, to a step of the timing table.
   class Timer {
@@ -38,11 +44,8 @@ public:
     Log &log;
   };
 
-  struct Message {
-    std::string text;
-    bool is_warning;
-  };
-  using Messages = std::vector<Message>;
+  /// Plain lines are among them, and have no code.
+  using Messages = std::vector<Warning>;
 
   /// Holds back all lines but those of progress, for work whose result may not be kept.
   class Hold {
@@ -60,7 +63,7 @@ public:
   void publish(const Messages &messages);
 
   /// What was recorded since the last call.
-  std::vector<std::string> take_warnings();
+  std::vector<Warning> take_warnings();
   std::map<std::string, double> take_seconds();
 
 private:
@@ -70,7 +73,7 @@ private:
 
   Sink sink;
   mutable Clock::time_point last_line = Clock::now();
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   mutable std::optional<Messages> held;
   std::vector<std::pair<std::string, Timer::Scope>> running_steps;
   Clock::time_point last_charge = Clock::now();

@@ -4,6 +4,7 @@
 // file. All functions are collective, and all ranks give the same arguments and get all results.
 
 #include <surflow/base/patches.h>
+#include <surflow/base/warning.h>
 #include <surflow/input/settings.h>
 
 #include <memory>
@@ -62,7 +63,7 @@ public:
   const std::vector<Point> &positions() const;
   /// The velocity with nothing added.
   const std::vector<double> &base() const;
-  const std::vector<std::string> &warnings() const;
+  const std::vector<Warning> &warnings() const;
 
   /// The change of the velocity, and the transpose of that map. Each takes one solve.
   std::vector<double> apply(const std::vector<double> &field) const;

@@ -25,7 +25,7 @@ public:
 
   const Surface &surface() const { return mesher->surface(); }
   /// What was found amiss with the surface.
-  const std::vector<std::string> &warnings() const { return surface_warnings; }
+  const std::vector<Warning> &warnings() const { return surface_warnings; }
 
   const QuadMesh &coarse_quads(MeshSize size);
   /// Without building the mesh.
@@ -56,7 +56,7 @@ private:
   const CubeGrading &cube_grading();
 
   std::unique_ptr<SurfaceMesher> mesher;
-  std::vector<std::string> surface_warnings;
+  std::vector<Warning> surface_warnings;
   std::map<MeshSize, QuadMesh> coarse_meshes;
   std::optional<CubeGrading> grading;
   std::shared_ptr<const Handles> handles;

@@ -10,6 +10,7 @@ namespace surflow {
 /// All that is known of a run before it has a mesh.
 RunResult describe_case(const Surface &surface, const Case &settings, const Scheme &scheme);
 
+void add_warnings(RunResult &result, const std::vector<Warning> &warnings);
 /// Adds what the log and the machine know: warnings, times and memory since the last run.
 void add_costs(RunResult &result, const MeshedSurface &meshes, Log &log);
 

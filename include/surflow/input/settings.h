@@ -25,8 +25,8 @@ struct DataSettings {
   std::optional<unsigned> channel;
   std::optional<Point> voxel_spacing;
   std::optional<double> smoothing_length;
-  /// Of the layer around the surface over which an image is averaged.
-  double thickness = 0;
+  /// An image is averaged over a layer of this thickness around the surface.
+  std::optional<double> thickness = {};
   /// They stand in for the file, which is then only a name.
   std::shared_ptr<const SuppliedArrays> arrays = {};
 };
@@ -152,6 +152,8 @@ struct OutputSettings {
   std::optional<bool> estimate_error;
   std::vector<Point> probes;
   std::map<std::string, Expression> integrands;
+  bool resume = true;
+  bool keep_older_results = true;
 };
 
 /// Every entry at one value of the sweep.
@@ -198,8 +200,6 @@ struct Study {
   std::filesystem::path output_directory;
   /// A parameter file with every entry as resolved. Running it repeats the study.
   std::string resolved_parameters;
-  /// The entries as the files give them, before the overrides.
-  std::string unchanged_parameters;
   /// The entries that differ from their defaults and decide the course of a run in time, in a form
   /// that no later release changes. A checkpoint serves only a study that has the same.
   std::string course;

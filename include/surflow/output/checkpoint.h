@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
+#include <surflow/base/warning.h>
 
 #include <array>
 #include <cstdint>
@@ -16,7 +17,7 @@ namespace surflow {
 struct Checkpoint {
   /// What all ranks know alike.
   std::map<std::string, std::vector<double>> numbers;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   std::size_t values_per_cell = 0;
 
   using Key = std::array<std::uint32_t, 4>;

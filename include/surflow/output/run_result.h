@@ -127,6 +127,14 @@ struct RunResult {
     std::map<std::string, double> estimate = {};
   };
   std::map<std::string, Boundary> boundaries;
+
+  struct WarningCode {
+    std::string code;
+    /// The species, data, rim or entry in question, or empty.
+    std::string subject;
+  };
+  /// There is one for each of the warnings, in their order.
+  std::vector<WarningCode> warning_codes;
 };
 
 } // namespace surflow

@@ -82,7 +82,13 @@ void bind_response(py::module_ &module) {
       .def("nodes", [](const LiveResponse &response) { return bytes_of(response.nodes()); })
       .def("positions", [](const LiveResponse &response) { return bytes_of(response.positions()); })
       .def("base", [](const LiveResponse &response) { return bytes_of(response.base()); })
-      .def("warnings", &LiveResponse::warnings)
+      .def("warnings",
+           [](const LiveResponse &response) {
+             std::vector<std::array<std::string, 3>> all;
+             for (const auto &[code, subject, text] : response.warnings())
+               all.push_back({text, code, subject});
+             return all;
+           })
       .def("normals_at",
            [](const LiveResponse &response, const py::buffer &buffer) {
              const std::vector<Point> points = items_of<Point>(buffer);

@@ -26,18 +26,30 @@ class ComputationError(RuntimeError):
 
 
 class SurflowWarning(UserWarning):
-    """A result may not be what was meant. `results["warnings"]` has the text too."""
+    """A result may not be what was meant. `results["warnings"]` has the text too.
+
+    Its `code` names the kind, and its `subject` the species, data, rim or entry in question.
+    """
 
     __module__ = "surflow"
 
+    def __init__(self, text: str, code: str = "", subject: str = "") -> None:
+        super().__init__(text)
+        self.code, self.subject = code, subject
 
-def warn(texts: Iterable[str]) -> None:
+
+def warnings_of(results: dict[str, Any]) -> list[SurflowWarning]:
+    pairs = zip(results["warnings"], results["warning_codes"], strict=True)
+    return [SurflowWarning(text, **code) for text, code in pairs]
+
+
+def warn(found: Iterable[SurflowWarning]) -> None:
     """Blames the nearest line outside this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    for text in texts:
-        warnings.warn(text, SurflowWarning, stacklevel=level)
+    for warning in found:
+        warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 
 from surflow_plot.arrays import Array
 
-from ._errors import warn
+from ._errors import SurflowWarning, warn
 from ._flow import Flow
 from ._functions import Function, agree
 from ._numbers import rows_of
@@ -45,13 +45,12 @@ def cells_of(solved: "_core.Flow", fingerprints: dict[Function, Array]) -> "Cell
     for function, before in fingerprints.items():
         if not agree(before, function.fingerprint()[: len(before)], 1e-6):
             fields = {name: values for name, values in fields.items() if name not in GIVEN_FIELDS}
-            warn(
-                [
-                    f"The function for {function.what} has changed since this flow was solved, so "
-                    "the flow lacks the fields of the force and the materials. In a loop, bind "
-                    "its variable, as in lambda points, a=a."
-                ]
+            text = (
+                f"The function for {function.what} has changed since this flow was solved, so "
+                "the flow lacks the fields of the force and the materials. In a loop, bind "
+                "its variable, as in lambda points, a=a."
             )
+            warn([SurflowWarning(text, "function-changed", function.what)])
     points = rows_of(nodes).reshape(-1, (degree + 1) ** 2, 3)
     arrays = {
         name: np.frombuffer(values, np.float32).reshape(*points.shape[:2], -1)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from surflow_plot.arrays import Array, lengths
 
 from ._basis import Basis
-from ._errors import InputError, warn
+from ._errors import InputError, SurflowWarning, warn
 from ._numbers import point_array, real_array, rows_of
 
 if TYPE_CHECKING:
@@ -97,12 +97,11 @@ class Misfit:
         self.spacing = spacing
         gaps = lengths(rows_of(response.positions()) - measured.points)
         if (gap := np.quantile(gaps, 0.9)) > 0.1 * size:
-            warn(
-                [
-                    f"A tenth of the points lie over {gap:.2g} off the surface. Check that both "
-                    "have the same unit, and that the points' columns are x, y and z."
-                ]
+            text = (
+                f"A tenth of the points lie over {gap:.2g} off the surface. Check that both "
+                "have the same unit, and that the points' columns are x, y and z."
             )
+            warn([SurflowWarning(text, "data-off-surface", "points")])
         nodes = rows_of(response.nodes())
         normals = rows_of(response.normals_at(nodes))
         self._basis = Basis(nodes, normals, spacing)

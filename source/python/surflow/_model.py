@@ -1,7 +1,6 @@
 """A surface with its physics, which solves in memory."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from threading import RLock
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._entries import Entries, FilePath, Inputs
-from ._errors import ComputationError, InputError, warn
+from ._errors import ComputationError, InputError, SurflowWarning, warn, warnings_of
 from ._flow import Flow
 from ._functions import Function
 from ._live_flow import LiveFlow
@@ -122,7 +121,7 @@ class Model:
         flow = LiveFlow(solved, inputs.all_functions())
         if solved.misses_accuracy():
             raise missed_accuracy(flow)
-        warn(flow.results["warnings"])
+        warn(warnings_of(flow.results))
         return flow
 
     def steps(
@@ -173,7 +172,7 @@ class Model:
             response = self._model.response(
                 inputs.for_solver(), width == 1, measured.points, 2 * spacing
             )
-        warn(response.warnings())
+        warn(SurflowWarning(*each) for each in response.warnings())
         return Misfit(response, inputs, measured, width, spacing, self._size)
 
     @contextmanager
@@ -203,10 +202,10 @@ def each_step(run: "_core.Run") -> Iterator["_core.Flow"]:
 
 
 def with_new_warnings(flows: Iterable[Flow]) -> Iterator[Flow]:
-    """Each kind of warning comes once, whatever its numbers."""
-    seen: set[str] = set()
+    """Each code comes once for each subject, whatever its numbers."""
+    seen: set[tuple[str, str]] = set()
     for flow in flows:
-        kinds = {re.sub(r"[-+.e\d]", "", text): text for text in flow.results["warnings"]}
-        warn(text for kind, text in kinds.items() if kind not in seen)
+        kinds = {(each.code, each.subject): each for each in warnings_of(flow.results)}
+        warn(each for kind, each in kinds.items() if kind not in seen)
         seen.update(kinds)
         yield flow

@@ -10,7 +10,7 @@ from surflow_plot.history import read_history
 from surflow_plot.results import read_failures, read_runs
 
 from ._entries import Entries, FilePath, Inputs
-from ._errors import InputError, own_errors, warn
+from ._errors import InputError, SurflowWarning, own_errors, warn, warnings_of
 from ._flow import Flow
 from ._solver import core
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # What a frame shares with the end of its run.
 LASTING_KEYS = (
     *("run", "method", "formulation", "degree", "refinements", "sweep"),
-    *("mesh", "unknowns", "surface", "warnings"),
+    *("mesh", "unknowns", "surface", "warnings", "warning_codes"),
 )
 
 
@@ -37,7 +37,7 @@ def run(file: FilePath, entries: Entries | None = None) -> list[dict[str, Any]]:
     directory = Path(os.fsdecode(core.run(inputs.for_solver())))
     with own_errors():
         runs = [each.entries for each in read_runs(directory)]
-    warn(dict.fromkeys(text for each in runs for text in each["warnings"]))
+    warn({str(warning): warning for each in runs for warning in warnings_of(each)}.values())
     return runs
 
 
@@ -48,7 +48,7 @@ def load(directory: FilePath) -> list[Flow]:
         folder = folder.parent
     with own_errors():
         flows: list[Flow] = [StoredFlow(folder, each.entries) for each in read_runs(folder)]
-        warn(read_failures(folder))
+        warn(SurflowWarning(text, "failed-run") for text in read_failures(folder))
     return flows
 
 
@@ -72,7 +72,7 @@ class StoredFlow(Flow):
 
         if "series" not in self.results.get("solution", {}):
             return super().frames()
-        lasting = {key: self.results[key] for key in LASTING_KEYS}
+        lasting = {key: self.results[key] for key in LASTING_KEYS if key in self.results}
         with own_errors():
             frames = all_frames(self._folder / self.results["solution"]["series"])
         return (

@@ -35,8 +35,11 @@ Reply reply_to(const Request &request) {
   } catch (...) {
     reply.fault = "the file is damaged, or is not what its extension says. Export it again.";
   }
-  for (const auto &[text, is_warning] : hold.take())
-    (is_warning ? reply.warnings : reply.notes).push_back(text);
+  for (const Warning &message : hold.take())
+    if (message.code.empty())
+      reply.notes.push_back(message.text);
+    else
+      reply.warnings.push_back(message);
   return reply;
 }
 

@@ -1,6 +1,7 @@
 #include <surflow/base/text.h>
 #include <surflow/mesh_generation/mesh_quality.h>
 
+#include "../warnings.h"
 #include "mesh_checks.h"
 
 namespace surflow {
@@ -109,7 +110,7 @@ TEST(SurfaceMesher, MeasuresCurvatureAndThickness) {
               0.2);
   EXPECT_NEAR(mesher.surface().min_thickness, 2 * x, 0.01);
   EXPECT_THAT(mesher.quad_mesh({}).quads, testing::SizeIs(testing::Lt(1200)));
-  EXPECT_THAT(log.take_warnings(), testing::IsEmpty());
+  EXPECT_THAT(warning_texts(log), testing::IsEmpty());
 }
 
 TEST(SurfaceMesher, MeasuresADropAMillionTimesSmaller) {
@@ -125,7 +126,7 @@ TEST(SurfaceMesher, WarnsOfADoubleZeroApartFromTheSurface) {
   Log log;
   const SurfaceMesher mesher(settings_for("(" + unit_sphere + ")*((x - 2)^2 + y^2 + z^2)"), log);
   EXPECT_EQ(mesher.surface().pieces.size(), 1);
-  EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("zero at (2, 0, 0)")));
+  EXPECT_THAT(warning_texts(log), testing::ElementsAre(HasSubstr("zero at (2, 0, 0)")));
 }
 
 TEST(SurfaceMesher, DependsNeitherOnTheRunNorOnAFactor) {

@@ -1,3 +1,4 @@
+#include "../warnings.h"
 #include "samples.h"
 
 #include <random>
@@ -49,13 +50,13 @@ TEST_F(Choosing, TheMiddleOfANoisyMembraneWithGaps) {
     return norm(x - Point{9, 0, 0}) < 1.2 || norm(x - Point{0, 0, 9}) < 1.2 ? 0 : 50;
   });
   fit("gaps.nrrd", stack);
-  EXPECT_THAT(log.take_warnings(), testing::Contains(HasSubstr("Walls = middle")));
+  EXPECT_THAT(warning_texts(log), testing::Contains(HasSubstr("Walls = middle")));
   settings.walls = Walls::middle;
   const FittedSurface surface = fit("gaps.nrrd", stack);
   EXPECT_LT(radius_error(surface, 9), 0.15);
   EXPECT_EQ(describe_topology(surface.input_pieces), "1 piece of genus 0");
   EXPECT_THAT(printed, HasSubstr("across gaps"));
-  EXPECT_THAT(log.take_warnings(), IsEmpty());
+  EXPECT_THAT(warning_texts(log), IsEmpty());
 }
 
 TEST_F(Choosing, TheMiddleOfAMembraneThatFadesWithDepth) {
@@ -137,7 +138,7 @@ TEST_F(Choosing, ZerosAroundTheCamerasBackgroundArePadding) {
                                               voxels<short>(stack_shape, grey), spacings)),
                          9),
             0.2);
-  EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("padding")));
+  EXPECT_THAT(warning_texts(log), testing::ElementsAre(HasSubstr("padding")));
 }
 
 TEST_F(Choosing, AThirdLevelOfGreyGetsAWarning) {
@@ -147,7 +148,7 @@ TEST_F(Choosing, AThirdLevelOfGreyGetsAWarning) {
     return std::poisson_distribution<int>(r < 6 ? 470 : r < 10 ? 70 : 10)(random);
   };
   fit("nucleus.nrrd", nrrd("short", stack_shape, voxels<short>(stack_shape, grey), spacings));
-  EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("more than two levels")));
+  EXPECT_THAT(warning_texts(log), testing::ElementsAre(HasSubstr("more than two levels")));
 }
 
 TEST_F(Choosing, ClippedDistancesAreCutAtZero) {

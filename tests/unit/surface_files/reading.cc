@@ -1,3 +1,4 @@
+#include "../warnings.h"
 #include "samples.h"
 
 #include <map>
@@ -313,7 +314,7 @@ TEST_F(ImageFile, EveryFormatPlacesTheObject) {
   for (const auto &[name, bytes] : ball_files()) {
     SCOPED_TRACE(name);
     expect_ball(fit(name, bytes), name == "ball.tif" ? Point{5, 6.5, 7} : Point{-5.5, 7, 10}, 4);
-    EXPECT_THAT(log.take_warnings(), testing::IsEmpty());
+    EXPECT_THAT(warning_texts(log), testing::IsEmpty());
     refusal(name, bytes.substr(0, bytes.size() * 9 / 10));
     refusal(name, "Dear colleague,\nthe image is attached.\n");
   }
@@ -322,11 +323,11 @@ TEST_F(ImageFile, EveryFormatPlacesTheObject) {
 TEST_F(ImageFile, SpacingCanBeSet) {
   settings.iso_value = 100;
   fit("plain.tif", tiff(ball_shape, ball(), "no spacing"));
-  EXPECT_THAT(log.take_warnings(), testing::ElementsAre(HasSubstr("Voxel spacing")));
+  EXPECT_THAT(warning_texts(log), testing::ElementsAre(HasSubstr("Voxel spacing")));
   settings.voxel_spacing = Point{1e-6, 1e-6, 2e-6};
   expect_ball(fit("plain.tif", tiff(ball_shape, ball(), "no spacing")), {10e-6, 13e-6, 14e-6},
               8e-6);
-  EXPECT_THAT(log.take_warnings(), testing::IsEmpty());
+  EXPECT_THAT(warning_texts(log), testing::IsEmpty());
 }
 
 TEST_F(ImageFile, UnusableImagesAreRefused) {

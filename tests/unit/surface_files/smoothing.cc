@@ -1,3 +1,4 @@
+#include "../warnings.h"
 #include "samples.h"
 
 #include <random>
@@ -61,7 +62,7 @@ TEST_F(Smoothing, TrianglesGiveASphereInAnyUnitAndPlace) {
   const FittedSurface cell = fit("cell.obj", sphere().moved(1e-6, far).obj());
   const Point probe{0.5, 0.6, 0.7};
   EXPECT_NEAR(jet(cell, far + 1e-6 * probe)[0] / 1e-6, jet(unit, probe)[0], 1e-5);
-  EXPECT_THAT(log.take_warnings(), testing::IsEmpty());
+  EXPECT_THAT(warning_texts(log), testing::IsEmpty());
 }
 
 TEST_F(Smoothing, AMaskGivesASphere) {
@@ -98,7 +99,7 @@ TEST_F(Smoothing, SpecksAndPoresAreRemoved) {
   const FittedSurface surface = fit("specks.nrrd", nrrd("uchar", shape, voxels<char>(shape, mask)));
   EXPECT_EQ(surface.input_pieces.size(), 1U);
   EXPECT_LT(jet(surface, center)[0], 0);
-  EXPECT_THAT(log.take_warnings(), ElementsAre(HasSubstr("2 specks and filled 1 pore")));
+  EXPECT_THAT(warning_texts(log), ElementsAre(HasSubstr("2 specks and filled 1 pore")));
 }
 
 TEST_F(Smoothing, AHollowObjectHasTwoWalls) {
@@ -106,14 +107,14 @@ TEST_F(Smoothing, AHollowObjectHasTwoWalls) {
   const FittedSurface surface = fit("shell.nrrd", nrrd("uchar", shape, voxels<char>(shape, mask)));
   EXPECT_EQ(surface.input_pieces.size(), 2U);
   EXPECT_GT(jet(surface, center)[0], 0);
-  EXPECT_THAT(log.take_warnings(), ElementsAre(HasSubstr("1 cavity")));
+  EXPECT_THAT(warning_texts(log), ElementsAre(HasSubstr("1 cavity")));
 }
 
 TEST_F(Smoothing, AnObjectAtTheBorderIsClosedThere) {
   const auto mask = [](const Point &p) { return norm(p - Point{20, 20, 5}) < 12; };
   const FittedSurface surface = fit("cap.nrrd", nrrd("uchar", shape, voxels<char>(shape, mask)));
   EXPECT_NEAR(jet(surface, {20, 20, -0.5})[0], 0, 0.5);
-  EXPECT_THAT(log.take_warnings(), ElementsAre(HasSubstr("touches the border")));
+  EXPECT_THAT(warning_texts(log), ElementsAre(HasSubstr("touches the border")));
 }
 
 TEST_F(Smoothing, ATorusKeepsItsHandleAndItsTube) {

@@ -82,7 +82,8 @@ void settle_spacing(Image &image, const Request &request, Log &log) {
     log.info(
         concat("  Voxel spacing ", to_string(lengths), image.unit.empty() ? "" : " ", image.unit));
   else
-    log.warn(concat("The voxels of ", Path(request.file).filename().string(),
+    log.warn("no-spacing", Path(request.file).filename().string(),
+             concat("The voxels of ", Path(request.file).filename().string(),
                     " are taken as cubes of edge 1, since it does not give their size along all "
                     "three axes. Set Voxel spacing if they are not."));
 }

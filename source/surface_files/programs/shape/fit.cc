@@ -51,7 +51,8 @@ Input prepare(FileContents contents, const Request &request, Log &log) {
     return {std::move(surface.mesh), surface.voxel};
   }
   if (request.shaping.iso_value || request.voxel_spacing)
-    log.warn("Surface/Iso value and Surface/Voxel spacing have no effect on a mesh.");
+    log.warn("entry-ignored",
+             "Surface/Iso value and Surface/Voxel spacing have no effect on a mesh.");
   Input input{mend(contents.polygons, request.shaping.walls, log), {}};
   input.voxel = voxel_behind(input.mesh);
   if (input.voxel)
@@ -183,17 +184,20 @@ void report(const Fit &fit, const Input &input, Log &log) {
                   ": the surface lies within ", comparison.max_distance, " of the input (rms ",
                   comparison.rms_distance, ")"));
   if (comparison.misfit > (input.voxel ? stray_voxels : 1))
-    log.warn(concat(std::setprecision(3), "Smoothing moved the surface by ",
+    log.warn("smoothing-moved",
+             concat(std::setprecision(3), "Smoothing moved the surface by ",
                     comparison.max_distance, " at ", to_string(comparison.farthest_point),
                     ". A shorter Surface/Smoothing length keeps more detail."));
   else if (fit.displacement && fit.displacement->share > large_displacement)
-    log.warn(concat("Near ", to_string(fit.displacement->place),
+    log.warn("smoothing-moved",
+             concat("Near ", to_string(fit.displacement->place),
                     ", smoothing moved the surface by ", std::lround(100 * fit.displacement->share),
                     "% of its radius of curvature, as it does at a neck or a crease. A shorter "
                     "Surface/Smoothing length keeps more detail."));
   if (const double change = comparison.area / input.mesh.area() - 1;
       !input.voxel && std::abs(change) > 0.02)
-    log.warn(concat(std::setprecision(2), "The smooth surface has ", 100 * std::abs(change), "% ",
+    log.warn("smoothing-area",
+             concat(std::setprecision(2), "The smooth surface has ", 100 * std::abs(change), "% ",
                     change < 0 ? "less" : "more", " area than the faces of the mesh."));
 }
 

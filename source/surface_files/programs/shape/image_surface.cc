@@ -86,10 +86,11 @@ std::optional<Image> filled(const Image &image, const Thresholded &cut, Walls wa
       hollow.gap > 0 ? concat(", across gaps up to ", std::setprecision(2), 2 * hollow.gap, " wide")
                      : ""));
   if (hollow.gap > hollow.radius / 4)
-    log.warn(concat("The shell has a gap about ", std::setprecision(2), 2 * hollow.gap,
-                    " wide. It was closed with a flat lid."));
+    log.warn("shell-gap", concat("The shell has a gap about ", std::setprecision(2), 2 * hollow.gap,
+                                 " wide. It was closed with a flat lid."));
   if (walls == Walls::middle && hollow.stray_share > 0.25)
     log.warn(
+        "stray-stain",
         concat("About ", std::lround(100 * hollow.stray_share),
                "% of the stain lies outside the shells that could be closed, and was left out."));
   if (walls == Walls::middle)
@@ -123,9 +124,9 @@ void tidy(Image &image, Log &log) {
   std::size_t n_specks = remove_specks(image.voxels).removed;
   const Extent extent = checked_extent(image);
   if (extent.n_on_border > 0)
-    log.warn(concat("The object touches the border of the image with ",
-                    counted(extent.n_on_border, "voxel"),
-                    ". It was closed there with a flat lid."));
+    log.warn("image-border", concat("The object touches the border of the image with ",
+                                    counted(extent.n_on_border, "voxel"),
+                                    ". It was closed there with a flat lid."));
   constexpr double n_faces = 60'000;
   const Node bins = bin_sizes(image, extent, std::sqrt(extent.area / n_faces));
   image = cropped(image, extent, bins, Binning::mean);
@@ -138,15 +139,17 @@ void tidy(Image &image, Log &log) {
   const double thickness =
       3 * double(Extent(image).n_voxels) * spacing[0] * spacing[1] * spacing[2] / extent.area;
   if (n_cavities > 0)
-    log.warn(concat("The object encloses ", counted(n_cavities, "cavity", "cavities"),
+    log.warn("inner-walls",
+             concat("The object encloses ", counted(n_cavities, "cavity", "cavities"),
                     ", and inner walls count as surface too. ", membrane_advice));
   else if (extent.area > 200 * thickness * thickness && thickness < 6 * norm(spacing) &&
            find_hollow(image))
-    log.warn(concat("The object is a shell with gaps, and both its walls count as surface. ",
+    log.warn("inner-walls",
+             concat("The object is a shell with gaps, and both its walls count as surface. ",
                     membrane_advice));
   if (n_specks + n_pores > 0)
-    log.warn(concat("Removed ", counted(n_specks, "speck"), " and filled ",
-                    counted(n_pores, "pore"), " of the image as noise."));
+    log.warn("specks-removed", concat("Removed ", counted(n_specks, "speck"), " and filled ",
+                                      counted(n_pores, "pore"), " of the image as noise."));
 }
 
 Mesh boundary_of(const Image &image) {

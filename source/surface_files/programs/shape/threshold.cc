@@ -114,7 +114,8 @@ void fill_cleared_voxels(Grid<float> &voxels, Log &log) {
       step_across(values, 1e-6 * classes->dark) < classes->dark / 2)
     return;
   std::replace(values.begin(), values.end(), 0.0F, float(classes->dark));
-  log.warn(concat("The voxels that are 0 are taken for padding, and those near ", classes->dark,
+  log.warn("zero-padding",
+           concat("The voxels that are 0 are taken for padding, and those near ", classes->dark,
                   " for the background. If these belong to the object, set Iso value = ",
                   classes->dark / 2, "."));
 }
@@ -124,7 +125,8 @@ void warn_of_third_level(const std::vector<float> &values, const Classes &classe
   for (const auto &[lower, upper] : {std::pair(-HUGE_VAL, cut), {cut, HUGE_VAL}})
     if (const auto other = distinct_classes(values, lower, upper);
         other && other->contrast() > classes.contrast() / 20)
-      return log.warn(concat("The image has more than two levels of grey, and was cut at ", cut,
+      return log.warn("grey-levels",
+                      concat("The image has more than two levels of grey, and was cut at ", cut,
                              ". If the surface lies between ", other->dark, " and ", other->bright,
                              ", set Iso value = ", other->middle(), "."));
 }
