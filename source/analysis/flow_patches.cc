@@ -3,9 +3,13 @@
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
 
+#include <set>
+
 namespace surflow {
 
 namespace {
+
+constexpr const char *rim_marker_name = "on_rim";
 
 /// A user's own field of the same name goes first.
 void add_varying_materials(const Model &model, std::vector<Coefficient> &fields) {
@@ -37,7 +41,25 @@ Coefficient rim_marker(const Discretization &discretization) {
           scalars(marks.data())[i] = 1 + discretization.surface.rims.curves[edge->curve].rim;
     return marks;
   };
-  return {1, 0, values, {"", "on_rim"}};
+  return {1, 0, values, {"", rim_marker_name}};
+}
+
+/// A field whose name is that of a built-in one gets the prefix "data_", until no other has it.
+void add_named_fields(const std::vector<Coefficient> &fields, Patches &patches) {
+  // Readers give these two their meaning whenever they are there.
+  std::set<std::string> built_in{"stream_function", rim_marker_name};
+  for (const Patches::Field &field : patches.fields)
+    built_in.insert(field.name);
+  std::set<std::string> taken = built_in;
+  for (const Coefficient &field : fields)
+    taken.insert(field.origin().name);
+  for (const Coefficient &field : fields) {
+    std::string name = field.origin().name;
+    if (built_in.count(name) > 0)
+      while (!taken.insert(name).second)
+        name.insert(0, "data_");
+    patches.fields.push_back({name, field.n_components(), {}});
+  }
 }
 
 } // namespace
@@ -60,15 +82,11 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     data.push_back(value_coefficient(flow.species[i], model.species[i].name));
   add_varying_materials(model, data);
-  if (!discretization.surface.rims.empty())
-    data.push_back(rim_marker(discretization));
   const std::size_t first_data = patches.fields.size();
-  for (const Coefficient &field : data) {
-    const std::string &name = field.origin().name;
-    const bool is_taken = name == "velocity" || name == "normal" || name == "force" ||
-                          name == "stream_function" ||
-                          (name == "harmonic_velocity" && flow.harmonic_part);
-    patches.fields.push_back({is_taken ? "data_" + name : name, field.n_components(), {}});
+  add_named_fields(data, patches);
+  if (!discretization.surface.rims.empty()) {
+    data.push_back(rim_marker(discretization));
+    patches.fields.push_back({rim_marker_name, 1, {}});
   }
 
   for (unsigned cell = 0; cell < discretization.mesh().n_cells(); ++cell) {

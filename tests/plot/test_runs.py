@@ -12,6 +12,7 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
 
 from surflow_plot.arrays import lengths
+from surflow_plot.fields import stored_name
 from surflow_plot.results import InputError
 from surflow_plot.surface import triangulate
 from surflow_plot.vtu import Cells, read_cells
@@ -94,6 +95,27 @@ class Runs(unittest.TestCase):
         edited.write_bytes(edited.read_bytes() + b"an arrow")
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         self.assertEqual(list((self.folder / "again").rglob("flow.*")), [edited])
+
+    def test_names_and_units_stay_what_the_user_wrote(self) -> None:
+        entries = ["Discretization/Method=SFEM", "Boundary lid/Cut=z", "Output/Directory=names"]
+        entries += ["Time/End=0.1", "Time/Output interval=0.1", "Output/Integrals=_total=on_rim"]
+        values = {"on_rim": 7, "data_on_rim": 8, "_c": 9}
+        entries += [f"Species {name}/Initial value={value}" for name, value in values.items()]
+        command = [BUILD / "surflow", "case.prm", *(f"--set={entry}" for entry in entries)]
+        subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        fields = self.pieces("names")[0].fields
+        self.assertEqual(stored_name("on_rim", list(fields)), "data_data_on_rim")
+        for name, value in values.items():
+            assert_allclose(fields[stored_name(name, list(fields))], value, rtol=1e-3)
+        self.assertEqual(set(fields["on_rim"].ravel()), {0, 1})
+
+        path = self.folder / "names/results.json"
+        results = json.loads(path.read_text())
+        results["runs"][0]["surface"]["unit"] = "$\\micro$m"
+        path.write_text(json.dumps(results))
+        done = subprocess.run([BUILD / "surflow-plot", path.parent], capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+        self.assertTrue((path.parent / "pictures/movie-on_rim.gif").exists())
 
     def test_a_damaged_file_is_named(self) -> None:
         whole = (self.folder / "curved/solution/run-001-surface.0.vtu").read_bytes()

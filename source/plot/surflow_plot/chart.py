@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .results import Run, grouped
-from .style import legend_place
+from .style import legend_label, legend_place
 
 # Told apart also with the common kinds of colour blindness.
 COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
@@ -59,7 +59,8 @@ class Chart:
         """Draws each series from the entries at two paths, on the scales that the panel has."""
         for label, runs in self.series.items():
             if points := curve(runs, x, y, positive=panel.get_yscale() == "log"):
-                panel.plot(*zip(*points, strict=True), label=label, **self.style(runs[0]) | changes)
+                style = self.style(runs[0]) | changes
+                panel.plot(*zip(*points, strict=True), label=legend_label(label), **style)
 
     def finish(self) -> Figure:
         entries: dict[str, Any] = {}

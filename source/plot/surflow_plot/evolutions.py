@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .arguments import Request
 from .encoding import Files, Job, figure_files
-from .fields import has_field, key_of
+from .fields import has_field, key_of, stored_name
 from .flow_jobs import MAX_PICTURES, runs_to_draw
 from .history import read_history, read_species
 from .history_chart import history_figure, panels_of
@@ -47,7 +47,7 @@ def finished_evolutions(directory: Path, runs: list[Run]) -> list[Evolution]:
             is_finished=True,
             history=directory / run.get("time/history"),
             series=directory / run.get("solution/series") if run.number in drawn else None,
-            length_unit=run.get("surface/unit"),
+            length_unit=run.length_unit,
         )
         for run in runs
         if run.get("time/history")
@@ -103,10 +103,12 @@ def evolution_jobs(found: list[Evolution], request: Request) -> list[Job]:
         jobs.append(partial(history_files, f"history{number}", run))
         if not run.series:
             continue
-        species = read_species(run.history)
-        suffixes: dict[str | None, str] = {name: f"{number}-{name}" for name in species}
+        stored = series_fields(run.series)
+        names = {stored_name(name, stored): name for name in read_species(run.history)}
+        species = list(names)
+        suffixes: dict[str | None, str] = {key: f"{number}-{name}" for key, name in names.items()}
         if request.names_field:
-            if not has_field(field, series_fields(run.series)):
+            if not has_field(field, stored):
                 continue
             suffixes = {key_of(field): f"{number}-{field}"}
         unit = request.options.length_unit or run.length_unit

@@ -19,6 +19,14 @@ def key_of(field: str) -> str:
     return SPEED if field in ("speed", "velocity") else field
 
 
+def stored_name(species: str, names: list[str]) -> str:
+    """A species with the name of a built-in field has the prefix data_, as often as it needs."""
+    if species not in ("on_rim", "harmonic_velocity"):
+        return species
+    pattern = re.compile(f"(data_)+{species}")
+    return max(filter(pattern.fullmatch, names), key=len, default=species)
+
+
 def scalars_for(field: str) -> list[str]:
     """What a surface must carry beside its velocity."""
     return [] if key_of(field) == SPEED else [field]
@@ -44,7 +52,7 @@ def fields_of(surface: Surface) -> dict[str, Array]:
 
 def typeset(unit: str) -> str:
     """Turns raised characters, as in s⁻¹, into formulas, since the font lacks most of them."""
-    if "$" in unit:
+    if "$" in unit or "\\" in unit:
         return unit
     plain = str.maketrans(SUPERSCRIPTS, "+-0123456789")
     return re.sub(f"[{SUPERSCRIPTS}]+", lambda match: f"$^{{{match[0].translate(plain)}}}$", unit)

@@ -100,7 +100,7 @@ def flow_figure(flow: Flow, stage: Stage, options: Options) -> PixelFigure:
     label = label_of(key_of(options.field), options)
     draw_color_bar(figure.add_box(*layout.bar), scale, label, layout.orientation)
     draw_triad(figure.add_box(*layout.triad), stage.rotation)
-    if unit := options.length_unit or flow.run.get("surface/unit"):
+    if unit := options.length_unit or flow.run.length_unit:
         room = 180 if width < 1700 else 260
         draw_scale_bar(figure, layout.scale_bar, room, camera.scale / surface.radius, unit)
     return figure

@@ -11,6 +11,7 @@ from .arrays import Array
 from .boundary_columns import after_start, boundary_columns
 from .chart import COLORS, DASHES, label_short_log_axis
 from .history import History, named, species_of
+from .style import legend_label
 
 # Beyond this, Matplotlib's ticks overflow.
 LARGEST = 1e100
@@ -140,7 +141,8 @@ def draw_panel(axes: Axes, panel: Panel, history: History, may_blow_up: bool) ->
         spacing = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.9}
         longest = max(map(len, panel.columns)) if panel.is_boundary else 0
         ncol = 3 if longest < 9 else 2 if longest < 17 else 1
-        axes.legend(axes.lines, list(panel.columns), ncol=ncol, fontsize=8, **place, **spacing)
+        labels = list(map(legend_label, panel.columns))
+        axes.legend(axes.lines, labels, ncol=ncol, fontsize=8, **place, **spacing)
     if axes.get_yscale() == "linear":
         axes.ticklabel_format(axis="y", scilimits=(-3, 4))
     axes.set(xlabel="$t$", ylabel=panel.label)

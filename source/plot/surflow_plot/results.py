@@ -55,6 +55,12 @@ class Run:
         return ", ".join(f"{name} = {value:.6g}" for name, value in self.sweep)
 
     @property
+    def length_unit(self) -> str | None:
+        """The unit that the surface's file names, as text that Matplotlib takes for no formula."""
+        letters = (c if c.isprintable() else " " for c in self.get("surface/unit") or "")
+        return "".join(letters).replace("$", r"\$") or None
+
+    @property
     def title(self) -> str:
         return ", ".join(filter(None, [self.scheme, f"$k$ = {self.degree}", self.sweep_label]))
 

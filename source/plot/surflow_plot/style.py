@@ -21,6 +21,11 @@ def legend_place(figure: Figure, x: float) -> dict[str, Any]:
     return {"loc": "lower center", "bbox_to_anchor": (x, 0), "bbox_transform": figure.transFigure}
 
 
+def legend_label(text: str) -> str:
+    """Matplotlib leaves out a label that starts with an underscore, as a user's name may."""
+    return f" {text}" if text.startswith("_") else text
+
+
 def use_style() -> None:
     """Also sets aside the user's matplotlibrc, which may ask for LaTeX or a display."""
     matplotlib.rcdefaults()
