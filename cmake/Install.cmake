@@ -40,7 +40,7 @@ foreach(header surflow.h output/run_result.h base/errors.h)
 endforeach()
 install(DIRECTORY prm tests/linking DESTINATION ${CMAKE_INSTALL_DATADIR}/surflow)
 install(DIRECTORY doc TYPE DOC)
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE TYPE DOC)
 
 # Written by hand rather than exported: the installed headers need none of our dependencies.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/surflow)

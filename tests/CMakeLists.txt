@@ -32,7 +32,8 @@ endforeach()
 
 set(program_environment ${mpi_environment} SURFLOW=$<TARGET_FILE:surflow_program>
                         MPIEXEC=${MPIEXEC_EXECUTABLE} OPENBLAS_NUM_THREADS=1)
-foreach(test program/test_program program/test_long_runs program/test_jumps reference/test_sphere)
+foreach(test program/test_program program/test_long_runs program/test_jumps
+             program/test_lose_nothing reference/test_sphere)
   string(REGEX REPLACE ".*test_" "" name ${test})
   add_test(NAME ${name} COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${program_environment}")

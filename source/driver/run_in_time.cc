@@ -45,10 +45,13 @@ public:
 private:
   void advance() {
     if (const std::exception_ptr failure = failure_of([&] { run.advance(); })) {
+      if (run.state().n_steps == 0)
+        std::rethrow_exception(failure);
       // The last state is what shows the cause.
       const bool is_stored = !series.times().empty() && series.times().back() >= run.now();
       if (wanted.write_solution && !is_stored)
         store(run.now(), run.moment(run.now()));
+      series.list_solutions();
       rethrow_with(failure, "The history and the solutions up to then are kept.");
     }
   }
@@ -103,7 +106,7 @@ std::shared_ptr<Discretization> run_in_time(RunSolver &solver, RunSeries &&serie
   TimeRun run(solver, stored, result);
   TimeLoop(solver, run, series, stored).run_to_end();
   run.report(run.now(), run.moment(run.now()), result);
-  result.time->history = series.history_name();
+  result.time->history = series.history_file();
   return run.discretization();
 }
 

@@ -5,7 +5,6 @@ namespace surflow {
 
 namespace {
 
-constexpr std::array signals = {SIGTERM, SIGINT};
 volatile std::sig_atomic_t received = 0; // NOLINT(cppcoreguidelines-avoid-non-const-global-*)
 
 } // namespace

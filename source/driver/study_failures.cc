@@ -33,6 +33,12 @@ void StudyFailures::add(std::size_t run_index, const std::string &description,
                         const std::exception_ptr &error) {
   if (!first)
     first = error;
+  try {
+    std::rethrow_exception(error);
+  } catch (const InputError &) {
+  } catch (const ComputationError &) {
+    has_computation_error = true;
+  }
   runs.push_back(concat("run ", run_index + 1, " (", description, ")"));
 }
 
@@ -46,7 +52,7 @@ void StudyFailures::throw_if_any() const {
       concat("This was ", runs[0], ". ", runs.size(), " of ", n_runs, " runs failed");
   for (std::size_t i = 1; i < runs.size() && i < max_named; ++i)
     text += concat(i == 1 ? ", also " : ", ", runs[i]);
-  rethrow_with(first, text + (runs.size() > 1 ? ". log.txt has each cause." : "."));
+  rethrow_with(first, text + (runs.size() > 1 ? ". The log has each cause." : "."));
 }
 
 std::string with_place(const std::exception &error, const Study &study) {

@@ -75,7 +75,28 @@ void run_and_store(const PlannedCase &planned, const Scheme &scheme, std::size_t
   output.add(index, result);
 }
 
-std::vector<RunResult> run_all(const Study &study, const Communicator &communicator) {
+StudyFiles files_of(const Study &study, const std::vector<PlannedCase> &plan,
+                    const std::string &first_lines) {
+  const Case &first = study.cases.front();
+  std::vector<double> ends;
+  for (const Case &settings : study.cases)
+    if (settings.time && !first.solver.count_only)
+      ends.insert(ends.end(), study.schemes.size(), settings.time->end);
+  return {study.output_directory,
+          study.resolved_parameters,
+          study.data_files,
+          study.parameter_files,
+          plan.size() * study.schemes.size(),
+          surface_signature(plan),
+          first_lines,
+          study.course,
+          ends,
+          first.solver.count_only,
+          first.output.resume,
+          first.output.keep_older_results};
+}
+
+FinishedStudy run_all(const Study &study, const Communicator &communicator) {
   // Input that is refused must leave the output folder alone, so log.txt gets the first lines late.
   std::string first_lines;
   Log::Sink sink = [&](const std::string &line) {
@@ -87,14 +108,7 @@ std::vector<RunResult> run_all(const Study &study, const Communicator &communica
   std::vector<PlannedCase> plan = plan_study(study, communicator, log);
 
   const std::size_t n_runs = plan.size() * study.schemes.size();
-  std::vector<double> ends;
-  for (const Case &settings : study.cases)
-    if (settings.time && !settings.solver.count_only)
-      ends.push_back(settings.time->end);
-  StudyOutput output({study.output_directory, study.resolved_parameters, study.data_files,
-                      study.parameter_files, n_runs, surface_signature(plan), "", first_lines,
-                      study.course, ends},
-                     communicator);
+  StudyOutput output(files_of(study, plan, first_lines), communicator);
   sink = output.log_sink();
 
   StudyFailures failures(n_runs);
@@ -123,18 +137,18 @@ std::vector<RunResult> run_all(const Study &study, const Communicator &communica
     }
     planned.meshes.reset();
   }
-  output.finish(log);
+  if (!failures.are_refusals() || !output.withdraw())
+    output.finish(log);
   add_missed_accuracies(output.results(), study, failures);
   failures.throw_if_any();
-  return output.results();
+  return {output.results(), study.output_directory, output.results_text()};
 }
 
 } // namespace
 
 FinishedStudy run_study(const StudyInput &input, const Communicator &communicator) {
-  return with_study(input, communicator, [&](const Study &study) {
-    return FinishedStudy{run_all(study, communicator), study.output_directory};
-  });
+  return with_study(input, communicator,
+                    [&](const Study &study) { return run_all(study, communicator); });
 }
 
 std::vector<RunResult> run_parameter_file(const std::string &file,

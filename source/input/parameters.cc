@@ -5,6 +5,7 @@
 #include <surflow/input/settings.h>
 
 #include "refusals.h"
+#include "study_limits.h"
 #include "words.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -172,6 +173,9 @@ void Parameters::declare_named_section(const Statement &typed) {
   if (kind == declared.end() || find_section(typed.text))
     return;
   check_name(typed.argument(), kind->name);
+  if (const std::size_t limit = max_subsections(kind->name); names_of(kind->name).size() == limit)
+    refuse(typed,
+           concat("There are too many subsections ", kind->name, ": the limit is ", limit, "."));
   for (const Section &other : declared)
     if (Statement{other.name, {}}.argument().text == typed.argument().text)
       refuse(typed, concat(cite(other.name), " has this name already. Choose another."));

@@ -3,6 +3,7 @@
 
 #include "parameter_file.h"
 #include "sections.h"
+#include "study_limits.h"
 #include "words.h"
 
 #include <algorithm>
@@ -78,8 +79,9 @@ std::string course_of(const input::Parameters &parameters) {
   if (const std::vector<std::string> names = parameters.names_of("Boundary"); !names.empty())
     text += "Boundaries " + input::join(names, ", ") + '\n';
   std::map<std::string, std::string> entries = parameters.changed_entries();
-  for (const char *name : {"Time/End", "Time/Output interval", "Output/Directory",
-                           "Solver/Memory limit", "Solver/Maximum iterations"})
+  for (const char *name :
+       {"Time/End", "Time/Output interval", "Output/Directory", "Output/Resume",
+        "Output/Keep older results", "Solver/Memory limit", "Solver/Maximum iterations"})
     entries.erase(name);
   for (const auto &[name, value] : entries)
     // A folder may move with its files, whose contents count instead.
@@ -134,6 +136,10 @@ Study read_study(const StudyInput &given) {
     of_cases.push_back(input::Values(parameters, sweep).in("Discretization"));
   study.schemes = input::read_schemes(values.in("Discretization"), of_cases,
                                       values.in("Solver").flag("Count only"));
+  if (const std::size_t n = sweeps.size() * study.schemes.size(); n > input::max_runs)
+    values.refuse("Sweep",
+                  concat("With the lists in Discretization, that makes ", n,
+                         " runs, and the limit is ", input::max_runs, ". Split the study."));
   for (const auto &sweep : sweeps)
     study.cases.push_back(read_case(parameters, sweep, study.schemes));
   for (Case &settings : study.cases)

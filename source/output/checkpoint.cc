@@ -12,12 +12,26 @@
 
 #include <cstring>
 #include <fstream>
+#include <numeric>
 
 namespace surflow {
 
 namespace {
 
 constexpr const char *format_line = "surflow checkpoint 1";
+/// The root gathers about this much at a time, so that a checkpoint needs little memory.
+constexpr std::size_t bytes_per_round = std::size_t{4} << 20U;
+
+std::string gathered_on_root(const std::string &bytes, const Communicator &communicator) {
+  const int count = static_cast<int>(bytes.size());
+  const std::vector<int> counts = communicator.join(std::vector{count});
+  std::vector<int> starts(counts.size() + 1, 0);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::string all(communicator.is_root() ? starts.back() : 0, '\0');
+  MPI_Gatherv(bytes.data(), count, MPI_BYTE, all.data(), counts.data(), starts.data(), MPI_BYTE, 0,
+              communicator.mpi());
+  return all;
+}
 
 std::uint32_t checksum(const char *bytes, std::size_t n) {
   boost::crc_32_type crc;
@@ -57,33 +71,31 @@ void Checkpoint::write(const std::filesystem::path &path, unsigned n_cells,
        values_per_cell}}.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
   const std::string header =
       concat(format_line, '\n', json, '\n', checksum(json.data(), json.size()), '\n');
-  communicator.agree_on_errors([&] {
-    if (!communicator.is_root())
-      return;
-    OutputFile out(path);
-    out.write(header);
-    out.close();
-  });
+  // The root alone writes, since NFS can damage a file that several nodes write at once.
+  std::optional<OutputFile> out;
+  const auto on_root = [&](const auto &work) {
+    communicator.agree_on_errors([&] { communicator.is_root() ? work() : void(); });
+  };
+  on_root([&] { out.emplace(path).write(header); });
 
   Record record(values_per_cell);
-  // The first rank's header counts, should a last bit differ on another.
-  const auto header_size = static_cast<std::size_t>(
-      communicator.sum(communicator.is_root() ? static_cast<double>(header.size()) : 0));
-  const std::size_t offset = header_size + communicator.sum_before(n_cells) * record.bytes.size();
-  communicator.agree_on_errors([&] {
-    OutputFile out(path, OutputFile::Mode::update);
-    out.seek(offset);
-    std::vector<double> values(values_per_cell);
-    for (unsigned cell = 0; cell < n_cells; ++cell) {
+  std::vector<double> values(values_per_cell);
+  for (unsigned cell = 0; communicator.any(cell < n_cells);) {
+    std::string records;
+    for (; cell < n_cells && records.size() * communicator.size() < bytes_per_round; ++cell) {
       const Key key = source(cell, values.data());
       std::memcpy(record.bytes.data(), key.data(), sizeof key);
       std::memcpy(record.values(), values.data(), record.value_bytes);
       const std::uint32_t sum = record.sum();
       std::memcpy(record.stored_sum(), &sum, sizeof sum);
-      out.write(record.bytes);
+      records += record.bytes;
     }
-    out.sync();
-    out.close();
+    records = gathered_on_root(records, communicator);
+    on_root([&] { out->write(records); });
+  }
+  on_root([&] {
+    out->sync();
+    out->close();
   });
 }
 
@@ -150,9 +162,11 @@ const std::vector<double> &Checkpoint::at(const std::string &name, std::size_t c
 }
 
 void Checkpoint::refuse(const std::string &fault) const {
-  throw InputError("Output/Directory",
-                   concat("The run cannot go on from ", file.string(), ", because ", fault,
-                          ". Delete that file to start again from t = 0."));
+  throw InputError(
+      "Output/Directory",
+      concat(
+          "The run cannot go on from ", file.string(), ", because ", fault,
+          ". Delete that file to start again from t = 0. The other results are then moved aside."));
 }
 
 } // namespace surflow

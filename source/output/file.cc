@@ -59,15 +59,9 @@ int find_own_notes(dl_phdr_info *object, std::size_t /*size*/, void *result) {
 } // namespace
 
 OutputFile::OutputFile(std::filesystem::path path, Mode mode)
-    : path(std::move(path)), file(std::fopen(this->path.c_str(), mode == Mode::append   ? "abe"
-                                                                 : mode == Mode::update ? "r+be"
-                                                                                        : "wbe"),
-                                  &std::fclose) {
+    : path(std::move(path)),
+      file(std::fopen(this->path.c_str(), mode == Mode::append ? "abe" : "wbe"), &std::fclose) {
   check(file != nullptr);
-}
-
-void OutputFile::seek(std::size_t offset) {
-  check(fseeko(file.get(), static_cast<off_t>(offset), SEEK_SET) == 0);
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -94,11 +88,46 @@ void OutputFile::check(bool success) const {
   throw ComputationError(concat("Cannot write ", path.string(), ": ", cause, "."));
 }
 
+void check_file_action(const std::error_code &error, const std::string &action,
+                       const std::filesystem::path &path) {
+  if (error)
+    throw ComputationError(
+        concat("Cannot ", action, " ", path.string(), ": ", error.message(), "."));
+}
+
 void rename_file(const std::filesystem::path &from, const std::filesystem::path &to) {
   std::error_code error;
   std::filesystem::rename(from, to, error);
-  if (error)
-    throw ComputationError(concat("Cannot write ", to.string(), ": ", error.message(), "."));
+  check_file_action(error, "write", to);
+}
+
+void remove_file(const std::filesystem::path &path) {
+  std::error_code error;
+  std::filesystem::remove(path, error);
+  check_file_action(error, "delete", path);
+}
+
+void write_atomically(const std::filesystem::path &path, const std::string &text) {
+  constexpr std::string_view scratch_name = ".surflow-scratch";
+  const std::filesystem::path scratch = path.parent_path() / scratch_name;
+  try {
+    OutputFile file(scratch);
+    file.write(text);
+    file.sync();
+    file.close();
+  } catch (const ComputationError &error) {
+    std::error_code ignored;
+    std::filesystem::remove(scratch, ignored);
+    std::string message = error.what();
+    throw ComputationError(
+        message.replace(message.rfind(scratch_name), scratch_name.size(), path.filename()));
+  }
+  rename_file(scratch, path);
+}
+
+bool is_taken(const std::filesystem::path &path) {
+  std::error_code error;
+  return exists(symlink_status(path, error));
 }
 
 std::optional<std::string> read_file(const std::filesystem::path &path) {

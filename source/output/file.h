@@ -12,11 +12,9 @@ namespace surflow {
 /// A file being written. Every failure is a ComputationError with the path and the cause.
 class OutputFile {
 public:
-  /// `update` keeps what a file has, for several ranks that each write a part.
-  enum class Mode { replace, append, update };
+  enum class Mode { replace, append };
   explicit OutputFile(std::filesystem::path path, Mode mode = Mode::replace);
 
-  void seek(std::size_t offset);
   void write(std::string_view bytes);
   /// Hands all to the operating system, where it survives this process.
   void flush();
@@ -31,8 +29,21 @@ private:
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> file;
 };
 
-/// In one step, and over any file of that name. Throws ComputationError.
+// These four throw ComputationError.
+void check_file_action(const std::error_code &error, const std::string &action,
+                       const std::filesystem::path &path);
+/// Renames in one step, and over any file of that name.
 void rename_file(const std::filesystem::path &from, const std::filesystem::path &to);
+void remove_file(const std::filesystem::path &path);
+/// Readers see the old text or the new one, whenever the process ends.
+void write_atomically(const std::filesystem::path &path, const std::string &text);
+
+/// A link that leads nowhere counts too.
+bool is_taken(const std::filesystem::path &path);
+
+inline bool starts_with(std::string_view text, std::string_view start) {
+  return text.substr(0, start.size()) == start;
+}
 
 /// Empty if the path is no readable regular file.
 std::optional<std::string> read_file(const std::filesystem::path &path);

@@ -1,25 +1,36 @@
 #pragma once
 
-#include <surflow/output/study_output.h>
-
-#include "output_folder.h"
-
-#include <string>
-#include <vector>
-
-// What becomes of the studies that a folder holds when another one begins.
+#include "stored_study.h"
 
 namespace surflow {
 
-/// Moves the results of other input files to a folder kept-N, for good. Returns lines for the log.
-std::vector<std::string> keep_other_inputs(const StudyFiles &study, OutputFolder &folder);
+/// The studies that came before a new one: that which the output folder shows, and those in its
+/// subfolders kept-N and previous. Each subfolder is an output folder with a manifest of its own.
+class OlderStudies {
+public:
+  OlderStudies(OutputFolder &folder, FileChanges &changes, const StudyFiles &study,
+               const StudyIdentity &identity)
+      : folder(folder), changes(changes), study(study), identity(identity) {}
 
-/// Moves a finished study to previous/ and an unfinished one to interrupted/, so that no number of
-/// interruptions displaces a finished one. Returns lines for the log.
-/// A study in time that is continued keeps its history, solutions and checkpoints in place.
-std::vector<std::string> shelve_older_study(OutputFolder &folder, bool is_continued);
+  /// Leaves in the folder only what the new study goes on from. Returns lines for the log.
+  std::vector<std::string> make_way();
+  /// Deletes the studies that were to stay only until the new one is finished.
+  void remove_previous();
 
-/// Deletes previous/ and interrupted/.
-void remove_shelved_studies(OutputFolder &folder);
+private:
+  std::vector<std::string> subfolders(const std::string &stem) const;
+  std::pair<std::string, Progress> furthest_study() const;
+  std::string set_aside();
+  void set_summary_aside();
+  std::string free_previous() const;
+  void move_study(const std::string &from, const std::string &to);
+  void copy_runs(const std::string &from, const std::vector<std::size_t> &runs);
+
+  OutputFolder &folder;
+  FileChanges &changes;
+  const StudyFiles &study;
+  const StudyIdentity &identity;
+  std::vector<std::string> lines;
+};
 
 } // namespace surflow

@@ -1,76 +1,66 @@
 #pragma once
 
-#include <filesystem>
+#include "file_changes.h"
+
 #include <map>
+#include <optional>
 #include <set>
-#include <string>
-#include <vector>
 
 namespace surflow {
 
-/// A folder in which surflow replaces and deletes its own files only. Names are relative paths.
+/// A folder in which surflow replaces, moves and deletes its own files only. Names are relative.
 ///
 /// A manifest lists each file before it is made, so that a killed run leaves none unlisted. Text
 /// files and pictures are listed with a digest: once edited, they are the user's. A user's file
 /// that is in the way gets a new name, and an input of the study is never touched.
 class OutputFolder {
 public:
-  /// Makes the folder and keeps other runs out of it.
-  OutputFolder(std::filesystem::path directory, std::vector<std::filesystem::path> inputs);
+  using Path = std::filesystem::path;
+  using Names = std::vector<std::string>;
 
-  std::filesystem::path path(const std::string &name) const { return directory / name; }
-  bool is_own(const std::string &name) const;
+  /// Only reads the manifest, if there is one.
+  OutputFolder(Path directory, std::vector<Path> inputs, FileChanges &changes);
+  OutputFolder subfolder(const std::string &name) const { return {path(name), inputs, *changes}; }
+
+  Path path(const std::string &name) const { return directory / name; }
+  bool is_own(const std::string &name) const { return !listed_digest(name).empty(); }
   bool is_input(const std::string &name) const;
-  std::vector<std::string> own_files() const;
+  Names own_files(const std::string &prefix = "") const;
+  std::optional<std::string> own_text(const std::string &name) const;
+  /// Returns the stem with the lowest number from `first` after it that no file has.
+  std::string free_name(const std::string &stem, unsigned first = 1) const;
 
   /// Throws InputError if the file is an input of the study.
   void refuse_input(const std::string &name) const;
-  /// Readers see the old text or the new one, whenever the process ends.
   void replace(const std::string &name, const std::string &text);
   /// Lists a file that the caller, or another rank, goes on to write.
-  void claim(const std::string &name) { make_room(name, any_contents); }
+  void claim(const std::string &name);
   /// Leaves no file of this name.
   void vacate(const std::string &name);
-  /// These two take own files.
-  void move(const std::string &from, const std::string &to);
+  /// These three take own files. An input of the study stays where it is.
+  void copy_to(OutputFolder &target, const std::string &name) const;
+  void move_to(OutputFolder &target, const std::string &name);
   void remove(const std::string &name);
-  /// Moves own files from a subfolder to a new one, which gets its own manifest and is the user's
-  /// from then on. Inputs are copied. Both folders end in '/', unless `from` is "".
-  void hand_over(const std::string &from, const std::vector<std::string> &names,
-                 const std::string &to);
-  /// The stem with the lowest number after it that no file has.
-  std::string free_name(const std::string &stem) const;
-  /// Drops files that are gone or edited from the manifest.
+  /// Drops files that are gone or edited from the manifest, and the manifest if none is left.
   void prune_manifest();
 
-  /// A sentence for each file that was renamed since the last call.
-  std::vector<std::string> take_notes();
+  /// Returns a sentence for each file that was renamed since the last call.
+  Names take_notes();
+
+  Path directory;
 
 private:
-  /// Holds an advisory lock on a folder, where the file system has them.
-  class Lock {
-  public:
-    explicit Lock(const std::filesystem::path &directory);
-    Lock(const Lock &) = delete;
-    Lock &operator=(const Lock &) = delete;
-    ~Lock();
-
-  private:
-    int descriptor;
-  };
-
   static constexpr const char *any_contents = "*";
-  /// The digest under which the file is listed as it is now, or "".
+  /// Returns the digest under which the file is listed as it is now, or "".
   std::string listed_digest(const std::string &name) const;
   void rename_foreign(const std::string &name);
   void make_room(const std::string &name, const std::string &new_digest);
-  void remove_empty_parents(const std::string &name) const;
+  void forget(const std::string &name);
 
-  std::filesystem::path directory;
-  std::vector<std::filesystem::path> inputs;
-  Lock lock;
+  std::vector<Path> inputs;
+  FileChanges *changes;
   std::map<std::string, std::set<std::string>> digests;
-  std::vector<std::string> notes;
+  Names notes;
 };
 
 } // namespace surflow

@@ -82,15 +82,26 @@ Row make_row(const RunRecord &record) {
   row.add("area", record.surface.area);
   row.add("components", record.surface.components);
   row.add("genus", record.surface.genus);
+  row.add("rims", record.surface.rims);
   if (record.solver) {
     row.add("solver", record.solver->type);
     row.add("iterations", record.solver->iterations);
     row.add("residual", record.solver->residual);
     row.add("vortices", record.vortices.size());
   }
-  std::map<std::string, double> norms = record.norms;
-  const auto largest_speed = norms.extract("velocity_max");
-  row.add("norm_", norms);
+  if (record.time) {
+    row.add("time_end", record.time->end);
+    row.add("time_steps", record.time->steps);
+    row.add("unresolved_", record.time->unresolved);
+  }
+  row.add("norm_", record.norms);
+  row.add("estimate_", record.estimate);
+  if (record.accuracy) {
+    row.add("accuracy_requested", record.accuracy->requested);
+    row.add("accuracy_reached", static_cast<int>(record.accuracy->reached));
+    row.add("accuracy_cycles", record.accuracy->cycles);
+  }
+  add_observations(record, row);
   row.add("error_", record.errors);
   row.add("order_", record.orders);
   row.add("weight_", record.weights);
@@ -103,24 +114,6 @@ Row make_row(const RunRecord &record) {
   row.add("warnings", record.warnings.size());
   row.add("seconds_", record.seconds);
   row.add("peak_memory_bytes", record.peak_memory_bytes);
-
-  // Newer columns come last, for readers that count them.
-  if (largest_speed)
-    row.add("norm_velocity_max", largest_speed.mapped());
-  row.add("estimate_", record.estimate);
-  if (record.accuracy) {
-    row.add("accuracy_requested", record.accuracy->requested);
-    row.add("accuracy_reached", static_cast<int>(record.accuracy->reached));
-    row.add("accuracy_cycles", record.accuracy->cycles);
-  }
-  add_observations(record, row);
-  if (record.time) {
-    row.add("time_end", record.time->end);
-    row.add("time_steps", record.time->steps);
-    row.add("unresolved_", record.time->unresolved);
-  }
-  if (record.surface.rims > 0)
-    row.add("rims", record.surface.rims);
   return row;
 }
 

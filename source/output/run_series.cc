@@ -11,21 +11,23 @@ namespace surflow {
 namespace fs = std::filesystem;
 
 RunSeries::RunSeries(StudyOutput &output, std::size_t run_index)
-    : study(*output.state), run_index(run_index), stem(run_stem(run_index)) {}
+    : study(*output.state), run_index(run_index) {}
 
 RunSeries::~RunSeries() = default;
 
 std::string RunSeries::solution_stem(std::size_t number) const {
-  return concat(stem, "-surface-", std::setfill('0'), std::setw(4), number);
+  return concat(series_prefix(run_index), std::setfill('0'), std::setw(4), number);
+}
+
+std::string RunSeries::history_file() const {
+  return history_name(run_index);
 }
 
 std::optional<Checkpoint> RunSeries::stored_checkpoint() {
-  std::error_code error;
-  const bool is_there = study.folder && study.folder->continues_in_time() &&
-                        fs::exists(study.directory / checkpoint_name(), error);
-  if (!study.communicator.any(is_there))
+  if (!study.communicator.any(study.folder &&
+                              study.folder->files().is_own(checkpoint_name(run_index))))
     return {};
-  return Checkpoint::read(study.directory / checkpoint_name(), study.communicator);
+  return Checkpoint::read(study.directory / checkpoint_name(run_index), study.communicator);
 }
 
 void RunSeries::begin(const std::optional<Checkpoint> &checkpoint) {
@@ -35,18 +37,20 @@ void RunSeries::begin(const std::optional<Checkpoint> &checkpoint) {
   }
   list_solutions();
   study.on_root([&] {
+    if (checkpoint)
+      study.folder->keep_changes();
     OutputFolder &files = study.folder->files();
-    const std::string prefix = "solution/" + stem + "-surface-";
-    for (const std::string &name : files.own_files())
-      if (name.rfind(prefix, 0) == 0 &&
-          std::strtoul(name.c_str() + prefix.size(), nullptr, 10) >= solution_times.size())
+    const std::string prefix = series_prefix(run_index);
+    for (const std::string &name : files.own_files(prefix))
+      if (std::strtoul(name.c_str() + prefix.size(), nullptr, 10) >= solution_times.size())
         files.remove(name);
-    for (const std::string &name : {history_name(), checkpoint_name(), checkpoint_name() + ".new"})
+    for (const std::string &name :
+         {history_file(), checkpoint_name(run_index), checkpoint_name(run_index) + ".new"})
       files.claim(name);
 
     // A history that has been deleted or cut starts again from here.
     std::error_code error;
-    const fs::path path = files.path(history_name());
+    const fs::path path = files.path(history_file());
     if (const std::uintmax_t size = fs::file_size(path, error); error || size < history_bytes)
       history_bytes = 0;
     fs::resize_file(path, history_bytes, error);
@@ -57,6 +61,8 @@ void RunSeries::begin(const std::optional<Checkpoint> &checkpoint) {
 void RunSeries::add_row(double time, double step, const RunResult &state,
                         const std::map<std::string, double> &unresolved) {
   study.on_root([&] {
+    if (step > 0)
+      study.folder->keep_changes();
     const auto [header, row] = history_lines(time, step, state, unresolved);
     const std::string text = history_bytes == 0 ? header + row : row;
     history->write(text);
@@ -68,35 +74,35 @@ void RunSeries::add_row(double time, double step, const RunResult &state,
 void RunSeries::add_solution(double time, const Patches &patches, bool linear_cells) {
   study.write_solution(solution_stem(solution_times.size()), patches, linear_cells);
   solution_times.push_back(time);
-  list_solutions();
 }
 
 void RunSeries::list_solutions() {
-  if (solution_times.empty())
+  if (solution_times.size() == n_listed)
     return;
-  const auto series_text = [&](const std::string &folder) {
+  n_listed = solution_times.size();
+  const auto series_text = [&](const fs::path &folder) {
     std::vector<std::pair<double, std::string>> steps;
     steps.reserve(solution_times.size());
     for (const double time : solution_times)
-      steps.emplace_back(time, folder + solution_stem(steps.size()) + ".pvtu");
+      steps.emplace_back(
+          time, fs::path(solution_stem(steps.size()) + ".pvtu").lexically_relative(folder));
     return pvd_text(steps);
   };
-  const std::string series = "solution/" + stem + ".pvd";
+  const std::string series = "solution/" + run_stem(run_index) + ".pvd";
   study.on_root([&] {
-    study.folder->files().replace(series, series_text(""));
+    study.folder->files().replace(series, series_text("solution"));
     if (study.folder->is_one_series())
-      study.folder->files().replace(collections[0].file, series_text("solution/"));
+      study.folder->files().replace(collections[0].file, series_text(""));
   });
-  study.solutions[run_index] = {
-      {"series", series},
-      {"surface", "solution/" + solution_stem(solution_times.size() - 1) + ".pvtu"}};
+  study.solutions[run_index] = {{"series", series},
+                                {"surface", solution_stem(solution_times.size() - 1) + ".pvtu"}};
 }
 
 void RunSeries::save(Checkpoint checkpoint, unsigned n_cells,
                      const Checkpoint::CellSource &source) {
   checkpoint.numbers["solution_times"] = solution_times;
   checkpoint.numbers["history_bytes"] = {static_cast<double>(history_bytes)};
-  const fs::path path = study.directory / checkpoint_name();
+  const fs::path path = study.directory / checkpoint_name(run_index);
   const fs::path scratch = path.string() + ".new";
   try {
     checkpoint.write(scratch, n_cells, source, study.communicator);
@@ -107,6 +113,7 @@ void RunSeries::save(Checkpoint checkpoint, unsigned n_cells,
     history->sync();
     rename_file(scratch, path);
   });
+  list_solutions();
 }
 
 } // namespace surflow

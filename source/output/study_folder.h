@@ -1,14 +1,10 @@
 #pragma once
 
-#include <surflow/output/study_output.h>
-
 #include "file.h"
-#include "output_folder.h"
-#include "run_record.h"
+#include "folder_lock.h"
+#include "stored_study.h"
 
 #include <array>
-#include <optional>
-#include <string>
 
 namespace surflow {
 
@@ -25,33 +21,39 @@ constexpr std::array<Collection, 2> collections = {
 /// The files that all ranks share, which the root alone writes. Nothing here communicates.
 class StudyFolder {
 public:
-  explicit StudyFolder(const StudyFiles &study);
+  /// Moves older studies aside or takes one up. After an error the folder is as it was.
+  explicit StudyFolder(StudyFiles files);
+  /// Whether the study only counts, and would displace one that did more.
+  static bool is_spared(const StudyFiles &study);
 
   /// The runs that an interrupted study had finished.
   const RunRecords &resumed_runs() const { return resumed; }
-  /// Whether its runs may go on from their checkpoints.
-  bool continues_in_time() const { return continues; }
   /// Then solution.pvd is the series in time of the only run, which that run writes.
-  bool is_one_series() const { return one_series; }
+  bool is_one_series() const { return study.n_runs == 1 && !study.ends.empty(); }
   OutputFolder &files() { return folder; }
-  /// To the terminal and log.txt. A failure is thrown by the next call of check_log.
+  /// This comes with the first result or step. The study can then no longer be withdrawn.
+  void keep_changes() { changes.keep(); }
+  /// Prints to the terminal and log.txt. A failure is thrown by the next call of check_log.
   void print(const std::string &line);
   /// Also prints which of the user's files were renamed.
   void check_log();
 
-  /// Writes a .pvtu file and makes room for its pieces.
-  void prepare_solution(const std::string &name, const std::string &text);
   void write_results(const RunRecords &records, bool complete, const RunFailures &failures = {});
   /// From now on, the same study is computed afresh.
   void finish();
+  /// If the study has stored nothing, leaves the folder as it was before, and returns true.
+  bool withdraw();
 
 private:
-  RunRecords read_interrupted(const std::string &fingerprint) const;
+  void open();
 
+  StudyFiles study;
+  FolderLock lock;
+  FileChanges changes;
   OutputFolder folder;
+  StudyIdentity identity;
   RunRecords resumed;
-  bool continues = false;
-  bool one_series;
+  bool has_moved_studies = false;
   std::optional<OutputFile> log_file;
   std::string log_failure;
 };

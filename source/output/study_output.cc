@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 #include <surflow/output/study_output.h>
 
@@ -6,7 +7,6 @@
 #include "vtk_files.h"
 
 #include <algorithm>
-#include <iomanip>
 
 namespace surflow {
 namespace {
@@ -27,10 +27,6 @@ void write_on_all_ranks(const Communicator &communicator, const std::function<vo
 
 } // namespace
 
-std::string run_stem(std::size_t run_index) {
-  return concat("run-", std::setfill('0'), std::setw(3), run_index + 1);
-}
-
 void StudyOutput::State::on_root(const std::function<void()> &work) const {
   write_on_all_ranks(communicator, [&] {
     if (!folder)
@@ -49,17 +45,24 @@ std::string StudyOutput::State::write_solution(const std::string &stem, const Pa
   if (writers.empty())
     return "";
 
-  const auto piece = [&](unsigned writer) { return concat(stem, ".", writer, ".vtu"); };
+  const auto piece = [&](unsigned writer) {
+    return std::filesystem::path(concat(stem, ".", writer, ".vtu"));
+  };
   std::vector<std::string> pieces(writers.size());
-  std::transform(writers.begin(), writers.end(), pieces.begin(), piece);
-  std::string index = concat("solution/", stem, ".pvtu");
+  std::transform(writers.begin(), writers.end(), pieces.begin(),
+                 [&](unsigned writer) { return piece(writer).filename(); });
+  std::string index = stem + ".pvtu";
   const std::string text =
       share(rank == writers[0] ? pvtu_text(patches, pieces) : "", communicator);
 
-  on_root([&] { folder->prepare_solution(index, text); });
+  on_root([&] {
+    for (const unsigned writer : writers)
+      folder->files().claim(piece(writer));
+    folder->files().replace(index, text);
+  });
   write_on_all_ranks(communicator, [&] {
     if (has_cells)
-      write_vtu(directory / "solution" / piece(rank), patches, linear_cells);
+      write_vtu(directory / piece(rank), patches, linear_cells);
   });
   return index;
 }
@@ -68,7 +71,7 @@ StudyOutput::StudyOutput(const StudyFiles &files, const Communicator &communicat
     : state(std::make_unique<State>(State{files.directory, communicator})) {
   std::string resumed;
   communicator.agree_on_errors([&] {
-    if (!communicator.is_root())
+    if (!communicator.is_root() || StudyFolder::is_spared(files))
       return;
     try {
       state->folder = std::make_shared<StudyFolder>(files);
@@ -78,14 +81,15 @@ StudyOutput::StudyOutput(const StudyFiles &files, const Communicator &communicat
     }
     resumed = results_json(state->folder->resumed_runs(), false);
   });
-  state->keep(parse_results_json(share(resumed, communicator)));
+  if (resumed = share(resumed, communicator); !resumed.empty())
+    state->keep(parse_results_json(resumed));
 }
 
 StudyOutput::~StudyOutput() = default;
 
 Log::Sink StudyOutput::log_sink() const {
   if (!state->folder)
-    return {};
+    return state->communicator.is_root() ? print_line : Log::Sink();
   return [folder = state->folder](const std::string &line) { folder->print(line); };
 }
 
@@ -96,8 +100,8 @@ bool StudyOutput::is_finished(std::size_t run_index) const {
 
 void StudyOutput::write_patches(std::size_t run_index, const std::string &name,
                                 const Patches &patches, bool linear_cells) {
-  const std::string index =
-      state->write_solution(run_stem(run_index) + "-" + name, patches, linear_cells);
+  const std::string index = state->write_solution(
+      concat("solution/", run_stem(run_index), "-", name), patches, linear_cells);
   if (!index.empty())
     state->solutions[run_index][name] = index;
 }
@@ -125,29 +129,46 @@ void StudyOutput::add_failure(std::size_t run_index, const std::string &descript
 }
 
 void StudyOutput::finish(const Log &log) {
+  const RunRecords &records = state->records;
   state->on_root([&] {
-    if (state->failures.empty()) {
-      state->folder->write_results(state->records, true);
+    state->folder->write_results(records, state->failures.empty(), state->failures);
+    if (state->failures.empty())
       state->folder->finish();
-    } else if (state->records.empty()) {
-      if (std::error_code error; exists(state->directory / "history", error))
-        log.info("The history up to the failure is kept in " + state->directory.string());
-      return;
-    }
-
-    for (const std::string &line : summary_tables(state->records))
-      log.info(line);
-    log.info("");
-    for (const RunRecord &record : state->records)
-      for (const std::string &warning : record.warnings)
-        log.info(concat("Warning in run ", record.run, ": ", warning));
-    for (const RunFailure &failure : state->failures)
-      log.info(concat("No result of run ", failure.run, ": ", failure.description));
-    log.info(concat("Results: ", (state->directory / "results.json").string(), " and results.csv"));
-    for (const Collection &collection : collections)
-      if (!pvd_text(state->records, collection.solution).empty())
-        log.info("Open in ParaView: " + (state->directory / collection.file).string());
   });
+  if (!state->communicator.is_root())
+    return;
+  if (records.empty()) {
+    if (state->folder && !state->folder->files().own_files("history/").empty())
+      log.info("The history up to the failure is kept in " + state->directory.string());
+    return;
+  }
+
+  for (const std::string &line : summary_tables(records))
+    log.info(line);
+  log.info("");
+  for (const RunRecord &record : records)
+    for (const std::string &warning : record.warnings)
+      log.info(concat("Warning in run ", record.run, ": ", warning));
+  for (const RunFailure &failure : state->failures)
+    log.info(concat("No result of run ", failure.run, ": ", failure.description));
+  if (!state->folder)
+    return log.info(concat("These counts are not written, since ", state->directory.string(),
+                           " holds other results. For files, set another Output/Directory."));
+  log.info(concat("Results: ", (state->directory / json_name).string(), " and ", csv_name));
+  for (const Collection &collection : collections)
+    if (!pvd_text(records, collection.solution).empty())
+      log.info("Open in ParaView: " + (state->directory / collection.file).string());
+}
+
+bool StudyOutput::withdraw() {
+  bool is_withdrawn = false;
+  if (state->records.empty())
+    state->on_root([&] { is_withdrawn = state->folder->withdraw(); });
+  return state->communicator.any(is_withdrawn);
+}
+
+std::string StudyOutput::results_text() const {
+  return results_json(state->records, state->failures.empty(), state->failures);
 }
 
 const std::vector<RunResult> &StudyOutput::results() const {

@@ -6,14 +6,11 @@
 
 namespace surflow {
 
-/// As in "run-001".
-std::string run_stem(std::size_t run_index);
-
 /// What the output of a study shares with that of its runs in time. Its functions are collective.
 struct StudyOutput::State {
   std::filesystem::path directory;
   Communicator communicator;
-  /// On the root only. The log's sink shares it.
+  /// Only the root has it, unless the folder is spared. The log's sink shares it.
   std::shared_ptr<StudyFolder> folder{};
   RunRecords records{};
   RunFailures failures{};
@@ -22,7 +19,7 @@ struct StudyOutput::State {
   std::map<std::size_t, std::map<std::string, std::string>> solutions{};
 
   void on_root(const std::function<void()> &work) const;
-  /// Returns the name of the .pvtu file, which is empty if no rank has cells.
+  /// Writes STEM.pvtu and its pieces. Returns its name, which is empty if no rank has cells.
   std::string write_solution(const std::string &stem, const Patches &patches,
                              bool linear_cells) const;
 

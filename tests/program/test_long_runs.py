@@ -160,7 +160,7 @@ class LongRuns(unittest.TestCase):
         n_resumed = 0
         for ranks, share in ((2, 0.3), (1, 0.55), (3, 0.8)):
             if ranks == 2:
-                (self.output / "history" / "run-001.csv").unlink()
+                shutil.rmtree(self.output)
             process = self.start(ranks=ranks)
             self.wait_for_rows(process, share * n_rows)
             time.sleep(moments.uniform(0, 0.05))
@@ -220,6 +220,15 @@ class LongRuns(unittest.TestCase):
         self.assertIn("blows up", text)
         self.assertAlmostEqual(self.history()[-1]["t"], 1, delta=0.01)
         self.assertAlmostEqual(self.series()[-1], self.history()[-1]["t"], delta=1e-9)
+
+    def test_each_species_gets_its_own_warning(self):
+        entries = ["Problem/Friction=1", "Time/End=2", "Time/Step=0.25"]
+        entries += [f"Species c{n}/Source=5*cos(5*t)" for n in (1, 2)]
+        self.run_to_end([*SMALL, *entries])
+        codes = self.result()["warning_codes"]
+        self.assertEqual(len(codes), len(self.result()["warnings"]))
+        for name in ("c1", "c2"):
+            self.assertEqual(codes.count({"code": "step-too-long", "subject": name}), 1, codes)
 
     def test_memory_does_not_grow_with_the_steps(self):
         peaks = []

@@ -62,6 +62,15 @@ BAD_OVERRIDES = [
     ([TRACE, "Discretization/Mesh size=1e-4"], "GiB"),
     (["Discretization/Degree=6", TRACE], "Degree"),
     (["Output/Reference point=0; 0; 0"], "Reference point"),
+    (["Output/Probes=" + "1;0;0," * 10_001], "limit is 10000"),
+    (["Output/Integrals=" + ";".join(f"i{n}=x" for n in range(1001))], "limit is 1000"),
+    ([f"Species c{n}/Source=1" for n in range(201)], "limit is 200"),
+    (["Time/End=1", "Time/Output interval=1e-6"], "limit is 100000"),
+    (
+        ["Definitions=a=1", "Sweep=a: " + ", ".join(map(str, range(1000)))]
+        + ["Discretization/Degree=2, 3, 4", "Discretization/Refinements=0, 1, 2, 3"],
+        "12000 runs",
+    ),
     (["Output/Directory=case.prm/below"], "case.prm"),
 ]
 
@@ -102,6 +111,7 @@ class Program(unittest.TestCase):
             for overrides, text in BAD_OVERRIDES:
                 with self.subTest(overrides=str(overrides)[:200], launcher=launcher):
                     self.assert_one_error(self.surflow(overrides, launcher), 2, text)
+                    self.assertFalse(self.output.exists())
 
     def test_bad_files_get_one_message(self):
         (self.folder / "cycle.prm").write_text("include cycle.prm\n")
@@ -142,8 +152,9 @@ class Program(unittest.TestCase):
 
     def test_a_mesh_that_failed_one_run_fails_the_next(self):
         study = [TORUS, TRACE, "Discretization/Mesh size=2", "Discretization/Degree=2, 3"]
-        self.assert_one_error(self.surflow(study), 2, "2 of 2 runs failed")
-        self.assertEqual((self.output / "log.txt").read_text().count("works."), 2)
+        done = self.surflow(study)
+        self.assert_one_error(done, 2, "2 of 2 runs failed")
+        self.assertEqual(done.stdout.count("works."), 2)
 
     def test_a_sweep_runs_every_combination(self):
         study = ["Definitions=a = 1; b = 1", "Sweep=b: 1, 3; a: 2, 1", "Problem/Friction=a"]

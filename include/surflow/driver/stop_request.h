@@ -17,8 +17,9 @@ public:
   int signal;
 };
 
-/// While it lives, SIGTERM and SIGINT are only noted, so that a run can stop between two steps. A
-/// second SIGINT ends the process at once. A Host keeps its own handlers.
+/// While it lives, the signals by which users and batch systems end a job are only noted, so that a
+/// run can stop between two steps. A second SIGINT ends the process at once. A Host keeps its own
+/// handlers.
 class StopRequest {
 public:
   StopRequest();
@@ -30,7 +31,8 @@ public:
   static int signal(const Communicator &communicator);
 
 private:
-  std::array<struct sigaction, 2> earlier{};
+  static constexpr std::array signals = {SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
+  std::array<struct sigaction, signals.size()> earlier{};
 };
 
 } // namespace surflow

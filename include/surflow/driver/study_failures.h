@@ -26,12 +26,15 @@ public:
 
   /// The description names the run's scheme and swept values.
   void add(std::size_t run_index, const std::string &description, const std::exception_ptr &error);
+  /// Whether there are some, and the input is at fault in each.
+  bool are_refusals() const { return first && !has_computation_error; }
   /// Throws the first error, and names in it the runs that failed.
   void throw_if_any() const;
 
 private:
   std::size_t n_runs;
   std::exception_ptr first;
+  bool has_computation_error = false;
   std::vector<std::string> runs;
 };
 

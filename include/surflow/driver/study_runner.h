@@ -14,6 +14,8 @@ namespace surflow {
 struct FinishedStudy {
   std::vector<RunResult> runs;
   std::filesystem::path directory;
+  /// This is the text of results.json, also where a count has left the folder alone.
+  std::string json;
 };
 FinishedStudy run_study(const StudyInput &input, const Communicator &communicator);
 

@@ -18,7 +18,7 @@ public:
   RunSeries &operator=(const RunSeries &) = delete;
   ~RunSeries();
 
-  /// The one that this run wrote before it was interrupted, or before its end was raised.
+  /// Returns the one from which this run goes on.
   std::optional<Checkpoint> stored_checkpoint();
   /// Drops what was written after the checkpoint, or without one everything.
   void begin(const std::optional<Checkpoint> &checkpoint);
@@ -28,21 +28,22 @@ public:
   void add_solution(double time, const Patches &patches, bool linear_cells);
   /// A reader finds the old checkpoint or the new one, whenever the process ends.
   void save(Checkpoint checkpoint, unsigned n_cells, const Checkpoint::CellSource &source);
+  /// Brings the .pvd files up to date. Each call takes time in proportion to all stored solutions,
+  /// so it comes with the checkpoints, and not with each solution.
+  void list_solutions();
 
-  /// Of the stored solutions.
+  /// Returns the times of the stored solutions.
   const std::vector<double> &times() const { return solution_times; }
   /// Relative to the output folder.
-  std::string history_name() const { return "history/" + stem + ".csv"; }
+  std::string history_file() const;
 
 private:
-  std::string checkpoint_name() const { return "checkpoints/" + stem + ".checkpoint"; }
   std::string solution_stem(std::size_t number) const;
-  void list_solutions();
 
   StudyOutput::State &study;
   std::size_t run_index;
-  std::string stem;
   std::vector<double> solution_times;
+  std::size_t n_listed = 0;
   /// On the root only.
   std::unique_ptr<OutputFile> history;
   std::size_t history_bytes = 0;

@@ -23,13 +23,14 @@ struct StudyFiles {
   std::size_t n_runs = 0;
   /// Changes with the surfaces, whose data may lie in files that only an image header names.
   std::string surface_signature;
-  /// The entries before the overrides of the command line.
-  std::string unchanged_parameters{};
   /// What the terminal has shown so far.
   std::string first_lines{};
-  /// For a study in time: the entries that decide its course, and the end of each case.
+  /// For a study in time: the entries that decide its course, and the end of each run.
   std::string course{};
   std::vector<double> ends{};
+  bool only_counts = false;
+  bool resumes = true;
+  bool keeps_older_results = true;
 };
 
 /// A file of the output could not be written.
@@ -40,11 +41,10 @@ public:
 
 /// The output folder of a study. Runs have indices from 0; files and tables number them from 1.
 ///
-/// The constructor, write_patches, add, add_failure and finish are collective and throw on all
-/// ranks or none.
+/// The functions that are not constant are collective, and throw on all ranks or none.
 class StudyOutput {
 public:
-  /// Takes up a study that was interrupted or whose end is raised, or else moves older results
+  /// Takes up the stored study that has done most of this one's work, and moves any other
   /// aside. Throws InputError if the folder cannot be written.
   StudyOutput(const StudyFiles &files, const Communicator &communicator);
   StudyOutput(const StudyOutput &) = delete;
@@ -65,10 +65,14 @@ public:
   /// Records why a run has no result.
   void add_failure(std::size_t run_index, const std::string &description,
                    const std::map<std::string, double> &sweep, const std::string &message);
-  /// Prints the tables. Unless a run failed, marks the study as finished and deletes the older
-  /// ones.
+  /// Prints the tables. Unless a run failed, marks the study as finished and deletes those older
+  /// ones that were not worth keeping.
   void finish(const Log &log);
+  /// If the study has stored nothing, leaves the folder as it was before, and returns true.
+  bool withdraw();
 
+  /// Returns the text of results.json.
+  std::string results_text() const;
   /// The finished runs, by index.
   const std::vector<RunResult> &results() const;
 

@@ -1,5 +1,8 @@
+#include <surflow/base/text.h>
+
 #include "../paths.h"
 #include "../sections.h"
+#include "../study_limits.h"
 
 namespace surflow::input {
 
@@ -9,6 +12,13 @@ Section output_entries() {
       {{"Directory", "", path(),
         "The folder for the results, relative to the working directory. If it is left out, "
         "NAME.prm writes to output/NAME."},
+       {"Resume", "true", flag(),
+        "Whether to go on from the checkpoints or the finished runs that the folder holds of this "
+        "study. If not, the study starts afresh."},
+       {"Keep older results", "true", flag(),
+        "Whether the results that this study displaces are kept, if they are of a run in time, "
+        "took over a minute or came from another input file. If not, they are deleted when this "
+        "study is finished."},
        {"Write solution", "true", flag(), "Whether to write the solution as VTU files."},
        {"Write cut cells", "false", flag(),
         "TraceFEM only: whether to write the cubes that the surface cuts, too."},
@@ -44,6 +54,8 @@ std::filesystem::path resolve_output_directory(Parameters &parameters) {
 
 OutputSettings read_output(const Values &values) {
   OutputSettings output;
+  output.resume = values.flag("Resume");
+  output.keep_older_results = values.flag("Keep older results");
   output.write_solution = values.flag("Write solution");
   output.write_cut_cells = values.flag("Write cut cells");
   output.linear_cells = values.flag("Linear cells");
@@ -55,10 +67,17 @@ OutputSettings read_output(const Values &values) {
                   "This estimate is for steady flows. A run in time watches its resolution "
                   "instead, and needs no entry for that.");
   output.probes = values.points("Probes");
+  if (output.probes.size() > max_probes)
+    values.refuse("Probes",
+                  concat("There are ", output.probes.size(), " probes, and the limit is ",
+                         max_probes, ". Read the flow from the solution files, or from Python."));
   std::map<std::string, Expression> variables;
   for (unsigned i = 0; i < flow_variables.size(); ++i)
     variables.emplace(flow_variables[i], Expression::field(i));
   output.integrands = values.named_formulas("Integrals", variables);
+  if (output.integrands.size() > max_integrals)
+    values.refuse("Integrals", concat("There are ", output.integrands.size(),
+                                      " integrals, and the limit is ", max_integrals, "."));
   return output;
 }
 

@@ -1,6 +1,7 @@
 #include <surflow/base/text.h>
 
 #include "../sections.h"
+#include "../study_limits.h"
 
 namespace surflow::input {
 
@@ -9,8 +10,8 @@ Section time_entries() {
   end.description += ", or 'none'";
   return {"Time",
           {{"End", "", end,
-            "Makes the run time-dependent, from t = 0 to this time. Raising it continues a "
-            "finished run."},
+            "Makes the run time-dependent, from t = 0 to this time. A stored run goes on to any "
+            "end beyond its checkpoint."},
            {"Step", automatic, number(positive),
             "A fixed step, for a method of second order. Automatic steps follow the Tolerance, at "
             "orders up to five."},
@@ -31,15 +32,13 @@ std::optional<TimeSettings> read_time(const Values &values) {
   const double end = values.required_number("End");
   const TimeSettings time{end, values.number("Step"), values.required_number("Tolerance"),
                           values.number("Output interval").value_or(end / 50)};
-  constexpr double most_steps = 1e9;
-  constexpr double most_solutions = 1e4;
-  if (time.step && end / *time.step > most_steps)
+  if (time.step && end / *time.step > max_steps)
     values.refuse("Step", concat("That makes ", end / *time.step, " steps, and the limit is ",
-                                 most_steps, ". Give a longer step."));
-  if (end / time.output_interval > most_solutions * (1 + 1e-9))
+                                 max_steps, ". Give a longer step."));
+  if (end / time.output_interval > max_stored_solutions * (1 + 1e-9))
     values.refuse("Output interval",
                   concat("That makes ", end / time.output_interval,
-                         " stored solutions, and the limit is ", most_solutions,
+                         " stored solutions, and the limit is ", max_stored_solutions,
                          ". Give a longer interval: the history has every step in any case."));
   return time;
 }

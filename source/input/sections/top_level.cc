@@ -2,6 +2,7 @@
 #include <surflow/formula/spelling.h>
 
 #include "../sections.h"
+#include "../study_limits.h"
 #include "../words.h"
 
 #include <algorithm>
@@ -9,8 +10,6 @@
 
 namespace surflow::input {
 namespace {
-
-constexpr std::size_t max_sweep_values = 1000;
 
 /// "0,5" alone, or "0,5, 0,8" with blanks after the other commas, may hold decimal commas.
 void refuse_decimal_comma(const Values &values, const std::string &list) {

@@ -317,9 +317,27 @@ TEST_F(Output, InterruptionsNeverDisplaceAFinishedStudy) {
     EXPECT_EQ(text("previous/results.json"), finished);
   }
   EXPECT_EQ(read_back("previous/solution/run-002-surface.pvtu").GetNumberOfCells(), 1);
-  EXPECT_EQ(parse_results_json(text("interrupted/results.json")).size(), 1);
+  EXPECT_EQ(parse_results_json(text("previous-2/results.json")).size(), 1);
   EXPECT_EQ(run(2), 1);
-  EXPECT_FALSE(exists(folder / "previous") || exists(folder / "interrupted"));
+  EXPECT_FALSE(exists(folder / "previous") || exists(folder / "previous-2"));
+}
+
+TEST_F(Output, KeepsAStudyThatTookOverAMinuteAndGoesOnWithIt) {
+  const std::string slow = study.resolved_parameters;
+  {
+    StudyOutput output(study, world);
+    RunResult result = solved(0);
+    result.seconds["total"] = 61;
+    output.add(0, result);
+  }
+  study.resolved_parameters += "# a slip\n";
+  run(2);
+  EXPECT_THAT(text("log.txt"), ContainsRegex("results, [0-9.]+ kB, are moved to .*kept-1"));
+  study.resolved_parameters = slow;
+  EXPECT_EQ(run(2), 1);
+  EXPECT_FALSE(exists(folder / "kept-1") || exists(folder / "previous"));
+  EXPECT_EQ(run(2), 2);
+  EXPECT_EQ(parse_results_json(text("kept-1/results.json")).size(), 2);
 }
 
 TEST_F(Output, AStudyWithAFailedRunIsNotFinished) {
@@ -347,14 +365,14 @@ TEST_F(Output, KeepsTheResultsOfOtherInputsForGood) {
   run_input("a", 2);
   run_input("a", 1);
   run_input("b", 2);
+  EXPECT_EQ(text("previous/parameters.prm"), "# a2");
   run_input("b/../b", 2);
   run_input("a", 2);
   run_input("a", 2);
-  EXPECT_EQ(text("kept-1/parameters.prm"), "# a2");
-  EXPECT_EQ(text("kept-2/parameters.prm"), "# a1");
-  EXPECT_EQ(text("kept-3/parameters.prm"), "# b/../b2");
-  EXPECT_FALSE(exists(folder / "kept-4"));
-  EXPECT_EQ(read_back("kept-3/solution/run-002-surface.pvtu").GetNumberOfCells(), 1);
+  EXPECT_EQ(text("kept-1/parameters.prm"), "# a1");
+  EXPECT_EQ(text("kept-2/parameters.prm"), "# b/../b2");
+  EXPECT_FALSE(exists(folder / "kept-3"));
+  EXPECT_EQ(read_back("kept-2/solution/run-002-surface.pvtu").GetNumberOfCells(), 1);
 }
 
 TEST_F(Output, ItsOwnParametersStandForTheirInput) {
@@ -367,17 +385,18 @@ TEST_F(Output, ItsOwnParametersStandForTheirInput) {
 
 TEST_F(Output, KeepsFilesThatItDidNotWrite) {
   const std::vector<std::string> in_the_way = {"results.json", "log.txt", "parameters.prm",
-                                               "solution/run-001-surface.0.vtu",
-                                               "previous/results.json"};
+                                               "solution/run-001-surface.0.vtu"};
   for (const std::string &name : in_the_way)
     put(name, "mine");
   put("solution/notes.txt", "mine");
+  put("previous/results.json", "mine");
   run(2);
   put("results.csv", "edited");
   run(2);
   for (const std::string &name : in_the_way)
     EXPECT_EQ(text(name + ".kept-1"), "mine") << name;
   EXPECT_EQ(text("solution/notes.txt"), "mine");
+  EXPECT_EQ(text("previous/results.json"), "mine");
   EXPECT_EQ(text("results.csv.kept-1"), "edited");
   EXPECT_THAT(text("log.txt"), HasSubstr("results.csv.kept-1"));
 }

@@ -171,33 +171,26 @@ class Output(WithTheRelease):
                 is_coloured = np.ptp(imread(picture)[..., :3], axis=-1) > 0.1
                 self.assertGreater(is_coloured.mean(), 0.2 if "flow" in picture.stem else 0.001)
 
-    def test_a_new_study_keeps_the_folder_until_it_is_finished(self) -> None:
+    def test_a_new_study_keeps_the_folder_for_good(self) -> None:
         folder = self.folder / "output/pictures"
         (folder / "solution/notes.txt").write_text("mine")
         self.call("surflow", "pictures.prm", "--set", "Solver/Maximum iterations=1", status=1)
-        self.assertEqual(contents(folder / "previous"), contents(RELEASE / "output/pictures"))
+        self.assertEqual(contents(folder / "kept-1"), contents(RELEASE / "output/pictures"))
         self.assertFalse((folder / "results.json").exists())
 
         self.call("surflow", "pictures.prm", "--set", "Discretization/Method=SFEM")
         self.assertEqual(
-            sorted(map(str, contents(folder))),
+            sorted(name for name in map(str, contents(folder)) if not name.startswith("kept-1/")),
             ["log.txt", "parameters.prm", "results.csv", "results.json", "solution.pvd"]
             + ["solution/notes.txt", "solution/run-001-surface.0.vtu"]
             + ["solution/run-001-surface.pvtu"],
         )
 
-    def test_another_input_of_the_same_name_keeps_the_folder_for_good(self) -> None:
-        folder = self.folder / "output/pictures"
-        (self.folder / "b").mkdir()
-        other = "include ../pictures.prm\nset Problem/Friction = 3\n"
-        (self.folder / "b/pictures.prm").write_text(other)
-        self.call("surflow", "b/pictures.prm", "--set", "Discretization/Method=SFEM")
-        self.assertEqual(contents(folder / "kept-1"), contents(RELEASE / "output/pictures"))
-
     def test_its_parameters_repeat_the_study_in_place(self) -> None:
         self.call("surflow", "output/pictures/parameters.prm")
         self.assert_same_results("output/pictures", "pictures")
-        self.assertEqual(list(self.folder.rglob("*kept-*")), [])
+        kept = self.folder / "output/pictures/kept-1"
+        self.assertEqual(contents(kept), contents(RELEASE / "output/pictures"))
 
 
 if __name__ == "__main__":
