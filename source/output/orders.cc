@@ -1,19 +1,13 @@
 #include "run_record.h"
 
 #include <cmath>
+#include <tuple>
 
 namespace surflow {
 namespace {
 
-const RunRecord *next_coarser(const RunRecord &fine, const RunRecords &records) {
-  const RunRecord *found = nullptr;
-  for (const RunRecord &other : records)
-    if (other.method == fine.method && other.formulation == fine.formulation &&
-        other.degree == fine.degree && other.sweep == fine.sweep && !other.accuracy &&
-        other.refinements < fine.refinements &&
-        (found == nullptr || other.refinements > found->refinements))
-      found = &other;
-  return found;
+auto series_of(const RunRecord &record) {
+  return std::tie(record.method, record.formulation, record.degree, record.sweep);
 }
 
 } // namespace
@@ -28,11 +22,17 @@ std::map<std::string, double> error_measures(const RunResult &result) {
 }
 
 void compute_orders(RunRecords &records) {
+  std::map<decltype(series_of(records[0])), std::map<unsigned, const RunRecord *>> on_fixed_meshes;
+  for (const RunRecord &record : records)
+    if (!record.accuracy)
+      on_fixed_meshes[series_of(record)].emplace(record.refinements, &record);
   for (RunRecord &fine : records) {
     fine.orders.clear();
-    const RunRecord *coarse = next_coarser(fine, records);
-    if (coarse == nullptr)
+    const auto &series = on_fixed_meshes[series_of(fine)];
+    const auto own = series.lower_bound(fine.refinements);
+    if (own == series.begin())
       continue;
+    const RunRecord *coarse = std::prev(own)->second;
     std::map<std::string, double> coarse_errors = error_measures(*coarse);
     for (const auto &[name, error] : error_measures(fine)) {
       const double order =

@@ -36,6 +36,22 @@ void StudyOutput::State::on_root(const std::function<void()> &work) const {
   });
 }
 
+void StudyOutput::State::write_results(bool complete) {
+  compute_orders(records);
+  on_root([&] { folder->write_results(records, complete, failures); });
+  n_unwritten = 0;
+  last_writing = std::chrono::steady_clock::now();
+}
+
+void StudyOutput::State::note_run() {
+  // To rewrite all results after each of many quick runs would take longer than the runs do.
+  constexpr std::size_t written_per_unwritten = 50;
+  constexpr std::chrono::seconds most_unwritten_work(10);
+  if (++n_unwritten * written_per_unwritten >= records.size() + failures.size() ||
+      communicator.any(std::chrono::steady_clock::now() - last_writing > most_unwritten_work))
+    write_results(false);
+}
+
 std::string StudyOutput::State::write_solution(const std::string &stem, const Patches &patches,
                                                bool linear_cells) const {
   const unsigned rank = communicator.rank();
@@ -58,7 +74,10 @@ std::string StudyOutput::State::write_solution(const std::string &stem, const Pa
   on_root([&] {
     for (const unsigned writer : writers)
       folder->files().claim(piece(writer));
-    folder->files().replace(index, text);
+    folder->files().claim(index);
+    OutputFile file(directory / index);
+    file.write(text);
+    file.close();
   });
   write_on_all_ranks(communicator, [&] {
     if (has_cells)
@@ -82,7 +101,7 @@ StudyOutput::StudyOutput(const StudyFiles &files, const Communicator &communicat
     resumed = results_json(state->folder->resumed_runs(), false);
   });
   if (resumed = share(resumed, communicator); !resumed.empty())
-    state->keep(parse_results_json(resumed));
+    state->records = parse_results_json(resumed);
 }
 
 StudyOutput::~StudyOutput() = default;
@@ -110,31 +129,27 @@ void StudyOutput::add(std::size_t run_index, const RunResult &result) {
   const RunRecord added{result, run_index + 1, state->solutions[run_index]};
   // A number that is not finite is this run's failure, and no WriteError.
   state->communicator.agree_on_errors([&] { results_json({added}, false); });
-  RunRecords records = state->records;
+  RunRecords &records = state->records;
   auto place = std::find_if(records.begin(), records.end(),
                             [&](const RunRecord &record) { return record.run > run_index; });
   if (is_finished(run_index))
     place = records.erase(place);
   records.insert(place, added);
-  compute_orders(records);
-  state->on_root([&] { state->folder->write_results(records, false, state->failures); });
-  state->keep(std::move(records));
+  state->note_run();
 }
 
 void StudyOutput::add_failure(std::size_t run_index, const std::string &description,
                               const std::map<std::string, double> &sweep,
                               const std::string &message) {
   state->failures.push_back({run_index + 1, description, sweep, message});
-  state->on_root([&] { state->folder->write_results(state->records, false, state->failures); });
+  state->note_run();
 }
 
 void StudyOutput::finish(const Log &log) {
   const RunRecords &records = state->records;
-  state->on_root([&] {
-    state->folder->write_results(records, state->failures.empty(), state->failures);
-    if (state->failures.empty())
-      state->folder->finish();
-  });
+  state->write_results(state->failures.empty());
+  if (state->failures.empty())
+    state->on_root([&] { state->folder->finish(); });
   if (!state->communicator.is_root())
     return;
   if (records.empty()) {
@@ -171,8 +186,8 @@ std::string StudyOutput::results_text() const {
   return results_json(state->records, state->failures.empty(), state->failures);
 }
 
-const std::vector<RunResult> &StudyOutput::results() const {
-  return state->results;
+std::vector<RunResult> StudyOutput::results() const {
+  return {state->records.begin(), state->records.end()};
 }
 
 } // namespace surflow

@@ -14,7 +14,8 @@ struct StudyOutput::State {
   std::shared_ptr<StudyFolder> folder{};
   RunRecords records{};
   RunFailures failures{};
-  std::vector<RunResult> results{};
+  std::size_t n_unwritten = 0;
+  std::chrono::steady_clock::time_point last_writing = std::chrono::steady_clock::now();
   /// By run index, until the run is added.
   std::map<std::size_t, std::map<std::string, std::string>> solutions{};
 
@@ -22,11 +23,9 @@ struct StudyOutput::State {
   /// Writes STEM.pvtu and its pieces. Returns its name, which is empty if no rank has cells.
   std::string write_solution(const std::string &stem, const Patches &patches,
                              bool linear_cells) const;
-
-  void keep(RunRecords finished) {
-    records = std::move(finished);
-    results.assign(records.begin(), records.end());
-  }
+  void write_results(bool complete);
+  /// Follows each run, and writes the results if that is due.
+  void note_run();
 };
 
 } // namespace surflow

@@ -60,7 +60,7 @@ public:
   /// With `linear_cells`, each curved cell is written as the linear ones between its nodes.
   void write_patches(std::size_t run_index, const std::string &name, const Patches &patches,
                      bool linear_cells = false);
-  /// Fills in the orders. Throws ComputationError if a number is not finite.
+  /// Throws ComputationError if a number is not finite.
   void add(std::size_t run_index, const RunResult &result);
   /// Records why a run has no result.
   void add_failure(std::size_t run_index, const std::string &description,
@@ -73,8 +73,8 @@ public:
 
   /// Returns the text of results.json.
   std::string results_text() const;
-  /// The finished runs, by index.
-  const std::vector<RunResult> &results() const;
+  /// Returns the finished runs by index. After `finish` they have their orders.
+  std::vector<RunResult> results() const;
 
 private:
   friend class RunSeries;
