@@ -21,10 +21,10 @@ double resolution_limit(const std::optional<Accuracy> &accuracy) {
   return accuracy ? std::min(0.01, 3 * accuracy->velocity) : 0.01;
 }
 
-std::map<std::string, double> by_name(const Model &model, const ByPart &values) {
-  std::map<std::string, double> named{{"velocity", values[0]}};
-  for (std::size_t i = 0; i < model.species.size(); ++i)
-    named[model.species[i].name] = values[1 + i];
+std::map<std::string, double> by_name(const CoupledEquations &equations, const ByPart &values) {
+  std::map<std::string, double> named;
+  for (std::size_t part = 0; part < values.size(); ++part)
+    named[equations.names()[part]] = values[part];
   return named;
 }
 
@@ -118,7 +118,7 @@ TimeRun::Observation TimeRun::observe(double step) {
     species.exact_value.reset();
   observer.report(now(), model, flow, measure(*space, model, flow),
                   is_last ? Observer::around_equal_peaks : 1, notes, seen.row);
-  seen.unresolved = by_name(model, watch.look(now(), *space, flow, notes));
+  seen.unresolved = by_name(equations, watch.look(now(), *space, flow, notes));
   check_fixed_step(step);
   check_pressure(step);
   check_regrowth();
@@ -137,7 +137,7 @@ TimeRun::Moment TimeRun::moment(double when) {
 void TimeRun::report(double when, const Moment &moment, RunResult &result) {
   const Log::Timer timer(log, "analysis");
   const auto &[model, flow] = moment;
-  result.time = {std::min(when, time.end), state().n_steps, "", by_name(model, watch.worst)};
+  result.time = {std::min(when, time.end), state().n_steps, "", by_name(equations, watch.worst)};
   if (result.accuracy)
     result.accuracy->reached = result.accuracy->reached && !watch.is_outgrown();
   observer.report_in_full(when, solver, model, flow, measure(*space, model, flow), {}, result);
@@ -159,7 +159,7 @@ void TimeRun::check_fixed_step(double step) {
   for (std::size_t part = 0; part < errors.size(); ++part)
     if (errors[part] > 0.02 && stepper.time() >= time.end / 10)
       notes.warn("step-too-long", equations.names()[part],
-                 concat("Time/Step is too long for ", equations.names()[part],
+                 concat("Time/Step is too long for ", part_in_words(equations.names()[part]),
                         ": by t = ", std::setprecision(4), stepper.time(),
                         " the errors of the steps add up to ", std::setprecision(2),
                         100 * errors[part], "%. Shorten it, or leave it automatic."));
@@ -194,7 +194,7 @@ void TimeRun::check_regrowth() {
     // A source would have made it again, whatever was left.
     if (state.expected[part] == 0 && has_vanished[part] != 0 && sizes[part] > 1e4 * round_off)
       notes.warn("regrowth", equations.names()[part],
-                 concat("At t = ", stepper.time(), ", ", equations.names()[part],
+                 concat("At t = ", stepper.time(), ", ", part_in_words(equations.names()[part]),
                         " grows again after it had decayed to round-off. If it grows from "
                         "what was left, its size is not reliable."));
   }

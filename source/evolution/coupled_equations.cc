@@ -49,12 +49,12 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
                                    const Scenario &scenario, const Case &settings, Log &log)
     : formulation(formulation), discretization(discretization), scenario(scenario),
       settings(settings), log(log), end(settings.time.value_or(TimeSettings()).end),
-      flow(formulation, discretization, settings, log, 1 / end), part_names{"the velocity"},
+      flow(formulation, discretization, settings, log, 1 / end), part_names{velocity_part},
       has_inertia(scenario.at(0, {}).density > 0),
       all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))) {
   const Model first = scenario.at(0, {});
   for (const Species &one : first.species)
-    part_names.push_back("the species '" + one.name + "'");
+    part_names.push_back(one.name);
   if (part_names.size() > 1) {
     species.emplace(discretization, settings.solver, log, 1 / end);
     species_mass.emplace(all_fields.space(2), discretization.surface);

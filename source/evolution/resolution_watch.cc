@@ -1,5 +1,6 @@
 #include <surflow/base/text.h>
 #include <surflow/discretization/cell_modes.h>
+#include <surflow/evolution/part_name.h>
 #include <surflow/evolution/resolution_watch.h>
 
 #include <iomanip>
@@ -37,7 +38,7 @@ std::vector<double> ResolutionWatch::look(double time, const Discretization &dis
       continue;
     if (share > limit && worst[part] <= limit)
       log.warn("outgrown-mesh", names[part],
-               concat("At t = ", std::setprecision(4), time, ", ", names[part],
+               concat("At t = ", std::setprecision(4), time, ", ", part_in_words(names[part]),
                       " has outgrown the mesh, which no longer resolves it near ",
                       to_string(worst_place(discretization.mesh(), resolution)),
                       ": its relative error is now at least ", std::setprecision(2), share,

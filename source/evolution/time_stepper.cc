@@ -296,10 +296,11 @@ void TimeStepper::give_up(const std::string &symptom) const {
   const ByPart sizes = equations.sizes(now.recent.states[0]);
   for (unsigned part = sizes.size(); part-- > 0;)
     if (sizes[part] > 1e3 * now.first[part])
-      throw ComputationError(concat("The solution blows up at ", when, ": ",
-                                    equations.names()[part], " has grown to a norm of ",
-                                    std::setprecision(2), sizes[part], ", and ", symptom, "."));
-  std::string cause = concat("Of all parts, ", equations.names()[worst_part], " changes fastest.");
+      throw ComputationError(concat(
+          "The solution blows up at ", when, ": ", part_in_words(equations.names()[part]),
+          " has grown to a norm of ", std::setprecision(2), sizes[part], ", and ", symptom, "."));
+  std::string cause =
+      concat("Of all parts, ", part_in_words(equations.names()[worst_part]), " changes fastest.");
   try {
     if (failure)
       std::rethrow_exception(failure);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <surflow/evolution/part_name.h>
 #include <surflow/formulation/flow_iteration.h>
 #include <surflow/formulation/species_iteration.h>
 
@@ -21,7 +22,6 @@ public:
 
   /// Of a state.
   const FieldSet &fields() const { return all_fields; }
-  /// As messages call the parts.
   const std::vector<std::string> &names() const { return part_names; }
   /// Whether a part has a derivative in time. Without inertia the velocity has none.
   bool has_memory(unsigned part) const { return part > 0 || has_inertia; }

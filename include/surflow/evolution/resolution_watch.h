@@ -8,7 +8,7 @@ namespace surflow {
 /// that outgrows it.
 class ResolutionWatch {
 public:
-  /// `names` are those of the parts in messages. Fields may be rough before the time `first`.
+  /// `names` are those of the parts. Fields may be rough before the time `first`.
   ResolutionWatch(std::vector<std::string> names, double limit, double first);
 
   /// For each part, the share of it that the mesh lacks. Collective.
