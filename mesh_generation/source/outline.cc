@@ -1,63 +1,17 @@
 #include "outline.h"
 
-#include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/geometry/local_shape.h>
 #include <surflow/geometry/point_tree.h>
 
+#include "claims.h"
 #include "smooth_rim.h"
 
 #include <map>
+#include <set>
 
 namespace surflow::meshing {
 namespace {
-
-/// The subsection that claims an edge with this middle, or `none`.
-class Claims {
-public:
-  explicit Claims(const std::vector<RimSettings> &settings)
-      : settings(settings), is_used(settings.size(), false) {
-    for (const RimSettings &rim : settings)
-      formulas.emplace_back(std::vector{rim.where.value_or(0)});
-  }
-
-  unsigned of(const Point &middle) {
-    unsigned owner = none;
-    for (const bool by_formula : {true, false}) {
-      for (unsigned i = 0; i < settings.size(); ++i) {
-        double value = 0;
-        formulas[i].evaluate(&middle, 1, {}, &value);
-        if (by_formula ? !(value > 0) : settings[i].cut || settings[i].where)
-          continue;
-        if (owner != none)
-          throw InputError(entry(i), concat("The rim at ", to_string(middle), " belongs to '",
-                                            settings[owner].name,
-                                            "' already. Let only one subsection claim it."));
-        is_used[owner = i] = true;
-      }
-      if (owner != none)
-        break;
-    }
-    return owner;
-  }
-
-  void check_use(bool is_open) const {
-    for (unsigned i = 0; i < settings.size(); ++i)
-      if (!settings[i].cut && !is_used[i])
-        throw InputError(entry(i),
-                         is_open ? "This subsection claims no edge of the mesh's rim. Where must "
-                                   "hold in the middle of one, as z > 0 might."
-                                 : "The surface is closed, so it has no rim to claim. Make one "
-                                   "with Cut, or remove this subsection.");
-  }
-
-private:
-  std::string entry(unsigned i) const { return "Boundary " + settings[i].name + "/Where"; }
-
-  const std::vector<RimSettings> &settings;
-  std::vector<Program> formulas;
-  std::vector<bool> is_used;
-};
 
 /// Marks each open edge with the number of its named rim.
 void claim_edges(Sheet &sheet, Claims &claims, Rims &rims) {
@@ -66,7 +20,7 @@ void claim_edges(Sheet &sheet, Claims &claims, Rims &rims) {
     const unsigned unclaimed = rims.named.size();
     for (std::size_t i = 0; i < loop.size(); ++i) {
       const unsigned next = loop[(i + 1) % loop.size()];
-      const unsigned owner = claims.of(0.5 * (sheet.points[loop[i]] + sheet.points[next]));
+      const unsigned owner = claims.of(loop[i], next);
       if (owner == none && rims.named.size() == unclaimed)
         rims.named.push_back({concat("rim-", ++n_unclaimed), false});
       sheet.curves[edge_key(loop[i], next)] = std::min(owner, unclaimed);
@@ -74,8 +28,25 @@ void claim_edges(Sheet &sheet, Claims &claims, Rims &rims) {
   }
 }
 
+/// The file's vertices on rims that start an edge in the same place as another, opposite one.
+std::set<unsigned> starts_of_lips(const Sheet &sheet) {
+  std::map<std::array<std::array<double, 3>, 2>, unsigned> starts;
+  for (const std::vector<unsigned> &loop : sheet.loops())
+    for (std::size_t i = 0; i < loop.size(); ++i)
+      starts[{sheet.points[loop[i]].entries, sheet.points[loop[(i + 1) % loop.size()]].entries}] =
+          loop[i];
+  std::set<unsigned> lips;
+  for (const auto &[ends, start] : starts)
+    if (starts.count({ends[1], ends[0]}) > 0)
+      lips.insert(start);
+  return lips;
+}
+
 /// Moves the rim's vertices onto smooth curves, and turns the edges' marks into those of curves.
-void smooth_rims(Sheet &sheet, std::size_t n_given, const FittedSurface &fitted, Rims &rims) {
+void smooth_rims(Sheet &sheet, const FittedSurface &fitted, Rims &rims) {
+  const std::size_t n_given = fitted.open_mesh.vertices.size();
+  const std::set<unsigned> lips =
+      starts_of_lips({fitted.open_mesh.vertices, fitted.open_mesh.triangles});
   for (const std::vector<unsigned> &loop : sheet.loops()) {
     RimPolygon polygon;
     for (const unsigned v : loop)
@@ -88,6 +59,7 @@ void smooth_rims(Sheet &sheet, std::size_t n_given, const FittedSurface &fitted,
           curves.try_emplace({smooth.arc_after[i], mark}, rims.curves.size());
       if (is_new)
         rims.curves.push_back({smooth.arcs[smooth.arc_after[i]], mark});
+      rims.curves[entry->second].is_lip |= lips.count(loop[i]) > 0;
       rims.named[mark].is_jagged = rims.named[mark].is_jagged || smooth.is_tooth[i];
       mark = entry->second;
       sheet.points[loop[i]] = smooth.vertices[i];
@@ -112,16 +84,16 @@ std::function<bool(const Point &)> sheet_test(const Sheet &sheet, const Rims &ri
 Outline::Outline(const std::vector<RimSettings> &settings, const FittedSurface &fitted) {
   for (const RimSettings &rim : settings)
     rims.named.push_back({rim.name});
-  Claims claims(settings);
+  Claims claims(settings, fitted.open_mesh);
   if (const SurfaceMesh &open = fitted.open_mesh; !open.triangles.empty()) {
     Sheet &given = sheet.emplace(Sheet{open.vertices, open.triangles});
     claim_edges(given, claims, rims);
     given.refine([&](auto &t) { return given.longest_edge(t) > fitted.smoothing_length; },
                  [&](unsigned a, unsigned b) { return 0.5 * (given.points[a] + given.points[b]); });
-    smooth_rims(given, open.vertices.size(), fitted, rims);
+    smooth_rims(given, fitted, rims);
     rims.enclose = sheet_test(given, rims, fitted.smoothing_length);
   }
-  claims.check_use(sheet.has_value());
+  claims.check_use();
 
   for (unsigned i = 0; i < settings.size(); ++i)
     if (const std::optional<Expression> &formula = settings[i].cut) {

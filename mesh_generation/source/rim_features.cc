@@ -21,7 +21,11 @@ struct Segment {
   unsigned loop;
   double loop_length;
   double distance;
+  bool is_lip;
 };
+
+/// The chords of a bent slit's two lips may overlap by this share of their length.
+constexpr double overlap_of_lips = 0.25;
 
 /// The distance across the film to another rim, or to a far part of the same one. The two sides of
 /// a corner are near each other along the rim too, and so do not count.
@@ -33,6 +37,12 @@ double width_at(const Segment &own, double share, const std::vector<Segment> &se
     const double along = std::clamp(dot(x - other.start, edge) / dot(edge, edge), 0.0, 1.0);
     const Point gap = other.start + along * edge - x;
     if (!(norm(gap) < width) || dot(gap, own.inward) <= 0.5 * norm(gap))
+      continue;
+    // No film leads up to the back of a slit's lip, and none lies between its two lips.
+    if ((own.is_lip || other.is_lip) && dot(gap, other.inward) > 0)
+      continue;
+    if (own.is_lip && other.is_lip &&
+        norm(gap) < overlap_of_lips * std::max(norm(edge), norm(own.end - own.start)))
       continue;
     const double way = std::remainder(other.distance + along * norm(edge) - own.distance -
                                           share * norm(own.end - own.start),
@@ -113,8 +123,8 @@ std::vector<Feature> measure_rims(const TriangleMesh &mesh, const LevelSet &leve
       const Vertex &start = mesh.vertices[mesh.from(h)];
       const Point &end = mesh.vertices[mesh.to(h)].position;
       const Point chord = end - start.position;
-      segments.push_back(
-          {start.position, end, normalized(cross(start.normal, chord)), tip, 0, length});
+      segments.push_back({start.position, end, normalized(cross(start.normal, chord)), tip, 0,
+                          length, rims.curves[start.curve].is_lip});
       length += norm(chord);
       NamedRim &named = rims.named[rims.curves[start.curve].rim];
       named.length += norm(chord);

@@ -66,8 +66,9 @@ private:
     const Point along = tangent(vertex.curve, x);
     x = point_on_curve(level_set, curve, x, reach * along).value_or(x);
     vertex.place = before.curve == vertex.curve ? Place::rim : Place::corner;
-    // A rim may also change its name without a kink.
-    if (vertex.place == Place::corner && norm(tangent(before.curve, x) - along) > 1e-3)
+    // A rim may also change its name without a kink, or turn back at the tip of a slit.
+    if (vertex.place == Place::corner && norm(cross(tangent(before.curve, x), along)) > 1e-3 &&
+        !(curve.is_lip && rims.curves[before.curve].is_lip))
       x = common_zero(level_set, curve.height, rims.curves[before.curve].height, x, reach)
               .value_or(x);
   }
@@ -100,6 +101,9 @@ private:
 
   void check_corner(const Vertex &before, const Vertex &corner, const Vertex &after) const {
     const Point &x = corner.position;
+    // At the tip of a slit, the film lies all around the cusp.
+    if (rims.curves[before.curve].is_lip && rims.curves[corner.curve].is_lip)
+      return;
     if (dot(normalized(before.position - x), normalized(after.position - x)) > std::cos(0.03) &&
         dot(tangent(before.curve, before.position), tangent(corner.curve, after.position)) < -0.99)
       throw InputError(rims.entry_of(corner.curve),

@@ -13,7 +13,7 @@ constexpr double degrees = M_PI / 180;
 
 /// A closed polygon by its arc length.
 struct Path {
-  explicit Path(const RimPolygon &polygon) {
+  explicit Path(const RimPolygon &polygon) : bends(polygon.size()) {
     for (std::size_t i = 0; i <= polygon.size(); ++i) {
       const Point &x = polygon[i % polygon.size()].position;
       distances.push_back(i == 0 ? 0 : distances.back() + norm(x - points.back()));
@@ -26,13 +26,59 @@ struct Path {
     s -= length() * std::floor(s / length());
     const std::size_t i =
         std::upper_bound(distances.begin() + 1, distances.end() - 1, s) - distances.begin() - 1;
-    return points[i] +
-           (s - distances[i]) / (distances[i + 1] - distances[i]) * (points[i + 1] - points[i]);
+    const double share = (s - distances[i]) / (distances[i + 1] - distances[i]);
+    const Bend &bend = bends[i];
+    const double along = bend.offset + s - distances[i];
+    return points[i] + share * (points[i + 1] - points[i]) +
+           along * (bend.chord - along) / 2 * bend.curvature;
   }
 
   std::vector<Point> points;
   std::vector<double> distances;
+  /// A parabola over an edge of the file, within which one of the polygon's starts at the offset.
+  struct Bend {
+    /// It points away from the centre.
+    Point curvature{};
+    double chord = 0;
+    double offset = 0;
+  };
+  std::vector<Bend> bends;
 };
+
+/// The file's vertices lie on the curve that its owner meant, and its edges cut that short. So an
+/// edge is bent where the rim bends evenly: its neighbours are about as long, and its ends turn the
+/// same way. An edge at a corner follows the next two vertices.
+void bend_edges(Path &path, const RimPolygon &polygon, const std::vector<std::size_t> &corners) {
+  constexpr double max_ratio_of_edges = 2;
+  std::vector<std::size_t> given;
+  for (std::size_t i = 0; i < polygon.size(); ++i)
+    if (polygon[i].is_given)
+      given.push_back(i);
+  const std::size_t n = given.size();
+  const auto x = [&](std::size_t i) { return polygon[given[i % n]].position; };
+  const auto is_corner = [&](std::size_t i) {
+    return std::binary_search(corners.begin(), corners.end(), given[i % n]);
+  };
+  const auto curvature = [&](std::size_t i) {
+    const Point a = x(i) - x(i - 1);
+    const Point b = x(i + 1) - x(i);
+    if (is_corner(i) ||
+        std::max(norm(a), norm(b)) > max_ratio_of_edges * std::min(norm(a), norm(b)))
+      return Point{};
+    return 2 / (norm(a) + norm(b)) * (normalized(a) - normalized(b));
+  };
+  for (std::size_t i = 2 * n; i < 3 * n; ++i) {
+    const Point first = curvature(is_corner(i) ? i + 2 : i);
+    const Point second = curvature(is_corner(i + 1) ? i - 1 : i + 1);
+    if (!(dot(first, second) > 0) || (is_corner(i) && is_corner(i + 1)))
+      continue;
+    const Point along = normalized(x(i + 1) - x(i));
+    const Point mean = std::min(norm(first), norm(second)) * normalized(first + second);
+    const Point bend = mean - dot(mean, along) * along;
+    for (std::size_t v = given[i % n]; v != given[(i + 1) % n]; v = (v + 1) % polygon.size())
+      path.bends[v] = {bend, norm(x(i + 1) - x(i)), norm(polygon[v].position - x(i))};
+  }
+}
 
 /// Tells the corners of a rim from its bends, and from the teeth that cropping a mesh leaves.
 class CornerSearch {
@@ -216,11 +262,12 @@ private:
 
 SmoothRim::SmoothRim(const RimPolygon &polygon, const LevelSet &level_set, double length)
     : vertices(polygon.size()), arc_after(polygon.size()) {
-  const Path path(polygon);
+  Path path(polygon);
   const CornerSearch search(polygon, path, level_set, length);
   std::vector<std::size_t> starts = search.corners();
   const bool is_closed = starts.empty();
   is_tooth = search.teeth();
+  bend_edges(path, polygon, starts);
   starts.resize(std::max<std::size_t>(1, starts.size()));
   const std::size_t n = polygon.size();
   const auto distance = [&](std::size_t i) {

@@ -9,15 +9,16 @@ FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once 
   using namespace surface_files;
   SmoothSurface smooth = once([&] {
     const Activity activity(log, "reading and smoothing " + settings.file->filename().string());
-    return ask_helper<SmoothSurface>(
-        "Surface",
-        with_arrays({Request::Task::smooth,
-                     settings.file.value(),
-                     {settings.frame, settings.channel, false, settings.label},
-                     settings.voxel_spacing,
-                     {settings.iso_value, settings.smoothing_length, settings.walls}},
-                    settings.arrays),
-        log);
+    Request request{
+        Request::Task::smooth,
+        settings.file.value(),
+        {settings.frame, settings.channel, false, settings.label},
+        settings.voxel_spacing,
+        {settings.iso_value, settings.smoothing_length, settings.walls, settings.mending}};
+    for (const RimSettings &rim : settings.rims)
+      if (!rim.cut && !rim.where)
+        request.rim_names.push_back(rim.name);
+    return ask_helper<SmoothSurface>("Surface", with_arrays(request, settings.arrays), log);
   });
   return {std::make_shared<SplineLevelSet>(std::move(smooth.spline), smooth.frame),
           smooth.box,

@@ -2,7 +2,15 @@
 
 #include "helper.h"
 
+#include <algorithm>
+
 namespace surflow {
+
+bool MeshCurve::is_called(const std::string &subsection) const {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 ? std::tolower(c) : '_'; };
+  return std::equal(name.begin(), name.end(), subsection.begin(), subsection.end(),
+                    [&](char a, char b) { return plain(a) == plain(b); });
+}
 
 SurfaceMesh read_surface_mesh(const std::filesystem::path &file, Log &log,
                               const std::shared_ptr<const SuppliedArrays> &arrays) {

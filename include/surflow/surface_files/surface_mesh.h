@@ -11,6 +11,22 @@
 
 namespace surflow {
 
+/// Edges that a mesh file lists as a curve, by their vertices.
+struct MeshCurve {
+  /// It is empty if the curve belongs to no group.
+  std::string name;
+  std::vector<std::array<std::size_t, 2>> edges;
+
+  /// Whether a subsection of this name means it. Case does not count, and '_' stands for each
+  /// character that such a name cannot have.
+  bool is_called(const std::string &subsection) const;
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(name, edges);
+  }
+};
+
 /// A conforming mesh. Corners are in counter-clockwise order, seen from outside.
 struct SurfaceMesh {
   std::vector<Point> vertices;
@@ -18,10 +34,12 @@ struct SurfaceMesh {
   std::vector<std::array<unsigned, 4>> quads;
   /// The connected pieces, largest first, with the area of their flat faces.
   std::vector<Piece> pieces;
+  /// The file's named curves, as far as they lie on rims.
+  std::vector<MeshCurve> curves = {};
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(vertices, triangles, quads, pieces);
+    channel(vertices, triangles, quads, pieces, curves);
   }
 };
 

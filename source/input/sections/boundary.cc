@@ -44,7 +44,8 @@ Section boundary_entries() {
         "gets this subsection's name."},
        {"Where", "", one_formula(),
         "Claims the edges of an open mesh's rim in whose middle this holds, as in z > 0. With "
-        "neither Cut nor Where, the subsection claims all that no other does."},
+        "neither Cut nor Where, the subsection claims the curves that the mesh file calls NAME, or "
+        "else all that no other does."},
        {"Type", "velocity", choice({"velocity", "slip", "traction"}),
         "What is given on the rim. With slip, nothing flows across it and nothing resists a flow "
         "along it."},

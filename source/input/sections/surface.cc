@@ -85,6 +85,9 @@ Section surface_entries() {
        {"Walls", "all", choice({"all", "outer", "middle"}),
         "The surface of a hollow shell, such as a stained membrane: both of its walls, the outer "
         "one, or the middle between them. The last two span gaps in the shell."},
+       {"Mend", "defects", choice({"defects", "seams", "none"}),
+        "Where a mesh's topology may be mended: at all plain defects, only at seams with doubled "
+        "vertices, which keeps every hole and loose sheet, or nowhere."},
        {"Iso value", automatic, number(), "The grey value at which an image shows the surface."},
        {"Smoothing length", automatic, number(positive),
         "For a surface from a file: details below this length are smoothed away. By default it "
@@ -140,10 +143,13 @@ SurfaceSettings read_surface(const Values &values) {
   surface.frame = values.counting_number("Frame");
   surface.channel = values.counting_number("Channel");
   surface.walls = static_cast<Walls>(values.items("Walls").front());
-  if (surface.level_set && (surface.label || surface.walls != Walls::all))
-    values.refuse(surface.label ? "Label" : "Walls",
-                  "This entry is for a surface from a file, and Level set gives the surface. "
-                  "Remove one of the two.");
+  surface.mending = static_cast<Mending>(values.items("Mend").front());
+  for (const auto &[entry, is_set] : {std::pair("Label", surface.label.has_value()),
+                                      {"Walls", surface.walls != Walls::all},
+                                      {"Mend", surface.mending != Mending::defects}})
+    if (surface.level_set && is_set)
+      values.refuse(entry, "This entry is for a surface from a file, and Level set gives the "
+                           "surface. Remove one of the two.");
   surface.identity = values.identity();
   return surface;
 }

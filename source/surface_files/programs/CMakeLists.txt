@@ -1,8 +1,8 @@
-add_library(surflow_helper OBJECT main.cc formats/text.cc)
+add_library(surflow_helper OBJECT main.cc formats/curved_cells.cc formats/text.cc)
 target_link_libraries(surflow_helper PUBLIC surflow_base)
 
 file(GLOB sources CONFIGURE_DEPENDS formats/*.cc shape/*.cc)
-list(FILTER sources EXCLUDE REGEX "/(gmsh|text)\\.cc$")
+list(FILTER sources EXCLUDE REGEX "/(curved_cells|gmsh|text)\\.cc$")
 add_executable(surflow-read serve.cc mesh_data.cc ${sources})
 target_include_directories(surflow-read SYSTEM PRIVATE ${CGAL_INCLUDE_DIR} ${TEEM_INCLUDE_DIR})
 target_compile_definitions(surflow-read PRIVATE CGAL_DISABLE_GMP)

@@ -35,17 +35,47 @@ std::optional<MeshArray> find_array(const Polygons &polygons, const std::string 
   return {};
 }
 
+const std::string tag_array = "region";
+
+/// The tag of each face's region, which is 0 outside all of them. Or else, for the name of a
+/// region, 1 within it and 0 elsewhere.
+std::optional<MeshArray> region_array(const Polygons &polygons, const std::string &name) {
+  MeshArray array{name, true, 1, std::vector<double>(polygons.faces.size(), 0)};
+  const std::vector<Polygons::Region> &regions = polygons.regions;
+  const bool is_named = std::any_of(regions.begin(), regions.end(),
+                                    [&](const auto &region) { return region.name == name; });
+  if (!is_named && (name != tag_array || regions.empty()))
+    return {};
+  for (auto region = regions.rbegin(); region != regions.rend(); ++region)
+    if (!is_named || region->name == name)
+      for (const std::size_t face : region->faces)
+        array.values[face] = is_named ? 1 : region->tag;
+  return array;
+}
+
+std::string array_names(const Polygons &polygons) {
+  std::string names;
+  const auto add = [&](const std::string &name) {
+    if (!name.empty())
+      names += concat(names.empty() ? "'" : ", '", name, "'");
+  };
+  for (const MeshArray &array : polygons.arrays)
+    add(array.name);
+  add(polygons.regions.empty() ? "" : tag_array);
+  for (const Polygons::Region &region : polygons.regions)
+    add(region.name);
+  return names.empty() ? "none" : names;
+}
+
 MeshArray chosen_array(const Polygons &polygons, const std::string &name) {
   std::optional<MeshArray> array =
       name.empty() && polygons.arrays.size() == 1 ? polygons.arrays[0] : find_array(polygons, name);
-  if (!array) {
-    std::string names;
-    for (const MeshArray &each : polygons.arrays)
-      names += concat(names.empty() ? "'" : ", '", each.name, "'");
+  if (!array && (!name.empty() || polygons.arrays.empty()))
+    array = region_array(polygons, name.empty() ? tag_array : name);
+  if (!array)
     throw InputError(
         "Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
-                        ". The file has ", names.empty() ? "none" : names, "."));
-  }
+                        ". The file has ", array_names(polygons), "."));
   if (array->n_components != 1 && array->n_components != 3)
     throw InputError("Array", concat("the array '", array->name, "' has ", array->n_components,
                                      " components, and only 1 or 3 can be used."));
@@ -64,15 +94,11 @@ Point value_of(const MeshArray &array, std::size_t index) {
 template <class Visit>
 void for_each_outer_triangle(const Polygons &polygons, const Visit &visit) {
   std::map<std::vector<std::size_t>, unsigned> n_uses;
-  const auto uses = [&](std::vector<std::size_t> face) -> unsigned & {
-    std::sort(face.begin(), face.end());
-    return n_uses[face];
-  };
   for (std::size_t f = 0; f < polygons.faces.size() && polygons.from_volume; ++f)
-    ++uses(polygons.faces[f]);
+    ++n_uses[sorted(polygons.faces[f])];
   for (std::size_t f = 0; f < polygons.faces.size(); ++f) {
     const std::vector<std::size_t> &face = polygons.faces[f];
-    if (!polygons.from_volume || uses(face) == 1)
+    if (!polygons.from_volume || n_uses[sorted(face)] == 1)
       for (std::size_t i = 2; i < face.size(); ++i)
         visit(f, std::array{face[0], face[i - 1], face[i]});
   }
@@ -98,6 +124,15 @@ void add_parts(const Triangle &t, const Triangle &values, unsigned n, Samples &s
       }
 }
 
+/// Whether the array holds the tags of regions: a few whole numbers, each on many faces.
+bool holds_tags(const MeshArray &array) {
+  constexpr std::size_t min_faces_per_tag = 10;
+  const std::vector<double> &values = array.values;
+  return array.is_on_faces &&
+         std::all_of(values.begin(), values.end(), [](double v) { return v == std::round(v); }) &&
+         std::set(values.begin(), values.end()).size() * min_faces_per_tag <= values.size();
+}
+
 Samples cloud_samples(const Polygons &polygons, const MeshArray &array) {
   Samples samples{{}, array.n_components};
   for (std::size_t v = 0; v < polygons.vertices.size() && !array.is_on_faces; ++v)
@@ -120,7 +155,9 @@ Samples mesh_samples(const Polygons &polygons, const std::string &name) {
     return cloud_samples(polygons, array);
 
   // Large faces would leave holes between the samples.
-  const double longest = std::min(2 * edges / area, std::sqrt(area / (4 * M_PI)) / 2);
+  // The border of a region is exact however large they are, so tags are sampled finely.
+  const double radius = std::sqrt(area / (4 * M_PI));
+  const double longest = std::min(2 * edges / area, radius / (holds_tags(array) ? 32 : 2));
   Samples samples{{}, array.n_components, std::min(edges / area, longest)};
   std::vector<double> vertex_areas(polygons.vertices.size(), 0);
   for_each_outer_triangle(polygons, [&](std::size_t face, const auto &corners) {

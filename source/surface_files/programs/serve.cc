@@ -15,7 +15,7 @@ SurfaceMesh coarse_mesh(const FileContents &contents, Log &log) {
   if (!contents.image.empty())
     throw InputError("this is an image, and only a mesh can be the coarse mesh for a level set. "
                      "Remove either File or Level set.");
-  const Mesh mesh = mend(contents.polygons, Walls::all, log);
+  const Mesh mesh = mend(contents.polygons, {}, log);
   if (mesh.is_open())
     throw InputError("the mesh is open, and only a closed one can be the coarse mesh for a level "
                      "set. Remove either File or Level set.");

@@ -1,5 +1,6 @@
 // CGAL reads these formats in double precision, which VTK and Assimp do not.
 
+#include "attributes.h"
 #include "reader.h"
 
 #include <CGAL/IO/OBJ.h>
@@ -49,6 +50,10 @@ std::string select_lines(const std::string &text, const Keep &keep) {
   return selected;
 }
 
+std::string without_comments(const std::string &text) {
+  return select_lines(text, [](const std::string &) { return true; });
+}
+
 /// CGAL reads only some of the attributes that may follow a vertex's coordinates.
 std::string without_vertex_attributes(const std::string &text) {
   std::istringstream stream(text);
@@ -96,23 +101,29 @@ Polygons read_stl(const Path &file) {
 }
 
 Polygons read_obj(const Path &file) {
+  const std::string text = without_comments(read_plain(file));
   // CGAL refuses keywords that it does not know, such as "l" for a line.
-  const std::string text = select_lines(read_plain(file), [](const std::string &line) {
+  const std::string shape = select_lines(text, [](const std::string &line) {
     return line.rfind("v ", 0) == 0 || line.rfind("f ", 0) == 0;
   });
-  return parsed(text, "OBJ", [](std::istream &in, Points &points, Faces &faces) {
+  Polygons polygons = parsed(shape, "OBJ", [](std::istream &in, Points &points, Faces &faces) {
     return CGAL::IO::read_OBJ(in, points, faces, CGAL::parameters::verbose(true));
   });
+  add_obj_attributes(text, polygons);
+  return polygons;
 }
 
 Polygons read_off(const Path &file) {
-  std::string bytes = read_plain(file);
-  if (is_text(bytes))
-    bytes =
-        without_vertex_attributes(select_lines(bytes, [](const std::string &) { return true; }));
-  return parsed(bytes, "OFF", [](std::istream &in, Points &points, Faces &faces) {
+  const auto parse = [](std::istream &in, Points &points, Faces &faces) {
     return CGAL::IO::read_OFF(in, points, faces, CGAL::parameters::verbose(true));
-  });
+  };
+  const std::string bytes = read_plain(file);
+  if (!is_text(bytes))
+    return parsed(bytes, "OFF", parse);
+  const std::string text = without_comments(bytes);
+  Polygons polygons = parsed(without_vertex_attributes(text), "OFF", parse);
+  add_off_colours(text, polygons);
+  return polygons;
 }
 
 } // namespace surflow::surface_files

@@ -1,5 +1,6 @@
 #include "vtk_data.h"
 
+#include "curved_cells.h"
 #include "stack.h"
 
 #include <vtkCellData.h>
@@ -22,12 +23,55 @@ void add_cell(Polygons &polygons, vtkCell &cell) {
       add_face(polygons, std::array{nodes[i + i % 2], nodes[i + 1 - i % 2], nodes[i + 2]});
   } else if (cell.GetCellType() == VTK_PIXEL) {
     add_face(polygons, std::array{nodes[0], nodes[1], nodes[3], nodes[2]});
+  } else if (cell.GetCellType() == VTK_QUADRATIC_POLYGON) {
+    std::vector<vtkIdType> outline;
+    for (int i = 0, n = cell.GetNumberOfEdges(); i < n; ++i)
+      outline.insert(outline.end(), {nodes[i], nodes[n + i]});
+    add_face(polygons, outline);
   } else {
     // Curved cells list their corners first.
     require_valid(cell.GetNumberOfEdges() <= cell.GetNumberOfPoints(), "VTK");
     add_face(polygons, std::vector(nodes, nodes + cell.GetNumberOfEdges()));
-    polygons.from_curved_cells |= cell.IsLinear() == 0;
   }
+}
+
+bool is_curved(vtkCell &face) {
+  return face.IsLinear() == 0 && face.GetCellType() != VTK_QUADRATIC_POLYGON;
+}
+
+unsigned order_of(vtkCell &face) {
+  vtkIdType order = 1;
+  for (int edge = 0; is_curved(face) && edge < face.GetNumberOfEdges(); ++edge)
+    order = std::max(order, face.GetEdge(edge)->GetNumberOfPoints() - 1);
+  return unsigned(order);
+}
+
+/// The faces of each cell follow one another.
+void follow_curved_cells(Polygons &polygons, unsigned order, vtkDataSet &data,
+                         const Polyhedra &polyhedra, const std::vector<vtkIdType> &cell_of_face) {
+  vtkNew<vtkGenericCell> cell;
+  vtkCell *current = nullptr;
+  std::size_t current_face = SIZE_MAX;
+  divide_curved_faces(polygons, order, [&](std::size_t face, double u, double v) {
+    const vtkIdType id = cell_of_face[face];
+    if (polyhedra.count(id) > 0)
+      return Blend{};
+    if (std::exchange(current_face, face) != face) {
+      data.GetCell(id, cell);
+      const auto first = std::lower_bound(cell_of_face.begin(), cell_of_face.end(), id);
+      current = polygons.from_volume ? cell->GetFace(int(face - (first - cell_of_face.begin())))
+                                     : cell.Get();
+    }
+    if (!is_curved(*current))
+      return Blend{};
+    Blend blend{{current->GetPointIds()->begin(), current->GetPointIds()->end()},
+                std::vector<double>(current->GetNumberOfPoints())};
+    int part = 0;
+    Point position{};
+    current->EvaluateLocation(part, std::array{u, v, 0.0}.data(), position.entries.data(),
+                              blend.weights.data());
+    return blend;
+  });
 }
 
 /// Those with numbers.
@@ -63,6 +107,11 @@ Polygons polygons_of(vtkDataSet &data, const Polyhedra &polyhedra, bool with_arr
   vtkNew<vtkGenericCell> cell;
   VertexSets volume_cells;
   std::vector<vtkIdType> cell_of_face;
+  unsigned order = 1;
+  const auto add = [&](vtkCell &face) {
+    add_cell(polygons, face);
+    order = std::max(order, order_of(face));
+  };
   for (vtkIdType i = 0; i < data.GetNumberOfCells(); ++i) {
     const auto polyhedron = polyhedra.find(i);
     if (polyhedron == polyhedra.end())
@@ -78,9 +127,9 @@ Polygons polygons_of(vtkDataSet &data, const Polyhedra &polyhedra, bool with_arr
     } else if (dimension == 3) {
       if (volume_cells.is_new({cell->GetPointIds()->begin(), cell->GetPointIds()->end()}))
         for (int face = 0; face < cell->GetNumberOfFaces(); ++face)
-          add_cell(polygons, *cell->GetFace(face));
+          add(*cell->GetFace(face));
     } else if (dimension == 2 && !polygons.from_volume) {
-      add_cell(polygons, *cell);
+      add(*cell);
     }
     cell_of_face.resize(polygons.faces.size(), i);
   }
@@ -91,6 +140,8 @@ Polygons polygons_of(vtkDataSet &data, const Polyhedra &polyhedra, bool with_arr
     for (vtkDataArray *array : arrays_of(*data.GetCellData()))
       polygons.arrays.push_back(copy_of(*array, true, cell_of_face));
   }
+  if (order > 1)
+    follow_curved_cells(polygons, order, data, polyhedra, cell_of_face);
   return polygons;
 }
 

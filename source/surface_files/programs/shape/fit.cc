@@ -53,8 +53,9 @@ Input prepare(FileContents contents, const Request &request, Log &log) {
   if (request.shaping.iso_value || request.voxel_spacing)
     log.warn("entry-ignored",
              "Surface/Iso value and Surface/Voxel spacing have no effect on a mesh.");
-  Input input{mend(contents.polygons, request.shaping.walls, log), {}};
-  input.voxel = voxel_behind(input.mesh);
+  Input input{mend(contents.polygons, request, log), {}};
+  if (!contents.polygons.from_curved_cells)
+    input.voxel = voxel_behind(input.mesh);
   if (input.voxel)
     log.info("  The mesh has the stairs of voxels, which are smoothed out");
   return input;
@@ -171,7 +172,7 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
 SurfaceMesh triangles_if_open(const Mesh &mesh) {
   if (!mesh.is_open())
     return {};
-  SurfaceMesh open{mesh.vertices, {}, {}, mesh.pieces};
+  SurfaceMesh open{mesh.vertices, {}, {}, mesh.pieces, mesh.curves};
   for (const Face &face : mesh.faces)
     for (unsigned i = 2; i < face.size; ++i)
       open.triangles.push_back({face[0], face[i - 1], face[i]});

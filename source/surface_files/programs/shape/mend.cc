@@ -3,12 +3,13 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 
+#include "holes.h"
 #include "median.h"
+#include "seams.h"
 #include "soup.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
+#include <numeric>
 
 namespace surflow::surface_files {
 namespace {
@@ -24,13 +25,11 @@ struct Repairs {
   }
 };
 
-using Edge = std::array<std::size_t, 2>;
-
 /// The edges that do not have two faces, each in the direction of one of its faces.
 struct OddEdges {
-  explicit OddEdges(const Polygons &soup) {
+  explicit OddEdges(const std::vector<std::vector<std::size_t>> &faces) {
     std::vector<std::pair<Edge, bool>> sides;
-    for (const std::vector<std::size_t> &face : soup.faces)
+    for (const std::vector<std::size_t> &face : faces)
       for (std::size_t c = 0; c < face.size(); ++c) {
         const auto [lower, upper] = std::minmax(face[c], face[(c + 1) % face.size()]);
         sides.push_back({{lower, upper}, lower == face[c]});
@@ -61,17 +60,111 @@ double median_edge(const Polygons &soup) {
   return median_of(std::move(lengths));
 }
 
-void clean(Polygons &soup, Repairs &repairs) {
-  const std::size_t n_unused = drop_unused_vertices(soup);
+/// Lets each of the chosen vertices stand for those within the tolerance. Others stand for
+/// themselves.
+std::vector<std::size_t> merge_among(const std::vector<Point> &vertices,
+                                     const std::vector<bool> &is_chosen, double tolerance) {
+  std::vector<std::size_t> chosen;
+  std::vector<Point> points;
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    if (is_chosen[v]) {
+      chosen.push_back(v);
+      points.push_back(vertices[v]);
+    }
+  std::vector<std::size_t> twin(vertices.size());
+  std::iota(twin.begin(), twin.end(), 0);
+  const std::vector<std::size_t> near = merge_points(points, tolerance);
+  for (std::size_t i = 0; i < chosen.size(); ++i)
+    twin[chosen[i]] = chosen[near[i]];
+  return twin;
+}
+
+/// For each vertex, the one that it is a copy of. Copies on open edges may differ by rounding.
+std::vector<std::size_t> find_twins(const Polygons &soup, const std::vector<bool> &is_used) {
+  // Rounding moves a vertex by at most this share of an edge.
+  constexpr double rounding = 1e-3;
+  const std::vector<Point> &x = soup.vertices;
+  std::vector<std::size_t> twin = merge_among(x, is_used, 0);
+  std::vector<double> longest(x.size(), 0);
+  std::vector<std::vector<std::size_t>> faces = soup.faces;
+  for (std::vector<std::size_t> &face : faces)
+    for (std::size_t c = 0; c < face.size(); ++c) {
+      const std::size_t next = face[(c + 1) % face.size()];
+      face[c] = twin[face[c]];
+      for (const std::size_t v : {face[c], twin[next]})
+        longest[v] = std::max(longest[v], norm(x[next] - x[face[c]]));
+    }
+  std::vector<bool> may_move = soup.from_volume ? is_used : std::vector<bool>(x.size(), false);
+  if (!soup.from_volume)
+    for (const auto &[a, b] : OddEdges(faces).open)
+      may_move[a] = may_move[b] = true;
+  const std::vector<std::size_t> near = merge_among(x, may_move, rounding * median_edge(soup));
+  // The fine parts of a graded mesh have edges below the tolerance of the whole.
+  for (std::size_t &v : twin)
+    if (norm(x[near[v]] - x[v]) <= rounding * longest[v])
+      v = near[v];
+  return twin;
+}
+
+Seams clean(Polygons &soup, const Request &request, Repairs &repairs) {
+  std::vector<bool> is_used(soup.vertices.size(), false);
+  for (const std::vector<std::size_t> &face : soup.faces)
+    for (const std::size_t corner : face)
+      is_used[corner] = true;
+  const std::vector<std::size_t> twin = find_twins(soup, is_used);
+  Seams seams(soup, soup.from_volume ? std::vector<Edge>() : OddEdges(soup.faces).open, twin,
+              request);
+  for (std::vector<std::size_t> &face : soup.faces)
+    for (std::size_t &corner : face)
+      corner = twin[corner];
+  const std::size_t n_unused = std::count(is_used.begin(), is_used.end(), false);
   repairs.note("dropped", soup.from_curved_cells ? 0 : n_unused, "unused vertex",
                "unused vertices");
-  // Copies of a vertex may differ by rounding. But short edges of a closed mesh are left alone.
-  std::size_t n_merged = weld(soup, 0);
-  if (soup.from_volume || !OddEdges(soup).open.empty())
-    n_merged += weld(soup, 1e-3 * median_edge(soup));
-  repairs.note("merged", n_merged, "duplicate vertex", "duplicate vertices");
+  repairs.note("merged", drop_unused_vertices(soup) - n_unused, "duplicate vertex",
+               "duplicate vertices");
   const std::size_t n_dropped = drop_collapsed_and_repeated_faces(soup);
   repairs.note("dropped", soup.from_volume ? 0 : n_dropped, "collapsed or duplicate face");
+  return seams;
+}
+
+/// Parts the sheets that touch. The copies of their vertices come last.
+std::size_t separate(Polygons &soup, Mending mending, Log &log) {
+  const std::size_t n_copies = orient_and_separate(soup);
+  if (n_copies == 0)
+    return 0;
+  const std::string place = to_string(soup.vertices.back());
+  if (mending == Mending::none)
+    throw InputError("Mend", concat("sheets of the mesh touch at ", place,
+                                    ", and must be parted to make a surface. Remove this entry."));
+  log.warn("sheets-parted", concat("Sheets of the mesh that touch were parted at ",
+                                   counted(n_copies, "vertex", "vertices"), ", as at ", place,
+                                   ". Set Surface/Mend = none to refuse such a mesh."));
+  return n_copies;
+}
+
+void report(const ClosedUp &done, Log &log) {
+  if (const std::vector<Point> &holes = done.filled_holes; !holes.empty())
+    log.warn("holes-filled",
+             concat("Mending filled ", counted(holes.size(), "small hole"), " of the mesh, as at ",
+                    to_string(holes[0]), ". Set Surface/Mend = seams to keep every hole."));
+  if (const std::vector<Point> &faces = done.dropped_faces; !faces.empty())
+    log.warn("faces-dropped", concat("Mending dropped ", counted(faces.size(), "dangling face"),
+                                     " of the mesh, as at ", to_string(faces[0]),
+                                     ". Set Surface/Mend = seams to keep every sheet."));
+}
+
+void report(const Seams::Outcome &done, Log &log) {
+  if (!done.joined.empty())
+    log.warn("seams-joined",
+             concat("Mending joined the mesh along ", counted(done.joined.size(), "edge"),
+                    " with doubled vertices, as at ", to_string(done.joined[0]),
+                    ". If that is a slit, set Surface/Mend = none."));
+  if (!done.cut.empty())
+    log.warn("curve-opened",
+             concat("A subsection Boundary names a curve that runs within the film, which is slit "
+                    "open along ",
+                    counted(done.cut.size(), "edge"), ", as at ", to_string(done.cut[0]),
+                    ". To claim only rims, give the subsection a Where."));
 }
 
 /// A convex polygon is split at its centre, which gives the best triangles.
@@ -118,76 +211,9 @@ Mesh triangles_and_quads(const Polygons &soup, Repairs &repairs) {
   return mesh;
 }
 
-/// The vertices around each hole of an oriented mesh, in the order of the faces that would fill it.
-std::vector<std::vector<std::size_t>> rims_of(const std::vector<Edge> &open_edges) {
-  std::map<std::size_t, std::size_t> next;
-  for (const auto &[from, to] : open_edges)
-    next[to] = from;
-  std::vector<std::vector<std::size_t>> rims;
-  while (!next.empty()) {
-    std::vector<std::size_t> &rim = rims.emplace_back();
-    for (auto step = next.begin(); step != next.end();
-         step = next.find(next.extract(step).mapped()))
-      rim.push_back(step->first);
-  }
-  return rims;
-}
-
-std::vector<std::size_t> shells_by_vertex(const Mesh &mesh, const std::vector<Shell> &shells) {
-  std::vector<std::size_t> shell_of_vertex(mesh.vertices.size());
-  for (std::size_t s = 0; s < shells.size(); ++s)
-    for (const unsigned f : shells[s].faces)
-      for (unsigned c = 0; c < mesh.faces[f].size; ++c)
-        shell_of_vertex[mesh.faces[f][c]] = s;
-  return shell_of_vertex;
-}
-
-/// Whether a hole looks like a few lost faces or a crack, and not like an opening.
-bool is_small_hole(std::size_t n_edges, double share_of_area) {
-  return share_of_area <= (n_edges <= 4 ? 0.1 : n_edges <= 12 ? 0.03 : 1e-5);
-}
-
-/// Fills small holes and drops small open sheets. Returns the rims that are left.
-std::vector<std::vector<std::size_t>> close_up(Mesh &mesh, const std::vector<Edge> &open_edges,
-                                               Repairs &repairs) {
-  const std::vector<Shell> shells = shells_of(mesh);
-  const std::vector<std::size_t> shell_of_vertex = shells_by_vertex(mesh, shells);
-
-  std::vector<std::vector<std::size_t>> left;
-  std::set<std::size_t> dangling;
-  std::size_t n_filled = 0;
-  for (const std::vector<std::size_t> &rim : rims_of(open_edges)) {
-    const std::size_t s = shell_of_vertex[rim[0]];
-    const std::vector<Face> patch =
-        rim.size() >= 3 && rim.size() <= 100 ? span(mesh.vertices, rim) : std::vector<Face>();
-    double area = 0;
-    for (const Face &face : patch)
-      mesh.for_each_triangle(face, [&](const Triangle &t) { area += norm(area_vector(t)); });
-    if (!patch.empty() && is_small_hole(rim.size(), area / shells[s].area)) {
-      mesh.faces.insert(mesh.faces.end(), patch.begin(), patch.end());
-      ++n_filled;
-    } else if (shells[s].area <= (s == 0                        ? 0
-                                  : shells[s].faces.size() <= 4 ? 0.5
-                                                                : 0.02) *
-                                     shells[0].area) {
-      dangling.insert(s);
-    } else {
-      left.push_back(rim);
-    }
-  }
-  const auto dangles = [&](const Face &face) {
-    return dangling.count(shell_of_vertex[face[0]]) > 0;
-  };
-  repairs.note("filled", n_filled, "small hole");
-  repairs.note("dropped", std::count_if(mesh.faces.begin(), mesh.faces.end(), dangles),
-               "dangling face");
-  mesh.faces.erase(std::remove_if(mesh.faces.begin(), mesh.faces.end(), dangles), mesh.faces.end());
-  return left;
-}
-
 /// Refuses the rims that the mesh has only because its faces had to be parted.
-void check_rims(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &rims,
-                const OddEdges &given, const OddEdges &parted) {
+void check_rims(const Mesh &mesh, const std::vector<Loop> &rims, const OddEdges &given,
+                const OddEdges &parted) {
   if (!rims.empty() && !given.branching.empty())
     throw InputError(concat("the mesh has ", counted(given.branching.size(), "non-manifold edge"),
                             ", where more than two faces meet; one is at ",
@@ -199,11 +225,10 @@ void check_rims(const Mesh &mesh, const std::vector<std::vector<std::size_t>> &r
                             middle(mesh.vertices, {rims[0].front(), rims[0].back()}), "."));
 }
 
-std::vector<Shell> shells_with(const std::vector<std::vector<std::size_t>> &rims,
-                               const Mesh &mesh) {
+std::vector<Shell> shells_with(const std::vector<Loop> &rims, const Mesh &mesh) {
   std::vector<Shell> shells = shells_of(mesh);
   const std::vector<std::size_t> shell_of_vertex = shells_by_vertex(mesh, shells);
-  for (const std::vector<std::size_t> &rim : rims) {
+  for (const Loop &rim : rims) {
     Shell &shell = shells[shell_of_vertex[rim[0]]];
     ++shell.n_rims;
     // As if one face filled it.
@@ -265,23 +290,29 @@ std::vector<Shell> face_outwards(Mesh &mesh, const std::vector<Shell> &shells, W
 
 } // namespace
 
-Mesh mend(const Polygons &polygons, Walls walls, Log &log) {
+Mesh mend(const Polygons &polygons, const Request &request, Log &log) {
+  const Walls walls = request.shaping.walls;
   if (walls == Walls::middle)
     throw InputError("Walls", "the middle of a shell is found in images only. For a mesh, choose "
                               "'outer' or 'all'.");
   Repairs repairs;
   Polygons soup = polygons;
-  clean(soup, repairs);
-  const OddEdges given(soup);
-  const std::size_t n_copies = orient_and_separate(soup);
-  repairs.note("separated sheets at", n_copies, "vertex", "vertices");
+  const FileCurves curves(polygons);
+  const Seams seams = clean(soup, request, repairs);
+  const OddEdges given(soup.faces);
+  const std::size_t n_copies = separate(soup, request.shaping.mending, log);
   Mesh mesh = triangles_and_quads(soup, repairs);
-  std::vector<std::vector<std::size_t>> rims;
+  std::vector<Loop> rims;
   if (n_copies > 0 || !given.open.empty()) {
-    const OddEdges parted(soup);
-    rims = close_up(mesh, parted.open, repairs);
-    check_rims(mesh, rims, given, parted);
+    if (request.shaping.mending == Mending::defects)
+      report(close_up(mesh, curves), log);
+    rims = loops_of(mesh);
+    check_rims(mesh, rims, given, OddEdges(soup.faces));
   }
+  const Seams::Outcome outcome = seams.open_slits(mesh);
+  report(outcome, log);
+  if (outcome.has_slits)
+    rims = loops_of(mesh);
   if (mesh.faces.empty())
     throw InputError("the file has no faces. Points or lines alone do not define a surface.");
   keep_shells(mesh, face_outwards(mesh, shells_with(rims, mesh), walls, repairs));
@@ -293,7 +324,13 @@ Mesh mend(const Polygons &polygons, Walls walls, Log &log) {
                   rims.empty() ? "" : " with " + counted(rims.size(), "rim"), ", area ",
                   mesh.area()));
   if (polygons.from_curved_cells)
-    log.info("  Of the curved cells, only the corners are used");
+    log.info("  These faces are small parts of its curved cells");
+  mesh.curves = curves.on_rims(mesh);
+  std::string names;
+  for (const MeshCurve &curve : mesh.curves)
+    names += concat(names.empty() ? "" : ", ", curve.name);
+  if (!names.empty())
+    log.info("  Its curves: " + names);
   if (!repairs.text.empty())
     log.info("  Mended: " + repairs.text);
   return mesh;

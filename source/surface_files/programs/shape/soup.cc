@@ -42,24 +42,21 @@ std::size_t drop_unused_vertices(Polygons &soup) {
   });
 }
 
-std::size_t weld(Polygons &soup, double tolerance) {
-  if (soup.vertices.empty())
-    return 0;
-  vtkNew<vtkPoints> points;
-  points->SetDataTypeToDouble();
-  for (const Point &vertex : soup.vertices)
-    points->InsertNextPoint(vertex.entries.data());
+std::vector<std::size_t> merge_points(const std::vector<Point> &points, double tolerance) {
+  if (points.empty())
+    return {};
+  vtkNew<vtkPoints> copies;
+  copies->SetDataTypeToDouble();
+  for (const Point &point : points)
+    copies->InsertNextPoint(point.entries.data());
   vtkNew<vtkPolyData> cloud;
-  cloud->SetPoints(points);
+  cloud->SetPoints(copies);
   vtkNew<vtkStaticPointLocator> locator;
   locator->SetDataSet(cloud);
   locator->BuildLocator();
-  std::vector<vtkIdType> twin(soup.vertices.size());
+  std::vector<vtkIdType> twin(points.size());
   locator->MergePoints(tolerance, twin.data());
-  for (std::vector<std::size_t> &face : soup.faces)
-    for (std::size_t &corner : face)
-      corner = twin[corner];
-  return drop_unused_vertices(soup);
+  return {twin.begin(), twin.end()};
 }
 
 std::size_t drop_collapsed_and_repeated_faces(Polygons &soup) {

@@ -74,6 +74,15 @@ std::vector<Shell> shells_of(const Mesh &mesh) {
   return shells;
 }
 
+std::vector<std::size_t> shells_by_vertex(const Mesh &mesh, const std::vector<Shell> &shells) {
+  std::vector<std::size_t> shell_of_vertex(mesh.vertices.size());
+  for (std::size_t s = 0; s < shells.size(); ++s)
+    for (const unsigned f : shells[s].faces)
+      for (unsigned c = 0; c < mesh.faces[f].size; ++c)
+        shell_of_vertex[mesh.faces[f][c]] = s;
+  return shell_of_vertex;
+}
+
 void keep_shells(Mesh &mesh, const std::vector<Shell> &shells) {
   constexpr std::size_t max_pieces = 1000;
   if (shells.size() > max_pieces)

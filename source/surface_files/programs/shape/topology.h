@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/geometry/surface.h>
+#include <surflow/surface_files/surface_mesh.h>
 
 #include <algorithm>
 #include <array>
@@ -18,6 +19,7 @@ struct Face {
   unsigned operator[](unsigned corner) const { return corners[corner % size]; }
 };
 
+using Edge = std::array<std::size_t, 2>;
 using Triangle = std::array<Point, 3>;
 
 /// The normal, with the area as its length.
@@ -34,6 +36,8 @@ struct Mesh {
   std::vector<Face> faces;
   /// Largest first. Set by keep_shells().
   std::vector<Piece> pieces;
+  /// The file's named curves, as far as they lie on rims.
+  std::vector<MeshCurve> curves = {};
 
   /// Calls visit(triangle) once for a triangle and twice for a quad.
   template <class Visit>
@@ -67,6 +71,7 @@ struct Shell {
 
 /// Largest first.
 std::vector<Shell> shells_of(const Mesh &mesh);
+std::vector<std::size_t> shells_by_vertex(const Mesh &mesh, const std::vector<Shell> &shells);
 /// Makes these shells the mesh's pieces, and drops all else. Throws InputError if they are
 /// too many.
 void keep_shells(Mesh &mesh, const std::vector<Shell> &shells);
