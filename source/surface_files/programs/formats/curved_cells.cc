@@ -15,7 +15,7 @@ using Corners = std::vector<std::size_t>;
 /// turn by about this angle.
 constexpr double max_turn_per_part = 4 * M_PI / 180;
 /// Beyond so many faces, a mesh is only divided as far as its own nodes go.
-constexpr double affordable_faces = 100'000;
+constexpr double affordable_faces = 50'000;
 
 /// The faces that no second volume cell has.
 std::vector<std::size_t> outer_faces(const Polygons &polygons) {

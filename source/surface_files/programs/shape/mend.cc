@@ -311,7 +311,8 @@ Mesh mend(const Polygons &polygons, const Request &request, Log &log) {
   }
   const Seams::Outcome outcome = seams.open_slits(mesh);
   report(outcome, log);
-  if (outcome.has_slits)
+  repairs.note("kept slits open along", outcome.n_slit_edges, "edge");
+  if (outcome.n_slit_edges > 0)
     rims = loops_of(mesh);
   if (mesh.faces.empty())
     throw InputError("the file has no faces. Points or lines alone do not define a surface.");

@@ -9,6 +9,9 @@ namespace {
 
 using Corners = std::array<unsigned, 3>;
 
+/// Normals that differ by less than this differ by rounding.
+constexpr double flatness = 1e-4;
+
 /// The weights of the corners at the point of a triangle that is nearest to x.
 Point nearest_weights(const Triangle &t, const Point &x) {
   const Point normal = area_vector(t);
@@ -69,6 +72,10 @@ public:
       offset -= weights[i] * vertices[corners[i]];
       normal += weights[i] * normals[corners[i]];
     }
+    // A flat part continues as its plane, even if the triangle is only nearly the nearest.
+    if (std::all_of(corners.begin(), corners.end(),
+                    [&](unsigned v) { return norm(normals[v] - normal) < flatness; }))
+      return dot(offset, normal);
     for (unsigned i = 0; i < 3; ++i) {
       const auto at_vertex = conormals.find(corners[i]);
       if (weights[i] == 1 && at_vertex != conormals.end())

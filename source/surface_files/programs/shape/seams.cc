@@ -187,7 +187,7 @@ Seams::Outcome Seams::open_slits(Mesh &mesh) const {
   for (const auto &[ends, edge] : doubtful)
     if (slits.count(ends) == 0)
       outcome.joined.push_back(middle(ends));
-  outcome.has_slits = !slits.empty();
+  outcome.n_slit_edges = slits.size();
   cut_along(slits, mesh);
   return outcome;
 }

@@ -22,7 +22,7 @@ public:
     std::vector<Point> joined;
     /// The middles of the edges that the file had whole.
     std::vector<Point> cut;
-    bool has_slits = false;
+    std::size_t n_slit_edges = 0;
   };
   /// The mesh must be oriented.
   Outcome open_slits(Mesh &mesh) const;

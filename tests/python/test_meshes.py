@@ -1,0 +1,122 @@
+"""Flows on meshes with posts and slits, and the arrays that meshes bring."""
+
+import importlib.util
+import unittest
+from types import SimpleNamespace
+
+import numpy as np
+from shapes import refuse_warnings, sphere_mesh
+
+import surflow
+
+MOMENT = {"Output/Integrals": "moment = c*z", "Discretization/Accuracy": None}
+
+
+def grid(n_u, n_v, wraps_u=False, wraps_v=False):
+    """The coordinates of the vertices in the unit square, and the quads."""
+    m_u, m_v = n_u + (not wraps_u), n_v + (not wraps_v)
+    u, v = np.indices((m_u, m_v)).reshape(2, -1)
+    i, j = np.indices((n_u, n_v)).reshape(2, -1, 1)
+    return u / n_u, v / n_v, (i + [0, 1, 1, 0]) % m_u * m_v + (j + [0, 0, 1, 1]) % m_v
+
+
+def moment(entries=None, **arguments):
+    flow = surflow.Model(MOMENT | (entries or {}), **arguments).solve(force="-y; x; 0")
+    return flow.results["integrals"]["moment"]
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        refuse_warnings()
+
+
+class Flows(Case):
+    def test_a_coarse_post_feels_the_torque_of_couette_flow(self):
+        u, v, quads = grid(10, 4, wraps_u=True)
+        vertices = (0.15**v * [np.cos(2 * np.pi * u), np.sin(2 * np.pi * u), 0 * u]).T
+        entries = {
+            "Problem/Viscosity": 1,
+            "Problem/Friction": 0,
+            "Boundary edge/Where": "x^2 + y^2 > 0.5",
+            "Boundary edge/Velocity": "-y; x; 0",
+            "Boundary post/Type": "velocity",
+        }
+        rims = surflow.Model(entries, mesh=(vertices, quads)).solve().results["boundaries"]
+        exact = 4 * np.pi * 0.15**2 / (1 - 0.15**2)
+        self.assertAlmostEqual(rims["post"]["torque"][2] / exact, 1, delta=0.01)
+
+    def test_a_slit_holds_the_film_and_bears_a_jump_of_pressure(self):
+        u, v, quads = grid(8, 8)
+        vertices = np.column_stack([2 * u - 1, 2 * v - 1, 0 * u])
+        is_doubled = (u == 0.5) & (abs(v - 0.5) < 0.25)
+        is_right = u[quads].mean(axis=1, keepdims=True) > 0.5
+        quads += len(u) * (is_doubled[quads] & is_right)
+        entries = {
+            "Boundary plate/Where": "max(abs(x), abs(y)) < 0.9",
+            "Boundary edge/Velocity": "1; 0; 0",
+            "Discretization/Accuracy": 0.02,
+        }
+        flow = surflow.Model(entries, mesh=(np.vstack([vertices] * 2), quads)).solve()
+        self.assertAlmostEqual(flow.results["boundaries"]["plate"]["length"], 2, delta=1e-6)
+        beside = [[-1e-3, 0, 0], [1e-3, 0, 0]]
+        self.assertLess(abs(flow.velocity(beside)).max(), 0.005)
+        before, behind = flow.pressure(beside)
+        self.assertGreater(before, 1)
+        self.assertAlmostEqual(behind / before, -1, delta=0.05)
+
+
+class Arrays(Case):
+    def test_data_that_fit_faces_and_vertices_must_say_which(self):
+        u, v, quads = grid(32, 16, wraps_u=True, wraps_v=True)
+        r, angle = 1 + 0.5 * np.cos(2 * np.pi * v), 2 * np.pi * u
+        vertices = np.column_stack(
+            [r * np.cos(angle), r * np.sin(angle), 0.5 * np.sin(2 * np.pi * v)]
+        )
+        mesh, z = (vertices, np.random.default_rng(0).permutation(quads)), vertices[:, 2]
+        with self.assertRaisesRegex(surflow.InputError, '{"faces": values}'):
+            surflow.Model(mesh=mesh, data={"c": z})
+        # The area is 2 π², and the mean of z² is 1/8.
+        for values in ({"vertices": z}, {"faces": z[mesh[1]].mean(axis=1)}):
+            ratio = moment(mesh=mesh, data={"c": values}) / (np.pi**2 / 4)
+            self.assertAlmostEqual(ratio, 1, delta=0.03)
+
+    def test_a_mesh_brings_its_attributes_and_colours(self):
+        vertices, faces = sphere_mesh()
+        colours = 100 + np.outer(vertices[faces].mean(axis=1)[:, 2], [0, 1, 0, 0])
+        mesh = SimpleNamespace(
+            vertices=vertices,
+            faces=faces,
+            vertex_attributes={"myosin": vertices[:, 2], "name": ["a"] * len(vertices)},
+            visual=SimpleNamespace(kind="face", face_colors=colours),
+        )
+        for array in ("myosin", "green"):
+            self.assertAlmostEqual(
+                moment({"Data c/Array": array}, mesh=mesh), 4 * np.pi / 3, delta=0.04
+            )
+        with self.assertRaisesRegex(surflow.InputError, "'myosin', 'red', 'green', 'blue'"):
+            moment({"Data c/Array": "actin"}, mesh=mesh)
+
+    @unittest.skipUnless(importlib.util.find_spec("pyvista"), "scripts/test-pip installs it")
+    def test_meshes_of_pyvista_bring_their_arrays_and_curved_cells(self):
+        import pyvista
+
+        sphere = pyvista.Icosphere(nsub=3)
+        coarse = pyvista.Icosphere(nsub=1)
+        corners = coarse.points[coarse.regular_faces]
+        nodes = np.hstack([corners, corners + np.roll(corners, -1, axis=1)]).reshape(-1, 3)
+        nodes, cells = np.unique(nodes, axis=0, return_inverse=True)
+        curved = pyvista.UnstructuredGrid(
+            {pyvista.CellType.QUADRATIC_TRIANGLE: cells.reshape(-1, 6)},
+            nodes / np.linalg.norm(nodes, axis=1, keepdims=True),
+        )
+        for mesh in (sphere, sphere.strip(), curved):
+            mesh["myosin"] = mesh.points[:, 2]
+            for result in (
+                moment({"Data c/Array": "myosin"}, mesh=mesh),
+                moment(mesh=mesh, data={"c": mesh["myosin"]}),
+            ):
+                self.assertAlmostEqual(result, 4 * np.pi / 3, delta=0.04)
+
+
+if __name__ == "__main__":
+    unittest.main()
