@@ -74,7 +74,9 @@ void bend_edges(Path &path, const RimPolygon &polygon, const std::vector<std::si
       continue;
     const Point along = normalized(x(i + 1) - x(i));
     const Point mean = std::min(norm(first), norm(second)) * normalized(first + second);
-    const Point bend = mean - dot(mean, along) * along;
+    // This parabola is as high as the circle's arc, which turns by twice this angle.
+    const double angle = std::asin(std::min(1.0, norm(mean) * norm(x(i + 1) - x(i)) / 2));
+    const Point bend = 2 / (1 + std::cos(angle)) * (mean - dot(mean, along) * along);
     for (std::size_t v = given[i % n]; v != given[(i + 1) % n]; v = (v + 1) % polygon.size())
       path.bends[v] = {bend, norm(x(i + 1) - x(i)), norm(polygon[v].position - x(i))};
   }

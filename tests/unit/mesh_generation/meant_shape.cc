@@ -1,4 +1,4 @@
-// The curved cells, regions and colours of mesh files.
+// The curved cells, folds, regions and colours of mesh files.
 
 #include "mesh_files.h"
 
@@ -77,12 +77,25 @@ TEST_F(CurvedCells, OfAVolumeGiveItsCurvedBoundary) {
   const std::string msh = mapped(octants, 11, layout, inflate).msh();
   std::swap(layout[8], layout[9]);
   const std::string vtk = mapped(octants, 0, layout, inflate).vtk(24);
-  // At the centre of a face, each corner has the weight -1/9 and each other node 4/9.
+  // At the centre of a face, each corner has the weight -1/9 and each other node 4/9. That point
+  // lies 0.32 above the flat face.
   const double centre = (4 * std::sqrt(2) - 1) / 9;
   for (const Surface &surface : {surface_of(msh), surface_of(vtk, ".vtk")}) {
     EXPECT_EQ(surface.pieces.size(), 1U);
-    EXPECT_NEAR(height_at(surface, {centre, -centre, centre}), 0, 5e-3);
+    EXPECT_NEAR(height_at(surface, {centre, -centre, centre}), 0, 0.01);
   }
+}
+
+TEST(SharpFolds, KeepTheTopologyOfACoarseMesh) {
+  SurfaceSettings settings;
+  settings.file = std::filesystem::path(SURFLOW_TEST_FILES) / "coarse_facets.ply";
+  Log log;
+  const Surface surface = SurfaceMesher(settings, log).surface();
+  EXPECT_EQ(describe_topology(surface.pieces), "1 piece of genus 0");
+  // Fins without a thickness hold 4% of the faces' area.
+  EXPECT_NEAR(surface.area() / 12.817, 1, 0.05);
+  // The quads grow in number as this shrinks.
+  EXPECT_GT(surface.smoothing_length, 0.04);
 }
 
 TEST_F(MeshData, RegionsGiveTheirTagsAndTheirShapes) {

@@ -34,6 +34,8 @@ void measure_zero_set(const Smoothed &smoothed, const Mesh &contour, Comparison 
       // The slope where a parabola along the normal reaches zero.
       const double at_zero = std::sqrt(std::max(0.0, slope * slope - 2 * value * along_n));
       result.min_slope = std::min(result.min_slope, at_zero);
+      if (at_zero < safe_slope)
+        result.flat_spots.push_back(smoothed.frame.to_space(point));
     }
   });
   result.area = area * smoothed.frame.spacing * smoothed.frame.spacing;

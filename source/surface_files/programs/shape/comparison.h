@@ -6,6 +6,9 @@
 
 namespace surflow::surface_files {
 
+/// Below this |∇φ|, the surface is about to change its topology.
+constexpr double safe_slope = 0.15;
+
 /// A smoothed surface, and how it differs from its input.
 struct Comparison {
   /// Empty if smoothing left nothing.
@@ -14,6 +17,8 @@ struct Comparison {
   Box box;
   /// The least |∇φ| on the surface. It nears zero where two sheets are about to touch.
   double min_slope = 1;
+  /// The points of the surface where that is below `safe_slope`.
+  std::vector<Point> flat_spots;
   double max_distance = 0;
   Point farthest_point{};
   double rms_distance = 0;

@@ -22,6 +22,10 @@ constexpr double stray_voxels = 6;
 /// What an open mesh aims at, and what gets a warning.
 constexpr double small_displacement = 0.004;
 constexpr double large_displacement = 0.02;
+/// After so many times, easing has all but removed the corrections at a flat spot.
+constexpr unsigned max_easings = 8;
+/// Below this share of a mesh's edges, a shorter length only sharpens the folds between its facets.
+constexpr double facet_share = 0.09;
 
 struct Input {
   Mesh mesh;
@@ -34,6 +38,8 @@ struct Fit {
   Comparison comparison;
   /// Of an open mesh.
   std::optional<Displacement> displacement = {};
+  /// It follows the mesh less closely at some folds.
+  bool is_eased = false;
 };
 
 /// What the data can resolve: the lengths worth trying, and the distance that a fit may keep.
@@ -43,6 +49,8 @@ struct Resolution {
   /// Only a topology that would be lost is worth a length below the shortest.
   double finest = 0;
   Tolerance tolerance;
+  /// From this length down, folds that cannot be followed are given up.
+  double of_facets = 0;
 };
 
 Input prepare(FileContents contents, const Request &request, Log &log) {
@@ -72,7 +80,7 @@ Resolution mesh_resolution(const Mesh &mesh, double thickness) {
   const double edge = typical_edge(mesh);
   const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
   return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / (mesh.is_open() ? 32 : 16),
-          0, [tolerance](const Point &) { return tolerance; }};
+          0, [tolerance](const Point &) { return tolerance; }, facet_share * edge};
 }
 
 /// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
@@ -96,8 +104,11 @@ std::vector<unsigned> genera(const std::vector<Piece> &pieces) {
 }
 
 /// An image may lose the tiny handles that stray voxels form.
-bool keeps_topology(const Comparison &fit, const Input &input) {
-  if (fit.min_slope < 0.15 || fit.pieces.size() != input.mesh.pieces.size())
+bool keeps_topology(const Fit &candidate, const Input &input) {
+  // What easing leaves flat is the blunt end of a fold, and no longer about to tear.
+  const double least_slope = candidate.is_eased ? safe_slope / 3 : safe_slope;
+  const Comparison &fit = candidate.comparison;
+  if (fit.min_slope < least_slope || fit.pieces.size() != input.mesh.pieces.size())
     return false;
   return input.voxel ? genera(fit.pieces).back() <= genera(input.mesh.pieces).back()
                      : genera(fit.pieces) == genera(input.mesh.pieces);
@@ -127,9 +138,19 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
   const Smoother smoother(input.mesh);
   const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
                                             : mesh_resolution(input.mesh, smoother.thickness());
-  const auto fit_with = [&](double length) {
-    Fit fit{smoother.smooth(length), {}};
-    fit.comparison = compare(fit.smoothed, input.mesh, resolution.tolerance);
+  // Easing takes time, and so is tried only on a fit that may be the result.
+  const auto fit_with = [&](double length, bool may_be_last, const Comparison &previous = {}) {
+    Fit fit;
+    unsigned n_easings = 0;
+    fit.smoothed = smoother.smooth(length, [&](const Smoothed &smoothed) {
+      const Comparison &comparison = fit.comparison =
+          compare(smoothed, input.mesh, resolution.tolerance);
+      if (input.voxel || input.mesh.is_open() || comparison.flat_spots.empty() ||
+          n_easings++ == max_easings || !(may_be_last || keeps_shape(comparison, previous, input)))
+        return std::vector<Point>();
+      fit.is_eased = true;
+      return comparison.flat_spots;
+    });
     if (input.mesh.is_open() && !input.voxel)
       fit.displacement.emplace(fit.smoothed, input.mesh, smoother.thickness());
     return fit;
@@ -144,7 +165,7 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
                               "for a surface of this size, the smoothing length must lie between ",
                               1.005 * shortest, " and ", 0.995 * longest,
                               ", in the units of the file."));
-    return fit_with(*given_length);
+    return fit_with(*given_length, true);
   }
   const double affordable = smoother.shortest_length(max_automatic_grid_nodes);
   if (affordable > smoother.thickness())
@@ -154,17 +175,30 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
                             "set Surface/Smoothing length."));
   const double shortest = std::max(resolution.shortest, affordable);
   double length = std::max(resolution.longest, shortest);
-  Fit fit = fit_with(length);
-  for (Comparison previous; length / 1.2 >= shortest; fit = fit_with(length /= 1.2)) {
-    if (keeps_topology(fit.comparison, input) && keeps_shape(fit.comparison, previous, input) &&
-        keeps_details(fit))
-      return fit;
+  Fit fit;
+  // The finest fit so far that has a mesh's topology and lies near it.
+  std::optional<Fit> sound;
+  for (Comparison previous;; length /= 1.2) {
+    const bool is_last = length / 1.2 < shortest;
+    const bool shows_facets = length < resolution.of_facets;
+    fit = fit_with(length, is_last || shows_facets, previous);
+    if (keeps_topology(fit, input)) {
+      if (is_last || (fit.is_eased && shows_facets) ||
+          (keeps_shape(fit.comparison, previous, input) && keeps_details(fit)))
+        return fit;
+      if (!input.voxel && fit.comparison.misfit < 1)
+        sound = fit;
+    }
+    if (is_last)
+      break;
     previous = fit.comparison;
   }
+  if (sound)
+    return std::move(*sound);
   const double finest =
       std::max(resolution.finest, smoother.shortest_length(max_nodes_for_topology));
-  while (!keeps_topology(fit.comparison, input) && length / 1.2 >= finest)
-    if (Fit finer = fit_with(length /= 1.2); keeps_topology(finer.comparison, input))
+  while (!keeps_topology(fit, input) && length / 1.2 >= finest)
+    if (Fit finer = fit_with(length /= 1.2, true); keeps_topology(finer, input))
       return finer;
   return fit;
 }

@@ -33,7 +33,8 @@ struct Chain {
 };
 
 /// The edges of slits that nothing names. On a closed piece, doubled vertices are always a seam.
-std::set<Ends> plain_slits(const Mesh &mesh, const std::map<Ends, JoinedEdge> &edges) {
+std::set<Ends> plain_slits(const Mesh &mesh, const std::map<Ends, JoinedEdge> &edges,
+                           const std::set<Ends> &named) {
   const std::vector<std::size_t> shell_of_vertex = shells_by_vertex(mesh, shells_of(mesh));
   std::set<unsigned> on_rims;
   std::set<std::size_t> open_shells;
@@ -73,6 +74,10 @@ std::set<Ends> plain_slits(const Mesh &mesh, const std::map<Ends, JoinedEdge> &e
       chain.is_exported |= !is_single || n_faces[v] > most_faces_at_tip;
     }
   }
+  // Gmsh leaves stray cracks beside two named slits that are one cell apart.
+  for (const auto &[a, b] : named)
+    for (const unsigned v : {a, b})
+      chains[connected.find_set(v)].is_exported = true;
   std::set<Ends> slits;
   for (const auto &[ends, edge] : edges)
     if (chains[connected.find_set(ends.first)].is_slit())
@@ -183,7 +188,7 @@ Seams::Outcome Seams::open_slits(Mesh &mesh) const {
       outcome.cut.push_back(middle(ends));
   }
   if (!doubtful.empty())
-    slits.merge(plain_slits(mesh, doubtful));
+    slits.merge(plain_slits(mesh, doubtful, slits));
   for (const auto &[ends, edge] : doubtful)
     if (slits.count(ends) == 0)
       outcome.joined.push_back(middle(ends));

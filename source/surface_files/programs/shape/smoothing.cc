@@ -1,11 +1,14 @@
 // The signed distance to the mesh, blurred by a Gaussian G, is smooth, but its zero set has shrunk.
 // Each correction subtracts the blurred values that remain at the mesh's vertices. After n of them
 // the shape is filtered by 1 - (1 - G)^(n+1), which keeps long waves and removes short ones.
+// Where a mesh has folds and fins below the filter's width, the corrections want zeros all across
+// them. That flattens the function and riddles its zero set, so they are eased there.
 
 #include "smoothing.h"
 
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/geometry/point_tree.h>
 
 #include "../../spreading.h"
 #include "open_distance.h"
@@ -21,6 +24,10 @@ constexpr double width = smoothing_width;
 /// Longer edges, in grid steps, get further points for the fit, which would sag between their ends.
 constexpr double max_edge = 2 * width;
 constexpr double min_slope = 0.35;
+/// Each time that the critic names a place, the samples within this many grid steps of it keep only
+/// a share of their weight.
+constexpr double reach_of_easing = 2 * width;
+constexpr double share_after_easing = 0.6;
 
 struct Sample {
   Point position;
@@ -61,7 +68,7 @@ double target(const Spline &spline, const Point &point) {
   return -std::max(lack, 0.0) * width / 1.6 * std::clamp(bend * width / 0.4, -1.0, 1.0);
 }
 
-void undo_shrinking(Spline &spline, std::vector<Sample> samples) {
+void aim_samples(const Spline &spline, std::vector<Sample> &samples) {
   const Node shape = spline.coefficients.shape;
   // With these weights the blur's eigenvalues lie in [0, 1], also where two sheets are close.
   const Spline density = blurred(samples, shape, [](const Sample &) { return 1.0; });
@@ -69,6 +76,18 @@ void undo_shrinking(Spline &spline, std::vector<Sample> samples) {
     sample.weight /= density.value(sample.position) + 1e-300;
     sample.target = target(spline, sample.position);
   }
+}
+
+void ease_near(const std::vector<Point> &places, const Frame &frame, std::vector<Sample> &samples) {
+  const PointTree tree(places);
+  for (Sample &sample : samples)
+    if (const Point nearest = tree.nearest(frame.to_space(sample.position), 1)[0].position;
+        norm(frame.to_grid(nearest) - sample.position) < reach_of_easing)
+      sample.weight *= share_after_easing;
+}
+
+Spline without_shrinking(Spline spline, const std::vector<Sample> &samples) {
+  const Node shape = spline.coefficients.shape;
   for (int i = 0; i < n_corrections; ++i) {
     const Spline excess = blurred(samples, shape, [&](const Sample &sample) {
       return spline.value(sample.position) - sample.target;
@@ -76,6 +95,7 @@ void undo_shrinking(Spline &spline, std::vector<Sample> samples) {
     for (std::size_t node = 0; node < excess.coefficients.values.size(); ++node)
       spline.coefficients.values[node] -= excess.coefficients.values[node];
   }
+  return spline;
 }
 
 /// Negates the distances inside. Overlaps thinner than the grid can resolve are let pass.
@@ -133,7 +153,7 @@ double Smoother::shortest_length(double max_nodes) const {
   }
 }
 
-Smoothed Smoother::smooth(double length) const {
+Smoothed Smoother::smooth(double length, const Critic &critic) const {
   const Point sizes = grid_shape(length);
   const Node shape{int(sizes[0]), int(sizes[1]), int(sizes[2])};
   const double spacing = length / width;
@@ -149,10 +169,17 @@ Smoothed Smoother::smooth(double length) const {
   if (!mesh.is_open())
     add_signs(spline.coefficients, on_grid, frame);
   blur(spline.coefficients, std::sqrt(width * width - 0.5));
-  undo_shrinking(spline, corner_samples(triangles));
-  return {length,
-          {frame.to_space(double(distorted_layers) * Point{1, 1, 1}), spacing},
-          {trimmed(spline.coefficients, distorted_layers)}};
+  std::vector<Sample> samples = corner_samples(triangles);
+  aim_samples(spline, samples);
+  for (;;) {
+    Smoothed smoothed{length,
+                      {frame.to_space(double(distorted_layers) * Point{1, 1, 1}), spacing},
+                      {trimmed(without_shrinking(spline, samples).coefficients, distorted_layers)}};
+    const std::vector<Point> places = critic(smoothed);
+    if (places.empty())
+      return smoothed;
+    ease_near(places, frame, samples);
+  }
 }
 
 } // namespace surflow::surface_files

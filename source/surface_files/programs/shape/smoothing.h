@@ -3,6 +3,8 @@
 #include "../../spline_level_set.h"
 #include "topology.h"
 
+#include <functional>
+
 namespace surflow::surface_files {
 
 /// A spline whose zero set is a smoothed copy of a mesh.
@@ -23,8 +25,12 @@ public:
   /// The shortest smoothing length whose grid has no more than this many nodes.
   double shortest_length(double max_nodes) const;
 
+  /// Names the places where a result should follow the mesh less closely. It is asked again after
+  /// each change, until it names none.
+  using Critic = std::function<std::vector<Point>(const Smoothed &)>;
+
   /// Throws InputError if the mesh passes through itself.
-  Smoothed smooth(double length) const;
+  Smoothed smooth(double length, const Critic &critic) const;
 
 private:
   double margin(double length) const;
