@@ -50,6 +50,11 @@ AreasByEdge areas_beside(const std::vector<Loop> &loops, const Mesh &mesh) {
   return areas;
 }
 
+/// The share of its piece's area below which a hole with so many edges is no real opening.
+double small_share(std::size_t n_edges) {
+  return n_edges <= 4 ? 0.1 : n_edges <= 12 ? 0.03 : 1e-5;
+}
+
 void span_hole(Hole &hole, const Mesh &mesh, const AreasByEdge &beside, double area_of_shell) {
   const std::size_t n = hole.loop.size();
   hole.patch = span(mesh.vertices, hole.loop);
@@ -66,7 +71,7 @@ void span_hole(Hole &hole, const Mesh &mesh, const AreasByEdge &beside, double a
     neighbour += beside.at(ends) / double(n);
   }
   hole.is_crack = 2 * area / (double(n) * edge) < crack_width * edge;
-  hole.is_small = hole.is_crack || area / area_of_shell <= (n <= 4 ? 0.1 : n <= 12 ? 0.03 : 1e-5);
+  hole.is_small = area < small_share(hole.is_crack ? 3 : n) * area_of_shell;
   hole.coarseness = area / double(n - 2) / neighbour;
 }
 
@@ -74,12 +79,13 @@ void span_hole(Hole &hole, const Mesh &mesh, const AreasByEdge &beside, double a
 bool is_defect(const Hole &hole, bool has_openings) {
   const std::size_t n = hole.loop.size();
   if (!hole.is_small || hole.is_crack)
-    return hole.is_crack;
+    return hole.is_small;
   return has_openings ? n == 3 : n <= edges_around_vertex || hole.coarseness <= lost_face_size;
 }
 
+/// A scrap has a few faces, or very little area.
 bool is_scrap(const Shell &shell, const Shell &largest) {
-  return &shell != &largest && shell.area <= (shell.faces.size() <= 4 ? 0.5 : 0.02) * largest.area;
+  return shell.area <= (shell.faces.size() <= 4 ? 0.5 : 0.02) * largest.area;
 }
 
 } // namespace
