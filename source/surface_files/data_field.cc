@@ -208,6 +208,17 @@ FittedData fit_measurements(Measurements measured, const DataSettings &settings,
   return data;
 }
 
+/// Regions keep their sharp borders, unless the user gives a length to smooth them.
+struct ReadData {
+  FittedData smooth;
+  RegionValues regions;
+
+  template <class Channel>
+  void transfer(Channel &channel) {
+    channel(smooth, regions);
+  }
+};
+
 } // namespace
 } // namespace surface_files
 
@@ -215,7 +226,7 @@ DataField fit_data(const DataSettings &settings, std::optional<unsigned> frame,
                    const Surface &surface, Log &log, const Once &once) {
   using namespace surface_files;
   const std::string section = "Data " + settings.name;
-  FittedData data = once([&] {
+  ReadData read = once([&] {
     const Activity activity(log, "reading the data " + settings.name);
     const Request request{
         Request::Task::read_data,
@@ -227,9 +238,15 @@ DataField fit_data(const DataSettings &settings, std::optional<unsigned> frame,
         surface.unit};
     auto measured = ask_helper<Measurements>(section, with_arrays(request, settings.arrays), log);
     return naming_file(section, settings.file, [&] {
-      return fit_measurements(std::move(measured), settings, surface, log);
+      if (measured.regions.empty() || settings.smoothing_length || settings.thickness > 0)
+        return ReadData{fit_measurements(std::move(measured), settings, surface, log), {}};
+      check_regions(measured.regions, points_on(surface, surface.size() / 5), surface);
+      return ReadData{{}, std::move(measured.regions)};
     });
   });
+  if (!read.regions.empty())
+    return {settings.name, {region_field(std::move(read.regions))}};
+  FittedData &data = read.smooth;
   DataField field{settings.name, {}};
   for (Spline &spline : data.components)
     field.components.push_back(std::make_shared<SplineFunction>(std::move(spline), data.frame, 1));

@@ -11,6 +11,7 @@
 #include <surflow/surface_files/surface_mesh.h>
 
 #include "image.h"
+#include "region_field.h"
 #include "spline_level_set.h"
 
 #include <optional>
@@ -117,10 +118,12 @@ struct Samples {
 struct Measurements {
   Samples samples;
   Image image;
+  /// It is empty unless the array stands for regions of the mesh.
+  RegionValues regions = {};
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(samples, image);
+    channel(samples, image, regions);
   }
 };
 

@@ -70,8 +70,6 @@ std::string array_names(const Polygons &polygons) {
 MeshArray chosen_array(const Polygons &polygons, const std::string &name) {
   std::optional<MeshArray> array =
       name.empty() && polygons.arrays.size() == 1 ? polygons.arrays[0] : find_array(polygons, name);
-  if (!array && (!name.empty() || polygons.arrays.empty()))
-    array = region_array(polygons, name.empty() ? tag_array : name);
   if (!array)
     throw InputError(
         "Array", concat(name.empty() ? "no array is chosen" : "there is no array '" + name + "'",
@@ -124,15 +122,6 @@ void add_parts(const Triangle &t, const Triangle &values, unsigned n, Samples &s
       }
 }
 
-/// Whether the array holds the tags of regions: a few whole numbers, each on many faces.
-bool holds_tags(const MeshArray &array) {
-  constexpr std::size_t min_faces_per_tag = 10;
-  const std::vector<double> &values = array.values;
-  return array.is_on_faces &&
-         std::all_of(values.begin(), values.end(), [](double v) { return v == std::round(v); }) &&
-         std::set(values.begin(), values.end()).size() * min_faces_per_tag <= values.size();
-}
-
 Samples cloud_samples(const Polygons &polygons, const MeshArray &array) {
   Samples samples{{}, array.n_components};
   for (std::size_t v = 0; v < polygons.vertices.size() && !array.is_on_faces; ++v)
@@ -140,10 +129,8 @@ Samples cloud_samples(const Polygons &polygons, const MeshArray &array) {
   return samples;
 }
 
-} // namespace
-
-Samples mesh_samples(const Polygons &polygons, const std::string &name) {
-  const MeshArray array = chosen_array(polygons, name);
+/// No sample stands for more than this share of the radius of a sphere with the mesh's area.
+Samples array_samples(const Polygons &polygons, const MeshArray &array, double share) {
   double area = 0;
   double edges = 0;
   for_each_outer_triangle(polygons, [&](std::size_t, const auto &corners) {
@@ -155,9 +142,7 @@ Samples mesh_samples(const Polygons &polygons, const std::string &name) {
     return cloud_samples(polygons, array);
 
   // Large faces would leave holes between the samples.
-  // The border of a region is exact however large they are, so tags are sampled finely.
-  const double radius = std::sqrt(area / (4 * M_PI));
-  const double longest = std::min(2 * edges / area, radius / (holds_tags(array) ? 32 : 2));
+  const double longest = std::min(2 * edges / area, share * std::sqrt(area / (4 * M_PI)));
   Samples samples{{}, array.n_components, std::min(edges / area, longest)};
   std::vector<double> vertex_areas(polygons.vertices.size(), 0);
   for_each_outer_triangle(polygons, [&](std::size_t face, const auto &corners) {
@@ -175,6 +160,25 @@ Samples mesh_samples(const Polygons &polygons, const std::string &name) {
     if (vertex_areas[v] > 0)
       samples.all.push_back({polygons.vertices[v], vertex_areas[v], value_of(array, v)});
   return samples;
+}
+
+} // namespace
+
+Measurements mesh_data(const Polygons &polygons, const std::string &name) {
+  // The file's own arrays go before its regions.
+  const bool has_array =
+      name.empty() ? !polygons.arrays.empty() : find_array(polygons, name).has_value();
+  const std::optional<MeshArray> tags =
+      has_array ? std::nullopt : region_array(polygons, name.empty() ? tag_array : name);
+  if (!tags)
+    return {array_samples(polygons, chosen_array(polygons, name), 0.5), {}};
+  // A region's border is exact however large the faces are, so a short length may smooth it.
+  Measurements measured{array_samples(polygons, *tags, 1.0 / 32), {}};
+  for_each_outer_triangle(polygons, [&](std::size_t face, const auto &corners) {
+    measured.regions.triangles.push_back(triangle_of(polygons, corners));
+    measured.regions.values.push_back(tags->values[face]);
+  });
+  return measured;
 }
 
 } // namespace surflow::surface_files

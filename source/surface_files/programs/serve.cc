@@ -37,7 +37,7 @@ std::string serve(const Request &request, Log &log) {
   if (request.task == Request::Task::smooth)
     return pack(smooth_surface(std::move(contents), request, log));
   if (contents.image.empty())
-    return pack(Measurements{mesh_samples(contents.polygons, request.array), {}});
+    return pack(mesh_data(contents.polygons, request.array));
   if (const std::size_t n = remove_hot_pixels(contents.image.voxels); n > 0)
     log.info(concat("  Replaced ", counted(n, "hot pixel"), " by the mean of their neighbours"));
   return pack(Measurements{{}, std::move(contents.image)});

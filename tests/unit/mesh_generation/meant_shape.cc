@@ -106,11 +106,14 @@ TEST_F(MeshData, RegionsGiveTheirTagsAndTheirShapes) {
   for (const char *array : {"region", "raft", ""})
     settings.data.emplace_back().array = array;
   const Surface surface = surface_of(draft.msh());
-  for (const auto &[x, share] : {std::pair(0.22, 1.0), {0.3, 0.5}, {0.38, 0.0}}) {
-    EXPECT_NEAR(datum_at(surface, 0, {x, 0.5, 0}), 3 + 4 * share, 0.1);
-    EXPECT_NEAR(datum_at(surface, 1, {x, 0.5, 0}), share, 0.025);
-    EXPECT_NEAR(datum_at(surface, 2, {x, 0.5, 0}), 3 + 4 * share, 0.1);
+  for (const auto &[x, is_raft] : {std::pair(0.0, true), {0.2999, true}, {0.3001, false}}) {
+    EXPECT_EQ(datum_at(surface, 0, {x, 0.53, 0}), is_raft ? 7 : 3);
+    EXPECT_EQ(datum_at(surface, 1, {x, 0.53, 0}), is_raft ? 1 : 0);
+    EXPECT_EQ(datum_at(surface, 2, {x, 0.53, 0}), is_raft ? 7 : 3);
   }
+  settings.data.resize(1);
+  settings.data[0].smoothing_length = 0.05;
+  EXPECT_NEAR(datum_at(surface_of(draft.msh()), 0, {0.3, 0.53, 0}), 5, 0.05);
 }
 
 TEST_F(MeshData, ObjAndOffFilesGiveColoursAndGroups) {

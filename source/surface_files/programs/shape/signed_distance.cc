@@ -21,23 +21,6 @@ std::array<Node, 2> nodes_around(const Triangle &t) {
   return range;
 }
 
-double squared_distance(const Triangle &t, const Point &point) {
-  const Point normal = area_vector(t);
-  double to_edges = std::numeric_limits<double>::max();
-  bool is_above = true;
-  for (unsigned i = 0; i < 3; ++i) {
-    const Point edge = t[(i + 1) % 3] - t[i];
-    const Point offset = point - t[i];
-    if (dot(cross(edge, offset), normal) > 0)
-      continue;
-    is_above = false;
-    const Point rest =
-        offset - std::clamp(dot(offset, edge) / (dot(edge, edge) + 1e-300), 0.0, 1.0) * edge;
-    to_edges = std::min(to_edges, dot(rest, rest));
-  }
-  return is_above ? std::pow(dot(point - t[0], normal), 2) / dot(normal, normal) : to_edges;
-}
-
 /// Where the line along x through a node crosses a triangle. With y and z rounded to multiples of
 /// 1 / scale the test is exact, so a line through an edge or a vertex is counted once.
 struct Crossing {

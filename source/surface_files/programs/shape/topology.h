@@ -3,6 +3,8 @@
 #include <surflow/geometry/surface.h>
 #include <surflow/surface_files/surface_mesh.h>
 
+#include "../../triangle.h"
+
 #include <algorithm>
 #include <array>
 #include <set>
@@ -20,16 +22,6 @@ struct Face {
 };
 
 using Edge = std::array<std::size_t, 2>;
-using Triangle = std::array<Point, 3>;
-
-/// The normal, with the area as its length.
-inline Point area_vector(const Triangle &t) {
-  return 0.5 * cross(t[1] - t[0], t[2] - t[0]);
-}
-
-inline double mean_edge(const Triangle &t) {
-  return (norm(t[1] - t[0]) + norm(t[2] - t[1]) + norm(t[0] - t[2])) / 3;
-}
 
 struct Mesh {
   std::vector<Point> vertices;
