@@ -1,9 +1,12 @@
 """Images and data as the solver takes them."""
 
 from dataclasses import dataclass
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from surflow_plot.arrays import Array
 
 from ._errors import InputError
 from ._meshes import Mesh, is_pyvista, point_values
@@ -35,16 +38,58 @@ class Image:
         return core.Arrays.image(voxels, self.shape, self.origin, self.spacing)
 
 
+@dataclass
+class PyVistaImage(Image):
+    """PyVista lists its values in one row, in which x runs fastest."""
+
+    point_arrays: list[Array]
+
+    def with_data(self, given: Any, what: str) -> "Arrays":
+        values = real_array(given, what, np.float32)
+        cells = tuple(size - 1 for size in self.shape)
+        if values.shape in ((prod(cells),), (prod(cells), 1)):
+            centre = np.add(self.origin, np.divide(self.spacing, 2)).tolist()
+            return Image(cells, self.spacing, centre).with_data(values.reshape(cells[::-1]), what)
+        if values.shape == self.shape:
+            values = self.in_one_row(values, np.isfortran(np.asanyarray(given)), what)
+        if values.shape in ((prod(self.shape),), (prod(self.shape), 1)):
+            values = values.reshape(self.shape[::-1])
+        return super().with_data(values, what)
+
+    def in_one_row(self, values: Array, is_fortran: bool, what: str) -> Array:
+        """Undoes a reshape to the grid's dimensions, which users make in either order."""
+        rows = values.ravel(), values.T.ravel()
+        for known in self.point_arrays:
+            for row in rows:
+                if np.array_equal(row, known.astype(np.float32), equal_nan=True):
+                    return row
+        is_symmetric = np.array_equal(*rows, equal_nan=True)
+        if is_symmetric or (is_fortran and self.shape != self.shape[::-1]):
+            return rows[1]
+        raise InputError(
+            f"{what} has the shape {values.shape}, which does not tell the order of its axes. Give "
+            'it in one row like grid["name"]: as values.ravel(order="F") if the axes are x, y, z, '
+            "or as values.ravel() if they are z, y, x."
+        )
+
+
 def read_image(given: Any, spacing: Any) -> tuple[Image, "Arrays"]:
-    origin = [0.0] * 3
-    if is_pyvista(given) and hasattr(given, "spacing"):
-        if given.active_scalars is None or len(given.active_scalars) != given.n_points:
-            raise InputError("An image of PyVista needs active scalars on its points.")
-        if not np.array_equal(getattr(given, "direction_matrix", np.eye(3)), np.eye(3)):
-            raise InputError("The image's axes must be x, y and z. Reset its direction_matrix.")
-        origin = list(given.bounds[::2])
-        spacing = given.spacing[::-1] if spacing is None else spacing
-        given = np.reshape(given.active_scalars, given.dimensions[::-1])
+    if not (is_pyvista(given) and hasattr(given, "spacing")):
+        return read_voxels(given, spacing, [0.0] * 3)
+    if given.active_scalars is None or given.active_scalars.size != given.n_points:
+        raise InputError("An image of PyVista needs active scalars on its points.")
+    if not np.array_equal(getattr(given, "direction_matrix", np.eye(3)), np.eye(3)):
+        raise InputError("The image's axes must be x, y and z. Reset its direction_matrix.")
+    image, arrays = read_voxels(
+        np.reshape(given.active_scalars, given.dimensions[::-1]),
+        given.spacing[::-1] if spacing is None else spacing,
+        list(given.bounds[::2]),
+    )
+    known = [array for array in given.point_data.values() if array.dtype.kind in "biuf"]
+    return PyVistaImage(image.shape, image.spacing, image.origin, known), arrays
+
+
+def read_voxels(given: Any, spacing: Any, origin: list[float]) -> tuple[Image, "Arrays"]:
     voxels = np.asanyarray(given)
     if voxels.ndim != 3 or voxels.size == 0:
         raise InputError(

@@ -74,7 +74,7 @@ Image read_nrrd(const Request &request) {
 
   Image image;
   std::array<std::string, 3> units;
-  image.has_spacing = true;
+  Point known{1, 1, 1};
   for (unsigned i = 0; i < 3; ++i) {
     const NrrdAxisInfo &axis = axes[i];
     const bool in_cells = axis.center != nrrdCenterNode;
@@ -86,7 +86,8 @@ Image read_nrrd(const Request &request) {
     else if (std::isfinite(step))
       image.steps[i][i] = step;
     else
-      image.has_spacing = false;
+      known[i] = 0;
+    known[i] *= norm(image.steps[i]);
     if (std::isfinite(header->spaceOrigin[i]))
       image.origin[i] = header->spaceOrigin[i];
     else if (std::isfinite(axis.min))
@@ -94,6 +95,7 @@ Image read_nrrd(const Request &request) {
     const char *unit = header->spaceDim > 0 ? header->spaceUnits[i] : axis.units;
     units[i] = unit != nullptr ? unit : "";
   }
+  image.has_spacing = is_whole_spacing(known, request);
   apply_units(image, units);
 
   const NrrdPointer nrrd = load_nrrd(request.file, false);

@@ -98,6 +98,22 @@ Stack::Stack(std::vector<Axis> axes, const Request::Selection &selection) : labe
     throw InputError("the image names an axis of space twice. Export it again.");
 }
 
+bool is_whole_spacing(const Point &spacing, const Request &request) {
+  std::string known;
+  std::string entry;
+  for (unsigned axis = 0; axis < 3; ++axis) {
+    if (spacing[axis] > 0)
+      known += concat(known.empty() ? "" : " and ", "xyz"[axis]);
+    entry += concat(axis > 0 ? "; " : "",
+                    spacing[axis] > 0 ? concat(spacing[axis]) : concat('d', "xyz"[axis]));
+  }
+  const bool is_whole = spacing[0] > 0 && spacing[1] > 0 && spacing[2] > 0;
+  if (!is_whole && !known.empty() && !request.voxel_spacing)
+    throw InputError("Voxel spacing", concat("the file gives the size of its voxels only along ",
+                                             known, ". Set Voxel spacing = ", entry, "."));
+  return is_whole;
+}
+
 void apply_units(Image &image, const std::array<std::string, 3> &units) {
   image.unit = usual_spelling(units[0]);
   if (usual_spelling(units[1]) == image.unit && usual_spelling(units[2]) == image.unit)

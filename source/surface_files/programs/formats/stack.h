@@ -50,6 +50,9 @@ private:
   std::optional<double> label;
 };
 
+/// Whether the file gives the voxels' size, where zeros stand for what it leaves out. Throws
+/// InputError if it gives only a part, unless the request has a spacing.
+bool is_whole_spacing(const Point &spacing, const Request &request);
 /// Gives the image the axes' common unit. Lengths in different units are converted to µm.
 void apply_units(Image &image, const std::array<std::string, 3> &units);
 /// Does nothing unless both units are known.

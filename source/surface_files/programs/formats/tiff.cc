@@ -2,6 +2,7 @@
 
 #include <tiffio.h>
 
+#include <climits>
 #include <cstring>
 #include <fstream>
 #include <memory>
@@ -64,62 +65,74 @@ Decoder decoder(TIFF *tiff) {
                           "with 8-bit or 16-bit whole numbers, or 32-bit real numbers."));
 }
 
-/// Samples within a pixel, columns, rows, and samples in planes of their own.
-std::array<std::size_t, 4> page_shape(TIFF *tiff) {
-  const std::size_t n_samples = tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL, 1);
-  const bool in_planes = tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
-  return {in_planes ? 1 : n_samples, tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
-          tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH), in_planes ? n_samples : 1};
+/// libtiff knows no unit below a centimetre. It drops such a tag, and only its complaint has the
+/// value.
+std::string resolution_unit(TIFF *tiff) {
+  const auto is_dropped = [](int value) {
+    return last_error().find(concat("Bad value ", value, " for \"ResolutionUnit\"")) !=
+           std::string::npos;
+  };
+  constexpr int millimetre = 4;
+  constexpr int micrometre = 5;
+  if (tag<std::uint16_t>(tiff, TIFFTAG_RESOLUTIONUNIT) == RESUNIT_CENTIMETER)
+    return "cm";
+  return is_dropped(millimetre) ? "mm" : is_dropped(micrometre) ? "µm" : "";
 }
 
-/// The pages of a file, without its previews.
-class Pages {
+TiffPage current_page(TIFF *tiff) {
+  const std::size_t n_samples = tag<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL, 1);
+  const bool in_planes = tag<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
+  const auto pixel = [&](std::uint32_t name) {
+    const auto resolution = tag<float>(tiff, name);
+    return resolution > 0 ? 1.0 / resolution : 0;
+  };
+  return {{in_planes ? 1 : n_samples, tag<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH),
+           tag<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH), in_planes ? n_samples : 1},
+          (tag<std::uint32_t>(tiff, TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0,
+          tag<const char *>(tiff, TIFFTAG_IMAGEDESCRIPTION, ""),
+          {pixel(TIFFTAG_XRESOLUTION), pixel(TIFFTAG_YRESOLUTION)},
+          resolution_unit(tiff)};
+}
+
+class TiffFile {
 public:
-  explicit Pages(const Path &file) : file(file), owner(TIFFOpen(file.c_str(), "rm"), TIFFClose) {
+  explicit TiffFile(const Path &file) : file(file), owner(TIFFOpen(file.c_str(), "rm"), TIFFClose) {
     require_tiff(tiff() != nullptr);
-    last_error().clear();
-    shape = page_shape(tiff());
-    tags = {tag<const char *>(tiff(), TIFFTAG_IMAGEDESCRIPTION, ""),
-            {{Axis::channel, shape[0]},
-             {Axis::x, shape[1]},
-             {Axis::y, shape[2]},
-             {Axis::channel, shape[3]}},
-            0,
-            {1.0 / tag<float>(tiff(), TIFFTAG_XRESOLUTION, 1),
-             1.0 / tag<float>(tiff(), TIFFTAG_YRESOLUTION, 1)}};
-    if (tag<std::uint16_t>(tiff(), TIFFTAG_RESOLUTIONUNIT) == RESUNIT_CENTIMETER)
-      tags.pixel_unit = "cm";
     do {
-      const auto type = tag<std::uint32_t>(tiff(), TIFFTAG_SUBFILETYPE);
-      if ((type & FILETYPE_REDUCEDIMAGE) == 0 || page_shape(tiff()) == shape)
-        directories.push_back(TIFFCurrentDirOffset(tiff()));
+      pages.push_back(current_page(tiff()));
+      directories.push_back(TIFFCurrentDirOffset(tiff()));
+      // A page that libtiff could read has at most a bad tag that it has dropped.
+      last_error().clear();
     } while (TIFFReadDirectory(tiff()) != 0);
     require_tiff(last_error().empty());
-    tags.n_pages = directories.size();
   }
 
-  std::size_t page_size() const { return shape[0] * shape[1] * shape[2] * shape[3]; }
-
-  void read(std::size_t page, std::vector<double> &values) const {
-    const bool is_listed = page < directories.size();
-    if (!is_listed && directories.size() > 1)
-      refuse_as_invalid("TIFF", concat("it ends after ", directories.size(), " pages"));
-    require_tiff(TIFFSetSubDirectory(tiff(), directories[is_listed ? page : 0]) != 0);
-    if (page_shape(tiff()) != shape)
+  /// The values of one of the layout's planes.
+  void read(const TiffLayout &layout, std::size_t plane, std::vector<double> &values) const {
+    const long page = plane < layout.pages.size() ? layout.pages[plane] : long(plane);
+    if (page < 0)
+      throw InputError("another file of this OME set holds some of the chosen slices. Name the "
+                       "one that has this channel and frame, or join the set in Fiji.");
+    const bool is_listed = plane < layout.pages.size() && std::size_t(page) < pages.size();
+    if (!is_listed && pages.size() > 1)
+      refuse_as_invalid("TIFF", concat("it ends after ", pages.size(), " pages"));
+    const std::size_t listed = is_listed ? page : 0;
+    if (pages[listed].shape != layout.first_page.shape)
       throw InputError(
           concat("page ", page + 1, " differs in size from the first. Save a plain stack."));
-    values.resize(page_size());
-    is_listed ? read_blocks(values) : read_unlisted(page, values);
+    require_tiff(TIFFSetSubDirectory(tiff(), directories[listed]) != 0);
+    values.resize(pages[listed].size());
+    is_listed ? read_blocks(pages[listed], values) : read_unlisted(page, values);
   }
 
-  TiffTags tags;
+  std::vector<TiffPage> pages;
 
 private:
   TIFF *tiff() const { return owner.get(); }
 
   /// A page consists of tiles or of strips, which are tiles as wide as the page.
-  void read_blocks(std::vector<double> &values) const {
-    const auto [n_samples, n_columns, n_rows, n_planes] = shape;
+  void read_blocks(const TiffPage &page, std::vector<double> &values) const {
+    const auto [n_samples, n_columns, n_rows, n_planes] = page.shape;
     const bool tiled = TIFFIsTiled(tiff()) != 0;
     const std::size_t width = tag<std::uint32_t>(tiff(), TIFFTAG_TILEWIDTH, n_columns);
     const std::size_t height =
@@ -156,41 +169,44 @@ private:
 
   Path file;
   std::unique_ptr<TIFF, void (*)(TIFF *)> owner;
-  std::array<std::size_t, 4> shape{};
   std::vector<toff_t> directories;
 };
 
 } // namespace
 
+std::string tiff_description(const Path &file) {
+  return TiffFile(file).pages[0].description;
+}
+
 Image read_tiff(const Request &request, Log &log) {
   TIFFSetErrorHandler([](const char *, const char *format, va_list arguments) {
-    std::array<char, 200> text{};
+    // A message may start with the file's path.
+    std::array<char, PATH_MAX + 200> text{};
     std::vsnprintf(text.data(), text.size(), format, arguments);
     last_error() = text.data();
   });
-  const Pages pages(request.file);
-  const TiffLayout layout = tiff_layout(pages.tags, request.selection, log);
+  TiffFile file(request.file);
+  const TiffLayout layout = tiff_layout(file.pages, request, log);
+  const Stack stack(layout.axes, layout.selection);
+  const bool has_spacing = is_whole_spacing(layout.spacing, request);
 
+  const std::size_t plane_size = layout.first_page.size();
   std::vector<double> values;
   std::size_t start = 0;
-  Image image{Stack(layout.axes, layout.selection).read([&](std::size_t index) {
+  Image image{stack.read([&](std::size_t index) {
     if (index - start >= values.size()) {
-      const std::size_t plane = index / pages.page_size();
-      const long page = layout.pages.empty() ? long(plane) : layout.pages.at(plane);
-      if (page < 0)
-        throw InputError("another file of this OME set holds some of the chosen slices. Name the "
-                         "one that has this channel and frame, or join the set in Fiji.");
-      pages.read(page, values);
-      start = plane * pages.page_size();
+      file.read(layout, index / plane_size, values);
+      start = index - index % plane_size;
     }
     return values[index - start];
   })};
-  image.has_spacing = layout.spacing[0] > 0 && layout.spacing[1] > 0 && layout.spacing[2] > 0;
-  if (image.has_spacing) {
-    for (unsigned axis = 0; axis < 3; ++axis)
-      image.steps[axis][axis] = layout.spacing[axis];
+  // The origin counts in voxels, and so it follows a spacing that the user gives.
+  image.has_spacing = has_spacing;
+  for (unsigned axis = 0; axis < 3 && (has_spacing || request.voxel_spacing); ++axis)
+    image.steps[axis][axis] = request.voxel_spacing.value_or(layout.spacing)[axis];
+  image.origin = image.to_space(-1.0 * layout.origin_index);
+  if (has_spacing && !request.voxel_spacing)
     apply_units(image, layout.units);
-  }
   return image;
 }
 

@@ -6,11 +6,15 @@
 #include "../../filter.h"
 #include "grey_values.h"
 #include "labels.h"
+#include "median.h"
 
 #include <algorithm>
 
 namespace surflow::surface_files {
 namespace {
+
+/// Sums and differences of smaller values stay within single precision.
+constexpr double largest_value = 1e37;
 
 /// A sampled level set, such as a signed distance, slopes steadily through zero. A picture or a
 /// phase field has two plateaus.
@@ -27,6 +31,41 @@ bool is_level_set(const Grid<float> &voxels, double least, double greatest) {
   };
   return std::min(-least, greatest) > 0.1 * range && step < 0.3 * range && is_alike(least / 2) &&
          is_alike(greatest / 2);
+}
+
+/// Level set filters compute a narrow band around the surface, and give the voxels beyond it one
+/// value with the sign of their side.
+bool is_narrow_band(const Grid<float> &voxels, double least, double greatest) {
+  const std::vector<float> &v = voxels.values;
+  const double outside = median_of(values_on_edges(voxels));
+  if (outside != least && outside != greatest)
+    return false;
+  const double inside = outside == least ? greatest : least;
+  if (inside == -outside)
+    return true;
+  // An object that is thinner than the band has a straight ramp up to a ridge, and no plateau.
+  constexpr double ramp_tolerance = 0.25;
+  const auto n_beyond = [&](double share) {
+    return std::count_if(v.begin(), v.end(), [&](float x) { return x / inside > share; });
+  };
+  return std::abs(inside) < std::abs(outside) && 4 * n_beyond(0.8) < n_beyond(0) &&
+         std::abs(step_across(v, outside / 4) / step_across(v, 0) - 1) < ramp_tolerance;
+}
+
+/// Some of these filters mark the voxels beyond the band by about the largest number there is.
+/// Those get the value at the band's end.
+void limit_far_values(std::vector<float> &values) {
+  float least = 0;
+  float greatest = 0;
+  for (const float value : values)
+    if (std::abs(value) < largest_value) {
+      least = std::min(least, value);
+      greatest = std::max(greatest, value);
+    }
+  const float end = std::max(-least, greatest);
+  if (least < 0 && 0 < greatest)
+    for (float &value : values)
+      value = std::isfinite(value) ? std::clamp(value, -end, end) : value;
 }
 
 /// The distance to the background of a mask rises steadily from 0 to a ridge.
@@ -151,8 +190,9 @@ Thresholded cut_grey_values(Grid<float> &voxels, Walls walls, Log &log) {
 Thresholded threshold(Grid<float> &voxels, const Request &request, Log &log) {
   const std::optional<double> &iso_value = request.shaping.iso_value;
   std::vector<float> &values = voxels.values;
+  limit_far_values(values);
   if (!std::all_of(values.begin(), values.end(),
-                   [](float value) { return std::abs(value) < 1e37; }))
+                   [](float value) { return std::abs(value) < largest_value; }))
     throw InputError("some voxels are infinite or not a number. Give them the background's value.");
   const double least = *std::min_element(values.begin(), values.end());
   const double greatest = *std::max_element(values.begin(), values.end());
@@ -183,8 +223,14 @@ Thresholded threshold(Grid<float> &voxels, const Request &request, Log &log) {
     return as_mask(voxels, false);
   }
   const bool has_both_signs = least < 0 && 0 < greatest;
+  // With uneven voxels, ITK's distance maps have round-off in place of their zeros.
+  const double round_off = has_both_signs ? 1e-5 * (greatest - least) : 0;
+  std::replace_if(
+      values.begin(), values.end(), [&](float v) { return std::abs(v) < round_off; }, 0.0F);
   const bool has_zero_layer = has_both_signs && is_distance_map_of_mask(voxels);
-  if (!has_zero_layer && !(has_both_signs && is_level_set(voxels, least, greatest)))
+  const bool is_signed_distance = has_both_signs && (is_narrow_band(voxels, least, greatest) ||
+                                                     is_level_set(voxels, least, greatest));
+  if (!has_zero_layer && !is_signed_distance)
     return cut_grey_values(voxels, request.shaping.walls, log);
   shift(voxels, 0, greatest - least, log);
   return has_zero_layer ? as_mask(voxels, true) : Thresholded{};
