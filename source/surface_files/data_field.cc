@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <iomanip>
-#include <random>
 
 namespace surflow {
 namespace surface_files {
@@ -15,62 +14,15 @@ namespace {
 
 using Sample = Samples::One;
 
-struct FittedData {
-  Frame frame;
-  std::vector<Spline> components;
-
-  Point at(const Point &point) const {
-    Point value{};
-    for (unsigned c = 0; c < components.size(); ++c)
-      value[c] = components[c].value(frame.to_grid(point));
-    return value;
-  }
-
-  template <class Channel>
-  void transfer(Channel &channel) {
-    channel(frame, components);
-  }
-};
-
-FittedData fit_all(const SampleFit &fit, unsigned n_components) {
-  FittedData data{fit.frame, {}};
-  for (unsigned c = 0; c < n_components; ++c)
-    data.components.push_back(fit.fit(c));
-  return data;
-}
-
-/// The root mean square of what the function leaves of the values.
-template <class Function>
-double misfit(const std::vector<Sample> &samples, const Function &function) {
-  double squares = 0;
-  double weights = 0;
-  for (const Sample &sample : samples) {
-    const Point rest = sample.value - function(sample.position);
-    squares += sample.weight * dot(rest, rest);
-    weights += sample.weight;
-  }
-  return std::sqrt(squares / weights);
-}
-
-double standard_deviation(const std::vector<Sample> &samples) {
-  Point sum{};
-  double weights = 0;
-  for (const Sample &sample : samples) {
-    sum += sample.weight * sample.value;
-    weights += sample.weight;
-  }
-  return misfit(samples, [&](const Point &) { return (1 / weights) * sum; });
-}
-
 /// Drops the values that are missing or away from the surface.
-Samples usable_samples(Measurements measured, const DataSettings &settings,
-                       const Surface &surface) {
+NoisySamples usable_samples(Measurements measured, const DataSettings &settings,
+                            const Surface &surface, Log &log) {
   const bool is_image = !measured.image.empty();
   if (!is_image && settings.thickness > 0)
     throw InputError("Thickness", "this is a mesh, whose values lie on it. Remove this entry.");
-  Samples samples = is_image
-                        ? image_samples(measured.image, surface, settings.thickness.value_or(0))
-                        : std::move(measured.samples);
+  NoisySamples result = is_image ? image_samples(measured.image, surface, settings, log)
+                                 : NoisySamples{std::move(measured.samples)};
+  Samples &samples = result.samples;
   const auto is_useless = [&](const Sample &sample) {
     return !std::isfinite(norm(sample.value) + norm(sample.position)) || !(sample.weight > 0) ||
            !surface.box.meets({sample.position, sample.position});
@@ -84,32 +36,7 @@ Samples usable_samples(Measurements measured, const DataSettings &settings,
     throw InputError("a voxel is larger than the surface. Check that both have the same unit.");
   if (samples.spacing == 0)
     samples.spacing = std::sqrt(surface.area() / double(samples.all.size()));
-  return samples;
-}
-
-/// Cross-validation: the longest length with which the fit to most samples predicts the others
-/// about as well as any.
-double best_length(const Samples &samples, const Surface &surface) {
-  std::vector<Sample> known;
-  std::vector<Sample> hidden;
-  std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp): the same on every run
-  for (const Sample &sample : samples.all)
-    (hidden.empty() || random() % 8 == 0 ? hidden : known).push_back(sample);
-  const double shortest = std::max(
-      {samples.spacing, surface.size() / 32, SampleFit::shortest_length(surface.box, 2e6)});
-  const double good_enough = 0.003 * standard_deviation(samples.all);
-  double best = std::max(shortest, surface.size() / 3);
-  double best_error = HUGE_VAL;
-  // A narrow peak shows no gain until the length comes near its width.
-  for (double length = best; length >= shortest && best_error > good_enough; length /= 1.4) {
-    const FittedData data = fit_all(SampleFit(known, surface.box, length), samples.n_components);
-    if (const double error = misfit(hidden, [&](const Point &x) { return data.at(x); });
-        error < 0.9 * best_error) {
-      best_error = error;
-      best = length;
-    }
-  }
-  return best;
+  return result;
 }
 
 double checked_length(double length, const Surface &surface) {
@@ -148,7 +75,7 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
     gap.value = {};
     surface.level_set->evaluate(&gap.position, 1, 0, gap.value.entries.data());
   }
-  if (const double distance = misfit(gaps, [](const Point &) { return Point{}; });
+  if (const double distance = root_mean_square(gaps, [](const Sample &gap) { return gap.value; });
       distance > 0.1 * surface.size())
     log.warn("data-off-surface", name,
              concat("The data '", name, "' lie about ", std::setprecision(2), distance,
@@ -177,34 +104,20 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
                     ", far beyond those around it. If it is a fault, replace it by NaN."));
 }
 
-/// Neither the voxels nor the surface's place are then precise enough to give the values on it.
-void check_layer(double change, const std::string &name, Log &log) {
-  if (change > 0.1)
-    log.warn("data-thin-layer", name,
-             concat("The data '", name, "' change by ", std::lround(100 * change),
-                    "% within a voxel of the surface, so "
-                    "their values on it may be off by as much. For a thin layer, set Data ",
-                    name, "/Thickness to take the mean over all of it."));
-}
-
 FittedData fit_measurements(Measurements measured, const DataSettings &settings,
                             const Surface &surface, Log &log) {
-  const double change = measured.image.empty() ? 0
-                                               : change_across(measured.image, surface,
-                                                               settings.thickness.value_or(0));
-  const Samples samples = usable_samples(std::move(measured), settings, surface);
+  const NoisySamples noisy = usable_samples(std::move(measured), settings, surface, log);
+  const Samples &samples = noisy.samples;
   const double length = settings.smoothing_length
                             ? checked_length(*settings.smoothing_length, surface)
-                            : best_length(samples, surface);
+                            : automatic_length(noisy, surface);
   const SampleFit fit(samples.all, surface.box, length);
   check_cover(fit, settings.name, surface, log);
-  FittedData data = fit_all(fit, samples.n_components);
+  FittedData data = fit.fit(samples.n_components);
   check_samples(samples, data, settings.name, surface, log);
-  check_layer(change, settings.name, log);
   log.info(concat(std::setprecision(3), "  Data ", settings.name, ": smoothing length ", length,
                   ". The values vary by ", standard_deviation(samples.all),
-                  " (rms), and differ from the smooth field by ",
-                  misfit(samples.all, [&](const Point &x) { return data.at(x); })));
+                  " (rms), and differ from the smooth field by ", misfit(samples.all, data)));
   return data;
 }
 

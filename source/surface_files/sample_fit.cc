@@ -43,15 +43,16 @@ SampleFit::SampleFit(std::vector<Samples::One> given, const Box &box, double len
     typical_density += density.value(sample.position) / double(samples.size());
 }
 
-Spline SampleFit::fit(unsigned component) const {
+FittedData SampleFit::fit(unsigned n_components) const {
+  FittedData data{frame, {}};
+  for (unsigned c = 0; c < n_components; ++c)
+    data.components.push_back(fit_component(c));
+  return data;
+}
+
+Spline SampleFit::fit_component(unsigned component) const {
   const std::vector<double> &weights = density.coefficients.values;
-  double sum = 0;
-  double area = 0;
-  for (const Samples::One &sample : samples) {
-    sum += sample.weight * sample.value[component];
-    area += sample.weight;
-  }
-  const double mean = sum / area;
+  const double mean = mean_value(samples)[component];
   // Where there are no samples, the values fade to their mean.
   const double least_weight = 1e-6 * typical_density;
   Spline spline{Grid<double>(shape, mean)};
@@ -66,8 +67,42 @@ Spline SampleFit::fit(unsigned component) const {
   return spline;
 }
 
+double SampleFit::leverage(double noise_area) const {
+  // On a surface, the kernel of 1 - (1 - G)^(n+1) is 1 + 1/2 + ... + 1/(n+1) times as high as G's.
+  double height = 0;
+  for (int pass = 0; pass <= n_corrections; ++pass)
+    height += std::pow(2 * M_PI * smoothing_width * smoothing_width, -1.5) / (pass + 1);
+  double sum = 0;
+  double area = 0;
+  for (const Samples::One &sample : samples) {
+    sum += sample.weight * std::max(sample.weight, noise_area) / density.value(sample.position);
+    area += sample.weight;
+  }
+  return height * sum / area;
+}
+
 bool SampleFit::covers(const Point &point) const {
   return density.value(frame.to_grid(point)) > 0.02 * typical_density;
+}
+
+double misfit(const std::vector<Samples::One> &samples, const FittedData &data) {
+  return root_mean_square(
+      samples, [&](const Samples::One &sample) { return sample.value - data.at(sample.position); });
+}
+
+Point mean_value(const std::vector<Samples::One> &samples) {
+  Point sum{};
+  double weights = 0;
+  for (const Samples::One &sample : samples) {
+    sum += sample.weight * sample.value;
+    weights += sample.weight;
+  }
+  return (1 / weights) * sum;
+}
+
+double standard_deviation(const std::vector<Samples::One> &samples) {
+  const Point mean = mean_value(samples);
+  return root_mean_square(samples, [&](const Samples::One &sample) { return sample.value - mean; });
 }
 
 } // namespace surflow::surface_files

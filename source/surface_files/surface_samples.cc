@@ -1,9 +1,14 @@
 #include "surface_samples.h"
 
+#include <surflow/base/text.h>
 #include <surflow/geometry/local_shape.h>
+
+#include "interpolation.h"
+#include "stained_layer.h"
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 
 namespace surflow::surface_files {
 namespace {
@@ -22,72 +27,14 @@ void add_cut_cubes(const LevelSet &level_set, const Point &center, double edge, 
   });
 }
 
-/// A missing voxel gets the cubic through its four neighbours along the axis that bends least.
-double filled(const Grid<float> &voxels, const Node &node) {
-  double value = voxels[node];
-  if (std::isfinite(value))
-    return value;
-  double least_bend = HUGE_VAL;
-  for (unsigned axis = 0; axis < 3; ++axis) {
-    if (node[axis] < 2 || node[axis] + 2 >= voxels.shape[axis])
-      continue;
-    const auto at = [&](int step) -> double {
-      Node other = node;
-      other[axis] += step;
-      return voxels[other];
-    };
-    const double near = at(-1) + at(1);
-    const double far = at(-2) + at(2);
-    if (const double bend = std::abs(near - far); bend < least_bend) {
-      least_bend = bend;
-      value = (4 * near - far) / 6;
-    }
-  }
-  return value;
-}
-
-/// Cubic along each axis: linear interpolation would lower the peak of a thin membrane. Beside
-/// larger gaps, the mean of the known voxels, weighted by nearness. Not a number beyond them all.
-double interpolate(const Grid<float> &voxels, const Point &index) {
-  Node first{};
-  std::array<std::array<double, 4>, 3> weights{};
-  for (unsigned axis = 0; axis < 3; ++axis) {
-    if (!(index[axis] > -1 && index[axis] < voxels.shape[axis]))
-      return NAN;
-    first[axis] = int(std::floor(index[axis])) - 1;
-    const double t = index[axis] - std::floor(index[axis]);
-    weights[axis] = {-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2,
-                     -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6};
-  }
-  double sum = 0;
-  double known_sum = 0;
-  double known_weight = 0;
-  for_each_node({0, 0, 0}, {4, 4, 4}, [&](const Node &step) {
-    Node node{};
-    for (unsigned axis = 0; axis < 3; ++axis)
-      node[axis] = std::clamp(first[axis] + step[axis], 0, voxels.shape[axis] - 1);
-    sum += weights[0][step[0]] * weights[1][step[1]] * weights[2][step[2]] * filled(voxels, node);
-    if (const Point gap = position(node) - index;
-        std::isfinite(voxels[node]) && dot(gap, gap) < 3) {
-      const double weight = std::pow(1 - dot(gap, gap) / 3, 4);
-      known_sum += weight * voxels[node];
-      known_weight += weight;
-    }
-  });
-  return std::isfinite(sum) ? sum : known_sum / known_weight;
-}
-
 /// The mean of the known values along the normal, over a layer around the point.
 double layer_mean(const Image &image, const Point &point, const Point &normal, double thickness) {
-  const Point voxel = image.spacing();
-  const double finest = std::min({voxel[0], voxel[1], voxel[2]});
-  const int n_depths = int(std::clamp(std::ceil(2 * thickness / finest), 1.0, 50.0));
+  const int n_depths = int(std::clamp(std::ceil(2 * thickness / image.shortest_edge()), 1.0, 50.0));
   double sum = 0;
   int n_known = 0;
   for (int depth = 0; depth < n_depths; ++depth) {
     const double height = thickness * ((depth + 0.5) / n_depths - 0.5);
-    if (const double value = interpolate(image.voxels, image.to_index(point + height * normal));
-        std::isfinite(value)) {
+    if (const double value = interpolate(image, point + height * normal); std::isfinite(value)) {
       sum += value;
       ++n_known;
     }
@@ -95,48 +42,7 @@ double layer_mean(const Image &image, const Point &point, const Point &normal, d
   return n_known > 0 ? sum / n_known : NAN;
 }
 
-bool is_missing(const Image &image, const Point &point) {
-  const Point index = image.to_index(point);
-  Node nearest{};
-  for (unsigned axis = 0; axis < 3; ++axis)
-    nearest[axis] = int(std::clamp(std::round(index[axis]), 0.0, image.voxels.shape[axis] - 1.0));
-  return !std::isfinite(filled(image.voxels, nearest));
-}
-
-} // namespace
-
-std::vector<Point> points_on(const Surface &surface, double spacing) {
-  const double edge = spacing * std::exp2(std::ceil(std::log2(surface.box.diameter() / spacing)));
-  std::vector<Point> centers;
-  add_cut_cubes(*surface.level_set, surface.box.center(), edge, spacing, centers);
-  std::vector<Point> feet = centers;
-  for (const std::size_t failed : try_to_project(*surface.level_set, surface.size(), feet))
-    feet[failed][0] = HUGE_VAL;
-  // The centres within a layer as thick as a cube are equally dense whatever the normal.
-  std::vector<Point> points;
-  for (std::size_t i = 0; i < feet.size(); ++i)
-    if (norm(feet[i] - centers[i]) <= 0.5 * spacing && surface.box.meets({feet[i], feet[i]}) &&
-        surface.rims.enclose(feet[i]))
-      points.push_back(feet[i]);
-  return points;
-}
-
-Samples image_samples(const Image &image, const Surface &surface, double thickness) {
-  constexpr double most_points = 1e5;
-  const Point voxel = image.spacing();
-  const double finest = std::min({voxel[0], voxel[1], voxel[2]});
-  const double spacing =
-      std::clamp(finest, std::sqrt(surface.area() / most_points), surface.size() / 16);
-  const std::vector<Point> points = points_on(surface, spacing);
-  const std::vector<Point> n = normals(*surface.level_set, points);
-
-  Samples samples{{}, 1, std::max(spacing, std::cbrt(voxel[0] * voxel[1] * voxel[2]))};
-  for (std::size_t i = 0; i < points.size(); ++i)
-    samples.all.push_back(
-        {points[i], spacing * spacing, {layer_mean(image, points[i], n[i], thickness)}});
-  return samples;
-}
-
+/// The share by which the mean size of those means changes if the surface moves by half a voxel.
 double change_across(const Image &image, const Surface &surface, double thickness) {
   const std::vector<Point> points = points_on(surface, surface.size() / 16);
   const std::vector<Point> n = normals(*surface.level_set, points);
@@ -158,6 +64,109 @@ double change_across(const Image &image, const Surface &surface, double thicknes
   }
   const double change = std::max(std::abs(sums[0] - sums[1]), std::abs(sums[2] - sums[1]));
   return change > 0 ? change / std::max({sums[0], sums[1], sums[2]}) : 0;
+}
+
+/// Neither the voxels nor the surface's place are then precise enough to give the values on it.
+void check_change_across(const Image &image, const Surface &surface, const DataSettings &settings,
+                         Log &log) {
+  constexpr double largest_change = 0.1;
+  const double change = change_across(image, surface, settings.thickness.value_or(0));
+  if (!(change > largest_change))
+    return;
+  const std::string entry = "Data " + settings.name + "/Thickness";
+  log.warn("data-thin-layer", settings.name,
+           concat("The data '", settings.name, "' change by ", std::lround(100 * change),
+                  "% within a voxel of the surface, so their values on it may be off by as much. ",
+                  settings.thickness
+                      ? "For a thin layer, remove " + entry + " to sum across all of it."
+                      : "They show no layer with a background on both sides. Set " + entry +
+                            " to take their mean over a depth."));
+}
+
+Rays rays_on(const Surface &surface, double spacing) {
+  const std::vector<Point> feet = points_on(surface, spacing);
+  const std::vector<Point> n = normals(*surface.level_set, feet);
+  Rays rays{{}, spacing, surface.size()};
+  for (std::size_t i = 0; i < feet.size(); ++i)
+    rays.all.push_back({feet[i], n[i]});
+  const auto level_set = [&](const Point &point) {
+    double value = 0;
+    if (surface.box.meets({point, point}))
+      surface.level_set->evaluate(&point, 1, 0, &value);
+    return value;
+  };
+  rays.limit_reach(level_set, std::max(spacing, surface.min_thickness));
+  return rays;
+}
+
+void report_layer(const LayerSums &sums, const std::string &name, Log &log) {
+  const LayerProfile &layer = sums.mean;
+  // The width of a Gaussian at half its height is this many standard deviations.
+  constexpr double full_width = 2.355;
+  log.info(concat(std::setprecision(3), "  Data ", name, ": summed across a layer that is ",
+                  full_width * layer.width, " wide at half its height and lies ",
+                  std::abs(layer.depth), layer.depth < 0 ? " inside" : " outside",
+                  " the surface, less a background of ", layer.inside, " inside and ",
+                  layer.outside, " outside. A value of 1 is a sum of ", sums.unit_sum));
+}
+
+/// The area over which the noise of one voxel spreads, on average over these normals.
+double noise_area(const Image &image, const std::vector<Ray> &rays) {
+  // A cubic lowers the variance of white noise by 0.79 along each of the surface's two directions,
+  // and spreads it further by as much.
+  constexpr double spreading = 1.6;
+  double sum = 0;
+  for (const Ray &ray : rays)
+    sum += image.area_across(ray.normal);
+  return spreading * sum / double(rays.size());
+}
+
+} // namespace
+
+std::vector<Point> points_on(const Surface &surface, double spacing) {
+  const double edge = spacing * std::exp2(std::ceil(std::log2(surface.box.diameter() / spacing)));
+  std::vector<Point> centers;
+  add_cut_cubes(*surface.level_set, surface.box.center(), edge, spacing, centers);
+  std::vector<Point> feet = centers;
+  for (const std::size_t failed : try_to_project(*surface.level_set, surface.size(), feet))
+    feet[failed][0] = HUGE_VAL;
+  // The centres within a layer as thick as a cube are equally dense whatever the normal.
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < feet.size(); ++i)
+    if (norm(feet[i] - centers[i]) <= 0.5 * spacing && surface.box.meets({feet[i], feet[i]}) &&
+        surface.rims.enclose(feet[i]))
+      points.push_back(feet[i]);
+  return points;
+}
+
+NoisySamples image_samples(const Image &image, const Surface &surface, const DataSettings &settings,
+                           Log &log) {
+  constexpr double most_points = 1e5;
+  // The voxels and the surface's curvature leave errors of about this share in a layer's sums.
+  constexpr double layer_precision = 0.005;
+  const Point voxel = image.spacing();
+  const double spacing =
+      std::min(std::max(image.shortest_edge(), std::sqrt(surface.area() / most_points)),
+               surface.size() / 16);
+  const Rays rays = rays_on(surface, spacing);
+  const std::optional<LayerSums> layer =
+      settings.thickness ? std::nullopt : sum_across_layer(image, rays);
+
+  NoisySamples result{{{}, 1, std::max(spacing, std::cbrt(voxel[0] * voxel[1] * voxel[2]))},
+                      noise_area(image, rays.all),
+                      layer ? layer_precision * layer->mean.height : 0};
+  for (std::size_t i = 0; i < rays.all.size(); ++i) {
+    const Ray &ray = rays.all[i];
+    const double value =
+        layer ? layer->values[i]
+              : layer_mean(image, ray.foot, ray.normal, settings.thickness.value_or(0));
+    result.samples.all.push_back({ray.foot, spacing * spacing, {value}});
+  }
+  if (layer)
+    report_layer(*layer, settings.name, log);
+  else
+    check_change_across(image, surface, settings, log);
+  return result;
 }
 
 } // namespace surflow::surface_files

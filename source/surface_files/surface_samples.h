@@ -1,17 +1,18 @@
 #pragma once
 
-#include "helper.h"
+#include <surflow/input/settings.h>
+
+#include "smoothing_length.h"
 
 namespace surflow::surface_files {
 
 /// Points all over the surface, about this far apart.
 std::vector<Point> points_on(const Surface &surface, double spacing);
 
-/// The image's values where the surface lies within it, each the mean along the normal over a layer
-/// of this thickness.
-Samples image_samples(const Image &image, const Surface &surface, double thickness);
-
-/// The share by which the mean size of those values changes if the surface moves by half a voxel.
-double change_across(const Image &image, const Surface &surface, double thickness);
+/// The image's values where the surface lies within it. With a thickness, each is the mean along
+/// the normal over that depth. Without one, it is the sum across a stained layer if there is one,
+/// and else the value on the surface.
+NoisySamples image_samples(const Image &image, const Surface &surface, const DataSettings &settings,
+                           Log &log);
 
 } // namespace surflow::surface_files

@@ -100,10 +100,11 @@ class Images(Case):
         myosin[np.random.default_rng(0).random(myosin.shape) < 0.05] = np.nan
         self.assertLess(error(self.velocity_of(myosin), rise(POINTS) / 5), 0.03)
 
-    def test_a_thin_or_halved_layer_gets_a_warning_whose_advice_helps(self):
-        for myosin in (self.layer(0.06), np.where(self.mask, self.layer(0.13), np.nan)):
-            with self.assertWarnsRegex(surflow.SurflowWarning, "Data myosin/Thickness"):
-                self.velocity_of(myosin)
+    def test_a_thin_layer_is_summed_and_a_halved_one_gets_a_warning(self):
+        thin, right = self.velocity_of(self.layer(0.06)), rise(POINTS) / 5
+        self.assertLess(error(thin / np.linalg.norm(thin), right / np.linalg.norm(right)), 0.03)
+        with self.assertWarnsRegex(surflow.SurflowWarning, "Data myosin/Thickness"):
+            self.velocity_of(np.where(self.mask, self.layer(0.13), np.nan))
         mean = self.velocity_of(self.layer(0.06), {"Data myosin/Thickness": 0.6})
         self.assertLess(error(mean, np.sqrt(2 * np.pi) * 0.1 * rise(POINTS) / 5), 0.03)
 

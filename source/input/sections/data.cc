@@ -18,12 +18,13 @@ Section data_entries() {
        {"Frame", "", counting_number(),
         "The time point of an image that has several, from 1. If it is left out, it is the "
         "surface's."},
-       {"Thickness", "0", number(non_negative),
+       {"Thickness", automatic, number(non_negative),
         "An image's values are averaged along the normal over a layer of this thickness, which "
-        "has the surface in its middle."},
+        "has the surface in its middle. By default a stained layer is found and summed across, "
+        "less the background, and any other signal is read at the surface."},
        {"Smoothing length", automatic, number(positive),
-        "Details of the values below this length are smoothed away. By default it is the length "
-        "with which some values best predict the others."},
+        "Details of the values below this length are smoothed away. By default it is a little "
+        "below the length with which the values best predict each other."},
        {"Voxel spacing", automatic, numbers("dx; dy; dz", positive),
         "The size of an image's voxels. By default it is the one given for the surface, or else "
         "read from the file."}},
@@ -42,7 +43,7 @@ DataSettings read_data(const std::string &name, const Values &values,
           values.counting_number("Channel"),
           spacing ? spacing : surface.voxel_spacing,
           values.number("Smoothing length"),
-          values.required_number("Thickness")};
+          values.number("Thickness")};
 }
 
 } // namespace surflow::input

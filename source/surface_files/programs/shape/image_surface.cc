@@ -6,28 +6,18 @@
 #include "../formats/file_contents.h"
 #include "image_filters.h"
 #include "regions.h"
+#include "shell.h"
 #include "threshold.h"
 #include "walls.h"
 
 #include <algorithm>
-#include <iomanip>
 
 namespace surflow::surface_files {
 namespace {
 
 constexpr unsigned max_handles = 300;
-constexpr std::size_t min_voxels = 50;
 constexpr const char *membrane_advice =
     "If the image shows a stained membrane, set Walls = middle.";
-
-/// Blocks with about this edge, but at least 16 across the object.
-Node bin_sizes(const Image &image, const Extent &extent, double edge) {
-  Node bins{};
-  for (unsigned axis = 0; axis < 3; ++axis)
-    bins[axis] = int(std::clamp(edge / norm(image.steps[axis]), 1.0,
-                                std::max(1.0, (extent.upper[axis] - extent.lower[axis]) / 16.0)));
-  return bins;
-}
 
 Extent checked_extent(const Image &image) {
   const Extent extent(image);
@@ -35,71 +25,6 @@ Extent checked_extent(const Image &image) {
     throw InputError(concat("the object has only ", counted(extent.n_voxels, "voxel"),
                             ", which show no shape. Check Iso value, Label and Channel."));
   return extent;
-}
-
-/// A shell at one threshold, and what it encloses.
-struct Candidate {
-  Image shell;
-  Hollow hollow;
-
-  /// A large cavity with small gaps is best.
-  double merit() const { return hollow.volume * std::pow(1 - hollow.gap / hollow.radius, 2); }
-};
-
-std::optional<Candidate> hollow_at(Image image, float level) {
-  for (float &value : image.voxels.values)
-    value -= level;
-  remove_specks(image.voxels);
-  const Extent extent(image);
-  if (extent.n_voxels < min_voxels)
-    return {};
-  constexpr double most_voxels = 2e6;
-  const Point spacing = image.spacing();
-  Node bins{1, 1, 1};
-  const auto n_blocks = [&](unsigned a) {
-    return double(extent.upper[a] - extent.lower[a]) / bins[a];
-  };
-  for (double edge = std::min({spacing[0], spacing[1], spacing[2]});
-       n_blocks(0) * n_blocks(1) * n_blocks(2) > most_voxels; edge *= 1.05)
-    bins = bin_sizes(image, extent, edge);
-  image = cropped(image, extent, bins, Binning::least);
-  std::optional<Hollow> hollow = find_hollow(image);
-  return hollow ? std::optional(Candidate{std::move(image), std::move(*hollow)}) : std::nullopt;
-}
-
-/// The body within the outer wall or the middle of a hollow shell. Empty if there is no such shell.
-std::optional<Image> filled(const Image &image, const Thresholded &cut, Walls walls, Log &log) {
-  std::optional<Candidate> best = hollow_at(image, 0);
-  // Dim parts leave gaps, and a bright cytoplasm hides the cavity.
-  if (!best || best->hollow.gap > 0.1 * best->hollow.radius ||
-      best->hollow.volume < best->hollow.shell_volume)
-    for (const float level : cut.other_levels)
-      if (std::optional<Candidate> other = hollow_at(image, level);
-          other && (!best || other->merit() > best->merit()))
-        best = std::move(other);
-  if (!best)
-    return {};
-
-  auto &[shell, hollow] = *best;
-  log.info(concat(
-      "  Took the ", walls == Walls::middle ? "middle" : "outer wall", " of a hollow shell",
-      hollow.gap > 0 ? concat(", across gaps up to ", std::setprecision(2), 2 * hollow.gap, " wide")
-                     : ""));
-  if (hollow.gap > hollow.radius / 4)
-    log.warn("shell-gap", concat("The shell has a gap about ", std::setprecision(2), 2 * hollow.gap,
-                                 " wide. It was closed with a flat lid."));
-  if (walls == Walls::middle && hollow.stray_share > 0.25)
-    log.warn(
-        "stray-stain",
-        concat("About ", std::lround(100 * hollow.stray_share),
-               "% of the stain lies outside the shells that could be closed, and was left out."));
-  if (walls == Walls::middle)
-    shell.voxels = std::move(hollow.middle);
-  else
-    for (std::size_t i = 0; i < hollow.middle.values.size(); ++i)
-      if (float &value = shell.voxels.values[i]; hollow.middle.values[i] < 0)
-        value = std::min(value, -1.0F);
-  return std::move(shell);
 }
 
 /// Rounds the stairs of a mask with the filter 2G - G², which unlike a Gaussian G does not shrink
@@ -183,7 +108,7 @@ ImageSurface image_surface(Image image, const Request &request, Log &log) {
   const Thresholded cut = threshold(image.voxels, request, log);
   const Walls walls = request.shaping.walls;
   if (walls != Walls::all) {
-    if (std::optional<Image> body = filled(image, cut, walls, log))
+    if (std::optional<Image> body = body_of_shell(image, cut, walls, log))
       image = std::move(*body);
     else if (walls == Walls::middle)
       throw InputError("Walls",

@@ -117,4 +117,12 @@ Image cropped(const Image &image, const Extent &extent, const Node &bins, Binnin
   return result;
 }
 
+Node bin_sizes(const Image &image, const Extent &extent, double edge) {
+  Node bins{};
+  for (unsigned axis = 0; axis < 3; ++axis)
+    bins[axis] = int(std::clamp(edge / norm(image.steps[axis]), 1.0,
+                                std::max(1.0, (extent.upper[axis] - extent.lower[axis]) / 16.0)));
+  return bins;
+}
+
 } // namespace surflow::surface_files

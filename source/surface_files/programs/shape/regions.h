@@ -35,4 +35,10 @@ enum class Binning { mean, least };
 /// voxels.
 Image cropped(const Image &image, const Extent &extent, const Node &bins, Binning binning);
 
+/// Fewer voxels show no shape.
+constexpr std::size_t min_voxels = 50;
+
+/// Blocks with about this edge, but at least 16 across the object.
+Node bin_sizes(const Image &image, const Extent &extent, double edge);
+
 } // namespace surflow::surface_files
