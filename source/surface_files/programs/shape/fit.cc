@@ -134,6 +134,29 @@ bool keeps_details(const Fit &fit) {
          (fit.displacement->share < small_displacement && fit.comparison.min_slope > 0.85);
 }
 
+/// A furrow may be flattened by less than half a voxel, and yet change the flow by several percent.
+/// So the length is shortened for as long as the distance falls faster than that of stairs and
+/// noise does.
+template <class FitWith>
+Fit sharpened(Fit fit, const Input &input, double shortest, const FitWith &fit_with) {
+  constexpr double clear_gain = 0.89;
+  // Below so many voxels, a fit gains by following their stairs.
+  constexpr double least_voxels = 3;
+  // A distance of this share of a voxel is below what a contour can tell.
+  constexpr double least_distance = 0.05;
+  const auto &[a, b, c] = *input.voxel;
+  const double step = std::cbrt(norm(a) * norm(b) * norm(c));
+  while (fit.smoothed.length / 1.2 >= std::max(shortest, least_voxels * step) &&
+         fit.comparison.rms_distance > least_distance * step) {
+    Fit finer = fit_with(fit.smoothed.length / 1.2, false);
+    if (!keeps_topology(finer, input) ||
+        finer.comparison.rms_distance > clear_gain * fit.comparison.rms_distance)
+      break;
+    fit = std::move(finer);
+  }
+  return fit;
+}
+
 Fit find_fit(const Input &input, std::optional<double> given_length) {
   const Smoother smoother(input.mesh);
   const Resolution resolution = input.voxel ? image_resolution(*input.voxel, smoother.thickness())
@@ -185,7 +208,7 @@ Fit find_fit(const Input &input, std::optional<double> given_length) {
     if (keeps_topology(fit, input)) {
       if (is_last || (fit.is_eased && shows_facets) ||
           (keeps_shape(fit.comparison, previous, input) && keeps_details(fit)))
-        return fit;
+        return input.voxel ? sharpened(std::move(fit), input, shortest, fit_with) : std::move(fit);
       if (!input.voxel && fit.comparison.misfit < 1)
         sound = fit;
     }
