@@ -4,6 +4,7 @@
 
 #include <dmumps_c.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace surflow {
@@ -12,8 +13,9 @@ namespace {
 
 class Mumps {
 public:
-  Mumps(const SparseEntries &matrix, Definiteness definiteness)
-      : communicator(matrix.communicator), field_starts(matrix.field_starts) {
+  Mumps(SparseEntries entries, Definiteness definiteness)
+      : communicator(entries.communicator), field_starts(entries.field_starts),
+        matrix(std::move(entries)) {
     if (matrix.is_symmetric)
       mumps.sym = definiteness == Definiteness::positive ? 1 : 2;
     mumps.par = 1;
@@ -27,7 +29,7 @@ public:
   Mumps &operator=(const Mumps &) = delete;
   ~Mumps() { run(finish); }
 
-  void factorize(SparseEntries matrix) {
+  void factorize() {
     for (std::vector<int> *indices : {&matrix.rows, &matrix.columns})
       for (int &index : *indices)
         ++index;
@@ -40,9 +42,8 @@ public:
     mumps.jcn_loc = matrix.columns.data();
     mumps.a_loc = matrix.values.data();
     if (run(analyse) >= 0)
-      // Pivoting may need more work space, in per cent, than the analysis foresaw.
-      while ((run(factor) == -8 || status() == -9) && control(14) < 1000)
-        control(14) *= 2;
+      while (run(factor) < 0 && enlarge_work_space())
+        ;
     throw_if_failed();
   }
 
@@ -57,11 +58,19 @@ public:
       MPI_Gatherv(in[f]->begin(), of.counts[communicator.rank()], MPI_DOUBLE, whole.data(),
                   of.counts.data(), of.starts.data(), MPI_DOUBLE, 0, communicator.mpi());
     }
-    mumps.rhs = whole.data();
-    run(substitute);
+    std::vector<double> solution;
+    const auto try_to_solve = [&] {
+      solution = whole;
+      mumps.rhs = solution.data();
+      run(substitute);
+    };
+    try_to_solve();
+    while (enlarge_work_space())
+      if (run(factor) >= 0)
+        try_to_solve();
     throw_if_failed();
     for (unsigned f = 0; f < out.size(); ++f)
-      MPI_Scatterv(whole.data(), shares[f].counts.data(), shares[f].starts.data(), MPI_DOUBLE,
+      MPI_Scatterv(solution.data(), shares[f].counts.data(), shares[f].starts.data(), MPI_DOUBLE,
                    out[f]->begin(), shares[f].counts[communicator.rank()], MPI_DOUBLE, 0,
                    communicator.mpi());
   }
@@ -94,19 +103,41 @@ private:
     return status();
   }
 
+  /// Pivoting may need more work space, in per cent, than the analysis foresaw. Returns whether the
+  /// last job failed for that reason, and may be tried again with a new factor.
+  bool enlarge_work_space() {
+    constexpr int most_per_cent = 1000;
+    if (!lacks_work_space() || control(14) >= most_per_cent)
+      return false;
+    control(14) *= 2;
+    return true;
+  }
+
+  bool status_is_among(std::initializer_list<int> errors) const {
+    return std::find(errors.begin(), errors.end(), status()) != errors.end();
+  }
+  /// These errors concern the arrays for factorising and for solving, and the buffers for messages.
+  bool lacks_work_space() const { return status_is_among({-8, -9, -11, -14, -17, -20}); }
+
   void throw_if_failed() const {
     if (status() >= 0)
       return;
-    const bool out_of_memory = status() == -13 || status() == -7 || status() == -5;
-    throw ComputationError(
-        concat("The sparse factorisation ", out_of_memory ? "ran out of memory" : "failed",
-               " (MUMPS error ", status(), "). ",
-               out_of_memory ? "Solver/Type = multigrid needs far less."
-                             : "Check any penalty or stabilization that you set."));
+    const auto fail = [&](const char *how, const char *advice) {
+      throw ComputationError(
+          concat("The sparse factorisation ", how, " (MUMPS error ", status(), "). ", advice));
+    };
+    if (status_is_among({-5, -7, -13}) || lacks_work_space())
+      fail("ran out of memory", "Solver/Type = multigrid needs far less.");
+    if (status() == -51)
+      fail("has too many entries for the 32-bit integers of its ordering",
+           "Solver/Type = multigrid has no such limit.");
+    fail("failed", "Check any penalty or stabilization that you set.");
   }
 
   Communicator communicator;
   std::vector<int> field_starts;
+  /// A solve that lacks work space needs a new factor, and so the entries.
+  SparseEntries matrix;
   DMUMPS_STRUC_C mumps{};
 };
 
@@ -114,8 +145,8 @@ private:
 
 std::function<void(const Output<> &, const Input<> &)>
 distributed_factor(SparseEntries matrix, Definiteness definiteness) {
-  const auto mumps = std::make_shared<Mumps>(matrix, definiteness);
-  mumps->factorize(std::move(matrix));
+  const auto mumps = std::make_shared<Mumps>(std::move(matrix), definiteness);
+  mumps->factorize();
   return [mumps](const Output<> &out, const Input<> &in) { mumps->solve(out, in); };
 }
 
