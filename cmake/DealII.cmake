@@ -21,9 +21,18 @@ if(NOT deal.II_FOUND)
 endif()
 message(STATUS "Using deal.II ${DEAL_II_VERSION} from ${DEAL_II_PATH}")
 
-foreach(feature MPI P4EST TRILINOS)
+# Without zlib, deal.II writes VTU files as text, which surflow-plot does not read.
+foreach(feature MPI P4EST TRILINOS ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     lacks("DEAL_II_WITH_${feature}=ON in the deal.II at ${DEAL_II_PATH}")
+  endif()
+endforeach()
+# Older versions of deal.II took no Trilinos without these two, and so do not list them.
+foreach(package Epetra ML)
+  string(TOUPPER DEAL_II_TRILINOS_WITH_${package} variable)
+  if(DEAL_II_WITH_TRILINOS AND NOT ${variable}
+     AND (DEFINED ${variable} OR DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8))
+    lacks("${package} in the Trilinos of the deal.II at ${DEAL_II_PATH}")
   endif()
 endforeach()
 
