@@ -2,6 +2,7 @@
 #include <surflow/model/survey.h>
 
 #include "patch_sampler.h"
+#include "peak_scan.h"
 
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
@@ -31,9 +32,9 @@ struct Feature {
 /// The patches of each rank, level by level. The ranks share out the coarse quads.
 class PatchTree {
 public:
-  PatchTree(const PatchSampler &sampler, const std::vector<QuadMap> &coarse, double tolerance,
-            const Communicator &communicator)
-      : sampler(sampler), tolerance(tolerance), communicator(communicator),
+  PatchTree(const PatchSampler &sampler, const PeakScan &scan, const std::vector<QuadMap> &coarse,
+            double tolerance, const Communicator &communicator)
+      : sampler(sampler), scan(scan), tolerance(tolerance), communicator(communicator),
         ranges(sampler.n_steep_parts(), Interval{infinity, -infinity}) {
     communicator.agree_on_errors([&] {
       std::vector<QuadMap> own;
@@ -236,7 +237,7 @@ private:
       const bool is_rough = parent.roughness > tolerance * mass;
       if (is_rough)
         level = {level.mass + parent.least_mass, level.area + open[i].patch.area};
-      if (is_rough || in_doubt[i])
+      if (is_rough || in_doubt[i] || scan.suspects(open[i].patch.box, open[i].patch.size))
         chosen.push_back(std::move(open[i]));
     }
     open = std::move(chosen);
@@ -244,6 +245,7 @@ private:
   }
 
   const PatchSampler &sampler;
+  const PeakScan &scan;
   double tolerance;
   Communicator communicator;
 
@@ -304,7 +306,9 @@ Survey::Survey(const Coefficient &function, const Surface &surface, const QuadMe
   // The errors of many patches add up, and the survey must be better than any mesh.
   const double patch_tolerance = 1e-3 * tolerance;
   const PatchSampler sampler(function, surface, known);
-  const PatchTree tree(sampler, quad_maps(coarse, surface), patch_tolerance, communicator);
+  const std::vector<QuadMap> quads = quad_maps(coarse, surface);
+  const PeakScan scan(function.origin().formulas, surface, quads, tolerance, communicator, known);
+  const PatchTree tree(sampler, scan, quads, patch_tolerance, communicator);
   if (const std::optional<Point> pole = tree.pole())
     throw InputError(function.origin().entry,
                      function.origin().name + " is not integrable near " + to_string(*pole) +

@@ -42,13 +42,20 @@ struct KnownPatches {
   };
   /// By the middle of the flat quad.
   std::map<std::array<double, 3>, Samples> by_middle;
+
+  /// The surface at the nodes of a coarse quad, from which a finer grid is interpolated.
+  struct Shape {
+    std::vector<Point> points;
+    std::vector<Point> normals;
+  };
+  std::map<std::array<double, 3>, Shape> shapes;
 };
 
 /// What a force or a divergence looks like on the exact surface, found before any mesh is chosen.
 ///
 /// A peak may lie between all the points of a quadrature rule. So the survey splits patches of the
 /// surface wherever interval arithmetic allows more than the samples show, and wherever the samples
-/// do not agree on the integral.
+/// do not agree on the integral. A supplied function has no bounds, and is scanned instead.
 class Survey {
 public:
   /// Whether a formula of the function can make a narrow peak or a jump at all.
