@@ -25,7 +25,7 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     const Log::Timer load_timer(log, "right_hand_side");
     return system->right_hand_side();
   }();
-  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  const FreeMotions free_motions(context, formulation);
   // Such a motion can be 1e8 times the rest of a flow, and its rounding would bury that.
   if (free_motions.some_stay_in_system())
     context.precision = Precision::full;

@@ -60,15 +60,15 @@ Convergence FlowIteration::improve(const Model &model, double rate, const Vector
   const Log::Timer timer(log, "solve");
   FlowContext now = context(model, state, rate, past);
   const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
-  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  const FreeMotions free_motions(now, formulation);
   if (free_motions.some_stay_in_system())
     now.precision = Precision::full;
   const std::shared_ptr<Orthogonality> orthogonality = free_motions.orthogonality(*system);
 
   BlockVector rhs = system->right_hand_side();
   BlockVector unknowns = unknowns_of(state, *system);
-  // With inertia, the free motions keep what the first guess has of them.
-  if (orthogonality && model.density == 0)
+  // With inertia alone, the free motions keep what the first guess has of them.
+  if (orthogonality && (model.density == 0 || now.material.friction > 0))
     orthogonality->project(unknowns);
   const Convergence convergence =
       SystemSolver(*system, orthogonality).improve(unknowns, rhs, reduction);
@@ -83,9 +83,7 @@ Coefficient FlowIteration::velocity(const Model &model, const BlockVector &state
   NodalField field(discretization.space(elements[0]), Vector(state.block(0)));
   if (model.density == 0 && (!model.force.is_zero() || model.is_driven_at_rims())) {
     const FlowContext now = context(model, state);
-    field = FreeMotions(*flow_system(formulation, now), formulation,
-                        settings.surface.level_set.has_value())
-                .completed(field);
+    field = FreeMotions(now, formulation).completed(field);
   }
   const auto jets = std::make_shared<FieldJets>(field);
   const auto values = [jets](const PointGroup &group) {
@@ -111,7 +109,7 @@ Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flo
     now.hindsight.first_guess = earlier;
   const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
   check_divergence(formulation, now);
-  const FreeMotions free_motions(*system, formulation, settings.surface.level_set.has_value());
+  const FreeMotions free_motions(now, formulation);
   Flow flow = system->flow(unknowns_of(state, *system));
   flow.solver = system->solver_name();
   free_motions.complete(flow);

@@ -9,8 +9,7 @@ FlowResponse::FlowResponse(const Discretization &discretization, Model given, co
                                        settings.solver, log, {}, {}, std::make_shared<Workspace>()),
       system(taylor_hood_system(context)) {
   require(model.density == 0, "a flow without inertia");
-  const FreeMotions free_motions(*system, Formulation::taylor_hood,
-                                 settings.surface.level_set.has_value());
+  const FreeMotions free_motions(context, Formulation::taylor_hood);
   if (free_motions.some_stay_in_system())
     context.precision = Precision::full;
   solver = std::make_unique<SystemSolver>(*system, free_motions.orthogonality(*system));

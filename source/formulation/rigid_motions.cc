@@ -157,6 +157,7 @@ NodalField with_motions(const NodalField &velocity, const Discretization &discre
                         const std::vector<double> &amounts) {
   const Space &space = velocity.space();
   const Mesh &mesh = space.mesh;
+  const Surface &surface = discretization.surface;
   std::vector<Point> nodes(space.nodes_per_cell);
   for (unsigned i = 0; i < nodes.size(); ++i)
     nodes[i] = grid_point(mesh.dim, LagrangeBasis::of_degree(space.degree).nodes(), i);
@@ -167,12 +168,20 @@ NodalField with_motions(const NodalField &velocity, const Discretization &discre
     for (unsigned lane = 0; lane < lanes; ++lane) {
       const unsigned cell = mesh.cell(batch, lane);
       const PointGroup probe = discretization.probe(cell, nodes);
+      std::vector<Point> points(nodes.size());
+      for (unsigned i = 0; i < nodes.size(); ++i)
+        points[i] = lane_of(probe.position[i / lanes], i % lanes);
+      // The motions of a surface from a file are only nearly tangential.
+      const std::vector<Point> n = surface.smoothing_length > 0
+                                       ? normals(*surface.level_set, points)
+                                       : std::vector<Point>(points.size());
       for (unsigned i = 0; i < nodes.size(); ++i) {
-        Point sum = lane_of(vector_at(values, nodes.size(), i), lane);
+        Point sum{};
         for (std::size_t m = 0; m < motions.size(); ++m)
           if (motions[m].piece == mesh.piece_of(cell))
-            sum += amounts[m] * motions[m].at(lane_of(probe.position[i / lanes], i % lanes));
-        set_lane(sums[i], lane, sum);
+            sum += amounts[m] * motions[m].at(points[i]);
+        set_lane(sums[i], lane,
+                 lane_of(vector_at(values, nodes.size(), i), lane) + sum - dot(sum, n[i]) * n[i]);
       }
     }
     return sums;

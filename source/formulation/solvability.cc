@@ -1,11 +1,11 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/cell_modes.h>
-#include <surflow/discretization/rim_points.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/solvability.h>
 #include <surflow/geometry/local_shape.h>
 
+#include <iomanip>
 #include <numeric>
 
 namespace surflow {
@@ -33,23 +33,24 @@ void require_zero_divergence(const Discretization &discretization, const Model &
                      "Set Discretization/Formulation = Taylor-Hood.");
 }
 
-/// ∫ u · v for each motion v, where u is a velocity or the gradient of a scalar.
-std::vector<double> motions_in(const std::vector<RigidMotion> &motions,
-                               const Discretization &discretization, const NodalField &field) {
+/// ∫ α u · v for each motion v.
+std::vector<double> friction_torques(const std::vector<RigidMotion> &motions,
+                                     const FlowContext &context, const NodalField &velocity) {
+  const Discretization &discretization = context.discretization;
+  const Coefficient &friction = context.model.friction;
   std::vector<double> sums(motions.size(), 0);
-  visit_points(discretization, discretization.degree, needs::position | needs::frame, {field},
-               [&](const PointGroup &group, const Jet *jets) {
-                 const std::size_t n = group.size();
-                 for (unsigned q = 0; q < n; ++q) {
-                   const PointPack u =
-                       field.space().n_components == 1
-                           ? group.frame[q].embed(jets[q].gradient)
-                           : PointPack{jets[q].value, jets[n + q].value, jets[2 * n + q].value};
-                   for (std::size_t i = 0; i < motions.size(); ++i)
-                     sums[i] += sum_of_lanes(
-                         group.weight[q] * dot(u, motions[i].at(group, q, discretization.mesh())));
-                 }
-               });
+  visit_points(
+      discretization, discretization.degree, needs::position | needs::frame | friction.geometry(),
+      {velocity}, [&](const PointGroup &group, const Jet *jets) {
+        const std::vector<Pack> alpha = friction.evaluate(group);
+        const std::size_t n = group.size();
+        for (unsigned q = 0; q < n; ++q) {
+          const PointPack u{jets[q].value, jets[n + q].value, jets[2 * n + q].value};
+          for (std::size_t i = 0; i < motions.size(); ++i)
+            sums[i] += sum_of_lanes(group.weight[q] * alpha[q] *
+                                    dot(u, motions[i].at(group, q, discretization.mesh())));
+        }
+      });
   return discretization.communicator().sum(sums);
 }
 
@@ -92,26 +93,55 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
     require_zero_divergence(context.discretization, model);
 }
 
-FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact)
-    : context(system.context), surface_is_exact(surface_is_exact) {
+FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation) : context(context) {
   // In time, inertia resists every motion.
   if (!context.has_little_friction() || context.material.rate > 0)
     return;
+  find_motions();
+  const Model &model = context.model;
+  if (context.material.friction == 0) {
+    if (model.has_free_rim())
+      context.workspace->exact("hidden motions", [&] {
+        refuse_hidden_motions(context, motions.size());
+        return true;
+      });
+    are_constrained = true;
+    if (!motions.empty() || !model.boundaries.empty())
+      torques = discrete_torques(motions, context, model.force);
+    return;
+  }
+  if (motions.empty() || (model.density > 0 && !model.keeps_momentum()) ||
+      (!has_uniform_friction() && !normalize_by_friction()))
+    return;
+  torques = significant_torques(motions, context);
+  // The stream function of a rotation has no formula, and with inertia a rotation acts on the rest
+  // of the flow. So there the motions stay in the system, if a torque drives them.
+  are_constrained =
+      torques.are_zero() || (formulation == Formulation::taylor_hood && model.density == 0);
+}
+
+void FreeMotions::find_motions() {
   const Discretization &discretization = context.discretization;
+  const bool is_from_file = discretization.surface.smoothing_length > 0;
   constexpr double nearly_tangential = 1e-2;
+  double widest = nearly_tangential;
+  for (unsigned piece = 0; piece < context.squared_sizes.size(); ++piece)
+    widest = std::max(widest, asymmetry_of_file(context, piece));
   for (const RigidMotion &motion : context.workspace->exact("motions", [&] {
-         return tangential_rigid_motions(discretization, context.model, nearly_tangential);
+         return tangential_rigid_motions(discretization, context.model, widest);
        })) {
     const double friction = context.friction_on(motion.piece);
     if (friction > FlowContext::little_friction)
       continue;
     // A motion that misses the surface by δ meets a drag of about δ², which must be far below the
     // friction. Round-off hides a δ below 3e-8.
-    const double tangential =
-        friction > 0 ? std::clamp(0.01 * std::sqrt(friction), 3e-8, 1e-6) : 1e-6;
-    if (!surface_is_exact || motion.normal_part < tangential)
+    const double tangential = friction > 0   ? std::clamp(0.01 * std::sqrt(friction), 3e-8, 1e-6)
+                              : is_from_file ? nearly_tangential
+                                             : 1e-6;
+    if (motion.normal_part < std::max(tangential, asymmetry_of_file(context, motion.piece)))
       motions.push_back(motion);
-    else if (friction <= 0.01 && !std::exchange(is_nearly_symmetric, true))
+    else if (motion.normal_part < nearly_tangential && friction <= 0.01 &&
+             !std::exchange(is_nearly_symmetric, true))
       context.log.warn("near-symmetry",
                        concat("The surface is within ", motion.normal_part,
                               " of a symmetry, so a rotation about ",
@@ -119,51 +149,71 @@ FreeMotions::FreeMotions(const FlowSystem &system, Formulation formulation, bool
                               " meets almost no resistance "
                               "and is sensitive to the exact shape and to the mesh."));
   }
-  if (context.material.friction == 0 && context.model.has_free_rim())
-    context.workspace->exact("hidden motions", [&] {
-      refuse_hidden_motions(context, motions.size());
-      return true;
-    });
-  // The stream function of a rotation has no formula, so there the motions stay in the system.
-  // With inertia they act on the rest of the flow.
-  are_constrained = context.material.friction == 0 ||
-                    (surface_is_exact && context.model.friction.constant() &&
-                     formulation == Formulation::taylor_hood && context.model.density == 0);
+}
 
-  const Coefficient &force = context.model.force;
-  torques.assign(motions.size(), 0);
-  if (motions.empty() || (force.is_zero() && !context.model.is_driven_at_rims()))
-    return;
-  torques = parts_along(motions, discretization, force);
-  // A gradient has no torque, but on Γ_h it gets one from the error of the geometry.
-  if (const std::optional<NodalField> potential = system.separated_potential();
-      potential && !context.model.has_free_rim()) {
-    const std::vector<double> false_torques = motions_in(motions, discretization, *potential);
-    std::transform(torques.begin(), torques.end(), false_torques.begin(), torques.begin(),
-                   std::minus());
+/// α v over the mean of α
+Coefficient FreeMotions::friction_against(const RigidMotion &motion) const {
+  Coefficient velocity = sum_of_motions({motion}, {1}, context.discretization.mesh());
+  if (has_uniform_friction())
+    return velocity;
+  const Coefficient weight = context.model.friction.scaled(1 / mean_friction());
+  const auto values = [velocity, weight](const PointGroup &group) {
+    std::vector<Pack> force = velocity.evaluate(group);
+    const std::vector<Pack> weights = weight.evaluate(group);
+    for (std::size_t i = 0; i < force.size(); ++i)
+      force[i] *= weights[i % group.size()];
+    return force;
+  };
+  return {3, velocity.geometry() | weight.geometry(), values, velocity.origin()};
+}
+
+/// Makes the motions orthonormal with the weight α over its mean, so that each acts as under a
+/// uniform friction. Returns false if some motion meets no friction at all.
+bool FreeMotions::normalize_by_friction() {
+  constexpr double round_off = 1e-12;
+  std::vector<RigidMotion> done;
+  for (const RigidMotion &given : motions) {
+    done.push_back(given);
+    const std::vector<double> overlaps =
+        parts_along(done, context.discretization, friction_against(given));
+    RigidMotion &motion = done.back();
+    double square = overlaps.back();
+    for (std::size_t i = 0; i + 1 < done.size(); ++i) {
+      motion.translation -= overlaps[i] * done[i].translation;
+      motion.rotation -= overlaps[i] * done[i].rotation;
+      square -= overlaps[i] * overlaps[i];
+    }
+    if (!(square > round_off * overlaps.back()))
+      return false;
+    motion.translation = 1 / std::sqrt(square) * motion.translation;
+    motion.rotation = 1 / std::sqrt(square) * motion.rotation;
   }
-  force_squared = squared_norm(discretization, force);
-  add_tractions(torques, force_squared);
+  motions = std::move(done);
+  return true;
 }
 
 std::shared_ptr<Orthogonality> FreeMotions::orthogonality(const FlowSystem &system) const {
   if (!are_constrained || motions.empty())
     return {};
-  return context.workspace->exact(concat(motions.size(), " free motions"), [&] {
+  const auto make = [&] {
     std::vector<BlockVector> loads;
     loads.reserve(motions.size());
     for (const RigidMotion &motion : motions)
-      loads.push_back(system.load(sum_of_motions({motion}, {1}, context.discretization.mesh())));
+      loads.push_back(system.load(friction_against(motion)));
     return std::make_shared<Orthogonality>(std::move(loads));
-  });
+  };
+  // A friction that varies may also change from one system to the next.
+  return has_uniform_friction()
+             ? context.workspace->exact(concat(motions.size(), " free motions"), make)
+             : make();
 }
 
 NodalField FreeMotions::completed(const NodalField &velocity) const {
-  if (!are_added() || force_squared == 0)
+  if (!are_added())
     return velocity;
-  std::vector<double> amounts = torques;
+  std::vector<double> amounts = torques.values;
   for (double &amount : amounts)
-    amount /= *context.model.friction.constant();
+    amount /= mean_friction();
   return with_motions(velocity, context.discretization, motions, amounts);
 }
 
@@ -184,60 +234,36 @@ void FreeMotions::check_resistance(const NodalField &velocity) const {
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
                   [](const Boundary &boundary) { return !boundary.velocity.is_zero(); }))
     return;
-  std::vector<double> parts(motions.size(), 0);
-  double force = squared_norm(discretization, model.force);
-  add_tractions(parts, force);
   const double speed = LumpedMass(velocity.space(), discretization.surface).norm(velocity.vector());
-  if (speed > 1e5 * std::sqrt(force) * std::pow(context.size(), 2) / context.material.viscosity)
+  if (speed > 1e5 * std::sqrt(torques.squared_force) * std::pow(context.size(), 2) /
+                  context.material.viscosity)
     throw InputError("Problem/Friction",
                      "Nothing keeps this sheet from sliding within itself, so there is no steady "
                      "flow. Give it some friction, or hold a rim.");
 }
 
-bool FreeMotions::stands_out(const std::vector<double> &of_force, double squared_norm) const {
-  // The error of the geometry gives any force a little torque.
-  const Discretization &discretization = context.discretization;
-  const double noise = 1e-4 + 0.01 * std::pow(discretization.mesh_size() / context.size(),
-                                              discretization.degree + 1);
-  return length_of(of_force) > noise * std::sqrt(squared_norm);
+bool FreeMotions::stands_out(const Torques &of_force) const {
+  // A force that the mesh barely resolves gets this share from quadrature.
+  constexpr double of_quadrature = 1e-4;
+  double noise = (of_quadrature + torque_error_of_mesh(context.discretization)) *
+                 std::sqrt(of_force.squared_force);
+  for (unsigned piece = 0; piece < of_force.bounds.size(); ++piece)
+    noise += torque_error_of_file(context, piece) * of_force.bounds[piece];
+  return length_of(of_force.values) > noise;
 }
 
 bool FreeMotions::drives_motions(const Coefficient &force) const {
-  std::vector<double> parts = parts_along(motions, context.discretization, force);
-  double square = squared_norm(context.discretization, force);
-  add_tractions(parts, square);
-  return stands_out(parts, square);
-}
-
-/// In the norm, a traction counts as a force that is spread over the surface's size.
-void FreeMotions::add_tractions(std::vector<double> &parts, double &squared_norm) const {
-  if (!context.model.is_driven_at_rims())
-    return;
-  const Mesh &mesh = context.discretization.mesh();
-  std::vector<double> sums(motions.size() + 1, 0);
-  visit_rims(context.discretization, {}, [&](unsigned rim, const PointGroup &group, const Jet *) {
-    const Boundary &boundary = context.model.boundaries[rim];
-    const std::vector<Pack> values = boundary.traction.evaluate(group);
-    for (unsigned q = 0; q < group.size(); ++q) {
-      const PointPack t = vector_at(values, group.size(), q);
-      for (std::size_t i = 0; i < motions.size(); ++i)
-        sums[i] += sum_of_lanes(group.weight[q] * dot(t, motions[i].at(group, q, mesh)));
-      sums.back() += sum_of_lanes(group.weight[q] * dot(t, t));
-    }
-  });
-  sums = mesh.communicator.sum(sums);
-  std::transform(parts.begin(), parts.end(), sums.begin(), parts.begin(), std::plus());
-  squared_norm += sums.back() / context.size();
+  return stands_out(discrete_torques(motions, context, force));
 }
 
 void FreeMotions::record_removed_force(Flow &flow) const {
   flow.free_motions = motions;
-  flow.removed_force = length_of(torques);
+  flow.removed_force = length_of(torques.values);
   const bool has_rims = !context.model.boundaries.empty();
   if (!has_rims || !motions.empty())
     context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
                             " rigid motions along the surface."));
-  if (!stands_out(torques, force_squared))
+  if (!stands_out(torques))
     return;
   if (has_rims)
     context.log.warn("unbalanced-force",
@@ -248,36 +274,66 @@ void FreeMotions::record_removed_force(Flow &flow) const {
     context.log.warn("unbalanced-force",
                      concat("Without friction, nothing balances the force's torque about an axis "
                             "of symmetry. That part was removed: its L2 norm is ",
-                            *flow.removed_force, ", of ", std::sqrt(force_squared), " in all."));
+                            *flow.removed_force, ", of ", std::sqrt(torques.squared_force),
+                            " in all."));
 }
 
-/// With a constant α, the exact flow has α ∫ u · v = ∫ f · v for each motion v.
-void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
-  if (are_constrained || motions.empty() || !context.model.friction.constant() ||
-      force_squared == 0 || (context.model.density > 0 && !context.model.keeps_momentum()))
+/// A finer mesh can settle whether an unresolved force has a torque, unless the friction is so
+/// small that the doubt is a large part of the flow.
+void FreeMotions::check_dropped_torque(Flow &flow) const {
+  if (torques.are_zero() && length_of(torques.bounds) > 0)
+    context.log.info("  The force's torque is within its uncertainty, and drives no rotation.");
+  const double doubt = length_of(torques.unresolved);
+  if (doubt == 0)
     return;
-  const std::vector<double> amounts = motions_in(motions, context.discretization, flow.velocity);
-  const double friction = *context.model.friction.constant();
+  constexpr double within_reach = 0.01;
+  const double speed = LumpedMass(flow.velocity.space(), context.discretization.surface)
+                           .norm(flow.velocity.vector());
+  if (doubt < within_reach * mean_friction() * speed)
+    for (const double torque : torques.unresolved)
+      flow.rotation_errors.push_back(torque / mean_friction());
+  else
+    context.log.warn(
+        "torque-unresolved",
+        concat("The force has a jump or a peak, so its torque is known only to ",
+               std::setprecision(2), 100 * doubt / length_of(torques.bounds),
+               "% of the force, and is taken for zero. Under so little friction, a true torque of "
+               "that size would drive a rotation of the L2 norm ",
+               doubt / mean_friction(), ". If the force may have one, make it smooth."));
+}
+
+/// The exact flow has ∫ α u · v = ∫ f · v for each motion v.
+void FreeMotions::check_rotation(Flow &flow, bool may_warn) const {
+  if (context.material.friction == 0 || torques.values.empty())
+    return;
+  if (are_constrained)
+    return check_dropped_torque(flow);
+  const std::vector<double> braking = friction_torques(motions, context, flow.velocity);
   // By piece, so that a small one does not hide behind a large one.
   std::vector<double> errors(context.squared_sizes.size(), 0);
   std::vector<double> rotations(errors.size(), 0);
   for (std::size_t i = 0; i < motions.size(); ++i) {
     const unsigned piece = motions[i].piece;
-    errors[piece] = std::hypot(errors[piece], amounts[i] - torques[i] / friction);
-    rotations[piece] = std::hypot(rotations[piece], amounts[i]);
+    errors[piece] = std::hypot(errors[piece], (braking[i] - torques.values[i]) / mean_friction());
+    rotations[piece] = std::hypot(rotations[piece], braking[i] / mean_friction());
   }
   bool is_off = false;
   for (std::size_t piece = 0; piece < errors.size(); ++piece) {
-    const double viscous_speed =
-        std::sqrt(force_squared) * context.squared_sizes[piece] / (2 * context.material.viscosity);
+    const double viscous_speed = std::sqrt(torques.squared_force) * context.squared_sizes[piece] /
+                                 (2 * context.material.viscosity);
     is_off = is_off || errors[piece] > 0.01 * (rotations[piece] + viscous_speed);
   }
-  if (surface_is_exact)
+  // No finer mesh removes the drag of a file's roughness.
+  const bool is_from_file = context.discretization.surface.smoothing_length > 0;
+  if (!is_from_file)
     flow.rotation_errors = errors;
-  if (may_warn && is_off)
+  if (is_off && (may_warn || is_from_file))
     context.log.warn("rotation-unresolved",
-                     "The friction is too small for this mesh: the rigid rotation in the flow is "
-                     "off by more than 1%. Refine, raise the degree, or set Friction = 0.");
+                     concat("The friction is too small for this ", is_from_file ? "file" : "mesh",
+                            ": the rigid rotation in the flow is off by more than 1%. ",
+                            context.model.density == 0 ? "Set Formulation = Taylor-Hood."
+                            : is_from_file             ? "Give the surface by a formula."
+                                                       : "Refine, or raise the degree."));
 }
 
 } // namespace surflow

@@ -39,8 +39,7 @@ public:
         log(log), first_guess(hindsight.first_guess),
         iteration(formulation, discretization, settings, notes, 0, hindsight),
         state(FieldSet(discretization, iteration.elements).make_vector<BlockVector>()),
-        at_rest(iteration.context(model, state)), system(flow_system(formulation, at_rest)),
-        free_motions(*system, formulation, settings.surface.level_set.has_value()),
+        at_rest(iteration.context(model, state)), free_motions(at_rest, formulation),
         tolerance(at_rest.krylov(KrylovSolver::gmres, "").tolerance) {}
 
   Flow run() {
@@ -183,7 +182,6 @@ private:
   FlowIteration iteration;
   BlockVector state;
   FlowContext at_rest;
-  std::unique_ptr<FlowSystem> system;
   FreeMotions free_motions;
   double tolerance;
   Convergence total;

@@ -73,10 +73,7 @@ Convergence SystemSolver::iterate(const KrylovSolver &krylov, const LinearMap<Bl
   const auto set_up = [this](const std::function<LinearMap<BlockVector>()> &make) {
     return [this, make] {
       const Log::Timer timer(context.log, "solver_setup");
-      LinearMap<BlockVector> preconditioner =
-          orthogonality->constrained(make(), [this](BlockVector &out, const BlockVector &in) {
-            solvable_vmult(matrix, out, in);
-          });
+      LinearMap<BlockVector> preconditioner = make();
       if (!context.is_in_sequence) {
         context.discretization.release_scratch();
         // Krylov vectors are too large to reuse what the set-up has freed.
@@ -94,6 +91,11 @@ Convergence SystemSolver::iterate(const KrylovSolver &krylov, const LinearMap<Bl
       (context.solver.type == SolverType::automatic && may_be_slow &&
        factor_fits({context.discretization, system.form(0).test}, krylov.spare_memory)))
     preconditioners.factor = set_up([this] { return factor(); });
+  preconditioners.adapt = [this](LinearMap<BlockVector> preconditioner) {
+    return orthogonality->constrained(
+        std::move(preconditioner),
+        [this](BlockVector &out, const BlockVector &in) { solvable_vmult(matrix, out, in); });
+  };
   preconditioners.patience = context.discretization.is_unfitted() ? 45 : 25;
 
   const LinearMap<BlockVector> projected = [&](BlockVector &out, const BlockVector &in) {

@@ -162,8 +162,6 @@ public:
                       {model.compliance().scaled(kappa)}};
   }
 
-  std::optional<NodalField> separated_potential() const override { return potential; }
-
   void guess(BlockVector &solution, const Flow &lower) const override {
     solution.block(0) = embedded(lower.velocity, discretization.space(velocity));
     // Beside a potential or a tension, little of that pressure may be the system's.

@@ -87,8 +87,9 @@ Convergence Workspace::attempt(const KrylovSolver &krylov, const LinearMap<Block
     factor = preconditioners.factor();
     ++n_factors;
   }
-  const LinearMap<BlockVector> preconditioner =
-      prefers_factor ? factor : preconditioners.iterative();
+  LinearMap<BlockVector> preconditioner = prefers_factor ? factor : preconditioners.iterative();
+  if (preconditioners.adapt)
+    preconditioner = preconditioners.adapt(std::move(preconditioner));
   const std::vector<double> &weights = preconditioners.block_weights;
   weigh(solution, weights, 1);
   weigh(rhs, weights, 1);

@@ -40,8 +40,6 @@ public:
   /// The form that turns a force or a tension, as a field of the velocity's degree, into its part
   /// of that. Only Taylor-Hood has one.
   virtual std::optional<Form> load_form(Drive) const { return {}; }
-  /// A potential whose gradient the right-hand side leaves out of the force, if there is one.
-  virtual std::optional<NodalField> separated_potential() const { return {}; }
   /// Sets the unknowns to those of a flow of this degree or a lower one, as far as that is easy.
   virtual void guess(BlockVector &solution, const Flow &lower) const = 0;
   /// Velocity and pressure from the system's solution, which is used up.

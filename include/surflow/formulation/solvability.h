@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/formulation/flow_system.h>
-#include <surflow/formulation/rigid_motions.h>
+#include <surflow/formulation/torques.h>
 #include <surflow/solver/orthogonality.h>
 
 namespace surflow {
@@ -14,11 +14,11 @@ void check_divergence(Formulation formulation, const FlowContext &context);
 ///
 /// Under a small friction α, such a motion v carries the large part ∫ f · v / α of the flow, and
 /// the discretization's own drag on it would spoil all the rest. So the system is solved for the
-/// rest alone, and that part is added.
+/// rest alone, and that part is added. A surface from a file counts as symmetric if it is so within
+/// the file's resolution.
 class FreeMotions {
 public:
-  /// A surface from a file is symmetric only as far as its data are.
-  FreeMotions(const FlowSystem &system, Formulation formulation, bool surface_is_exact);
+  FreeMotions(const FlowContext &context, Formulation formulation);
 
   /// That of the system's solution to the motions, if they are kept out of it.
   std::shared_ptr<Orthogonality> orthogonality(const FlowSystem &system) const;
@@ -27,11 +27,10 @@ public:
   /// Adds the motions to the flow, or without friction records the force that was removed.
   void complete(Flow &flow) const;
   /// Whether a flow has motions that the system's solution lacks.
-  bool are_added() const {
-    return are_constrained && context.material.friction > 0 && !motions.empty();
-  }
+  bool are_added() const { return may_be_added() && !torques.are_zero(); }
+  /// Those that any force's torque adds. They are orthonormal with the weight α over its mean.
   std::vector<RigidMotion> added() const {
-    return are_added() ? motions : std::vector<RigidMotion>();
+    return may_be_added() ? motions : std::vector<RigidMotion>();
   }
   /// Whether the system is left with motions that meet almost no resistance.
   bool some_stay_in_system() const {
@@ -43,25 +42,32 @@ public:
   }
   /// Whether a force has a torque along the motions, beyond what the error of the geometry gives.
   bool drives_motions(const Coefficient &force) const;
-  /// Records by how much the motions that stayed in the system came out wrong.
+  /// Records by how much the motions in the flow may be wrong.
   void check_rotation(Flow &flow, bool may_warn) const;
 
 private:
+  bool may_be_added() const { return are_constrained && context.material.friction > 0; }
+  bool has_uniform_friction() const {
+    return context.model.friction.constant() || context.material.friction == 0;
+  }
+  double mean_friction() const {
+    return 2 * context.material.viscosity * context.material.friction;
+  }
+  void find_motions();
+  bool normalize_by_friction();
+  Coefficient friction_against(const RigidMotion &motion) const;
   void record_removed_force(Flow &flow) const;
   void check_resistance(const NodalField &velocity) const;
-  bool stands_out(const std::vector<double> &of_force, double squared_norm) const;
-  void add_tractions(std::vector<double> &parts, double &squared_norm) const;
+  void check_dropped_torque(Flow &flow) const;
+  bool stands_out(const Torques &of_force) const;
 
   const FlowContext &context;
-  bool surface_is_exact;
   std::vector<RigidMotion> motions;
   /// Whether they are kept out of the system.
   bool are_constrained = false;
   /// Whether another motion only just misses the surface.
   bool is_nearly_symmetric = false;
-  /// ∫ f · v for each motion v, and ∫ f · f.
-  std::vector<double> torques;
-  double force_squared = 0;
+  Torques torques;
 };
 
 } // namespace surflow

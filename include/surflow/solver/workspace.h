@@ -43,6 +43,8 @@ public:
     std::function<LinearMap<BlockVector>()> iterative;
     /// Of the whole matrix. It takes over where the other is slow. Either may be empty.
     std::function<LinearMap<BlockVector>()> factor;
+    /// If given, it adapts either of them to this system. A kept factor stays as it is.
+    std::function<LinearMap<BlockVector>(LinearMap<BlockVector>)> adapt;
     /// The iterations for each digit that count as slow.
     double patience = 15;
     /// If given, each block of equations and of unknowns is multiplied by its weight.
