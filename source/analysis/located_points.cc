@@ -1,7 +1,10 @@
 #include <surflow/analysis/located_points.h>
+#include <surflow/base/errors.h>
 #include <surflow/base/host.h>
+#include <surflow/base/text.h>
 #include <surflow/discretization/vectors.h>
 
+#include <iomanip>
 #include <numeric>
 
 namespace surflow {
@@ -74,6 +77,21 @@ std::vector<Place> best_places(const Discretization &discretization,
 }
 
 } // namespace
+
+void require_near(const Surface &surface, const std::vector<Point> &points,
+                  const std::string &entry) {
+  // In diagonals of the surface's box. That leaves room to point at a pole or an end from outside.
+  constexpr double farthest = 3;
+  const Box &box = surface.box;
+  for (const Point &point : points)
+    if (const double distance = norm(point - box.center()); distance > farthest * box.diameter())
+      throw InputError(entry, concat("The point ", to_string(point),
+                                     " is too far from the surface: about ", std::setprecision(2),
+                                     distance / surface.size(),
+                                     " times its radius. The surface lies between ",
+                                     to_string(box.lower), " and ", to_string(box.upper),
+                                     ". Give points with the same unit and origin."));
+}
 
 LocatedPoints::LocatedPoints(const Discretization &discretization, std::vector<Point> points)
     : positions(std::move(points)), communicator(discretization.communicator()) {

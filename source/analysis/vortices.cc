@@ -1,210 +1,190 @@
-#include <surflow/analysis/point_values.h>
+#include <surflow/analysis/located_points.h>
 #include <surflow/analysis/vortices.h>
-#include <surflow/discretization/tensor_product.h>
-#include <surflow/formulation/terms.h>
+#include <surflow/geometry/local_shape.h>
+#include <surflow/geometry/point_tree.h>
 
-#include <optional>
+#include "stagnation_points.h"
+
+#include <complex>
 #include <tuple>
 
 namespace surflow {
 
 namespace {
 
-/// A zero is followed this far, in cell widths, beyond the cell whose polynomials define it. On a
-/// cell's edge ∇ψ_h jumps, and each side may place the extremum just within the other.
-constexpr double cell_margin = 0.25;
+constexpr std::size_t points_on_ring = 64;
+/// Rings have these radii, in widths of the cell at their centre.
+constexpr std::array ring_radii{1.5, 3.0, 6.0, 12.0};
+/// So many zeros within a ring are the noise of a film at rest.
+constexpr int crowd = 12;
+/// A ring's chords miss its velocities by about this share of the largest.
+constexpr double chord_error = 1e-3;
+/// A ring holds no cells that are worth splitting below this share of its radius.
+constexpr double finest_in_ring = 0.125;
 
-/// A cell is searched if its mean velocity is below this many times the spread about that mean. A
-/// zero among the nodes makes the ratio at most 1, and the rest allows for one between them.
-constexpr double stagnation_ratio = 1.5;
+/// A circle on the surface around a zero that the error may have made or moved. If the flow circles
+/// the ring, there is a vortex within, however flat. A line of zeros crosses every ring.
+struct Ring {
+  const StagnationPoint *zero;
+  double radius;
+  Tangents plane;
+  std::vector<Point> points;
 
-/// Newton's method has this many steps, measured in cell widths, to settle.
-constexpr unsigned most_steps = 30;
-constexpr double longest_step = 0.5;
-constexpr double settled_step = 1e-7;
-
-/// A slope has complex eigenvalues if det > trace² / 4. The rest leaves out a pure source, which
-/// lies on that bound.
-constexpr double least_determinant_per_squared_trace = 0.26;
-/// A vortex that is longer than this many times its width counts as a line of zeros.
-constexpr double longest_vortex = 1e4;
-
-struct Candidate {
-  Vortex vortex;
-  double cell_size;
-  /// How far it lies outside its cell; negative inside.
-  double excess;
+  bool holds(const Point &point, double margin = 0) const {
+    return norm(point - zero->position) < radius + margin;
+  }
 };
 
-/// Positive in the lanes whose nodal velocities come near to surrounding zero.
-Pack may_stagnate(const std::vector<Pack> &velocity) {
-  const std::size_t n = velocity.size() / 3;
-  PointPack mean{};
-  for (std::size_t i = 0; i < n; ++i)
-    mean += broadcast(1.0 / static_cast<double>(n)) * vector_at(velocity, n, i);
-  Pack spread{};
-  for (std::size_t i = 0; i < n; ++i)
-    spread = pack_max(spread, norm(vector_at(velocity, n, i) - mean));
-  return stagnation_ratio * spread - norm(mean);
+std::complex<double> on_unit_circle(std::size_t i) {
+  return std::polar(1.0, 2 * M_PI * static_cast<double>(i) / points_on_ring);
 }
 
-/// The gradient of the tangential velocity, in the frame.
-struct Slope {
-  std::array<std::array<double, 2>, 2> entries{};
-
-  double trace() const { return entries[0][0] + entries[1][1]; }
-  double determinant() const {
-    return entries[0][0] * entries[1][1] - entries[0][1] * entries[1][0];
-  }
-  double size() const {
-    return std::hypot(std::hypot(entries[0][0], entries[0][1]),
-                      std::hypot(entries[1][0], entries[1][1]));
-  }
-  /// About the smaller singular value.
-  double weakest() const { return determinant() / size(); }
-
-  /// Whether the flow circles a zero with this slope, by more than the noise explains.
-  bool is_center(double noise) const {
-    return determinant() >
-               least_determinant_per_squared_trace * trace() * trace() + noise * noise &&
-           weakest() >= noise + size() / longest_vortex;
-  }
-};
-
-Point step_along(const PointGroup &probe, unsigned tangent) {
-  return lane_of(probe.step[0][tangent], 0);
-}
-
-/// The flow at the first point of a probe, in its frame.
-struct Sample {
-  PointGroup probe;
-  std::array<double, 2> velocity{};
-  Slope slope = {};
-};
-
-/// Newton's method for a zero of the tangential velocity, on the polynomials of one cell.
-class CellSearch {
-public:
-  CellSearch(const Discretization &discretization, const Flow &flow, unsigned cell)
-      : discretization(discretization), flow(flow), cell(cell) {}
-
-  /// `noise` is the size of velocity gradients that mean nothing.
-  std::optional<Candidate> find_center(double noise) const {
-    const unsigned dim = discretization.mesh().dim;
-    const double middle = dim == 3 ? 0.5 : 0;
-    std::optional<Candidate> found = find_center_from({0.5, 0.5, middle}, noise);
-    // From the middle, the iteration may end in a saddle beside the centre.
-    for (unsigned corner = 0; corner < 1U << dim && !found; ++corner)
-      found = find_center_from(grid_point(dim, {0.1, 0.9}, corner), noise);
-    return found;
-  }
-
-private:
-  std::optional<Candidate> find_center_from(const Point &start, double noise) const {
-    const unsigned dim = discretization.mesh().dim;
-    Point reference = discretization.snap_to_surface(cell, start);
-    for (unsigned iteration = 0; iteration < most_steps && distance_outside(reference, dim) < 1;
-         ++iteration) {
-      const auto [here, u, slope] = sample_at(reference);
-      const auto &[first, second] = slope.entries;
-      const Point move =
-          (1 / slope.determinant()) * ((first[1] * u[1] - second[1] * u[0]) * step_along(here, 0) +
-                                       (second[0] * u[0] - first[0] * u[1]) * step_along(here, 1));
-      if (!std::isfinite(norm(move)))
-        break;
-      reference = discretization.snap_to_surface(
-          cell, reference + std::min(1.0, longest_step / norm(move)) * move);
-      if (norm(move) > settled_step)
-        continue;
-
-      if (distance_outside(reference, dim) > cell_margin || is_at_rim(reference) ||
-          !slope.is_center(noise) || !is_robust(here, slope, noise))
-        break;
-      return candidate(reference);
-    }
+/// Returns nothing if the ring leaves the film, or the surface curves too much for it.
+std::optional<Ring> ring_around(const StagnationPoint &zero, double radius,
+                                const Surface &surface) {
+  Ring ring{&zero, radius, Tangents(normals(*surface.level_set, {zero.position})[0]), {}};
+  for (std::size_t i = 0; i < points_on_ring; ++i)
+    ring.points.push_back(zero.position + radius * (on_unit_circle(i).real() * ring.plane.first +
+                                                    on_unit_circle(i).imag() * ring.plane.second));
+  const std::vector<Point> flat = ring.points;
+  if (!try_to_project(*surface.level_set, surface.size(), ring.points).empty())
     return {};
-  }
+  for (std::size_t i = 0; i < points_on_ring; ++i)
+    if (const Point &point = ring.points[i]; norm(point - flat[i]) > radius / 3 ||
+                                             !surface.box.meets({point, point}) ||
+                                             !surface.rims.enclose(point))
+      return {};
+  return ring;
+}
 
-  /// A wall is a line of zeros, which the error may break up.
-  bool is_at_rim(const Point &reference) const {
-    const std::vector<RimEdge> &edges = discretization.mesh().rim_edges();
-    return std::any_of(edges.begin(), edges.end(), [&](const RimEdge &edge) {
-      const double coordinate = reference[edge.side / 2];
-      return edge.cell == cell && (edge.side % 2 == 0 ? coordinate : 1 - coordinate) < 0.05;
-    });
+/// If the velocity turns once along the ring, and more around it than through it, this is the least
+/// speed on the way. Otherwise it is zero.
+double circling_speed(const Ring &ring, const double *velocities) {
+  std::vector<std::complex<double>> u;
+  for (const double *row = velocities; u.size() < points_on_ring; row += 3) {
+    const Point velocity{row[0], row[1], row[2]};
+    u.emplace_back(dot(velocity, ring.plane.first), dot(velocity, ring.plane.second));
   }
+  double turn = 0;
+  double least = HUGE_VAL;
+  double largest = 0;
+  // Its real part is the flux, and its imaginary part the circulation.
+  std::complex<double> sum;
+  for (std::size_t i = 0; i < points_on_ring; ++i) {
+    const std::complex<double> step = u[(i + 1) % points_on_ring] - u[i];
+    const double nearest = std::clamp(-std::real(u[i] / step), 0.0, 1.0);
+    turn += std::arg(1.0 + step / u[i]);
+    least = std::min(least, std::abs(u[i] + nearest * step));
+    largest = std::max(largest, std::abs(u[i]));
+    sum += u[i] / on_unit_circle(i);
+  }
+  // As at a single zero, a spiral counts as a vortex unless it is nearly a source or a sink.
+  constexpr double least_circulation_per_flux = 0.2;
+  const bool circles = std::abs(turn - 2 * M_PI) < 1 &&
+                       std::abs(sum.imag()) > least_circulation_per_flux * std::abs(sum.real());
+  return circles ? least - chord_error * largest : 0;
+}
 
-  /// The slope comes from differences, which steer the iteration and classify the zero. They do not
-  /// move it. One probe holds the point and its neighbours along the cell's axes.
-  Sample sample_at(const Point &reference) const {
-    constexpr double delta = 1e-5;
-    const unsigned dim = discretization.mesh().dim;
-    std::vector<Point> points(1 + dim, reference);
-    for (unsigned axis = 0; axis < dim; ++axis)
-      points[1 + axis][axis] += delta;
-    Sample sample{discretization.probe(cell, points)};
-    const std::vector<PointPack> u = velocities(sample.probe);
-    for (unsigned a = 0; a < 2; ++a) {
-      const Point tangent = lane_of(sample.probe.frame[0].tangent[a], 0);
-      sample.velocity[a] = dot(tangent, lane_of(u[0], 0));
-      for (unsigned i = 1; i <= dim; ++i) {
-        const double change = dot(tangent, lane_of(u[i / lanes], i % lanes)) - sample.velocity[a];
-        for (unsigned b = 0; b < 2; ++b)
-          sample.slope.entries[a][b] += change / delta * step_along(sample.probe, b)[i - 1];
-      }
+/// The error of the velocity, from that of its gradient.
+double speed_noise(double gradient_noise, double cell_size, const Discretization &discretization) {
+  return gradient_noise * cell_size / (2 * discretization.degree);
+}
+
+/// The cells of this rank that lie within the ring, or on it.
+std::vector<unsigned> cells_in(const Ring &ring, const Mesh &mesh) {
+  std::vector<unsigned> cells;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    if (const Box box = mesh.box_of(cell); ring.holds(box.center(), box.diameter() / 2))
+      cells.push_back(cell);
+  return cells;
+}
+
+/// Those around each uncertain zero that could be a centre, from the smallest on.
+std::vector<Ring> rings_around(const std::vector<StagnationPoint> &zeros, const Surface &surface) {
+  std::vector<Ring> rings;
+  if (zeros.empty())
+    return rings;
+  const PointTree tree(positions_of(zeros));
+  for (const StagnationPoint &zero : zeros) {
+    if (zero.is_certain || zero.kind == StagnationPoint::saddle)
+      continue;
+    const std::vector<PointTree::Neighbor> near = tree.nearest(zero.position, crowd);
+    for (const double widths : ring_radii) {
+      const double radius = widths * zero.cell_size;
+      const auto n_within = [&](double reach) {
+        return std::count_if(near.begin(), near.end(), [&](const PointTree::Neighbor &other) {
+          return norm(other.position - zero.position) < reach;
+        });
+      };
+      if (n_within(radius) == crowd)
+        break;
+      // A ring that passes another zero tells nothing.
+      if (n_within(radius + zero.cell_size / 2) > n_within(radius - zero.cell_size / 2))
+        continue;
+      const std::optional<Ring> ring = ring_around(zero, radius, surface);
+      if (!ring)
+        break;
+      rings.push_back(*ring);
     }
-    return sample;
   }
+  return rings;
+}
 
-  /// The error can split a line of zeros, or a degenerate one, into centres and saddles. So the
-  /// slope must hold as far as the error could move the zero.
-  bool is_robust(const PointGroup &here, const Slope &slope, double noise) const {
-    const double reach = here.cell_size[0] * noise / slope.weakest();
-    for (unsigned tangent = 0; tangent < 2; ++tangent)
-      for (const double distance : {-reach, reach})
-        if (sample_at(lane_of(here.reference[0], 0) + distance * step_along(here, tangent))
-                .slope.determinant() < slope.determinant() / 4)
-          return false;
-    return true;
+/// The smallest ring that the flow circles, for each uncertain zero that has one.
+std::vector<Ring> circled_rings(const std::vector<StagnationPoint> &zeros,
+                                const Discretization &discretization, const Flow &flow,
+                                const std::vector<double> &noise) {
+  std::vector<Ring> rings = rings_around(zeros, discretization.surface);
+  if (rings.empty())
+    return rings;
+  std::vector<Point> points;
+  for (const Ring &ring : rings)
+    points.insert(points.end(), ring.points.begin(), ring.points.end());
+  const std::vector<double> velocities =
+      LocatedPoints(discretization, std::move(points)).values_of(flow.velocity);
+  const Mesh &mesh = discretization.mesh();
+  std::vector<Ring> circled;
+  for (std::size_t i = 0; i < rings.size(); ++i) {
+    const StagnationPoint &zero = *rings[i].zero;
+    const double speed = circling_speed(rings[i], &velocities[3 * points_on_ring * i]);
+    if (!(speed > speed_noise(zero.noise, zero.cell_size, discretization)) ||
+        (!circled.empty() && circled.back().zero == &zero))
+      continue;
+    double error = 0;
+    for (const unsigned cell : cells_in(rings[i], mesh))
+      error = std::max(error, speed_noise(noise[cell], mesh.size_of(cell), discretization));
+    if (speed > mesh.communicator.max(error))
+      circled.push_back(rings[i]);
   }
+  return circled;
+}
 
-  std::vector<PointPack> velocities(const PointGroup &probe) const {
-    const std::vector<Jet> jets =
-        evaluate_at_probe(flow.stream_function ? *flow.stream_function : flow.velocity, probe);
-    const std::size_t n = probe.size();
-    std::vector<PointPack> u(n);
-    for (std::size_t q = 0; q < n; ++q) {
-      const Frame &frame = probe.frame[q];
-      u[q] = frame.embed(flow.stream_function ? terms::curl_of(jets[q])
-                                              : frame.project({jets[q].value, jets[n + q].value,
-                                                               jets[2 * n + q].value}));
+/// The one vortex that stands for all the uncertain zeros within a ring.
+Vortex blurred_vortex(const Ring &ring, const std::vector<StagnationPoint> &zeros,
+                      const Surface &surface) {
+  Vortex sum;
+  double count = 0;
+  for (const StagnationPoint &zero : zeros)
+    if (!zero.is_certain && ring.holds(zero.position)) {
+      sum = {sum.position + zero.position, sum.vorticity + zero.vorticity};
+      ++count;
     }
-    return u;
-  }
+  std::vector<Point> mean{1 / count * sum.position};
+  try_to_project(*surface.level_set, surface.size(), mean);
+  return {mean[0], sum.vorticity / count};
+}
 
-  Candidate candidate(const Point &reference) const {
-    const PointGroup probe = discretization.probe(cell, {reference});
-    return {{lane_of(probe.position[0], 0), values_at(flow, probe)[0].vorticity},
-            probe.cell_size[0],
-            distance_outside(reference, discretization.mesh().dim)};
-  }
-
-  const Discretization &discretization;
-  const Flow &flow;
-  unsigned cell;
-};
-
-/// Of the finds of one vortex, keeps the one that lies deepest in its cell.
-std::vector<Vortex> merge(std::vector<Candidate> candidates) {
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [](const Candidate &a, const Candidate &b) { return a.excess < b.excess; });
-  std::vector<Vortex> vortices;
-  for (const Candidate &candidate : candidates)
-    if (std::none_of(vortices.begin(), vortices.end(), [&](const Vortex &known) {
-          return norm(known.position - candidate.vortex.position) < 0.5 * candidate.cell_size;
-        }))
-      vortices.push_back(candidate.vortex);
-  return vortices;
+std::vector<double> gradient_noise(const Mesh &mesh, const Measures &measures,
+                                   const std::optional<ErrorEstimate> &estimate) {
+  // Without an estimate, the error in the divergence shows how large that in the velocity gradient
+  // is.
+  std::vector<double> noise(
+      mesh.n_cells(), std::min(3 * measures.divergence_error, 0.03 * measures.velocity_gradient) /
+                          std::sqrt(measures.area));
+  // At some points the error is several times its mean over the cell.
+  for (std::size_t cell = 0; estimate && cell < noise.size(); ++cell)
+    noise[cell] = 3 * estimate->cells[cell].gradient_noise;
+  return noise;
 }
 
 } // namespace
@@ -225,36 +205,31 @@ bool velocity_is_resolved(const Discretization &discretization, const Model &mod
          measures.divergence_error < 0.3 * measures.velocity_gradient;
 }
 
-std::vector<Vortex> find_vortices(const Discretization &discretization, const Flow &flow,
-                                  const Measures &measures,
-                                  const std::optional<ErrorEstimate> &estimate) {
-  // Without an estimate, the error in the divergence shows how large that in the velocity gradient
-  // is.
-  const double noise = std::min(3 * measures.divergence_error, 0.03 * measures.velocity_gradient) /
-                       std::sqrt(measures.area);
-  const auto noise_in = [&](unsigned cell) {
-    // At some points the error is several times its mean over the cell.
-    return estimate ? 3 * estimate->cells[cell].gradient_noise : noise;
-  };
+Vortices find_vortices(const Discretization &discretization, const Flow &flow,
+                       const Measures &measures, const std::optional<ErrorEstimate> &estimate) {
   const Mesh &mesh = discretization.mesh();
-  std::vector<Candidate> candidates;
-  for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
-    const Pack promising = may_stagnate(flow.velocity.gather(batch));
-    for (unsigned lane = 0; lane < mesh.n_filled_lanes(batch); ++lane)
-      if (promising[lane] > 0)
-        if (const std::optional<Candidate> found =
-                CellSearch(discretization, flow, mesh.cell(batch, lane))
-                    .find_center(noise_in(mesh.cell(batch, lane))))
-          candidates.push_back(*found);
+  const std::vector<double> noise = gradient_noise(mesh, measures, estimate);
+  const std::vector<StagnationPoint> zeros = stagnation_points(discretization, flow, noise);
+  Vortices vortices{{}, std::vector<bool>(mesh.n_cells(), false)};
+  std::vector<Vortex> &centers = vortices.centers;
+  for (const StagnationPoint &zero : zeros)
+    if (zero.is_certain && zero.kind == StagnationPoint::center)
+      centers.push_back({zero.position, zero.vorticity});
+  for (const Ring &ring : circled_rings(zeros, discretization, flow, noise)) {
+    for (const unsigned cell : cells_in(ring, mesh))
+      if (mesh.size_of(cell) > finest_in_ring * ring.radius)
+        vortices.blurred_cells[cell] = true;
+    if (std::none_of(centers.begin(), centers.end(),
+                     [&](const Vortex &known) { return ring.holds(known.position); }))
+      centers.push_back(blurred_vortex(ring, zeros, discretization.surface));
   }
 
   // Rounded coordinates keep the order of symmetric vortices free of noise.
-  std::vector<Vortex> vortices = merge(mesh.communicator.join(candidates));
   const auto rounded = [spacing = 0.01 * discretization.surface.size()](const Vortex &vortex) {
     const Point x = (1 / spacing) * vortex.position;
     return std::tuple(std::round(x[0]), std::round(x[1]), std::round(x[2]));
   };
-  std::stable_sort(vortices.begin(), vortices.end(),
+  std::stable_sort(centers.begin(), centers.end(),
                    [&](const Vortex &a, const Vortex &b) { return rounded(a) > rounded(b); });
   return vortices;
 }

@@ -57,6 +57,33 @@ public:
     return {std::move(*solution), n_cycles(), text};
   }
 
+  /// Goes on from a solution that has the accuracy. That of a finer mesh replaces it if it has too.
+  void separate_vortices(AdaptiveSolution &found) {
+    // The finest cells then tell centres apart that are about a 25th of the surface's size apart.
+    constexpr unsigned most_passes = 4;
+    for (unsigned pass = 0;; ++pass) {
+      std::vector<bool> marked = look_for_vortices(found.best);
+      // The solution and the next one are in memory together.
+      const double most_marked = (most_cells / 2 - n_cells()) / 8;
+      if (const double n_marked = mesh.count_splittable(marked);
+          pass == most_passes || n_marked == 0 || n_marked > most_marked)
+        return;
+      solver.log.info("  Refining to tell vortices apart.");
+      const std::size_t n_passes = mesh.n_passes();
+      // The solution lives on this mesh, so a copy is refined.
+      mesh.go_back_to(n_passes);
+      try {
+        mesh.split(marked);
+        solve();
+      } catch (const ComputationError &) {
+        solution.reset();
+      }
+      if (!solution || cycles.back().excess > 1)
+        return mesh.go_back_to(n_passes);
+      found = {std::move(*solution), n_cycles()};
+    }
+  }
+
 private:
   struct Cycle {
     double excess;
@@ -74,6 +101,16 @@ private:
     return verdict;
   }
   unsigned n_cycles() const { return cycles.size(); }
+
+  /// Notes them in the solution, and returns the cells in which they are blurred.
+  std::vector<bool> look_for_vortices(Solution &of) const {
+    const Log::Timer timer(solver.log, "analysis");
+    if (!velocity_is_resolved(*of.discretization, solver.model, of.measures, of.estimate))
+      return {};
+    Vortices vortices = find_vortices(*of.discretization, of.flow, of.measures, of.estimate);
+    of.vortices = std::move(vortices.centers);
+    return std::move(vortices.blurred_cells);
+  }
 
   void resolve_rim_data() {
     const std::vector<Boundary> &boundaries = solver.model.boundaries;
@@ -219,18 +256,7 @@ private:
     return concat("The accuracy ", accuracy.velocity, " was not reached: ", verdict.describe(),
                   ". The error is largest near ", to_string(site.position), ", where ",
                   std::lround(100 * site.share),
-                  "% of its square lies. Refinement stopped because ", obstacle, ".",
-                  has_tiny_friction()
-                      ? " Under so little friction, the least error in the force's torque can "
-                        "drive a fast rotation. If there is no torque, set Friction = 0."
-                      : "");
-  }
-
-  bool has_tiny_friction() const {
-    const Discretization &discretization = *solution->discretization;
-    const double friction = mean_value(discretization, solver.model.friction);
-    return friction > 0 && friction * std::pow(discretization.surface.size(), 2) <
-                               1e-5 * mean_value(discretization, solver.model.viscosity);
+                  "% of its square lies. Refinement stopped because ", obstacle, ".");
   }
 
   RunSolver &solver;
@@ -250,6 +276,15 @@ private:
 AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
                                    double default_unknowns) {
   return AdaptiveLoop(solver, accuracy, mesh, default_unknowns).run();
+}
+
+AdaptiveSolution solve_to_accuracy_with_vortices(RunSolver &solver, const Accuracy &accuracy,
+                                                 RefinedMesh &mesh) {
+  AdaptiveLoop loop(solver, accuracy, mesh, unknowns_by_default);
+  AdaptiveSolution found = loop.run();
+  if (!found.shortfall)
+    loop.separate_vortices(found);
+  return found;
 }
 
 /// A few cells too many cost less than one more cycle.

@@ -21,6 +21,7 @@ std::vector<std::string> LiveFlow::species() const {
 }
 
 std::vector<double> LiveFlow::values_at(const std::vector<Point> &points) const {
+  require_near(state->meshes->surface(), points);
   const LocatedPoints located(*state->discretization, state->meshes->nearest_points(points));
   std::vector<double> numbers;
   for (const auto &[u, pressure, vorticity, species] : located.values_of(state->flow)) {

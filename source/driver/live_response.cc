@@ -83,6 +83,7 @@ LiveResponse make_response(std::unique_ptr<LiveCase> live, const MeshHistory &me
                            const std::vector<Point> &points, double cell_size) {
   const auto state = placing_errors(live->study, [&] {
     check_problem(live->planned.settings, drive);
+    require_near(live->solver.meshes.surface(), points);
     Scheme scheme = live->solver.scheme;
     scheme.formulation = Formulation::taylor_hood;
     scheme.degree = std::max(scheme.degree, 2U);

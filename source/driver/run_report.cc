@@ -22,7 +22,7 @@ std::vector<Point> nearest_points(MeshedSurface &meshes, std::vector<Point> poin
 
 void report_vortices(const Discretization &discretization, const Model &model, const Flow &flow,
                      const Measures &measures, const std::optional<ErrorEstimate> &estimate,
-                     Log &log, RunResult &result) {
+                     const std::optional<std::vector<Vortex>> &known, Log &log, RunResult &result) {
   if (!velocity_is_resolved(discretization, model, measures, estimate)) {
     // An accuracy that was missed has a warning of its own, and so has a run in time.
     if (measures.velocity_gradient > 0 && !result.accuracy && !result.time)
@@ -31,7 +31,8 @@ void report_vortices(const Discretization &discretization, const Model &model, c
                "balances the whole force, or the mesh is too coarse. No vortices are reported.");
     return;
   }
-  for (const Vortex &vortex : find_vortices(discretization, flow, measures, estimate)) {
+  for (const Vortex &vortex :
+       known ? *known : find_vortices(discretization, flow, measures, estimate).centers) {
     result.vortices.push_back({vortex.position.entries, vortex.vorticity});
     if (std::optional<RunResult::ReferencePoint> &reference = result.reference_point) {
       const double distance = norm(vortex.position - Point{reference->position});
@@ -166,8 +167,8 @@ void Observer::report(double time, const Model &model, const Flow &flow, const M
 
 void Observer::report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
                               const Measures &measures,
-                              const std::optional<ErrorEstimate> &estimate,
-                              RunResult &result) const {
+                              const std::optional<ErrorEstimate> &estimate, RunResult &result,
+                              const std::optional<std::vector<Vortex>> &vortices) const {
   report(time, model, flow, measures, around_equal_peaks, solver.log, result);
   result.solver = {flow.solver, flow.convergence.iterations, flow.convergence.residual};
   result.weights = flow.weights;
@@ -182,7 +183,7 @@ void Observer::report_in_full(double time, RunSolver &solver, const Model &model
           estimate->rims[rim];
   check_rims(discretization, model, solver.log);
   check_integrals(solver, discretization);
-  report_vortices(discretization, model, flow, measures, estimate, solver.log, result);
+  report_vortices(discretization, model, flow, measures, estimate, vortices, solver.log, result);
   if (!result.time || time >= solver.settings.time->end)
     explain_rest(model, measures, solver.log, result);
 }

@@ -52,7 +52,7 @@ Solution solve_on_given_mesh(RunSolver &solver, const std::shared_ptr<const Mesh
 
 Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
                           RunResult &result) {
-  AdaptiveSolution found = solve_to_accuracy(solver, accuracy, mesh);
+  AdaptiveSolution found = solve_to_accuracy_with_vortices(solver, accuracy, mesh);
   report_mesh(found.best.discretization->mesh(), solver.scheme, solver.log, result);
   result.accuracy = {accuracy.velocity, !found.shortfall, found.cycles};
   if (found.shortfall)
@@ -79,14 +79,14 @@ Solution solve_steady(RunSolver &solver, RefinedMesh &mesh, RunResult &result) {
   const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
   Solution solution = accuracy ? solve_adaptively(solver, *accuracy, mesh, result)
                                : solve_on_given_mesh(solver, mesh.get(), result);
-  const auto &[discretization, flow, measures, messages, estimate] = solution;
+  const auto &[discretization, flow, measures, messages, estimate, vortices] = solution;
   log.publish(messages);
   log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",
                   std::setprecision(2), flow.convergence.residual));
   const Activity activity(log, "measuring the flow");
   const Log::Timer timer(log, "analysis");
   Observer(solver.meshes, *discretization, solver.settings.output)
-      .report_in_full(0, solver, solver.model, flow, measures, estimate, result);
+      .report_in_full(0, solver, solver.model, flow, measures, estimate, result, vortices);
   return solution;
 }
 
@@ -117,6 +117,7 @@ std::string describe_run(const Case &settings, const Scheme &scheme) {
 }
 
 RunResult::ReferencePoint reference_point_on(const Surface &surface, const Point &point) {
+  require_near(surface, {point}, "Output/Reference point");
   std::vector<Point> closest{point};
   try {
     project_to_surface(surface, closest);

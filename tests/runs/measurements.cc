@@ -18,7 +18,7 @@ constexpr double squared_norm = 8 * M_PI / 15;
 void expect_measurements(const Entries &methods) {
   for (const RunResult &run : run_entries(
            twist + methods +
-           Entries{"Definitions=divergence = 7", "Output/Probes=0.6; 0; 0.8, 0; -max(30, 1); -40",
+           Entries{"Definitions=divergence = 7", "Output/Probes=0.6; 0; 0.8, 0; -max(3, 1); -4",
                    "Output/Integrals=area = 1; energy = ux^2 + uy^2 + uz^2; lift = pressure*nz;"
                    "enstrophy = vorticity^2; own = divergence"})) {
     SCOPED_TRACE(name_of(run));
@@ -78,6 +78,9 @@ TEST(Measurements, AProbeGoesToTheNearestPoint) {
 TEST(Measurements, BadInputIsRefused) {
   for (const auto &[entry, cause] : {std::pair{"Output/Probes=1, 0, 0", "is not a point"},
                                      {"Output/Probes=0; 0; 1, x; 0; 0", "must be constant"},
+                                     {"Output/Probes=0; 0; 1, 6e5; 0; 2e5", "too far"},
+                                     {"Output/Probes=0; 1e300; 0", "too far"},
+                                     {"Output/Reference point=0; 0; 1000", "too far"},
                                      {"Output/Integrals=ux^2", "name and '='"},
                                      {"Output/Integrals=a = 1; a = 2", "named twice"},
                                      {"Output/Integrals=a = presure", "pressure"},

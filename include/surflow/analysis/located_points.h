@@ -4,6 +4,11 @@
 
 namespace surflow {
 
+/// Throws InputError if a point lies so far from the surface that it must have another unit or
+/// origin. The entry may be empty.
+void require_near(const Surface &surface, const std::vector<Point> &points,
+                  const std::string &entry = "");
+
 /// Points of the exact surface, each with the cell that holds it. All ranks give the same points
 /// and get all values. The functions are collective.
 class LocatedPoints {

@@ -28,10 +28,12 @@ public:
   /// The largest speed is sought in so many cells.
   void report(double time, const Model &model, const Flow &flow, const Measures &measures,
               std::size_t n_searched, Log &log, RunResult &result) const;
-  /// Reports the run's solution, with its solver, errors and vortices.
+  /// Reports the run's solution, with its solver, errors and vortices. Those are sought unless they
+  /// are given.
   void report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
                       const Measures &measures, const std::optional<ErrorEstimate> &estimate,
-                      RunResult &result) const;
+                      RunResult &result,
+                      const std::optional<std::vector<Vortex>> &vortices = {}) const;
 
 private:
   const Discretization &discretization;

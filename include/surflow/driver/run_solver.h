@@ -2,6 +2,7 @@
 
 #include <surflow/analysis/error_estimate.h>
 #include <surflow/analysis/measures.h>
+#include <surflow/analysis/vortices.h>
 #include <surflow/driver/kept_setups.h>
 
 namespace surflow {
@@ -14,6 +15,8 @@ struct Solution {
   /// What the solve had to say. It counts only if this is the solution that is kept.
   Log::Messages messages;
   std::optional<ErrorEstimate> estimate = {};
+  /// They are known if refinement has looked at them.
+  std::optional<std::vector<Vortex>> vortices = {};
 };
 
 /// Solves the problem of one run on any mesh. Its functions are collective.
