@@ -1,6 +1,7 @@
 #include <surflow/base/host.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/simd.h>
+#include <surflow/driver/launch.h>
 #include <surflow/driver/runtime.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -11,65 +12,26 @@
 #include <dmumps_c.h>
 #include <mpi.h>
 #include <p4est_base.h>
-#include <unistd.h>
+#ifdef DEAL_II_TBB_WITH_ONEAPI
+#include <tbb/global_control.h>
+#endif
 
-#include <cstdlib>
-#include <cstring>
-#include <set>
+#include <utility>
 
 namespace surflow {
 
 namespace {
 
-/// Programs that the process starts later, such as mpirun, must not inherit what MPI sets.
-class EnvironmentGuard {
-public:
-  EnvironmentGuard() = default;
-  EnvironmentGuard(const EnvironmentGuard &) = delete;
-  EnvironmentGuard &operator=(const EnvironmentGuard &) = delete;
-  ~EnvironmentGuard() {
-    for (const std::string &name : variable_names())
-      if (before.count(name) == 0)
-        unsetenv(name.c_str());
-  }
+/// deal.II's set_thread_limit would also limit the host's TBB for good. With Taskflow it would
+/// start new threads too, and wait for the old ones, which a forked child lacks. So its private
+/// number is set alone, and an explicit instantiation is the language's way to name that.
+unsigned &deal_ii_threads();
 
-private:
-  static std::set<std::string> variable_names() {
-    std::set<std::string> names;
-    for (char **entry = environ; *entry != nullptr; ++entry)
-      names.emplace(*entry, std::strcspn(*entry, "="));
-    return names;
-  }
-
-  std::set<std::string> before = variable_names();
+template <unsigned *number>
+struct DealIiThreads {
+  friend unsigned &deal_ii_threads() { return *number; }
 };
-
-void start_mpi() {
-  const EnvironmentGuard guard;
-  // Open MPI would take over the signals of crashes.
-  if (Host::is_present())
-    setenv("OMPI_MCA_opal_signal", "", 0);
-  // Without a launcher, Open MPI would spend up to a second on a daemon and on absent networks.
-  bool launched = false;
-  for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"})
-    launched = launched || std::getenv(name) != nullptr;
-  if (!launched) {
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    setenv("HWLOC_COMPONENTS", "-gl,-opencl", 0);
-  }
-  // A host may call from any thread, but from one at a time.
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr,
-                  Host::is_present() ? MPI_THREAD_SERIALIZED : MPI_THREAD_FUNNELED, &provided);
-  std::atexit([] {
-    int ended = 0;
-    MPI_Finalized(&ended);
-    if (ended == 0)
-      MPI_Finalize();
-  });
-}
+template struct DealIiThreads<&dealii::MultithreadInfo::n_max_threads>;
 
 /// Returns the number from before. Which BLAS and OpenMP libraries are loaded is known only now.
 int set_threads(const char *getter, const char *setter, int number) {
@@ -93,9 +55,18 @@ int set_openmp_threads(int number) {
 
 } // namespace
 
-SingleThreaded::SingleThreaded() : openmp(set_openmp_threads(1)), blas(set_blas_threads(1)) {}
+SingleThreaded::SingleThreaded()
+    : openmp(set_openmp_threads(1)), blas(set_blas_threads(1)),
+      deal_ii(std::exchange(deal_ii_threads(), 1)) {
+#ifdef DEAL_II_TBB_WITH_ONEAPI
+  // Some of deal.II's loops use TBB whatever its own number says.
+  tbb_limit =
+      std::make_shared<tbb::global_control>(tbb::global_control::max_allowed_parallelism, 1);
+#endif
+}
 
 SingleThreaded::~SingleThreaded() {
+  deal_ii_threads() = deal_ii;
   set_blas_threads(blas);
   set_openmp_threads(openmp);
 }

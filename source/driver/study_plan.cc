@@ -1,7 +1,9 @@
 #include <surflow/analysis/flow_integrals.h>
+#include <surflow/analysis/located_points.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/driver/launch.h>
 #include <surflow/driver/memory.h>
 #include <surflow/driver/problem_model.h>
 #include <surflow/driver/run_in_time.h>
@@ -158,6 +160,7 @@ void find_surface(PlannedCase &planned, const std::vector<PlannedCase> &plan, co
 std::exception_ptr fault_of(const PlannedCase &planned, const Study &study, Log &log) {
   return failure_of([&] {
     check_reference_point(planned, log);
+    require_near(planned.meshes->surface(), planned.settings.output.probes, "Output/Probes");
     check_use_of_data(planned);
     check_materials(planned);
     for (const Scheme &scheme : study.schemes)
@@ -180,6 +183,7 @@ void pass_on(const PlannedCase &planned, std::vector<PlannedCase> &plan) {
 
 std::vector<PlannedCase> plan_study(const Study &study, const Communicator &communicator, Log &log,
                                     const PlannedCase &known) {
+  check_launch();
   for (const std::string &note : study.notes)
     log.info(note);
   const double available = available_memory(communicator);

@@ -17,10 +17,18 @@ import os, sys, numpy as np, surflow
 from shapes import *
 points = on_sphere(100)
 """
+# These are the variables that srun sets for a task, if it has no plugin for MPI.
+SLURM_STEP = {
+    "SLURM_JOBID": "7",
+    "SLURM_NODELIST": "localhost",
+    "SLURM_STEP_ID": "0",
+    "SLURM_PROCID": "0",
+}
+FOUR_TASKS = SLURM_STEP | {"SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "4"}
 
 
 class Host(unittest.TestCase):
-    def start(self, script, ranks=1):
+    def start(self, script, ranks=1, variables=None):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
@@ -29,7 +37,7 @@ class Host(unittest.TestCase):
         process = subprocess.Popen(
             [*launcher, sys.executable, "-B", "-c", PRELUDE + textwrap.dedent(script)],
             cwd=folder.name,
-            env=environment | {"PYTHONPATH": ":".join(paths)},
+            env=environment | {"PYTHONPATH": ":".join(paths)} | (variables or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -39,8 +47,8 @@ class Host(unittest.TestCase):
         self.addCleanup(process.kill)
         return process
 
-    def output_of(self, script, ranks=1):
-        process = self.start(script, ranks)
+    def output_of(self, script, ranks=1, variables=None):
+        process = self.start(script, ranks, variables)
         output, errors = process.communicate(timeout=600)
         self.assertEqual(process.returncode, 0, errors)
         return output + errors
@@ -51,13 +59,16 @@ class Host(unittest.TestCase):
             blas = ctypes.CDLL("libopenblas.so.0")
             blas.openblas_set_num_threads(2)
             libc = ctypes.CDLL(None)
+            # This is tbb::global_control::active_value, whose parameter 0 is the limit on threads.
+            tbb = ctypes.CDLL("libtbb.so.12")._ZN3tbb6detail2r127global_control_active_valueEi
 
             def state():
                 handlers = [ctypes.create_string_buffer(256) for _ in range(31)]
                 for number, handler in enumerate(handlers, 1):
                     libc.sigaction(number, None, handler)
                 variables = os.popen("env").read()
-                return [h.raw[:8] for h in handlers], variables, blas.openblas_get_num_threads()
+                threads = blas.openblas_get_num_threads(), tbb(0)
+                return [h.raw[:8] for h in handlers], variables, threads
 
             before, during = state(), []
             surflow.Model(mesh=sphere_mesh()).solve(force=twist)
@@ -102,6 +113,86 @@ class Host(unittest.TestCase):
             with ThreadPoolExecutor(3) as pool:
                 assert max(pool.map(miss, range(1, 7))) < 1e-3
         """)
+
+    def test_a_forked_child_solves_or_raises(self):
+        self.output_of("""
+            import multiprocessing, threading
+            model = surflow.Model(SPHERE)
+
+            def speed():
+                return model.solve(force=twist).results["norms"]["velocity_max"]
+
+            def in_child():
+                with multiprocessing.get_context("fork").Pool(1) as pool:
+                    return pool.apply_async(speed).get(100)
+
+            has_started, may_go_on = threading.Event(), threading.Event()
+
+            def waiting(points):
+                has_started.set()
+                may_go_on.wait()
+                return twist(points)
+
+            thread = threading.Thread(target=model.solve, kwargs={"force": waiting}, daemon=True)
+            thread.start()
+            has_started.wait()
+            try:
+                sys.exit(f"The child gave {in_child()}.")
+            except surflow.ComputationError as fault:
+                assert "forked" in str(fault)
+            finally:
+                may_go_on.set()
+            thread.join()
+            assert abs(in_child() - 1 / 6) < 1e-3
+        """)
+
+    def run_program(self, variables, *arguments):
+        with tempfile.TemporaryDirectory() as folder:
+            done = subprocess.run(
+                [os.environ["SURFLOW"], *arguments],
+                cwd=folder,
+                env=os.environ | variables,
+                capture_output=True,
+                text=True,
+                timeout=100,
+            )
+            return done.returncode, done.stdout + done.stderr, os.listdir(folder)
+
+    def test_a_single_task_of_slurm_runs_whatever_its_temporary_folder(self):
+        a_file = __file__
+        script = """
+            variables = os.popen("env | sort").read()
+            flow = surflow.Model(mesh=sphere_mesh()).solve(force=twist)
+            assert error(flow.velocity(points), twist(points) / 3) < 0.01
+            assert os.popen("env | sort").read() == variables
+        """
+        self.assertEqual(self.output_of(script, variables=SLURM_STEP | {"TMPDIR": a_file}), "")
+        for name, variables in {
+            "a batch script": {"SLURM_JOBID": "7", "SLURM_PROCID": "0", "SLURM_NTASKS": "4"},
+            "salloc": SLURM_STEP | {"SLURM_STEP_ID": "4294967290", "SLURM_NTASKS": "4"},
+            "srun --pty": FOUR_TASKS | {"SLURM_PTY_PORT": "1"},
+            "srun --mpi=pmix": SLURM_STEP | {"PMIX_RANK": "0", "PMIX_NAMESPACE": "slurm.pmix.7.0"},
+            "srun --mpi=pmi2": SLURM_STEP | {"PMI_RANK": "0", "PMI_SIZE": "1"},
+            "one of a farm": FOUR_TASKS | {"SLURM_PROCID": "2", "SLURM_STEP_NUM_TASKS": "1"},
+            "another folder": {"TMPDIR": "", "TMP": a_file},
+        }.items():
+            with self.subTest(name):
+                status, text, _ = self.run_program(variables, f"{ROOT}/prm/torus.prm", "--check")
+                self.assertEqual(status, 0, text)
+
+    def test_tasks_that_mpi_does_not_connect_are_refused(self):
+        status, text, files = self.run_program(FOUR_TASKS, f"{ROOT}/prm/torus.prm")
+        self.assertEqual((status, files), (2, []))
+        self.assertIn("srun --mpi=pmix", text)
+        self.assertEqual(self.run_program(FOUR_TASKS, "--version")[0], 0)
+        script = """
+            try:
+                print(surflow.Model(SPHERE))
+            except surflow.InputError as fault:
+                print(fault)
+        """
+        third = SLURM_STEP | {"SLURM_NTASKS": "4", "SLURM_PROCID": "2"}
+        self.assertIn("Slurm has started 4 tasks", self.output_of(script, variables=third))
 
     def test_many_solves_leak_no_memory(self):
         self.output_of("""

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
 namespace surflow {
@@ -8,7 +9,7 @@ namespace surflow {
 /// one thread per rank.
 void start_runtime();
 
-/// Sets BLAS and OpenMP to one thread while it lives, since a host may share them.
+/// Sets BLAS, OpenMP, deal.II and TBB to one thread while it lives, since a host may share them.
 class SingleThreaded {
 public:
   SingleThreaded();
@@ -19,6 +20,8 @@ public:
 private:
   int openmp;
   int blas;
+  unsigned deal_ii;
+  std::shared_ptr<void> tbb_limit;
 };
 
 /// The versions of surflow and its libraries, a line each.

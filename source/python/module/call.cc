@@ -5,6 +5,8 @@
 #include <surflow/base/host.h>
 #include <surflow/driver/runtime.h>
 
+#include <pthread.h>
+
 #include <mutex>
 
 namespace surflow::python {
@@ -32,12 +34,28 @@ struct Call {
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables): the solver's state is global
 std::recursive_mutex solver_lock;
 Call *current = nullptr;
+/// Set in a forked child that cannot use the solver.
+const char *fault_of_fork = nullptr;
+bool has_other_ranks = false;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
 bool has_mpi_ended() {
   int has_ended = 0;
   MPI_Finalized(&has_ended);
   return has_ended != 0;
+}
+
+/// The child has only the thread that forked, so a call in another stays half done for ever.
+void check_forked_child() {
+  const std::unique_lock lock(solver_lock, std::try_to_lock);
+  if (!lock.owns_lock() || current != nullptr)
+    fault_of_fork =
+        "This process was forked while surflow was at work, and so cannot use it. Start "
+        "the processes before any solve or after it, or with "
+        "multiprocessing.get_context('spawn').";
+  else if (has_other_ranks)
+    fault_of_fork = "This process was forked from a rank of MPI, and so cannot use surflow. Use "
+                    "either mpirun or multiprocessing.";
 }
 
 void run_nested(const std::function<void()> &work) {
@@ -65,7 +83,7 @@ void run_hosted(const std::function<void()> &work) {
   const Host host(print, wants_stop);
   const SingleThreaded single_threaded;
   start_runtime();
-  current->is_parallel = is_parallel();
+  has_other_ranks = current->is_parallel = is_parallel();
   work();
 }
 
@@ -83,7 +101,13 @@ py::str text_of(const std::string &bytes) {
       PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
 }
 
+void watch_forks() {
+  pthread_atfork(nullptr, nullptr, check_forked_child);
+}
+
 void call_solver(const std::function<void()> &work) {
+  if (fault_of_fork != nullptr)
+    raise("ComputationError", ComputationError(fault_of_fork));
   std::exception_ptr failure;
   {
     const py::gil_scoped_release others_may_run;
@@ -119,7 +143,7 @@ bool is_parallel() {
 }
 
 void release(const std::function<void()> &destroy) noexcept {
-  if (has_mpi_ended())
+  if (fault_of_fork != nullptr || has_mpi_ended())
     return;
   const py::gil_scoped_release others_may_run;
   const std::lock_guard lock(solver_lock);

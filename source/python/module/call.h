@@ -21,6 +21,9 @@ inline constexpr const char *source_of_entries = "Python";
 /// What a user's function or a signal handler raises in the meantime is raised from here.
 void call_solver(const std::function<void()> &work);
 
+/// From now on, a forked child that cannot use the solver gets an error from call_solver.
+void watch_forks();
+
 template <class Work>
 auto result_of(const Work &work) {
   std::optional<decltype(work())> result;

@@ -133,6 +133,7 @@ void bind_model(py::module_ &module) {
 PYBIND11_MODULE(_core, module) {
   using namespace surflow;
   using namespace surflow::python;
+  watch_forks();
   bind_input(module);
   bind_flows(module);
   bind_response(module);

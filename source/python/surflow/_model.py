@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from threading import RLock
+from threading import local
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -86,7 +86,7 @@ class Model:
             else:
                 inputs = inputs.with_file(f"Data {name}", what, data_arrays(name, values, surface))
         self._inputs = inputs
-        self._lock, self._is_busy = RLock(), False
+        self._thread = local()
         self._model = core.Model(inputs.for_solver())
         self._size = self._model.size()
 
@@ -177,14 +177,14 @@ class Model:
 
     @contextmanager
     def _in_use(self) -> Iterator[None]:
-        with self._lock:
-            if self._is_busy:
-                raise InputError("A function cannot solve the Model that is calling it.")
-            self._is_busy = True
-            try:
-                yield
-            finally:
-                self._is_busy = False
+        """Other threads wait in the solver. A lock here would stay locked in a forked child."""
+        if getattr(self._thread, "is_busy", False):
+            raise InputError("A function cannot solve the Model that is calling it.")
+        self._thread.is_busy = True
+        try:
+            yield
+        finally:
+            self._thread.is_busy = False
 
 
 def missed_accuracy(flow: Flow) -> ComputationError:
