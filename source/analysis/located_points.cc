@@ -80,8 +80,9 @@ std::vector<Place> best_places(const Discretization &discretization,
 
 void require_near(const Surface &surface, const std::vector<Point> &points,
                   const std::string &entry) {
-  // In diagonals of the surface's box. That leaves room to point at a pole or an end from outside.
-  constexpr double farthest = 3;
+  // This is in diagonals of the surface's box, and about 80 radii of a sphere. It leaves room to
+  // point at a pole from outside, and none for a factor of 100 between two units.
+  constexpr double farthest = 20;
   const Box &box = surface.box;
   for (const Point &point : points)
     if (const double distance = norm(point - box.center()); distance > farthest * box.diameter())

@@ -75,6 +75,16 @@ void check_rims(const Discretization &discretization, const Model &model, Log &l
                       "slipping flow, almost as a wall would. Trim the mesh with a Cut."));
 }
 
+void check_probes(const std::vector<Point> &given, const std::vector<Point> &moved,
+                  const Surface &surface, Log &log) {
+  for (std::size_t i = 0; i < given.size(); ++i)
+    if (norm(given[i] - moved[i]) > surface.box.diameter())
+      return log.warn("probe-far", "Output/Probes",
+                      concat("The probe at ", to_string(given[i]),
+                             " is farther from the surface than that is wide, and was moved to ",
+                             to_string(moved[i]), ". Check its unit and origin."));
+}
+
 void explain_rest(const Model &model, const Measures &measures, Log &log, const RunResult &result) {
   if (measures.force > 0 || model.divergence || model.is_driven_at_rims() ||
       result.norms.at("velocity_l2") > 0)
@@ -182,6 +192,7 @@ void Observer::report_in_full(double time, RunSolver &solver, const Model &model
       result.boundaries.at(discretization.surface.rims.named[rim].name).estimate =
           estimate->rims[rim];
   check_rims(discretization, model, solver.log);
+  check_probes(wanted.probes, probes.positions, discretization.surface, solver.log);
   check_integrals(solver, discretization);
   report_vortices(discretization, model, flow, measures, estimate, vortices, solver.log, result);
   if (!result.time || time >= solver.settings.time->end)

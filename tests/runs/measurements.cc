@@ -18,11 +18,12 @@ constexpr double squared_norm = 8 * M_PI / 15;
 void expect_measurements(const Entries &methods) {
   for (const RunResult &run : run_entries(
            twist + methods +
-           Entries{"Definitions=divergence = 7", "Output/Probes=0.6; 0; 0.8, 0; -max(3, 1); -4",
+           Entries{"Definitions=divergence = 7", "Output/Probes=0.6; 0; 0.8, 0; -max(30, 1); -40",
                    "Output/Integrals=area = 1; energy = ux^2 + uy^2 + uz^2; lift = pressure*nz;"
                    "enstrophy = vorticity^2; own = divergence"})) {
     SCOPED_TRACE(name_of(run));
     ASSERT_EQ(run.probes.size(), 2U);
+    EXPECT_THAT(run.warnings, testing::ElementsAre(testing::HasSubstr("probe at (0, -30, -40)")));
     // From so far off, the point comes from comparing distances, which gives half the digits.
     EXPECT_LT(norm(Point{run.probes[1].position} - Point{0, -0.6, -0.8}), 1e-7);
     for (const auto &[position, velocity, pressure, vorticity, species] : run.probes) {
