@@ -4,6 +4,7 @@
 #include <surflow/discretization/polynomials.h>
 #include <surflow/formula/supplied_function.h>
 
+#include <numeric>
 #include <set>
 
 namespace surflow {
@@ -19,6 +20,8 @@ constexpr std::size_t stencil_size = 5;
 /// A grid is interpolated from the closest points of a quad's nodes, and lies within about 1e-6
 /// sizes of the surface. That costs far less than to project each sample.
 constexpr unsigned shape_degree = 7;
+/// A call of Python costs as much as about a thousand samples, and many more would leave the cache.
+constexpr std::size_t samples_per_call = 4000;
 /// A function that is rough everywhere has only its largest anomalies looked at.
 constexpr std::size_t most_suspects = 2000;
 
@@ -97,10 +100,9 @@ public:
   std::vector<Point> normals;
 };
 
-/// For each sample, its largest fourth differences along both axes. At an edge, the nearest whole
-/// stencil stands in.
-std::vector<double> anomalies_of(const std::vector<double> &values, const ScanGrid &grid) {
-  const std::size_t width = values.size() / grid.points.size();
+/// Gives each sample the larger of its fourth differences along both axes. At an edge, the nearest
+/// whole stencil stands in.
+std::vector<double> anomalies_of(const double *values, std::size_t width, const ScanGrid &grid) {
   const auto difference = [&](std::size_t i, std::size_t place, std::size_t n, std::size_t step) {
     const std::size_t back = place - (std::clamp<std::size_t>(place, 2, n - 3) - 2);
     const double *v = &values[(i - back * step) * width];
@@ -131,6 +133,23 @@ void keep_largest(std::vector<Suspect> &suspects) {
   suspects.resize(most_suspects);
 }
 
+/// Evaluates the function on all the grids in one call.
+std::vector<double> values_on(const std::vector<ScanGrid> &grids, const Program::Call &call,
+                              unsigned width) {
+  std::vector<Point> points;
+  std::vector<Point> normals;
+  for (const ScanGrid &grid : grids) {
+    points.insert(points.end(), grid.points.begin(), grid.points.end());
+    normals.insert(normals.end(), grid.normals.begin(), grid.normals.end());
+  }
+  std::vector<double> values =
+      call.function->evaluate(points, normals, call.time.constant().value_or(0), width);
+  // The solver reports a value that is not finite, if it meets one.
+  std::replace_if(
+      values.begin(), values.end(), [](double value) { return !std::isfinite(value); }, 0);
+  return values;
+}
+
 /// Returns the suspects of all ranks, whose anomalies exceed a share of the function's mean size.
 std::vector<Suspect> scan(const Program::Call &call,
                           const std::vector<const KnownPatches::Shape *> &shapes, double spacing,
@@ -139,25 +158,27 @@ std::vector<Suspect> scan(const Program::Call &call,
   double magnitude = 0;
   double n_samples = 0;
   communicator.agree_on_errors([&] {
-    for (const KnownPatches::Shape *shape : shapes) {
+    for (auto shape = shapes.begin(); shape != shapes.end();) {
       check_interruption();
-      const ScanGrid grid(*shape, spacing);
-      std::vector<double> values = call.function->evaluate(
-          grid.points, grid.normals, call.time.constant().value_or(0), call.part == 0 ? 1 : 3);
-      double on_quad = 0;
-      for (double &value : values) {
-        // The solver reports a value that is not finite, if it meets one.
-        value = std::isfinite(value) ? value : 0;
-        on_quad += std::abs(value);
+      std::vector<ScanGrid> grids;
+      for (std::size_t n = 0; n < samples_per_call && shape != shapes.end(); ++shape)
+        n += grids.emplace_back(**shape, spacing).points.size();
+      const unsigned width = call.part == 0 ? 1 : 3;
+      const std::vector<double> values = values_on(grids, call, width);
+      const double *first = values.data();
+      for (const ScanGrid &grid : grids) {
+        const std::size_t n = grid.points.size();
+        const double on_quad = std::transform_reduce(first, first + n * width, 0.0, std::plus(),
+                                                     [](double value) { return std::abs(value); });
+        const std::vector<double> anomalies = anomalies_of(first, width, grid);
+        for (std::size_t i = 0; i < n; ++i)
+          if (anomalies[i] * static_cast<double>(n) > share * on_quad)
+            suspects.push_back({anomalies[i], grid.points[i]});
+        magnitude += on_quad;
+        n_samples += static_cast<double>(n);
+        first += n * width;
       }
-      const auto n = static_cast<double>(grid.points.size());
-      const std::vector<double> anomalies = anomalies_of(values, grid);
-      for (std::size_t i = 0; i < anomalies.size(); ++i)
-        if (anomalies[i] * n > share * on_quad)
-          suspects.push_back({anomalies[i], grid.points[i]});
       keep_largest(suspects);
-      magnitude += on_quad;
-      n_samples += n;
     }
   });
   const double least = share * communicator.sum(magnitude) / communicator.sum(n_samples);
