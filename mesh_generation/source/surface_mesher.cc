@@ -105,6 +105,15 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   surface.rims.enclose = outline.rims.enclose;
   for (const DataSettings &data : settings.data)
     surface.data.push_back(fit_data(data, settings.frame, surface, log, once));
+  // A region that is narrower than the cells could lie between their quadrature points.
+  for (const DataField &field : surface.data)
+    for (const auto &[position, width] : field.borders)
+      if (width < surface.size() / 4) {
+        Feature feature{position};
+        feature.room = width;
+        findings.features.push_back(feature);
+        implementation->survey.features.push_back(feature);
+      }
 }
 
 SurfaceMesher::~SurfaceMesher() = default;

@@ -1,7 +1,7 @@
 #include <surflow/analysis/error_estimate.h>
-#include <surflow/formula/program.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/model/formula_coefficient.h>
 
 #include "rim_errors.h"
 
@@ -207,7 +207,7 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
                     velocity);
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);
 
-  const double at_jump = may_jump(model.viscosity.origin().formulas) ? safety_at_jump : 1;
+  const double at_jump = may_jump(model.viscosity) ? safety_at_jump : 1;
   // At a singular corner, one degree more removes only about 2/k of the error.
   const std::vector<double> corners = in_corners(finer);
   const double corner_energy =

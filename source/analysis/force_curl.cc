@@ -6,7 +6,7 @@ namespace surflow {
 
 bool is_free_of_curl(const Coefficient &force, const Discretization &discretization) {
   const std::vector<Expression> &f = force.origin().formulas;
-  if (f.empty() || may_jump(f) || Program(f).level_set_order() >= max_level_set_order)
+  if (f.empty() || may_jump(force) || Program(f).level_set_order() >= max_level_set_order)
     return false;
   // n · curl f is the sum of three terms, which cancel for a gradient.
   std::vector<Expression> terms;

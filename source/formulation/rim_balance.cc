@@ -1,8 +1,8 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/rim_points.h>
-#include <surflow/formula/program.h>
 #include <surflow/formulation/rim_balance.h>
+#include <surflow/model/formula_coefficient.h>
 #include <surflow/model/rim_survey.h>
 
 #include <numeric>
@@ -119,7 +119,7 @@ std::vector<Point> jumps_within_edges(const Discretization &discretization, cons
     for (std::size_t i = 0; i < mesh.rim_edges().size(); ++i) {
       const RimEdge &edge = mesh.rim_edges()[i];
       const Coefficient &velocity = boundary_of(edge, discretization.surface, model).velocity;
-      if (!may_jump(velocity.origin().formulas))
+      if (!may_jump(velocity))
         continue;
       const EdgeIntegrals found = true_integrals(discretization, i, velocity);
       if (found.jump * mesh.size_of(edge.cell) > 0.01 * (found.magnitudes[0] + found.magnitudes[1]))

@@ -1,5 +1,5 @@
-#include <surflow/formula/program.h>
 #include <surflow/model/cell_contrast.h>
+#include <surflow/model/formula_coefficient.h>
 #include <surflow/model/signs.h>
 
 namespace surflow {
@@ -30,15 +30,12 @@ Model with_limited_contrast(Model model, const Discretization &discretization) {
 }
 
 bool pressure_may_jump(const Model &model) {
-  std::vector<Expression> formulas = model.viscosity.origin().formulas;
+  bool jumps = may_jump(model.viscosity);
   for (const std::optional<Coefficient> *other : {&model.dilational_viscosity, &model.tension})
-    if (*other)
-      formulas.insert(formulas.end(), (*other)->origin().formulas.begin(),
-                      (*other)->origin().formulas.end());
+    jumps = jumps || (*other && may_jump(**other));
   for (const Boundary &boundary : model.boundaries)
-    for (const Expression &formula : boundary.velocity.origin().formulas)
-      formulas.push_back(formula);
-  return may_jump(formulas);
+    jumps = jumps || may_jump(boundary.velocity);
+  return jumps;
 }
 
 } // namespace surflow

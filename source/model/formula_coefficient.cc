@@ -11,7 +11,7 @@ namespace surflow {
 FormulaEvaluator::FormulaEvaluator(const std::vector<Expression> &formulas, const Surface &surface)
     : program(formulas), level_set(surface.level_set), size(surface.size()) {
   for (const auto &[index, order] : program.data_orders()) {
-    const auto &[name, components] = surface.data.at(index / names_per_data);
+    const auto &[name, components, borders] = surface.data.at(index / names_per_data);
     const unsigned part = index % names_per_data;
     const bool is_vector = components.size() == 3;
     if (is_vector != (part > 0))
@@ -51,9 +51,15 @@ Coefficient formula_coefficient(const std::vector<Expression> &components, const
                                 Coefficient::Origin origin) {
   const auto evaluator = std::make_shared<FormulaEvaluator>(components, surface);
   origin.formulas = components;
+  for (const auto &[index, order] : evaluator->data_orders())
+    origin.uses_regions |= !surface.data[index / names_per_data].borders.empty();
   return {static_cast<unsigned>(components.size()), needs::position,
           [evaluator](const PointGroup &group) { return evaluator->evaluate(group.position); },
           std::move(origin)};
+}
+
+bool may_jump(const Coefficient &coefficient) {
+  return coefficient.origin().uses_regions || may_jump(coefficient.origin().formulas);
 }
 
 Expression with_species_formulas(const Expression &formula,
@@ -138,7 +144,7 @@ void append_species_rows(const PointGroup &group, const Jet *jets, std::vector<P
 
 std::vector<Coefficient> data_coefficients(const Surface &surface) {
   std::vector<Coefficient> coefficients;
-  for (const auto &[name, components] : surface.data) {
+  for (const auto &[name, components, borders] : surface.data) {
     const unsigned first = coefficients.size() * names_per_data + (components.size() == 3 ? 1 : 0);
     std::vector<Expression> formulas;
     formulas.reserve(components.size());

@@ -158,7 +158,7 @@ DataField fit_data(const DataSettings &settings, std::optional<unsigned> frame,
     });
   });
   if (!read.regions.empty())
-    return {settings.name, {region_field(std::move(read.regions))}};
+    return region_field(settings.name, std::move(read.regions));
   FittedData &data = read.smooth;
   DataField field{settings.name, {}};
   for (Spline &spline : data.components)

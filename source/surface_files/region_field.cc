@@ -9,6 +9,10 @@
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <map>
+#include <numeric>
 
 namespace surflow::surface_files {
 namespace {
@@ -58,10 +62,48 @@ private:
   Tree tree;
 };
 
+/// A connected patch of one value has the width 2 · area / length of its border.
+std::vector<DataField::Border> borders_of(const RegionValues &regions) {
+  struct Side {
+    std::size_t triangle;
+    Point middle;
+    double length;
+  };
+  const std::size_t n = regions.triangles.size();
+  boost::disjoint_sets_with_storage<> patches(n);
+  std::map<std::array<double, 3>, std::size_t> first_at;
+  std::vector<Side> sides;
+  for (std::size_t t = 0; t < n; ++t)
+    for (unsigned c = 0; c < 3; ++c) {
+      const Point &a = regions.triangles[t][c];
+      const Point &b = regions.triangles[t][(c + 1) % 3];
+      const Point middle = 0.5 * (a + b);
+      const std::size_t other = first_at.try_emplace(middle.entries, t).first->second;
+      if (regions.values[other] == regions.values[t])
+        patches.union_set(other, t);
+      else
+        sides.insert(sides.end(), {{t, middle, norm(b - a)}, {other, middle, norm(b - a)}});
+    }
+  std::vector<double> areas(n, 0);
+  std::vector<double> lengths(n, 0);
+  for (std::size_t t = 0; t < n; ++t)
+    areas[patches.find_set(t)] += norm(area_vector(regions.triangles[t]));
+  for (const Side &side : sides)
+    lengths[patches.find_set(side.triangle)] += side.length;
+  // Slivers of faces are no regions worth resolving.
+  const double least_area = 1e-7 * std::accumulate(areas.begin(), areas.end(), 0.0);
+  std::vector<DataField::Border> borders;
+  for (const Side &side : sides)
+    if (const std::size_t patch = patches.find_set(side.triangle); areas[patch] > least_area)
+      borders.push_back({side.middle, 2 * areas[patch] / lengths[patch]});
+  return borders;
+}
+
 } // namespace
 
-std::shared_ptr<const SmoothFunction> region_field(RegionValues regions) {
-  return std::make_shared<RegionFunction>(std::move(regions));
+DataField region_field(const std::string &name, RegionValues regions) {
+  std::vector<DataField::Border> borders = borders_of(regions);
+  return {name, {std::make_shared<RegionFunction>(std::move(regions))}, std::move(borders)};
 }
 
 void check_regions(const RegionValues &regions, const std::vector<Point> &points,

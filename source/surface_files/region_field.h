@@ -21,7 +21,7 @@ struct RegionValues {
 
 /// The function that has the value of the nearest triangle. It jumps between regions, and its
 /// derivatives are zero.
-std::shared_ptr<const SmoothFunction> region_field(RegionValues regions);
+DataField region_field(const std::string &name, RegionValues regions);
 
 /// Throws InputError unless the triangles lie near all these points of the surface.
 void check_regions(const RegionValues &regions, const std::vector<Point> &points,

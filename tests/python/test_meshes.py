@@ -1,7 +1,9 @@
 """Flows on meshes with posts and slits, and the arrays that meshes bring."""
 
 import importlib.util
+import tempfile
 import unittest
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -63,6 +65,32 @@ class Flows(Case):
         before, behind = flow.pressure(beside)
         self.assertGreater(before, 1)
         self.assertAlmostEqual(behind / before, -1, delta=0.05)
+
+    def test_a_region_far_smaller_than_the_cells_drives_its_flow(self):
+        u, v, quads = grid(12, 8, wraps_u=True)
+        radii = 0.004**v
+        lines = [
+            f"v {r * np.cos(a)} {r * np.sin(a)} 0"
+            for r, a in zip(radii, 2 * np.pi * u, strict=True)
+        ]
+        lines += ["f " + " ".join(map(str, quad + 1)) for quad in quads]
+        lines += ["g spot", "f " + " ".join(map(str, np.flatnonzero(v == 1) + 1))]
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "disc.obj"
+            file.write_text("\n".join(lines))
+            entries = {
+                "Surface/File": file,
+                "Data spot/Array": "spot",
+                "Boundary edge/Type": "velocity",
+                "Problem/Viscosity": 1,
+                "Problem/Friction": 0,
+                "Discretization/Accuracy": 0.01,
+            }
+            flow = surflow.Model(entries).solve(force="spot; 0; 0")
+        # The rim bears the whole force, which is the area of the spot's twelve-gon.
+        area = 3 * 0.004**2
+        force = flow.results["boundaries"]["edge"]["force"][0]
+        self.assertAlmostEqual(force / area, 1, delta=0.02)
 
 
 class Arrays(Case):

@@ -25,6 +25,14 @@ std::string describe_topology(const std::vector<Piece> &pieces);
 struct DataField {
   std::string name;
   std::vector<std::shared_ptr<const SmoothFunction>> components;
+
+  struct Border {
+    Point position;
+    /// That of the region beside it, which is the radius of a disc.
+    double width;
+  };
+  /// Points all along the edges where the values of a mesh's regions jump. Smooth data have none.
+  std::vector<Border> borders = {};
 };
 
 /// A smooth surface, with what every method needs to know before it meshes.

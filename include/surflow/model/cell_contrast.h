@@ -10,7 +10,7 @@ namespace surflow {
 /// viscosity, it stays as it is. Collective.
 Model with_limited_contrast(Model model, const Discretization &discretization);
 
-/// Whether a formula of the viscosities, of the tension or of a given velocity has a comparison.
+/// Whether a viscosity, the tension or a given velocity may jump.
 bool pressure_may_jump(const Model &model);
 
 } // namespace surflow

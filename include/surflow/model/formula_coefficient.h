@@ -20,6 +20,8 @@ public:
   std::vector<Pack> evaluate(const std::vector<PointPack> &points,
                              const std::vector<Pack> &fields = {});
 
+  const std::map<unsigned, unsigned> &data_orders() const { return program.data_orders(); }
+
 private:
   struct Data {
     std::shared_ptr<const SmoothFunction> function;
@@ -64,6 +66,9 @@ private:
   std::optional<std::pair<double, Coefficient>> plain;
   std::optional<std::pair<double, std::shared_ptr<FormulaEvaluator>>> evaluator;
 };
+
+/// Whether its formulas or their data may jump.
+bool may_jump(const Coefficient &coefficient);
 
 /// The formula with these for its species, whose gradients are then those along the surface.
 Expression with_species_formulas(const Expression &formula, const std::vector<Expression> &species);

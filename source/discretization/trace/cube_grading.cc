@@ -31,8 +31,8 @@ std::vector<double> suitable_edges(const Surface &surface, const std::vector<Fea
     const Feature &feature = features[edges.size()];
     // Two sheets need over two cubes between them, and more if they lie askew to the grid.
     const double cubes = 2.05 * std::sqrt(std::abs(n[0]) + std::abs(n[1]) + std::abs(n[2]));
-    edges.push_back(
-        std::min({longest_edge(surface), 0.5 / feature.curvature, feature.thickness / cubes}));
+    edges.push_back(std::min(
+        {longest_edge(surface), 0.5 / feature.curvature, feature.thickness / cubes, feature.room}));
   }
   return edges;
 }

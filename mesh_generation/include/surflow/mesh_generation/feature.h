@@ -15,7 +15,7 @@ struct Feature {
   double thickness = std::numeric_limits<double>::infinity();
   /// The part of the surface that this sample stands for. Those on ridges and peaks have none.
   double area = 0;
-  /// On a rim: the longest edge that its bend and the width of the film allow.
+  /// The longest edge that the bend of a rim allows, or the width of the film or of a region.
   double room = std::numeric_limits<double>::infinity();
 };
 
