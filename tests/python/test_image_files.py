@@ -123,6 +123,23 @@ class Tiff(Case):
             self.assert_ball(file, {"Surface/Channel": 2})
 
 
+class Nrrd(Case):
+    HEADER = (
+        "NRRD0004\ntype: uchar\ndimension: 3\nsizes: 52 48 24\nspacings: 0.25 0.25 0.5\n"
+        "encoding: raw\ndata file: ball.raw\n"
+    )
+
+    def test_a_header_may_be_typed_in_any_editor(self):
+        BALL.tofile(self.folder / "ball.raw")
+        file = self.folder / "ball.nhdr"
+        file.write_bytes(self.HEADER.replace("\n", " \r\n \r\n").strip().encode("utf-8-sig"))
+        self.assert_ball(file)
+        file.write_text(self.HEADER.replace("0.25 0.25 0.5", "1,25 1,25 2,5"))
+        self.assert_refused(file, "decimal points")
+        file.write_text(self.HEADER.replace(" 0.5", " nan"))
+        self.assert_refused(file, "Set Voxel spacing = 0.25; 0.25; dz")
+
+
 class LevelSets(Case):
     def test_a_narrow_band_of_itk_is_cut_at_zero(self):
         # Marching cubes gives its zero set this area.

@@ -5,6 +5,7 @@
 #include <teem/nrrd.h>
 #include <vtkmetaio/metaImage.h>
 
+#include <fstream>
 #include <memory>
 
 namespace surflow::surface_files {
@@ -12,12 +13,40 @@ namespace {
 
 using NrrdPointer = std::unique_ptr<Nrrd, Nrrd *(*)(Nrrd *)>;
 
-NrrdPointer load_nrrd(const Path &file, bool header_only) {
+/// The name of a copy whose header has none of the blanks and marks that editors leave. Teem
+/// refuses those, and would cut a number short at a decimal comma.
+std::string tidied_nrrd(const Path &file) {
+  const bool is_detached = extension_of(file) == ".nhdr";
+  std::ifstream stream(file, std::ios::binary);
+  std::string header;
+  for (std::string line; std::getline(stream, line);) {
+    line.erase(line.find_last_not_of(" \t\r") + 1);
+    if (line.empty() && !is_detached)
+      break;
+    if (header.empty() && line.rfind("\xEF\xBB\xBF", 0) == 0)
+      line.erase(0, 3);
+    if ((line.rfind("spacings:", 0) == 0 || line.rfind("axis m", 0) == 0) &&
+        line.find(',') != std::string::npos)
+      throw InputError(
+          concat("the header's '", line.substr(0, line.find(':')),
+                 "' have a comma. Write them with decimal points, and spaces between."));
+    header += line.empty() ? "" : line + '\n';
+  }
+  std::string copy = private_copy(is_detached ? header : header + '\n');
+  std::ofstream(copy, std::ios::binary | std::ios::app) << stream.rdbuf();
+  return copy;
+}
+
+/// Detached data are looked for in the folder.
+NrrdPointer load_nrrd(const std::string &file, const Path &folder, bool header_only) {
   NrrdPointer nrrd(nrrdNew(), nrrdNuke);
   const std::unique_ptr<NrrdIoState, NrrdIoState *(*)(NrrdIoState *)> state(nrrdIoStateNew(),
                                                                             nrrdIoStateNix);
   state->skipData = header_only ? 1 : 0;
-  if (nrrdLoad(nrrd.get(), file.c_str(), state.get()) != 0) {
+  state->path = airStrdup(folder.c_str());
+  const std::unique_ptr<std::FILE, int (*)(std::FILE *)> stream(std::fopen(file.c_str(), "rb"),
+                                                                std::fclose);
+  if (nrrdRead(nrrd.get(), stream.get(), state.get()) != 0) {
     // The innermost cause comes last, after the name of its function.
     const std::unique_ptr<char, void (*)(void *)> causes(biffGetDone(NRRD), std::free);
     const std::string text = causes.get();
@@ -64,7 +93,9 @@ std::vector<Axis> axes_of(const Nrrd &nrrd) {
 } // namespace
 
 Image read_nrrd(const Request &request) {
-  const NrrdPointer header = load_nrrd(request.file, true);
+  const std::string file = tidied_nrrd(request.file);
+  const Path folder = std::filesystem::absolute(request.file).parent_path();
+  const NrrdPointer header = load_nrrd(file, folder, true);
   const std::vector<Axis> all_axes = axes_of(*header);
   const Stack stack(all_axes, request.selection);
   std::vector<NrrdAxisInfo> axes;
@@ -98,7 +129,7 @@ Image read_nrrd(const Request &request) {
   image.has_spacing = is_whole_spacing(known, request);
   apply_units(image, units);
 
-  const NrrdPointer nrrd = load_nrrd(request.file, false);
+  const NrrdPointer nrrd = load_nrrd(file, folder, false);
   image.voxels = stack.read([&](std::size_t i) { return nrrdDLookup[nrrd->type](nrrd->data, i); });
   return image;
 }
