@@ -98,10 +98,9 @@ public:
       model.boundaries.push_back(
           {type, velocity->at(time, fields), on_conormal(traction->at(time, fields))});
     for (const OfSpecies &one : species) {
-      std::vector<Coefficient> slopes;
-      slopes.reserve(one.source_slopes.size());
-      for (const Formulas &slope : one.source_slopes)
-        slopes.push_back(slope->at(time, fields));
+      std::map<unsigned, Coefficient> slopes;
+      for (const auto &[j, slope] : one.source_slopes)
+        slopes.emplace(j, slope->at(time, fields));
       model.species.push_back({one.name, one.diffusivity->at(time, fields),
                                one.source_offset->at(time, fields), std::move(slopes),
                                one.initial_value->at(0, {}), on_demand(one.exact_value)});
@@ -143,7 +142,7 @@ private:
     Formulas diffusivity;
     Formulas initial_value;
     Formulas source_offset = {};
-    std::vector<Formulas> source_slopes = {};
+    std::map<unsigned, Formulas> source_slopes = {};
     Formulas exact_value = {};
     Formulas inflow_value = {};
     Formulas exact_flux = {};
@@ -264,9 +263,11 @@ private:
     const std::string entry = section + (one.source ? "Source" : "Exact value");
     const Expression source = one.source ? *one.source : derived_source(settings, one).value_or(0);
     Expression offset = source;
-    for (unsigned j = 0; j < settings.species.size(); ++j) {
+    std::set<unsigned> used = species_in({source});
+    used.insert(index);
+    for (const unsigned j : used) {
       const Expression slope = source.derivative_by(Expression::species(j));
-      added.source_slopes.push_back(made({slope}, entry, "The derivative of the source" + of));
+      added.source_slopes[j] = made({slope}, entry, "The derivative of the source" + of);
       offset = offset - slope * Expression::species(j);
     }
     added.source_offset = made({offset}, entry, "The source" + of);

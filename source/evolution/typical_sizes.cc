@@ -31,12 +31,12 @@ std::array<double, 2> rim_norms(const Discretization &discretization, const Mode
 double produced(const Discretization &discretization, const Species &species, unsigned index,
                 double duration) {
   const double source = norm_of(discretization, species.source_offset);
-  const std::vector<Coefficient> &slopes = species.source_slopes;
+  const std::map<unsigned, Coefficient> &slopes = species.source_slopes;
   // A fast reaction soon runs out of what it consumes, so its rate tells little.
   if (!std::all_of(slopes.begin(), slopes.end(),
-                   [](const auto &slope) { return slope.constant(); }))
+                   [](const auto &slope) { return slope.second.constant(); }))
     return norm_of(discretization, species.initial_value) > 0 ? 0 : 1e-5 * source * duration;
-  return source / (1 / duration + std::max(0.0, -slopes[index].constant().value_or(0)));
+  return source / (1 / duration + std::max(0.0, -slopes.at(index).constant().value_or(0)));
 }
 
 } // namespace

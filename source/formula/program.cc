@@ -169,6 +169,15 @@ Expression at_time(const Expression &formula, const Expression &time) {
   return formula::Graph({formula}).substitute({time}, formula::Operation::time);
 }
 
+std::set<unsigned> species_in(const std::vector<Expression> &formulas) {
+  const formula::Graph graph(formulas);
+  std::set<unsigned> used;
+  for (std::size_t s = 0; s < graph.steps.size(); ++s)
+    if (graph.steps[s].operation == formula::Operation::species)
+      used.insert(static_cast<unsigned>(graph.steps[s].value) / rows_per_species);
+  return used;
+}
+
 Expression with_species(const Expression &formula, const std::vector<Expression> &rows) {
   return formula::Graph({formula}).substitute(rows, formula::Operation::species);
 }

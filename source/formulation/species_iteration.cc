@@ -18,6 +18,8 @@
 
 #include <deal.II/lac/affine_constraints.h>
 
+#include <set>
+
 namespace surflow {
 
 namespace {
@@ -53,6 +55,35 @@ Coefficient crossing_speed(const Boundary &boundary, const Coefficient &velocity
   return {1, 0, values, velocity.origin()};
 }
 
+/// For each species, these are the species in its equation.
+using Uses = std::vector<std::vector<unsigned>>;
+
+Uses uses_of(const std::vector<Species> &species) {
+  Uses uses(species.size());
+  for (std::size_t i = 0; i < species.size(); ++i)
+    for (const auto &[j, slope] : species[i].source_slopes)
+      uses[i].push_back(j);
+  return uses;
+}
+
+/// Gives each species the lowest colour that none has with which it shares an equation.
+std::vector<unsigned> colours_of(const Uses &uses) {
+  std::vector<std::set<unsigned>> in_equation(uses.size());
+  Uses equations_of(uses.size());
+  for (unsigned i = 0; i < uses.size(); ++i)
+    for (const unsigned j : uses[i])
+      equations_of[j].push_back(i);
+  std::vector<unsigned> colours(uses.size(), 0);
+  for (unsigned j = 0; j < uses.size(); ++j) {
+    const auto has_colour = [&](unsigned i) { return in_equation[i].count(colours[j]) > 0; };
+    while (std::any_of(equations_of[j].begin(), equations_of[j].end(), has_colour))
+      ++colours[j];
+    for (const unsigned i : equations_of[j])
+      in_equation[i].insert(colours[j]);
+  }
+  return colours;
+}
+
 /// The linear system of one step of Newton's method.
 class SpeciesSystem {
 public:
@@ -77,19 +108,20 @@ public:
 
   /// Its coefficients are u, and for each species D and the slopes of its source.
   Form form() const {
-    const auto on_group = [n = n, rate = rate](const auto &group, const auto &coefficients,
-                                               const auto *c, auto *test) {
+    const auto on_group = [n = n, rate = rate, uses = uses_of(species)](const auto &group,
+                                                                        const auto &coefficients,
+                                                                        const auto *c, auto *test) {
       using Number = std::decay_t<decltype(group.cell_size[0])>;
       const unsigned size = group.size();
-      for (unsigned i = 0, first = 2; i < n; ++i, first += n + 1)
+      for (unsigned i = 0, first = 2; i < n; first += 1 + uses[i++].size())
         for (unsigned at = 0; at < size; ++at) {
           const SurfacePointOf<Number> point{group, coefficients, at};
           JetOf<Number> q{};
           terms::mass(point.pack(rate), c[i * size + at], q);
           terms::transport({point.coefficient(0), point.coefficient(1)}, c[i * size + at], q);
           terms::diffusion(point.coefficient(first), c[i * size + at], q);
-          for (unsigned j = 0; j < n; ++j)
-            terms::mass(-point.coefficient(first + 1 + j), c[j * size + at], q);
+          for (unsigned k = 0; k < uses[i].size(); ++k)
+            terms::mass(-point.coefficient(first + 1 + k), c[uses[i][k] * size + at], q);
           test[i * size + at] = q;
         }
     };
@@ -97,8 +129,8 @@ public:
     Form system{fields, fields, 0, {n, n, on_group}, {velocity}};
     for (unsigned i = 0; i < n; ++i) {
       system.coefficients.push_back(positive_part(species[i].diffusivity));
-      system.coefficients.insert(system.coefficients.end(), species[i].source_slopes.begin(),
-                                 species[i].source_slopes.end());
+      for (const auto &[j, slope] : species[i].source_slopes)
+        system.coefficients.push_back(slope);
       system.stabilization.push_back({i, i, scales[i].stabilization});
       // The rate is |u| k/h, and a cell's area h².
       system.stabilization.push_back({i, i, element.degree * speed.by_cell * cell_size,
@@ -156,21 +188,23 @@ public:
   /// the one that a correction of the others will cause.
   std::vector<double> residual_weights(const BlockVector &residual, const BlockVector &rhs) const {
     std::vector<double> sizes;
-    dealii::FullMatrix<double> gain(n);
+    std::vector<std::map<unsigned, double>> gains(n);
     for (unsigned i = 0; i < n; ++i) {
       sizes.push_back(std::max(residual.block(i).l2_norm(), 1e-12 * rhs.block(i).l2_norm()));
-      for (unsigned j = 0; j < n; ++j)
-        gain(i, j) = i == j ? 0 : mean_slope(i, j) / scales[j].shift;
+      for (const auto &[j, slope] : species[i].source_slopes)
+        if (j != i)
+          gains[i][j] = mean_size(slope) / scales[j].shift;
     }
     // Each pass follows a chain of reactions one link further.
     for (unsigned pass = 1; pass < n; ++pass) {
       const std::vector<double> before = sizes;
       for (unsigned i = 0; i < n; ++i)
-        for (unsigned j = 0; j < n; ++j)
-          sizes[i] = std::max(sizes[i], gain(i, j) * before[j]);
+        for (const auto &[j, gain] : gains[i])
+          sizes[i] = std::max(sizes[i], gain * before[j]);
     }
+    const double whole = residual.l2_norm();
     for (double &size : sizes)
-      size = 1 / (size > 0 ? size : residual.l2_norm());
+      size = 1 / (size > 0 ? size : whole);
     return sizes;
   }
 
@@ -191,11 +225,11 @@ private:
     CellWeight stabilization;
   };
 
-  Coefficient decay_of(unsigned i) const { return positive_part(species[i].source_slopes[i], -1); }
+  Coefficient decay_of(unsigned i) const {
+    return positive_part(species[i].source_slopes.at(i), -1);
+  }
 
-  /// The mean of |∂source_i/∂c_j|.
-  double mean_slope(unsigned i, unsigned j) const {
-    const Coefficient &slope = species[i].source_slopes[j];
+  double mean_size(const Coefficient &slope) const {
     if (const std::optional<double> constant = slope.constant())
       return std::abs(*constant);
     const auto absolute = [](const Pack *value) { return pack_abs(value[0]); };
@@ -264,7 +298,7 @@ bool SpeciesIteration::improve(const Model &model, const Coefficient &velocity, 
                             solver.max_iterations, "Raise Solver/Maximum iterations."};
   workspace.solve(krylov, map_of<BlockVector>(matrix), correction, residual, preconditioners, log);
   species += correction;
-  const Responses responses = responses_of(map_of<BlockVector>(matrix), species);
+  const Responses responses = responses_of(map_of<BlockVector>(matrix), model, species);
   balance_mass(map_of<BlockVector>(matrix), responses, rhs, species);
   for (unsigned i = 0; i < system.n; ++i)
     discretization.space(system.element).constraints().set_zero(species.block(i));
@@ -277,20 +311,26 @@ bool SpeciesIteration::improve(const Model &model, const Coefficient &velocity, 
 }
 
 SpeciesIteration::Responses SpeciesIteration::responses_of(const LinearMap<BlockVector> &matrix,
+                                                           const Model &model,
                                                            const BlockVector &like) const {
   const unsigned n = like.n_blocks();
   const unsigned n_pieces = discretization.mesh().n_pieces();
   BlockVector image = like;
   Responses responses(n_pieces, dealii::FullMatrix<double>(n));
-  for (unsigned j = 0; j < n; ++j) {
-    BlockVector constant;
-    constant.reinit(like);
-    constant.block(j) = 1;
-    matrix(image, constant);
+  // Species of one colour share no equation, so one product gives all their columns.
+  const Uses uses = uses_of(model.species);
+  const std::vector<unsigned> colours = colours_of(uses);
+  for (unsigned colour = 0; colour <= *std::max_element(colours.begin(), colours.end()); ++colour) {
+    BlockVector constants;
+    constants.reinit(like);
+    for (unsigned j = 0; j < n; ++j)
+      constants.block(j) = colours[j] == colour ? 1 : 0;
+    matrix(image, constants);
     for (unsigned i = 0; i < n; ++i) {
       const std::vector<double> response = means.densities(image.block(i));
-      for (unsigned piece = 0; piece < n_pieces; ++piece)
-        responses[piece](i, j) = response[piece];
+      for (const unsigned j : uses[i])
+        for (unsigned piece = 0; piece < n_pieces && colours[j] == colour; ++piece)
+          responses[piece](i, j) = response[piece];
     }
   }
   return responses;
@@ -306,15 +346,15 @@ void SpeciesIteration::balance_mass(const LinearMap<BlockVector> &matrix, Respon
   BlockVector image = rhs;
   matrix(image, species);
   image.sadd(-1, rhs);
+  std::vector<std::vector<double>> constants(n, std::vector<double>(n_pieces, 0));
   for (unsigned j = 0; j < n; ++j) {
     const std::vector<double> lack = means.densities(image.block(j));
-    for (unsigned i = 0; i < n; ++i) {
-      std::vector<double> constants = lack;
+    for (unsigned i = 0; i < n; ++i)
       for (unsigned piece = 0; piece < n_pieces; ++piece)
-        constants[piece] *= responses[piece](i, j);
-      means.add_constants(1, constants, species.block(i));
-    }
+        constants[i][piece] += responses[piece](i, j) * lack[piece];
   }
+  for (unsigned i = 0; i < n; ++i)
+    means.add_constants(1, constants[i], species.block(i));
 }
 
 } // namespace surflow

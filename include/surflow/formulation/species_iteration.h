@@ -30,7 +30,8 @@ public:
 private:
   /// For each piece, the matrix on uniform species: the rate, less the source's mean slopes.
   using Responses = std::vector<dealii::FullMatrix<double>>;
-  Responses responses_of(const LinearMap<BlockVector> &matrix, const BlockVector &like) const;
+  Responses responses_of(const LinearMap<BlockVector> &matrix, const Model &model,
+                         const BlockVector &like) const;
   void balance_mass(const LinearMap<BlockVector> &matrix, Responses responses,
                     const BlockVector &rhs, BlockVector &species) const;
 

@@ -4,6 +4,7 @@
 #include <surflow/discretization/nodal_field.h>
 #include <surflow/input/choices.h>
 
+#include <map>
 #include <optional>
 
 namespace surflow {
@@ -12,9 +13,10 @@ namespace surflow {
 struct Species {
   std::string name;
   Coefficient diffusivity;
-  /// Near the present species, s ≈ source_offset + Σ source_slopes[j] c_j.
+  /// Near the present species, s ≈ source_offset + Σ source_slopes[j] c_j. The sum is over this
+  /// species and those that its source uses.
   Coefficient source_offset;
-  std::vector<Coefficient> source_slopes;
+  std::map<unsigned, Coefficient> source_slopes;
   Coefficient initial_value;
   /// c and then ∇c.
   std::optional<Coefficient> exact_value = {};
