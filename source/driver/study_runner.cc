@@ -141,7 +141,7 @@ FinishedStudy run_all(const Study &study, const Communicator &communicator) {
     output.finish(log);
   add_missed_accuracies(output.results(), study, failures);
   failures.throw_if_any();
-  return {output.results(), study.output_directory, output.results_text()};
+  return {output.results(), output.results_text()};
 }
 
 } // namespace

@@ -66,10 +66,12 @@ Expression with_species_formulas(const Expression &formula,
                                  const std::vector<Expression> &species) {
   if (!formula.uses_species())
     return formula;
-  std::vector<Expression> rows;
-  for (const Expression &c : species) {
-    const calculus::Field slope = calculus::tangential(calculus::gradient(c));
-    rows.insert(rows.end(), {c, slope[0], slope[1], slope[2]});
+  std::vector<Expression> rows(rows_per_species * species.size());
+  for (const std::size_t i : species_in({formula})) {
+    const calculus::Field slope = calculus::tangential(calculus::gradient(species.at(i)));
+    rows[rows_per_species * i] = species[i];
+    for (unsigned axis = 0; axis < 3; ++axis)
+      rows[rows_per_species * i + 1 + axis] = slope[axis];
   }
   return with_species(formula, rows);
 }
@@ -78,16 +80,14 @@ VaryingFormulas::VaryingFormulas(std::vector<Expression> components, const Surfa
                                  Coefficient::Origin origin,
                                  std::vector<Expression> initial_species)
     : components(std::move(components)), surface(surface), origin(std::move(origin)),
-      initial_species(std::move(initial_species)) {
-  for (const Expression &component : this->components) {
+      initial_species(std::move(initial_species)), used_species(species_in(this->components)) {
+  for (const Expression &component : this->components)
     uses_time = uses_time || component.uses_time();
-    uses_species = uses_species || component.uses_species();
-  }
 }
 
 Coefficient VaryingFormulas::at(double time, const std::vector<NodalField> &species) {
   time = uses_time ? time : 0;
-  if (uses_species && !species.empty())
+  if (!used_species.empty() && !species.empty())
     return on_species(time, species);
   if (!plain || plain->first != time) {
     std::vector<Expression> formulas = components;
@@ -112,15 +112,19 @@ Coefficient VaryingFormulas::deferred(double time) const {
 
 Coefficient VaryingFormulas::on_species(double time, const std::vector<NodalField> &species) {
   if (!evaluator || evaluator->first != time) {
-    std::vector<Expression> rows;
-    for (unsigned row = 0; row < rows_per_species * species.size(); ++row)
-      rows.push_back(Expression::field(row));
+    std::vector<Expression> rows(rows_per_species * species.size());
+    unsigned n_fields = 0;
+    for (const unsigned i : used_species)
+      for (unsigned row = 0; row < rows_per_species; ++row)
+        rows[rows_per_species * i + row] = Expression::field(n_fields++);
     std::vector<Expression> formulas = components;
     for (Expression &formula : formulas)
       formula = at_time(with_species(formula, rows), time);
     evaluator.emplace(time, std::make_shared<FormulaEvaluator>(formulas, surface));
   }
-  const auto jets = std::make_shared<std::vector<FieldJets>>(species.begin(), species.end());
+  const auto jets = std::make_shared<std::vector<FieldJets>>();
+  for (const unsigned i : used_species)
+    jets->emplace_back(species[i]);
   const auto values = [jets, formulas = evaluator->second](const PointGroup &group) {
     std::vector<Pack> rows;
     for (FieldJets &of_species : *jets)

@@ -39,6 +39,18 @@ class Folders(unittest.TestCase):
                 ours["norms"]["velocity_l2"], flow.results["norms"]["velocity_l2"], 10
             )
 
+    def test_a_count_is_returned_and_spares_the_folder(self):
+        (solved,) = surflow.run("case.prm")
+        (counted,) = surflow.run("case.prm", {"Solver/Count only": True})
+        self.assertEqual(("norms" in counted, "unknowns" in counted), (False, True))
+        self.assertEqual(surflow.load("output/case")[0].results, solved)
+
+    def test_a_warning_has_its_code_and_subject(self):
+        with self.assertWarns(surflow.SurflowWarning) as caught:
+            surflow.run("case.prm", {"Output/Integrals": "share = ux*1000 - floor(ux*1000) > 0.99"})
+        self.assertEqual(caught.warning.code, "integral-unresolved")
+        self.assertEqual(caught.warning.subject, "share")
+
     def test_stored_fields_can_be_evaluated(self):
         for linear in (False, True):
             surflow.run(

@@ -144,6 +144,25 @@ TEST(Species, AChainOfReactionsStartsFromZeroInAnyUnits) {
   }
 }
 
+// In a chain of decays from c0 = 1, species i is Poisson's t^i exp(-t)/i!, and the last is the
+// rest.
+TEST(Species, ALongChainKeepsItsMass) {
+  constexpr unsigned n = 30;
+  Entries chain{
+      "Species c0/Initial value=1 + z", "Species c0/Source=-c0", "Time/End=1", "Time/Step=0.05",
+      "Discretization/Degree=2",        "Output/Probes=1; 0; 0"};
+  std::string sum = "c0";
+  for (unsigned i = 1; i < n; ++i) {
+    chain.push_back(concat("Species c", i, "/Initial value=1e-9"));
+    chain.push_back(concat("Species c", i, "/Source=c", i - 1, i + 1 < n ? concat("-c", i) : ""));
+    sum += concat("+c", i);
+  }
+  chain.push_back("Output/Integrals=mass = " + sum);
+  const RunResult run = run_on_first_mesh(unit_sphere + chain)[0];
+  EXPECT_NEAR(run.probes[0].species.at("c3"), std::exp(-1) / 6, 2e-3);
+  EXPECT_NEAR(run.integrals.at("mass") / (4 * M_PI), 1, 1e-4);
+}
+
 TEST(Species, DecayAndGrowthAreFollowedOverManyDecades) {
   const Entries uniform = unit_sphere + Entries{"Output/Probes=0; 0; 1", "Discretization/Degree=2"};
   const auto last_value = [&](const Entries &entries) {

@@ -13,7 +13,6 @@ namespace surflow {
 
 struct FinishedStudy {
   std::vector<RunResult> runs;
-  std::filesystem::path directory;
   /// This is the text of results.json, also where a count has left the folder alone.
   std::string json;
 };

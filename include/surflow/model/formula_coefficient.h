@@ -60,8 +60,8 @@ private:
   const Surface &surface;
   Coefficient::Origin origin;
   std::vector<Expression> initial_species;
+  std::set<unsigned> used_species;
   bool uses_time = false;
-  bool uses_species = false;
   /// What was made last, with its time.
   std::optional<std::pair<double, Coefficient>> plain;
   std::optional<std::pair<double, std::shared_ptr<FormulaEvaluator>>> evaluator;

@@ -139,8 +139,7 @@ PYBIND11_MODULE(_core, module) {
   bind_response(module);
   bind_model(module);
   module.def("run", [](const StudyInput &input) {
-    return py::bytes(
-        result_of([&] { return run_study(input, Communicator()).directory.string(); }));
+    return py::bytes(result_of([&] { return run_study(input, Communicator()).json; }));
   });
   module.def("rank", [] { return result_of([] { return Communicator().rank(); }); });
   module.def("is_parallel", &is_parallel);

@@ -1,5 +1,6 @@
 """Studies with an output folder: running them, and opening them again."""
 
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,9 +35,7 @@ def run(file: FilePath, entries: Entries | None = None) -> list[dict[str, Any]]:
     inputs = Inputs(file).changed(entries)
     for entry, _ in inputs.functions():
         raise InputError(f"{entry}: An output folder cannot record a function. Use surflow.Model.")
-    directory = Path(os.fsdecode(core.run(inputs.for_solver())))
-    with own_errors():
-        runs = [each.entries for each in read_runs(directory)]
+    runs: list[dict[str, Any]] = json.loads(core.run(inputs.for_solver()))["runs"]
     warn({str(warning): warning for each in runs for warning in warnings_of(each)}.values())
     return runs
 
