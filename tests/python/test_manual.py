@@ -11,7 +11,7 @@ from pathlib import Path
 from shapes import ROOT
 
 BUILD = Path(os.environ["SURFLOW"]).parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "doc").rglob("*.md"))]
 # This test is one of those that scripts/test runs, so there that only lists them.
 WITHOUT_RECURSION = "function scripts/test { command scripts/test --show-only; }\n"
 
@@ -102,6 +102,13 @@ class Manual(unittest.TestCase):
                 if language == "prm":
                     lines = (ROOT / "prm" / f"{page.stem}.prm").read_text().splitlines()
                     self.assertLessEqual(set(text.splitlines()), set(lines), page)
+
+    def test_it_lists_each_warning_code(self):
+        given = r'(?:warn\(|push_back\(\s*\{|SurflowWarning\(text,|size\(\), \{)\s*"([a-z-]+)"'
+        paths = [*(ROOT / "source").rglob("*.[cp][cy]"), *(ROOT / "mesh_generation").rglob("*.cc")]
+        codes = {code for path in paths for code in re.findall(given, path.read_text())}
+        cells = re.findall(r"^\| (`.*?) \|", (ROOT / "doc/warnings.md").read_text(), re.M)
+        self.assertEqual(codes, set(re.findall("`(.*?)`", "".join(cells))))
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
