@@ -35,6 +35,8 @@ public:
   void replace(const std::string &name, const std::string &text);
   /// Lists a file that the caller, or another rank, goes on to write.
   void claim(const std::string &name);
+  /// From now on, the file counts as the user's.
+  void disown(const std::string &name) { digests.erase(name); }
   /// Leaves no file of this name.
   void vacate(const std::string &name);
   /// These three take own files. An input of the study stays where it is.

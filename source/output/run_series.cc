@@ -4,11 +4,33 @@
 #include "study_state.h"
 #include "vtk_files.h"
 
+#include <fstream>
 #include <iomanip>
 
 namespace surflow {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// Whether a cut after so many bytes removes only whole rows, and just those beyond the time.
+bool ends_at(const fs::path &history, std::size_t bytes, double time) {
+  std::ifstream rows(history, std::ios::binary);
+  std::size_t end = 0;
+  bool has_break = bytes == 0;
+  for (std::string row; std::getline(rows, row);) {
+    end += row.size() + 1;
+    // A full disk may have left the first digits of a row.
+    const bool is_later = std::strtod(row.c_str(), nullptr) > time ||
+                          (rows.eof() && std::isdigit(static_cast<unsigned char>(row[0])) != 0);
+    if (is_later != (end > bytes))
+      return false;
+    has_break = has_break || end == bytes;
+  }
+  return has_break;
+}
+
+} // namespace
 
 RunSeries::RunSeries(StudyOutput &output, std::size_t run_index)
     : study(*output.state), run_index(run_index) {}
@@ -44,15 +66,16 @@ void RunSeries::begin(const std::optional<Checkpoint> &checkpoint) {
     for (const std::string &name : files.own_files(prefix))
       if (std::strtoul(name.c_str() + prefix.size(), nullptr, 10) >= solution_times.size())
         files.remove(name);
+    const fs::path path = files.path(history_file());
+    // A history that the user has edited or deleted starts again from here.
+    if (checkpoint && !ends_at(path, history_bytes, checkpoint->at("times")[0])) {
+      files.disown(history_file());
+      history_bytes = 0;
+    }
     for (const std::string &name :
          {history_file(), checkpoint_name(run_index), checkpoint_name(run_index) + ".new"})
       files.claim(name);
-
-    // A history that has been deleted or cut starts again from here.
     std::error_code error;
-    const fs::path path = files.path(history_file());
-    if (const std::uintmax_t size = fs::file_size(path, error); error || size < history_bytes)
-      history_bytes = 0;
     fs::resize_file(path, history_bytes, error);
     history = std::make_unique<OutputFile>(path, OutputFile::Mode::append);
   });

@@ -7,6 +7,7 @@
 #include "vtk_files.h"
 
 #include <algorithm>
+#include <charconv>
 #include <fstream>
 #include <iomanip>
 
@@ -35,14 +36,37 @@ std::optional<std::string> origin_of(const StudyFiles &study, const OutputFolder
   return input.string();
 }
 
+/// Spells each number in one way, so that 0.05 and 5e-2 are equal. Digits in a name stay.
+std::string with_plain_numbers(const std::string &text) {
+  std::ostringstream plain;
+  plain << std::hexfloat;
+  const char *const end = text.data() + text.size();
+  bool is_in_name = false;
+  for (const char *next = text.data(); next != end;) {
+    const auto c = static_cast<unsigned char>(*next);
+    double value = 0;
+    if (!is_in_name && (std::isdigit(c) != 0 || c == '.'))
+      if (const auto [stop, error] = std::from_chars(next, end, value); error == std::errc()) {
+        plain << value;
+        next = stop;
+        continue;
+      }
+    is_in_name = std::isalnum(c) != 0 || c == '_' || c > 127;
+    plain << *next++;
+  }
+  return plain.str();
+}
+
 /// A course's first line has the build and its signature of the surfaces. Only the same build can
 /// compare that, and so see new voxels behind an unchanged header.
 bool is_same_course(const std::string &stored, const std::string &wanted) {
   const std::size_t first_break = stored.find('\n');
-  return first_break != std::string::npos && !wanted.empty() &&
-         (starts_with(stored, program_digest())
-              ? stored == wanted
-              : stored.substr(first_break) == wanted.substr(wanted.find('\n')));
+  if (first_break == std::string::npos || wanted.empty())
+    return false;
+  return (!starts_with(stored, program_digest()) ||
+          starts_with(wanted, stored.substr(0, first_break + 1))) &&
+         with_plain_numbers(stored.substr(first_break)) ==
+             with_plain_numbers(wanted.substr(wanted.find('\n')));
 }
 
 /// A killed run has steps beyond its checkpoint.
@@ -146,13 +170,16 @@ std::optional<std::string> changed_entry(const OutputFolder &folder,
   const std::optional<std::string> stored = folder.own_text(course_name);
   if (!stored || identity.course.empty())
     return {};
-  std::map<std::string, int> counts;
+  std::map<std::pair<std::string, std::string>, int> counts;
   std::istringstream lines(*stored + identity.course);
   for (std::string line; std::getline(lines, line);)
-    ++counts[line];
-  for (const auto &[line, count] : counts)
-    if (const std::size_t sign = line.find(" = "); count == 1 && sign != std::string::npos)
-      return line.substr(0, sign);
+    if (const std::size_t sign = line.find(" = "); sign != std::string::npos)
+      ++counts[{line.substr(0, sign), with_plain_numbers(line.substr(sign))}];
+    else if (starts_with(line, checksum_prefix))
+      ++counts[{"the file of the surface or of data", line}];
+  for (const auto &[entry, count] : counts)
+    if (count == 1)
+      return entry.first;
   return {};
 }
 

@@ -52,7 +52,7 @@ Progress progress_in(const OutputFolder &folder, const StudyFiles &study,
                      const StudyIdentity &identity);
 /// Returns the runs that the very same study finished before it was interrupted.
 RunRecords finished_runs(const OutputFolder &folder, const StudyIdentity &identity);
-/// Returns an entry in which a stored study in time differs from the new one.
+/// Returns an entry or a file in which a stored study in time differs from the new one.
 std::optional<std::string> changed_entry(const OutputFolder &folder, const StudyIdentity &identity);
 
 /// Whether there is more than a log and the parameters.

@@ -117,6 +117,32 @@ class Cases(InFolder):
         self.assertEqual(self.resumed_at(self.finish("Time/End=2")), [])
         self.assertEqual(self.reach("kept-1"), 1)
 
+    def test_an_edited_history_is_kept(self):
+        edits = [
+            lambda rows: rows[:2] + rows[3:],
+            lambda rows: [row.replace(b"\n", b"\r\n") for row in rows],
+            lambda rows: [row.replace(b"\n", b",1\n") for row in rows],
+            lambda rows: [*rows, b"mean,0.5"],
+        ]
+        self.finish()
+        history = self.output / "history/run-001.csv"
+        for number, edit in enumerate(edits, 1):
+            edited = b"".join(edit(history.read_bytes().splitlines(keepends=True)))
+            history.write_bytes(edited)
+            text = self.finish(f"Time/End={number + 1}")
+            self.assertEqual(self.resumed_at(text), [number])
+            self.assertIn(f"run-001.csv.kept-{number}", text)
+            self.assertEqual(history.with_suffix(f".csv.kept-{number}").read_bytes(), edited)
+            self.assertTrue(history.read_text().startswith("t,"))
+            self.assertEqual(self.reach(), number + 1)
+
+    def test_the_spelling_of_a_number_does_not_matter(self):
+        self.finish()
+        text = self.finish("Time/End=2", "Species c/Diffusivity=5e-2", "Definitions=a=1.0")
+        self.assertEqual(self.resumed_at(text), [1])
+        text = self.finish("Time/End=3", "Species c/Diffusivity=5e-3", "Definitions=a=1.0")
+        self.assertIn("Species c/Diffusivity has changed", text)
+
     def test_each_run_of_a_sweep_goes_on_if_it_can(self):
         self.finish("Sweep=a: 1, 2", "Time/End=a == 1 ? 2 : 0.5")
         self.assertEqual(self.resumed_at(self.finish("Sweep=a: 1, 2")), [0.5])
