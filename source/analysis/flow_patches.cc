@@ -46,8 +46,8 @@ Coefficient rim_marker(const Discretization &discretization) {
 
 /// A field whose name is that of a built-in one gets the prefix "data_", until no other has it.
 void add_named_fields(const std::vector<Coefficient> &fields, Patches &patches) {
-  // Readers give these two their meaning whenever they are there.
-  std::set<std::string> built_in{"stream_function", rim_marker_name};
+  // Readers give these names their meaning, whether or not a file has such a field.
+  std::set<std::string> built_in{"speed", "stream_function", rim_marker_name};
   for (const Patches::Field &field : patches.fields)
     built_in.insert(field.name);
   std::set<std::string> taken = built_in;

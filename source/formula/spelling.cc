@@ -1,4 +1,7 @@
+#include <surflow/formula/definitions.h>
 #include <surflow/formula/spelling.h>
+
+#include "tokens.h"
 
 #include <algorithm>
 #include <numeric>
@@ -26,6 +29,15 @@ std::size_t edit_distance(const std::string &a, const std::string &b) {
 }
 
 } // namespace
+
+bool is_name(const std::string &text) {
+  try {
+    const formula::Token first = formula::tokenize(text)[0];
+    return first.kind == formula::Token::Kind::name && first.text == text;
+  } catch (const FormulaError &) {
+    return false;
+  }
+}
 
 std::string lower_case(std::string text) {
   for (char &c : text)

@@ -101,9 +101,7 @@ std::string unescape(const std::string &text) {
 /// Formulas must be able to use it.
 void check_name(const Statement &name, const std::string &section) {
   const std::string &text = name.text;
-  const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0 || c == '_'; };
-  const auto continues = [&](unsigned char c) { return is_letter(c) || std::isdigit(c) != 0; };
-  if (text.empty() || !is_letter(text[0]) || !std::all_of(text.begin(), text.end(), continues))
+  if (!is_name(text))
     refuse(name,
            concat("After '", section, "' must come a name of letters, digits and '_', as in '",
                   section, " myosin'."));

@@ -99,12 +99,13 @@ class Runs(unittest.TestCase):
     def test_names_and_units_stay_what_the_user_wrote(self) -> None:
         entries = ["Discretization/Method=SFEM", "Boundary lid/Cut=z", "Output/Directory=names"]
         entries += ["Time/End=0.1", "Time/Output interval=0.1", "Output/Integrals=_total=on_rim"]
-        values = {"on_rim": 7, "data_on_rim": 8, "_c": 9}
+        values = {"on_rim": 7, "data_on_rim": 8, "_c": 9, "speed": 10, "ρ": 11}
         entries += [f"Species {name}/Initial value={value}" for name, value in values.items()]
         command = [BUILD / "surflow", "case.prm", *(f"--set={entry}" for entry in entries)]
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         fields = self.pieces("names")[0].fields
         self.assertEqual(stored_name("on_rim", list(fields)), "data_data_on_rim")
+        self.assertEqual(stored_name("speed", list(fields)), "data_speed")
         for name, value in values.items():
             assert_allclose(fields[stored_name(name, list(fields))], value, rtol=1e-3)
         self.assertEqual(set(fields["on_rim"].ravel()), {0, 1})
@@ -115,7 +116,8 @@ class Runs(unittest.TestCase):
         path.write_text(json.dumps(results))
         done = subprocess.run([BUILD / "surflow-plot", path.parent], capture_output=True, text=True)
         self.assertEqual((done.returncode, done.stderr), (0, ""))
-        self.assertTrue((path.parent / "pictures/movie-on_rim.gif").exists())
+        for name in values:
+            self.assertTrue((path.parent / f"pictures/movie-{name}.gif").exists(), name)
 
     def test_a_damaged_file_is_named(self) -> None:
         whole = (self.folder / "curved/solution/run-001-surface.0.vtu").read_bytes()

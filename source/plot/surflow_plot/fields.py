@@ -21,7 +21,7 @@ def key_of(field: str) -> str:
 
 def stored_name(species: str, names: list[str]) -> str:
     """A species with the name of a built-in field has the prefix data_, as often as it needs."""
-    if species not in ("on_rim", "harmonic_velocity"):
+    if species not in ("on_rim", "harmonic_velocity", "speed"):
         return species
     pattern = re.compile(f"(data_)+{species}")
     return max(filter(pattern.fullmatch, names), key=len, default=species)
