@@ -40,7 +40,7 @@ NoisySamples usable_samples(Measurements measured, const DataSettings &settings,
 }
 
 double checked_length(double length, const Surface &surface) {
-  const double shortest = SampleFit::shortest_length(surface.box, 20e6);
+  const double shortest = SampleFit::shortest_length(surface.box, SampleFit::most_nodes);
   const double longest = surface.box.diameter();
   if (length < shortest || length > longest)
     throw InputError("Smoothing length",
@@ -83,21 +83,14 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
 
   // The bulk of the values sets the scale, which an outlier would spoil.
   std::vector<double> sizes;
-  const Sample *worst = samples.all.data();
-  const auto rest = [&](const Sample &sample) {
-    return norm(sample.value - data.at(sample.position));
-  };
-  double largest = 0;
-  for (const Sample &sample : samples.all) {
+  sizes.reserve(samples.all.size());
+  for (const Sample &sample : samples.all)
     sizes.push_back(norm(sample.value));
-    if (const double own = rest(sample); own > largest) {
-      largest = own;
-      worst = &sample;
-    }
-  }
+  const auto [worst, largest] = largest_misfit(samples.all, data);
   const auto high = sizes.end() - 1 - std::ptrdiff_t(sizes.size() / 100);
   std::nth_element(sizes.begin(), high, sizes.end());
-  if (largest > 5 * *high && *high > 0)
+  // A peak that the fit follows is no outlier.
+  if (largest > 5 * *high && *high > 0 && largest > 0.2 * norm(worst->value))
     log.warn("data-outlier", name,
              concat("The data '", name, "' have a value of size ", norm(worst->value), " at ",
                     to_string(worst->position),

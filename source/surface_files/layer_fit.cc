@@ -18,6 +18,8 @@ constexpr double common_background_weight = 0.01;
 constexpr double expected_variation = 0.5;
 /// Even without noise, a profile differs from a Gaussian by about this share of its contrast.
 constexpr double profile_error = 0.01;
+/// A neighbour of the layer counts if it lowers the squared residual by so many variances.
+constexpr double significant_gain = 10;
 /// Each round centres the windows anew.
 constexpr int n_rounds = 4;
 
@@ -64,6 +66,40 @@ public:
     layer.outside = common.outside + solution[1];
     layer.height = solution[2];
     return squares - dot(solution, right);
+  }
+
+  /// A nucleus or another cell's membrane reaches into the window with the foot of its blurred
+  /// edge. On each side, this subtracts the edge that lowers the squared residual most, if that
+  /// gains more than the given amount.
+  ProfileWindow without_neighbours(LayerProfile layer, const LayerProfile &common,
+                                   double least_gain) const {
+    ProfileWindow best = *this;
+    double least = fit(layer, common);
+    const double unit = std::abs(layer.height) + std::abs(layer.inside - layer.outside);
+    for (const double side : {-1, 1}) {
+      const ProfileWindow given = best;
+      const double squares = least;
+      for (const double distance : {4.0, 4.5, 5.0, 5.5, 6.0}) {
+        const auto less = [&](double height) {
+          ProfileWindow window = given;
+          for (Entry &entry : window.entries)
+            entry.value -=
+                height *
+                LayerProfile::edge(distance - side * (entry.depth - layer.depth) / layer.width);
+          return window;
+        };
+        // The squared residual is a parabola in the edge's height.
+        const double above = less(unit).fit(layer, common) - squares;
+        const double below = less(-unit).fit(layer, common) - squares;
+        const ProfileWindow trial = less(unit * (below - above) / (2 * (below + above)));
+        if (const double own = trial.fit(layer, common);
+            own < std::min(least, squares - least_gain)) {
+          least = own;
+          best = trial;
+        }
+      }
+    }
+    return best;
   }
 
   /// Corrects each background by the mean residual beyond the layer's end. A layer that is no
@@ -136,11 +172,13 @@ std::vector<std::optional<LayerProfile>> fit_layer(const DepthProfiles &profiles
       known.emplace_back(&patches[p], &layers[p].emplace(common));
       n_rays += patches[p].n_rays;
     }
-  for (int round = 0; round < n_rounds; ++round) {
+  for (int round = 1; round <= n_rounds; ++round) {
     double ray_variance = 0;
     double contrast_squared = 0;
     for (const auto &[patch, layer] : known) {
-      const double squares = ProfileWindow(profiles, *patch, *layer).fit(*layer, common);
+      const double squares = ProfileWindow(profiles, *patch, *layer)
+                                 .without_neighbours(*layer, common, 0)
+                                 .fit(*layer, common);
       ray_variance += patch->n_rays * squares / (2 * window_widths * double(known.size()));
       contrast_squared +=
           patch->n_rays / n_rays *
@@ -152,21 +190,23 @@ std::vector<std::optional<LayerProfile>> fit_layer(const DepthProfiles &profiles
     for (const auto &[patch, layer] : known) {
       const double variance =
           ray_variance / patch->n_rays + profile_error * profile_error * contrast_squared;
+      const ProfileWindow window =
+          ProfileWindow(profiles, *patch, *layer)
+              .without_neighbours(*layer, common, significant_gain * variance);
       // Interpolation makes even a single bright voxel wider than a third of itself.
-      *layer = best_layer(ProfileWindow(profiles, *patch, *layer), *layer, common, variance,
-                          patch->voxel / 3);
+      *layer = best_layer(window, *layer, common, variance, patch->voxel / 3);
       const double weight = patch->n_rays * std::pow(layer->prominence(), 2);
       weights += weight;
       depths += weight * layer->depth;
       widths += weight * layer->width;
+      if (round == n_rounds)
+        window.settle_backgrounds(*layer);
     }
     if (weights > 0) {
       common.depth = depths / weights;
       common.width = widths / weights;
     }
   }
-  for (const auto &[patch, layer] : known)
-    ProfileWindow(profiles, *patch, *layer).settle_backgrounds(*layer);
   return layers;
 }
 

@@ -90,6 +90,15 @@ double misfit(const std::vector<Samples::One> &samples, const FittedData &data) 
       samples, [&](const Samples::One &sample) { return sample.value - data.at(sample.position); });
 }
 
+std::pair<const Samples::One *, double> largest_misfit(const std::vector<Samples::One> &samples,
+                                                       const FittedData &data) {
+  std::pair largest{samples.data(), 0.0};
+  for (const Samples::One &sample : samples)
+    if (const double own = norm(sample.value - data.at(sample.position)); own > largest.second)
+      largest = {&sample, own};
+  return largest;
+}
+
 Point mean_value(const std::vector<Samples::One> &samples) {
   Point sum{};
   double weights = 0;

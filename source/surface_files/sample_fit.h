@@ -25,6 +25,9 @@ struct FittedData {
 /// Fits splines to scattered values, with the filter that smooths a surface's shape.
 class SampleFit {
 public:
+  /// A grid of this size takes 160 MB, and a fit needs four of them.
+  static constexpr double most_nodes = 20e6;
+
   /// The samples lie in the box.
   SampleFit(std::vector<Samples::One> given, const Box &box, double length);
 
@@ -65,6 +68,9 @@ double root_mean_square(const std::vector<Samples::One> &samples, const Vector &
 
 /// The root mean square of what the fit leaves of the values.
 double misfit(const std::vector<Samples::One> &samples, const FittedData &data);
+/// The place of the largest difference between a value and the fit, and that difference.
+std::pair<const Samples::One *, double> largest_misfit(const std::vector<Samples::One> &samples,
+                                                       const FittedData &data);
 Point mean_value(const std::vector<Samples::One> &samples);
 double standard_deviation(const std::vector<Samples::One> &samples);
 

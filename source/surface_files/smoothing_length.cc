@@ -21,6 +21,11 @@ constexpr double peak_keeping_share = 0.8;
 constexpr double negligible_share = 0.003;
 /// Beyond this, the fit all but passes through the samples, and says nothing of their noise.
 constexpr double largest_leverage = 0.7;
+/// Among a million values with Gaussian noise, none is off by this many standard deviations.
+constexpr double peak_over_noise = 6;
+/// The squared error falls below this share from one length to the next if a peak is real. That of
+/// a faulty value stays.
+constexpr double clear_gain = 0.8;
 
 /// A mesh that lists a vertex once for each face has not measured it several times.
 std::vector<Samples::One> without_repeats(std::vector<Samples::One> samples) {
@@ -52,8 +57,11 @@ double place_of_minimum(const std::vector<double> &errors) {
 
 double automatic_length(const NoisySamples &given, const Surface &surface) {
   const std::vector<Samples::One> samples = without_repeats(given.samples.all);
-  const double shortest = std::max(
-      {given.samples.spacing, surface.size() / 32, SampleFit::shortest_length(surface.box, 2e6)});
+  const double spacing = given.samples.spacing;
+  double shortest =
+      std::max({spacing, surface.size() / 32, SampleFit::shortest_length(surface.box, 2e6)});
+  const double shortest_for_peak =
+      std::max(spacing, SampleFit::shortest_length(surface.box, SampleFit::most_nodes));
   const double longest = std::max(shortest, surface.size() / 3);
   const double good_enough =
       std::max(given.precision, negligible_share * standard_deviation(samples));
@@ -64,10 +72,16 @@ double automatic_length(const NoisySamples &given, const Surface &surface) {
     const double leverage = fit.leverage(given.noise_area);
     if (leverage > largest_leverage && !errors.empty())
       break;
-    const double error = misfit(samples, fit.fit(given.samples.n_components)) /
-                         (1 - std::min(leverage, largest_leverage));
+    const FittedData data = fit.fit(given.samples.n_components);
+    const double rest = misfit(samples, data);
+    const double error = rest / (1 - std::min(leverage, largest_leverage));
     if (error <= good_enough)
       return length;
+    // Shorter lengths cost much, and so are tried only while they clearly restore a peak.
+    if (length / length_ratio < shortest && !errors.empty() &&
+        error * error < clear_gain * errors.back() &&
+        largest_misfit(samples, data).second > peak_over_noise * rest)
+      shortest = std::max(shortest_for_peak, length / length_ratio);
     errors.push_back(error * error);
   }
   return std::max(shortest,

@@ -62,6 +62,13 @@ class Layers(Case):
         (values,) = read([layer(0.07) * ring + 0.4 * ndtr((1 - RADIUS) / 0.07)])
         self.assertLess(np.abs(values - np.exp(-((POINTS[:, 0] / 0.2) ** 2))).max(), 0.1)
 
+    def test_a_nucleus_beneath_the_layer_is_no_pattern(self):
+        # At the poles, it lies five standard deviations of the blurred layer beneath that.
+        nucleus = ndtr((0.6 - RADIUS) / 0.04)
+        dye = layer(0.04) + 0.3 * ndtr((1 - RADIUS) / 0.04)
+        for values in read([blurred(dye + brightness * nucleus) for brightness in (1, -0.3)]):
+            self.assertLess(values.std() / values.mean(), 0.015)
+
     def test_the_surface_may_lie_beside_the_layer(self):
         larger = np.sqrt((X - 0.04) ** 2 + Y**2 + Z**2) < 1.1
         (values,) = read([layer(0.06)], mask=larger)
@@ -118,6 +125,13 @@ class Smoothing(Case):
         heights = self.fields(data, equator, entries=SPHERE).mean(axis=1)
         self.assertGreater(heights.min(), 0.85)
         self.assertLess(np.ptp(heights), 0.06)
+
+    def test_a_narrow_peak_without_noise_keeps_its_height(self):
+        cloud = on_sphere(100_000)
+        peak = np.exp(-((cloud - [1, 0, 0]) ** 2).sum(axis=1) / 0.03**2)
+        model = surflow.Model(SPHERE | {"Output/Integrals": "a = s^2"}, data={"s": (cloud, peak)})
+        square = model.solve(force=(0, "s", 0)).results["integrals"]["a"]
+        self.assertAlmostEqual(square / (np.pi * 0.03**2 / 2), 1, delta=0.02)
 
     def test_repeated_vertices_do_not_turn_noise_into_detail(self):
         vertices, faces = sphere_mesh(3000)
