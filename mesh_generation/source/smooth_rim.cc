@@ -150,8 +150,9 @@ private:
            turn(i, std::min(3 * shorter_edge(i), length)) > 0.6 * turns[i];
   }
 
+  /// A hexagon has corners. Gmsh gives a small circle seven edges, which turn by 51°.
   bool is_coarse_corner(std::size_t i) const {
-    return turns[i] > 50 * degrees && (given.size() <= 20 || shorter_edge(i) > 0.8 * length);
+    return turns[i] > 55 * degrees && (given.size() <= 20 || shorter_edge(i) > 0.8 * length);
   }
 
   /// A bend turns twice as much over twice the reach, and a corner no more.

@@ -100,6 +100,7 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
   surface.smoothing_length = fitted.smoothing_length;
   surface.uncertainty = fitted.rms_distance;
+  surface.is_from_voxels = fitted.is_from_voxels;
   surface.unit = fitted.unit;
   surface.rims.curves = outline.rims.curves;
   surface.rims.enclose = outline.rims.enclose;

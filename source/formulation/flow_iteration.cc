@@ -67,9 +67,8 @@ Convergence FlowIteration::improve(const Model &model, double rate, const Vector
 
   BlockVector rhs = system->right_hand_side();
   BlockVector unknowns = unknowns_of(state, *system);
-  // With inertia alone, the free motions keep what the first guess has of them.
-  if (orthogonality && (model.density == 0 || now.material.friction > 0))
-    orthogonality->project(unknowns);
+  if (orthogonality)
+    free_motions.impose(*orthogonality, *system, unknowns);
   const Convergence convergence =
       SystemSolver(*system, orthogonality).improve(unknowns, rhs, reduction);
   for (unsigned field = 0; field < 2; ++field)

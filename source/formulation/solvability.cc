@@ -114,10 +114,9 @@ FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation) : 
       (!has_uniform_friction() && !normalize_by_friction()))
     return;
   torques = significant_torques(motions, context);
-  // The stream function of a rotation has no formula, and with inertia a rotation acts on the rest
-  // of the flow. So there the motions stay in the system, if a torque drives them.
+  // The stream function of a rotation has no formula, and so cannot be added.
   are_constrained =
-      torques.are_zero() || (formulation == Formulation::taylor_hood && model.density == 0);
+      torques.are_zero() || formulation == Formulation::taylor_hood || model.density > 0;
 }
 
 void FreeMotions::find_motions() {
@@ -208,13 +207,29 @@ std::shared_ptr<Orthogonality> FreeMotions::orthogonality(const FlowSystem &syst
              : make();
 }
 
+std::vector<double> FreeMotions::amounts() const {
+  std::vector<double> sizes = torques.values;
+  for (double &size : sizes)
+    size /= mean_friction();
+  return sizes;
+}
+
+void FreeMotions::impose(const Orthogonality &conditions, const FlowSystem &system,
+                         BlockVector &guess) const {
+  if (context.model.density == 0)
+    return conditions.project(guess);
+  // With inertia alone, the motions keep what the guess has of them.
+  if (context.material.friction == 0)
+    return;
+  std::vector<double> values = amounts();
+  for (double &value : values)
+    value *= system.load_factor();
+  conditions.impose(values, guess);
+}
+
 NodalField FreeMotions::completed(const NodalField &velocity) const {
-  if (!are_added())
-    return velocity;
-  std::vector<double> amounts = torques.values;
-  for (double &amount : amounts)
-    amount /= mean_friction();
-  return with_motions(velocity, context.discretization, motions, amounts);
+  return are_added() ? with_motions(velocity, context.discretization, motions, amounts())
+                     : velocity;
 }
 
 void FreeMotions::complete(Flow &flow) const {
@@ -289,17 +304,21 @@ void FreeMotions::check_dropped_torque(Flow &flow) const {
   constexpr double within_reach = 0.01;
   const double speed = LumpedMass(flow.velocity.space(), context.discretization.surface)
                            .norm(flow.velocity.vector());
-  if (doubt < within_reach * mean_friction() * speed)
-    for (const double torque : torques.unresolved)
-      flow.rotation_errors.push_back(torque / mean_friction());
-  else
+  const bool is_from_file = context.discretization.surface.smoothing_length > 0;
+  if (doubt >= within_reach * mean_friction() * speed)
     context.log.warn(
         "torque-unresolved",
-        concat("The force has a jump or a peak, so its torque is known only to ",
-               std::setprecision(2), 100 * doubt / length_of(torques.bounds),
-               "% of the force, and is taken for zero. Under so little friction, a true torque of "
-               "that size would drive a rotation of the L2 norm ",
-               doubt / mean_friction(), ". If the force may have one, make it smooth."));
+        concat(is_from_file ? "The surface's file is coarse, so the force's"
+                            : "The force has a jump or a peak, so its",
+               " torque is uncertain, and up to ", std::setprecision(2),
+               100 * doubt / length_of(torques.bounds),
+               "% of the force is taken for zero. Under so little friction, a true torque of that "
+               "size would drive a rotation of the L2 norm ",
+               doubt / mean_friction(), ". If the force may have one, ",
+               is_from_file ? "give a finer file or a formula." : "make it smooth."));
+  else if (!is_from_file)
+    for (const double torque : torques.unresolved)
+      flow.rotation_errors.push_back(torque / mean_friction());
 }
 
 /// The exact flow has ∫ α u · v = ∫ f · v for each motion v.

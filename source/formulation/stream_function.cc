@@ -150,13 +150,15 @@ public:
     return context.factors_laplacian(degree, rho) ? "block factor" : "multigrid";
   }
 
+  double load_factor() const override { return -1 / (material.viscosity * sigma); }
+
   BlockVector load(const Coefficient &force) const override {
     if (force.is_zero())
       return zero();
     const Kernel kernel = pointwise<0, 1>([](const auto &point, const auto *, auto *xi) {
       terms::curl_source(point.frame().project(point.vector_coefficient(0)), *xi);
     });
-    const Coefficient scaled = force.scaled(-1 / (material.viscosity * sigma));
+    const Coefficient scaled = force.scaled(load_factor());
     return first_field_load({{}, {psi_element}, needs::frame, kernel, {scaled}}, degree);
   }
 

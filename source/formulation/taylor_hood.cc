@@ -105,13 +105,15 @@ public:
   }
 
   /// ∫ f · v / 2μ
+  double load_factor() const override { return 1 / two_mu; }
+
   BlockVector load(const Coefficient &force) const override {
     if (force.is_zero())
       return zero();
     const Kernel kernel = pointwise<0, 3>([](const auto &point, const auto *, auto *v) {
       terms::source(point.vector_coefficient(0), v);
     });
-    Form source{{}, {velocity}, 0, kernel, {force.scaled(1 / two_mu)}};
+    Form source{{}, {velocity}, 0, kernel, {force.scaled(load_factor())}};
     source.uses_gradients = false;
     return first_field_load(source, k);
   }

@@ -18,6 +18,9 @@ constexpr double harmless_rotation = 1e-6;
 constexpr double torque_round_off = 1e-14;
 /// A smooth force that the mesh resolves is integrated to far less than this share.
 constexpr double resolved_torque = 1e-6;
+/// On masks, stacks and even meshes of spheres and spheroids, the errors of the shape give torques
+/// of up to this share of the asymmetry. A larger one may well be meant.
+constexpr double usual_torque_of_file = 0.15;
 /// No quadrature has kernels for more points in each direction.
 constexpr unsigned most_torque_points = 14;
 
@@ -197,8 +200,9 @@ double asymmetry_of_file(const FlowContext &context, unsigned piece) {
 }
 
 double torque_error_of_file(const FlowContext &context, unsigned piece) {
-  // The errors of the shape partly cancel. On those bodies, torques reach 0.15 of the asymmetry.
-  return 0.25 * asymmetry_of_file(context, piece);
+  // The errors of voxels partly cancel. Long facets may all sag in step with the force.
+  return (context.discretization.surface.is_from_voxels ? 0.25 : 1) *
+         asymmetry_of_file(context, piece);
 }
 
 double torque_error_of_mesh(const Discretization &discretization) {
@@ -240,9 +244,15 @@ Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowC
   // A force that depends on a species exists on Γ_h only.
   if (discretization.surface.smoothing_length > 0 ||
       context.model.force.geometry() != needs::position) {
-    for (unsigned piece = 0; piece < n_pieces; ++piece)
-      uncertainties[piece] = torques.bounds[piece] * std::max(torque_error_of_file(context, piece),
-                                                              torque_error_of_mesh(discretization));
+    for (unsigned piece = 0; piece < n_pieces; ++piece) {
+      const double share = sizes[piece] / torques.bounds[piece];
+      const double of_file = torque_error_of_file(context, piece);
+      const double of_mesh = torque_error_of_mesh(discretization);
+      uncertainties[piece] = torques.bounds[piece] * std::max(of_file, of_mesh);
+      if (share > std::max(of_mesh, usual_torque_of_file * asymmetry_of_file(context, piece)) &&
+          share < 2 * of_file)
+        torques.unresolved[piece] = sizes[piece];
+    }
   } else if (is_any_in_doubt) {
     uncertainties = sharpen(torques, motions, context);
     sizes = norms_by_piece(motions, torques.values, n_pieces);

@@ -4,15 +4,25 @@ namespace surflow {
 
 Orthogonality::Orthogonality(std::vector<BlockVector> given) : rows(std::move(given)) {
   for (std::size_t i = 0; i < rows.size(); ++i) {
+    std::vector<double> &own = parts.emplace_back();
     for (std::size_t j = 0; j < i; ++j)
-      rows[i].add(-(rows[j] * rows[i]), rows[j]);
-    rows[i] /= rows[i].l2_norm();
+      rows[i].add(-own.emplace_back(rows[j] * rows[i]), rows[j]);
+    rows[i] /= own.emplace_back(rows[i].l2_norm());
   }
 }
 
 void Orthogonality::project(BlockVector &residual) const {
   for (const BlockVector &row : rows)
     residual.add(-(row * residual), row);
+}
+
+void Orthogonality::impose(std::vector<double> values, BlockVector &x) const {
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j)
+      values[i] -= parts[i][j] * values[j];
+    values[i] /= parts[i][i];
+    x.add(values[i] - rows[i] * x, rows[i]);
+  }
 }
 
 LinearMap<BlockVector> Orthogonality::constrained(LinearMap<BlockVector> preconditioner,

@@ -3,6 +3,7 @@
 import importlib.util
 import tempfile
 import unittest
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -34,7 +35,8 @@ class Case(unittest.TestCase):
 
 class Flows(Case):
     def test_a_coarse_post_feels_the_torque_of_couette_flow(self):
-        u, v, quads = grid(10, 4, wraps_u=True)
+        # Gmsh gives a small circle seven edges.
+        u, v, quads = grid(7, 4, wraps_u=True)
         vertices = (0.15**v * [np.cos(2 * np.pi * u), np.sin(2 * np.pi * u), 0 * u]).T
         entries = {
             "Problem/Viscosity": 1,
@@ -46,6 +48,19 @@ class Flows(Case):
         rims = surflow.Model(entries, mesh=(vertices, quads)).solve().results["boundaries"]
         exact = 4 * np.pi * 0.15**2 / (1 - 0.15**2)
         self.assertAlmostEqual(rims["post"]["torque"][2] / exact, 1, delta=0.01)
+
+    def test_a_coarse_tube_keeps_its_radius_up_to_its_rims(self):
+        entries = {"Boundary ends/Type": "slip", "Problem/Force": "-y*cos(pi*z); x*cos(pi*z); 0"}
+        for n_around, n_along, tolerance in [(16, 5, 1e-3), (32, 2, 0.01), (100, 1, 3e-3)]:
+            u, v, quads = grid(n_around, n_along, wraps_u=True)
+            vertices = np.column_stack([np.cos(2 * np.pi * u), np.sin(2 * np.pi * u), 2 * v - 1])
+            model = surflow.Model(entries | {"Problem/Viscosity": 1}, mesh=(vertices, quads))
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*torque is uncertain")
+                flow = model.solve(friction=1e-6)
+            radii = np.hypot(*flow.points.T[:2])
+            self.assertLess(np.abs(radii - 1).max(), tolerance)
+            self.assertAlmostEqual(flow.velocity([1, 0, 0])[1] * np.pi**2, 1, delta=3 * tolerance)
 
     def test_a_slit_holds_the_film_and_bears_a_jump_of_pressure(self):
         u, v, quads = grid(8, 8)

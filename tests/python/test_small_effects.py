@@ -77,6 +77,12 @@ class Torques(unittest.TestCase):
         with self.assertWarnsRegex(surflow.SurflowWarning, "too small for this file"):
             model.solve({"Discretization/Formulation": "stream function"}, **weak)
 
+    def test_a_torque_that_a_file_cannot_resolve_is_not_dropped_in_silence(self):
+        model = surflow.Model({"Problem/Friction": 1e-3}, mesh=sphere_mesh(640))
+        self.assertLess(error(model.solve(force=twist).velocity(POINTS), twist(POINTS) / 2), 0.01)
+        with self.assertWarnsRegex(surflow.SurflowWarning, "file is coarse"):
+            model.solve(force="-y*(z + 2e-3); x*(z + 2e-3); 0")
+
     def test_an_asymmetry_that_the_file_resolves_still_resists(self):
         vertices, faces = sphere_mesh(4000)
         entries = {"Problem/Force": "-y; x; 0", "Problem/Friction": 1e-7}

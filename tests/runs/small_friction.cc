@@ -44,6 +44,17 @@ TEST(Ranks, ATrueTorqueTurnsASphereHoweverSmall) {
                       std::hypot(norm_of_twist / 2, norm_of_spin));
 }
 
+TEST(SmallFriction, ASmallTorqueTurnsAFilmWithInertia) {
+  // The inertia of a flow along the parallels is a gradient, whatever the density.
+  for (const char *formulation : {"Taylor-Hood", "stream function"})
+    for (const double density : {1e-20, 1.0})
+      expect_flow_of_norm(unit_sphere + Entries{"Problem/Friction=1e-6",
+                                                "Problem/Force=-y*(z + 1e-6); x*(z + 1e-6); 0",
+                                                concat("Problem/Density=", density),
+                                                concat("Discretization/Formulation=", formulation)},
+                          std::hypot(norm_of_twist / 2, norm_of_spin));
+}
+
 TEST(SmallFriction, AFrictionThatVariesBalancesTheTorque) {
   // With α = ε (2 + z), the flow (z/2 + c) (-y, x, 0) has ∫ α u · v = ε (4π/15 + c 16π/3).
   for (const double torque : {0.0, 1.0})

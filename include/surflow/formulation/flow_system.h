@@ -35,6 +35,8 @@ public:
 
   /// The right-hand side for a force alone.
   virtual BlockVector load(const Coefficient &force) const = 0;
+  /// The product of a force's load with the unknowns is this factor times ∫ f · u.
+  virtual double load_factor() const = 0;
   /// That for all of the model's data, and for what is known of the inertia.
   virtual BlockVector right_hand_side() const = 0;
   /// The form that turns a force or a tension, as a field of the velocity's degree, into its part

@@ -14,14 +14,17 @@ void check_divergence(Formulation formulation, const FlowContext &context);
 ///
 /// Under a small friction α, such a motion v carries the large part ∫ f · v / α of the flow, and
 /// the discretization's own drag on it would spoil all the rest. So the system is solved for the
-/// rest alone, and that part is added. A surface from a file counts as symmetric if it is so within
-/// the file's resolution.
+/// rest alone, and that part is added. With inertia the part acts on the rest, and so is held at
+/// its known size instead. A surface from a file counts as symmetric if it is so within the file's
+/// resolution.
 class FreeMotions {
 public:
   FreeMotions(const FlowContext &context, Formulation formulation);
 
   /// That of the system's solution to the motions, if they are kept out of it.
   std::shared_ptr<Orthogonality> orthogonality(const FlowSystem &system) const;
+  /// Gives a first guess as much of the motions as the system's solution has.
+  void impose(const Orthogonality &conditions, const FlowSystem &system, BlockVector &guess) const;
   /// The velocity with the motions that the system's solution lacks.
   NodalField completed(const NodalField &velocity) const;
   /// Adds the motions to the flow, or without friction records the force that was removed.
@@ -46,7 +49,11 @@ public:
   void check_rotation(Flow &flow, bool may_warn) const;
 
 private:
-  bool may_be_added() const { return are_constrained && context.material.friction > 0; }
+  bool may_be_added() const {
+    return are_constrained && context.material.friction > 0 && context.model.density == 0;
+  }
+  /// Returns the size of each motion that its torque drives.
+  std::vector<double> amounts() const;
   bool has_uniform_friction() const {
     return context.model.friction.constant() || context.material.friction == 0;
   }

@@ -16,7 +16,7 @@ struct Torques {
   std::vector<double> bounds = {};
   /// ∫ f · f, in which a traction counts as a force that is spread over the surface's size.
   double squared_force = 0;
-  /// On each piece, the largest torque that may have been dropped for want of a finer mesh.
+  /// On each piece, the largest torque that may have been dropped for want of a finer mesh or file.
   std::vector<double> unresolved = {};
 
   bool are_zero() const;

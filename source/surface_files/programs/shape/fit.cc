@@ -69,18 +69,25 @@ Input prepare(FileContents contents, const Request &request, Log &log) {
   return input;
 }
 
-/// Weighted by area.
-double typical_edge(const Mesh &mesh) {
+template <class Measure>
+double mean_by_area(const Mesh &mesh, const Measure &measure) {
   double sum = 0;
-  mesh.for_each_triangle([&](const Triangle &t) { sum += norm(area_vector(t)) * mean_edge(t); });
+  mesh.for_each_triangle([&](const Triangle &t) { sum += norm(area_vector(t)) * measure(t); });
   return sum / mesh.area();
 }
 
+/// A sliver is long where the surface is straight, so only its width shows as a facet.
+double facet_size(const Triangle &t) {
+  const double edge = mean_edge(t);
+  return edge > 0 ? std::min(edge, 3 * norm(area_vector(t)) / edge) : 0;
+}
+
 Resolution mesh_resolution(const Mesh &mesh, double thickness) {
-  const double edge = typical_edge(mesh);
+  const double edge = mean_by_area(mesh, mean_edge);
   const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
-  return {std::clamp(1.5 * edge, thickness / 4, thickness), thickness / (mesh.is_open() ? 32 : 16),
-          0, [tolerance](const Point &) { return tolerance; }, facet_share * edge};
+  return {std::clamp(1.5 * mean_by_area(mesh, facet_size), thickness / 4, thickness),
+          thickness / (mesh.is_open() ? 32 : 16), 0,
+          [tolerance](const Point &) { return tolerance; }, facet_share * edge};
 }
 
 /// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
@@ -281,6 +288,7 @@ SmoothSurface smooth_surface(FileContents contents, const Request &request, Log 
           input.mesh.pieces,
           comparison.max_distance,
           comparison.rms_distance,
+          input.voxel.has_value(),
           unit,
           triangles_if_open(input.mesh)};
 }

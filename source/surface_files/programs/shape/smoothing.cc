@@ -33,6 +33,8 @@ struct Sample {
   Point position;
   double weight = 0;
   double target = 0;
+  /// It leads from the place where the error is measured to the position, where it is corrected.
+  Point offset{};
 };
 
 /// The corners of the triangles, each with its share of the area.
@@ -55,6 +57,29 @@ std::vector<Sample> corner_samples(const std::vector<Triangle> &triangles) {
   return samples;
 }
 
+/// These samples lie on the mesh's continuation, and stand for the error at the rim.
+void add_samples_beyond_rims(const Mesh &mesh, std::vector<Sample> &samples) {
+  constexpr int n_rows = 4;
+  const std::set<std::pair<unsigned, unsigned>> open = mesh.open_edges();
+  for (const Face &face : mesh.faces)
+    for (unsigned c = 0; c < face.size; ++c) {
+      if (open.count({face[c], face[c + 1]}) == 0)
+        continue;
+      const Point &start = mesh.vertices[face[c]];
+      const Point edge = mesh.vertices[face[c + 1]] - start;
+      const Point outward =
+          normalized(cross(edge, cross(edge, mesh.vertices[face[c + 2]] - start)));
+      const double n_parts = std::ceil(norm(edge) / max_edge);
+      for (int part = 0; part <= n_parts && std::isfinite(norm(outward)); ++part)
+        for (int row = 0; row < n_rows; ++row) {
+          const Point offset = (row + 0.5) * width * outward;
+          const double share = part == 0 || part == n_parts ? 0.5 : 1;
+          samples.push_back({start + part / n_parts * edge + offset,
+                             share * norm(edge) / n_parts * width, 0, offset});
+        }
+    }
+}
+
 /// The value that the spline should have at a point of the mesh: zero, unless the mesh bounds a
 /// sheet or a gap too thin for the filter. Across those, the blurred distance is the parabola
 /// ±0.4 n² / width + constant, and the slightest error in the constant would change the topology.
@@ -74,7 +99,7 @@ void aim_samples(const Spline &spline, std::vector<Sample> &samples) {
   const Spline density = blurred(samples, shape, [](const Sample &) { return 1.0; });
   for (Sample &sample : samples) {
     sample.weight /= density.value(sample.position) + 1e-300;
-    sample.target = target(spline, sample.position);
+    sample.target = target(spline, sample.position - sample.offset);
   }
 }
 
@@ -90,12 +115,31 @@ Spline without_shrinking(Spline spline, const std::vector<Sample> &samples) {
   const Node shape = spline.coefficients.shape;
   for (int i = 0; i < n_corrections; ++i) {
     const Spline excess = blurred(samples, shape, [&](const Sample &sample) {
-      return spline.value(sample.position) - sample.target;
+      return spline.value(sample.position - sample.offset) - sample.target;
     });
     for (std::size_t node = 0; node < excess.coefficients.values.size(); ++node)
       spline.coefficients.values[node] -= excess.coefficients.values[node];
   }
   return spline;
+}
+
+/// An open mesh's continuation shrinks too, and so leaves a wave beside the rim. Correcting it like
+/// the rim removes that on a tube or a cone, but adds to it where the continuation bends less than
+/// the mesh, as on a cap. So both ways are tried.
+Spline open_without_shrinking(const Spline &spline, const Mesh &mesh, std::vector<Sample> samples) {
+  std::vector<Sample> wider = samples;
+  add_samples_beyond_rims(mesh, wider);
+  aim_samples(spline, wider);
+  aim_samples(spline, samples);
+  const auto misfit = [&](const Spline &corrected) {
+    double squares = 0;
+    for (const Sample &sample : samples)
+      squares += sample.weight * std::pow(corrected.value(sample.position) - sample.target, 2);
+    return squares;
+  };
+  Spline plain = without_shrinking(spline, samples);
+  Spline continued = without_shrinking(spline, wider);
+  return std::move(misfit(continued) < misfit(plain) ? continued : plain);
 }
 
 /// Negates the distances inside. Overlaps thinner than the grid can resolve are let pass.
@@ -170,11 +214,14 @@ Smoothed Smoother::smooth(double length, const Critic &critic) const {
     add_signs(spline.coefficients, on_grid, frame);
   blur(spline.coefficients, std::sqrt(width * width - 0.5));
   std::vector<Sample> samples = corner_samples(triangles);
-  aim_samples(spline, samples);
+  if (!mesh.is_open())
+    aim_samples(spline, samples);
   for (;;) {
+    const Spline corrected = mesh.is_open() ? open_without_shrinking(spline, on_grid, samples)
+                                            : without_shrinking(spline, samples);
     Smoothed smoothed{length,
                       {frame.to_space(double(distorted_layers) * Point{1, 1, 1}), spacing},
-                      {trimmed(without_shrinking(spline, samples).coefficients, distorted_layers)}};
+                      {trimmed(corrected.coefficients, distorted_layers)}};
     const std::vector<Point> places = critic(smoothed);
     if (places.empty())
       return smoothed;
