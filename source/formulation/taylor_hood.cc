@@ -104,9 +104,9 @@ public:
     };
   }
 
-  /// ∫ f · v / 2μ
   double load_factor() const override { return 1 / two_mu; }
 
+  /// ∫ f · v / 2μ
   BlockVector load(const Coefficient &force) const override {
     if (force.is_zero())
       return zero();

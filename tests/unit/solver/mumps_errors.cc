@@ -23,12 +23,12 @@ int space_of_factor = 0;
 
 } // namespace
 
-void dmumps_c(DMUMPS_STRUC_C *mumps) {
-  reinterpret_cast<decltype(&dmumps_c)>(dlsym(RTLD_NEXT, "dmumps_c"))(mumps);
-  if (mumps->job == 1 || mumps->job == 2)
-    space_of_factor = mumps->icntl[13];
-  if (mumps->job == mumps_fault.job && space_of_factor < mumps_fault.needed)
-    mumps->infog[0] = mumps_fault.error;
+void dmumps_c(DMUMPS_STRUC_C *dmumps_par) {
+  reinterpret_cast<decltype(&dmumps_c)>(dlsym(RTLD_NEXT, "dmumps_c"))(dmumps_par);
+  if (dmumps_par->job == 1 || dmumps_par->job == 2)
+    space_of_factor = dmumps_par->icntl[13];
+  if (dmumps_par->job == mumps_fault.job && space_of_factor < mumps_fault.needed)
+    dmumps_par->infog[0] = mumps_fault.error;
 }
 
 namespace surflow {

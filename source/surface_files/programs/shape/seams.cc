@@ -108,7 +108,7 @@ void cut_along(const std::set<Ends> &cuts, Mesh &mesh) {
   for (std::size_t c = 0; c < corners.size(); ++c) {
     const auto [copy, is_new] = copies.try_emplace(fans.find_set(c), mesh.vertices.size());
     if (is_new)
-      mesh.vertices.push_back(Point(mesh.vertices[*corners[c]]));
+      mesh.vertices.push_back(mesh.vertices[*corners[c]]);
     *corners[c] = copy->second;
   }
 }
