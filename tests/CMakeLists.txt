@@ -46,7 +46,7 @@ add_test(NAME reference
 set_tests_properties(reference PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 
 add_test(NAME accuracy COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/accuracy/study.py
-                               $<TARGET_FILE:surflow_program> --seeds 0 3 4 7 15 18 21 25 31)
+                               $<TARGET_FILE:surflow_program> --seeds 0 3 4 7 15 18 21 25 31 35 58)
 set_tests_properties(accuracy PROPERTIES ENVIRONMENT "${mpi_environment}")
 
 add_executable(throughput performance/throughput.cc)

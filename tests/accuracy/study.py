@@ -1,7 +1,7 @@
 """Holds the error estimate and Accuracy to random problems whose solutions are known.
 
-Exits with 1 if a run that reports success is off by over twice the request, or if a run fails
-without a result.
+Exits with 1 if a run fails, if one that reports success is off by over twice the request, if too
+many miss their accuracy, or if too many estimates leave their band.
 """
 
 import argparse
@@ -14,6 +14,12 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 from problems import Problem, make_problem
+
+# An estimate lies between these multiples of the true error.
+BAND = (0.5, 5)
+# The hardest problems do not fit in the study's memory. Of ten or eleven, these shares allow none.
+MOST_MISSED = 0.09
+MOST_OUTSIDE_BAND = 0.02
 
 
 @dataclass
@@ -61,8 +67,8 @@ def draw(outcomes: list[Outcome], path: Path) -> None:
             errors, estimates = [o.error for o in chosen], [o.estimate for o in chosen]
             axes.loglog(errors, estimates, marker, markersize=4, alpha=0.7, label=name)
     ends = [min(o.error for o in outcomes), max(o.error for o in outcomes)]
-    band = [[factor * end for end in ends] for factor in (0.5, 5)]
-    axes.fill_between(ends, *band, color="0.9", zorder=0, label="0.5 to 5 times the error")
+    band = [[factor * end for end in ends] for factor in BAND]
+    axes.fill_between(ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND))
     axes.set(xlabel="true relative error of the velocity", ylabel="its estimate")
     axes.legend()
     figure.savefig(path, dpi=130)
@@ -104,13 +110,17 @@ def main() -> int:
     # The error of a norm is only a lower bound on that of the flow.
     known = [o for o in outcomes if o.problem.velocity_norm is None]
     n_wrong = sum(o.is_wrong() for o in outcomes)
-    print(f"{sum(o.reached for o in outcomes)} reached, {n_wrong} wrong, {n_failed} failed.")
+    n_missed = sum(not o.reached for o in outcomes)
+    print(f"Of {len(arguments.seeds)}, {n_missed} missed, {n_wrong} are wrong, {n_failed} failed.")
+    ratios = [o.estimate / o.error for o in known]
+    n_outside = sum(not BAND[0] <= ratio <= BAND[1] for ratio in ratios)
     if known:
-        ratios = [o.estimate / o.error for o in known]
         print(f"Estimates are {min(ratios):.2f} to {max(ratios):.2f} times the true error.")
+        print(f"{n_outside} of {len(known)} lie outside their band.")
     if arguments.picture:
         draw(known, arguments.picture)
-    return 1 if n_wrong + n_failed else 0
+    too_many = n_missed > MOST_MISSED * len(outcomes) or n_outside > MOST_OUTSIDE_BAND * len(known)
+    return 1 if n_wrong or n_failed or too_many else 0
 
 
 if __name__ == "__main__":

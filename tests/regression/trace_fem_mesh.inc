@@ -1,0 +1,4 @@
+subsection Discretization
+  set Method    = TraceFEM
+  set Mesh size = 0.25
+end
