@@ -43,7 +43,7 @@ std::string operator_identity(const Case &settings) {
   std::string text =
       concat(std::hexfloat, problem.viscosity.identity(), '|', problem.friction.identity(), '|',
              problem.dilational_viscosity.value_or(-1).identity(), to_string(settings.solver.type),
-             weights.penalty_factor.value_or(0), weights.penalty_power);
+             static_cast<int>(weights.weak_form), weights.penalty_factor, weights.penalty_power);
   for (const StabilizationSettings &weight :
        {weights.velocity_stabilization, weights.pressure_stabilization,
         weights.stream_function_stabilization})

@@ -70,7 +70,7 @@ double estimated_memory(const Scheme &scheme, const Case &settings, double n_cel
   if (settings.solver.type == SolverType::direct) {
     const double cell_unknowns = (taylor_hood ? 3.5 : 2) * nodes;
     const double edge_unknowns = cell_unknowns / (scheme.degree + 2);
-    const bool is_symmetric = !taylor_hood || settings.discretization.penalty_factor;
+    const bool is_symmetric = !taylor_hood || settings.discretization.weak_form == WeakForm::paper;
     return mesh + 500 * unknowns +
            (is_symmetric ? 1 : 1.6) * n_cells *
                (20 * cell_unknowns * cell_unknowns +

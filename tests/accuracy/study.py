@@ -68,7 +68,9 @@ def draw(outcomes: list[Outcome], path: Path) -> None:
             axes.loglog(errors, estimates, marker, markersize=4, alpha=0.7, label=name)
     ends = [min(o.error for o in outcomes), max(o.error for o in outcomes)]
     band = [[factor * end for end in ends] for factor in BAND]
-    axes.fill_between(ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND))
+    axes.fill_between(
+        ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND)
+    )
     axes.set(xlabel="true relative error of the velocity", ylabel="its estimate")
     axes.legend()
     figure.savefig(path, dpi=130)

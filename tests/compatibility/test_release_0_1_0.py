@@ -23,7 +23,7 @@ RELEASE = Path(__file__).parent / "0.1.0"
 # Keys and columns that must be there, but whose values belong to the machine or the solver.
 COSTS = re.compile("seconds|peak_memory_bytes|iterations|residual")
 # The release's defaults where they have since become more accurate.
-OLD_PENALTY = "--set=Discretization/Penalty factor=1"
+OLD_PENALTY = ["--set=Discretization/Penalty factor=1", "--set=Discretization/Weak form=paper"]
 
 
 def flattened(value: Any, path: str = "") -> dict[str, Any]:
@@ -101,7 +101,7 @@ class Input(WithTheRelease):
     def test_typed_and_resolved_parameters_give_every_key_and_column(self) -> None:
         for file in ("numbers.prm", "output/numbers/parameters.prm"):
             with self.subTest(file=file):
-                self.call("surflow", file, OLD_PENALTY, "--set", "Output/Directory=new")
+                self.call("surflow", file, *OLD_PENALTY, "--set", "Output/Directory=new")
                 self.assert_same_results("new", "numbers")
 
     def test_every_entry_keeps_its_default(self) -> None:
@@ -145,7 +145,7 @@ class Output(WithTheRelease):
         for mesh in ("mesh.msh", "mesh.vtu"):
             with self.subTest(mesh=mesh):
                 entries = ["--set=Discretization/Accuracy=none", f"--set=Surface/File={mesh}"]
-                self.call("surflow", "from_mesh.prm", OLD_PENALTY, *entries)
+                self.call("surflow", "from_mesh.prm", *OLD_PENALTY, *entries)
                 self.assert_same_results("output/from_mesh", "from_mesh")
 
     def test_its_solutions_are_read_whole(self) -> None:

@@ -6,6 +6,7 @@ subsection Problem
   set Force = z - y*(1 + z); x*(1 + z) + 0.3; x*y
 end
 subsection Discretization
+  set Weak form      = paper
   set Penalty factor = 1
 end
 subsection Solver

@@ -11,6 +11,7 @@ end
 subsection Discretization
   set Formulation    = Taylor-Hood, stream function
   set Degree         = 2, 3
+  set Weak form      = paper
   set Penalty factor = 1
 end
 subsection Solver

@@ -137,6 +137,16 @@ TEST(Materials, AViscosityThatIsNotPositiveIsRefusedWithThePlace) {
                 testing::ThrowsMessage<InputError>(HasSubstr(place)));
 }
 
+TEST(Materials, APenaltyFactorLeavesTheWeakFormAsItIs) {
+  const auto divergence_with = [](const std::string &entry) {
+    const Entries rotation = {"Problem/Force=-y; x; 0", "Discretization/" + entry};
+    return run_on_first_mesh(unit_sphere + rotation)[0].norms.at("divergence_l2");
+  };
+  const double by_default = divergence_with("Weak form=improved");
+  EXPECT_NEAR(divergence_with("Penalty factor=100") / by_default, 1, 1e-6);
+  EXPECT_GT(std::abs(divergence_with("Weak form=paper") / by_default - 1), 0.01);
+}
+
 } // namespace
 
 } // namespace surflow

@@ -72,8 +72,8 @@ TEST(Rims, TheDirectSolverAgreesInBothForms) {
       unit_sphere + Entries{"Boundary a/Cut=z - 0.5",      "Boundary a/Velocity=1; x; 0",
                             "Boundary b/Cut=-z - 0.6",     "Boundary b/Type=traction",
                             "Boundary b/Traction=y; 0; 1", "Discretization/Mesh size=0.5"};
-  for (const std::string penalty : {"automatic", "100"}) {
-    const Entries form = problem + Entries{"Discretization/Penalty factor=" + penalty};
+  for (const std::string name : {"improved", "paper"}) {
+    const Entries form = problem + Entries{"Discretization/Weak form=" + name};
     const RunResult direct = run_on_first_mesh(form + Entries{"Solver/Type=direct"})[0];
     const RunResult iterated = run_on_first_mesh(form)[0];
     EXPECT_NEAR(direct.norms.at("velocity_l2"), iterated.norms.at("velocity_l2"), 1e-8);

@@ -32,8 +32,7 @@ public:
   Penalty<Number> penalty_on(PackOf<Number> h) const {
     // A graded mesh needs the penalty of its own cells. That of the largest would be too weak on
     // the smallest, where the curvature is highest.
-    PackOf<Number> factor =
-        PackOf<Number>{} + static_cast<Number>(settings.penalty_factor.value_or(100));
+    PackOf<Number> factor = PackOf<Number>{} + static_cast<Number>(settings.penalty_factor);
     for (unsigned lane = 0; settings.penalty_power != -2 && lane < lanes_of<Number>; ++lane)
       factor[lane] *= static_cast<Number>(std::pow(h[lane] / size, settings.penalty_power + 2));
     const PackOf<Number> inverse = 1 / h;
@@ -43,8 +42,7 @@ public:
   }
   /// The weight of div u div v, which keeps a fast flow's divergence small.
   double divergence_per_size() const;
-  /// A penalty factor of the user's own comes with the paper's form, for which it was chosen.
-  bool is_for_papers_form() const { return settings.penalty_factor.has_value(); }
+  bool is_for_papers_form() const { return settings.weak_form == WeakForm::paper; }
   CellWeight velocity() const;
   CellWeight pressure() const;
   /// In a step much shorter than the cells' own time, ρ_p s(p, q) would swamp the pressure's

@@ -6,6 +6,8 @@ namespace surflow {
 
 enum class Method { sfem, trace_fem };
 enum class Formulation { taylor_hood, stream_function };
+/// Taylor-Hood's strain and divergence take the better normal, or the discrete one as in the paper.
+enum class WeakForm { improved, paper };
 enum class SolverType { automatic, multigrid, direct };
 /// Of a hollow shell.
 enum class Walls { all, outer, middle };

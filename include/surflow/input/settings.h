@@ -122,8 +122,9 @@ struct DiscretizationSettings {
   /// Absent on a fixed mesh.
   std::optional<Accuracy> accuracy;
   std::optional<double> mesh_size;
+  WeakForm weak_form = WeakForm::improved;
   /// η = factor · h^power, on a surface of size 1 with 2μ = 1.
-  std::optional<double> penalty_factor;
+  double penalty_factor = 100;
   double penalty_power = -2;
   StabilizationSettings velocity_stabilization;
   StabilizationSettings pressure_stabilization;

@@ -108,11 +108,13 @@ Section discretization_entries() {
         "exact edge of a cut cube. By default it follows the surface's size and curvature."},
        {"Refinements", "0", list_of(whole_number(0, max_refinements)),
         "How often the mesh size is halved."},
+       {"Weak form", "improved", choice({"improved", "paper"}),
+        "Of Taylor-Hood. The improved form is one order more accurate for fast rotations, as on "
+        "necks and tubes. The paper's is symmetric."},
        {"Penalty factor", automatic, number(positive),
         "The factor in the weight eta = factor * h^power of Taylor-Hood's penalty on the normal "
         "velocity. This weight and those below are stated for a surface of size 1 and a viscosity "
-        "of 0.5, and are scaled to the actual ones. Automatic is 100, in a form that suits fast "
-        "rotations better. A number selects the paper's form, which has 1."},
+        "of 0.5, and are scaled to the actual ones. Automatic is 100. The paper has 1."},
        {"Penalty power", "-2", number(powers), "The power of h in that weight."}}};
   add_stabilization(section, "Velocity", "velocity",
                     "-1 for Taylor-Hood and 1 for the stream function");
@@ -141,7 +143,8 @@ DiscretizationSettings read_discretization(const Values &values) {
   DiscretizationSettings settings;
   settings.accuracy = read_accuracy(values);
   settings.mesh_size = values.number("Mesh size");
-  settings.penalty_factor = values.number("Penalty factor");
+  settings.weak_form = static_cast<WeakForm>(values.items("Weak form").front());
+  settings.penalty_factor = values.number("Penalty factor").value_or(settings.penalty_factor);
   settings.penalty_power = values.required_number("Penalty power");
   settings.velocity_stabilization = read_stabilization(values, "Velocity");
   settings.pressure_stabilization = read_stabilization(values, "Pressure");

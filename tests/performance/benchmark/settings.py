@@ -47,6 +47,7 @@ METHODS = [SFEM_TH, SFEM_SF, TRACE_TH, TRACE_SF]
 
 CUBIC = Setting(degree=3, mesh_size=0)  # Surflow.sized finds the mesh size
 
+PAPER = {"Discretization/Weak form": "paper"}
 PENALTY = "Discretization/Penalty factor"
 STABILIZATION = "Discretization/Velocity stabilization factor"
 STREAM_STABILIZATION = "Discretization/Stream function stabilization factor"
@@ -59,7 +60,7 @@ TOLERANCE = "Solver/Tolerance"
 SMOOTH = {
     SFEM_TH: Contest(
         1e-6,
-        Setting(7, 0.25, {PENALTY: 300, TOLERANCE: 3e-7}, cores=1),
+        Setting(7, 0.25, {**PAPER, PENALTY: 300, TOLERANCE: 3e-7}, cores=1),
         Setting(7, 0.22, {"curvature-safety": 2.2, "grading": 0.5, "penalty": 1000}),
     ),
     SFEM_SF: Contest(
@@ -69,7 +70,7 @@ SMOOTH = {
     ),
     TRACE_TH: Contest(
         1e-4,
-        Setting(3, 0.055, {PENALTY: 100, TOLERANCE: 1e-7}),
+        Setting(3, 0.055, {**PAPER, PENALTY: 100, TOLERANCE: 1e-7}),
         Setting(4, 0.104, {"penalty": 300, "stabilization": 0.1, "inverse": "pardiso"}),
     ),
     TRACE_SF: Contest(
@@ -104,7 +105,7 @@ RIPPLED = {
     TRACE_TH: rippled(
         20,
         6.1e-4,
-        Setting(4, 0.07, {PENALTY: 20, STABILIZATION: 0.6, TOLERANCE: 1e-5}),
+        Setting(4, 0.07, {**PAPER, PENALTY: 20, STABILIZATION: 0.6, TOLERANCE: 1e-5}),
         Setting(4, 0.102, {"penalty": 300, "stabilization": 0.1, "inverse": "pardiso"}),
     ),
     TRACE_SF: rippled(
