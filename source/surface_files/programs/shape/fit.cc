@@ -85,9 +85,10 @@ double facet_size(const Triangle &t) {
 Resolution mesh_resolution(const Mesh &mesh, double thickness) {
   const double edge = mean_by_area(mesh, mean_edge);
   const double tolerance = std::clamp(1.5 * edge, thickness / 100, thickness / 3);
-  return {std::clamp(1.5 * mean_by_area(mesh, facet_size), thickness / 4, thickness),
-          thickness / (mesh.is_open() ? 32 : 16), 0,
-          [tolerance](const Point &) { return tolerance; }, facet_share * edge};
+  // Between the rims of a tube of slivers, no vertex would show how far smoothing has moved it.
+  const double facet = mesh.is_open() ? mean_by_area(mesh, facet_size) : edge;
+  return {std::clamp(1.5 * facet, thickness / 4, thickness), thickness / (mesh.is_open() ? 32 : 16),
+          0, [tolerance](const Point &) { return tolerance; }, facet_share * edge};
 }
 
 /// Terraces on a gentle slope are many voxels wide, so the lengths start far above one voxel.
