@@ -13,19 +13,17 @@ constexpr const char *rim_marker_name = "on_rim";
 
 /// A user's own field of the same name goes first.
 void add_varying_materials(const Model &model, std::vector<Coefficient> &fields) {
-  const auto add = [&](const std::string &name, const std::optional<Coefficient> &material) {
+  for (const auto &[entry, material] : model.coefficients()) {
+    const std::string name = entry.field_name();
     const auto is_named_so = [&](const Coefficient &field) { return field.origin().name == name; };
-    if (!material || material->constant() || std::any_of(fields.begin(), fields.end(), is_named_so))
-      return;
-    const auto values = [function = *material](const PointGroup &group) {
+    if (!entry.is_material() || material.constant() ||
+        std::any_of(fields.begin(), fields.end(), is_named_so))
+      continue;
+    const auto values = [function = material](const PointGroup &group) {
       return function.evaluate_unchecked(group);
     };
-    fields.push_back({1, material->geometry(), values, {"", name}});
-  };
-  add("viscosity", model.viscosity);
-  add("dilational_viscosity", model.dilational_viscosity);
-  add("friction", model.friction);
-  add("tension", model.tension);
+    fields.push_back({material.n_components(), material.geometry(), values, {"", name}});
+  }
 }
 
 /// On a rim, its number among the named ones, from 1. Elsewhere 0. For probes only.

@@ -230,10 +230,10 @@ void measure_species(const Discretization &discretization, const Species &specie
 
 Measures measure(const Discretization &discretization, const Model &model, const Flow &flow) {
   const Communicator &communicator = discretization.communicator();
-  unsigned needed = needs::frame | needs::better_normal | model.force.geometry() |
-                    model.viscosity.geometry() | model.friction.geometry();
-  for (const auto *function : {&model.divergence, &model.exact_velocity, &model.exact_pressure,
-                               &model.dilational_viscosity, &model.tension})
+  unsigned needed = needs::frame | needs::better_normal;
+  for (const auto &[entry, coefficient] : model.coefficients())
+    needed |= coefficient.geometry();
+  for (const auto *function : {&model.exact_velocity, &model.exact_pressure})
     needed |= *function ? (*function)->geometry() : 0;
   Integrals integrals(discretization.mesh(), model);
   visit_points(discretization, std::max(discretization.degree, 2U), needed,

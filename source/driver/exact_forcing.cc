@@ -27,7 +27,7 @@ bool knows_velocity(const ProblemSettings &settings) {
   const bool is_driven =
       settings.force || settings.divergence || settings.initial_velocity ||
       settings.initial_stream_function ||
-      (settings.dilational_viscosity && !settings.tension.constant()) ||
+      (settings.dilational_viscosity && !settings.tension.value_or(0).constant()) ||
       std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
                   [](const BoundarySettings &one) { return one.velocity || one.traction; });
   return settings.exact_velocity || settings.exact_stream_function || derives_force(settings) ||
@@ -56,7 +56,7 @@ ExactForcing::ExactForcing(const ProblemSettings &settings)
   const Field u = exact_velocity(settings);
   const Expression spreading = settings.exact_velocity ? surface_divergence(u) : 0;
   const Expression mu = exact(settings.viscosity);
-  Expression isotropic = exact(settings.tension);
+  Expression isotropic = exact(settings.tension.value_or(0));
   if (const std::optional<Expression> &lambda = settings.dilational_viscosity) {
     isotropic = isotropic - mu * spreading;
     if (settings.exact_pressure)

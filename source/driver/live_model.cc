@@ -38,17 +38,18 @@ std::string mesh_identity(const RunSolver &solver) {
 
 /// Equal for two cases on one mesh only if they have the same matrix and solver.
 std::string operator_identity(const Case &settings) {
-  const ProblemSettings &problem = settings.problem;
   const DiscretizationSettings &weights = settings.discretization;
   std::string text =
-      concat(std::hexfloat, problem.viscosity.identity(), '|', problem.friction.identity(), '|',
-             problem.dilational_viscosity.value_or(-1).identity(), to_string(settings.solver.type),
-             static_cast<int>(weights.weak_form), weights.penalty_factor, weights.penalty_power);
+      concat(std::hexfloat, to_string(settings.solver.type), static_cast<int>(weights.weak_form),
+             weights.penalty_factor, weights.penalty_power);
+  for (const auto &[entry, formulas] : settings.problem.coefficients())
+    for (const Expression &formula : formulas)
+      text += entry.is_in_matrix() ? entry.name + formula.identity() : "";
   for (const StabilizationSettings &weight :
        {weights.velocity_stabilization, weights.pressure_stabilization,
         weights.stream_function_stabilization})
     text += concat(std::hexfloat, weight.factor, weight.power.value_or(HUGE_VAL));
-  for (const BoundarySettings &boundary : problem.boundaries)
+  for (const BoundarySettings &boundary : settings.problem.boundaries)
     text += concat(static_cast<int>(boundary.type));
   return text;
 }

@@ -1,5 +1,7 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/text.h>
 #include <surflow/driver/problem_model.h>
+#include <surflow/formula/spelling.h>
 #include <surflow/model/formula_coefficient.h>
 
 #include "exact_forcing.h"
@@ -9,6 +11,9 @@ namespace surflow {
 namespace {
 
 using namespace calculus;
+
+/// Only the tangential part of this coefficient acts, and an exact solution may stand in for it.
+const std::string force_entry = "Force";
 
 std::vector<Expression> components(const Field &v) {
   return {v[0], v[1], v[2]};
@@ -58,14 +63,11 @@ Coefficient on_conormal(const Coefficient &function) {
 class ModelFormulas {
 public:
   ModelFormulas(const ProblemSettings &settings, const Surface &surface, bool is_steady)
-      : surface(surface), density(settings.density), initial_species(starts_of(settings)),
-        viscosity(given({settings.viscosity}, "Problem/Viscosity", "The viscosity")),
-        friction(given({settings.friction}, "Problem/Friction", "The friction")) {
-    if (settings.dilational_viscosity)
-      dilational_viscosity = given({*settings.dilational_viscosity}, "Problem/Dilational viscosity",
-                                   "The dilational viscosity");
-    if (settings.tension.constant() != 0.0)
-      tension = given({settings.tension}, "Problem/Tension", "The tension");
+      : surface(surface), density(settings.density), initial_species(starts_of(settings)) {
+    for (const auto &[entry, formulas] : settings.coefficients())
+      if (entry.name != force_entry)
+        film[entry.name] =
+            given(formulas, concat("Problem/", entry.name), "The " + lower_case(entry.name));
     differentiating(velocity_entry(settings), [&] {
       add_forcing(settings);
       add_boundaries(settings);
@@ -87,11 +89,15 @@ public:
     const auto on_demand = [&](const Formulas &formulas) {
       return formulas && time > 0 ? std::optional(formulas->deferred(time)) : optional(formulas);
     };
-    Model model{viscosity->at(time, fields), friction->at(time, fields),
-                force->at(time, fields),     optional(divergence),
-                divergence_is_derived,       on_demand(exact_velocity),
-                on_demand(exact_pressure),   optional(dilational_viscosity),
-                optional(tension),           density};
+    Model model{0, 0, 0};
+    for_each_coefficient(model, [&](const CoefficientEntry &entry, auto &member) {
+      if (const auto formulas = film.find(entry.name); formulas != film.end())
+        member = formulas->second->at(time, fields);
+    });
+    model.density = density;
+    model.divergence_is_derived = divergence_is_derived;
+    model.exact_velocity = on_demand(exact_velocity);
+    model.exact_pressure = on_demand(exact_pressure);
     if (initial_velocity)
       model.initial_velocity = initial_velocity->at(0, {});
     for (const auto &[type, velocity, traction] : boundaries)
@@ -180,22 +186,21 @@ private:
     const std::optional<Field> u =
         velocity_from(settings.exact_velocity, settings.exact_stream_function);
     Expression pressure = settings.exact_pressure.value_or(0);
-    if (settings.divergence && settings.divergence->constant() != 0.0)
-      divergence = given({*settings.divergence}, "Problem/Divergence", "The divergence");
     if (derives_force(settings)) {
       const ExactForcing exact(settings);
-      force =
+      film[force_entry] =
           made(components(exact.force), entry, "The force that follows from the exact solution");
       pressure = exact.pressure;
       divergence_is_derived = exact.divergence.has_value();
       if (exact.divergence)
-        divergence = made({*exact.divergence}, entry, "The divergence of the exact velocity");
+        film["Divergence"] =
+            made({*exact.divergence}, entry, "The divergence of the exact velocity");
       const std::vector<Expression> solution = components(u.value_or(Field{}));
       all_given.insert(all_given.end(), solution.begin(), solution.end());
       all_given.push_back(settings.exact_pressure.value_or(0));
     } else {
-      force = given(components(tangential(settings.force.value_or(Field{}))), "Problem/Force",
-                    "The force");
+      film[force_entry] = given(components(tangential(settings.force.value_or(Field{}))),
+                                "Problem/Force", "The force");
     }
     // A derived force makes zero the exact value of what is not given.
     if (u || derives_force(settings))
@@ -288,12 +293,8 @@ private:
   std::vector<Expression> initial_species;
   std::vector<Expression> all_given;
   std::vector<std::pair<std::vector<Expression>, Coefficient::Origin>> shaping;
-  Formulas viscosity;
-  Formulas friction;
-  Formulas dilational_viscosity;
-  Formulas tension;
-  Formulas force;
-  Formulas divergence;
+  /// The film's coefficients that are present, by the names of their entries.
+  std::map<std::string, Formulas> film;
   bool divergence_is_derived = false;
   Formulas exact_velocity;
   Formulas exact_pressure;

@@ -37,17 +37,14 @@ Case estimate_settings(Case settings, double tolerance) {
 /// Those whose integrals the flow depends on. A thin stiff fibre acts by the integral of its
 /// viscosity, and a thin soft crack by that of the inverse.
 std::vector<Coefficient> material_functions(const Model &model, const Surface &surface) {
-  std::vector<Coefficient> functions{model.viscosity, model.friction};
-  const auto add_inverse = [&](const Coefficient &viscosity) {
-    if (Survey::is_needed(viscosity))
-      functions.push_back(
-          formula_coefficient({1 / viscosity.origin().formulas[0]}, surface, viscosity.origin()));
-  };
-  add_inverse(model.viscosity);
-  if (model.dilational_viscosity)
-    functions.push_back(*model.dilational_viscosity);
-  if (model.tension)
-    functions.push_back(*model.tension);
+  std::vector<Coefficient> functions;
+  for (const auto &[entry, coefficient] : model.coefficients()) {
+    if (entry.is_material())
+      functions.push_back(coefficient);
+    if (const Coefficient::Origin &origin = coefficient.origin();
+        entry.sign == Sign::positive && Survey::is_needed(coefficient))
+      functions.push_back(formula_coefficient({1 / origin.formulas[0]}, surface, origin));
+  }
   return functions;
 }
 

@@ -79,9 +79,9 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   samples.position = pack_points(points);
   samples.weight.resize(samples.position.size());
   const Model model = model_of(planned.settings.problem, surface);
-  std::vector<std::optional<Coefficient>> functions{model.force,          model.divergence,
-                                                    model.exact_velocity, model.exact_pressure,
-                                                    model.tension,        model.initial_velocity};
+  std::vector functions{model.exact_velocity, model.exact_pressure, model.initial_velocity};
+  for (const auto &[entry, coefficient] : model.coefficients())
+    functions.insert(functions.begin(), coefficient);
   for (const Species &species : model.species)
     functions.insert(functions.end(),
                      {species.initial_value, species.source_offset, species.exact_value});
@@ -108,10 +108,9 @@ void check_signs(const Model &model, MeshedSurface &meshes) {
     check_sign(coefficient, sign, meshes.surface(),
                coefficient.constant() ? QuadMesh() : meshes.coarse_quads({}));
   };
-  check(model.viscosity, Sign::positive);
-  check(model.friction, Sign::not_negative);
-  if (model.dilational_viscosity)
-    check(*model.dilational_viscosity, Sign::not_negative);
+  for (const auto &[entry, coefficient] : model.coefficients())
+    if (entry.sign != Sign::any)
+      check(coefficient, entry.sign);
   for (const Species &species : model.species)
     check(species.diffusivity, Sign::not_negative);
 }

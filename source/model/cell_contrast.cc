@@ -30,9 +30,9 @@ Model with_limited_contrast(Model model, const Discretization &discretization) {
 }
 
 bool pressure_may_jump(const Model &model) {
-  bool jumps = may_jump(model.viscosity);
-  for (const std::optional<Coefficient> *other : {&model.dilational_viscosity, &model.tension})
-    jumps = jumps || (*other && may_jump(**other));
+  bool jumps = false;
+  for (const auto &[entry, coefficient] : model.coefficients())
+    jumps = jumps || (entry.is_in_stress() && may_jump(coefficient));
   for (const Boundary &boundary : model.boundaries)
     jumps = jumps || may_jump(boundary.velocity);
   return jumps;

@@ -2,6 +2,16 @@
 
 namespace surflow {
 
+std::vector<std::pair<CoefficientEntry, Coefficient>> Model::coefficients() const {
+  std::vector<std::pair<CoefficientEntry, Coefficient>> present;
+  for_each_coefficient(*this,
+                       [&](const CoefficientEntry &entry, std::optional<Coefficient> member) {
+                         if (member)
+                           present.emplace_back(entry, std::move(*member));
+                       });
+  return present;
+}
+
 Coefficient Model::compliance() const {
   if (!dilational_viscosity)
     return 0;

@@ -3,6 +3,7 @@
 #include <surflow/base/vec3.h>
 #include <surflow/formula/expression.h>
 #include <surflow/input/choices.h>
+#include <surflow/input/coefficients.h>
 #include <surflow/input/supplied_arrays.h>
 
 #include <filesystem>
@@ -78,15 +79,15 @@ struct BoundarySettings {
   std::optional<Vec3<Expression>> traction = {};
 };
 
-struct ProblemSettings {
-  Expression viscosity = 0.5;
-  Expression friction = 1;
-  /// Absent if it is infinite.
-  std::optional<Expression> dilational_viscosity;
-  Expression tension;
+struct ProblemSettings : FilmCoefficients<Expression, std::optional<Vec3<Expression>>> {
+  struct Formulas {
+    CoefficientEntry entry;
+    std::vector<Expression> components;
+  };
+  /// Returns those that are present.
+  std::vector<Formulas> coefficients() const;
+
   double density = 0;
-  std::optional<Vec3<Expression>> force;
-  std::optional<Expression> divergence;
   std::optional<Expression> exact_stream_function;
   std::optional<Vec3<Expression>> exact_velocity;
   std::optional<Expression> exact_pressure;

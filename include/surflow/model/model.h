@@ -3,6 +3,7 @@
 #include <surflow/discretization/coefficient.h>
 #include <surflow/discretization/nodal_field.h>
 #include <surflow/input/choices.h>
+#include <surflow/input/coefficients.h>
 
 #include <map>
 #include <optional>
@@ -45,14 +46,11 @@ struct Boundary {
 ///     σ = 2μ (E(u) - ½ div u P) + (T - p) P  and  p = -λ (div u - g).
 ///
 /// It knows neither where they came from nor how the equations are solved.
-struct Model {
-  /// μ and α. The stream function needs a constant μ.
-  Coefficient viscosity;
-  Coefficient friction;
-  /// P f, with three components.
-  Coefficient force;
-  /// Absent if g = 0.
-  std::optional<Coefficient> divergence = {};
+struct Model : FilmCoefficients<Coefficient, Coefficient> {
+  /// The force is P f, with three components.
+  Model(Coefficient viscosity, Coefficient friction, Coefficient force)
+      : FilmCoefficients{std::move(viscosity), std::move(friction), std::move(force)} {}
+
   /// Then g is that of the exact velocity, and has mean zero whatever quadrature says.
   bool divergence_is_derived = false;
 
@@ -61,9 +59,6 @@ struct Model {
   /// p and then ∇p.
   std::optional<Coefficient> exact_pressure = {};
 
-  /// Absent if the film is incompressible.
-  std::optional<Coefficient> dilational_viscosity = {};
-  std::optional<Coefficient> tension = {};
   double density = 0;
   /// Three components. For a steady flow it is a first guess.
   std::optional<Coefficient> initial_velocity = {};
@@ -71,6 +66,8 @@ struct Model {
   /// In the order of the surface's named rims.
   std::vector<Boundary> boundaries = {};
 
+  /// Returns those that are present.
+  std::vector<std::pair<CoefficientEntry, Coefficient>> coefficients() const;
   /// 1/λ, and zero if the film is incompressible.
   Coefficient compliance() const;
   /// Whether div u = 0.

@@ -1,14 +1,13 @@
 #pragma once
 
 #include <surflow/discretization/discretization.h>
+#include <surflow/input/coefficients.h>
 #include <surflow/mesh_generation/quad_mesh.h>
 
 // A viscosity must be positive, and a friction or a diffusivity must not be negative. These
 // functions throw InputError with the place where one is not.
 
 namespace surflow {
-
-enum class Sign { positive, not_negative };
 
 /// Searches the exact surface, so that it also finds a zero between any mesh's points.
 void check_sign(const Coefficient &coefficient, Sign sign, const Surface &surface,

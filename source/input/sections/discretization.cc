@@ -52,10 +52,9 @@ std::vector<unsigned> read_degrees(Method method, const Values &values,
     const std::optional<Accuracy> accuracy = read_accuracy(of_case);
     if (!accuracy || accuracy->velocity > 1.001e-5)
       return false;
-    const ProblemSettings problem = read_problem(of_case.in("Problem"), {});
-    const Vec3<Expression> f = problem.force.value_or(Vec3<Expression>{});
-    return !has_jump({f[0], f[1], f[2], problem.viscosity, problem.friction, problem.tension,
-                      problem.dilational_viscosity.value_or(0)});
+    const auto all = read_problem(of_case.in("Problem"), {}).coefficients();
+    return std::none_of(all.begin(), all.end(),
+                        [](const auto &formulas) { return has_jump(formulas.components); });
   };
   const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
   return {method == Method::sfem && is_high ? 5U : 3U};

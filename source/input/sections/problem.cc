@@ -10,7 +10,7 @@ namespace surflow::input {
 namespace {
 
 void check_stream_function(const ProblemSettings &problem, const Values &values) {
-  if (problem.divergence && problem.divergence->constant() != 0.0)
+  if (problem.divergence)
     values.refuse("Divergence", "The stream function formulation gives flows without divergence "
                                 "only. Remove this entry, or set Formulation = Taylor-Hood.");
   if (problem.dilational_viscosity)
@@ -33,15 +33,45 @@ void check_start(const ProblemSettings &problem, const Values &values) {
                            "Remove this entry, or set Problem/Density.");
 }
 
-std::optional<Expression> read_dilational_viscosity(const Values &values) {
-  const std::string text = lower_case(values.text("Dilational viscosity"));
-  if (text == "infinite" || text == "infinity" || text == "inf")
-    return {};
-  return values.formula("Dilational viscosity");
+bool may_be_infinite(const CoefficientEntry &entry) {
+  return entry.default_value == std::string("infinite");
+}
+
+ValueType value_type(const CoefficientEntry &entry, const std::optional<Expression> &) {
+  ValueType type = one_formula(entry.sign == Sign::positive       ? positive
+                               : entry.sign == Sign::not_negative ? non_negative
+                                                                  : Limits());
+  if (may_be_infinite(entry))
+    type.description += ", or 'infinite'";
+  return type;
+}
+
+ValueType value_type(const CoefficientEntry &, const std::optional<Vec3<Expression>> &) {
+  return three_formulas();
+}
+
+void read_coefficient(const Values &values, const CoefficientEntry &entry, Expression &formula) {
+  formula = values.required_formula(entry.name);
+}
+
+/// The value at which its term vanishes leaves the coefficient absent.
+void read_coefficient(const Values &values, const CoefficientEntry &entry,
+                      std::optional<Expression> &formula) {
+  const std::string text = lower_case(values.text(entry.name));
+  if (may_be_infinite(entry) && (text == "infinite" || text == "infinity" || text == "inf"))
+    return;
+  formula = values.formula(entry.name);
+  if (!may_be_infinite(entry) && formula && formula->constant() == 0.0)
+    formula.reset();
+}
+
+void read_coefficient(const Values &values, const CoefficientEntry &entry,
+                      std::optional<Vec3<Expression>> &formulas) {
+  formulas = values.vector(entry.name);
 }
 
 void check_divergence(const ProblemSettings &problem, const Values &values) {
-  if (!problem.divergence || problem.divergence->constant() == 0.0 || problem.dilational_viscosity)
+  if (!problem.divergence || problem.dilational_viscosity)
     return;
   if (problem.exact_stream_function)
     values.refuse("Divergence", "The flow of an Exact stream function has no divergence. Remove "
@@ -54,49 +84,37 @@ void check_divergence(const ProblemSettings &problem, const Values &values) {
 } // namespace
 
 Section problem_entries() {
-  ValueType dilational = one_formula(non_negative);
-  dilational.description += ", or 'infinite'";
-  return {
-      "Problem",
-      {{"Viscosity", "0.5", one_formula(positive),
-        "The surface shear viscosity mu. The stream function needs the same everywhere."},
-       {"Friction", "1", one_formula(non_negative),
-        "The coefficient alpha of the friction force -alpha u."},
-       {"Dilational viscosity", "infinite", dilational,
-        "The viscosity lambda that resists a change of area. Infinite is an incompressible film. "
-        "For Taylor-Hood only."},
-       {"Tension", "0", one_formula(),
-        "The isotropic tension T. A compressible film flows towards where it is high."},
-       {"Density", "0", number(non_negative),
-        "The mass rho per area. Above 0 the flow has inertia, and without Time/End the steady "
-        "Navier-Stokes flow is sought."},
-       {"Force", "", three_formulas(),
-        "The force f, of which the tangential part acts. If it is left out, the force and the "
-        "divergence are derived from the exact solution, or are zero if there is none."},
-       {"Divergence", "", one_formula(),
-        "The surface divergence g of the velocity, zero if left out. For Taylor-Hood only."},
-       {"Initial velocity", "", three_formulas(),
-        "With a Density: a field whose tangential part is the velocity at t = 0, or the first "
-        "guess "
-        "of a steady flow. If it is left out, the film starts from an exact velocity, or at rest."},
-       {"Initial stream function", "", one_formula(),
-        "The function psi of the initial velocity n x grad psi, instead of Initial velocity."},
-       {"Exact stream function", "", one_formula(),
-        "The function psi of the exact velocity n x grad psi, against which errors are measured."},
-       {"Exact velocity", "", three_formulas(),
-        "A field whose tangential part is the exact velocity, instead of Exact stream function."},
-       {"Exact pressure", "", one_formula(), "The exact pressure, up to a constant."}}};
+  Section section{"Problem", {}};
+  const ProblemSettings film;
+  for_each_coefficient(film, [&](const CoefficientEntry &entry, const auto &member) {
+    section.entries.push_back(
+        {entry.name, entry.default_value, value_type(entry, member), entry.documentation});
+  });
+  const std::vector<Entry> others{
+      {"Density", "0", number(non_negative),
+       "The mass rho per area. Above 0 the flow has inertia, and without Time/End the steady "
+       "Navier-Stokes flow is sought."},
+      {"Initial velocity", "", three_formulas(),
+       "With a Density: a field whose tangential part is the velocity at t = 0, or the first "
+       "guess of a steady flow. If it is left out, the film starts from an exact velocity, or at "
+       "rest."},
+      {"Initial stream function", "", one_formula(),
+       "The function psi of the initial velocity n x grad psi, instead of Initial velocity."},
+      {"Exact stream function", "", one_formula(),
+       "The function psi of the exact velocity n x grad psi, against which errors are measured."},
+      {"Exact velocity", "", three_formulas(),
+       "A field whose tangential part is the exact velocity, instead of Exact stream function."},
+      {"Exact pressure", "", one_formula(), "The exact pressure, up to a constant."}};
+  section.entries.insert(section.entries.end(), others.begin(), others.end());
+  return section;
 }
 
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes) {
   ProblemSettings problem;
-  problem.viscosity = values.required_formula("Viscosity");
-  problem.friction = values.required_formula("Friction");
-  problem.dilational_viscosity = read_dilational_viscosity(values);
-  problem.tension = values.required_formula("Tension");
+  for_each_coefficient(problem, [&](const CoefficientEntry &entry, auto &member) {
+    read_coefficient(values, entry, member);
+  });
   problem.density = values.required_number("Density");
-  problem.force = values.vector("Force");
-  problem.divergence = values.formula("Divergence");
   problem.initial_velocity = values.vector_without_species("Initial velocity");
   problem.initial_stream_function = values.formula_without_species("Initial stream function");
   problem.exact_stream_function = values.formula_without_species("Exact stream function");

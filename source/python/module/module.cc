@@ -142,5 +142,13 @@ PYBIND11_MODULE(_core, module) {
     return py::bytes(result_of([&] { return run_study(input, Communicator()).json; }));
   });
   module.def("rank", [] { return result_of([] { return Communicator().rank(); }); });
+  module.def("coefficient_names", [] {
+    std::vector<std::string> names;
+    const ProblemSettings film;
+    for_each_coefficient(film, [&](const CoefficientEntry &entry, const auto &) {
+      names.push_back(entry.field_name());
+    });
+    return names;
+  });
   module.def("is_parallel", &is_parallel);
 }

@@ -11,14 +11,12 @@ from ._errors import SurflowWarning, warn
 from ._flow import Flow
 from ._functions import Function, agree
 from ._numbers import rows_of
+from ._solver import core
 
 if TYPE_CHECKING:
     from surflow_plot.vtu import Cells
 
     from . import _core
-
-# The fields of a solution file for which the solver calls functions.
-GIVEN_FIELDS = ("force", "viscosity", "dilational_viscosity", "friction", "tension")
 
 
 class LiveFlow(Flow):
@@ -44,7 +42,8 @@ def cells_of(solved: "_core.Flow", fingerprints: dict[Function, Array]) -> "Cell
     degree, nodes, fields = solved.patches()
     for function, before in fingerprints.items():
         if not agree(before, function.fingerprint()[: len(before)], 1e-6):
-            fields = {name: values for name, values in fields.items() if name not in GIVEN_FIELDS}
+            given = core.coefficient_names()
+            fields = {name: values for name, values in fields.items() if name not in given}
             text = (
                 f"The function for {function.what} has changed since this flow was solved, so "
                 "the flow lacks the fields of the force and the materials. In a loop, bind "
