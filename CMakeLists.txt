@@ -19,7 +19,8 @@ include(Modules)
 # Each module may use those before it.
 foreach(module source/base source/formula source/input source/geometry source/surface_files
                mesh_generation source/discretization source/model source/solver
-               source/formulation source/evolution source/analysis source/output source/driver
+               source/formulation source/evolution source/analysis source/output source/process
+               source/adaptivity source/simulation source/study source/live source/program
                source/plot)
   add_subdirectory(${module})
 endforeach()

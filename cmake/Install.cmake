@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 
 # The compiled programs are the executables of these two folders that are not tests.
 set(programs)
-foreach(folder mesh_generation source/driver)
+foreach(folder mesh_generation source/program)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
     foreach(target ${targets})
@@ -30,7 +30,7 @@ install(TARGETS surflow ${programs})
 # glibc's loader looks in these folders first, if the processor has their instructions.
 foreach(folder ${SURFLOW_WIDE_BUILDS})
   cmake_path(GET folder FILENAME level)
-  install(FILES ${folder}/source/driver/$<TARGET_FILE_NAME:surflow>
+  install(FILES ${folder}/source/program/$<TARGET_FILE_NAME:surflow>
           RENAME $<TARGET_SONAME_FILE_NAME:surflow>
           DESTINATION ${CMAKE_INSTALL_LIBDIR}/glibc-hwcaps/${level})
 endforeach()

@@ -3,7 +3,7 @@
 file(GLOB sources CONFIGURE_DEPENDS runs/*.cc)
 add_executable(test_runs ${sources})
 set_target_properties(test_runs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-target_link_libraries(test_runs PRIVATE surflow_driver GTest::gmock)
+target_link_libraries(test_runs PRIVATE surflow_study GTest::gmock)
 target_compile_options(test_runs PRIVATE ${gmock_before_deal_ii})
 target_compile_definitions(test_runs PRIVATE SURFLOW_EXAMPLES="${PROJECT_SOURCE_DIR}/prm"
                                              SURFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
@@ -51,4 +51,4 @@ set_tests_properties(accuracy PROPERTIES ENVIRONMENT "${mpi_environment}")
 
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-target_link_libraries(throughput PRIVATE surflow_driver)
+target_link_libraries(throughput PRIVATE surflow_study)

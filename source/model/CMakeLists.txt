@@ -1,1 +1,1 @@
-surflow_module(model PUBLIC surflow_discretization)
+surflow_module(model PUBLIC surflow_discretization surflow_input)

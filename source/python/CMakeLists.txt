@@ -1,7 +1,7 @@
 # The Python package. pip installs it; a build of everything lays it out in python/ for the tests.
 
 pybind11_add_module(_core MODULE NO_EXTRAS module/module.cc module/call.cc)
-target_link_libraries(_core PRIVATE surflow_driver)
+target_link_libraries(_core PRIVATE surflow_live)
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 add_dependencies(_core surflow-read surflow-read-gmsh)
 

@@ -3,12 +3,12 @@
 //
 //     throughput FILE.prm [Subsection/Entry=value ...]
 
+#include <surflow/adaptivity/meshed_surface.h>
 #include <surflow/discretization/operator.h>
-#include <surflow/driver/meshed_surface.h>
-#include <surflow/driver/problem_model.h>
-#include <surflow/driver/runtime.h>
-#include <surflow/driver/single_run.h>
 #include <surflow/formulation/flow_system.h>
+#include <surflow/model/problem_model.h>
+#include <surflow/process/runtime.h>
+#include <surflow/simulation/single_run.h>
 
 #include <chrono>
 #include <iostream>

@@ -1,4 +1,4 @@
-#include <surflow/driver/study_runner.h>
+#include <surflow/study/study_runner.h>
 
 #include "run_helpers.h"
 

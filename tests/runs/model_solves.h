@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/analysis/measures.h>
-#include <surflow/driver/problem_model.h>
+#include <surflow/model/problem_model.h>
 
 namespace surflow {
 

@@ -1,8 +1,8 @@
 #include "run_helpers.h"
 
 #include <surflow/base/text.h>
-#include <surflow/driver/runtime.h>
-#include <surflow/driver/study_runner.h>
+#include <surflow/process/runtime.h>
+#include <surflow/study/study_runner.h>
 
 #include <unistd.h>
 

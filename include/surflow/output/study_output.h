@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
-#include <surflow/base/errors.h>
+#include <surflow/base/failures.h>
 #include <surflow/base/log.h>
 #include <surflow/base/patches.h>
 #include <surflow/output/run_result.h>
@@ -31,12 +31,6 @@ struct StudyFiles {
   bool only_counts = false;
   bool resumes = true;
   bool keeps_older_results = true;
-};
-
-/// A file of the output could not be written.
-class WriteError : public ComputationError {
-public:
-  using ComputationError::ComputationError;
 };
 
 /// The output folder of a study. Runs have indices from 0; files and tables number them from 1.

@@ -3,7 +3,7 @@
 #include <surflow/base/communicator.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/host.h>
-#include <surflow/driver/runtime.h>
+#include <surflow/process/runtime.h>
 
 #include <pthread.h>
 

@@ -1,7 +1,7 @@
 // The extension module surflow._core, which surflow/_core.pyi describes. It is private.
 
-#include <surflow/driver/live_model.h>
-#include <surflow/driver/study_runner.h>
+#include <surflow/live/live_model.h>
+#include <surflow/study/study_runner.h>
 
 #include "call.h"
 

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <surflow/adaptivity/run_solver.h>
+
+// Peaks, jumps and barriers in the formulas of a run in time, which has no error estimate to show
+// them. All functions are collective.
+
+namespace surflow {
+
+/// Of those of the scenario's shapes that need one, and of the diffusivities' inverses.
+std::vector<Survey> surveys_in_time(const RunSolver &solver, const Scenario &scenario,
+                                    const std::vector<double> &times);
+
+/// The cells within which a diffusivity changes too much for a barrier in it to hold.
+struct LeakyCells {
+  LeakyCells(const Discretization &discretization, const Coefficient &diffusivity);
+
+  std::vector<bool> marked;
+  /// Their share of ∫ 1/D.
+  double share = 0;
+};
+
+/// A warning for each formula that the mesh misses a part of, at some time of the run.
+std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
+                                         std::vector<double> times,
+                                         const Discretization &discretization);
+
+} // namespace surflow

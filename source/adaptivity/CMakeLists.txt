@@ -1,0 +1,1 @@
+surflow_module(adaptivity PUBLIC surflow_analysis surflow_evolution surflow_output surflow_process)

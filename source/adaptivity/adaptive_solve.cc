@@ -1,0 +1,310 @@
+#include <surflow/adaptivity/adaptive_solve.h>
+#include <surflow/adaptivity/run_size.h>
+#include <surflow/analysis/force_curl.h>
+#include <surflow/analysis/marking.h>
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/formulation/steady_inertia.h>
+#include <surflow/model/cell_contrast.h>
+
+#include "verdict.h"
+
+namespace surflow {
+
+namespace {
+
+/// It ends if this many cycles do not halve the error.
+constexpr std::size_t patience = 4;
+
+class AdaptiveLoop {
+public:
+  AdaptiveLoop(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+               double default_unknowns)
+      : solver(solver), accuracy(accuracy), mesh(mesh),
+        cells_in_memory(solver.most_cells_for_estimate()),
+        most_cells(
+            accuracy.is_requested
+                ? cells_in_memory
+                : std::min(cells_in_memory,
+                           default_unknowns / estimated_unknowns(solver.finer_scheme(), 1))) {}
+
+  AdaptiveSolution run() {
+    if (n_cells() > cells_in_memory)
+      return {solver.solve(mesh.get()), 1,
+              "The error is unknown, because its estimate does not fit in memory."};
+    resolve_features(mesh, solver.surveys(), accuracy.velocity, most_cells);
+    resolve_rim_data();
+    solve_first();
+    // Taylor-Hood's velocity has an error in proportion to the pressure's.
+    const Measures &first = solution->measures;
+    if (could_separate_gradient() && first.norms.at("pressure_l2") > 3 * first.viscous_gradient) {
+      solver.force_is_mostly_gradient = true;
+      solve();
+    } else {
+      estimate();
+    }
+    std::optional<std::string> obstacle;
+    while (cycles.back().excess > 1 && !obstacle)
+      obstacle = refine_and_solve();
+    if (!obstacle && lacks_curl)
+      solver.log.warn("no-flow",
+                      "The force is a gradient, so the pressure balances it and nothing flows. The "
+                      "velocity that is reported is only the error of the discretization.");
+    if (!obstacle)
+      return {std::move(*solution), n_cycles()};
+    return_to_best();
+    const std::string text = shortfall(*obstacle);
+    return {std::move(*solution), n_cycles(), text};
+  }
+
+  /// Goes on from a solution that has the accuracy. That of a finer mesh replaces it if it has too.
+  void separate_vortices(AdaptiveSolution &found) {
+    // The finest cells then tell centres apart that are about a 25th of the surface's size apart.
+    constexpr unsigned most_passes = 4;
+    for (unsigned pass = 0;; ++pass) {
+      std::vector<bool> marked = look_for_vortices(found.best);
+      // The solution and the next one are in memory together.
+      const double most_marked = (most_cells / 2 - n_cells()) / 8;
+      if (const double n_marked = mesh.count_splittable(marked);
+          pass == most_passes || n_marked == 0 || n_marked > most_marked)
+        return;
+      solver.log.info("  Refining to tell vortices apart.");
+      const std::size_t n_passes = mesh.n_passes();
+      // The solution lives on this mesh, so a copy is refined.
+      mesh.go_back_to(n_passes);
+      try {
+        mesh.split(marked);
+        solve();
+      } catch (const ComputationError &) {
+        solution.reset();
+      }
+      if (!solution || cycles.back().excess > 1)
+        return mesh.go_back_to(n_passes);
+      found = {std::move(*solution), n_cycles()};
+    }
+  }
+
+private:
+  struct Cycle {
+    double excess;
+    std::size_t n_passes;
+  };
+
+  double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
+  Verdict judge() const {
+    const Surface &surface = solver.meshes.surface();
+    Verdict verdict(*solution, accuracy,
+                    lacks_curl && surface.genus() == 0 && surface.n_rims() <= 1);
+    // A continuous pressure comes only slowly to one that jumps.
+    if (pressure_may_jump(solver.model))
+      verdict.excuse_pressure();
+    return verdict;
+  }
+  unsigned n_cycles() const { return cycles.size(); }
+
+  /// Notes them in the solution, and returns the cells in which they are blurred.
+  std::vector<bool> look_for_vortices(Solution &of) const {
+    const Log::Timer timer(solver.log, "analysis");
+    if (!velocity_is_resolved(*of.discretization, solver.model, of.measures, of.estimate))
+      return {};
+    Vortices vortices = find_vortices(*of.discretization, of.flow, of.measures, of.estimate);
+    of.vortices = std::move(vortices.centers);
+    return std::move(vortices.blurred_cells);
+  }
+
+  void resolve_rim_data() {
+    const std::vector<Boundary> &boundaries = solver.model.boundaries;
+    if (std::none_of(boundaries.begin(), boundaries.end(), [](const Boundary &boundary) {
+          return Survey::is_needed(boundary.velocity) || Survey::is_needed(boundary.traction);
+        }))
+      return;
+    const auto marks = [&] {
+      Log unheard;
+      return cells_that_miss_rim_data(
+          *solver.meshes.discretize(mesh.get(), solver.scheme.degree, unheard), solver.model,
+          accuracy.velocity);
+    };
+    for (bool has_split = true; has_split;) {
+      std::vector<bool> marked = marks();
+      has_split = mesh.split_at_most(std::move(marked), (most_cells - n_cells()) / 16);
+    }
+  }
+
+  /// A steady flow with inertia may need a finer mesh to exist at all.
+  void solve_first() {
+    for (double reached = 0; !solution;)
+      try {
+        solution.emplace(solver.solve(mesh.get()));
+      } catch (const NoSteadyFlow &end) {
+        const std::vector<bool> all(mesh.get()->n_cells(), true);
+        if (end.share < 1.1 * reached || !mesh.split_at_most(all, most_cells / 24))
+          throw;
+        reached = end.share;
+        solver.log.info("  No steady flow on this mesh. Trying a finer one.");
+      }
+  }
+
+  bool could_separate_gradient() const {
+    const Measures &measures = solution->measures;
+    return solver.scheme.formulation == Formulation::taylor_hood &&
+           !solver.model.dilational_viscosity && !solver.force_is_mostly_gradient &&
+           measures.unbalanced_force < 0.8 * measures.force;
+  }
+
+  void solve() {
+    solution.reset();
+    solution.emplace(solver.solve(mesh.get()));
+    estimate();
+  }
+
+  void estimate() {
+    solver.estimate(mesh.get(), *solution);
+    lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
+                 !solver.model.is_driven_at_rims() &&
+                 is_free_of_curl(solver.model.force, *solution->discretization);
+    const Verdict verdict = judge();
+    cycles.push_back({verdict.excess(), mesh.n_passes()});
+    solver.log.info(
+        concat("  Cycle ", cycles.size(), ": ",
+               system_size(solver.scheme.formulation, *mesh.get(), solver.scheme.degree).unknowns,
+               " unknowns, ", verdict.describe()));
+  }
+
+  /// Returns what stands in the way, if there is no point in going on.
+  std::optional<std::string> refine_and_solve() {
+    if (seems_at_rest())
+      return "the pressure balances nearly all of the force";
+    if (cycles.size() > patience &&
+        cycles.back().excess > cycles[cycles.size() - 1 - patience].excess / 2)
+      return "refining no longer helps, as with a singular force or at round-off";
+
+    // A split makes three more cells, and some more keep the mesh graded.
+    const double most_marked = (most_cells - n_cells()) / 4;
+    if (most_marked < 0.05 * n_cells())
+      return most_cells < cells_in_memory
+                 ? "a default run stops at this size. Set Discretization/Accuracy to go further"
+                 : "a finer mesh does not fit in memory. A higher Degree may need fewer unknowns";
+    Verdict verdict = judge();
+    // A potential has two degrees more than the pressure, whose error may then need no refinement.
+    const bool starts_to_separate = verdict.is_limited_by_pressure() && could_separate_gradient();
+    if (starts_to_separate) {
+      solver.force_is_mostly_gradient = true;
+      verdict.excuse_pressure();
+    }
+    std::vector<bool> marked(mesh.get()->n_cells(), false);
+    if (verdict.excess() > 1)
+      marked = cells_to_split(*mesh.get(), verdict.squares(), solver.scheme.degree, most_marked);
+    if (suspects_large_cells())
+      mark_largest_cells(*mesh.get(), most_marked, marked);
+    if (mesh.count_splittable(marked) == 0 && !starts_to_separate)
+      return "the cells cannot be made smaller, as a singular force would need";
+
+    solution.reset();
+    try {
+      mesh.split(marked);
+      solve();
+    } catch (const ComputationError &error) {
+      const std::string cause = error.what();
+      solution.reset();
+      return "the next mesh failed. " + cause.substr(0, cause.find(".\n"));
+    }
+    return {};
+  }
+
+  /// A smooth error is blamed on the cells with most energy, and the geometry of the largest cells
+  /// may have made it instead. So these are split once when refinement stalls, and again only if
+  /// that helped.
+  bool suspects_large_cells() {
+    const std::size_t n = cycles.size();
+    const bool stalls = n > 1 && cycles[n - 1].excess > 0.8 * cycles[n - 2].excess;
+    if (!stalls || cycles.back().excess > excess_before_large_cells / 2 || is_unresolved())
+      return false;
+    excess_before_large_cells = cycles.back().excess;
+    return true;
+  }
+
+  bool is_unresolved() const {
+    return solution->estimate->velocity > solution->measures.norms.at("velocity_l2") / 2;
+  }
+
+  /// Where the force's formulas cannot prove it, rest is told from a weak flow down to a share of
+  /// what the force would drive if the pressure did not balance it.
+  bool seems_at_rest() const {
+    if (lacks_curl)
+      return !judge().is_limited_by_pressure();
+    const Measures &measures = solution->measures;
+    const double share = std::max(1e-10, 1e-4 * accuracy.velocity);
+    return is_unresolved() && measures.norms.at("velocity_l2") < share * measures.unbalanced_speed;
+  }
+
+  void return_to_best() {
+    const Cycle best =
+        *std::min_element(cycles.begin(), cycles.end(),
+                          [](const Cycle &a, const Cycle &b) { return a.excess < b.excess; });
+    // A finer mesh is the better one unless it is clearly worse.
+    if (solution && cycles.back().excess < 2 * best.excess)
+      return;
+    solution.reset();
+    mesh.go_back_to(best.n_passes);
+    solve();
+  }
+
+  std::string shortfall(const std::string &obstacle) const {
+    const Verdict verdict = judge();
+    const ErrorSite site =
+        worst_site(*mesh.get(), verdict.squares(), solver.meshes.surface().size() / 5);
+    return concat("The accuracy ", accuracy.velocity, " was not reached: ", verdict.describe(),
+                  ". The error is largest near ", to_string(site.position), ", where ",
+                  std::lround(100 * site.share),
+                  "% of its square lies. Refinement stopped because ", obstacle, ".");
+  }
+
+  RunSolver &solver;
+  Accuracy accuracy;
+  RefinedMesh &mesh;
+  double cells_in_memory;
+  double most_cells;
+  std::optional<Solution> solution;
+  /// The solution's velocity is no larger than its error, and the force has no curl.
+  bool lacks_curl = false;
+  std::vector<Cycle> cycles;
+  double excess_before_large_cells = HUGE_VAL;
+};
+
+} // namespace
+
+AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+                                   double default_unknowns) {
+  return AdaptiveLoop(solver, accuracy, mesh, default_unknowns).run();
+}
+
+AdaptiveSolution solve_to_accuracy_with_vortices(RunSolver &solver, const Accuracy &accuracy,
+                                                 RefinedMesh &mesh) {
+  AdaptiveLoop loop(solver, accuracy, mesh, unknowns_by_default);
+  AdaptiveSolution found = loop.run();
+  if (!found.shortfall)
+    loop.separate_vortices(found);
+  return found;
+}
+
+/// A few cells too many cost less than one more cycle.
+void resolve_features(RefinedMesh &mesh, const Surveys &surveys, double accuracy,
+                      double most_cells) {
+  if (surveys.empty())
+    return;
+  const auto n_cells = [&] { return static_cast<double>(mesh.get()->n_global_cells()); };
+  // Along a jump each pass doubles the mesh, so there the estimate must take over early. Around
+  // a peak, the passes are small.
+  const auto affordable = [&](double wanted) {
+    return n_cells() < most_cells / 8 ? wanted
+                                      : std::min(wanted, (most_cells / 2 - n_cells()) / 16);
+  };
+  while (mesh.split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy),
+                            affordable(n_cells())))
+    ;
+  const double few = std::max(100.0, 0.03 * n_cells());
+  while (mesh.split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), affordable(few)))
+    ;
+}
+
+} // namespace surflow

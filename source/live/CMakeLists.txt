@@ -1,0 +1,1 @@
+surflow_module(live PUBLIC surflow_study)

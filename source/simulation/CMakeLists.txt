@@ -1,0 +1,1 @@
+surflow_module(simulation PUBLIC surflow_adaptivity)

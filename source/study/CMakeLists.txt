@@ -1,0 +1,1 @@
+surflow_module(study PUBLIC surflow_simulation)
