@@ -7,7 +7,7 @@
 #include <surflow/formulation/steady_inertia.h>
 #include <surflow/model/cell_contrast.h>
 
-#include "verdict.h"
+#include "accuracy_check.h"
 
 namespace surflow {
 
@@ -91,14 +91,14 @@ private:
   };
 
   double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
-  Verdict judge() const {
+  AccuracyCheck check_accuracy() const {
     const Surface &surface = solver.meshes.surface();
-    Verdict verdict(*solution, accuracy,
-                    lacks_curl && surface.genus() == 0 && surface.n_rims() <= 1);
+    AccuracyCheck check(*solution, accuracy,
+                        lacks_curl && surface.genus() == 0 && surface.n_rims() <= 1);
     // A continuous pressure comes only slowly to one that jumps.
     if (pressure_may_jump(solver.model))
-      verdict.excuse_pressure();
-    return verdict;
+      check.excuse_pressure();
+    return check;
   }
   unsigned n_cycles() const { return cycles.size(); }
 
@@ -162,12 +162,12 @@ private:
     lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
                  !solver.model.is_driven_at_rims() &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
-    const Verdict verdict = judge();
-    cycles.push_back({verdict.excess(), mesh.n_passes()});
+    const AccuracyCheck check = check_accuracy();
+    cycles.push_back({check.excess(), mesh.n_passes()});
     solver.log.info(
         concat("  Cycle ", cycles.size(), ": ",
                system_size(solver.scheme.formulation, *mesh.get(), solver.scheme.degree).unknowns,
-               " unknowns, ", verdict.describe()));
+               " unknowns, ", check.describe()));
   }
 
   /// Returns what stands in the way, if there is no point in going on.
@@ -184,16 +184,16 @@ private:
       return most_cells < cells_in_memory
                  ? "a default run stops at this size. Set Discretization/Accuracy to go further"
                  : "a finer mesh does not fit in memory. A higher Degree may need fewer unknowns";
-    Verdict verdict = judge();
+    AccuracyCheck check = check_accuracy();
     // A potential has two degrees more than the pressure, whose error may then need no refinement.
-    const bool starts_to_separate = verdict.is_limited_by_pressure() && could_separate_gradient();
+    const bool starts_to_separate = check.is_limited_by_pressure() && could_separate_gradient();
     if (starts_to_separate) {
       solver.force_is_mostly_gradient = true;
-      verdict.excuse_pressure();
+      check.excuse_pressure();
     }
     std::vector<bool> marked(mesh.get()->n_cells(), false);
-    if (verdict.excess() > 1)
-      marked = cells_to_split(*mesh.get(), verdict.squares(), solver.scheme.degree, most_marked);
+    if (check.excess() > 1)
+      marked = cells_to_split(*mesh.get(), check.squares(), solver.scheme.degree, most_marked);
     if (suspects_large_cells())
       mark_largest_cells(*mesh.get(), most_marked, marked);
     if (mesh.count_splittable(marked) == 0 && !starts_to_separate)
@@ -231,7 +231,7 @@ private:
   /// what the force would drive if the pressure did not balance it.
   bool seems_at_rest() const {
     if (lacks_curl)
-      return !judge().is_limited_by_pressure();
+      return !check_accuracy().is_limited_by_pressure();
     const Measures &measures = solution->measures;
     const double share = std::max(1e-10, 1e-4 * accuracy.velocity);
     return is_unresolved() && measures.norms.at("velocity_l2") < share * measures.unbalanced_speed;
@@ -250,10 +250,10 @@ private:
   }
 
   std::string shortfall(const std::string &obstacle) const {
-    const Verdict verdict = judge();
+    const AccuracyCheck check = check_accuracy();
     const ErrorSite site =
-        worst_site(*mesh.get(), verdict.squares(), solver.meshes.surface().size() / 5);
-    return concat("The accuracy ", accuracy.velocity, " was not reached: ", verdict.describe(),
+        worst_site(*mesh.get(), check.squares(), solver.meshes.surface().size() / 5);
+    return concat("The accuracy ", accuracy.velocity, " was not reached: ", check.describe(),
                   ". The error is largest near ", to_string(site.position), ", where ",
                   std::lround(100 * site.share),
                   "% of its square lies. Refinement stopped because ", obstacle, ".");

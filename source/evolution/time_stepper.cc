@@ -63,7 +63,7 @@ BlockVector TimeStepper::interpolated(double time) {
 ByPart TimeStepper::relative_errors() const {
   ByPart errors = equations.sizes(now.recent.states[0]);
   for (unsigned part = 0; part < errors.size(); ++part)
-    errors[part] = equations.has_memory(part) && now.errors[part] > 0
+    errors[part] = equations.has_time_derivative(part) && now.errors[part] > 0
                        ? now.errors[part] / std::max(errors[part], 1e-6 * now.largest[part])
                        : 0;
   return errors;
@@ -186,8 +186,9 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
     const ByPart sizes = equations.sizes(state);
     const ByPart least = least_errors(sizes);
     for (unsigned part = 0; part < allowed.size(); ++part)
-      allowed[part] = 0.1 * least[part] +
-                      (equations.has_memory(part) ? 1e-3 * allowed[part] : 1e-9 * sizes[part]);
+      allowed[part] =
+          0.1 * least[part] +
+          (equations.has_time_derivative(part) ? 1e-3 * allowed[part] : 1e-9 * sizes[part]);
     return allowed;
   };
   BlockVector state = predicted;
@@ -231,7 +232,7 @@ ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const 
 ByPart TimeStepper::allowed_step_errors(double next, const BlockVector &state) const {
   ByPart allowed = allowed_errors(next, state);
   // A velocity without memory is solved for anew in each step, and need only be followed roughly.
-  if (!equations.has_memory(0))
+  if (!equations.has_time_derivative(0))
     allowed[0] += 3e-3 * std::max(equations.sizes(state)[0], 0.01 * now.largest[0]);
   // The step after a jump removes the divergence that the solver left before, however short it is.
   else if (now.n_steps > 0 && now.n_smooth_steps == 0)

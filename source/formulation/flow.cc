@@ -7,12 +7,12 @@
 namespace surflow {
 
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
-                const Case &settings, Log &log, const Hindsight &hindsight) {
+                const Case &settings, Log &log, const SolverHints &hints) {
   if (model.density > 0)
-    return solve_with_inertia(formulation, discretization, model, settings, log, hindsight);
+    return solve_with_inertia(formulation, discretization, model, settings, log, hints);
   const Log::Timer timer(log, "solver_setup");
-  FlowContext context(discretization, model, settings.discretization, settings.solver, log,
-                      hindsight, {}, hindsight.workspace);
+  FlowContext context(discretization, model, settings.discretization, settings.solver, log, hints,
+                      {}, hints.workspace);
   context.workspace->forget(force_part);
   const bool taylor_hood = formulation == Formulation::taylor_hood;
   const std::unique_ptr<FlowSystem> system = flow_system(formulation, context);
@@ -36,15 +36,15 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
     const SystemSolver solver(*system, free_motions.orthogonality(*system));
     const Log::Timer solve_timer(log, "solve");
     solution.reinit(rhs);
-    if (hindsight.first_guess != nullptr && !free_motions.are_added())
-      system->guess(solution, *hindsight.first_guess);
+    if (hints.first_guess != nullptr && !free_motions.are_added())
+      system->guess(solution, *hints.first_guess);
     convergence = solver.solve(solution, rhs);
     rhs.reinit(0);
   }
 
   const std::string solver_name = system->solver_name();
   // The solver's memory is freed for the reconstructions.
-  if (!hindsight.workspace)
+  if (!hints.workspace)
     context.workspace->clear();
 
   Flow flow = system->flow(std::move(solution));

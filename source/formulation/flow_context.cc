@@ -42,11 +42,11 @@ double automatic_tolerance(const Discretization &discretization) {
 
 FlowContext::FlowContext(const Discretization &discretization, const Model &model,
                          const DiscretizationSettings &settings, const SolverSettings &solver,
-                         Log &log, const Hindsight &hindsight, Inertia inertia,
+                         Log &log, const SolverHints &hints, Inertia inertia,
                          const std::shared_ptr<Workspace> &of_sequence)
     : discretization(discretization), model(model), inertia(std::move(inertia)),
       material(discretization, model, this->inertia), weights(settings, discretization, material),
-      hindsight(hindsight), solver(solver), log(log), is_in_sequence(of_sequence),
+      hints(hints), solver(solver), log(log), is_in_sequence(of_sequence),
       workspace(of_sequence ? of_sequence : std::make_shared<Workspace>()),
       squared_sizes(workspace->exact("sizes", [&] { return squared_sizes_of(discretization); })),
       precision(precision_for(size(), material.drag())) {
@@ -88,7 +88,7 @@ LinearMap<Vector> FlowContext::factor(const Form &form) const {
 }
 
 KrylovSolver FlowContext::krylov(KrylovSolver::Method method, std::string name) const {
-  const double tolerance = std::min(automatic_tolerance(discretization), hindsight.tolerance);
+  const double tolerance = std::min(automatic_tolerance(discretization), hints.tolerance);
   KrylovSolver krylov{method, std::move(name),
                       solver.tolerance.value_or(beside_rims(tolerance, model)),
                       solver.max_iterations};

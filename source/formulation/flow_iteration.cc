@@ -30,12 +30,11 @@ void store(BlockVector &unknowns, const FlowSystem &system, BlockVector &state) 
 
 FlowIteration::FlowIteration(Formulation formulation, const Discretization &discretization,
                              const Case &settings, Log &log, double slowest_rate,
-                             const Hindsight &hindsight)
+                             const SolverHints &hints)
     : elements(system_elements(formulation, discretization)), formulation(formulation),
       discretization(discretization), settings(settings), log(log), slowest_rate(slowest_rate),
-      hindsight(hindsight),
-      mass(discretization.space({elements[0].degree, elements[0].n_components}),
-           discretization.surface) {
+      hints(hints), mass(discretization.space({elements[0].degree, elements[0].n_components}),
+                         discretization.surface) {
   // They do not depend on the film.
   if (const Model any{1, 1, sum_of_motions({}, {}, discretization.mesh())};
       elements[0].is_multivalued)
@@ -48,10 +47,11 @@ FlowContext FlowIteration::context(const Model &model, const BlockVector &state,
   Inertia inertia{rate, past, slowest_rate};
   if (model.density > 0) {
     for (unsigned field = 0; field < 2; ++field)
-      inertia.wind.emplace_back(discretization.space(elements[field]), Vector(state.block(field)));
+      inertia.base_flow.emplace_back(discretization.space(elements[field]),
+                                     Vector(state.block(field)));
     inertia.speed = speed(state) / std::sqrt(discretization.surface.area());
   }
-  return {discretization,     model,    settings.discretization, settings.solver, log, hindsight,
+  return {discretization,     model,    settings.discretization, settings.solver, log, hints,
           std::move(inertia), workspace};
 }
 
@@ -105,7 +105,7 @@ Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flo
   // Any rate tells that inertia resists the rigid motions.
   FlowContext now = context(model, state, slowest_rate);
   if (earlier != nullptr)
-    now.hindsight.first_guess = earlier;
+    now.hints.first_guess = earlier;
   const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
   check_divergence(formulation, now);
   const FreeMotions free_motions(now, formulation);

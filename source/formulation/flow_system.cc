@@ -9,13 +9,14 @@ BlockVector FlowSystem::first_field_load(const Form &load, unsigned rule_degree)
   return rhs;
 }
 
-void FlowSystem::add_inertial_load(const Form &form, unsigned n_wind_fields,
+void FlowSystem::add_inertial_load(const Form &form, unsigned n_base_fields,
                                    BlockVector &rhs) const {
   const Inertia &inertia = context.inertia;
-  const Vector rest = inertia.past != nullptr ? Vector() : inertia.wind[0].space().make_vector();
+  const Vector rest =
+      inertia.past != nullptr ? Vector() : inertia.base_flow[0].space().make_vector();
   Input<> fields;
-  for (unsigned f = 0; f < n_wind_fields; ++f)
-    fields.push_back(&inertia.wind[f].vector());
+  for (unsigned f = 0; f < n_base_fields; ++f)
+    fields.push_back(&inertia.base_flow[f].vector());
   fields.push_back(inertia.past != nullptr ? inertia.past : &rest);
   Output<> rows(rhs);
   rows.resize(form.test.size());

@@ -23,7 +23,7 @@ void solve_positive(const FlowContext &context, const KrylovSolver &krylov,
 /// An error estimate or a history asks only how far a field is from the earlier flow's, to a few
 /// digits.
 double sufficient_reduction(const FlowContext &context) {
-  return context.hindsight.first_guess != nullptr ? 1e-3 : 0;
+  return context.hints.first_guess != nullptr ? 1e-3 : 0;
 }
 
 KrylovSolver reconstructor(const FlowContext &context, std::string name) {
@@ -35,7 +35,7 @@ KrylovSolver reconstructor(const FlowContext &context, std::string name) {
 /// One field of the earlier flow, or zero.
 Vector first_guess(const FlowContext &context, NodalField Flow::*field, const Element &element) {
   const Space &space = context.discretization.space(element);
-  const Flow *lower = context.hindsight.first_guess;
+  const Flow *lower = context.hints.first_guess;
   return lower != nullptr ? embedded(lower->*field, space) : space.make_vector();
 }
 
@@ -142,7 +142,7 @@ NodalField reconstruct_velocity(const FlowContext &context, const NodalField &st
   BlockVector velocity = context.load(curl, k, stream_function.vector());
   const auto [matrix, preconditioner] = vector_mass(context);
   // Off the surface, the curl at the nodes is not what the stabilisation makes of the velocity.
-  Vector guess = discretization.is_unfitted() && context.hindsight.first_guess != nullptr
+  Vector guess = discretization.is_unfitted() && context.hints.first_guess != nullptr
                      ? first_guess(context, &Flow::velocity, vector_element(k))
                      : discretization.nodal_curl(stream_function).free_unknowns();
   solve_positive(context, reconstructor(context, "the velocity"), matrix, preconditioner,
@@ -197,7 +197,7 @@ Vector projected_tension(const FlowContext &context, unsigned degree, const Coef
   const auto make = [&] { return Projection(context.discretization, degree, weight); };
   const Coefficient &tension = *context.model.tension;
   // Only steps in time or of Newton's method have a similar projection to start from.
-  if (!weight.constant() || !context.is_in_sequence || context.hindsight.workspace)
+  if (!weight.constant() || !context.is_in_sequence || context.hints.workspace)
     return make().of(tension, context.log);
   return context.workspace->exact("tension", make)
       .of(tension, context.log, 1e-2 * sufficient_reduction(context));

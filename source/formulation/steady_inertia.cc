@@ -34,10 +34,10 @@ Coefficient force_with_inertia(const Model &model, const NodalField &velocity) {
 class Continuation {
 public:
   Continuation(Formulation formulation, const Discretization &discretization, const Model &model,
-               const Case &settings, Log &log, const Hindsight &hindsight)
+               const Case &settings, Log &log, const SolverHints &hints)
       : formulation(formulation), discretization(discretization), model(model), settings(settings),
-        log(log), first_guess(hindsight.first_guess),
-        iteration(formulation, discretization, settings, notes, 0, hindsight),
+        log(log), first_guess(hints.first_guess),
+        iteration(formulation, discretization, settings, notes, 0, hints),
         state(FieldSet(discretization, iteration.elements).make_vector<BlockVector>()),
         at_rest(iteration.context(model, state)), free_motions(at_rest, formulation),
         tolerance(at_rest.krylov(KrylovSolver::gmres, "").tolerance) {}
@@ -194,9 +194,9 @@ private:
 
 Flow solve_with_inertia(Formulation formulation, const Discretization &discretization,
                         const Model &model, const Case &settings, Log &log,
-                        const Hindsight &hindsight) {
+                        const SolverHints &hints) {
   const Log::Timer timer(log, "solver_setup");
-  return Continuation(formulation, discretization, model, settings, log, hindsight).run();
+  return Continuation(formulation, discretization, model, settings, log, hints).run();
 }
 
 } // namespace surflow

@@ -27,11 +27,11 @@ namespace surflow {
 
 namespace {
 
-/// The form's coefficients: β/σ, and the jets of the wind's ψ and ω.
+/// The form's coefficients: β/σ, and the jets of the base flow's ψ and ω.
 enum { drag, wind_psi, wind_omega = wind_psi + 3 };
 
 /// `density` is ρ/μ.
-template <bool has_wind>
+template <bool has_base_flow>
 Kernel system_kernel(double sigma, double density) {
   return pointwise<2, 2>([=](const auto &point, const auto *trial, auto *test) {
     const auto &psi = trial[0];
@@ -43,7 +43,7 @@ Kernel system_kernel(double sigma, double density) {
                      xi);
     terms::diffusion(point.pack(1), psi, zeta);
     terms::mass(point.pack(sigma), omega, zeta);
-    if constexpr (has_wind) {
+    if constexpr (has_base_flow) {
       terms::vortex_force(point.pack(density / sigma), point.jet_coefficient(wind_omega), psi, xi);
       terms::vortex_force(point.pack(density), omega, point.jet_coefficient(wind_psi), xi);
     }
@@ -78,22 +78,22 @@ public:
   }
 
   Form form(double added_friction) const override {
-    const std::vector<NodalField> &wind = context.inertia.wind;
-    Form system{
-        {psi_element, element},
-        {psi_element, element},
-        needs::gauss_curvature,
-        (wind.empty() ? system_kernel<false> : system_kernel<true>)(sigma, 2 * material.density),
-        {context.model.friction.scaled(1 / (material.viscosity * sigma),
-                                       2 * (material.rate + added_friction) / sigma)}};
-    for (const NodalField &field : wind)
+    const std::vector<NodalField> &base_flow = context.inertia.base_flow;
+    Form system{{psi_element, element},
+                {psi_element, element},
+                needs::gauss_curvature,
+                (base_flow.empty() ? system_kernel<false>
+                                   : system_kernel<true>)(sigma, 2 * material.density),
+                {context.model.friction.scaled(1 / (material.viscosity * sigma),
+                                               2 * (material.rate + added_friction) / sigma)}};
+    for (const NodalField &field : base_flow)
       system.coefficients.push_back(field_coefficient(field));
     system.stabilization = {{0, 1, vorticity_stabilization()}, {1, 0, rho}};
     if (beta > weak_beta) {
       system.stabilization.push_back({0, 0, -(beta - weak_beta) / sigma * rho});
       system.stabilization.push_back({1, 1, sigma * mass_stabilization()});
     }
-    system.is_symmetric = wind.empty();
+    system.is_symmetric = base_flow.empty();
     return system;
   }
 
@@ -164,7 +164,7 @@ public:
 
   BlockVector right_hand_side() const override {
     BlockVector rhs = load(context.model.force);
-    if (context.inertia.wind.empty())
+    if (context.inertia.base_flow.empty())
       return rhs;
     const double c = 2 * material.density / sigma;
     const Kernel kernel = pointwise<3, 1>([c](const auto &point, const auto *known, auto *xi) {

@@ -86,7 +86,7 @@ Convergence SystemSolver::iterate(const KrylovSolver &krylov, const LinearMap<Bl
   if (!context.is_direct())
     preconditioners.iterative = set_up([this] { return system.block_preconditioner(); });
   // Multigrid knows nothing of convection, and little of a material that jumps.
-  const bool may_be_slow = !context.inertia.wind.empty() || !context.material.is_uniform;
+  const bool may_be_slow = !context.inertia.base_flow.empty() || !context.material.is_uniform;
   if (context.is_direct() ||
       (context.solver.type == SolverType::automatic && may_be_slow &&
        factor_fits({context.discretization, system.form(0).test}, krylov.spare_memory)))

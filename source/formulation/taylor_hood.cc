@@ -41,7 +41,7 @@ public:
         kappa(material.stiffness *
               (1 / context.size() + material.drag() * context.size() + material.speed)) {
     require(k >= 2, "a degree of at least 2 for Taylor-Hood");
-    if (context.hindsight.force_is_mostly_gradient)
+    if (context.hints.force_is_mostly_gradient)
       potential =
           context.workspace->exact(force_part, [&] { return force_potential(context, k + 1); });
   }
@@ -51,11 +51,11 @@ public:
     flow.trial = flow.test = {velocity, pressure};
     flow.kernel = flow_kernel<true>(context, kappa);
     flow.coefficients.push_back(model.compliance().scaled(two_mu * kappa * kappa));
-    const std::vector<NodalField> &wind = context.inertia.wind;
-    if (!wind.empty())
-      flow.coefficients.push_back(field_coefficient(wind[0]));
+    const std::vector<NodalField> &base_flow = context.inertia.base_flow;
+    if (!base_flow.empty())
+      flow.coefficients.push_back(field_coefficient(base_flow[0]));
     flow.rims = rim_terms(context, kappa);
-    flow.is_symmetric = context.weights.is_for_papers_form() && wind.empty();
+    flow.is_symmetric = context.weights.is_for_papers_form() && base_flow.empty();
     flow.stabilization.push_back(
         {1, 1, -kappa * kappa / (1 + FurtherTerms(context).lag) * context.weights.pressure()});
     return flow;
@@ -125,7 +125,7 @@ public:
       const Form gradient = gradient_form(scalar_element(k + 1), -1 / two_mu);
       rhs.block(0) += context.load(gradient, k, potential->vector()).block(0);
     }
-    if (!context.inertia.wind.empty())
+    if (!context.inertia.base_flow.empty())
       add_inertial_load(inertial_form(), 1, rhs);
     if (model.divergence)
       rhs.block(1) += source_load(model.divergence->scaled(-kappa));

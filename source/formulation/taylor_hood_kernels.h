@@ -7,25 +7,25 @@
 
 namespace surflow::taylor_hood {
 
-/// The forms' coefficients: μ over its mean, γ, κ² 2μ/λ, and the jets of the wind w.
-enum { viscous, friction, compliance, wind };
+/// The forms' coefficients: μ over its mean, γ, κ² 2μ/λ, and the jets of the base flow w.
+enum { viscous, friction, compliance, base_flow };
 
 /// The terms that a plain, incompressible Stokes flow lacks.
 struct FurtherTerms {
   explicit FurtherTerms(const FlowContext &context)
       : lacks_trace(context.model.dilational_viscosity.has_value()),
-        has_wind(!context.inertia.wind.empty()), rate(context.material.rate),
+        has_base_flow(!context.inertia.base_flow.empty()), rate(context.material.rate),
         density(context.material.density), skew(context.model.keeps_area() ? 0.5 : 0),
         divergence_per_size(context.model.keeps_area() ? context.weights.divergence_per_size() : 0),
         lag(context.model.keeps_area() && context.discretization.is_unfitted()
                 ? context.weights.continuity_lag()
                 : 0) {}
 
-  bool empty() const { return !lacks_trace && !has_wind && rate == 0; }
+  bool empty() const { return !lacks_trace && !has_base_flow && rate == 0; }
 
   /// Whether shear viscosity acts on the trace-free part of the strain alone.
   bool lacks_trace;
-  bool has_wind;
+  bool has_base_flow;
   double rate;
   double density;
   /// These serve a flow without divergence only.
@@ -46,8 +46,8 @@ void continuity(bool as_in_paper, PackOf<Number> c, const SurfacePointOf<Number>
 /// ∇_w u + ∇_u w, times ρ/2μ
 template <class Point, class Jet>
 void linearised_convection(const FurtherTerms &further, const Point &point, const Jet *u, Jet *v) {
-  const std::array<Jet, 3> w{point.jet_coefficient(wind), point.jet_coefficient(wind + 3),
-                             point.jet_coefficient(wind + 6)};
+  const std::array<Jet, 3> w{point.jet_coefficient(base_flow), point.jet_coefficient(base_flow + 3),
+                             point.jet_coefficient(base_flow + 6)};
   const auto density = point.pack(further.density);
   terms::convection(density, point.pack(further.skew), point.frame(), w.data(), u, v);
   terms::convection(density, point.pack(further.skew), point.frame(), u, w.data(), v);
@@ -88,7 +88,7 @@ Kernel flow_kernel(const Weights &weights, const FurtherTerms &further, double k
       }
       if constexpr (with_pressure && !is_plain) {
         terms::mass(-point.coefficient(compliance), u[3], v[3]);
-        if (further.has_wind)
+        if (further.has_base_flow)
           linearised_convection(further, point, u, v);
       }
     };
@@ -104,8 +104,8 @@ Kernel flow_kernel(const FlowContext &context, double kappa) {
                          : flow_kernel<with_pressure, false>(context.weights, further, kappa);
 }
 
-/// (∇_w w - past) · v times ρ/2μ, with the wind and the past as its trial fields. With a pressure,
-/// also `of_past` times the past's term in the equation of continuity.
+/// (∇_w w - past) · v times ρ/2μ, with the base flow and the past as its trial fields. With a
+/// pressure, also `of_past` times the past's term in the equation of continuity.
 template <bool with_pressure>
 Kernel inertial_load_kernel(const FlowContext &context, double of_past) {
   return pointwise < 6,

@@ -166,7 +166,7 @@ void TimeRun::check_fixed_step(double step) {
 
 /// With inertia, Taylor-Hood's pressure follows the acceleration that a step sees.
 void TimeRun::check_pressure(double step) {
-  if (step == 0 || !equations.has_memory(0) ||
+  if (step == 0 || !equations.has_time_derivative(0) ||
       solver.scheme.formulation != Formulation::taylor_hood)
     return;
   if (stepper.has_crossed_jump())
@@ -188,7 +188,7 @@ void TimeRun::check_regrowth() {
 
   for (unsigned part = 0; part < sizes.size(); ++part) {
     const double round_off = 1e-12 * state.largest[part];
-    if (equations.has_memory(part) && sizes[part] < round_off)
+    if (equations.has_time_derivative(part) && sizes[part] < round_off)
       has_vanished[part] = 1;
     // A source would have made it again, whatever was left.
     if (state.expected[part] == 0 && has_vanished[part] != 0 && sizes[part] > 1e4 * round_off)

@@ -24,7 +24,7 @@ public:
   const FieldSet &fields() const { return all_fields; }
   const std::vector<std::string> &names() const { return part_names; }
   /// Whether a part has a derivative in time. Without inertia the velocity has none.
-  bool has_memory(unsigned part) const { return part > 0 || has_inertia; }
+  bool has_time_derivative(unsigned part) const { return part > 0 || has_inertia; }
 
   /// At t = 0. Warns if the film cannot have the initial velocity.
   BlockVector start();

@@ -45,7 +45,7 @@ class Workspace;
 enum class Drive { force, tension };
 
 /// What earlier solves of the same problem have shown.
-struct Hindsight {
+struct SolverHints {
   /// The pressure balances most of the force, so Taylor-Hood should take that part out first.
   bool force_is_mostly_gradient = false;
   /// The flow of a lower degree or of the last step on the same mesh, from which the solvers can
@@ -59,7 +59,7 @@ struct Hindsight {
 
 /// The steady flow of the model, in one of the two formulations. Collective.
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
-                const Case &settings, Log &log, const Hindsight &hindsight = {});
+                const Case &settings, Log &log, const SolverHints &hints = {});
 
 /// The discrete flow that is nearest to a velocity, and has the divergence that the model asks for.
 /// Collective.

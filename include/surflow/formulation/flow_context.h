@@ -18,7 +18,7 @@ struct FlowContext {
   /// A system that is one of a sequence gets the workspace of them all. Collective.
   FlowContext(const Discretization &discretization, const Model &model,
               const DiscretizationSettings &settings, const SolverSettings &solver, Log &log,
-              const Hindsight &hindsight = {}, Inertia inertia = {},
+              const SolverHints &hints = {}, Inertia inertia = {},
               const std::shared_ptr<Workspace> &of_sequence = {});
 
   const Discretization &discretization;
@@ -26,7 +26,7 @@ struct FlowContext {
   Inertia inertia;
   Material material;
   Weights weights;
-  Hindsight hindsight;
+  SolverHints hints;
   SolverSettings solver;
   Log &log;
   bool is_in_sequence;

@@ -14,7 +14,7 @@ class FlowIteration {
 public:
   /// `slowest_rate` is that of Inertia.
   FlowIteration(Formulation formulation, const Discretization &discretization, const Case &settings,
-                Log &log, double slowest_rate, const Hindsight &hindsight = {});
+                Log &log, double slowest_rate, const SolverHints &hints = {});
 
   /// Of a state.
   const std::vector<Element> elements;
@@ -41,7 +41,7 @@ private:
   const Case &settings;
   Log &log;
   double slowest_rate;
-  Hindsight hindsight;
+  SolverHints hints;
   LumpedMass mass;
   std::shared_ptr<Workspace> workspace = std::make_shared<Workspace>();
   std::shared_ptr<HarmonicFields> harmonic_fields;

@@ -17,7 +17,7 @@ public:
   FlowSystem &operator=(const FlowSystem &) = delete;
   virtual ~FlowSystem() = default;
 
-  /// The system, linearised about the wind, with this much added to γ.
+  /// The system, linearised about the base flow, with this much added to γ.
   virtual Form form(double added_friction) const = 0;
   /// The fields whose mean on each piece is zero. They have one degree. The matrix leaves the mean
   /// of the first open, and solvers leave all of them open until the end.
@@ -57,8 +57,8 @@ protected:
   virtual std::string block_solver_name() const { return "multigrid"; }
   /// The right-hand side whose first field has this load.
   BlockVector first_field_load(const Form &load, unsigned rule_degree) const;
-  /// Adds a form of so many of the wind's fields, and then of the past.
-  void add_inertial_load(const Form &form, unsigned n_wind_fields, BlockVector &rhs) const;
+  /// Adds a form of so many of the base flow's fields, and then of the past.
+  void add_inertial_load(const Form &form, unsigned n_base_fields, BlockVector &rhs) const;
 };
 
 std::unique_ptr<FlowSystem> taylor_hood_system(const FlowContext &context);

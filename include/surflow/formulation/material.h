@@ -14,7 +14,7 @@ struct Inertia {
   /// In time, one over the length of the run.
   double slowest_rate = 0;
   /// The system's two fields in the flow about which ∇_u u is linearised, or none.
-  std::vector<NodalField> wind = {};
+  std::vector<NodalField> base_flow = {};
   /// The root mean square of that flow's speed.
   double speed = 0;
 };

@@ -18,6 +18,6 @@ public:
 /// steps from zero. Throws ComputationError if no flow is found. Collective.
 Flow solve_with_inertia(Formulation formulation, const Discretization &discretization,
                         const Model &model, const Case &settings, Log &log,
-                        const Hindsight &hindsight);
+                        const SolverHints &hints);
 
 } // namespace surflow

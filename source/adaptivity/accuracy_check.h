@@ -8,10 +8,10 @@
 namespace surflow {
 
 /// A solution's errors, beside those that the accuracy allows.
-class Verdict {
+class AccuracyCheck {
 public:
   /// A velocity that is known to be zero has no relative error, and then the pressure alone counts.
-  Verdict(const Solution &solution, const Accuracy &accuracy, bool is_at_rest)
+  AccuracyCheck(const Solution &solution, const Accuracy &accuracy, bool is_at_rest)
       : estimate(*solution.estimate), speed(solution.measures.norms.at("velocity_l2")),
         velocity(is_at_rest ? 0 : ratio(estimate.velocity, accuracy.velocity * speed)),
         pressure(ratio(estimate.pressure_off_corners,
