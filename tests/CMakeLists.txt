@@ -52,3 +52,5 @@ set_tests_properties(accuracy PROPERTIES ENVIRONMENT "${mpi_environment}")
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(throughput PRIVATE surflow_study)
+
+add_subdirectory(tiers)

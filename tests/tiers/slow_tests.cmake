@@ -1,0 +1,40 @@
+# These tests take over six seconds, and so scripts/test --quick leaves them out.
+set_tests_properties(
+  accuracy
+  compatibility/0.1.0
+  long_runs
+  lose_nothing
+  plot
+  program
+  python/folders
+  python/host
+  python/layers
+  python/manual
+  python/misfit
+  python/model
+  reference
+  runs/Benchmark.TaylorHoodAndTraceFem
+  runs/GridPosition.ShiftedSpheres
+  runs/Inertia.RossbyHaurwitzWaveHasTheOptimalOrderInSpace
+  runs/Inertia.SteadyFlowsHaveTheOptimalOrders
+  runs/Invariance.UnitsAndPosition
+  runs/Materials.DerivedForcesGiveTheOptimalOrders
+  runs/NoFriction.TorqueIsRemovedAndReported
+  runs/Operators.KernelsEqualFEValuesToRoundOff
+  runs/Ranks
+  runs/Rims.ADiscInAFilmHasTheDragOfEvansAndSackmann
+  runs/Rims.InTimeEachConditionKeepsTheOrder
+  runs/Rims.RollingTheSheetChangesNothing
+  runs/Rims.TheEstimateHoldsAtSingularCorners
+  runs/Rims.TheFlowPastACylinderHasItsReferenceValues
+  runs/Solvers.IterationsStayBounded
+  runs/Solvers.MultigridAgreesWithDirect
+  runs/Solvers.ThePapersStabilizationWorksWithEverySolver
+  runs/Species.ANarrowBarrierIsFoundOrWarnedOf
+  runs/Species.HaveTheOptimalOrderWithAndWithoutDiffusion
+  runs/Species.TheMeshResolvesANarrowStart
+  runs/TraceOrders.Biconcave
+  runs/TraceOrders.Ellipsoid
+  runs/TraceOrders.LinearStreamFunctionOnFineMeshes
+  sphere
+  PROPERTIES LABELS slow)
