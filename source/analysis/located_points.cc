@@ -1,82 +1,11 @@
 #include <surflow/analysis/located_points.h>
 #include <surflow/base/errors.h>
-#include <surflow/base/host.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/vectors.h>
 
 #include <iomanip>
-#include <numeric>
 
 namespace surflow {
-
-namespace {
-
-/// The best place for a point so far.
-struct Place {
-  double miss = HUGE_VAL;
-  unsigned cell = 0;
-  Point reference{};
-};
-
-/// Seeks the points on one cell's polynomials by Newton's method, and notes the better places.
-void search_cell(const Discretization &discretization, unsigned cell,
-                 const std::vector<Point> &points, std::vector<std::size_t> sought,
-                 std::vector<Place> &places) {
-  const Mesh &mesh = discretization.mesh();
-  std::vector<Point> references(
-      sought.size(),
-      discretization.snap_to_surface(cell, {0.5, 0.5, discretization.is_unfitted() ? 0.5 : 0}));
-  constexpr unsigned last_step = 20;
-  for (unsigned step = 0; !sought.empty(); ++step) {
-    const PointGroup probe = discretization.probe(cell, references);
-    std::size_t n_left = 0;
-    for (std::size_t i = 0; i < sought.size(); ++i) {
-      const Point gap = points[sought[i]] - lane_of(probe.position[i / lanes], i % lanes);
-      const auto &[first, second] = probe.frame[i / lanes].tangent;
-      const Point move = reference_step(probe, i, dot(gap, lane_of(first, i % lanes)),
-                                        dot(gap, lane_of(second, i % lanes)));
-      const Point next = references[i] + std::min(1.0, 0.5 / norm(move)) * move;
-      if (step < last_step && norm(move) > 1e-13 && distance_outside(next, mesh.dim) <= 0.5) {
-        references[n_left] = discretization.snap_to_surface(cell, next);
-        sought[n_left++] = sought[i];
-      } else if (const double miss =
-                     norm(gap) +
-                     std::max(0.0, distance_outside(references[i], mesh.dim)) * mesh.size_of(cell);
-                 miss < places[sought[i]].miss) {
-        places[sought[i]] = {miss, cell, references[i]};
-      }
-    }
-    sought.resize(n_left);
-    references.resize(n_left);
-  }
-}
-
-/// In the cells of this rank.
-std::vector<Place> best_places(const Discretization &discretization,
-                               const std::vector<Point> &points) {
-  std::vector<std::size_t> by_x(points.size());
-  std::iota(by_x.begin(), by_x.end(), 0);
-  std::sort(by_x.begin(), by_x.end(),
-            [&](std::size_t a, std::size_t b) { return points[a][0] < points[b][0]; });
-  const Mesh &mesh = discretization.mesh();
-  std::vector<Place> places(points.size());
-  for (unsigned cell = 0; cell < mesh.n_cells() && !points.empty(); ++cell) {
-    check_interruption();
-    const Box own = mesh.box_of(cell);
-    const Box box = box_around({own.lower, own.upper}, 0.5 * mesh.size_of(cell));
-    std::vector<std::size_t> near;
-    for (auto i = std::partition_point(by_x.begin(), by_x.end(),
-                                       [&](std::size_t j) { return points[j][0] < box.lower[0]; });
-         i != by_x.end() && points[*i][0] <= box.upper[0]; ++i)
-      if (box.meets({points[*i], points[*i]}))
-        near.push_back(*i);
-    if (!near.empty())
-      search_cell(discretization, cell, points, std::move(near), places);
-  }
-  return places;
-}
-
-} // namespace
 
 void require_near(const Surface &surface, const std::vector<Point> &points,
                   const std::string &entry) {
@@ -103,21 +32,16 @@ LocatedPoints::LocatedPoints(const Discretization &discretization, std::vector<P
   misses = communicator.join(misses);
 
   const std::size_t own_start = communicator.rank() * n;
-  std::map<unsigned, std::vector<std::size_t>> by_cell;
+  std::vector<std::size_t> own;
   for (std::size_t i = 0; i < n; ++i) {
     std::size_t best = i;
     for (std::size_t j = i + n; j < misses.size(); j += n)
       best = misses[j] < misses[best] ? j : best;
     require(std::isfinite(misses[best]), "a point on the surface");
     if (best == own_start + i)
-      by_cell[places[i].cell].push_back(i);
+      own.push_back(i);
   }
-  for (const auto &[cell, indices] : by_cell) {
-    std::vector<Point> references;
-    for (const std::size_t i : indices)
-      references.push_back(places[i].reference);
-    cells.push_back({indices, discretization.probe(cell, references)});
-  }
+  cells = probes_at(discretization, places, own);
 }
 
 std::vector<PointValues> LocatedPoints::values_of(const Flow &flow) const {
@@ -140,14 +64,8 @@ std::vector<PointValues> LocatedPoints::values_of(const Flow &flow) const {
 }
 
 std::vector<double> LocatedPoints::values_of(const NodalField &field) const {
-  const std::size_t width = field.space().n_components;
-  std::vector<double> numbers(width * positions.size(), 0);
-  for (const auto &[indices, probe] : cells) {
-    const std::vector<Jet> jets = evaluate_at_probe(field, probe);
-    for (std::size_t i = 0; i < indices.size(); ++i)
-      for (std::size_t c = 0; c < width; ++c)
-        numbers[width * indices[i] + c] = jets[c * probe.size() + i / lanes].value[i % lanes];
-  }
+  std::vector<double> numbers(field.space().n_components * positions.size(), 0);
+  evaluate_at(cells, field, numbers);
   return communicator.sum(std::move(numbers));
 }
 

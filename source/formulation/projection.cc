@@ -16,8 +16,7 @@ Projection::Projection(const Discretization &discretization, unsigned degree,
   this->weight = weight.scaled(unit);
   const CellWeight size = [](double h) { return h; };
   const Form form = mass_form(degree, unit * size * of_weight.by_cell, this->weight);
-  mass = map_of<Vector>(std::make_shared<Operator<>>(
-      discretization, form, Rule{std::max(degree, discretization.degree), Rule::system}));
+  mass = map_of<Vector>(std::make_shared<Operator<>>(discretization, form, rule()));
   preconditioner = chebyshev_inverse(discretization, form, Precision::single);
 }
 
@@ -26,9 +25,7 @@ const Vector &Projection::of(const Coefficient &function, const Log &log,
   const Coefficient weighted = Coefficient::combined(
       {weight, function}, [](const Pack *values) { return values[0] * values[1]; });
   // The matrix's own rule reproduces a constant.
-  BlockVector load = Operator<>(discretization, source_form(degree, weighted),
-                                {std::max(degree, discretization.degree), Rule::system})
-                         .apply();
+  BlockVector load = Operator<>(discretization, source_form(degree, weighted), rule()).apply();
   KrylovSolver krylov{KrylovSolver::conjugate_gradients, "a projection", 1e-13, 1000};
   krylov.sufficient_reduction = sufficient_reduction;
   krylov.solve(mass, result, load.block(0), preconditioner, log);

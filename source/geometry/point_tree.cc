@@ -37,4 +37,15 @@ std::vector<PointTree::Neighbor> PointTree::nearest(const Point &point, unsigned
   return neighbors;
 }
 
+std::vector<std::size_t> PointTree::within(const Box &box) const {
+  const auto corner = [](const Point &x) { return TreePoint(x[0], x[1], x[2]); };
+  std::vector<Entry> found;
+  tree->query(
+      spatial::intersects(boost::geometry::model::box(corner(box.lower), corner(box.upper))),
+      std::back_inserter(found));
+  std::vector<std::size_t> indices(found.size());
+  std::transform(found.begin(), found.end(), indices.begin(), std::mem_fn(&Entry::second));
+  return indices;
+}
+
 } // namespace surflow

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <surflow/analysis/cell_search.h>
 #include <surflow/analysis/point_values.h>
 
 namespace surflow {
@@ -24,14 +25,9 @@ public:
   const std::vector<Point> positions;
 
 private:
-  struct InCell {
-    std::vector<std::size_t> indices;
-    PointGroup probe;
-  };
-
   Communicator communicator;
   /// Those of this rank.
-  std::vector<InCell> cells;
+  std::vector<PointsInCell> cells;
 };
 
 } // namespace surflow

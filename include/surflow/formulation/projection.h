@@ -16,6 +16,9 @@ public:
   /// Starts from the last result, and may stop once it has reduced the residual by so much.
   const Vector &of(const Coefficient &function, const Log &log, double sufficient_reduction = 0);
 
+  /// A function is evaluated at the points of this rule alone.
+  Rule rule() const { return {std::max(degree, discretization.degree), Rule::system}; }
+
 private:
   const Discretization &discretization;
   unsigned degree;

@@ -18,6 +18,8 @@ public:
   };
   /// So many, or all, in no order.
   std::vector<Neighbor> nearest(const Point &point, unsigned count) const;
+  /// Returns the indices of those in the box, in no order.
+  std::vector<std::size_t> within(const Box &box) const;
 
 private:
   struct Tree;
