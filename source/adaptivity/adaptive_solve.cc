@@ -1,5 +1,4 @@
 #include <surflow/adaptivity/adaptive_solve.h>
-#include <surflow/adaptivity/run_size.h>
 #include <surflow/analysis/force_curl.h>
 #include <surflow/analysis/marking.h>
 #include <surflow/base/errors.h>
@@ -18,21 +17,17 @@ constexpr std::size_t patience = 4;
 
 class AdaptiveLoop {
 public:
-  AdaptiveLoop(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+  AdaptiveLoop(RunSolver &solver, const Accuracy &accuracy, std::shared_ptr<Mesh> &mesh,
                double default_unknowns)
-      : solver(solver), accuracy(accuracy), mesh(mesh),
-        cells_in_memory(solver.most_cells_for_estimate()),
-        most_cells(
-            accuracy.is_requested
-                ? cells_in_memory
-                : std::min(cells_in_memory,
-                           default_unknowns / estimated_unknowns(solver.finer_scheme(), 1))) {}
+      : solver(solver), accuracy(accuracy), cells_in_memory(solver.most_cells_for_estimate()),
+        adaptor(solver, mesh,
+                cell_budget(solver, solver.finer_scheme(), accuracy, default_unknowns)) {}
 
   AdaptiveSolution run() {
-    if (n_cells() > cells_in_memory)
-      return {solver.solve(mesh.get()), 1,
+    if (adaptor.n_cells() > cells_in_memory)
+      return {solver.solve(adaptor.shared_mesh()), 1,
               "The error is unknown, because its estimate does not fit in memory."};
-    resolve_features(mesh, solver.surveys(), accuracy.velocity, most_cells);
+    resolve_features(adaptor, solver.surveys(), accuracy.velocity);
     resolve_rim_data();
     solve_first();
     // Taylor-Hood's velocity has an error in proportion to the pressure's.
@@ -62,24 +57,21 @@ public:
     // The finest cells then tell centres apart that are about a 25th of the surface's size apart.
     constexpr unsigned most_passes = 4;
     for (unsigned pass = 0;; ++pass) {
-      std::vector<bool> marked = look_for_vortices(found.best);
-      // The solution and the next one are in memory together.
-      const double most_marked = (most_cells / 2 - n_cells()) / 8;
-      if (const double n_marked = mesh.count_splittable(marked);
-          pass == most_passes || n_marked == 0 || n_marked > most_marked)
+      const std::vector<bool> marked = look_for_vortices(found.best);
+      if (pass == most_passes)
         return;
-      solver.log.info("  Refining to tell vortices apart.");
-      const std::size_t n_passes = mesh.n_passes();
-      // The solution lives on this mesh, so a copy is refined.
-      mesh.go_back_to(n_passes);
+      const std::vector<CellKey> splits = adaptor.mesh().splits();
       try {
-        mesh.split(marked);
+        // The solution and the next one are in memory together.
+        if (!adaptor.refine(marked, adaptor.room(0.5) / 2))
+          return;
+        solver.log.info("  Refining to tell vortices apart.");
         solve();
       } catch (const ComputationError &) {
         solution.reset();
       }
       if (!solution || cycles.back().excess > 1)
-        return mesh.go_back_to(n_passes);
+        return adaptor.rebuild(splits);
       found = {std::move(*solution), n_cycles()};
     }
   }
@@ -87,10 +79,9 @@ public:
 private:
   struct Cycle {
     double excess;
-    std::size_t n_passes;
+    std::vector<CellKey> splits;
   };
 
-  double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
   AccuracyCheck check_accuracy() const {
     const Surface &surface = solver.meshes.surface();
     AccuracyCheck check(*solution, accuracy,
@@ -121,23 +112,23 @@ private:
     const auto marks = [&] {
       Log unheard;
       return cells_that_miss_rim_data(
-          *solver.meshes.discretize(mesh.get(), solver.scheme.degree, unheard), solver.model,
-          accuracy.velocity);
+          *solver.meshes.discretize(adaptor.shared_mesh(), solver.scheme.degree, unheard),
+          solver.model, accuracy.velocity);
     };
-    for (bool has_split = true; has_split;) {
-      std::vector<bool> marked = marks();
-      has_split = mesh.split_at_most(std::move(marked), (most_cells - n_cells()) / 16);
-    }
+    // The cycles that follow need most of the budget.
+    while (adaptor.refine(marks(), adaptor.room() / 4))
+      ;
   }
 
   /// A steady flow with inertia may need a finer mesh to exist at all.
   void solve_first() {
     for (double reached = 0; !solution;)
       try {
-        solution.emplace(solver.solve(mesh.get()));
+        solution.emplace(solver.solve(adaptor.shared_mesh()));
       } catch (const NoSteadyFlow &end) {
-        const std::vector<bool> all(mesh.get()->n_cells(), true);
-        if (end.share < 1.1 * reached || !mesh.split_at_most(all, most_cells / 24))
+        const std::vector<bool> all(adaptor.mesh().n_cells(), true);
+        // It goes on while each mesh gets a tenth further, and leaves most of the budget.
+        if (end.share < 1.1 * reached || !adaptor.refine(all, adaptor.room(0.2)))
           throw;
         reached = end.share;
         solver.log.info("  No steady flow on this mesh. Trying a finer one.");
@@ -153,21 +144,21 @@ private:
 
   void solve() {
     solution.reset();
-    solution.emplace(solver.solve(mesh.get()));
+    solution.emplace(solver.solve(adaptor.shared_mesh()));
     estimate();
   }
 
   void estimate() {
-    solver.estimate(mesh.get(), *solution);
+    solver.estimate(adaptor.shared_mesh(), *solution);
     lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
                  !solver.model.is_driven_at_rims() &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
     const AccuracyCheck check = check_accuracy();
-    cycles.push_back({check.excess(), mesh.n_passes()});
-    solver.log.info(
-        concat("  Cycle ", cycles.size(), ": ",
-               system_size(solver.scheme.formulation, *mesh.get(), solver.scheme.degree).unknowns,
-               " unknowns, ", check.describe()));
+    cycles.push_back({check.excess(), adaptor.mesh().splits()});
+    solver.log.info(concat(
+        "  Cycle ", cycles.size(), ": ",
+        system_size(solver.scheme.formulation, adaptor.mesh(), solver.scheme.degree).unknowns,
+        " unknowns, ", check.describe()));
   }
 
   /// Returns what stands in the way, if there is no point in going on.
@@ -178,10 +169,8 @@ private:
         cycles.back().excess > cycles[cycles.size() - 1 - patience].excess / 2)
       return "refining no longer helps, as with a singular force or at round-off";
 
-    // A split makes three more cells, and some more keep the mesh graded.
-    const double most_marked = (most_cells - n_cells()) / 4;
-    if (most_marked < 0.05 * n_cells())
-      return most_cells < cells_in_memory
+    if (adaptor.is_full())
+      return adaptor.budget < cells_in_memory
                  ? "a default run stops at this size. Set Discretization/Accuracy to go further"
                  : "a finer mesh does not fit in memory. A higher Degree may need fewer unknowns";
     AccuracyCheck check = check_accuracy();
@@ -191,18 +180,25 @@ private:
       solver.force_is_mostly_gradient = true;
       check.excuse_pressure();
     }
-    std::vector<bool> marked(mesh.get()->n_cells(), false);
+    std::vector<bool> marked(adaptor.mesh().n_cells(), false);
     if (check.excess() > 1)
-      marked = cells_to_split(*mesh.get(), check.squares(), solver.scheme.degree, most_marked);
+      marked =
+          cells_to_split(adaptor.mesh(), check.squares(), solver.scheme.degree, adaptor.room());
     if (suspects_large_cells())
-      mark_largest_cells(*mesh.get(), most_marked, marked);
-    if (mesh.count_splittable(marked) == 0 && !starts_to_separate)
+      mark_largest_cells(adaptor.mesh(), adaptor.room(), marked);
+    if (adaptor.count_splittable(marked) == 0 && !starts_to_separate)
       return "the cells cannot be made smaller, as a singular force would need";
 
-    solution.reset();
+    // Newton's method goes on from the last flow, and so stays on its branch. Without friction,
+    // that would pass on the error of its angular momentum.
+    std::optional<Solution> earlier = std::exchange(solution, std::nullopt);
+    if (solver.model.density == 0 || solver.model.friction.is_zero())
+      earlier.reset();
     try {
-      mesh.split(marked);
-      solve();
+      adaptor.refine(marked);
+      solution.emplace(solver.solve(adaptor.shared_mesh(), earlier ? &*earlier : nullptr));
+      earlier.reset();
+      estimate();
     } catch (const ComputationError &error) {
       const std::string cause = error.what();
       solution.reset();
@@ -245,14 +241,14 @@ private:
     if (solution && cycles.back().excess < 2 * best.excess)
       return;
     solution.reset();
-    mesh.go_back_to(best.n_passes);
+    adaptor.rebuild(best.splits);
     solve();
   }
 
   std::string shortfall(const std::string &obstacle) const {
     const AccuracyCheck check = check_accuracy();
     const ErrorSite site =
-        worst_site(*mesh.get(), check.squares(), solver.meshes.surface().size() / 5);
+        worst_site(adaptor.mesh(), check.squares(), solver.meshes.surface().size() / 5);
     return concat("The accuracy ", accuracy.velocity, " was not reached: ", check.describe(),
                   ". The error is largest near ", to_string(site.position), ", where ",
                   std::lround(100 * site.share),
@@ -261,9 +257,8 @@ private:
 
   RunSolver &solver;
   Accuracy accuracy;
-  RefinedMesh &mesh;
   double cells_in_memory;
-  double most_cells;
+  Adaptor adaptor;
   std::optional<Solution> solution;
   /// The solution's velocity is no larger than its error, and the force has no curl.
   bool lacks_curl = false;
@@ -273,13 +268,13 @@ private:
 
 } // namespace
 
-AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
-                                   double default_unknowns) {
+AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy,
+                                   std::shared_ptr<Mesh> &mesh, double default_unknowns) {
   return AdaptiveLoop(solver, accuracy, mesh, default_unknowns).run();
 }
 
 AdaptiveSolution solve_to_accuracy_with_vortices(RunSolver &solver, const Accuracy &accuracy,
-                                                 RefinedMesh &mesh) {
+                                                 std::shared_ptr<Mesh> &mesh) {
   AdaptiveLoop loop(solver, accuracy, mesh, unknowns_by_default);
   AdaptiveSolution found = loop.run();
   if (!found.shortfall)
@@ -288,22 +283,19 @@ AdaptiveSolution solve_to_accuracy_with_vortices(RunSolver &solver, const Accura
 }
 
 /// A few cells too many cost less than one more cycle.
-void resolve_features(RefinedMesh &mesh, const Surveys &surveys, double accuracy,
-                      double most_cells) {
+void resolve_features(Adaptor &adaptor, const Surveys &surveys, double accuracy) {
   if (surveys.empty())
     return;
-  const auto n_cells = [&] { return static_cast<double>(mesh.get()->n_global_cells()); };
   // Along a jump each pass doubles the mesh, so there the estimate must take over early. Around
   // a peak, the passes are small.
   const auto affordable = [&](double wanted) {
-    return n_cells() < most_cells / 8 ? wanted
-                                      : std::min(wanted, (most_cells / 2 - n_cells()) / 16);
+    return adaptor.room(0.125) > 0 ? wanted : std::min(wanted, adaptor.room(0.5) / 4);
   };
-  while (mesh.split_at_most(cells_that_miss_data(*mesh.get(), surveys, accuracy),
-                            affordable(n_cells())))
+  while (adaptor.refine(cells_that_miss_data(adaptor.mesh(), surveys, accuracy),
+                        affordable(adaptor.n_cells())))
     ;
-  const double few = std::max(100.0, 0.03 * n_cells());
-  while (mesh.split_at_most(cells_that_hide_peaks(*mesh.get(), surveys), affordable(few)))
+  const double few = std::max(100.0, 0.03 * adaptor.n_cells());
+  while (adaptor.refine(cells_that_hide_peaks(adaptor.mesh(), surveys), affordable(few)))
     ;
 }
 

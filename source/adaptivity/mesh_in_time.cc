@@ -65,34 +65,29 @@ public:
   MeshChoice(RunSolver &solver, const Scenario &scenario, const Schedule &schedule, double end,
              const Accuracy &accuracy)
       : solver(solver), scenario(scenario), times(schedule.typical_times()), end(end),
-        accuracy(accuracy), mesh(solver), start(scenario.at(0, {})),
+        accuracy(accuracy), start(scenario.at(0, {})),
         carries(start.density > 0 || !start.species.empty()),
         cells_per_unknown(1 / estimated_unknowns(solver.scheme, 1)),
-        most_cells(std::min(
-            surflow::most_cells(solver.scheme, solver.settings, solver.meshes.communicator),
-            accuracy.is_requested ? HUGE_VAL : default_unknowns * cells_per_unknown)) {}
+        adaptor(solver, mesh, cell_budget(solver, solver.scheme, accuracy, default_unknowns)) {}
 
   ChosenMesh run() {
-    while (carries && n_cells() < fewest_unknowns * cells_per_unknown && split_largest())
+    while (carries && adaptor.n_cells() < fewest_unknowns * cells_per_unknown && split_largest())
       ;
     resolve_start();
     resolve_barriers();
     resolve_forces();
-    return {mesh.get(), shortfall};
+    return {mesh, shortfall};
   }
 
 private:
-  double n_cells() const { return static_cast<double>(mesh.get()->n_global_cells()); }
-
   /// The flow may carry a feature anywhere, so the cells are alike as far as that is affordable.
   bool split_largest() {
-    const double most_marked = (std::min(most_cells, (accuracy.is_requested ? 4 : 1) *
-                                                         default_unknowns * cells_per_unknown) -
-                                n_cells()) /
-                               3;
-    std::vector<bool> marked(mesh.get()->n_cells(), false);
-    mark_largest_cells(*mesh.get(), most_marked, marked);
-    return mesh.split_at_most(marked, most_marked);
+    const double affordable = 4 * default_unknowns * cells_per_unknown;
+    // Cells of one size need none more to keep the mesh graded.
+    const double most_marked = adaptor.room(std::min(1.0, affordable / adaptor.budget)) * 4 / 3;
+    std::vector<bool> marked(mesh->n_cells(), false);
+    mark_largest_cells(*mesh, most_marked, marked);
+    return adaptor.refine(marked, most_marked);
   }
 
   std::vector<Wanted> wanted_functions() const {
@@ -122,7 +117,7 @@ private:
 
   std::unique_ptr<Discretization> discretize() const {
     Log unheard;
-    return solver.meshes.discretize(mesh.get(), solver.scheme.degree, unheard);
+    return solver.meshes.discretize(mesh, solver.scheme.degree, unheard);
   }
 
   void resolve_start() {
@@ -133,9 +128,9 @@ private:
     if (start.initial_velocity)
       if (const std::optional<Survey> survey = solver.survey_of(*start.initial_velocity))
         surveys.integrands.push_back(*survey);
-    const double before = n_cells();
-    resolve_features(mesh, surveys, std::max(accuracy.velocity, has_jump ? 0.01 : 0), most_cells);
-    if (n_cells() > before && !has_jump)
+    const double before = adaptor.n_cells();
+    resolve_features(adaptor, surveys, std::max(accuracy.velocity, has_jump ? 0.01 : 0));
+    if (adaptor.n_cells() > before && !has_jump)
       refine_for(wanted);
   }
 
@@ -143,22 +138,21 @@ private:
     for (const Species &species : scenario.at(times.back(), {}).species)
       while (Survey::is_needed(species.diffusivity)) {
         const LeakyCells leaky(*discretize(), species.diffusivity);
-        if (leaky.share < 10 * accuracy.velocity ||
-            !mesh.split_at_most(leaky.marked, (most_cells - n_cells()) / 5))
+        if (leaky.share < 10 * accuracy.velocity || !adaptor.refine(leaky.marked, adaptor.room()))
           break;
       }
   }
 
   void refine_for(const std::vector<Wanted> &wanted) {
     for (double last_excess = HUGE_VAL; !wanted.empty();) {
-      std::vector<double> squares(mesh.get()->n_cells(), 0);
+      std::vector<double> squares(mesh->n_cells(), 0);
       {
         const std::unique_ptr<Discretization> discretization = discretize();
         for (const Wanted &one : wanted)
           add_errors(*discretization, one, solver.log, squares);
       }
-      const double excess = std::sqrt(
-          mesh.get()->communicator.sum(std::accumulate(squares.begin(), squares.end(), 0.0)));
+      const double excess =
+          std::sqrt(mesh->communicator.sum(std::accumulate(squares.begin(), squares.end(), 0.0)));
       const double error = excess * margin * accuracy.velocity;
       // No mesh resolves a jump. If diffusion does not smooth it, the run itself will warn.
       has_jump = excess > last_excess / 2 && error < 0.1;
@@ -168,11 +162,9 @@ private:
       if (split_largest())
         continue;
       last_excess = HUGE_VAL;
-      const double most_marked = (most_cells - n_cells()) / 4;
-      if (most_marked > 0.05 * n_cells() &&
-          mesh.split_at_most(
-              cells_to_split(*mesh.get(), squares, solver.scheme.degree + 1, most_marked),
-              most_marked))
+      if (!adaptor.is_full() &&
+          adaptor.refine(cells_to_split(*mesh, squares, solver.scheme.degree + 1, adaptor.room()),
+                         adaptor.room()))
         continue;
       if (error > accuracy.velocity)
         shortfall = concat("The accuracy ", accuracy.velocity,
@@ -241,12 +233,12 @@ private:
   std::vector<double> times;
   double end;
   Accuracy accuracy;
-  RefinedMesh mesh;
   Model start;
   /// Whether the flow takes anything along.
   bool carries;
   double cells_per_unknown;
-  double most_cells;
+  std::shared_ptr<Mesh> mesh;
+  Adaptor adaptor;
   bool has_jump = false;
   std::optional<std::string> shortfall;
 };

@@ -1,8 +1,10 @@
 #include <surflow/adaptivity/run_size.h>
 #include <surflow/adaptivity/run_solver.h>
+#include <surflow/adaptivity/transfer.h>
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/text.h>
+#include <surflow/discretization/field_coefficient.h>
 #include <surflow/model/cell_contrast.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/problem_model.h>
@@ -95,12 +97,16 @@ KeptSetups::Setup RunSolver::setup_on(const std::shared_ptr<const Mesh> &mesh,
   return setup;
 }
 
-Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh) const {
+Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh, const Solution *earlier) const {
   const Log::Timer timer(log, "geometry");
   Log::Hold hold(log);
   const Activity activity(log, "solving");
   auto [discretization, workspace, messages] = setup_on(mesh, scheme.degree);
-  const Model on_mesh = with_limited_contrast(model, *discretization);
+  Model on_mesh = with_limited_contrast(model, *discretization);
+  if (earlier != nullptr)
+    on_mesh.initial_velocity = value_coefficient(
+        transferred({earlier->flow.velocity}, *earlier->discretization, *discretization, log)[0],
+        "The last flow");
   Flow flow = solve_flow(scheme.formulation, *discretization, on_mesh, settings, log,
                          {force_is_mostly_gradient, nullptr, tolerance, workspace});
   const Log::Timer analysis_timer(log, "analysis");

@@ -37,13 +37,14 @@ Coefficient field_coefficient(const NodalField &field) {
 }
 
 Coefficient value_coefficient(const NodalField &field, const std::string &name) {
-  require(field.space().n_components == 1, "a scalar field");
-  const auto values = [jets = field_coefficient(field)](const PointGroup &group) {
-    std::vector<Pack> rows = jets.evaluate_unchecked(group);
-    rows.resize(group.size());
+  const auto values = [jets = std::make_shared<FieldJets>(field)](const PointGroup &group) {
+    const std::vector<Jet> &at_points = jets->on(group);
+    std::vector<Pack> rows(at_points.size());
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i] = at_points[i].value;
     return rows;
   };
-  return {1, 0, values, {"", name}};
+  return {field.space().n_components, 0, values, {"", name}};
 }
 
 } // namespace surflow

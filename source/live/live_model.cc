@@ -1,3 +1,4 @@
+#include <surflow/base/text.h>
 #include <surflow/output/result_text.h>
 #include <surflow/simulation/run_report.h>
 #include <surflow/simulation/single_run.h>
@@ -90,18 +91,18 @@ struct LiveModel::State {
     solver.kept = &in_use;
     solver.force_is_mostly_gradient = was_mostly_gradient;
     RunResult result = describe_case(solver.meshes.surface(), solver.settings, solver.scheme);
-    RefinedMesh refined(solver, mesh);
+    std::shared_ptr<Mesh> refined = mesh;
     Solution solution = surflow::solve_steady(solver, refined, result);
     add_costs(result, solver.meshes, live.log);
     was_mostly_gradient = solver.force_is_mostly_gradient &&
                           solution.measures.unbalanced_force < 0.8 * solution.measures.force;
     const bool is_missed = result.accuracy && !result.accuracy->reached;
     const auto n_cells = static_cast<double>(result.mesh.cells);
-    fresh_cells = mesh.mesh ? fresh_cells : n_cells;
+    fresh_cells = mesh ? fresh_cells : n_cells;
     mesh = {};
     // Refinement that was in vain, or that piles up from force to force, would slow later solves.
     if (!is_missed && n_cells <= 8 * fresh_cells) {
-      mesh = refined.history();
+      mesh = refined;
       kept = std::move(in_use);
     }
     return LiveFlow(std::make_shared<LiveFlow::State>(LiveFlow::State{
@@ -110,7 +111,7 @@ struct LiveModel::State {
   }
 
   PlannedCase last;
-  MeshHistory mesh;
+  std::shared_ptr<Mesh> mesh;
   /// Of the last solve that started from the first mesh.
   double fresh_cells = 0;
   KeptSetups kept;

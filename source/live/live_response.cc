@@ -25,24 +25,22 @@ void check_problem(const Case &settings, Drive drive) {
 }
 
 /// It resolves the model's own flow, if that has an accuracy, and has no larger cells.
-std::shared_ptr<Mesh> fine_mesh(RunSolver &solver, const MeshHistory &earlier, double cell_size) {
-  RefinedMesh mesh(solver, earlier);
+std::shared_ptr<Mesh> fine_mesh(RunSolver &solver, std::shared_ptr<Mesh> mesh, double cell_size) {
+  Adaptor adaptor(solver, mesh, solver.most_cells_for_estimate());
   for (bool has_split = true; has_split;) {
-    std::vector<bool> marked(mesh.get()->n_cells());
+    std::vector<bool> marked(mesh->n_cells());
     for (unsigned cell = 0; cell < marked.size(); ++cell)
-      marked[cell] = mesh.get()->size_of(cell) > cell_size;
-    const double room =
-        solver.most_cells_for_estimate() - static_cast<double>(mesh.get()->n_global_cells());
-    if (3 * mesh.count_splittable(marked) > std::max(room, 0.0))
+      marked[cell] = mesh->size_of(cell) > cell_size;
+    if (adaptor.count_splittable(marked) > std::max(adaptor.room(), 0.0))
       throw InputError(
           "The mesh for so small a spacing does not fit in memory. Raise the spacing.");
-    has_split = mesh.split_at_most(marked, HUGE_VAL);
+    has_split = adaptor.refine(marked);
   }
   if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
     if (const std::optional<std::string> shortfall =
             solve_to_accuracy(solver, *accuracy, mesh).shortfall)
       solver.log.warn("accuracy-missed", *shortfall);
-  return mesh.get();
+  return mesh;
 }
 
 /// Those of all ranks, in the order of their vectors. TraceFEM's are moved onto the surface.
@@ -79,8 +77,8 @@ struct LiveResponse::State {
   std::vector<Warning> warnings;
 };
 
-LiveResponse make_response(std::unique_ptr<LiveCase> live, const MeshHistory &mesh, Drive drive,
-                           const std::vector<Point> &points, double cell_size) {
+LiveResponse make_response(std::unique_ptr<LiveCase> live, const std::shared_ptr<Mesh> &mesh,
+                           Drive drive, const std::vector<Point> &points, double cell_size) {
   const auto state = placing_errors(live->study, [&] {
     check_problem(live->planned.settings, drive);
     require_near(live->solver.meshes.surface(), points);
@@ -88,8 +86,8 @@ LiveResponse make_response(std::unique_ptr<LiveCase> live, const MeshHistory &me
     scheme.formulation = Formulation::taylor_hood;
     scheme.degree = std::max(scheme.degree, 2U);
     RunSolver solver(live->solver.meshes, live->planned.settings, scheme, live->log);
-    const Solution own = solver.solve(fine_mesh(
-        solver, scheme.degree == live->solver.scheme.degree ? mesh : MeshHistory(), cell_size));
+    const Solution own = solver.solve(
+        fine_mesh(solver, scheme.degree == live->solver.scheme.degree ? mesh : nullptr, cell_size));
     live->log.publish(own.messages);
     return std::make_shared<LiveResponse::State>(solver, own, drive, points);
   });

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/adaptivity/refined_mesh.h>
+#include <surflow/adaptivity/run_solver.h>
 #include <surflow/base/host.h>
 #include <surflow/live/live_model.h>
 #include <surflow/study/study_plan.h>
@@ -29,7 +29,7 @@ struct LiveFlow::State {
 
 LiveRun start_run(std::unique_ptr<LiveCase> live);
 /// The mesh is refined further, and the given one stays as it is.
-LiveResponse make_response(std::unique_ptr<LiveCase> live, const MeshHistory &mesh, Drive drive,
-                           const std::vector<Point> &points, double cell_size);
+LiveResponse make_response(std::unique_ptr<LiveCase> live, const std::shared_ptr<Mesh> &mesh,
+                           Drive drive, const std::vector<Point> &points, double cell_size);
 
 } // namespace surflow

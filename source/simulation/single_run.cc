@@ -50,7 +50,7 @@ Solution solve_on_given_mesh(RunSolver &solver, const std::shared_ptr<const Mesh
   return solution;
 }
 
-Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, std::shared_ptr<Mesh> &mesh,
                           RunResult &result) {
   AdaptiveSolution found = solve_to_accuracy_with_vortices(solver, accuracy, mesh);
   report_mesh(found.best.discretization->mesh(), solver.scheme, solver.log, result);
@@ -63,7 +63,7 @@ Solution solve_adaptively(RunSolver &solver, const Accuracy &accuracy, RefinedMe
 /// Returns the discretization of the flow that is reported.
 std::shared_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &output,
                                            RunResult &result) {
-  RefinedMesh mesh(solver);
+  std::shared_ptr<Mesh> mesh;
   const Solution solution = solve_steady(solver, mesh, result);
   const Activity activity(solver.log, "writing the flow");
   const Log::Timer timer(solver.log, "output");
@@ -74,11 +74,13 @@ std::shared_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &o
 
 } // namespace
 
-Solution solve_steady(RunSolver &solver, RefinedMesh &mesh, RunResult &result) {
+Solution solve_steady(RunSolver &solver, std::shared_ptr<Mesh> &mesh, RunResult &result) {
   Log &log = solver.log;
   const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
+  if (!mesh)
+    mesh = solver.first_mesh();
   Solution solution = accuracy ? solve_adaptively(solver, *accuracy, mesh, result)
-                               : solve_on_given_mesh(solver, mesh.get(), result);
+                               : solve_on_given_mesh(solver, mesh, result);
   const auto &[discretization, flow, measures, messages, estimate, vortices] = solution;
   log.publish(messages);
   log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",

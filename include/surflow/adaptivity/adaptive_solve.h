@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/adaptivity/refined_mesh.h>
+#include <surflow/adaptivity/adaptor.h>
 
 namespace surflow {
 
@@ -17,15 +17,15 @@ inline constexpr double unknowns_by_default = 2.5e6;
 /// Solves, estimates the error and refines the mesh where it sits, until the accuracy is reached or
 /// proves to be out of reach. Unless the user asked for it, the estimate's system does not grow
 /// beyond so many unknowns. Collective.
-AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy, RefinedMesh &mesh,
+AdaptiveSolution solve_to_accuracy(RunSolver &solver, const Accuracy &accuracy,
+                                   std::shared_ptr<Mesh> &mesh,
                                    double default_unknowns = unknowns_by_default);
 
 /// The same, and then it refines where the mesh does not tell vortices apart. Collective.
 AdaptiveSolution solve_to_accuracy_with_vortices(RunSolver &solver, const Accuracy &accuracy,
-                                                 RefinedMesh &mesh);
+                                                 std::shared_ptr<Mesh> &mesh);
 
 /// Refines, without solving, around the narrow features of surveyed functions. Collective.
-void resolve_features(RefinedMesh &mesh, const Surveys &surveys, double accuracy,
-                      double most_cells);
+void resolve_features(Adaptor &adaptor, const Surveys &surveys, double accuracy);
 
 } // namespace surflow

@@ -28,7 +28,8 @@ public:
 
   /// The mesh that the settings ask for, and from which refinement starts.
   std::shared_ptr<Mesh> first_mesh() const;
-  Solution solve(const std::shared_ptr<const Mesh> &mesh) const;
+  /// With inertia, an earlier solution on any mesh is the first guess.
+  Solution solve(const std::shared_ptr<const Mesh> &mesh, const Solution *earlier = nullptr) const;
   /// Solves once more, with one degree more.
   void estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution);
 

@@ -24,7 +24,7 @@ private:
 /// A field as a coefficient. Each of its components gives three: the value, and the gradient in the
 /// frame.
 Coefficient field_coefficient(const NodalField &field);
-/// The values alone, of a scalar field.
+/// This has the values alone.
 Coefficient value_coefficient(const NodalField &field, const std::string &name);
 
 } // namespace surflow

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/adaptivity/refined_mesh.h>
+#include <surflow/adaptivity/run_solver.h>
 #include <surflow/output/run_series.h>
 
 namespace surflow {
@@ -17,8 +17,9 @@ struct RunOutput {
 RunResult run_once(MeshedSurface &meshes, const Case &settings, const Scheme &scheme, Log &log,
                    const RunOutput &output);
 
-/// The steady flow, from this mesh on, with all that the result says of it. Collective.
-Solution solve_steady(RunSolver &solver, RefinedMesh &mesh, RunResult &result);
+/// The steady flow, with all that the result says of it. It starts from this mesh, or from the
+/// first one if that is empty, and leaves the last one there. Collective.
+Solution solve_steady(RunSolver &solver, std::shared_ptr<Mesh> &mesh, RunResult &result);
 
 /// As in "SFEM, Taylor-Hood, degree 3, refinements 0, d = 0.8".
 std::string describe_run(const Case &settings, const Scheme &scheme);
