@@ -14,6 +14,12 @@ namespace {
 /// Of a linear system's residual in one pass. The first guess is so good that one pass mostly does.
 constexpr double reduction = 0.02;
 
+/// An automatic step is soon tried again with a shorter length, and a fixed one has no such way
+/// out.
+Newton::Control newton_control(const Case &settings) {
+  return {settings.time && settings.time->step ? 50U : 8U, 2, 2, 1e-3};
+}
+
 std::vector<Element> with_species(std::vector<Element> elements,
                                   const Discretization &discretization, const Model &model) {
   elements.insert(elements.end(), model.species.size(), species_element(discretization.degree));
@@ -51,7 +57,8 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
       settings(settings), log(log), end(settings.time.value_or(TimeSettings()).end),
       flow(formulation, discretization, settings, log, 1 / end), part_names{velocity_part},
       has_inertia(scenario.at(0, {}).density > 0),
-      all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))) {
+      all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))),
+      newton(newton_control(settings)) {
   const Model first = scenario.at(0, {});
   for (const Species &one : first.species)
     part_names.push_back(one.name);
@@ -153,8 +160,7 @@ void CoupledEquations::improve_species(const Model &model, double rate, const Bl
 }
 
 void CoupledEquations::solve(double time, double rate, const BlockVector &past,
-                             const BlockVector &latest, const Goal &goal, unsigned most_passes,
-                             BlockVector &state) {
+                             const BlockVector &latest, const Goal &goal, BlockVector &state) {
   if (scenario.flow_changes)
     convergence = {};
   for (unsigned block = 0; !scenario.flow_changes && block < 2; ++block)
@@ -162,10 +168,7 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
   const auto model = [&] { return model_at(time, state); };
   if (has_inertia && !discretization.surface.rims.empty())
     rim_speed = speed_at_rims(discretization, scenario.at(time, species_of(state)));
-  // A guess of the contraction grows stale, so that a second pass measures it now and then.
-  contraction = std::min(0.5, 1.15 * contraction);
-  ByPart last_changes;
-  for (unsigned pass = 0; pass < most_passes; ++pass) {
+  const auto take_step = [&] {
     BlockVector change = state;
     // What acts on the other comes first.
     if (scenario.species_act_on_flow)
@@ -175,23 +178,10 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
     if (species && !scenario.species_act_on_flow)
       improve_species(model(), rate, past, state);
     change -= state;
-
-    const ByPart changes = sizes(change);
-    const ByPart allowed = goal(state);
-    const double excess = largest_ratio(changes, allowed);
-    if (!std::isfinite(excess))
-      break;
-    if (pass > 0)
-      contraction = std::max(1e-3, excess / largest_ratio(last_changes, allowed));
-    // What is left is the sum of all further changes.
-    if (excess <= 1 || excess * contraction <= 1 - contraction)
-      return;
-    if (pass > 1 && contraction > 2)
-      break;
-    last_changes = changes;
-  }
-  contraction = 0.5;
-  throw ComputationError("Newton's method did not converge.");
+    return Newton::Step{sizes(change), goal(state)};
+  };
+  if (!newton.solve(take_step))
+    throw ComputationError("Newton's method did not converge.");
 }
 
 ByPart CoupledEquations::sizes(const BlockVector &state) const {
@@ -209,16 +199,6 @@ CoupledEquations::Moment CoupledEquations::moment(double time, const BlockVector
   now.species = species_of(state);
   now.convergence = convergence;
   return {std::move(model), std::move(now)};
-}
-
-double largest_ratio(const ByPart &values, const ByPart &limits) {
-  double largest = 0;
-  for (std::size_t part = 0; part < values.size(); ++part)
-    if (!std::isfinite(values[part]))
-      return HUGE_VAL;
-    else if (values[part] > 0)
-      largest = std::max(largest, values[part] / limits[part]);
-  return largest;
 }
 
 } // namespace surflow

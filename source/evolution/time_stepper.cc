@@ -192,7 +192,7 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
     return allowed;
   };
   BlockVector state = predicted;
-  equations.solve(next, rate, past, recent.states[0], goal, settings.step ? 50 : 8, state);
+  equations.solve(next, rate, past, recent.states[0], goal, state);
   return state;
 }
 

@@ -1,8 +1,7 @@
 #include <surflow/base/text.h>
 #include <surflow/formulation/flow.h>
-#include <surflow/formulation/solvability.h>
+#include <surflow/formulation/flow_setup.h>
 #include <surflow/formulation/steady_inertia.h>
-#include <surflow/formulation/system_solver.h>
 
 namespace surflow {
 
@@ -11,49 +10,37 @@ Flow solve_flow(Formulation formulation, const Discretization &discretization, c
   if (model.density > 0)
     return solve_with_inertia(formulation, discretization, model, settings, log, hints);
   const Log::Timer timer(log, "solver_setup");
-  FlowContext context(discretization, model, settings.discretization, settings.solver, log, hints,
-                      {}, hints.workspace);
-  context.workspace->forget(force_part);
-  const bool taylor_hood = formulation == Formulation::taylor_hood;
-  const std::unique_ptr<FlowSystem> system = flow_system(formulation, context);
-  if (!taylor_hood && discretization.is_unfitted() &&
+  if (hints.workspace)
+    hints.workspace->forget(force_part);
+  FlowSetup setup(formulation, {discretization,
+                                model,
+                                settings.discretization,
+                                settings.solver,
+                                log,
+                                hints,
+                                {},
+                                hints.workspace});
+  if (formulation == Formulation::stream_function && discretization.is_unfitted() &&
       !settings.discretization.stream_function_stabilization.power)
     log.info("  Stabilization 1/h, not the paper's h, for bounded iterations. On the paper's test, "
              "velocity errors differ by at most 3%.");
-  check_divergence(formulation, context);
+  check_divergence(formulation, setup.context);
   BlockVector rhs = [&] {
     const Log::Timer load_timer(log, "right_hand_side");
-    return system->right_hand_side();
+    return setup.system->right_hand_side();
   }();
-  const FreeMotions free_motions(context, formulation);
-  // Such a motion can be 1e8 times the rest of a flow, and its rounding would bury that.
-  if (free_motions.some_stay_in_system())
-    context.precision = Precision::full;
 
   BlockVector solution;
-  Convergence convergence;
-  {
-    const SystemSolver solver(*system, free_motions.orthogonality(*system));
+  const Convergence convergence = [&, &solver = setup.solver()] {
     const Log::Timer solve_timer(log, "solve");
     solution.reinit(rhs);
-    if (hints.first_guess != nullptr && !free_motions.are_added())
-      system->guess(solution, *hints.first_guess);
-    convergence = solver.solve(solution, rhs);
-    rhs.reinit(0);
-  }
-
-  const std::string solver_name = system->solver_name();
-  // The solver's memory is freed for the reconstructions.
-  if (!hints.workspace)
-    context.workspace->clear();
-
-  Flow flow = system->flow(std::move(solution));
-  flow.solver = solver_name;
+    if (hints.first_guess != nullptr && !setup.free_motions.are_added())
+      setup.system->guess(solution, *hints.first_guess);
+    return solver.solve(solution, rhs);
+  }();
+  rhs.reinit(0);
+  Flow flow = setup.flow(std::move(solution), !settings.discretization.accuracy);
   flow.convergence = convergence;
-  free_motions.complete(flow);
-  flow.rims = rim_loads(context, flow);
-  // The error estimate of an adaptive run shows a wrong rotation too.
-  free_motions.check_rotation(flow, !settings.discretization.accuracy);
   return flow;
 }
 

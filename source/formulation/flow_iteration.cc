@@ -1,8 +1,7 @@
 #include <surflow/discretization/field_coefficient.h>
 #include <surflow/formulation/flow_iteration.h>
+#include <surflow/formulation/flow_setup.h>
 #include <surflow/formulation/harmonic_fields.h>
-#include <surflow/formulation/solvability.h>
-#include <surflow/formulation/system_solver.h>
 #include <surflow/formulation/terms.h>
 
 #include <deal.II/lac/affine_constraints.h>
@@ -58,22 +57,14 @@ FlowContext FlowIteration::context(const Model &model, const BlockVector &state,
 Convergence FlowIteration::improve(const Model &model, double rate, const Vector *past,
                                    double reduction, BlockVector &state) {
   const Log::Timer timer(log, "solve");
-  FlowContext now = context(model, state, rate, past);
-  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
-  const FreeMotions free_motions(now, formulation);
-  if (free_motions.some_stay_in_system())
-    now.precision = Precision::full;
-  const std::shared_ptr<Orthogonality> orthogonality = free_motions.orthogonality(*system);
-
-  BlockVector rhs = system->right_hand_side();
-  BlockVector unknowns = unknowns_of(state, *system);
-  if (orthogonality)
-    free_motions.impose(*orthogonality, *system, unknowns);
-  const Convergence convergence =
-      SystemSolver(*system, orthogonality).improve(unknowns, rhs, reduction);
+  FlowSetup setup(formulation, context(model, state, rate, past));
+  BlockVector rhs = setup.system->right_hand_side();
+  BlockVector unknowns = unknowns_of(state, *setup.system);
+  setup.constrain(unknowns);
+  const Convergence convergence = setup.solver().improve(unknowns, rhs, reduction);
   for (unsigned field = 0; field < 2; ++field)
     discretization.space(elements[field]).constraints().set_zero(unknowns.block(field));
-  store(unknowns, *system, state);
+  store(unknowns, *setup.system, state);
   return convergence;
 }
 
@@ -106,16 +97,10 @@ Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flo
   FlowContext now = context(model, state, slowest_rate);
   if (earlier != nullptr)
     now.hints.first_guess = earlier;
-  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
   check_divergence(formulation, now);
-  const FreeMotions free_motions(now, formulation);
-  Flow flow = system->flow(unknowns_of(state, *system));
-  flow.solver = system->solver_name();
-  free_motions.complete(flow);
-  flow.rims = rim_loads(now, flow);
-  // The error estimate of an adaptive run shows a wrong rotation too.
-  free_motions.check_rotation(flow, settings.time || !settings.discretization.accuracy);
-  return flow;
+  FlowSetup setup(formulation, std::move(now));
+  return setup.flow(unknowns_of(state, *setup.system),
+                    settings.time || !settings.discretization.accuracy);
 }
 
 void FlowIteration::assign(const Model &model, const Flow &flow, BlockVector &state) {

@@ -5,6 +5,7 @@
 #include <surflow/formulation/solvability.h>
 #include <surflow/formulation/steady_inertia.h>
 #include <surflow/formulation/terms.h>
+#include <surflow/solver/newton.h>
 
 #include <iomanip>
 
@@ -124,44 +125,36 @@ private:
 
   /// Newton's method at this share of the density. If it fails, the state stays as it was.
   bool converges(double share, BlockVector trial) {
-    constexpr unsigned most_steps = 15;
+    // Steps that do not shrink may end on another branch, if anywhere.
+    constexpr Newton::Control control{15, 1, 1, 0.5};
+    // On the way to the full density, a flow serves only as the next first guess.
+    const double goal = share < 1 ? 3e-3 : 1e-11;
     Model lighter = model;
     lighter.density *= share;
-    const double goal = share < 1 ? 3e-3 : 1e-11;
-    double last_change = HUGE_VAL;
     failure.clear();
-    for (unsigned step = 0; step < most_steps; ++step) {
-      BlockVector change = trial;
-      if (!improve(lighter, trial))
-        return false;
-      change -= trial;
-      const double size = iteration.speed(change);
-      log.progress(concat("Newton's method at density ", lighter.density, ": residual ",
-                          std::setprecision(2), total.residual));
-      if (total.residual <= tolerance || size <= goal * iteration.speed(trial)) {
-        state = trial;
-        return true;
-      }
-      // Steps that do not shrink may end on another branch, if anywhere.
-      if (!(size < last_change))
-        return false;
-      last_change = size;
-    }
-    return false;
-  }
-
-  bool improve(const Model &lighter, BlockVector &trial) {
-    const Log::Timer timer(log, "solve");
     try {
-      const Convergence convergence =
-          iteration.improve(lighter, 0, nullptr, beside_rims(1e-3, model), trial);
-      total = {total.iterations + convergence.iterations, convergence.residual};
-      ++n_steps;
-      return true;
+      if (!Newton(control).solve([&] { return take_step(lighter, goal, trial); }))
+        return false;
     } catch (const ComputationError &error) {
       failure = error.what();
       return false;
     }
+    state = trial;
+    return true;
+  }
+
+  Newton::Step take_step(const Model &lighter, double goal, BlockVector &trial) {
+    const Log::Timer timer(log, "solve");
+    BlockVector change = trial;
+    const Convergence convergence =
+        iteration.improve(lighter, 0, nullptr, beside_rims(1e-3, model), trial);
+    total = {total.iterations + convergence.iterations, convergence.residual};
+    ++n_steps;
+    log.progress(concat("Newton's method at density ", lighter.density, ": residual ",
+                        std::setprecision(2), total.residual));
+    change -= trial;
+    return {{total.residual <= tolerance ? 0 : iteration.speed(change)},
+            {goal * iteration.speed(trial)}};
   }
 
   [[noreturn]] static void refuse_torque() {

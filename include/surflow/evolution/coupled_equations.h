@@ -3,14 +3,12 @@
 #include <surflow/evolution/part_name.h>
 #include <surflow/formulation/flow_iteration.h>
 #include <surflow/formulation/species_iteration.h>
+#include <surflow/solver/newton.h>
 
 namespace surflow {
 
 /// One number for each part of a state: the velocity, and then each species.
 using ByPart = std::vector<double>;
-
-/// Of values[part] / limits[part]. It is infinite if a value is not finite.
-double largest_ratio(const ByPart &values, const ByPart &limits);
 
 /// The flow and the species of a run in time. A state has the two fields of the flow's system, and
 /// then the species. All functions are collective.
@@ -39,7 +37,7 @@ public:
   /// Solves for the state y whose derivative is rate · y + past, from the first guess in `state`.
   /// Throws ComputationError, or the InputError of a coefficient, if that takes too many passes.
   void solve(double time, double rate, const BlockVector &past, const BlockVector &latest,
-             const Goal &goal, unsigned most_passes, BlockVector &state);
+             const Goal &goal, BlockVector &state);
 
   /// Roughly the L² norms of a state, or of a difference of states.
   ByPart sizes(const BlockVector &state) const;
@@ -76,8 +74,7 @@ private:
   std::vector<std::string> part_names;
   bool has_inertia;
   FieldSet all_fields;
-  /// By how much a pass reduces the error, as last seen or a little worse.
-  double contraction = 0.5;
+  Newton newton;
 };
 
 } // namespace surflow

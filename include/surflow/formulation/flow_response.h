@@ -1,8 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/operator.h>
-#include <surflow/formulation/solvability.h>
-#include <surflow/formulation/system_solver.h>
+#include <surflow/formulation/flow_setup.h>
 
 namespace surflow {
 
@@ -27,9 +26,8 @@ private:
   void add_motions(const Vector &velocity_load, Vector &velocity) const;
 
   Model model;
-  FlowContext context;
-  std::unique_ptr<FlowSystem> system;
-  std::unique_ptr<SystemSolver> solver;
+  FlowSetup setup;
+  SystemSolver &solver;
   std::unique_ptr<Operator<>> load;
   std::unique_ptr<Operator<>> transposed_load;
   std::vector<Vector> motions;
