@@ -1,5 +1,5 @@
 #include <surflow/adaptivity/kept_setups.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/workspace.h>
 
 namespace surflow {

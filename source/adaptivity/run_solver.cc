@@ -4,7 +4,7 @@
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/model/cell_contrast.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/problem_model.h>

@@ -1,5 +1,5 @@
 #include <surflow/analysis/flow_patches.h>
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
 

@@ -1,7 +1,7 @@
 #include <surflow/analysis/located_points.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 
 #include <iomanip>
 

@@ -1,7 +1,7 @@
 #include "stagnation_points.h"
 
 #include <surflow/analysis/point_values.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/geometry/point_tree.h>
 

@@ -1,7 +1,7 @@
 #include <surflow/base/host.h>
 #include <surflow/discretization/discretization.h>
-#include <surflow/discretization/rim_points.h>
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/rim_points.h>
+#include <surflow/discretization/quadrature/scattered.h>
 
 #include <numeric>
 

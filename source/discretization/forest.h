@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/fields/space.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>

@@ -1,5 +1,5 @@
+#include <surflow/discretization/fields/space.h>
 #include <surflow/discretization/mesh.h>
-#include <surflow/discretization/space.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 

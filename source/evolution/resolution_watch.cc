@@ -1,5 +1,5 @@
 #include <surflow/base/text.h>
-#include <surflow/discretization/cell_modes.h>
+#include <surflow/discretization/fields/cell_modes.h>
 #include <surflow/evolution/part_name.h>
 #include <surflow/evolution/resolution_watch.h>
 

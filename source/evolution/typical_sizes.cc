@@ -1,4 +1,4 @@
-#include <surflow/discretization/rim_points.h>
+#include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/evolution/typical_sizes.h>
 
 namespace surflow {

@@ -1,5 +1,5 @@
 #include <surflow/base/resident_memory.h>
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/flow_context.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/solver/sparse_solvers.h>

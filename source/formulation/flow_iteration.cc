@@ -1,4 +1,4 @@
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/flow_iteration.h>
 #include <surflow/formulation/flow_setup.h>
 #include <surflow/formulation/harmonic_fields.h>

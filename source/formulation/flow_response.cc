@@ -1,4 +1,4 @@
-#include <surflow/discretization/transposed.h>
+#include <surflow/discretization/forms/transposed.h>
 #include <surflow/formulation/flow_response.h>
 
 namespace surflow {

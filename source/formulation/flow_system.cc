@@ -1,4 +1,4 @@
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/flow_system.h>
 
 namespace surflow {

@@ -1,4 +1,4 @@
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/harmonic_fields.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>

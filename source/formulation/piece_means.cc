@@ -1,4 +1,4 @@
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/piece_means.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/geometry/handles.h>

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/rim_points.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/rim_points.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/formulation/rigid_motions.h>
 
 extern "C" void dsygv_(const int *type, const char *job, const char *uplo, const int *n, double *a,

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/rim_points.h>
+#include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/rim_survey.h>

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/cell_modes.h>
+#include <surflow/discretization/fields/cell_modes.h>
 #include <surflow/formulation/rim_balance.h>
 #include <surflow/formulation/solvability.h>
 #include <surflow/geometry/local_shape.h>

@@ -8,7 +8,7 @@
 // The damping acts on each cell's modes of degree k + 1, at the rate at which the flow passes its
 // nodes. Those modes are O(h^(k+1)), like the geometry's error, so it costs no order.
 
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/species_iteration.h>
 #include <surflow/formulation/terms.h>

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/flow_iteration.h>
 #include <surflow/formulation/solvability.h>
 #include <surflow/formulation/steady_inertia.h>

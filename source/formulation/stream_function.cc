@@ -15,7 +15,7 @@
 // The unknown vorticity is ω/σ and the first equation is divided by σ = 1/L² + β, so that both
 // unknowns have the same size, whatever the units and the friction.
 
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/harmonic_fields.h>
 #include <surflow/formulation/reconstruction.h>

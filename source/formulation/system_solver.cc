@@ -1,4 +1,4 @@
-#include <surflow/discretization/transposed.h>
+#include <surflow/discretization/forms/transposed.h>
 #include <surflow/formulation/system_solver.h>
 #include <surflow/solver/sparse_solvers.h>
 

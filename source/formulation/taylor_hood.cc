@@ -10,9 +10,9 @@
 // The velocity's error has a part in proportion to the pressure's. So a force that is mostly a
 // gradient ∇φ can be split: the system gets f - ∇φ_h, with φ_h in Q_(k+1), and the pressure φ_h.
 
-#include <surflow/discretization/field_coefficient.h>
-#include <surflow/discretization/operator.h>
-#include <surflow/discretization/rim_integrals.h>
+#include <surflow/discretization/fields/field_coefficient.h>
+#include <surflow/discretization/forms/operator.h>
+#include <surflow/discretization/forms/rim_integrals.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/reconstruction.h>
 #include <surflow/formulation/rim_balance.h>

@@ -10,7 +10,7 @@
 
 #include "taylor_hood_rims.h"
 
-#include <surflow/discretization/rim_points.h>
+#include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/formulation/rim_loads.h>
 #include <surflow/formulation/terms.h>
 

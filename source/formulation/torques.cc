@@ -2,7 +2,7 @@
 // outweigh the whole flow. A small torque is therefore integrated over the exact surface, and
 // counts only if it exceeds what remains uncertain.
 
-#include <surflow/discretization/rim_points.h>
+#include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/formulation/torques.h>
 #include <surflow/geometry/local_shape.h>
 

@@ -1,6 +1,6 @@
 #include <surflow/adaptivity/adaptive_solve.h>
 #include <surflow/analysis/located_points.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/formulation/flow_response.h>
 #include <surflow/geometry/local_shape.h>
 #include <surflow/model/cell_contrast.h>

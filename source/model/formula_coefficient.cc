@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/surface_calculus.h>
 

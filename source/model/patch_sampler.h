@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/polynomials.h>
+#include <surflow/discretization/quadrature/polynomials.h>
 #include <surflow/mesh_generation/quad_map.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/survey.h>

@@ -1,7 +1,7 @@
 #include "peak_scan.h"
 
 #include <surflow/base/host.h>
-#include <surflow/discretization/polynomials.h>
+#include <surflow/discretization/quadrature/polynomials.h>
 #include <surflow/formula/supplied_function.h>
 
 #include <numeric>

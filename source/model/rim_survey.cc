@@ -1,4 +1,4 @@
-#include <surflow/discretization/rim_points.h>
+#include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/model/rim_survey.h>
 #include <surflow/model/survey.h>
 

@@ -1,6 +1,6 @@
 #include <surflow/base/host.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/simd.h>
+#include <surflow/discretization/quadrature/simd.h>
 #include <surflow/process/launch.h>
 #include <surflow/process/runtime.h>
 

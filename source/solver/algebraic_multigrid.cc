@@ -1,4 +1,4 @@
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include "framed_matrix.h"

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/cell_matrices.h>
 #include <surflow/discretization/deal_ii_versions.h>
+#include <surflow/discretization/forms/cell_matrices.h>
 
 #include "trilinos_matrix.h"
 

@@ -1,4 +1,4 @@
-#include <surflow/discretization/cell_matrices.h>
+#include <surflow/discretization/forms/cell_matrices.h>
 #include <surflow/solver/local_inverse.h>
 
 #include <deal.II/lac/la_parallel_vector.h>

@@ -5,7 +5,7 @@
 
 #include "cell_blocks.h"
 
-#include <surflow/discretization/cell_matrices.h>
+#include <surflow/discretization/forms/cell_matrices.h>
 
 #include "master_rows.h"
 #include "shared_entries.h"

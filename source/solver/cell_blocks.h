@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/discrete_form.h>
+#include <surflow/discretization/forms/discrete_form.h>
 
 #include <vector>
 

@@ -1,5 +1,5 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/compact_inverse.h>
 #include <surflow/solver/local_inverse.h>
 

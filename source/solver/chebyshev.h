@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/deal_ii_versions.h>
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/solver/local_inverse.h>
 
 #include <deal.II/lac/precondition.h>

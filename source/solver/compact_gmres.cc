@@ -1,7 +1,7 @@
 #include "compact_gmres.h"
 
 #include <surflow/base/communicator.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 
 #include <limits>
 #include <numeric>

@@ -1,5 +1,5 @@
 #include <surflow/base/precondition.h>
-#include <surflow/discretization/cell_matrix.h>
+#include <surflow/discretization/forms/cell_matrix.h>
 #include <surflow/solver/compact_inverse.h>
 
 #include <array>

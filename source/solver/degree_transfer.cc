@@ -1,5 +1,5 @@
-#include <surflow/discretization/tensor_product.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/solver/degree_transfer.h>
 
 namespace surflow {

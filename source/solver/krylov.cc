@@ -3,7 +3,7 @@
 #include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
 #include <surflow/discretization/deal_ii_versions.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/krylov.h>
 
 #include "compact_gmres.h"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/cell_matrix.h>
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/fields/space.h>
+#include <surflow/discretization/forms/cell_matrix.h>
 
 #include <deal.II/base/types.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/space.h>
+#include <surflow/discretization/fields/space.h>
 
 #include <deal.II/base/partitioner.h>
 

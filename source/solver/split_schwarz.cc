@@ -1,4 +1,4 @@
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/local_inverse.h>
 
 namespace surflow {

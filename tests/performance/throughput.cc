@@ -4,7 +4,7 @@
 //     throughput FILE.prm [Subsection/Entry=value ...]
 
 #include <surflow/adaptivity/meshed_surface.h>
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/model/problem_model.h>
 #include <surflow/process/runtime.h>

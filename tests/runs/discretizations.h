@@ -1,8 +1,8 @@
 #pragma once
 
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/discretization/sfem/sfem.h>
 #include <surflow/discretization/trace/trace_fem.h>
-#include <surflow/discretization/vectors.h>
 #include <surflow/formula/program.h>
 #include <surflow/mesh_generation/surface_mesher.h>
 #include <surflow/model/formula_coefficient.h>

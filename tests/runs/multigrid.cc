@@ -1,6 +1,6 @@
 // The preconditioners on their own, where a weaker one cannot hide behind the rest of a solver.
 
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/solver/krylov.h>

@@ -1,8 +1,8 @@
 // The SIMD kernels against deal.II's FEValues, and what else holds of operators themselves.
 
 #include <surflow/base/errors.h>
-#include <surflow/discretization/cell_matrices.h>
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/cell_matrices.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/flow_system.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>

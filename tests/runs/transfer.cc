@@ -1,7 +1,7 @@
 // Meshes that are refined and coarsened, and the fields that they carry along.
 
 #include <surflow/adaptivity/transfer.h>
-#include <surflow/discretization/field_coefficient.h>
+#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/projection.h>
 
 #include "discretizations.h"

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <surflow/base/patches.h>
-#include <surflow/discretization/cell_weight.h>
-#include <surflow/discretization/coefficient.h>
-#include <surflow/discretization/mapped_cells.h>
-#include <surflow/discretization/nodal_field.h>
-#include <surflow/discretization/surface_quadrature.h>
+#include <surflow/discretization/fields/nodal_field.h>
+#include <surflow/discretization/forms/cell_weight.h>
+#include <surflow/discretization/forms/coefficient.h>
+#include <surflow/discretization/quadrature/mapped_cells.h>
+#include <surflow/discretization/quadrature/surface_quadrature.h>
 #include <surflow/geometry/surface.h>
 
 #include <map>

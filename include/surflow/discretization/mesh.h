@@ -1,8 +1,8 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
-#include <surflow/discretization/element.h>
-#include <surflow/discretization/simd.h>
+#include <surflow/discretization/fields/element.h>
+#include <surflow/discretization/quadrature/simd.h>
 
 #include <array>
 #include <cstdint>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/base/log.h>
-#include <surflow/discretization/form.h>
+#include <surflow/discretization/forms/form.h>
 #include <surflow/formulation/flow.h>
 #include <surflow/formulation/weights.h>
 #include <surflow/model/model.h>

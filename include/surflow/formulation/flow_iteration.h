@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/cell_modes.h>
+#include <surflow/discretization/fields/cell_modes.h>
 #include <surflow/formulation/flow_system.h>
 
 namespace surflow {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/operator.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/formulation/flow_setup.h>
 
 namespace surflow {

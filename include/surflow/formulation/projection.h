@@ -2,7 +2,7 @@
 
 #include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/linear_map.h>
 
 namespace surflow {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/form.h>
+#include <surflow/discretization/forms/form.h>
 
 namespace surflow {
 

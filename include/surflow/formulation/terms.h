@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/form.h>
+#include <surflow/discretization/forms/form.h>
 
 /// The terms of all weak forms, as what happens at a quadrature point. Each reads the jets of
 /// trial functions and adds to those of test functions. A velocity is three jets in a row. Number

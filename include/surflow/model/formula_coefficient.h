@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/coefficient.h>
-#include <surflow/discretization/nodal_field.h>
+#include <surflow/discretization/fields/nodal_field.h>
+#include <surflow/discretization/forms/coefficient.h>
 #include <surflow/formula/program.h>
 #include <surflow/geometry/surface.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/coefficient.h>
-#include <surflow/discretization/nodal_field.h>
+#include <surflow/discretization/fields/nodal_field.h>
+#include <surflow/discretization/forms/coefficient.h>
 #include <surflow/input/choices.h>
 #include <surflow/input/coefficients.h>
 

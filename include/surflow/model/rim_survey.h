@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/coefficient.h>
 #include <surflow/discretization/discretization.h>
+#include <surflow/discretization/forms/coefficient.h>
 
 namespace surflow {
 

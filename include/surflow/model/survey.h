@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/base/communicator.h>
-#include <surflow/discretization/coefficient.h>
+#include <surflow/discretization/forms/coefficient.h>
 #include <surflow/geometry/surface.h>
 #include <surflow/mesh_generation/quad_mesh.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/discrete_form.h>
-#include <surflow/discretization/mapped_form.h>
+#include <surflow/discretization/forms/discrete_form.h>
+#include <surflow/discretization/forms/mapped_form.h>
 
 #include <memory>
 #include <vector>

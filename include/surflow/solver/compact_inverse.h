@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/simd.h>
+#include <surflow/discretization/quadrature/simd.h>
 
 #include <cstdint>
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/nodal_field.h>
+#include <surflow/discretization/fields/nodal_field.h>
 
 namespace surflow {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/discretization/discretization.h>
-#include <surflow/discretization/form.h>
+#include <surflow/discretization/forms/form.h>
 #include <surflow/solver/linear_map.h>
 
 namespace surflow {

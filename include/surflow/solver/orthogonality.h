@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/linear_map.h>
 
 #include <deque>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/space.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/space.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/linear_map.h>
 
 namespace surflow {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/field_set.h>
+#include <surflow/discretization/fields/field_set.h>
 #include <surflow/solver/krylov.h>
 
 #include <map>

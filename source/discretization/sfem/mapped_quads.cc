@@ -2,7 +2,7 @@
 
 #include <surflow/discretization/sfem/sfem.h>
 
-#include "../cell_values.h"
+#include "../forms/cell_values.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/mapping_fe_field.h>

@@ -2,10 +2,10 @@
 // reference derivatives. For φ = S(ξ) S(η), each of these six sums factorises, with the tables
 // S S, S S' and S' S' in place of the basis.
 
-#include <surflow/discretization/cell_matrices.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/forms/cell_matrices.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 
-#include "../linearization.h"
+#include "../forms/linearization.h"
 
 namespace surflow {
 

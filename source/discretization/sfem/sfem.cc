@@ -1,4 +1,4 @@
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/scattered.h>
 #include <surflow/discretization/sfem/grid_quadrature.h>
 #include <surflow/discretization/sfem/sfem.h>
 

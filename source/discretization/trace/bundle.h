@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/point_group.h>
+#include <surflow/discretization/quadrature/point_group.h>
 
 namespace surflow {
 

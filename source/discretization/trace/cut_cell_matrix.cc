@@ -4,7 +4,7 @@
 
 #include "cut_cell_matrix.h"
 
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/scattered.h>
 
 #include "bundle.h"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <surflow/discretization/cell_matrix.h>
+#include <surflow/discretization/forms/cell_matrix.h>
 
-#include "../field_coupling.h"
+#include "../forms/field_coupling.h"
 
 namespace surflow {
 

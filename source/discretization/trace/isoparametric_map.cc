@@ -1,5 +1,5 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/scattered.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 
 namespace surflow {

@@ -4,7 +4,7 @@
 #include <surflow/discretization/trace/cut_rule.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 
-#include "../cell_values.h"
+#include "../forms/cell_values.h"
 #include "mapping_field.h"
 
 #include <deal.II/base/quadrature_lib.h>

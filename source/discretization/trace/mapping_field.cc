@@ -1,6 +1,6 @@
 #include "mapping_field.h"
 
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_tools.h>

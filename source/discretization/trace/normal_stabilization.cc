@@ -1,5 +1,5 @@
-#include <surflow/discretization/cell_matrix.h>
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/forms/cell_matrix.h>
+#include <surflow/discretization/quadrature/scattered.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 #include <surflow/discretization/trace/normal_stabilization.h>
 

@@ -1,6 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/scattered.h>
 #include <surflow/discretization/trace/cut_polygons.h>
 #include <surflow/discretization/trace/isoparametric_map.h>
 #include <surflow/discretization/trace/resolution.h>

@@ -1,5 +1,5 @@
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/discretization/sfem/sfem.h>
-#include <surflow/discretization/tensor_product.h>
 #include <surflow/discretization/trace/cut_polygons.h>
 #include <surflow/discretization/trace/trace_fem.h>
 #include <surflow/formula/program.h>

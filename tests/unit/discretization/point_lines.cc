@@ -1,4 +1,4 @@
-#include <surflow/discretization/simd.h>
+#include <surflow/discretization/quadrature/simd.h>
 #include <surflow/discretization/trace/cut_rule.h>
 #include <surflow/discretization/trace/point_lines.h>
 

@@ -1,4 +1,4 @@
-#include <surflow/discretization/cell_matrix.h>
+#include <surflow/discretization/forms/cell_matrix.h>
 #include <surflow/solver/compact_inverse.h>
 
 #include <gtest/gtest.h>

@@ -1,5 +1,5 @@
 #include <surflow/base/errors.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/krylov.h>
 
 #include <gmock/gmock.h>

@@ -1,7 +1,7 @@
 // MUMPS's rare errors, from a stand-in that passes all other calls on to the library.
 
 #include <surflow/base/errors.h>
-#include <surflow/discretization/vectors.h>
+#include <surflow/discretization/fields/vectors.h>
 #include <surflow/solver/sparse_solvers.h>
 
 #include <dlfcn.h>

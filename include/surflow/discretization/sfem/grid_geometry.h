@@ -1,7 +1,7 @@
 #pragma once
 
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/discretization/sfem/sfem.h>
-#include <surflow/discretization/tensor_product.h>
 
 namespace surflow {
 

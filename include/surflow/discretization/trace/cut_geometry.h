@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/scattered.h>
+#include <surflow/discretization/quadrature/scattered.h>
 #include <surflow/discretization/trace/trace_fem.h>
 
 namespace surflow {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <surflow/discretization/nodal_field.h>
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/fields/nodal_field.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/discretization/trace/cut_mesh.h>
 
 namespace surflow {

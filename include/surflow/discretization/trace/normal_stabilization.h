@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/discretization/tensor_product.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 #include <surflow/discretization/trace/trace_fem.h>
 
 namespace surflow {
