@@ -13,18 +13,21 @@ namespace fs = std::filesystem;
 
 namespace {
 
-/// Whether a cut after so many bytes removes only whole rows, and just those beyond the time.
+/// Whether the rows are in order, and a cut after so many bytes removes just those beyond the time.
 bool ends_at(const fs::path &history, std::size_t bytes, double time) {
   std::ifstream rows(history, std::ios::binary);
   std::size_t end = 0;
   bool has_break = bytes == 0;
+  double latest = 0;
   for (std::string row; std::getline(rows, row);) {
+    const double own = std::strtod(row.c_str(), nullptr);
     end += row.size() + 1;
     // A full disk may have left the first digits of a row.
-    const bool is_later = std::strtod(row.c_str(), nullptr) > time ||
-                          (rows.eof() && std::isdigit(static_cast<unsigned char>(row[0])) != 0);
-    if (is_later != (end > bytes))
+    const bool is_later =
+        own > time || (rows.eof() && std::isdigit(static_cast<unsigned char>(row[0])) != 0);
+    if (is_later != (end > bytes) || (!is_later && own < latest))
       return false;
+    latest = own;
     has_break = has_break || end == bytes;
   }
   return has_break;

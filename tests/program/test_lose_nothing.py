@@ -122,6 +122,7 @@ class Cases(InFolder):
             lambda rows: rows[:2] + rows[3:],
             lambda rows: [row.replace(b"\n", b"\r\n") for row in rows],
             lambda rows: [row.replace(b"\n", b",1\n") for row in rows],
+            lambda rows: rows[:1] + rows[:0:-1],
             lambda rows: [*rows, b"mean,0.5"],
         ]
         self.finish()
