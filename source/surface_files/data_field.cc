@@ -1,5 +1,6 @@
 #include <surflow/base/activity.h>
 #include <surflow/base/text.h>
+#include <surflow/geometry/point_tree.h>
 #include <surflow/surface_files/data_field.h>
 
 #include "sample_fit.h"
@@ -13,6 +14,30 @@ namespace surface_files {
 namespace {
 
 using Sample = Samples::One;
+
+/// Gives each point of a cloud the area that it stands for, so that a dense cluster does not
+/// outweigh the rest. The spacing is the mean over the surface.
+void weigh_cloud(Samples &samples, const Surface &surface) {
+  // With so many neighbours, the weights of evenly scattered points vary by a quarter.
+  constexpr unsigned n_neighbours = 16;
+  std::vector<Point> points;
+  points.reserve(samples.all.size());
+  for (const Sample &sample : samples.all)
+    points.push_back(sample.position);
+  const PointTree tree(points);
+  const double even_share = surface.area() / double(points.size());
+  double area = 0;
+  for (Sample &sample : samples.all) {
+    double radius = 0;
+    for (const PointTree::Neighbor &other : tree.nearest(sample.position, n_neighbours))
+      radius = std::max(radius, norm(other.position - sample.position));
+    // Repeated points still count a little.
+    sample.weight = std::max(M_PI * radius * radius / n_neighbours, 1e-6 * even_share);
+    area += sample.weight;
+    samples.spacing += sample.weight * std::sqrt(sample.weight);
+  }
+  samples.spacing /= area;
+}
 
 /// Drops the values that are missing or away from the surface.
 NoisySamples usable_samples(Measurements measured, const DataSettings &settings,
@@ -35,7 +60,7 @@ NoisySamples usable_samples(Measurements measured, const DataSettings &settings,
   if (is_image && samples.spacing > surface.size())
     throw InputError("a voxel is larger than the surface. Check that both have the same unit.");
   if (samples.spacing == 0)
-    samples.spacing = std::sqrt(surface.area() / double(samples.all.size()));
+    weigh_cloud(samples, surface);
   return result;
 }
 

@@ -82,6 +82,8 @@ public:
       for (const double distance : {4.0, 4.5, 5.0, 5.5, 6.0}) {
         const auto less = [&](double height) {
           ProfileWindow window = given;
+          window.intrusion +=
+              std::abs(height) * LayerProfile::edge(distance - LayerProfile::extent);
           for (Entry &entry : window.entries)
             entry.value -=
                 height *
@@ -117,6 +119,8 @@ public:
     layer.inside += sums[0] / weights[0];
     layer.outside += sums[1] / weights[1];
   }
+
+  double intrusion = 0;
 
 private:
   struct Entry {
@@ -199,6 +203,7 @@ std::vector<std::optional<LayerProfile>> fit_layer(const DepthProfiles &profiles
       weights += weight;
       depths += weight * layer->depth;
       widths += weight * layer->width;
+      layer->intrusion = window.intrusion;
       if (round == n_rounds)
         window.settle_backgrounds(*layer);
     }

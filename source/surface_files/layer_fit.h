@@ -17,6 +17,9 @@ struct LayerProfile {
   double inside = 0;
   double outside = 0;
   double height = 0;
+  /// This is what a neighbour, such as a nucleus, adds to the image at the layer's end, or takes
+  /// away.
+  double intrusion = 0;
 
   static double bell(double x) { return std::exp(-x * x / 2); }
   static double edge(double x) { return std::erfc(x * M_SQRT1_2) / 2; }

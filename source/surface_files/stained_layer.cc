@@ -11,6 +11,8 @@ namespace {
 
 /// A ray counts if it has values for this share of the layer.
 constexpr double least_known_share = 0.5;
+/// A neighbour that adds more than this share of the layer's height at its end may spoil the sum.
+constexpr double largest_intrusion = 0.05;
 
 /// Keeps only as much of a component's variation as stands out of its noise. From long lengths to
 /// short ones, a fit to what is left is taken in the share by which its power exceeds that of
@@ -78,6 +80,13 @@ std::optional<LayerField> locate_layer(const Image &image, const Rays &rays) {
       levels.push_back(
           {patch.centre, patch.n_rays, {layer->inside, layer->outside, layer->height}});
     }
+  const double height =
+      root_mean_square(levels, [](const Samples::One &level) { return Point{level.value[2]}; });
+  std::vector<Point> crowded;
+  for (std::size_t p = 0; p < layers.size(); ++p)
+    if (const std::optional<LayerProfile> &layer = layers[p];
+        layer && layer->intrusion > largest_intrusion * std::max(height, std::abs(layer->height)))
+      crowded.push_back(profiles.patches[p].centre);
   for (const Ray &ray : rays.all)
     feet.push_back(ray.foot);
   const Box box = box_around(feet, profiles.patch_size);
@@ -86,7 +95,8 @@ std::optional<LayerField> locate_layer(const Image &image, const Rays &rays) {
   shrink_noise(shapes, 0, box, length);
   for (const unsigned side : {0, 1})
     shrink_noise(levels, side, box, length);
-  return LayerField{SampleFit(shapes, box, length).fit(2), SampleFit(levels, box, length).fit(3)};
+  return LayerField{SampleFit(shapes, box, length).fit(2), SampleFit(levels, box, length).fit(3),
+                    crowded};
 }
 
 LayerProfile LayerField::at(const Point &point) const {
@@ -100,6 +110,7 @@ std::optional<LayerSums> sum_across_layer(const Image &image, const Rays &rays) 
   if (!field)
     return {};
   LayerSums result;
+  result.crowded = field->crowded;
   LayerProfile total;
   double weights = 0;
   double sums = 0;

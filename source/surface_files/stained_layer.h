@@ -11,6 +11,8 @@ struct LayerField {
   FittedData shape;
   /// The two backgrounds and the height.
   FittedData levels;
+  /// These are the middles of the patches in which a neighbour reaches into the layer.
+  std::vector<Point> crowded;
 
   LayerProfile at(const Point &point) const;
 };
@@ -26,6 +28,7 @@ struct LayerSums {
   double unit_sum = 0;
   /// Its depth and width are those of the bright parts.
   LayerProfile mean;
+  std::vector<Point> crowded;
 };
 
 /// Empty if the image shows no layer along the surface.

@@ -108,6 +108,13 @@ void report_layer(const LayerSums &sums, const std::string &name, Log &log) {
                   std::abs(layer.depth), layer.depth < 0 ? " inside" : " outside",
                   " the surface, less a background of ", layer.inside, " inside and ",
                   layer.outside, " outside. A value of 1 is a sum of ", sums.unit_sum));
+  if (!sums.crowded.empty())
+    log.warn("data-crowded", name,
+             concat("In the data '", name,
+                    "', something bright or dark lies within the blur of the layer, as near ",
+                    to_string(sums.crowded[sums.crowded.size() / 2]),
+                    ". It may be a nucleus or another cell, and is hard to tell from the layer's "
+                    "own pattern."));
 }
 
 /// The area over which the noise of one voxel spreads, on average over these normals.

@@ -68,6 +68,8 @@ class Layers(Case):
         dye = layer(0.04) + 0.3 * ndtr((1 - RADIUS) / 0.04)
         for values in read([blurred(dye + brightness * nucleus) for brightness in (1, -0.3)]):
             self.assertLess(values.std() / values.mean(), 0.015)
+        with self.assertWarnsRegex(surflow.SurflowWarning, "within the blur"):
+            read([blurred(dye + 2 * ndtr((0.72 - RADIUS) / 0.04))])
 
     def test_the_surface_may_lie_beside_the_layer(self):
         larger = np.sqrt((X - 0.04) ** 2 + Y**2 + Z**2) < 1.1
@@ -132,6 +134,12 @@ class Smoothing(Case):
         model = surflow.Model(SPHERE | {"Output/Integrals": "a = s^2"}, data={"s": (cloud, peak)})
         square = model.solve(force=(0, "s", 0)).results["integrals"]["a"]
         self.assertAlmostEqual(square / (np.pi * 0.03**2 / 2), 1, delta=0.02)
+
+    def test_a_dense_cluster_does_not_outweigh_the_rest_of_a_cloud(self):
+        cluster = 0.15 * on_sphere(3000) + [0, 0, 1]
+        cloud = np.vstack([on_sphere(500), cluster / np.linalg.norm(cluster, axis=1)[:, None]])
+        (values,) = self.fields({"s": (cloud, cloud[:, 0] * cloud[:, 1])}, POINTS, entries=SPHERE)
+        self.assertLess(np.abs(values - POINTS[:, 0] * POINTS[:, 1]).max(), 0.02)
 
     def test_repeated_vertices_do_not_turn_noise_into_detail(self):
         vertices, faces = sphere_mesh(3000)
