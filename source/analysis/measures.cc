@@ -267,6 +267,7 @@ Measures measure(const Discretization &discretization, const Model &model, const
   measures.velocity_gradient = root(Integrals::velocity_gradient);
   measures.viscous_gradient = root(Integrals::viscous_gradient);
   measures.friction_stress = friction * root(Integrals::velocity) * size;
+  measures.inertial_stress = model.density * sums[Integrals::velocity] / root(Integrals::area);
   measures.pressure_gradient = root(Integrals::pressure_gradient);
   measures.normal_error = root(Integrals::normal_error) / root(Integrals::area);
   if (model.exact_velocity) {

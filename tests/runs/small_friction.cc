@@ -55,6 +55,14 @@ TEST(SmallFriction, ASmallTorqueTurnsAFilmWithInertia) {
                           std::hypot(norm_of_twist / 2, norm_of_spin));
 }
 
+TEST(SmallFriction, ATubeThatSpinsWithInertiaNeedsNoRefinementForItsUniformPressure) {
+  const RunResult run = expect_flow_of_norm(
+      {"Surface/Level set=x^2 + y^2 - 1", "Boundary ends/Cut=abs(z) - 1", "Boundary ends/Type=slip",
+       "Problem/Density=1", "Problem/Friction=1e-8", "Problem/Force=-1e-8*y; 1e-8*x; 0"},
+      std::sqrt(4 * M_PI));
+  EXPECT_EQ(run.accuracy.value().cycles, 1U);
+}
+
 TEST(SmallFriction, AFrictionThatVariesBalancesTheTorque) {
   // With α = ε (2 + z), the flow (z/2 + c) (-y, x, 0) has ∫ α u · v = ε (4π/15 + c 16π/3).
   for (const double torque : {0.0, 1.0})

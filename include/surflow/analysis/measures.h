@@ -28,6 +28,8 @@ struct Measures {
   double unbalanced_speed = 0;
   /// The root mean square of n_h - ñ_h.
   double normal_error = 0;
+  /// This is about the L² norm of ρ |u|².
+  double inertial_stress = 0;
   /// α ‖u‖ L: the pressure that would balance the friction.
   double friction_stress = 0;
 };
