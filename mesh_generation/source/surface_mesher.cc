@@ -100,7 +100,12 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
   surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
   surface.smoothing_length = fitted.smoothing_length;
   surface.uncertainty = fitted.rms_distance;
-  surface.is_from_voxels = fitted.is_from_voxels;
+  surface.shape_error = fitted.shape_error;
+  // The arcs through a rim's vertices miss its true curve by about this share, also on a flat mesh.
+  constexpr double rim_error = 3e-4;
+  if (outline.sheet)
+    for (double *error : {&surface.uncertainty, &surface.shape_error})
+      *error = std::max(*error, rim_error * surface.size());
   surface.unit = fitted.unit;
   surface.rims.curves = outline.rims.curves;
   surface.rims.enclose = outline.rims.enclose;

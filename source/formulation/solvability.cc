@@ -123,7 +123,13 @@ void FreeMotions::find_motions() {
   const Discretization &discretization = context.discretization;
   const bool is_from_file = discretization.surface.smoothing_length > 0;
   constexpr double nearly_tangential = 1e-2;
-  double widest = nearly_tangential;
+  // A surface that follows a file's facets has normals that are off by up to this.
+  const double error_of_normals = is_from_file
+                                      ? std::min(0.1, 3 * discretization.surface.uncertainty /
+                                                          discretization.surface.smoothing_length)
+                                      : 0;
+  const double doubtful = std::max(nearly_tangential, error_of_normals);
+  double widest = doubtful;
   for (unsigned piece = 0; piece < context.squared_sizes.size(); ++piece)
     widest = std::max(widest, asymmetry_of_file(context, piece));
   for (const RigidMotion &motion : context.workspace->exact("motions", [&] {
@@ -139,7 +145,7 @@ void FreeMotions::find_motions() {
                                              : 1e-6;
     if (motion.normal_part < std::max(tangential, asymmetry_of_file(context, motion.piece)))
       motions.push_back(motion);
-    else if (motion.normal_part < nearly_tangential && friction <= 0.01 &&
+    else if (motion.normal_part < doubtful && friction <= 0.01 &&
              !std::exchange(is_nearly_symmetric, true))
       context.log.warn("near-symmetry",
                        concat("The surface is within ", motion.normal_part,

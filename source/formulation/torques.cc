@@ -200,9 +200,10 @@ double asymmetry_of_file(const FlowContext &context, unsigned piece) {
 }
 
 double torque_error_of_file(const FlowContext &context, unsigned piece) {
-  // The errors of voxels partly cancel. Long facets may all sag in step with the force.
-  return (context.discretization.surface.is_from_voxels ? 0.25 : 1) *
-         asymmetry_of_file(context, piece);
+  const Surface &surface = context.discretization.surface;
+  return surface.uncertainty > 0
+             ? surface.shape_error / surface.uncertainty * asymmetry_of_file(context, piece)
+             : 0;
 }
 
 double torque_error_of_mesh(const Discretization &discretization) {
@@ -249,8 +250,9 @@ Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowC
       const double of_file = torque_error_of_file(context, piece);
       const double of_mesh = torque_error_of_mesh(discretization);
       uncertainties[piece] = torques.bounds[piece] * std::max(of_file, of_mesh);
-      if (share > std::max(of_mesh, usual_torque_of_file * asymmetry_of_file(context, piece)) &&
-          share < 2 * of_file)
+      const double usual =
+          std::min(of_file, usual_torque_of_file * asymmetry_of_file(context, piece));
+      if (share > std::max(of_mesh, usual) && share < 2 * of_file)
         torques.unresolved[piece] = sizes[piece];
     }
   } else if (is_any_in_doubt) {

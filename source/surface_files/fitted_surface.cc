@@ -26,7 +26,7 @@ FittedSurface fit_surface(const SurfaceSettings &settings, Log &log, const Once 
           smooth.length,
           smooth.max_distance,
           smooth.rms_distance,
-          smooth.is_from_voxels,
+          smooth.shape_error,
           smooth.unit,
           std::move(smooth.open_mesh)};
 }

@@ -86,14 +86,14 @@ struct SmoothSurface {
   std::vector<Piece> input_pieces;
   double max_distance = 0;
   double rms_distance = 0;
-  bool is_from_voxels = false;
+  double shape_error = 0;
   std::string unit;
   SurfaceMesh open_mesh;
 
   template <class Channel>
   void transfer(Channel &channel) {
-    channel(spline, frame, length, box, input_pieces, max_distance, rms_distance, is_from_voxels,
-            unit, open_mesh);
+    channel(spline, frame, length, box, input_pieces, max_distance, rms_distance, shape_error, unit,
+            open_mesh);
   }
 };
 

@@ -62,6 +62,35 @@ class Flows(Case):
             self.assertLess(np.abs(radii - 1).max(), tolerance)
             self.assertAlmostEqual(flow.velocity([1, 0, 0])[1] * np.pi**2, 1, delta=3 * tolerance)
 
+    def test_open_meshes_of_revolution_turn_freely_within_slipping_rims(self):
+        entries = {"Boundary rims/Type": "slip", "Problem/Friction": 1e-8, "Problem/Density": 1}
+        u, v, quads = grid(30, 24, wraps_u=True)
+        angle = 0.3 + (np.pi / 2 - 0.3) * v
+        # The faces are slivers that are long where the band and the annulus are curved.
+        for radius, z in ((np.sin(angle), np.cos(angle)), (0.3 + 0.7 * v, 0.6 + 0 * v)):
+            around = radius * np.exp(2j * np.pi * u)
+            mesh = (np.column_stack([around.real, around.imag, z]), quads)
+            flow = surflow.Model(entries, mesh=mesh).solve(force="-1e-8*y; 1e-8*x; 0")
+            self.assertAlmostEqual(flow.velocity([0.8, 0, 0.6])[1], 0.8, delta=0.005)
+
+    def test_a_named_plate_of_one_edge_holds_the_film(self):
+        u, v, quads = grid(8, 8)
+        nodes = [f"{i} {x} {y} 0" for i, (x, y) in enumerate(zip(u, v, strict=True), 1)]
+        cells = ["1 2 1 1 41 42", *("3 2 2 1 " + " ".join(map(str, q + 1)) for q in quads)]
+        lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat"]
+        lines += ["$PhysicalNames", "1", '1 1 "plate"', "$EndPhysicalNames"]
+        lines += ["$Nodes", str(len(nodes)), *nodes, "$EndNodes", "$Elements", str(len(cells))]
+        lines += [*(f"{i} {cell}" for i, cell in enumerate(cells, 1)), "$EndElements", ""]
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "plate.msh"
+            file.write_text("\n".join(lines))
+            entries = {"Surface/File": file, "Discretization/Accuracy": 0.02}
+            entries |= {"Boundary plate/Type": "velocity", "Boundary edge/Velocity": "1; 0; 0"}
+            with self.assertWarnsRegex(surflow.SurflowWarning, "slit open"):
+                flow = surflow.Model(entries).solve()
+        self.assertAlmostEqual(flow.results["boundaries"]["plate"]["length"], 0.25, delta=1e-6)
+        self.assertLess(abs(flow.velocity([0.499, 0.56, 0])).max(), 0.01)
+
     def test_a_slit_holds_the_film_and_bears_a_jump_of_pressure(self):
         u, v, quads = grid(8, 8)
         vertices = np.column_stack([2 * u - 1, 2 * v - 1, 0 * u])

@@ -77,11 +77,20 @@ class Torques(unittest.TestCase):
         with self.assertWarnsRegex(surflow.SurflowWarning, "too small for this file"):
             model.solve({"Discretization/Formulation": "stream function"}, **weak)
 
+    def test_exact_vertices_resolve_a_torque_below_the_sag_of_their_faces(self):
+        model = surflow.Model(mesh=sphere_mesh(640))
+        for torque, friction in ((0, 1e-9), (1e-3, 1e-3)):
+            flow = model.solve(force=f"-y*(z + {torque}); x*(z + {torque}); 0", friction=friction)
+            exact = twist(POINTS) / 2 + torque / friction * np.cross([0, 0, 1], POINTS)
+            self.assertLess(error(flow.velocity(POINTS), exact), 0.01)
+
     def test_a_torque_that_a_file_cannot_resolve_is_not_dropped_in_silence(self):
-        model = surflow.Model({"Problem/Friction": 1e-3}, mesh=sphere_mesh(640))
-        self.assertLess(error(model.solve(force=twist).velocity(POINTS), twist(POINTS) / 2), 0.01)
+        vertices, faces = sphere_mesh(640)
+        vertices *= np.random.default_rng(0).normal(1, 0.003, (640, 1))
         with self.assertWarnsRegex(surflow.SurflowWarning, "file is coarse"):
-            model.solve(force="-y*(z + 2e-3); x*(z + 2e-3); 0")
+            surflow.Model(mesh=(vertices, faces)).solve(
+                force="-y*(z + 3.5e-3); x*(z + 3.5e-3); 0", friction=1e-3
+            )
 
     def test_an_asymmetry_that_the_file_resolves_still_resists(self):
         vertices, faces = sphere_mesh(4000)

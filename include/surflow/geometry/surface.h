@@ -55,8 +55,8 @@ struct Surface {
   Rims rims = {};
   /// How far the true surface may lie from this one: the root mean square distance to its file.
   double uncertainty = 0;
-  /// Then that distance is mostly due to stairs and noise, which smoothing has removed.
-  bool is_from_voxels = false;
+  /// This part of that is not due to stairs or flat facets, which smoothing has removed.
+  double shape_error = 0;
 
   double area() const;
   unsigned genus() const;

@@ -27,8 +27,8 @@ struct FittedSurface {
   /// The distance from the input to the smooth surface.
   double max_distance = 0;
   double rms_distance = 0;
-  /// Whether the input is an image, or a mesh with the stairs of one.
-  bool is_from_voxels = false;
+  /// This part of that may be an error of the smooth surface itself.
+  double shape_error = 0;
   /// Of lengths. Empty if the file names none.
   std::string unit;
   /// The triangles of a mesh that is not closed. They tell which part of the zero set is meant.

@@ -136,12 +136,31 @@ Comparison compare(const Smoothed &smoothed, const Mesh &input, const Tolerance 
     if (distance > tolerance(foot.normal))
       result.share_beyond_tolerance += share;
     mean_square += share * distance * distance;
+    return distance * distance;
   };
+  std::vector<double> at_vertices;
+  at_vertices.reserve(input.vertices.size());
   for (const Point &vertex : input.vertices)
-    measure(vertex, 0);
-  for (const Triangle &t : small_triangles(input, 2 * smoothed.length))
-    measure((1.0 / 3) * (t[0] + t[1] + t[2]), norm(area_vector(t)) / input.area());
+    at_vertices.push_back(measure(vertex, 0));
+  const double area = input.area();
+  double without_sag = 0;
+  for (const Face &face : input.faces)
+    input.for_each_triangle(face, [&](const Triangle &whole) {
+      double at_corners = 0;
+      for (unsigned c = 0; c < face.size; ++c)
+        at_corners += at_vertices[face[c]] / face.size;
+      std::vector<Triangle> parts;
+      bisect(whole, 2 * smoothed.length, parts);
+      for (const Triangle &t : parts) {
+        const double share = norm(area_vector(t)) / area;
+        const double at_centre = measure((1.0 / 3) * (t[0] + t[1] + t[2]), share);
+        without_sag +=
+            share *
+            (mean_edge(whole) < smoothed.length ? at_corners : std::max(at_corners, at_centre));
+      }
+    });
   result.rms_distance = std::sqrt(mean_square);
+  result.rms_without_sag = std::sqrt(without_sag);
   return result;
 }
 

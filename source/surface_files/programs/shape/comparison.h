@@ -22,6 +22,8 @@ struct Comparison {
   double max_distance = 0;
   Point farthest_point{};
   double rms_distance = 0;
+  /// This leaves out the sag of the faces that are too small for the surface to follow them.
+  double rms_without_sag = 0;
   /// The largest ratio of the distance to its tolerance.
   double misfit = 0;
   /// Of the input's area.

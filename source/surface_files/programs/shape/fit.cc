@@ -26,6 +26,8 @@ constexpr double large_displacement = 0.02;
 constexpr unsigned max_easings = 8;
 /// Below this share of a mesh's edges, a shorter length only sharpens the folds between its facets.
 constexpr double facet_share = 0.09;
+/// The stairs and the noise of voxels cancel in the smooth surface, but for this share.
+constexpr double lasting_share_of_stairs = 0.25;
 
 struct Input {
   Mesh mesh;
@@ -289,7 +291,8 @@ SmoothSurface smooth_surface(FileContents contents, const Request &request, Log 
           input.mesh.pieces,
           comparison.max_distance,
           comparison.rms_distance,
-          input.voxel.has_value(),
+          input.voxel ? lasting_share_of_stairs * comparison.rms_distance
+                      : comparison.rms_without_sag,
           unit,
           triangles_if_open(input.mesh)};
 }

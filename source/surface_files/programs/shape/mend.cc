@@ -296,8 +296,8 @@ Mesh mend(const Polygons &polygons, const Request &request, Log &log) {
     throw InputError("Walls", "the middle of a shell is found in images only. For a mesh, choose "
                               "'outer' or 'all'.");
   Repairs repairs;
-  Polygons soup = polygons;
-  const FileCurves curves(polygons);
+  Polygons soup = with_short_slits_halved(polygons, request);
+  const FileCurves curves(soup);
   const Seams seams = clean(soup, request, repairs);
   const OddEdges given(soup.faces);
   const std::size_t n_copies = separate(soup, request.shaping.mending, log);

@@ -113,7 +113,57 @@ void cut_along(const std::set<Ends> &cuts, Mesh &mesh) {
   }
 }
 
+bool is_claimed(const MeshCurve &curve, const Request &request) {
+  return std::any_of(request.rim_names.begin(), request.rim_names.end(),
+                     [&](const std::string &name) { return curve.is_called(name); });
+}
+
+/// Replaces the two faces at an edge by fans around its middle, which becomes the last vertex.
+/// Returns false, and changes nothing, if the edge has another number of faces.
+bool halve(const Edge &edge, Polygons &polygons) {
+  std::vector<std::size_t> beside;
+  for (std::size_t f = 0; f < polygons.faces.size(); ++f) {
+    std::vector<std::size_t> &face = polygons.faces[f];
+    for (std::size_t c = 0; c < face.size(); ++c)
+      if (std::minmax(face[c], face[(c + 1) % face.size()]) == std::minmax(edge[0], edge[1])) {
+        // The edge then runs from the face's last corner to its first.
+        std::rotate(face.begin(), face.begin() + std::ptrdiff_t(c) + 1, face.end());
+        beside.push_back(f);
+        break;
+      }
+  }
+  if (beside.size() != 2)
+    return false;
+  const std::size_t middle = polygons.vertices.size();
+  polygons.vertices.push_back(0.5 * (polygons.vertices[edge[0]] + polygons.vertices[edge[1]]));
+  for (const std::size_t f : beside) {
+    const std::vector<std::size_t> face = polygons.faces[f];
+    polygons.faces[f] = {middle, face[0], face[1]};
+    for (std::size_t c = 2; c < face.size(); ++c)
+      polygons.faces.push_back({middle, face[c - 1], face[c]});
+  }
+  return true;
+}
+
 } // namespace
+
+Polygons with_short_slits_halved(Polygons polygons, const Request &request) {
+  for (MeshCurve &curve : polygons.curves) {
+    if (!is_claimed(curve, request) || polygons.from_volume)
+      continue;
+    std::map<std::size_t, unsigned> n_edges_at;
+    for (const Edge &edge : curve.edges)
+      for (const std::size_t end : edge)
+        ++n_edges_at[end];
+    for (std::size_t e = curve.edges.size(); e-- > 0;)
+      if (const Edge edge = curve.edges[e];
+          n_edges_at[edge[0]] + n_edges_at[edge[1]] == 2 && halve(edge, polygons)) {
+        curve.edges[e][1] = polygons.vertices.size() - 1;
+        curve.edges.push_back({polygons.vertices.size() - 1, edge[1]});
+      }
+  }
+  return polygons;
+}
 
 Seams::Place Seams::place_of(const Point &a, const Point &b) {
   return {std::min(a.entries, b.entries), std::max(a.entries, b.entries)};
@@ -150,12 +200,11 @@ Seams::Seams(const Polygons &polygons, const std::vector<Edge> &open_edges,
         seam.single_ends.push_back(x[merged[end]]);
   }
   for (const MeshCurve &curve : polygons.curves) {
-    const bool is_claimed = std::any_of(request.rim_names.begin(), request.rim_names.end(),
-                                        [&](const auto &name) { return curve.is_called(name); });
+    const bool is_wanted = is_claimed(curve, request);
     for (const auto &[a, b] : curve.edges)
       if (const Place place = place_of(x[twin[a]], x[twin[b]]); seams.count(place) > 0)
         seams[place].is_meant |= !curve.name.empty();
-      else if (is_claimed)
+      else if (is_wanted)
         seams[place] = {true, false};
   }
 }

@@ -8,6 +8,10 @@
 
 namespace surflow::surface_files {
 
+/// A slit needs a vertex between its tips in order to open. So this halves each inner edge that is
+/// a claimed curve all by itself.
+Polygons with_short_slits_halved(Polygons polygons, const Request &request);
+
 /// The edges along which a file has doubled vertices. Merging these joins them all. Most are seams
 /// that an exporter left, but some are slits, which are cut open again once the mesh is mended.
 class Seams {
