@@ -86,14 +86,15 @@ TEST(Ranks, CoarseningUndoesRefinement) {
   }
 }
 
-/// The patch goes half way round the surface, and takes a function and a constant along.
+/// The patch goes half way round the surface, and takes a function and a far smaller constant
+/// along.
 double error_after_transfers(const TestSurface &surface, bool has_cubes, unsigned refinements) {
   constexpr unsigned degree = 2;
   const Coefficient exact = surface.coefficient({"2 + sin(2*x + y)*z"});
   MovingPatch patch(surface, has_cubes, refinements);
   std::shared_ptr<Discretization> now = patch.discretize(degree);
   std::vector<NodalField> fields;
-  for (const Coefficient &function : {exact, Coefficient(3)})
+  for (const Coefficient &function : {exact, Coefficient(3e-20)})
     fields.emplace_back(now->space(scalar_element(degree)),
                         Vector(Projection(*now, degree).of(function, surface.log)));
   for (const Point &direction : {Point{0, 0, 1}, Point{0.8, 0, 0.6}, Point{0, 0.6, -0.8}}) {
@@ -102,7 +103,7 @@ double error_after_transfers(const TestSurface &surface, bool has_cubes, unsigne
     fields = transferred(fields, *now, *next, surface.log);
     now = next;
   }
-  EXPECT_LT(distance_in_l2(*now, fields[1], 3), 1e-8);
+  EXPECT_LT(distance_in_l2(*now, fields[1], 3e-20), 1e-28);
   return distance_in_l2(*now, fields[0], exact);
 }
 
