@@ -138,7 +138,8 @@ std::optional<TiffLayout> ome_layout(const std::vector<TiffPage> &pages, const R
   if (children(*ome, "Image").empty())
     return {};
   Request::Selection selection = request.selection;
-  const Tree &pixels = chosen_stack(stacks_of(*ome, own_uuid), selection);
+  const std::vector<const Tree *> stacks = stacks_of(*ome, own_uuid);
+  const Tree &pixels = chosen_stack(stacks, selection);
   const TiffPage &page = pages[std::min(first_page_of(pixels, own_uuid), pages.size() - 1)];
   TiffLayout layout{page, page.axes(), selection};
 
