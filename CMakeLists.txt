@@ -17,11 +17,11 @@ include(Dependencies)
 include(Modules)
 
 # Each module may use those before it.
-foreach(module source/base source/formula source/input source/geometry source/surface_files
-               mesh_generation source/discretization source/model source/solver
-               source/formulation source/evolution source/analysis source/output source/process
-               source/adaptivity source/simulation source/study source/live source/program
-               source/plot)
+foreach(module source/base source/formula source/physics source/input source/geometry
+               source/surface_files mesh_generation source/discretization source/model
+               source/solver source/formulation source/flow source/system source/evolution
+               source/analysis source/output source/process source/adaptivity source/simulation
+               source/study source/live source/program source/plot)
   add_subdirectory(${module})
 endforeach()
 

@@ -3,8 +3,8 @@
 #include <surflow/analysis/marking.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/formulation/steady_inertia.h>
 #include <surflow/model/cell_contrast.h>
+#include <surflow/system/steady_flow.h>
 
 #include "accuracy_check.h"
 
@@ -151,7 +151,7 @@ private:
   void estimate() {
     solver.estimate(adaptor.shared_mesh(), *solution);
     lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
-                 !solver.model.is_driven_at_rims() &&
+                 !solver.model.is_driven_at_rims() && !solver.model.stress &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
     const AccuracyCheck check = check_accuracy();
     cycles.push_back({check.excess(), adaptor.mesh().splits()});

@@ -65,7 +65,7 @@ public:
   MeshChoice(RunSolver &solver, const Scenario &scenario, const Schedule &schedule, double end,
              const Accuracy &accuracy)
       : solver(solver), scenario(scenario), times(schedule.typical_times()), end(end),
-        accuracy(accuracy), start(scenario.at(0, {})),
+        accuracy(accuracy), start(scenario.at({})),
         carries(start.density > 0 || !start.species.empty()),
         cells_per_unknown(1 / estimated_unknowns(solver.scheme, 1)),
         adaptor(solver, mesh, cell_budget(solver, solver.scheme, accuracy, default_unknowns)) {}
@@ -99,7 +99,7 @@ private:
       all.push_back({species.initial_value, k + 1, margin * accuracy.velocity});
     // Diffusion and time smooth what a source makes.
     for (const double time : times)
-      for (const Species &species : scenario.at(time, {}).species)
+      for (const Species &species : scenario.at({time}).species)
         if (!species.source_offset.constant() && is_notable(species))
           all.push_back({species.source_offset, k + 1, 10 * accuracy.velocity});
     all.erase(std::remove_if(all.begin(), all.end(),
@@ -135,7 +135,7 @@ private:
   }
 
   void resolve_barriers() {
-    for (const Species &species : scenario.at(times.back(), {}).species)
+    for (const Species &species : scenario.at({times.back()}).species)
       while (Survey::is_needed(species.diffusivity)) {
         const LeakyCells leaky(*discretize(), species.diffusivity);
         if (leaky.share < 10 * accuracy.velocity || !adaptor.refine(leaky.marked, adaptor.room()))
@@ -188,16 +188,18 @@ private:
       if (start.initial_velocity)
         fastest = std::sqrt(squared_norm(*discretization, *start.initial_velocity));
       for (const double time : times) {
-        const Model model = scenario.at(time, {});
+        const Model model = scenario.at({time});
         moments.emplace_back(driven_speed(*discretization, model, end), model);
         fastest = std::max(fastest, moments.back().first);
       }
     }
     for (auto &[speed, model] : moments) {
       // The quadrature may have missed all of a narrow force.
-      const double allowed = margin * accuracy.velocity *
-                             (Survey::is_needed(model.force) || speed == 0 ? 1 : fastest / speed);
-      if (allowed < 0.3 && (speed > 0 || Survey::is_needed(model.force)))
+      const bool may_be_narrow =
+          Survey::is_needed(model.force) || Survey::is_needed(model.stress.value_or(0));
+      const double allowed =
+          margin * accuracy.velocity * (may_be_narrow || speed == 0 ? 1 : fastest / speed);
+      if (allowed < 0.3 && (speed > 0 || may_be_narrow))
         resolve_steady(std::move(model), allowed);
     }
   }

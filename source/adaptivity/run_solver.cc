@@ -7,7 +7,8 @@
 #include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/model/cell_contrast.h>
 #include <surflow/model/formula_coefficient.h>
-#include <surflow/model/problem_model.h>
+#include <surflow/model/scenario.h>
+#include <surflow/system/steady_flow.h>
 
 #include <numeric>
 
@@ -40,11 +41,11 @@ Case estimate_settings(Case settings, double tolerance) {
 /// viscosity, and a thin soft crack by that of the inverse.
 std::vector<Coefficient> material_functions(const Model &model, const Surface &surface) {
   std::vector<Coefficient> functions;
-  for (const auto &[entry, coefficient] : model.coefficients()) {
-    if (entry.is_material())
+  for (const auto &[term, name, coefficient] : model.entries) {
+    if (term->is_material())
       functions.push_back(coefficient);
     if (const Coefficient::Origin &origin = coefficient.origin();
-        entry.sign == Sign::positive && Survey::is_needed(coefficient))
+        term->sign == Sign::positive && Survey::is_needed(coefficient))
       functions.push_back(formula_coefficient({1 / origin.formulas[0]}, surface, origin));
   }
   return functions;
@@ -69,7 +70,7 @@ Model comparable(Model model, const Discretization &discretization, const Flow &
 
 RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log)
     : meshes(meshes), settings(std::move(settings)), scheme(scheme),
-      model(model_of(this->settings.problem, meshes.surface())), log(log) {}
+      model(model_of(this->settings.problem, meshes.surface(), scheme.formulation)), log(log) {}
 
 RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log,
                      Model model)
@@ -137,8 +138,7 @@ const Surveys &RunSolver::surveys() {
   if (!known_surveys) {
     std::vector<Coefficient> integrands;
     for (const auto &[name, formula] : settings.output.integrands)
-      integrands.push_back(
-          integrand_without_flow(name, formula, model.species.size(), meshes.surface()));
+      integrands.push_back(integrand_without_flow(name, formula, meshes.surface()));
     known_surveys.emplace(Surveys{
         survey_of(model.force), model.divergence ? survey_of(*model.divergence) : std::nullopt,
         surveys_of(integrands), surveys_of(material_functions(model, meshes.surface()))});

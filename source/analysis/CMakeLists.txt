@@ -1,1 +1,1 @@
-surflow_module(analysis PUBLIC surflow_formulation)
+surflow_module(analysis PUBLIC surflow_flow)

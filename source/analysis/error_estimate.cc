@@ -1,5 +1,5 @@
 #include <surflow/analysis/error_estimate.h>
-#include <surflow/formulation/rim_balance.h>
+#include <surflow/flow/rim_balance.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
 

@@ -13,10 +13,11 @@ constexpr const char *rim_marker_name = "on_rim";
 
 /// A user's own field of the same name goes first.
 void add_varying_materials(const Model &model, std::vector<Coefficient> &fields) {
-  for (const auto &[entry, material] : model.coefficients()) {
-    const std::string name = entry.field_name();
+  for (const Model::Entry &entry : model.entries) {
+    const std::string &name = entry.field_name;
+    const Coefficient &material = entry.value;
     const auto is_named_so = [&](const Coefficient &field) { return field.origin().name == name; };
-    if (!entry.is_material() || material.constant() ||
+    if (!entry.term->is_material() || material.constant() ||
         std::any_of(fields.begin(), fields.end(), is_named_so))
       continue;
     const auto values = [function = material](const PointGroup &group) {
@@ -87,6 +88,7 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
     patches.fields.push_back({rim_marker_name, 1, {}});
   }
 
+  const Coefficient *given_force = model.entry(term::force);
   for (unsigned cell = 0; cell < discretization.mesh().n_cells(); ++cell) {
     const std::vector<Point> nodes = discretization.patch_nodes(cell, patches.degree);
     const PointGroup probe = discretization.probe(cell, nodes);
@@ -99,7 +101,8 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
     const std::vector<Jet> psi = jets_of(flow.stream_function);
     const std::vector<Jet> theta = jets_of(flow.harmonic_part);
     // The picture shows a force that is undefined at a node as it is, and is no reason to fail.
-    const std::vector<Pack> f = model.force.evaluate_unchecked(probe);
+    const std::vector<Pack> f =
+        (given_force != nullptr ? *given_force : model.force).evaluate_unchecked(probe);
     for (std::size_t d = 0; d < data.size(); ++d) {
       const std::vector<Pack> values = data[d].evaluate_unchecked(probe);
       for (std::size_t i = 0; i < nodes.size(); ++i)

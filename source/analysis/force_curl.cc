@@ -1,6 +1,6 @@
 #include <surflow/analysis/force_curl.h>
 #include <surflow/model/formula_coefficient.h>
-#include <surflow/model/surface_calculus.h>
+#include <surflow/physics/surface_calculus.h>
 
 namespace surflow {
 

@@ -186,6 +186,35 @@ private:
   std::vector<Coefficient> coefficients;
 };
 
+/// Gives a term's power f · u - T div u - S : ∇u a name of its own, and takes it out of the others.
+void book_power(const Discretization &discretization, const Model &model, const Model::Share &share,
+                const Flow &flow, std::map<std::string, double> &power) {
+  enum { tension, divergence, compliance, force, stress = force + 3 };
+  const std::vector<Coefficient> coefficients{share.tension, model.divergence.value_or(0),
+                                              model.compliance(), share.force, share.stress};
+  std::vector<double> sums(3, 0);
+  const auto add = [&](const SurfacePoint &point, const Jet *u, Jet *) {
+    const auto [first, second] = terms::in_frame(point, stress);
+    const Pack dilation =
+        point.coefficient(divergence) - point.coefficient(compliance) * u[3].value;
+    sums[0] +=
+        sum_of_lanes(point.weight() * dot(point.vector_coefficient(force), terms::value_of(u)));
+    sums[1] -= sum_of_lanes(point.weight() * point.coefficient(tension) * dilation);
+    sums[2] -= sum_of_lanes(point.weight() *
+                            (dot(point.frame().embed(first), terms::derivative_of(u, 0)) +
+                             dot(point.frame().embed(second), terms::derivative_of(u, 1))));
+  };
+  visit_points(
+      discretization, std::max(discretization.degree, 2U), needs::position | needs::frame,
+      {flow.velocity, flow.pressure}, [&](const PointGroup &group, const Jet *jets) {
+        for_each_point<4, 0>(group, {coefficients, &group}, jets, static_cast<Jet *>(nullptr), add);
+      });
+  sums = discretization.communicator().sum(sums);
+  power["force"] -= sums[0];
+  power["tension"] -= sums[1];
+  power[share.term->field_name()] = sums[0] + sums[1] + sums[2];
+}
+
 double gradient_norm(const Discretization &discretization, const NodalField &field) {
   Pack sum{};
   visit_points(discretization, Rule{field.space().degree, Rule::system}, 0, {field},
@@ -230,11 +259,8 @@ void measure_species(const Discretization &discretization, const Species &specie
 
 Measures measure(const Discretization &discretization, const Model &model, const Flow &flow) {
   const Communicator &communicator = discretization.communicator();
-  unsigned needed = needs::frame | needs::better_normal;
-  for (const auto &[entry, coefficient] : model.coefficients())
-    needed |= coefficient.geometry();
-  for (const auto *function : {&model.exact_velocity, &model.exact_pressure})
-    needed |= *function ? (*function)->geometry() : 0;
+  const unsigned needed = needs::position | needs::frame | needs::better_normal;
+
   Integrals integrals(discretization.mesh(), model);
   visit_points(discretization, std::max(discretization.degree, 2U), needed,
                {flow.velocity, flow.pressure},
@@ -256,6 +282,10 @@ Measures measure(const Discretization &discretization, const Model &model, const
                     {"friction", sums[Integrals::friction_power]}};
   if (model.tension)
     measures.power["tension"] = sums[Integrals::tension_power];
+  for (const Model::Share &share : model.shares)
+    book_power(discretization, model, share, flow, measures.power);
+  if (!model.shares.empty() && model.entry(term::tension) == nullptr)
+    measures.power.erase("tension");
   measures.divergence_error = root(Integrals::divergence_error);
   measures.force = root(Integrals::force);
   measures.unbalanced_force = root(Integrals::unbalanced_force);
@@ -263,7 +293,9 @@ Measures measure(const Discretization &discretization, const Model &model, const
   const double viscosity = mean_value(discretization, model.viscosity);
   const double friction = mean_value(discretization, model.friction);
   const double size = discretization.surface.size();
-  measures.unbalanced_speed = measures.force / (friction + 4 * viscosity / (size * size));
+  const double stress = model.stress ? std::sqrt(squared_norm(discretization, *model.stress)) : 0;
+  measures.unbalanced_speed =
+      (measures.force + stress / size) / (friction + 4 * viscosity / (size * size));
   measures.velocity_gradient = root(Integrals::velocity_gradient);
   measures.viscous_gradient = root(Integrals::viscous_gradient);
   measures.friction_stress = friction * root(Integrals::velocity) * size;

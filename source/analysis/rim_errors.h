@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/formulation/flow.h>
+#include <surflow/flow/flow.h>
 
 // What rims add to the estimate of a flow's error. All functions are collective.
 

@@ -115,12 +115,28 @@ void visit_points(const Discretization &discretization, const Rule &rule, unsign
   });
 }
 
+std::vector<double> integrals_of(const Discretization &discretization, const Coefficient &function,
+                                 const Rule &rule) {
+  const std::size_t n = function.n_components();
+  std::vector<double> sums(2 * n, 0);
+  visit_points(discretization, rule, function.geometry(), {},
+               [&](const PointGroup &group, const Jet *) {
+                 const std::vector<Pack> values = function.evaluate_unchecked(group);
+                 for (std::size_t i = 0; i < values.size(); ++i) {
+                   const Pack part = group.weight[i % group.size()] * values[i];
+                   sums[i / group.size()] += sum_of_lanes(part);
+                   sums[n + i / group.size()] += sum_of_lanes(pack_abs(part));
+                 }
+               });
+  return discretization.communicator().sum(sums);
+}
+
 double squared_norm(const Discretization &discretization, const Coefficient &function) {
   double sum = 0;
   visit_points(discretization, discretization.degree, function.geometry(), {},
                [&](const PointGroup &group, const Jet *) {
                  const std::vector<Pack> f = function.evaluate(group);
-                 for (unsigned i = 0; i < std::min(3U, function.n_components()) * group.size(); ++i)
+                 for (unsigned i = 0; i < f.size(); ++i)
                    sum += sum_of_lanes(group.weight[i % group.size()] * f[i] * f[i]);
                });
   return discretization.communicator().sum(sum);

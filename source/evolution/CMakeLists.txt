@@ -1,1 +1,1 @@
-surflow_module(evolution PUBLIC surflow_formulation)
+surflow_module(evolution PUBLIC surflow_system)

@@ -20,18 +20,11 @@ Newton::Control newton_control(const Case &settings) {
   return {settings.time && settings.time->step ? 50U : 8U, 2, 2, 1e-3};
 }
 
-std::vector<Element> with_species(std::vector<Element> elements,
-                                  const Discretization &discretization, const Model &model) {
-  elements.insert(elements.end(), model.species.size(), species_element(discretization.degree));
-  return elements;
-}
-
-BlockVector species_blocks(const BlockVector &state) {
-  BlockVector blocks(state.n_blocks() - 2);
-  for (unsigned i = 0; i < blocks.n_blocks(); ++i)
-    blocks.block(i) = state.block(2 + i);
-  blocks.collect_sizes();
-  return blocks;
+std::vector<Element> all_elements(std::vector<NamedField> fields,
+                                  const std::optional<ScalarEquations> &scalars) {
+  if (scalars)
+    fields.insert(fields.end(), scalars->fields.begin(), scalars->fields.end());
+  return elements_of(fields);
 }
 
 /// The L² norm of u_h - u.
@@ -55,37 +48,45 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
                                    const Scenario &scenario, const Case &settings, Log &log)
     : formulation(formulation), discretization(discretization), scenario(scenario),
       settings(settings), log(log), end(settings.time.value_or(TimeSettings()).end),
-      flow(formulation, discretization, settings, log, 1 / end), part_names{velocity_part},
-      has_inertia(scenario.at(0, {}).density > 0),
-      all_fields(discretization, with_species(flow.elements, discretization, scenario.at(0, {}))),
+      flow(formulation, discretization, settings, log, 1 / end), first_scalar(flow.fields.size()),
+      scalars(scenario.equations.species.empty()
+                  ? std::nullopt
+                  : std::make_optional<ScalarEquations>(discretization, scenario, settings.solver,
+                                                        log, 1 / end)),
+      part_names{velocity_part}, has_inertia(scenario.equations.density > 0),
+      all_fields(discretization, all_elements(flow.fields, scalars)),
       newton(newton_control(settings)) {
-  const Model first = scenario.at(0, {});
-  for (const Species &one : first.species)
+  for (const Equations::Species &one : scenario.equations.species)
     part_names.push_back(one.name);
-  if (part_names.size() > 1) {
-    species.emplace(discretization, settings.solver, log, 1 / end);
-    species_mass.emplace(all_fields.space(2), discretization.surface);
-  }
+  if (scalars)
+    scalar_mass.emplace(all_fields.space(first_scalar), discretization.surface);
+  if (scalars && scenario.species_act_on_flow)
+    coupling.emplace(scenario, *scalars, flow.fields);
 }
 
-std::vector<NodalField> CoupledEquations::species_of(const BlockVector &state) const {
-  std::vector<NodalField> fields;
-  for (unsigned block = 2; block < state.n_blocks(); ++block)
-    fields.emplace_back(all_fields.space(block), Vector(state.block(block)));
-  return fields;
+State CoupledEquations::state_at(double time, const BlockVector &state) const {
+  State now{time, {{variable::velocity, flow.velocity(state)}}};
+  for (unsigned block = first_scalar; block < state.n_blocks(); ++block)
+    now.fields.emplace(scalars->fields[block - first_scalar].variable,
+                       NodalField(all_fields.space(block), Vector(state.block(block))));
+  return now;
 }
 
 Model CoupledEquations::model_at(double time, const BlockVector &state) const {
-  return with_limited_contrast(scenario.at(time, species_of(state)), discretization);
+  return with_limited_contrast(scenario.at(state_at(time, state)), discretization);
+}
+
+BlockVector CoupledEquations::scalars_of(const BlockVector &state) const {
+  return blocks_of(state, first_scalar, state.n_blocks() - first_scalar);
 }
 
 BlockVector CoupledEquations::start() {
   auto state = all_fields.make_vector<BlockVector>();
-  const Model model = scenario.at(0, {});
-  if (species) {
-    Projection projection(discretization, all_fields.space(2).degree);
-    for (unsigned i = 0; i < model.species.size(); ++i)
-      state.block(2 + i) = projection.of(model.species[i].initial_value, log);
+  if (scalars) {
+    Projection projection(discretization, scalars->element.degree);
+    unsigned block = first_scalar;
+    for (const Species &species : scenario.at({}).species)
+      state.block(block++) = projection.of(species.initial_value, log);
   }
   if (has_inertia)
     start_with_inertia(model_at(0, state), state);
@@ -120,7 +121,7 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
   if (!model.boundaries.empty())
     accelerated.boundaries = model_at(1 / rate, state).boundaries;
   for (unsigned pass = 0; pass < 3; ++pass)
-    improve_flow(accelerated, rate, past, later);
+    convergence = flow.improve(accelerated, rate, &past.block(0), reduction, later);
   copy_pressure(later, state);
 }
 
@@ -137,46 +138,69 @@ void CoupledEquations::copy_pressure(const BlockVector &from, BlockVector &to) c
     to.block(1) = from.block(1);
 }
 
-void CoupledEquations::improve_flow(const Model &model, double rate, const BlockVector &past,
-                                    BlockVector &state) {
-  const Convergence pass = flow.improve(model, rate, &past.block(0), reduction, state);
-  convergence = {convergence.iterations + pass.iterations, reduction * pass.residual};
-}
-
-void CoupledEquations::improve_species(const Model &model, double rate, const BlockVector &past,
-                                       BlockVector &state) {
-  BlockVector blocks = species_blocks(state);
-  const bool keeps_up = species->improve(model, flow.velocity(model, state), rate,
-                                         species_blocks(past), reduction, blocks);
+std::unique_ptr<ScalarStep> CoupledEquations::improve_scalars(const State &now, double rate,
+                                                              const BlockVector &past,
+                                                              BlockVector &state) {
+  auto step =
+      std::make_unique<ScalarStep>(*scalars, now, scalars_of(state), rate, scalars_of(past));
   // Such a step would damp what should grow, and its error need not show that.
-  if (!keeps_up && !settings.time.value_or(TimeSettings()).step)
-    throw ComputationError("The species grow faster than any step can follow.");
-  if (!keeps_up)
+  if (step->residual.l2_norm() > 0 && step->balance.outruns(rate)) {
+    if (!settings.time.value_or(TimeSettings()).step)
+      throw ComputationError("The species grow faster than any step can follow.");
     log.warn("step-misses-growth",
              "Time/Step is too long for the rate at which the sources make the species grow. "
              "Shorten it, or leave it automatic.");
-  for (unsigned i = 0; i < blocks.n_blocks(); ++i)
-    state.block(2 + i).swap(blocks.block(i));
+  }
+  add_to_scalars(step->correction(step->residual, reduction), state);
+  return step;
+}
+
+void CoupledEquations::add_to_scalars(const BlockVector &change, BlockVector &state) const {
+  for (unsigned i = 0; i < change.n_blocks(); ++i)
+    state.block(first_scalar + i) += change.block(i);
+}
+
+void CoupledEquations::take_newton_step(double time, double rate, const BlockVector &past,
+                                        BlockVector &state) {
+  const auto carried = [&] {
+    const Model model = model_at(time, state);
+    State now = model.state;
+    now.fields.insert_or_assign(variable::velocity, flow.whole_velocity(model, state));
+    return now;
+  };
+  // What acts on the other comes first. Unless both do, the matrix is block triangular.
+  const std::unique_ptr<ScalarStep> of_scalars =
+      coupling ? improve_scalars(carried(), rate, past, state) : nullptr;
+  if (scenario.flow_changes) {
+    const Model model = model_at(time, state);
+    const std::unique_ptr<FlowStep> step = flow.linearize(model, state, rate, &past.block(0));
+    const BlockVector change = step->correction(reduction);
+    step->add(change, state);
+    if (const auto further =
+            coupling ? coupling->correction(model.state, *of_scalars, *step, change, reduction)
+                     : std::nullopt) {
+      step->add(blocks_of(*further, 0, first_scalar), state);
+      add_to_scalars(scalars_of(*further), state);
+    }
+    convergence = {convergence.iterations + step->convergence.iterations,
+                   reduction * step->convergence.residual};
+  }
+  if (scalars && !coupling)
+    improve_scalars(carried(), rate, past, state);
 }
 
 void CoupledEquations::solve(double time, double rate, const BlockVector &past,
                              const BlockVector &latest, const Goal &goal, BlockVector &state) {
   if (scenario.flow_changes)
     convergence = {};
-  for (unsigned block = 0; !scenario.flow_changes && block < 2; ++block)
+  for (unsigned block = 0; !scenario.flow_changes && block < first_scalar; ++block)
     state.block(block) = latest.block(block);
-  const auto model = [&] { return model_at(time, state); };
   if (has_inertia && !discretization.surface.rims.empty())
-    rim_speed = speed_at_rims(discretization, scenario.at(time, species_of(state)));
+    rim_speed = speed_at_rims(discretization, scenario.at(state_at(time, state)));
+
   const auto take_step = [&] {
     BlockVector change = state;
-    // What acts on the other comes first.
-    if (scenario.species_act_on_flow)
-      improve_species(model(), rate, past, state);
-    if (scenario.flow_changes)
-      improve_flow(model(), rate, past, state);
-    if (species && !scenario.species_act_on_flow)
-      improve_species(model(), rate, past, state);
+    take_newton_step(time, rate, past, state);
     change -= state;
     return Newton::Step{sizes(change), goal(state)};
   };
@@ -186,8 +210,8 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
 
 ByPart CoupledEquations::sizes(const BlockVector &state) const {
   ByPart norms{flow.speed(state)};
-  for (unsigned block = 2; block < state.n_blocks(); ++block)
-    norms.push_back(species_mass->norm(state.block(block)));
+  for (unsigned block = first_scalar; norms.size() < part_names.size(); ++block)
+    norms.push_back(scalar_mass->norm(state.block(block)));
   return norms;
 }
 
@@ -196,7 +220,9 @@ CoupledEquations::Moment CoupledEquations::moment(double time, const BlockVector
   Model model = model_at(time, state);
   Flow now =
       !scenario.flow_changes && earlier != nullptr ? *earlier : flow.flow(model, state, earlier);
-  now.species = species_of(state);
+  now.species.clear();
+  for (unsigned i = 0; i < model.species.size(); ++i)
+    now.species.push_back(model.state.fields.at(variable::species + i));
   now.convergence = convergence;
   return {std::move(model), std::move(now)};
 }

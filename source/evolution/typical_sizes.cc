@@ -28,15 +28,12 @@ std::array<double, 2> rim_norms(const Discretization &discretization, const Mode
 }
 
 /// What the source makes of a species that starts from nothing.
-double produced(const Discretization &discretization, const Species &species, unsigned index,
-                double duration) {
+double produced(const Discretization &discretization, const Species &species, double duration) {
   const double source = norm_of(discretization, species.source_offset);
-  const std::map<unsigned, Coefficient> &slopes = species.source_slopes;
+  if (species.decay_rate)
+    return source / (1 / duration + std::max(0.0, *species.decay_rate));
   // A fast reaction soon runs out of what it consumes, so its rate tells little.
-  if (!std::all_of(slopes.begin(), slopes.end(),
-                   [](const auto &slope) { return slope.second.constant(); }))
-    return norm_of(discretization, species.initial_value) > 0 ? 0 : 1e-5 * source * duration;
-  return source / (1 / duration + std::max(0.0, -slopes.at(index).constant().value_or(0)));
+  return norm_of(discretization, species.initial_value) > 0 ? 0 : 1e-5 * source * duration;
 }
 
 } // namespace
@@ -54,7 +51,9 @@ double driven_speed(const Discretization &discretization, const Model &model, do
                         std::sqrt(discretization.surface.area());
   const auto [velocity, traction] = rim_norms(discretization, model);
   return velocity * std::sqrt(size) +
-         (norm_of(discretization, model.force) + traction / std::sqrt(size)) / drag +
+         (norm_of(discretization, model.force) + norm_of(discretization, model.stress) / size +
+          traction / std::sqrt(size)) /
+             drag +
          norm_of(discretization, model.divergence) * size +
          uneven * size * compliance / (1 + drag * size * size * compliance);
 }
@@ -62,15 +61,15 @@ double driven_speed(const Discretization &discretization, const Model &model, do
 ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
                      const std::vector<double> &times, double end) {
   const Surface &surface = discretization.surface;
-  ByPart sizes(1 + scenario.at(0, {}).species.size(), 0);
+  ByPart sizes(1 + scenario.equations.species.size(), 0);
   // A flow that carries species nowhere within the run may be mere round-off.
   if (scenario.species_act_on_flow)
     sizes[0] = 1e-2 * surface.size() / end * std::sqrt(surface.area());
   for (const double time : times) {
-    const Model model = scenario.at(time, {});
+    const Model model = scenario.at({time});
     sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
     for (unsigned i = 0; i < model.species.size(); ++i)
-      sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], i, end));
+      sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], end));
   }
   return sizes;
 }

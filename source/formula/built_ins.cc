@@ -60,10 +60,8 @@ Expression round_away_from_zero(Arguments a) {
 /// A component of the gradient along the surface.
 Function surface_gradient(unsigned axis) {
   return {1, [axis](Arguments a) {
-            if (const Graph graph(a);
-                graph.has(Operation::parameter) || graph.has(Operation::field))
-              throw ComputationError(
-                  "No gradient can be taken of a function's parameter, or of the flow.");
+            if (Graph(a).has(Operation::parameter))
+              throw ComputationError("No gradient can be taken of a function's parameter.");
             Expression along_normal;
             for (unsigned i = 0; i < 3; ++i)
               along_normal = along_normal + Expression::normal(i) * a[0].derivative(i);

@@ -1,6 +1,7 @@
 #include <surflow/base/text.h>
 #include <surflow/formula/definitions.h>
 #include <surflow/formula/supplied_function.h>
+#include <surflow/formula/variables.h>
 
 #include "graph.h"
 #include "parser.h"
@@ -93,7 +94,7 @@ Definitions::Definitions(const std::string &text, const std::map<std::string, do
                          const std::vector<std::shared_ptr<const SuppliedFunction>> &functions) {
   const auto names = std::make_shared<formula::Scope>();
   for (unsigned i = 0; i < species.size(); ++i)
-    names->values.emplace(species[i], Expression::species(i));
+    names->values.emplace(species[i], Expression::variable(variable::species + i));
   constexpr std::array<const char *, names_per_data> endings{"", "_x", "_y", "_z"};
   for (const std::shared_ptr<const SuppliedFunction> &function : functions) {
     const std::array<Expression, names_per_data> parts = Expression::supplied(function);

@@ -1,5 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/formula/variables.h>
 
 #include "graph.h"
 
@@ -129,12 +130,12 @@ Expression leaf_slope(const Expression::Node &leaf, unsigned axis) {
   const auto row = static_cast<unsigned>(leaf.value);
   if (leaf.operation == Operation::level_set || leaf.operation == Operation::data)
     return leaf_derivative(leaf.operation, row, axis);
-  if (leaf.operation != Operation::species)
+  if (leaf.operation != Operation::variable)
     return leaf.operation == Operation::coordinate && row == axis ? 1 : 0;
-  if (row % rows_per_species != 0)
-    throw ComputationError("A formula needs second derivatives of a species, which has only first "
-                           "ones.");
-  return Expression::Node::create(Operation::species, row + 1 + axis);
+  if (row % rows_per_variable != 0 || is_of_velocity_gradient(row))
+    throw ComputationError("A formula needs second derivatives of a species or of the flow, which "
+                           "have only first ones.");
+  return Expression::Node::create(Operation::variable, row + 1 + axis);
 }
 
 /// The derivative of the next step of the graph, which is no leaf, given those of all before it.

@@ -23,7 +23,7 @@ Expression Expression::normal(unsigned axis) {
     gradient[i] = Node::create(Operation::level_set, 1 + i);
     square = square + gradient[i] * gradient[i];
   }
-  return gradient.at(axis) * (1 / formula::sqrt(square));
+  return gradient.at(axis) * (1 / sqrt(square));
 }
 
 Expression Expression::field(unsigned index) {
@@ -51,8 +51,8 @@ Expression Expression::time() {
   return Node::create(Operation::time, 0);
 }
 
-Expression Expression::species(unsigned index) {
-  return Node::create(Operation::species, index * rows_per_species);
+Expression Expression::variable(unsigned index, unsigned part) {
+  return Node::create(Operation::variable, index * rows_per_variable + part);
 }
 
 std::optional<double> Expression::constant() const {
@@ -75,8 +75,8 @@ bool Expression::uses_time() const {
   return formula::Graph({*this}).has(Operation::time);
 }
 
-bool Expression::uses_species() const {
-  return formula::Graph({*this}).has(Operation::species);
+bool Expression::uses_variables() const {
+  return formula::Graph({*this}).has(Operation::variable);
 }
 
 std::string Expression::identity() const {
@@ -103,6 +103,14 @@ Expression operator*(const Expression &a, const Expression &b) {
 Expression operator/(const Expression &a, const Expression &b) {
   return make(Operation::divide, {a, b});
 }
+Expression max(const Expression &a, const Expression &b) {
+  return make(Operation::max, {a, b});
+}
+
+Expression sqrt(const Expression &a) {
+  return make(Operation::sqrt, {a});
+}
+
 Expression operator-(const Expression &a) {
   return make(Operation::negate, {a});
 }

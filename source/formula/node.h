@@ -43,9 +43,6 @@ inline Expression less(const Expression &a, const Expression &b) {
 inline Expression power(const Expression &base, const Expression &exponent) {
   return make(Operation::power, {base, exponent});
 }
-inline Expression sqrt(const Expression &a) {
-  return make(Operation::sqrt, {a});
-}
 
 } // namespace formula
 } // namespace surflow

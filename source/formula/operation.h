@@ -9,7 +9,7 @@ namespace surflow::formula {
 enum class Operation : std::uint8_t {
   // Leaves. The node's value is the number, the axis, the index of the derivative or the field,
   // or the position of a function's parameter. For data it is index · rows_per_data + derivative.
-  // For a species it is index · rows_per_species + derivative. A supplied function counts like
+  // For a variable it is index · rows_per_variable + derivative. A supplied function counts like
   // data, and stands only in a call.
   constant,
   coordinate,
@@ -18,7 +18,7 @@ enum class Operation : std::uint8_t {
   field,
   parameter,
   time,
-  species,
+  variable,
   supplied,
   // One operand.
   negate,

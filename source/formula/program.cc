@@ -68,8 +68,8 @@ struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
       : graph(outputs), data_orders(highest_orders(graph, Operation::data)),
         reads_fields(graph.has(Operation::field)), tape(with_calls_as_data()) {
-    require(!graph.has(Operation::time) && !graph.has(Operation::species),
-            "formulas whose time and species have been replaced");
+    require(!graph.has(Operation::time) && !graph.has(Operation::variable),
+            "formulas whose time and variables have been replaced");
     if (graph.has(Operation::level_set))
       level_set_order = highest_orders(graph, Operation::level_set).at(0);
   }
@@ -161,25 +161,13 @@ Expression parse_formula(const std::string &text) {
   return Definitions().parse(text);
 }
 
-Expression with_fields(const Expression &formula, const std::vector<Expression> &values) {
-  return formula::Graph({formula}).substitute(values, formula::Operation::field);
-}
-
 Expression at_time(const Expression &formula, const Expression &time) {
   return formula::Graph({formula}).substitute({time}, formula::Operation::time);
 }
 
-std::set<unsigned> species_in(const std::vector<Expression> &formulas) {
-  const formula::Graph graph(formulas);
-  std::set<unsigned> used;
-  for (std::size_t s = 0; s < graph.steps.size(); ++s)
-    if (graph.steps[s].operation == formula::Operation::species)
-      used.insert(static_cast<unsigned>(graph.steps[s].value) / rows_per_species);
-  return used;
-}
-
-Expression with_species(const Expression &formula, const std::vector<Expression> &rows) {
-  return formula::Graph({formula}).substitute(rows, formula::Operation::species);
+std::vector<Expression> at_time(const std::vector<Expression> &formulas, double time) {
+  return formula::Graph(formulas).replace(formula::Operation::time,
+                                          [time](const auto &) { return time; });
 }
 
 } // namespace surflow

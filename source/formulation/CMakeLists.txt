@@ -1,2 +1,1 @@
-find_package(LAPACK REQUIRED)
-surflow_module(formulation PUBLIC surflow_model surflow_solver PRIVATE LAPACK::LAPACK)
+surflow_module(formulation PUBLIC surflow_model surflow_solver)

@@ -105,8 +105,8 @@ void Values::check_time(const std::string &entry, const Expression &formula) con
                   "value in Definitions.");
 }
 
-void Values::refuse_species(const std::string &entry, const Expression &formula) const {
-  if (formula.uses_species())
+void Values::refuse_variables(const std::string &entry, const Expression &formula) const {
+  if (formula.uses_variables())
     refuse(entry, "This formula cannot use a species. Put what they share in Definitions.");
 }
 
@@ -146,14 +146,20 @@ std::vector<double> Values::constants(const std::string &entry,
   return result;
 }
 
+std::vector<Expression> Values::components(const std::string &entry, std::size_t count) const {
+  std::vector<Expression> all =
+      text(entry) == "0" ? std::vector<Expression>(count) : formulas(entry, count);
+  for (const Expression &component : all) {
+    check_time(entry, component);
+    if (component.constant())
+      constants(entry, {component});
+  }
+  return all;
+}
+
 std::optional<Expression> Values::formula(const std::string &entry) const {
-  const std::vector<Expression> one = formulas(entry, 1);
-  if (one.empty())
-    return {};
-  check_time(entry, one[0]);
-  if (one[0].constant())
-    constants(entry, one);
-  return one[0];
+  const std::vector<Expression> one = components(entry, 1);
+  return one.empty() ? std::nullopt : std::optional(one[0]);
 }
 
 Expression Values::required_formula(const std::string &entry) const {
@@ -161,24 +167,21 @@ Expression Values::required_formula(const std::string &entry) const {
 }
 
 std::optional<Vec3<Expression>> Values::vector(const std::string &entry) const {
-  const std::vector<Expression> v =
-      text(entry) == "0" ? std::vector<Expression>(3) : formulas(entry, 3);
-  for (const Expression &component : v)
-    check_time(entry, component);
+  const std::vector<Expression> v = components(entry, 3);
   return v.empty() ? std::nullopt : std::optional(Vec3<Expression>{v[0], v[1], v[2]});
 }
 
-std::optional<Expression> Values::formula_without_species(const std::string &entry) const {
+std::optional<Expression> Values::formula_without_variables(const std::string &entry) const {
   std::optional<Expression> value = formula(entry);
   if (value)
-    refuse_species(entry, *value);
+    refuse_variables(entry, *value);
   return value;
 }
 
-std::optional<Vec3<Expression>> Values::vector_without_species(const std::string &entry) const {
+std::optional<Vec3<Expression>> Values::vector_without_variables(const std::string &entry) const {
   std::optional<Vec3<Expression>> value = vector(entry);
   for (unsigned c = 0; value && c < 3; ++c)
-    refuse_species(entry, (*value)[c]);
+    refuse_variables(entry, (*value)[c]);
   return value;
 }
 

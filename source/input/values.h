@@ -25,13 +25,15 @@ public:
   /// The items of a list, or the one value: whole numbers in rising order, or indices of choices.
   std::vector<unsigned> items(const std::string &entry) const;
 
+  /// Returns so many formulas with ';' between them. A single 0 stands for all of them.
+  std::vector<Expression> components(const std::string &entry, std::size_t count) const;
   std::optional<Expression> formula(const std::string &entry) const;
   /// For an entry that always has a value.
   Expression required_formula(const std::string &entry) const;
   std::optional<Vec3<Expression>> vector(const std::string &entry) const;
   /// For starts and exact solutions, which are known before any species is.
-  std::optional<Expression> formula_without_species(const std::string &entry) const;
-  std::optional<Vec3<Expression>> vector_without_species(const std::string &entry) const;
+  std::optional<Expression> formula_without_variables(const std::string &entry) const;
+  std::optional<Vec3<Expression>> vector_without_variables(const std::string &entry) const;
   std::optional<double> number(const std::string &entry) const;
   /// For an entry that always has a value.
   double required_number(const std::string &entry) const;
@@ -59,7 +61,7 @@ private:
   std::vector<double> constants(const std::string &entry,
                                 const std::vector<Expression> &formulas) const;
   void check_time(const std::string &entry, const Expression &formula) const;
-  void refuse_species(const std::string &entry, const Expression &formula) const;
+  void refuse_variables(const std::string &entry, const Expression &formula) const;
   bool is_number_list(const std::string &text) const;
   const Entry &declaration(const std::string &entry) const;
 

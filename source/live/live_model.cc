@@ -43,9 +43,9 @@ std::string operator_identity(const Case &settings) {
   std::string text =
       concat(std::hexfloat, to_string(settings.solver.type), static_cast<int>(weights.weak_form),
              weights.penalty_factor, weights.penalty_power);
-  for (const auto &[entry, formulas] : settings.problem.coefficients())
+  for (const auto &[term, formulas] : settings.problem.terms)
     for (const Expression &formula : formulas)
-      text += entry.is_in_matrix() ? entry.name + formula.identity() : "";
+      text += term->is_in_matrix() ? term->name + formula.identity() : "";
   for (const StabilizationSettings &weight :
        {weights.velocity_stabilization, weights.pressure_stabilization,
         weights.stream_function_stabilization})

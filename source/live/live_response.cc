@@ -1,7 +1,7 @@
 #include <surflow/adaptivity/adaptive_solve.h>
 #include <surflow/analysis/located_points.h>
 #include <surflow/discretization/quadrature/tensor_product.h>
-#include <surflow/formulation/flow_response.h>
+#include <surflow/flow/flow_response.h>
 #include <surflow/geometry/local_shape.h>
 #include <surflow/model/cell_contrast.h>
 #include <surflow/study/study_failures.h>
@@ -18,7 +18,7 @@ void check_problem(const Case &settings, Drive drive) {
     throw InputError("Time/End", needs_stokes);
   if (settings.problem.density > 0)
     throw InputError("Problem/Density", needs_stokes);
-  if (drive == Drive::tension && !settings.problem.dilational_viscosity)
+  if (drive == Drive::tension && !settings.problem.has(term::dilational_viscosity))
     throw InputError("Problem/Dilational viscosity",
                      "The pressure of an incompressible film balances any tension, so the flow "
                      "tells nothing about it. Set this entry.");

@@ -31,8 +31,8 @@ Model with_limited_contrast(Model model, const Discretization &discretization) {
 
 bool pressure_may_jump(const Model &model) {
   bool jumps = false;
-  for (const auto &[entry, coefficient] : model.coefficients())
-    jumps = jumps || (entry.is_in_stress() && may_jump(coefficient));
+  for (const Model::Entry &entry : model.entries)
+    jumps = jumps || (entry.term->is_in_stress() && may_jump(entry.value));
   for (const Boundary &boundary : model.boundaries)
     jumps = jumps || may_jump(boundary.velocity);
   return jumps;

@@ -1,6 +1,6 @@
 #include "exact_forcing.h"
 
-#include <surflow/model/formula_coefficient.h>
+#include <surflow/model/varying_formulas.h>
 
 namespace surflow {
 
@@ -12,22 +12,28 @@ Expression rate_of(const Expression &formula) {
   return formula.derivative_by(Expression::time());
 }
 
-Expression with_exact_species(const Expression &formula, const ProblemSettings &settings) {
-  std::vector<Expression> values;
-  for (const SpeciesSettings &species : settings.species)
-    values.push_back(species.exact_value.value_or(Expression::species(values.size())));
-  return with_species_formulas(formula, values);
-}
-
 Field exact_velocity(const ProblemSettings &settings) {
   return velocity_from(settings.exact_velocity, settings.exact_stream_function).value_or(Field{});
 }
 
+/// A species without an exact value stays as it is.
+std::vector<Expression> with_exact_solution(const std::vector<Expression> &formulas,
+                                            const ProblemSettings &settings) {
+  return with_formulas(formulas, [&](unsigned index) {
+    return settings.species.at(index - variable::species)
+        .exact_value.value_or(Expression::variable(index));
+  });
+}
+
 bool knows_velocity(const ProblemSettings &settings) {
+  const auto drives = [&](const auto &given) {
+    const auto &[term, entry] = given;
+    return term == &term::tension ? settings.has(term::dilational_viscosity) && !entry[0].constant()
+                                  : !term->is_in_matrix();
+  };
   const bool is_driven =
-      settings.force || settings.divergence || settings.initial_velocity ||
-      settings.initial_stream_function ||
-      (settings.dilational_viscosity && !settings.tension.value_or(0).constant()) ||
+      std::any_of(settings.terms.begin(), settings.terms.end(), drives) ||
+      settings.initial_velocity || settings.initial_stream_function ||
       std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
                   [](const BoundarySettings &one) { return one.velocity || one.traction; });
   return settings.exact_velocity || settings.exact_stream_function || derives_force(settings) ||
@@ -44,38 +50,32 @@ std::optional<Field> velocity_from(const std::optional<Field> &velocity,
 }
 
 bool derives_force(const ProblemSettings &settings) {
-  return !settings.force &&
+  return !settings.has(term::force) &&
          (settings.exact_stream_function || settings.exact_velocity || settings.exact_pressure);
 }
 
 ExactForcing::ExactForcing(const ProblemSettings &settings)
     : pressure(settings.exact_pressure.value_or(0)) {
-  const auto exact = [&](const Expression &formula) {
-    return with_exact_species(formula, settings);
+  const auto exact = [&](const Term &term) {
+    return with_exact_solution({settings.scalar(term).value_or(0)}, settings)[0];
   };
   const Field u = exact_velocity(settings);
   const Expression spreading = settings.exact_velocity ? surface_divergence(u) : 0;
-  const Expression mu = exact(settings.viscosity);
-  Expression isotropic = exact(settings.tension.value_or(0));
-  if (const std::optional<Expression> &lambda = settings.dilational_viscosity) {
-    isotropic = isotropic - mu * spreading;
-    if (settings.exact_pressure)
-      divergence = spreading + pressure / exact(*lambda);
-    else
-      pressure = exact(*lambda) * (exact(settings.divergence.value_or(0)) - spreading);
-  } else if (settings.exact_velocity) {
+  const bool is_compressible = settings.has(term::dilational_viscosity);
+  if (is_compressible && settings.exact_pressure)
+    divergence = spreading + pressure / exact(term::dilational_viscosity);
+  else if (is_compressible)
+    pressure = exact(term::dilational_viscosity) * (exact(term::divergence) - spreading);
+  else if (settings.exact_velocity)
     divergence = spreading;
-  }
-  if (!settings.boundaries.empty()) {
-    stress = strain(u);
-    for (unsigned i = 0; i < 3; ++i) {
-      Field axis;
-      axis[i] = 1;
-      stress[i] = 2 * mu * stress[i] + (isotropic - pressure) * tangential(axis);
-    }
-  }
-  force = exact(settings.friction) * u - strain_divergence(2 * mu, u) +
-          tangential(gradient(pressure - isotropic));
+
+  Contribution sum{{}, -pressure};
+  for (const Term *term : all_terms)
+    if (settings.has(*term) && term->contribution != nullptr)
+      sum += term->contribution(with_exact_solution(settings.terms.at(term), settings),
+                                {u, settings.density, is_compressible});
+  stress = sum.stress + scaled(sum.tension, projection());
+  force = Field{} - sum.force - surface_divergence(sum.stress) - tangential(gradient(sum.tension));
   if (settings.density > 0)
     force = force + Expression(settings.density) *
                         (Field{rate_of(u[0]), rate_of(u[1]), rate_of(u[2])} + convection(u));
@@ -84,7 +84,7 @@ ExactForcing::ExactForcing(const ProblemSettings &settings)
 std::optional<Field> derived_flux(const ProblemSettings &settings, const SpeciesSettings &species) {
   if (!species.exact_value || !knows_velocity(settings))
     return {};
-  return with_exact_species(species.diffusivity, settings) *
+  return with_exact_solution({species.diffusivity}, settings)[0] *
          tangential(gradient(*species.exact_value));
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/input/settings.h>
-#include <surflow/model/surface_calculus.h>
+#include <surflow/physics/surface_calculus.h>
 
 // What must drive a film for it to have a given exact solution.
 
@@ -22,8 +22,7 @@ struct ExactForcing {
   /// Absent if the settings' own holds.
   std::optional<Expression> divergence;
   Expression pressure;
-  /// The rows of σ, if there are rims.
-  std::array<calculus::Field, 3> stress;
+  calculus::Tensor stress;
 };
 
 /// The source that a species needs to have its exact value, if the velocity is known too.

@@ -1,8 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/model/formula_coefficient.h>
-#include <surflow/model/surface_calculus.h>
 
 #include "supplied_values.h"
 
@@ -60,90 +58,6 @@ Coefficient formula_coefficient(const std::vector<Expression> &components, const
 
 bool may_jump(const Coefficient &coefficient) {
   return coefficient.origin().uses_regions || may_jump(coefficient.origin().formulas);
-}
-
-Expression with_species_formulas(const Expression &formula,
-                                 const std::vector<Expression> &species) {
-  if (!formula.uses_species())
-    return formula;
-  std::vector<Expression> rows(rows_per_species * species.size());
-  for (const std::size_t i : species_in({formula})) {
-    const calculus::Field slope = calculus::tangential(calculus::gradient(species.at(i)));
-    rows[rows_per_species * i] = species[i];
-    for (unsigned axis = 0; axis < 3; ++axis)
-      rows[rows_per_species * i + 1 + axis] = slope[axis];
-  }
-  return with_species(formula, rows);
-}
-
-VaryingFormulas::VaryingFormulas(std::vector<Expression> components, const Surface &surface,
-                                 Coefficient::Origin origin,
-                                 std::vector<Expression> initial_species)
-    : components(std::move(components)), surface(surface), origin(std::move(origin)),
-      initial_species(std::move(initial_species)), used_species(species_in(this->components)) {
-  for (const Expression &component : this->components)
-    uses_time = uses_time || component.uses_time();
-}
-
-Coefficient VaryingFormulas::at(double time, const std::vector<NodalField> &species) {
-  time = uses_time ? time : 0;
-  if (!used_species.empty() && !species.empty())
-    return on_species(time, species);
-  if (!plain || plain->first != time) {
-    std::vector<Expression> formulas = components;
-    for (Expression &formula : formulas)
-      formula = at_time(with_species_formulas(formula, initial_species), time);
-    // One that is not finite gets its error where it is evaluated.
-    const double constant = formulas[0].constant().value_or(NAN);
-    plain.emplace(time, formulas.size() == 1 && std::isfinite(constant)
-                            ? Coefficient(constant, origin)
-                            : formula_coefficient(formulas, surface, origin));
-  }
-  return plain->second;
-}
-
-Coefficient VaryingFormulas::deferred(double time) const {
-  const auto values = [formulas = std::make_shared<VaryingFormulas>(*this),
-                       time](const PointGroup &group) {
-    return formulas->at(time, {}).evaluate_unchecked(group);
-  };
-  return {static_cast<unsigned>(components.size()), needs::position, values, origin};
-}
-
-Coefficient VaryingFormulas::on_species(double time, const std::vector<NodalField> &species) {
-  if (!evaluator || evaluator->first != time) {
-    std::vector<Expression> rows(rows_per_species * species.size());
-    unsigned n_fields = 0;
-    for (const unsigned i : used_species)
-      for (unsigned row = 0; row < rows_per_species; ++row)
-        rows[rows_per_species * i + row] = Expression::field(n_fields++);
-    std::vector<Expression> formulas = components;
-    for (Expression &formula : formulas)
-      formula = at_time(with_species(formula, rows), time);
-    evaluator.emplace(time, std::make_shared<FormulaEvaluator>(formulas, surface));
-  }
-  const auto jets = std::make_shared<std::vector<FieldJets>>();
-  for (const unsigned i : used_species)
-    jets->emplace_back(species[i]);
-  const auto values = [jets, formulas = evaluator->second](const PointGroup &group) {
-    std::vector<Pack> rows;
-    for (FieldJets &of_species : *jets)
-      append_species_rows(group, of_species.on(group).data(), rows);
-    return formulas->evaluate(group.position, rows);
-  };
-  return {static_cast<unsigned>(components.size()), needs::frame, values, origin};
-}
-
-void append_species_rows(const PointGroup &group, const Jet *jets, std::vector<Pack> &rows) {
-  const std::size_t n = group.size();
-  const std::size_t first = rows.size();
-  rows.resize(first + rows_per_species * n);
-  for (std::size_t q = 0; q < n; ++q) {
-    const PointPack gradient = group.frame[q].embed(jets[q].gradient);
-    rows[first + q] = jets[q].value;
-    for (std::size_t c = 0; c < 3; ++c)
-      rows[first + (1 + c) * n + q] = gradient[c];
-  }
 }
 
 std::vector<Coefficient> data_coefficients(const Surface &surface) {

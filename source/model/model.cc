@@ -2,22 +2,17 @@
 
 namespace surflow {
 
-std::vector<std::pair<CoefficientEntry, Coefficient>> Model::coefficients() const {
-  std::vector<std::pair<CoefficientEntry, Coefficient>> present;
-  for_each_coefficient(*this,
-                       [&](const CoefficientEntry &entry, std::optional<Coefficient> member) {
-                         if (member)
-                           present.emplace_back(entry, std::move(*member));
-                       });
-  return present;
+const Coefficient *Model::entry(const Term &term) const {
+  const auto found = std::find_if(entries.begin(), entries.end(),
+                                  [&](const Entry &own) { return own.term == &term; });
+  return found == entries.end() ? nullptr : &found->value;
 }
 
 Coefficient Model::compliance() const {
   if (!dilational_viscosity)
     return 0;
-  // The flow cannot tell so small a λ from zero.
   return Coefficient::combined({*dilational_viscosity, viscosity}, [](const Pack *values) {
-    return 1 / pack_max(values[0], 1e-10 * values[1]);
+    return 1 / pack_max(values[0], least_dilational_viscosity * values[1]);
   });
 }
 

@@ -200,7 +200,17 @@ RunTable power_table(const RunRecords &records) {
   RunTable table("Power", records);
   table.add("put in by the force",
             [](Run run) { return beside(Scales(run).power, value_in(run.power, "force")); });
-  table.add("by the tension", [](Run run) { return entry(run.power, "tension", seven_digits); });
+  std::set<std::string> of_terms;
+  for (const RunRecord &run : records)
+    for (const auto &[name, power] : run.power)
+      of_terms.insert(name);
+  for (const char *name : {"force", "boundaries", "viscous", "friction"})
+    of_terms.erase(name);
+  for (const std::string &name : of_terms) {
+    std::string title = "by the " + name;
+    std::replace(title.begin(), title.end(), '_', ' ');
+    table.add(title, [&](Run run) { return entry(run.power, name, seven_digits); });
+  }
   table.add("by the rims", [](Run run) { return entry(run.power, "boundaries", seven_digits); });
   // A loss is a sum of squares, so its round-off is squared too.
   const auto add_loss = [&](const std::string &title, const std::string &name) {

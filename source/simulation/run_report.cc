@@ -1,8 +1,8 @@
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/analysis/vortices.h>
 #include <surflow/base/text.h>
+#include <surflow/flow/rim_balance.h>
 #include <surflow/formula/program.h>
-#include <surflow/formulation/rim_balance.h>
 #include <surflow/process/memory.h>
 #include <surflow/simulation/run_report.h>
 #include <surflow/simulation/single_run.h>
@@ -86,7 +86,7 @@ void check_probes(const std::vector<Point> &given, const std::vector<Point> &mov
 }
 
 void explain_rest(const Model &model, const Measures &measures, Log &log, const RunResult &result) {
-  if (measures.force > 0 || model.divergence || model.is_driven_at_rims() ||
+  if (measures.force > 0 || model.stress || model.divergence || model.is_driven_at_rims() ||
       result.norms.at("velocity_l2") > 0)
     return;
   if (model.tension && !model.dilational_viscosity)
@@ -152,7 +152,7 @@ Observer::Observer(MeshedSurface &meshes, const Discretization &discretization,
     : discretization(discretization), wanted(wanted),
       probes(discretization, nearest_points(meshes, wanted.probes)) {}
 
-void Observer::report(double time, const Model &model, const Flow &flow, const Measures &measures,
+void Observer::report(const Model &model, const Flow &flow, const Measures &measures,
                       std::size_t n_searched, Log &log, RunResult &result) const {
   result.norms = measures.norms;
   result.norms["velocity_max"] = largest_speed(discretization, flow, n_searched);
@@ -169,17 +169,14 @@ void Observer::report(double time, const Model &model, const Flow &flow, const M
     for (std::size_t i = 0; i < species.size(); ++i)
       result.probes.back().species[model.species[i].name] = species[i];
   }
-  std::map<std::string, Expression> integrands = wanted.integrands;
-  for (auto &[name, formula] : integrands)
-    formula = at_time(formula, time);
-  result.integrals = flow_integrals(discretization, flow, integrands, log);
+  result.integrals = flow_integrals(discretization, model, flow, wanted.integrands, log);
 }
 
 void Observer::report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
                               const Measures &measures,
                               const std::optional<ErrorEstimate> &estimate, RunResult &result,
                               const std::optional<std::vector<Vortex>> &vortices) const {
-  report(time, model, flow, measures, around_equal_peaks, solver.log, result);
+  report(model, flow, measures, around_equal_peaks, solver.log, result);
   result.solver = {flow.solver, flow.convergence.iterations, flow.convergence.residual};
   result.weights = flow.weights;
   result.removed_force_l2 = flow.removed_force;

@@ -48,19 +48,19 @@ void save_run(Checkpoint checkpoint, const FieldSet &fields, const StepperState 
   });
 }
 
-StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields) {
+StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields,
+                          std::size_t n_parts) {
   const std::vector<double> &times = checkpoint.at("times");
   const std::vector<double> &steps = checkpoint.at("steps", 3);
   const std::vector<double> &orders = checkpoint.at("orders", 2);
   if (checkpoint.values_per_cell != times.size() * fields.unknowns_per_cell())
     checkpoint.refuse("it has another degree or other fields");
-  StepperState state{
-      {{times.begin(), times.end()}, {}},        static_cast<std::uint64_t>(steps[0]),
-      static_cast<std::uint64_t>(steps[1]),      static_cast<std::uint64_t>(steps[2]),
-      static_cast<unsigned>(orders[0]),          static_cast<unsigned>(orders[1]),
-      checkpoint.at("next_step", 1)[0],          checkpoint.at("expected", fields.size() - 1),
-      checkpoint.at("first", fields.size() - 1), checkpoint.at("largest", fields.size() - 1),
-      checkpoint.at("errors", fields.size() - 1)};
+  StepperState state{{{times.begin(), times.end()}, {}},   static_cast<std::uint64_t>(steps[0]),
+                     static_cast<std::uint64_t>(steps[1]), static_cast<std::uint64_t>(steps[2]),
+                     static_cast<unsigned>(orders[0]),     static_cast<unsigned>(orders[1]),
+                     checkpoint.at("next_step", 1)[0],     checkpoint.at("expected", n_parts),
+                     checkpoint.at("first", n_parts),      checkpoint.at("largest", n_parts),
+                     checkpoint.at("errors", n_parts)};
 
   std::vector<CellKey> keys(fields.mesh.n_cells());
   for (unsigned cell = 0; cell < keys.size(); ++cell)

@@ -12,7 +12,8 @@ namespace surflow {
 void save_run(Checkpoint checkpoint, const FieldSet &fields, const StepperState &state,
               const ResolutionWatch &watch, RunSeries &series);
 
-StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields);
+StepperState stored_state(const Checkpoint &checkpoint, const FieldSet &fields,
+                          std::size_t n_parts);
 void restore_watch(const Checkpoint &checkpoint, ResolutionWatch &watch);
 
 } // namespace surflow

@@ -3,7 +3,7 @@
 #include <surflow/base/activity.h>
 #include <surflow/base/text.h>
 #include <surflow/evolution/typical_sizes.h>
-#include <surflow/model/problem_model.h>
+#include <surflow/model/scenario.h>
 #include <surflow/simulation/run_in_time.h>
 #include <surflow/simulation/time_run.h>
 
@@ -45,8 +45,7 @@ std::shared_ptr<Mesh> new_mesh(RunSolver &solver, const Scenario &scenario,
 
 TimeRun::TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored, RunResult &result)
     : solver(solver), time(solver.settings.time.value()), log(solver.log),
-      scenario(scenario_of(solver.settings.problem, solver.meshes.surface())),
-      schedule(schedule_of(scenario, solver.meshes, time.end)),
+      scenario(*solver.model.scenario), schedule(schedule_of(scenario, solver.meshes, time.end)),
       constants(stored.value_or(Checkpoint())), space(discretize(stored, result)),
       equations(solver.scheme.formulation, *space, scenario, solver.settings, notes),
       stepper(equations, time, schedule, first_state(stored)),
@@ -92,7 +91,7 @@ StepperState TimeRun::first_state(const std::optional<Checkpoint> &stored) {
   const Log::Timer timer(log, "solve");
   const Activity activity(log, "preparing the start");
   if (stored)
-    return stored_state(*stored, equations.fields());
+    return stored_state(*stored, equations.fields(), equations.names().size());
   return TimeStepper::first_state(
       equations, typical_sizes(*space, scenario, schedule.typical_times(), time.end));
 }
@@ -115,7 +114,7 @@ TimeRun::Observation TimeRun::observe(double step) {
   model.exact_pressure.reset();
   for (Species &species : model.species)
     species.exact_value.reset();
-  observer.report(now(), model, flow, measure(*space, model, flow),
+  observer.report(model, flow, measure(*space, model, flow),
                   is_last ? Observer::around_equal_peaks : 1, notes, seen.row);
   seen.unresolved = by_name(equations, watch.look(now(), *space, flow, notes));
   check_fixed_step(step);

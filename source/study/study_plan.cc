@@ -5,7 +5,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
 #include <surflow/mesh_generation/quad_map.h>
-#include <surflow/model/problem_model.h>
+#include <surflow/model/scenario.h>
 #include <surflow/model/signs.h>
 #include <surflow/process/launch.h>
 #include <surflow/process/memory.h>
@@ -40,6 +40,8 @@ void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
                                                    : "Discretization/Method",
                      concat("The mesh is open. ", rims_refusal));
 
+  // This refuses the terms that the formulation cannot take.
+  scenario_of(settings.problem, planned.meshes->surface(), scheme.formulation);
   const double n_cells = planned.meshes->estimated_cells(scheme, settings.discretization.mesh_size);
   const double needed = estimated_memory(costliest_scheme(scheme, settings), settings, n_cells,
                                          planned.meshes->communicator);
@@ -81,8 +83,8 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   samples.weight.resize(samples.position.size());
   const Model model = model_of(planned.settings.problem, surface);
   std::vector functions{model.exact_velocity, model.exact_pressure, model.initial_velocity};
-  for (const auto &[entry, coefficient] : model.coefficients())
-    functions.insert(functions.begin(), coefficient);
+  for (const Model::Entry &entry : model.entries)
+    functions.insert(functions.begin(), entry.value);
   for (const Species &species : model.species)
     functions.insert(functions.end(),
                      {species.initial_value, species.source_offset, species.exact_value});
@@ -100,7 +102,7 @@ void check_use_of_data(const PlannedCase &planned) {
     return;
   model_of(planned.settings.problem, surface);
   for (const auto &[name, formula] : planned.settings.output.integrands)
-    integrand_without_flow(name, formula, planned.settings.problem.species.size(), surface);
+    integrand_without_flow(name, formula, surface);
 }
 
 void check_signs(const Model &model, MeshedSurface &meshes) {
@@ -109,23 +111,24 @@ void check_signs(const Model &model, MeshedSurface &meshes) {
     check_sign(coefficient, sign, meshes.surface(),
                coefficient.constant() ? QuadMesh() : meshes.coarse_quads({}));
   };
-  for (const auto &[entry, coefficient] : model.coefficients())
-    if (entry.sign != Sign::any)
-      check(coefficient, entry.sign);
+  for (const auto &[term, name, value] : model.entries)
+    if (term->sign != Sign::any)
+      check(value, term->sign);
   for (const Species &species : model.species)
     check(species.diffusivity, Sign::not_negative);
 }
 
 /// At the start, and at later times if no species can change the answer.
 void check_materials(const PlannedCase &planned) {
-  const Scenario scenario = scenario_of(planned.settings.problem, planned.meshes->surface());
+  const Model start = model_of(planned.settings.problem, planned.meshes->surface());
+  const Scenario &scenario = *start.scenario;
   const std::optional<TimeSettings> &time = planned.settings.time;
-  check_signs(scenario.at(0, {}), *planned.meshes);
+  check_signs(start, *planned.meshes);
   if (!time || !planned.settings.problem.species.empty())
     return;
   for (const double later : schedule_of(scenario, *planned.meshes, time->end).typical_times())
     try {
-      check_signs(scenario.at(later, {}), *planned.meshes);
+      check_signs(scenario.at({later}), *planned.meshes);
     } catch (const InputError &error) {
       throw InputError(error.entry, concat("At t = ", later, ": ", error.what()));
     }

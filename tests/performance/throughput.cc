@@ -5,8 +5,8 @@
 
 #include <surflow/adaptivity/meshed_surface.h>
 #include <surflow/discretization/forms/operator.h>
-#include <surflow/formulation/flow_system.h>
-#include <surflow/model/problem_model.h>
+#include <surflow/flow/flow_system.h>
+#include <surflow/model/scenario.h>
 #include <surflow/process/runtime.h>
 #include <surflow/simulation/single_run.h>
 

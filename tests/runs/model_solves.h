@@ -1,7 +1,8 @@
 #pragma once
 
 #include <surflow/analysis/measures.h>
-#include <surflow/model/problem_model.h>
+#include <surflow/model/scenario.h>
+#include <surflow/system/steady_flow.h>
 
 namespace surflow {
 

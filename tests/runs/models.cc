@@ -1,6 +1,6 @@
 // What the core can solve beyond that which a parameter file can ask for.
 
-#include <surflow/formulation/system_solver.h>
+#include <surflow/flow/system_solver.h>
 
 #include "discretizations.h"
 #include "model_solves.h"

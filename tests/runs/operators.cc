@@ -3,7 +3,7 @@
 #include <surflow/base/errors.h>
 #include <surflow/discretization/forms/cell_matrices.h>
 #include <surflow/discretization/forms/operator.h>
-#include <surflow/formulation/flow_system.h>
+#include <surflow/flow/flow_system.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/solver/sparse_solvers.h>

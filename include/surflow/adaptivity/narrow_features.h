@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/adaptivity/run_solver.h>
+#include <surflow/model/scenario.h>
 
 // Peaks, jumps and barriers in the formulas of a run in time, which has no error estimate to show
 // them. All functions are collective.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/formulation/flow.h>
+#include <surflow/flow/flow.h>
 #include <surflow/model/survey.h>
 
 #include <vector>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/base/patches.h>
-#include <surflow/formulation/flow.h>
+#include <surflow/flow/flow.h>
 
 namespace surflow {
 

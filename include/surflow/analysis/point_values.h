@@ -1,6 +1,6 @@
 #pragma once
 
-#include <surflow/formulation/flow.h>
+#include <surflow/flow/flow.h>
 
 namespace surflow {
 

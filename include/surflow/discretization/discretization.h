@@ -149,7 +149,12 @@ struct Statistics {
   CellWeight by_cell = 0;
 };
 
-/// ∫ |f|² over Γ_h, of the first three components at most. Collective.
+/// Returns the integrals over Γ_h of a function's components, and then those of their magnitudes.
+/// They need not be finite. Collective.
+std::vector<double> integrals_of(const Discretization &discretization, const Coefficient &function,
+                                 const Rule &rule);
+
+/// ∫ |f|² over Γ_h. Collective.
 double squared_norm(const Discretization &discretization, const Coefficient &function);
 
 /// Collective.

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <surflow/evolution/part_name.h>
-#include <surflow/formulation/flow_iteration.h>
-#include <surflow/formulation/species_iteration.h>
 #include <surflow/solver/newton.h>
+#include <surflow/system/coupling.h>
+#include <surflow/system/flow_iteration.h>
 
 namespace surflow {
 
@@ -55,12 +55,14 @@ public:
   double rim_speed = 0;
 
 private:
-  std::vector<NodalField> species_of(const BlockVector &state) const;
+  State state_at(double time, const BlockVector &state) const;
   Model model_at(double time, const BlockVector &state) const;
+  BlockVector scalars_of(const BlockVector &state) const;
   void start_with_inertia(const Model &model, BlockVector &state);
-  void improve_flow(const Model &model, double rate, const BlockVector &past, BlockVector &state);
-  void improve_species(const Model &model, double rate, const BlockVector &past,
-                       BlockVector &state);
+  std::unique_ptr<ScalarStep> improve_scalars(const State &now, double rate,
+                                              const BlockVector &past, BlockVector &state);
+  void add_to_scalars(const BlockVector &change, BlockVector &state) const;
+  void take_newton_step(double time, double rate, const BlockVector &past, BlockVector &state);
 
   Formulation formulation;
   const Discretization &discretization;
@@ -69,8 +71,11 @@ private:
   Log &log;
   double end;
   FlowIteration flow;
-  std::optional<SpeciesIteration> species;
-  std::optional<LumpedMass> species_mass;
+  /// The scalar fields are the blocks of a state from this one on.
+  unsigned first_scalar;
+  std::optional<ScalarEquations> scalars;
+  std::optional<LumpedMass> scalar_mass;
+  std::optional<Coupling> coupling;
   std::vector<std::string> part_names;
   bool has_inertia;
   FieldSet all_fields;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/geometry/surface.h>
-#include <surflow/model/model.h>
+#include <surflow/model/scenario.h>
 
 namespace surflow {
 

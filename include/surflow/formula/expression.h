@@ -29,8 +29,8 @@ constexpr unsigned rows_per_data = n_derivatives(max_level_set_order);
 /// Each subsection Data takes this many indices of Expression::data: for its name, and for that
 /// with _x, _y and _z.
 constexpr unsigned names_per_data = 4;
-/// A species has a value and three components of its surface gradient.
-constexpr unsigned rows_per_species = n_derivatives(1);
+/// A variable has a value and three components of its surface gradient.
+constexpr unsigned rows_per_variable = n_derivatives(1);
 
 /// An immutable real function of the position and of the level set's derivatives there.
 class Expression {
@@ -49,13 +49,14 @@ public:
   static std::array<Expression, names_per_data>
   supplied(const std::shared_ptr<const SuppliedFunction> &function);
 
-  /// These two must be replaced, by at_time and with_species, before a Program is made.
+  /// These two must be replaced, by at_time and with_rows, before a Program is made.
   static Expression time();
-  static Expression species(unsigned index);
+  /// Part 0 is the value of one of those in variables.h, and the others are its surface gradient.
+  static Expression variable(unsigned index, unsigned part = 0);
 
   /// The exact partial derivative. Throws ComputationError for one that a leaf does not have.
   Expression derivative(unsigned axis) const;
-  /// By the time or by a species, with all else held fixed.
+  /// By the time or by a part of a variable, with all else held fixed.
   Expression derivative_by(const Expression &variable) const;
   /// The value, if the expression is a constant.
   std::optional<double> constant() const;
@@ -63,7 +64,7 @@ public:
   bool uses_data() const;
   bool uses_supplied_function() const;
   bool uses_time() const;
-  bool uses_species() const;
+  bool uses_variables() const;
   /// A text that two expressions share only if they are the same function.
   std::string identity() const;
 
@@ -72,6 +73,8 @@ public:
   friend Expression operator*(const Expression &a, const Expression &b);
   friend Expression operator/(const Expression &a, const Expression &b);
   friend Expression operator-(const Expression &a);
+  friend Expression max(const Expression &a, const Expression &b);
+  friend Expression sqrt(const Expression &a);
 
   struct Node;
   const Node &root() const { return *node; }

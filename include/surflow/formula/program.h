@@ -7,7 +7,6 @@
 #include <map>
 #include <memory>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -78,12 +77,7 @@ bool may_jump(const std::vector<Expression> &formulas);
 /// Reads a formula in x, y, z, nx, ny, nz that uses no definitions. Throws InputError.
 Expression parse_formula(const std::string &text);
 
-/// The formula with these values in place of its fields.
-Expression with_fields(const Expression &formula, const std::vector<Expression> &values);
 Expression at_time(const Expression &formula, const Expression &time);
-/// Returns the indices of the species whose values or gradients the formulas use.
-std::set<unsigned> species_in(const std::vector<Expression> &formulas);
-/// `rows` has the value and the surface gradient of each species.
-Expression with_species(const Expression &formula, const std::vector<Expression> &rows);
+std::vector<Expression> at_time(const std::vector<Expression> &formulas, double time);
 
 } // namespace surflow

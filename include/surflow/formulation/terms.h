@@ -114,6 +114,29 @@ void stress(const SymmetricTensorOf<Number> &sigma, const PointPackOf<Number> &n
   source(-(s11 * h.t11 + 2 * s12 * h.t12 + s22 * h.t22) * normal, v);
 }
 
+/// Returns σ t₁ and σ t₂ in the frame, for a tensor σ that is nine coefficients, row by row.
+template <class Number>
+std::array<TangentOf<Number>, 2> in_frame(const SurfacePointOf<Number> &point, unsigned first) {
+  const auto times = [&](const PointPackOf<Number> &t) {
+    return point.frame().project({dot(point.vector_coefficient(first), t),
+                                  dot(point.vector_coefficient(first + 3), t),
+                                  dot(point.vector_coefficient(first + 6), t)});
+  };
+  return {times(point.frame().tangent[0]), times(point.frame().tangent[1])};
+}
+
+/// ∫ σ : ∇(P v) for such columns of a σ that need not be symmetric
+template <class Number>
+void any_stress(const std::array<TangentOf<Number>, 2> &sigma, const SurfacePointOf<Number> &point,
+                JetOf<Number> *v) {
+  const auto &[t1, t2] = point.frame().tangent;
+  stress<Number>({sigma[0][0], (sigma[0][1] + sigma[1][0]) / 2, sigma[1][1]}, point.better_normal(),
+                 point, v);
+  const auto couple = (sigma[0][1] - sigma[1][0]) / 2;
+  for (unsigned i = 0; i < 3; ++i)
+    flux<Number>({couple * t2[i], -couple * t1[i]}, v[i]);
+}
+
 /// ∫ c E_T(u) : E_T(v)
 template <class Number>
 void strain(PackOf<Number> c, const PointPackOf<Number> &normal,

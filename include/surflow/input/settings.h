@@ -3,8 +3,8 @@
 #include <surflow/base/vec3.h>
 #include <surflow/formula/expression.h>
 #include <surflow/input/choices.h>
-#include <surflow/input/coefficients.h>
 #include <surflow/input/supplied_arrays.h>
+#include <surflow/physics/term.h>
 
 #include <filesystem>
 #include <map>
@@ -79,13 +79,15 @@ struct BoundarySettings {
   std::optional<Vec3<Expression>> traction = {};
 };
 
-struct ProblemSettings : FilmCoefficients<Expression, std::optional<Vec3<Expression>>> {
-  struct Formulas {
-    CoefficientEntry entry;
-    std::vector<Expression> components;
-  };
-  /// Returns those that are present.
-  std::vector<Formulas> coefficients() const;
+struct ProblemSettings {
+  /// The formulas of each term that is present. An absent one is not in the equations at any time.
+  std::map<const Term *, std::vector<Expression>> terms{{&term::viscosity, {0.5}},
+                                                        {&term::friction, {1}}};
+
+  bool has(const Term &term) const { return terms.count(&term) > 0; }
+  std::optional<Expression> scalar(const Term &term) const {
+    return has(term) ? std::optional(terms.at(&term)[0]) : std::nullopt;
+  }
 
   double density = 0;
   std::optional<Expression> exact_stream_function;
@@ -93,7 +95,7 @@ struct ProblemSettings : FilmCoefficients<Expression, std::optional<Vec3<Express
   std::optional<Expression> exact_pressure;
   std::optional<Vec3<Expression>> initial_velocity;
   std::optional<Expression> initial_stream_function;
-  /// In the order that Expression::species counts them.
+  /// They are in the order of their variables.
   std::vector<SpeciesSettings> species;
   std::vector<BoundarySettings> boundaries;
 };
@@ -142,7 +144,7 @@ struct SolverSettings {
   bool count_only = false;
 };
 
-/// The names of the fields that an integrand may use, in the order of their indices.
+/// An integrand may use these names. They are those of the first variables, in their order.
 inline constexpr std::array flow_variables = {"ux",       "uy",        "uz",
                                               "pressure", "vorticity", "divergence"};
 

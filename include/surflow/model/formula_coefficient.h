@@ -1,6 +1,5 @@
 #pragma once
 
-#include <surflow/discretization/fields/nodal_field.h>
 #include <surflow/discretization/forms/coefficient.h>
 #include <surflow/formula/program.h>
 #include <surflow/geometry/surface.h>
@@ -42,39 +41,8 @@ private:
 Coefficient formula_coefficient(const std::vector<Expression> &components, const Surface &surface,
                                 Coefficient::Origin origin);
 
-/// Formulas that may use the time and the species. They are compiled anew only for a new time.
-class VaryingFormulas {
-public:
-  /// `initial_species` stand in where no concentrations are given.
-  VaryingFormulas(std::vector<Expression> components, const Surface &surface,
-                  Coefficient::Origin origin, std::vector<Expression> initial_species);
-
-  Coefficient at(double time, const std::vector<NodalField> &species);
-  /// The same without species, compiled only if it is ever evaluated.
-  Coefficient deferred(double time) const;
-
-private:
-  Coefficient on_species(double time, const std::vector<NodalField> &species);
-
-  std::vector<Expression> components;
-  const Surface &surface;
-  Coefficient::Origin origin;
-  std::vector<Expression> initial_species;
-  std::set<unsigned> used_species;
-  bool uses_time = false;
-  /// What was made last, with its time.
-  std::optional<std::pair<double, Coefficient>> plain;
-  std::optional<std::pair<double, std::shared_ptr<FormulaEvaluator>>> evaluator;
-};
-
 /// Whether its formulas or their data may jump.
 bool may_jump(const Coefficient &coefficient);
-
-/// The formula with these for its species, whose gradients are then those along the surface.
-Expression with_species_formulas(const Expression &formula, const std::vector<Expression> &species);
-
-/// Adds the fields that stand for one species in a formula: its value and its gradient.
-void append_species_rows(const PointGroup &group, const Jet *jets, std::vector<Pack> &rows);
 
 /// The surface's data, with a coefficient for each name.
 std::vector<Coefficient> data_coefficients(const Surface &surface);

@@ -1,30 +1,29 @@
 #pragma once
 
-#include <surflow/discretization/fields/nodal_field.h>
 #include <surflow/discretization/forms/coefficient.h>
 #include <surflow/input/choices.h>
-#include <surflow/input/coefficients.h>
+#include <surflow/model/state.h>
+#include <surflow/physics/term.h>
 
 #include <map>
 #include <optional>
 
 namespace surflow {
 
-/// The data of ∂c/∂t + div(c u) = div(D ∇c) + s.
+class Scenario;
+
+/// What is known of a species beside its equation, which the Scenario has.
 struct Species {
   std::string name;
   Coefficient diffusivity;
-  /// Near the present species, s ≈ source_offset + Σ source_slopes[j] c_j. The sum is over this
-  /// species and those that its source uses.
-  Coefficient source_offset;
-  std::map<unsigned, Coefficient> source_slopes;
   Coefficient initial_value;
+  /// This is the source less its part that is linear in the species, near their initial values.
+  Coefficient source_offset;
+  /// If the source is linear with constant factors, this is the rate at which it removes the
+  /// species.
+  std::optional<double> decay_rate;
   /// c and then ∇c.
   std::optional<Coefficient> exact_value = {};
-  /// Of what flows in through a rim.
-  Coefficient inflow_value = 0;
-  /// D ∇c of an exact value, whose flux through the rims is then given.
-  std::optional<Coefficient> exact_flux = {};
 };
 
 /// The condition on the rims of one name, for their outward conormal ν.
@@ -42,14 +41,40 @@ struct Boundary {
 
 /// The physics of a run at one moment: the data of ρ (∂u/∂t + ∇_u u) - P div σ + α u = P f, with
 ///
-///     σ = 2μ E(u) + (T - p) P  and  div u = g,  or with a dilational viscosity λ
-///     σ = 2μ (E(u) - ½ div u P) + (T - p) P  and  p = -λ (div u - g).
+///     σ = 2μ E(u) + (T - p) P + S  and  div u = g,  or with a dilational viscosity λ
+///     σ = 2μ (E(u) - ½ div u P) + (T - p) P + S  and  p = -λ (div u - g).
 ///
-/// It knows neither where they came from nor how the equations are solved.
-struct Model : FilmCoefficients<Coefficient, Coefficient> {
-  /// The force is P f, with three components.
+/// It does not know how the equations are solved.
+struct Model {
   Model(Coefficient viscosity, Coefficient friction, Coefficient force)
-      : FilmCoefficients{std::move(viscosity), std::move(friction), std::move(force)} {}
+      : viscosity(std::move(viscosity)), friction(std::move(friction)), force(std::move(force)) {}
+
+  Coefficient viscosity;
+  Coefficient friction;
+  /// The force P f, the tension T and the stress S are sums over all terms. S has nine components,
+  /// row by row.
+  Coefficient force;
+  std::optional<Coefficient> tension = {};
+  std::optional<Coefficient> stress = {};
+  std::optional<Coefficient> dilational_viscosity = {};
+  std::optional<Coefficient> divergence = {};
+
+  /// An entry of the subsection Problem, or one component of a tensor there.
+  struct Entry {
+    const Term *term;
+    std::string field_name;
+    Coefficient value;
+  };
+  std::vector<Entry> entries = {};
+
+  /// What a term other than the force and the tension adds to these sums.
+  struct Share {
+    const Term *term;
+    Coefficient force;
+    Coefficient tension;
+    Coefficient stress;
+  };
+  std::vector<Share> shares = {};
 
   /// Then g is that of the exact velocity, and has mean zero whatever quadrature says.
   bool divergence_is_derived = false;
@@ -66,8 +91,15 @@ struct Model : FilmCoefficients<Coefficient, Coefficient> {
   /// In the order of the surface's named rims.
   std::vector<Boundary> boundaries = {};
 
-  /// Returns those that are present.
-  std::vector<std::pair<CoefficientEntry, Coefficient>> coefficients() const;
+  /// The coefficients are those of this scenario in this state. A model may also have none.
+  std::shared_ptr<const Scenario> scenario = {};
+  State state = {};
+
+  /// The flow cannot tell a λ of this many times μ from zero.
+  static constexpr double least_dilational_viscosity = 1e-10;
+
+  /// Returns null if the term is absent.
+  const Coefficient *entry(const Term &term) const;
   /// 1/λ, and zero if the film is incompressible.
   Coefficient compliance() const;
   /// Whether div u = 0.
@@ -78,21 +110,6 @@ struct Model : FilmCoefficients<Coefficient, Coefficient> {
   bool is_driven_at_rims() const;
   /// Whether only forces change the momentum of a rigid motion, and no matter that comes or goes.
   bool keeps_momentum() const { return keeps_area() && !has_free_rim(); }
-};
-
-/// The physics of a whole run in time.
-struct Scenario {
-  /// The model at any time, for any concentrations of its species. Without these, it has their
-  /// initial values.
-  std::function<Model(double time, const std::vector<NodalField> &species)> at;
-  bool species_act_on_flow = false;
-  /// False if it has no inertia, and neither the time nor a species acts on it.
-  bool flow_changes = true;
-  /// The formulas that use the time, with initial values for any species.
-  std::vector<Expression> schedule = {};
-  /// What drives and shapes the run at a time, with made-up uniform values for the species. These
-  /// functions are narrow where the true ones are, even if a species hides that at the start.
-  std::function<std::vector<Coefficient>(double time)> shapes = {};
 };
 
 } // namespace surflow

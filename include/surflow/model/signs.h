@@ -1,8 +1,8 @@
 #pragma once
 
 #include <surflow/discretization/discretization.h>
-#include <surflow/input/coefficients.h>
 #include <surflow/mesh_generation/quad_mesh.h>
+#include <surflow/physics/term.h>
 
 // A viscosity must be positive, and a friction or a diffusivity must not be negative. These
 // functions throw InputError with the place where one is not.

@@ -2,6 +2,7 @@
 
 #include <surflow/adaptivity/run_solver.h>
 #include <surflow/evolution/schedule.h>
+#include <surflow/model/scenario.h>
 #include <surflow/output/run_series.h>
 
 namespace surflow {

@@ -26,7 +26,7 @@ public:
   /// Enough cells in which to seek the largest speed, even if several peaks are equal.
   static constexpr std::size_t around_equal_peaks = 32;
   /// The largest speed is sought in so many cells.
-  void report(double time, const Model &model, const Flow &flow, const Measures &measures,
+  void report(const Model &model, const Flow &flow, const Measures &measures,
               std::size_t n_searched, Log &log, RunResult &result) const;
   /// Reports the run's solution, with its solver, errors and vortices. Those are sought unless they
   /// are given.

@@ -53,7 +53,7 @@ private:
   Log &log;
   /// Takes what every step would say again.
   Log notes;
-  Scenario scenario;
+  const Scenario &scenario;
   Schedule schedule;
   /// The part of each checkpoint that no step changes.
   Checkpoint constants;

@@ -17,6 +17,11 @@ struct SparseEntries {
     values.push_back(value);
   }
 
+  void add(const SparseEntries &other) {
+    for (std::size_t i = 0; i < other.values.size(); ++i)
+      add(other.rows[i], other.columns[i], other.values[i]);
+  }
+
   Communicator communicator;
   /// Then only the lower triangle is given.
   bool is_symmetric = false;

@@ -9,7 +9,7 @@ namespace {
 
 std::optional<Expression> read_place(const Values &values, const std::string &entry) {
   std::optional<Expression> formula = values.formula(entry);
-  if (formula && (formula->uses_time() || formula->uses_species() || formula->uses_data() ||
+  if (formula && (formula->uses_time() || formula->uses_variables() || formula->uses_data() ||
                   formula->uses_normal() || formula->uses_supplied_function()))
     values.refuse(entry, "This formula may use only x, y and z, since the rims are found first "
                          "and stay fixed.");
@@ -80,8 +80,7 @@ BoundarySettings read_boundary(const std::string &name, const Values &values) {
   BoundarySettings boundary{name, static_cast<BoundaryType>(values.items("Type").front()),
                             values.vector("Velocity"), values.vector("Traction")};
   const auto is_nonzero = [](const std::optional<Vec3<Expression>> &field) {
-    return field && std::any_of(field->entries.begin(), field->entries.end(),
-                                [](const Expression &part) { return part.constant() != 0.0; });
+    return field && !calculus::vanishes(calculus::components(*field));
   };
   if (is_nonzero(boundary.velocity) && boundary.type != BoundaryType::velocity)
     values.refuse("Velocity", "Only a rim with Type = velocity takes one. Remove this entry, or "

@@ -52,9 +52,9 @@ std::vector<unsigned> read_degrees(Method method, const Values &values,
     const std::optional<Accuracy> accuracy = read_accuracy(of_case);
     if (!accuracy || accuracy->velocity > 1.001e-5)
       return false;
-    const auto all = read_problem(of_case.in("Problem"), {}).coefficients();
+    const auto all = read_problem(of_case.in("Problem"), {}).terms;
     return std::none_of(all.begin(), all.end(),
-                        [](const auto &formulas) { return has_jump(formulas.components); });
+                        [](const auto &given) { return has_jump(given.second); });
   };
   const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
   return {method == Method::sfem && is_high ? 5U : 3U};

@@ -73,7 +73,7 @@ OutputSettings read_output(const Values &values) {
                          max_probes, ". Read the flow from the solution files, or from Python."));
   std::map<std::string, Expression> variables;
   for (unsigned i = 0; i < flow_variables.size(); ++i)
-    variables.emplace(flow_variables[i], Expression::field(i));
+    variables.emplace(flow_variables[i], Expression::variable(i));
   output.integrands = values.named_formulas("Integrals", variables);
   if (output.integrands.size() > max_integrals)
     values.refuse("Integrals", concat("There are ", output.integrands.size(),

@@ -10,15 +10,15 @@ namespace surflow::input {
 namespace {
 
 void check_stream_function(const ProblemSettings &problem, const Values &values) {
-  if (problem.divergence)
+  if (problem.has(term::divergence))
     values.refuse("Divergence", "The stream function formulation gives flows without divergence "
                                 "only. Remove this entry, or set Formulation = Taylor-Hood.");
-  if (problem.dilational_viscosity)
+  if (problem.has(term::dilational_viscosity))
     values.refuse("Dilational viscosity",
                   "The stream function formulation gives incompressible flows only. Remove this "
                   "entry, or set Formulation = Taylor-Hood.");
   // No special time, at which a factor might vanish.
-  if (!at_time(problem.viscosity, 0.7309).constant())
+  if (!at_time(problem.terms.at(&term::viscosity)[0], 0.7309).constant())
     values.refuse("Viscosity", "The stream function formulation needs a viscosity that is the same "
                                "everywhere. Set Formulation = Taylor-Hood.");
 }
@@ -33,50 +33,49 @@ void check_start(const ProblemSettings &problem, const Values &values) {
                            "Remove this entry, or set Problem/Density.");
 }
 
-bool may_be_infinite(const CoefficientEntry &entry) {
-  return entry.default_value == std::string("infinite");
+bool may_be_infinite(const Term &term) {
+  return term.default_value == std::string("infinite");
 }
 
-ValueType value_type(const CoefficientEntry &entry, const std::optional<Expression> &) {
-  ValueType type = one_formula(entry.sign == Sign::positive       ? positive
-                               : entry.sign == Sign::not_negative ? non_negative
-                                                                  : Limits());
-  if (may_be_infinite(entry))
+ValueType value_type(const Term &term) {
+  if (term.shape == Term::vector)
+    return three_formulas();
+  if (term.shape == Term::constant_vector)
+    return numbers("x; y; z");
+  if (term.shape == Term::symmetric_tensor)
+    return formulas("the six formulas 'xx; yy; zz; xy; yz; xz'");
+  ValueType type = one_formula(term.sign == Sign::positive       ? positive
+                               : term.sign == Sign::not_negative ? non_negative
+                                                                 : Limits());
+  if (may_be_infinite(term))
     type.description += ", or 'infinite'";
   return type;
 }
 
-ValueType value_type(const CoefficientEntry &, const std::optional<Vec3<Expression>> &) {
-  return three_formulas();
-}
-
-void read_coefficient(const Values &values, const CoefficientEntry &entry, Expression &formula) {
-  formula = values.required_formula(entry.name);
-}
-
-/// The value at which its term vanishes leaves the coefficient absent.
-void read_coefficient(const Values &values, const CoefficientEntry &entry,
-                      std::optional<Expression> &formula) {
-  const std::string text = lower_case(values.text(entry.name));
-  if (may_be_infinite(entry) && (text == "infinite" || text == "infinity" || text == "inf"))
-    return;
-  formula = values.formula(entry.name);
-  if (!may_be_infinite(entry) && formula && formula->constant() == 0.0)
-    formula.reset();
-}
-
-void read_coefficient(const Values &values, const CoefficientEntry &entry,
-                      std::optional<Vec3<Expression>> &formulas) {
-  formulas = values.vector(entry.name);
+/// Returns none if the term is absent, as it is at the value that makes it vanish.
+std::vector<Expression> read_term(const Values &values, const Term &term) {
+  const std::string text = lower_case(values.text(term.name));
+  if (may_be_infinite(term) && (text == "infinite" || text == "infinity" || text == "inf"))
+    return {};
+  std::vector<Expression> entry =
+      values.components(term.name, term.shape == Term::scalar             ? 1
+                                   : term.shape == Term::symmetric_tensor ? 6
+                                                                          : 3);
+  if (term.shape == Term::constant_vector && !calculus::vanishes(entry))
+    values.point(term.name);
+  // A force of zero still keeps an exact solution from giving one.
+  if (calculus::vanishes(entry) && !term.is_in_matrix() && &term != &term::force)
+    entry.clear();
+  return entry;
 }
 
 void check_divergence(const ProblemSettings &problem, const Values &values) {
-  if (!problem.divergence || problem.dilational_viscosity)
+  if (!problem.has(term::divergence) || problem.has(term::dilational_viscosity))
     return;
   if (problem.exact_stream_function)
     values.refuse("Divergence", "The flow of an Exact stream function has no divergence. Remove "
                                 "this entry, or give an Exact velocity instead.");
-  if (problem.exact_pressure && !problem.exact_velocity && !problem.force)
+  if (problem.exact_pressure && !problem.exact_velocity && !problem.has(term::force))
     values.refuse("Divergence", "With only an Exact pressure and no Force, the fluid is at rest. "
                                 "Remove this entry, or give an Exact velocity or a Force too.");
 }
@@ -85,11 +84,9 @@ void check_divergence(const ProblemSettings &problem, const Values &values) {
 
 Section problem_entries() {
   Section section{"Problem", {}};
-  const ProblemSettings film;
-  for_each_coefficient(film, [&](const CoefficientEntry &entry, const auto &member) {
+  for (const Term *term : all_terms)
     section.entries.push_back(
-        {entry.name, entry.default_value, value_type(entry, member), entry.documentation});
-  });
+        {term->name, term->default_value, value_type(*term), term->documentation});
   const std::vector<Entry> others{
       {"Density", "0", number(non_negative),
        "The mass rho per area. Above 0 the flow has inertia, and without Time/End the steady "
@@ -111,15 +108,15 @@ Section problem_entries() {
 
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes) {
   ProblemSettings problem;
-  for_each_coefficient(problem, [&](const CoefficientEntry &entry, auto &member) {
-    read_coefficient(values, entry, member);
-  });
+  for (const Term *term : all_terms)
+    if (std::vector<Expression> entry = read_term(values, *term); !entry.empty())
+      problem.terms[term] = std::move(entry);
   problem.density = values.required_number("Density");
-  problem.initial_velocity = values.vector_without_species("Initial velocity");
-  problem.initial_stream_function = values.formula_without_species("Initial stream function");
-  problem.exact_stream_function = values.formula_without_species("Exact stream function");
-  problem.exact_velocity = values.vector_without_species("Exact velocity");
-  problem.exact_pressure = values.formula_without_species("Exact pressure");
+  problem.initial_velocity = values.vector_without_variables("Initial velocity");
+  problem.initial_stream_function = values.formula_without_variables("Initial stream function");
+  problem.exact_stream_function = values.formula_without_variables("Exact stream function");
+  problem.exact_velocity = values.vector_without_variables("Exact velocity");
+  problem.exact_pressure = values.formula_without_variables("Exact pressure");
 
   if (problem.exact_stream_function && problem.exact_velocity)
     values.refuse("Exact velocity", "Exact stream function gives the velocity already. Remove "
@@ -130,17 +127,19 @@ ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &sc
     check_stream_function(problem, values);
   check_start(problem, values);
   check_divergence(problem, values);
-  if (problem.dilational_viscosity && problem.dilational_viscosity->constant() == 0.0 &&
-      problem.friction.constant() == 0.0 && (problem.density == 0 || values.is_steady()))
+  if (problem.scalar(term::dilational_viscosity).value_or(1).constant() == 0.0 &&
+      problem.terms.at(&term::friction)[0].constant() == 0.0 &&
+      (problem.density == 0 || values.is_steady()))
     values.refuse("Dilational viscosity", "With no friction either, nothing resists a flow that "
                                           "only stretches the film. Give one of them a value.");
   // A compressible film has p = -λ (div u - g), so two of the three give the third.
-  const bool derives_divergence = problem.dilational_viscosity ? problem.exact_pressure.has_value()
-                                                               : problem.exact_velocity.has_value();
-  if (problem.divergence && derives_divergence && !problem.force) {
+  const bool derives_divergence = problem.has(term::dilational_viscosity)
+                                      ? problem.exact_pressure.has_value()
+                                      : problem.exact_velocity.has_value();
+  if (problem.has(term::divergence) && derives_divergence && !problem.has(term::force)) {
     values.note("Divergence", "This has no effect: with no Force, the divergence is derived from "
                               "the exact solution.");
-    problem.divergence.reset();
+    problem.terms.erase(&term::divergence);
   }
   return problem;
 }

@@ -27,9 +27,9 @@ SpeciesSettings read_species(const std::string &name, const Values &values) {
   if (values.is_steady())
     values.refuse("Initial value", "A species changes in time, so it needs Time/End. For a fixed "
                                    "pattern, use Definitions or Data instead.");
-  SpeciesSettings species{name, values.formula_without_species("Initial value"),
+  SpeciesSettings species{name, values.formula_without_variables("Initial value"),
                           values.required_formula("Diffusivity"), values.formula("Source"),
-                          values.formula_without_species("Exact value")};
+                          values.formula_without_variables("Exact value")};
   if (!species.initial_value && !species.source && !species.exact_value)
     values.refuse("Diffusivity",
                   "This species has no Initial value and no Source, so it would stay "

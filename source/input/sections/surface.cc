@@ -22,7 +22,7 @@ std::optional<Expression> read_level_set(const Values &values) {
   if (level_set && level_set->uses_normal())
     values.refuse("Level set",
                   "The level set cannot use nx, ny or nz, or a curvature, as these come from it.");
-  if (level_set && (level_set->uses_time() || level_set->uses_species()))
+  if (level_set && (level_set->uses_time() || level_set->uses_variables()))
     values.refuse("Level set", "The level set cannot use t or a species: the surface is fixed.");
   if (level_set && level_set->uses_supplied_function())
     values.refuse("Level set", "The level set must be a formula. Give a function's values as an "

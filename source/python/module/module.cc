@@ -144,10 +144,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("rank", [] { return result_of([] { return Communicator().rank(); }); });
   module.def("coefficient_names", [] {
     std::vector<std::string> names;
-    const ProblemSettings film;
-    for_each_coefficient(film, [&](const CoefficientEntry &entry, const auto &) {
-      names.push_back(entry.field_name());
-    });
+    names.reserve(all_terms.size());
+    for (const Term *term : all_terms)
+      names.push_back(term->field_name());
     return names;
   });
   module.def("is_parallel", &is_parallel);

@@ -97,8 +97,8 @@ protected:
     const Case &last = study.cases[1];
     EXPECT_THAT(last.sweep, ElementsAre(std::pair("R", 3)));
     EXPECT_EQ(at_point(last.surface.level_set.value_or(0)), 29);
-    EXPECT_EQ(last.problem.viscosity.constant(), 0.75);
-    EXPECT_EQ(at_point(last.problem.force.value_or(Vec3<Expression>())[1]), 10.5);
+    EXPECT_EQ(last.problem.terms.at(&term::viscosity)[0].constant(), 0.75);
+    EXPECT_EQ(at_point(last.problem.terms.at(&term::force)[1]), 10.5);
     Strings schemes;
     for (const Scheme &s : study.schemes)
       schemes.push_back(to_string(s.method) + to_string(s.formulation) + std::to_string(s.degree));
@@ -119,10 +119,10 @@ TEST_F(Input, HasDefaults) {
   EXPECT_EQ(study.schemes[0].formulation, Formulation::taylor_hood);
   EXPECT_EQ(study.schemes[0].degree, 3U);
   EXPECT_EQ(study.output_directory, "output/a");
-  EXPECT_EQ(only.problem.viscosity.constant(), 0.5);
-  EXPECT_EQ(only.problem.friction.constant(), 1);
+  EXPECT_EQ(only.problem.terms.at(&term::viscosity)[0].constant(), 0.5);
+  EXPECT_EQ(only.problem.terms.at(&term::friction)[0].constant(), 1);
   EXPECT_EQ(only.discretization.penalty_power, -2);
-  EXPECT_FALSE(only.problem.force || only.surface.bounding_box || only.solver.tolerance);
+  EXPECT_FALSE(only.problem.has(term::force) || only.surface.bounding_box || only.solver.tolerance);
   EXPECT_TRUE(only.output.write_solution);
   EXPECT_FALSE(only.output.linear_cells);
   EXPECT_THAT(study.notes, ElementsAre());
@@ -163,8 +163,9 @@ TEST_F(Input, PutsEachEntryInItsPlace) {
   EXPECT_THAT(
       (std::vector<std::optional<double>>{
           surface.iso_value, surface.smoothing_length, surface.voxel_spacing.value_or(Point())[2],
-          surface.bounding_box.value_or(Box()).upper[1], problem.friction.constant(),
-          problem.divergence.value_or(0).constant(),
+          surface.bounding_box.value_or(Box()).upper[1],
+          problem.terms.at(&term::friction)[0].constant(),
+          problem.scalar(term::divergence).value_or(0).constant(),
           problem.exact_velocity.value_or(Vec3<Expression>())[1].constant(),
           problem.exact_pressure.value_or(0).constant()}),
       ElementsAre(-3, 4, 7, 4, 0, 8, 10, 12));
@@ -231,7 +232,8 @@ TEST_F(Input, SweepsEveryCombination) {
   const Study study = read(clean, {"Sweep = r: 5, 6, max(7, 1); R: 4, 8;", "Problem/Friction=r"});
   std::vector<double> values;
   for (const Case &each : study.cases)
-    values.push_back(at_point(10 * each.problem.friction + each.problem.viscosity));
+    values.push_back(at_point(10 * each.problem.terms.at(&term::friction)[0] +
+                              each.problem.terms.at(&term::viscosity)[0]));
   EXPECT_THAT(values, ElementsAre(51, 52, 61, 62, 71, 72));
 }
 
@@ -251,7 +253,7 @@ TEST_F(Input, AListForOneValuePointsToSweep) {
 TEST_F(Input, AVectorMayStandInBrackets) {
   for (const char *text : {"(x; (y); z)", "(x); y; (z)", "(x; y; z;);"}) {
     const Study study = read(clean, {std::string("Problem/Force=") + text});
-    const Vec3<Expression> force = study.cases[0].problem.force.value_or(Vec3<Expression>());
+    const std::vector<Expression> force = study.cases[0].problem.terms.at(&term::force);
     EXPECT_THAT((std::array{at_point(force[0]), at_point(force[1]), at_point(force[2])}),
                 ElementsAre(2, 3, 5));
   }

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <surflow/model/equations.h>
+#include <surflow/model/model.h>
+
+namespace surflow {
+
+/// The physics of a whole run, which gives a model for any state. It refers to the surface.
+class Scenario : public std::enable_shared_from_this<Scenario> {
+public:
+  /// A shared pointer must own it, since its models keep it alive.
+  Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation);
+
+  const Equations equations;
+
+  Model at(const State &state) const;
+  VaryingFormulas compiled(Formulas formulas) const { return {std::move(formulas), variables}; }
+
+  bool species_act_on_flow = false;
+  /// It is false if the flow has no inertia, and neither the time nor a species acts on it.
+  bool flow_changes = true;
+
+  /// These formulas use the time. They have stand-ins for the variables.
+  std::vector<Expression> schedule;
+
+  /// Returns what drives and shapes the run at a time, with made-up values of the variables.
+  std::vector<Coefficient> shapes(double time) const;
+
+private:
+  /// Each sets a part of a model from the model's state.
+  using Setter = std::function<void(Model &)>;
+
+  template <class Member>
+  void set(Member Model::*member, const Formulas &formulas);
+  void add_entry(const Equations::FilmTerm &own);
+  void add_sums();
+  void add_species(const Equations::Species &species, unsigned index);
+
+  std::shared_ptr<const Variables> variables;
+  std::vector<Setter> setters;
+};
+
+std::shared_ptr<const Scenario> scenario_of(const ProblemSettings &settings, const Surface &surface,
+                                            Formulation formulation = Formulation::taylor_hood);
+
+/// Returns the model of a steady flow, or that at t = 0.
+Model model_of(const ProblemSettings &settings, const Surface &surface,
+               Formulation formulation = Formulation::taylor_hood);
+
+} // namespace surflow

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <surflow/discretization/fields/cell_modes.h>
+#include <surflow/system/flow_step.h>
+
+namespace surflow {
+
+/// Newton's method for the flow on one discretization, in a steady state or in steps of time. Its
+/// functions are collective.
+class FlowIteration {
+public:
+  /// `slowest_rate` is that of Inertia.
+  FlowIteration(Formulation formulation, const Discretization &discretization, const Case &settings,
+                Log &log, double slowest_rate, const SolverHints &hints = {});
+
+  /// They are the first blocks of a state.
+  const std::vector<NamedField> fields;
+
+  /// The step refers to the model. In time, ∂u/∂t is rate · u + past.
+  std::unique_ptr<FlowStep> linearize(const Model &model, const BlockVector &state, double rate = 0,
+                                      const Vector *past = nullptr);
+
+  /// Takes one step of Newton's method, whose linear system is solved to this reduction of its
+  /// residual. The result has the relative residual from before.
+  Convergence improve(const Model &model, double rate, const Vector *past, double reduction,
+                      BlockVector &state);
+
+  /// Returns the state's velocity or stream function, and then the same with the rigid motions that
+  /// the system leaves out.
+  NodalField velocity(const BlockVector &state) const;
+  NodalField whole_velocity(const Model &model, const BlockVector &state) const;
+
+  /// With an `earlier` flow, what is reconstructed needs only to improve on that by a few digits.
+  Flow flow(const Model &model, const BlockVector &state, const Flow *earlier = nullptr);
+  /// Sets the state to that of a flow of this degree or a lower one.
+  void assign(const Model &model, const Flow &flow, BlockVector &state);
+
+  /// Roughly the L² norm of the velocity of a state, or of a difference of states.
+  double speed(const BlockVector &state) const;
+  FlowContext context(const Model &model, const BlockVector &state, double rate = 0,
+                      const Vector *past = nullptr) const;
+
+private:
+  Formulation formulation;
+  const Discretization &discretization;
+  const Case &settings;
+  Log &log;
+  double slowest_rate;
+  SolverHints hints;
+  LumpedMass mass;
+  std::shared_ptr<Workspace> workspace = std::make_shared<Workspace>();
+  std::shared_ptr<HarmonicFields> harmonic_fields;
+};
+
+} // namespace surflow

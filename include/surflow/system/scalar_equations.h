@@ -1,0 +1,50 @@
+#pragma once
+
+#include <surflow/formulation/formula_form.h>
+#include <surflow/formulation/piece_means.h>
+#include <surflow/solver/workspace.h>
+
+namespace surflow {
+
+/// The element of each scalar field, on a discretization of degree k.
+constexpr Element species_element(unsigned k) {
+  return scalar_element(k + 1);
+}
+
+/// The equations of the scalar fields on one discretization, and what all their steps share.
+struct ScalarEquations {
+  /// `slowest_rate` is one over the length of the run. Collective.
+  ScalarEquations(const Discretization &discretization, const Scenario &scenario,
+                  const SolverSettings &solver, Log &log, double slowest_rate);
+
+  const Discretization &discretization;
+  const SolverSettings solver;
+  Log &log;
+  const double slowest_rate;
+  const Element element;
+  const Rule rule;
+
+  const std::vector<NamedField> fields;
+  const std::vector<WeakTerm> terms;
+  /// Its trial fields are the fields and then their rates of change, which it leaves to its user.
+  const FormulaForm residual;
+  const Linearization jacobian;
+
+  /// These tell how large the parts of one field's equation are.
+  struct Parts {
+    std::string name;
+    VaryingFormulas diffusivity;
+    /// The source's derivatives by this field, and by the others that it uses.
+    std::map<unsigned, VaryingFormulas> slopes;
+  };
+  std::vector<Parts> parts;
+  const VaryingFormulas speed;
+
+  /// For each field, these are the fields whose values stand in its equation.
+  std::vector<std::set<unsigned>> uses;
+
+  const PieceMeans means;
+  Workspace workspace;
+};
+
+} // namespace surflow

@@ -1,0 +1,2 @@
+find_package(LAPACK REQUIRED)
+surflow_module(flow PUBLIC surflow_formulation PRIVATE LAPACK::LAPACK)

@@ -1,0 +1,36 @@
+#include <surflow/formula/variables.h>
+
+#include "graph.h"
+
+namespace surflow {
+
+std::set<unsigned> rows_in(const std::vector<Expression> &formulas) {
+  const formula::Graph graph(formulas);
+  std::set<unsigned> rows;
+  for (std::size_t s = 0; s < graph.steps.size(); ++s)
+    if (graph.steps[s].operation == formula::Operation::variable)
+      rows.insert(static_cast<unsigned>(graph.steps[s].value));
+  return rows;
+}
+
+std::set<unsigned> variables_in(const std::vector<Expression> &formulas) {
+  std::set<unsigned> variables;
+  for (const unsigned row : rows_in(formulas))
+    variables.insert(row / rows_per_variable);
+  return variables;
+}
+
+std::vector<Expression> with_rows(const std::vector<Expression> &formulas,
+                                  const std::function<Expression(unsigned)> &of_row) {
+  return formula::Graph(formulas).replace(
+      formula::Operation::variable,
+      [&](const Expression::Node &leaf) { return of_row(static_cast<unsigned>(leaf.value)); });
+}
+
+Expression frozen(const Expression &formula) {
+  return with_rows({formula}, [](unsigned row) {
+    return Expression::variable(variable::frozen, row % row_of(variable::frozen));
+  })[0];
+}
+
+} // namespace surflow

@@ -1,0 +1,204 @@
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
+#include <surflow/model/equations.h>
+
+#include "exact_forcing.h"
+
+namespace surflow {
+
+namespace {
+
+using namespace calculus;
+
+std::string velocity_entry(const ProblemSettings &settings) {
+  return settings.exact_stream_function ? "Problem/Exact stream function"
+         : settings.exact_velocity      ? "Problem/Exact velocity"
+                                        : "Problem/Exact pressure";
+}
+
+/// Runs work that takes derivatives of an entry's formulas, which may not have so many.
+template <class Work>
+void differentiating(const std::string &entry, const Work &work) {
+  try {
+    work();
+  } catch (const ComputationError &error) {
+    throw InputError(entry, error.what());
+  }
+}
+
+void append(std::vector<Expression> &list, const std::vector<Expression> &formulas) {
+  list.insert(list.end(), formulas.begin(), formulas.end());
+}
+
+/// Returns the formulas, and then their derivatives along each axis.
+std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
+  const std::size_t n = formulas.size();
+  for (std::size_t i = 0; i < 3 * n; ++i)
+    formulas.push_back(formulas[i % n].derivative(i / n));
+  return formulas;
+}
+
+/// A stream function's test functions have no second derivatives, so a stress must act as a force.
+void turn_stress_into_force(Equations::FilmTerm &own) {
+  Contribution &sum = own.contribution;
+  const std::vector<Expression> stress = components(sum.stress);
+  const std::set<unsigned> rows = rows_in(stress);
+  if (may_jump(stress) || std::any_of(rows.begin(), rows.end(), [](unsigned row) {
+        return row % rows_per_variable > 0 || row < row_of(variable::species);
+      }))
+    throw InputError(own.entry.entry,
+                     "The stream function formulation needs this entry's derivative. So it takes "
+                     "no comparison, Python function, gradient of a species or variable of the "
+                     "flow here. Set Formulation = Taylor-Hood.");
+  differentiating(own.entry.entry,
+                  [&] { sum.force += surface_divergence(std::exchange(sum.stress, {})); });
+}
+
+void add_given_terms(const ProblemSettings &settings, Formulation formulation,
+                     Equations &equations) {
+  for (const Term *term : all_terms) {
+    const bool is_force = term == &term::force;
+    if (!settings.has(*term) && (!is_force || derives_force(settings)))
+      continue;
+    Equations::FilmTerm own{term,
+                            {concat("Problem/", term->name), "The " + lower_case(term->name),
+                             settings.has(*term) ? settings.terms.at(term) : components(Field{})},
+                            {}};
+    const Film film{
+        vector_variable(variable::velocity + (term->is_in_matrix() ? variable::frozen : 0U)),
+        settings.density, settings.has(term::dilational_viscosity)};
+    if (term->contribution != nullptr)
+      own.contribution = term->contribution(own.entry.formulas, film);
+    if (is_force)
+      own.entry.formulas = components(own.contribution.force);
+    if (formulation == Formulation::stream_function && !term->is_in_matrix())
+      turn_stress_into_force(own);
+    append(equations.given_for_flow, own.entry.formulas);
+    for (const auto &[suffix, part] : parts_of(own.entry))
+      equations.shaping.push_back(part);
+    equations.film.push_back(std::move(own));
+  }
+}
+
+void add_exact_flow(const ProblemSettings &settings, Equations &equations) {
+  const std::string entry = velocity_entry(settings);
+  const std::optional<Field> u =
+      velocity_from(settings.exact_velocity, settings.exact_stream_function);
+  Expression pressure = settings.exact_pressure.value_or(0);
+  if (derives_force(settings)) {
+    append(equations.given_for_flow, components(u.value_or(Field{})));
+    equations.given_for_flow.push_back(pressure);
+    const ExactForcing exact(settings);
+    equations.film.push_back(
+        {&term::force,
+         {entry, "The force that follows from the exact solution", components(exact.force)},
+         {exact.force}});
+    pressure = exact.pressure;
+    equations.divergence_is_derived = exact.divergence.has_value();
+    if (exact.divergence)
+      equations.film.push_back(
+          {&term::divergence,
+           {entry, "The divergence of the exact velocity", {*exact.divergence}},
+           {}});
+  }
+  // A derived force makes zero the exact value of what is not given.
+  if (u || derives_force(settings))
+    equations.exact_velocity = {entry, "The exact velocity or its gradient",
+                                with_gradients(components(u.value_or(Field{})))};
+  if (settings.exact_pressure || derives_force(settings))
+    equations.exact_pressure = {"Problem/Exact pressure", "The exact pressure or its gradient",
+                                with_gradients({pressure})};
+
+  const std::optional<Field> start =
+      velocity_from(settings.initial_velocity, settings.initial_stream_function);
+  equations.starts_from_exact_velocity = !start && u && settings.density > 0;
+  if (start || equations.starts_from_exact_velocity)
+    equations.initial_velocity = {!start                      ? entry
+                                  : settings.initial_velocity ? "Problem/Initial velocity"
+                                                              : "Problem/Initial stream function",
+                                  "The initial velocity",
+                                  components(start.value_or(u.value_or(Field{})))};
+}
+
+/// What is left out is zero, or the exact solution's where the force is that too.
+void add_rim(const ProblemSettings &settings, const NamedRim &rim, Equations &equations) {
+  const auto own =
+      std::find_if(settings.boundaries.begin(), settings.boundaries.end(),
+                   [&](const BoundarySettings &other) { return other.name == rim.name; });
+  const BoundarySettings boundary = rim.is_claimed ? *own : BoundarySettings{rim.name};
+  std::vector<Expression> velocity = components(tangential(boundary.velocity.value_or(Field{})));
+  std::vector<Expression> traction = components(tangential(boundary.traction.value_or(Field{})));
+  append(equations.given_for_flow, velocity);
+  append(equations.given_for_flow, traction);
+  const bool derives = derives_force(settings) && rim.is_claimed;
+  if (derives && !boundary.velocity && boundary.type != BoundaryType::traction)
+    velocity = components(
+        velocity_from(settings.exact_velocity, settings.exact_stream_function).value_or(Field{}));
+  if (derives && !boundary.traction && boundary.type != BoundaryType::velocity)
+    traction = components(ExactForcing(settings).stress);
+  const std::string section = "Boundary " + rim.name;
+  equations.rims.push_back(
+      {boundary.type,
+       {section + "/Velocity", "The velocity of '" + rim.name + "'", velocity},
+       {section + "/Traction", "The traction on '" + rim.name + "'", traction}});
+}
+
+void add_species(const ProblemSettings &settings, const SpeciesSettings &one,
+                 Equations &equations) {
+  const std::string section = "Species " + one.name + "/";
+  const std::string of = " of '" + one.name + "'";
+  const Expression start = one.initial_value.value_or(one.exact_value.value_or(0));
+  Equations::Species &added = equations.species.emplace_back(
+      Equations::Species{one.name,
+                         {section + "Initial value", "The initial value" + of, {at_time(start, 0)}},
+                         {section + "Diffusivity", "The diffusivity" + of, {one.diffusivity}},
+                         {section + "Source", "The source" + of, {one.source.value_or(0)}}});
+  equations.shaping.insert(equations.shaping.end(),
+                           {added.diffusivity, added.source, added.initial_value});
+  append(equations.given_for_species,
+         {one.diffusivity, one.source.value_or(one.exact_value.value_or(0))});
+  if (!one.source) {
+    added.source = {
+        section + "Exact value", added.source.name, {derived_source(settings, one).value_or(0)}};
+    added.exact_flux = derived_flux(settings, one).value_or(Field{});
+  }
+  if (one.exact_value)
+    added.exact_value = {section + "Exact value", "The exact value" + of + " or its gradient",
+                         with_gradients({*one.exact_value})};
+  if (!equations.rims.empty())
+    equations.given_for_species.push_back(added.inflow_value = start);
+}
+
+} // namespace
+
+Equations::Equations(const ProblemSettings &settings, const Rims &named_rims,
+                     Formulation formulation)
+    : density(settings.density) {
+  add_given_terms(settings, formulation, *this);
+  differentiating(velocity_entry(settings), [&] {
+    add_exact_flow(settings, *this);
+    for (const NamedRim &rim : named_rims.named)
+      add_rim(settings, rim, *this);
+  });
+  for (const SpeciesSettings &one : settings.species)
+    differentiating("Species " + one.name + "/Exact value",
+                    [&] { add_species(settings, one, *this); });
+}
+
+const Equations::FilmTerm *Equations::find(const Term &term) const {
+  const auto found = std::find_if(film.rbegin(), film.rend(),
+                                  [&](const FilmTerm &own) { return own.term == &term; });
+  return found == film.rend() ? nullptr : &*found;
+}
+
+std::vector<std::pair<std::string, Formulas>> parts_of(const Formulas &entry) {
+  if (entry.formulas.size() <= 3)
+    return {{"", entry}};
+  std::vector<std::pair<std::string, Formulas>> parts;
+  for (const char *suffix : {"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"})
+    parts.push_back({suffix, {entry.entry, entry.name, {entry.formulas[parts.size()]}}});
+  return parts;
+}
+
+} // namespace surflow

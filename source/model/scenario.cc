@@ -1,0 +1,204 @@
+#include <surflow/base/errors.h>
+#include <surflow/formula/spelling.h>
+#include <surflow/model/scenario.h>
+
+namespace surflow {
+
+namespace {
+
+using namespace calculus;
+
+/// Returns σ ν if the function is a stress with nine components, and else the function itself.
+Coefficient on_conormal(const Coefficient &function) {
+  if (function.n_components() == 3)
+    return function;
+  const auto values = [function](const PointGroup &group) {
+    const std::vector<Pack> stress = function.evaluate_unchecked(group);
+    const std::size_t n = group.size();
+    std::vector<Pack> traction(3 * n);
+    for (std::size_t i = 0; i < traction.size(); ++i)
+      traction[i] =
+          dot(vector_at(stress, n, i % n, 3 * (i / n)), group.rim_frame[i % n].tangent[0]);
+    return traction;
+  };
+  return {3, function.geometry(), values, function.origin()};
+}
+
+/// Steps in time have no use for the exact solution, whose formulas are long.
+std::optional<Coefficient> on_demand(const std::optional<VaryingFormulas> &formulas, double time) {
+  if (!formulas)
+    return {};
+  return time > 0 ? formulas->deferred(time) : formulas->at({});
+}
+
+bool has_share(const Term &term) {
+  return !term.is_in_matrix() && term.contribution != nullptr && &term != &term::force &&
+         &term != &term::tension;
+}
+
+std::vector<Expression> formulas_of_time(const std::vector<Expression> &formulas) {
+  std::vector<Expression> timed;
+  std::copy_if(formulas.begin(), formulas.end(), std::back_inserter(timed),
+               std::mem_fn(&Expression::uses_time));
+  return timed;
+}
+
+} // namespace
+
+Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation)
+    : equations(settings, surface.rims, formulation) {
+  Variables table{surface, {}};
+  for (const Equations::Species &species : equations.species)
+    table.initial_species.push_back(species.initial_value.formulas[0]);
+  variables = std::make_shared<Variables>(std::move(table));
+
+  const std::set<unsigned> used = variables_in(equations.given_for_flow);
+  species_act_on_flow = used.lower_bound(variable::species) != used.end();
+  schedule = formulas_of_time(equations.given_for_flow);
+  flow_changes = equations.density > 0 || species_act_on_flow || !schedule.empty();
+  for (const Expression &formula : formulas_of_time(equations.given_for_species))
+    schedule.push_back(formula);
+  schedule = variables->with_stand_ins(schedule);
+
+  for (const Equations::FilmTerm &own : equations.film)
+    add_entry(own);
+  add_sums();
+  const auto optional = [&](const std::optional<Formulas> &formulas) {
+    return formulas ? std::optional(compiled(*formulas)) : std::nullopt;
+  };
+  setters.emplace_back([velocity = optional(equations.exact_velocity),
+                        pressure = optional(equations.exact_pressure),
+                        start = optional(equations.initial_velocity)](Model &model) {
+    model.exact_velocity = on_demand(velocity, model.state.time);
+    model.exact_pressure = on_demand(pressure, model.state.time);
+    model.initial_velocity = on_demand(start, 0);
+  });
+  for (const Equations::Rim &rim : equations.rims)
+    setters.emplace_back([type = rim.type, velocity = compiled(rim.velocity),
+                          traction = compiled(rim.traction)](Model &model) {
+      model.boundaries.push_back(
+          {type, velocity.at(model.state), on_conormal(traction.at(model.state))});
+    });
+  for (unsigned i = 0; i < equations.species.size(); ++i)
+    add_species(equations.species[i], variable::species + i);
+}
+
+void Scenario::add_entry(const Equations::FilmTerm &own) {
+  for (const auto &[suffix, part] : parts_of(own.entry))
+    setters.emplace_back([term = own.term, name = own.term->field_name() + suffix,
+                          value = compiled(part)](Model &model) {
+      model.entries.push_back({term, name, value.at(model.state)});
+    });
+  if (!has_share(*own.term))
+    return;
+  const auto part = [&](const std::vector<Expression> &formulas) {
+    return compiled({own.entry.entry, own.entry.name, formulas});
+  };
+  const Contribution &share = own.contribution;
+  setters.emplace_back([term = own.term, force = part(components(share.force)),
+                        tension = part({share.tension}),
+                        stress = part(components(share.stress))](Model &model) {
+    model.shares.push_back(
+        {term, force.at(model.state), tension.at(model.state), stress.at(model.state)});
+  });
+}
+
+template <class Member>
+void Scenario::set(Member Model::*member, const Formulas &formulas) {
+  setters.emplace_back([member, value = compiled(formulas)](Model &model) {
+    model.*member = value.at(model.state);
+  });
+}
+
+void Scenario::add_sums() {
+  setters.emplace_back([](Model &model) {
+    const auto take = [&](const Term &term, auto &member) {
+      for (const Model::Entry &entry : model.entries)
+        if (entry.term == &term)
+          member = entry.value;
+    };
+    take(term::viscosity, model.viscosity);
+    take(term::friction, model.friction);
+    take(term::dilational_viscosity, model.dilational_viscosity);
+    take(term::divergence, model.divergence);
+    take(term::force, model.force);
+    take(term::tension, model.tension);
+  });
+  const auto add_sum = [&](auto member, const auto &part_of) {
+    Formulas sum{"", "", part_of(Contribution())};
+    bool has_any_share = false;
+    for (const auto &[term, entry, contribution] : equations.film) {
+      const std::vector<Expression> part = part_of(contribution);
+      if (term->is_in_matrix() || vanishes(part))
+        continue;
+      has_any_share = has_any_share || has_share(*term);
+      sum.entry = entry.entry;
+      sum.name += sum.name.empty() ? entry.name : " or " + lower_case(entry.name);
+      std::transform(part.begin(), part.end(), sum.formulas.begin(), sum.formulas.begin(),
+                     std::plus());
+    }
+    if (has_any_share)
+      set(member, sum);
+  };
+  add_sum(&Model::force, [](const Contribution &own) { return components(own.force); });
+  add_sum(&Model::tension, [](const Contribution &own) { return std::vector{own.tension}; });
+  add_sum(&Model::stress, [](const Contribution &own) { return components(own.stress); });
+}
+
+void Scenario::add_species(const Equations::Species &species, unsigned index) {
+  const Expression &source = species.source.formulas[0];
+  Formulas offset = species.source;
+  bool is_linear = true;
+  for (const unsigned used : variables_in({source}))
+    if (used >= variable::species) {
+      const Expression slope = source.derivative_by(Expression::variable(used));
+      offset.formulas[0] = offset.formulas[0] - slope * Expression::variable(used);
+      is_linear = is_linear && at_time(slope, 0).constant();
+    }
+  const std::optional<double> decay =
+      at_time(-source.derivative_by(Expression::variable(index)), 0).constant();
+  setters.emplace_back([name = species.name, diffusivity = compiled(species.diffusivity),
+                        start = compiled(species.initial_value), offset = compiled(offset),
+                        decay = is_linear ? decay : std::nullopt,
+                        exact = species.exact_value ? std::optional(compiled(*species.exact_value))
+                                                    : std::nullopt](Model &model) {
+    const State &state = model.state;
+    model.species.push_back({name, diffusivity.at(state), start.at({}),
+                             state.fields.empty() ? offset.at(state) : offset.deferred(state.time),
+                             decay, on_demand(exact, state.time)});
+  });
+}
+
+Model Scenario::at(const State &state) const {
+  Model model{0, 0, 0};
+  model.scenario = shared_from_this();
+  model.state = state;
+  model.density = equations.density;
+  model.divergence_is_derived = equations.divergence_is_derived;
+  for (const Setter &setter : setters)
+    setter(model);
+  return model;
+}
+
+std::vector<Coefficient> Scenario::shapes(double time) const {
+  std::vector<Coefficient> functions;
+  functions.reserve(equations.shaping.size());
+  for (const Formulas &shape : equations.shaping)
+    functions.push_back(formula_coefficient(at_time(with_made_up_variables(shape.formulas), time),
+                                            variables->surface, shape));
+  return functions;
+}
+
+std::shared_ptr<const Scenario> scenario_of(const ProblemSettings &settings, const Surface &surface,
+                                            Formulation formulation) {
+  return std::make_shared<Scenario>(settings, surface, formulation);
+}
+
+Model model_of(const ProblemSettings &settings, const Surface &surface, Formulation formulation) {
+  Model model = scenario_of(settings, surface, formulation)->at({});
+  if (model.scenario->equations.starts_from_exact_velocity)
+    model.initial_velocity.reset();
+  return model;
+}
+
+} // namespace surflow

@@ -1,0 +1,1 @@
+surflow_module(physics PUBLIC surflow_formula)

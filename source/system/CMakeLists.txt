@@ -1,0 +1,1 @@
+surflow_module(system PUBLIC surflow_flow)

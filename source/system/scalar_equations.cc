@@ -1,0 +1,65 @@
+#include <surflow/system/scalar_equations.h>
+
+namespace surflow {
+
+namespace {
+
+std::vector<NamedField> scalar_fields(const Equations &equations, const Element &element) {
+  std::vector<NamedField> fields;
+  fields.reserve(equations.species.size());
+  for (unsigned i = 0; i < equations.species.size(); ++i)
+    fields.push_back({variable::species + i, element});
+  return fields;
+}
+
+std::vector<NamedField> twice(const std::vector<NamedField> &fields) {
+  std::vector<NamedField> both = fields;
+  both.insert(both.end(), fields.begin(), fields.end());
+  return both;
+}
+
+/// Returns the places of the fields whose values a formula uses.
+std::set<unsigned> values_in(const Expression &formula, const std::vector<NamedField> &fields) {
+  const std::set<unsigned> rows = rows_in({formula});
+  std::set<unsigned> places;
+  for (unsigned i = 0; i < fields.size(); ++i)
+    if (rows.count(row_of(fields[i].variable)) > 0)
+      places.insert(i);
+  return places;
+}
+
+Expression speed_formula() {
+  const calculus::Field u = calculus::vector_variable(variable::velocity);
+  return sqrt(dot(u, u));
+}
+
+} // namespace
+
+ScalarEquations::ScalarEquations(const Discretization &discretization, const Scenario &scenario,
+                                 const SolverSettings &solver, Log &log, double slowest_rate)
+    : discretization(discretization), solver(solver), log(log), slowest_rate(slowest_rate),
+      element(species_element(discretization.degree)), rule{element.degree, Rule::system},
+      fields(scalar_fields(scenario.equations, element)), terms(species_terms(scenario.equations)),
+      residual(scenario, terms, FormulaForm::value, twice(fields), fields),
+      jacobian(discretization, scenario, terms, fields, fields),
+      speed(scenario.compiled({"", "The velocity", {speed_formula()}})),
+      means(discretization, element.degree) {
+  for (unsigned i = 0; i < fields.size(); ++i) {
+    const Equations::Species &species = scenario.equations.species[i];
+    const Expression &source = species.source.formulas[0];
+    std::set<unsigned> &used = uses.emplace_back(values_in(source, fields));
+    used.insert(i);
+    Parts &own =
+        parts.emplace_back(Parts{species.name, scenario.compiled(species.diffusivity), {}});
+    for (const unsigned j : used)
+      own.slopes.emplace(
+          j, scenario.compiled(
+                 {"", "", {source.derivative_by(Expression::variable(fields[j].variable))}}));
+    for (const WeakTerm &term : terms)
+      if (const auto factor = term.factors.find(row_of(fields[i].variable));
+          factor != term.factors.end())
+        used.merge(values_in(factor->second, fields));
+  }
+}
+
+} // namespace surflow

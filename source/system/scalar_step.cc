@@ -1,0 +1,111 @@
+// Each scalar field c is in Q_(k+1). With m(c, q) = ∫ c q + h s(c, q), for all q
+//
+//     m(∂c/∂t, q) + its weak terms + ρ s(c, q) + damping = 0.
+//
+// The damping acts on each cell's modes of degree k + 1, at the rate at which the flow passes its
+// nodes. Those modes are O(h^(k+1)), like the geometry's error, so it costs no order.
+
+#include <surflow/solver/sparse_solvers.h>
+#include <surflow/system/scalar_step.h>
+
+#include <deal.II/lac/affine_constraints.h>
+
+namespace surflow {
+
+namespace {
+
+/// Adds factor · m(y_i, q_i) for each field i. The y_i are the trial fields from `first` on.
+void add_mass(Form &form, unsigned first, double factor) {
+  const unsigned n = form.test.size();
+  form.kernel = {form.kernel.n_trial, n,
+                 [=, inner = form.kernel](const auto &group, const auto &coefficients,
+                                          const auto *trial, auto *test) {
+                   using Number = std::decay_t<decltype(group.cell_size[0])>;
+                   inner(group, coefficients, trial, test);
+                   const std::size_t size = group.size();
+                   for (std::size_t i = 0; i < n * size; ++i)
+                     test[i].value += static_cast<Number>(factor) * trial[first * size + i].value;
+                 }};
+  for (unsigned i = 0; i < n; ++i) {
+    const auto own =
+        std::find_if(form.stabilization.begin(), form.stabilization.end(),
+                     [&](const auto &term) { return term.test == i && term.trial == first + i; });
+    if (own != form.stabilization.end())
+      own->weight = own->weight + factor * mass_weight;
+    else
+      form.stabilization.push_back({i, first + i, factor * mass_weight});
+  }
+}
+
+BlockVector scalar_residual(const ScalarEquations &equations, const ScalarScales &scales,
+                            const State &state, const BlockVector &values, double rate,
+                            BlockVector change) {
+  Form form = equations.residual.at(state);
+  form.stabilization = scales.stabilization();
+  add_mass(form, values.n_blocks(), 1);
+  change.add(rate, values);
+  Input<> fields(values);
+  for (const Vector *field : Input<>(change))
+    fields.push_back(field);
+  BlockVector residual = Operator<>(equations.discretization, form, equations.rule).apply(fields);
+  residual *= -1;
+  return residual;
+}
+
+} // namespace
+
+ScalarStep::ScalarStep(ScalarEquations &equations, const State &state, const BlockVector &values,
+                       double rate, const BlockVector &past)
+    : scales(equations, state, rate),
+      residual(scalar_residual(equations, scales, state, values, rate, past)),
+      matrix(equations.jacobian.at(state, {},
+                                   [&](Form &form) {
+                                     form.stabilization = scales.stabilization();
+                                     add_mass(form, 0, rate);
+                                   })),
+      balance(equations, matrix, values), equations(equations) {
+  // A basis function's integral is about the area over their number.
+  constexpr double least_share = 1e-12;
+  for (unsigned i = 0; i < past.n_blocks(); ++i)
+    round_off.push_back(least_share * past.block(i).l2_norm() *
+                        equations.discretization.surface.area() /
+                        static_cast<double>(past.block(i).size()));
+}
+
+std::vector<double> ScalarStep::sizes_of(const BlockVector &given) const {
+  std::vector<double> sizes = round_off;
+  for (unsigned i = 0; i < sizes.size(); ++i)
+    sizes[i] = std::max(sizes[i], given.block(i).l2_norm());
+  return sizes;
+}
+
+BlockVector ScalarStep::correction(const BlockVector &given, double reduction) const {
+  BlockVector change;
+  change.reinit(given);
+  if (given.l2_norm() == 0)
+    return change;
+  const SolverSettings &solver = equations.solver;
+  Workspace::Preconditioners preconditioners;
+  if (solver.type != SolverType::direct)
+    preconditioners.iterative = [&] { return scales.preconditioner(); };
+  if (solver.type == SolverType::direct ||
+      (solver.type == SolverType::automatic &&
+       factor_fits(matrix.local->test, solver.memory_limit.value_or(HUGE_VAL))))
+    preconditioners.factor = [&]() -> LinearMap<BlockVector> {
+      return distributed_factor(AssembledMatrix(*matrix.local).entries(), Definiteness::indefinite);
+    };
+  preconditioners.block_weights = scales.residual_weights(sizes_of(given));
+  preconditioners.patience = equations.discretization.is_unfitted() ? 30 : 10;
+
+  const KrylovSolver krylov{KrylovSolver::compact_gmres, "the species", reduction,
+                            solver.max_iterations, "Raise Solver/Maximum iterations."};
+  BlockVector rhs = given;
+  equations.workspace.solve(krylov, map_of<BlockVector>(&matrix), change, rhs, preconditioners,
+                            equations.log);
+  balance.restore(given, change);
+  for (unsigned i = 0; i < change.n_blocks(); ++i)
+    equations.discretization.space(equations.element).constraints().set_zero(change.block(i));
+  return change;
+}
+
+} // namespace surflow
