@@ -13,7 +13,7 @@ namespace {
 
 /// If one degree more leaves at most a third of the error, the difference shows two thirds of it.
 constexpr double safety = 1.5;
-/// Where the viscosity jumps within cells, one degree more removes only a quarter of the error.
+/// Where a stress jumps within cells, one degree more removes only a quarter of the error.
 constexpr double safety_at_jump = 3;
 
 /// Integrals over one cell of the differences e in velocity and q in pressure.
@@ -207,7 +207,8 @@ ErrorEstimate estimate_error(const Flow &flow, double velocity_norm, const Discr
                     velocity);
   sum.share_out(pressure_data * pressure_error, unresolved, pressure);
 
-  const double at_jump = may_jump(model.viscosity) ? safety_at_jump : 1;
+  const double at_jump =
+      may_jump(model.viscosity) || may_jump(model.stress.value_or(0)) ? safety_at_jump : 1;
   // At a singular corner, one degree more removes only about 2/k of the error.
   const std::vector<double> corners = in_corners(finer);
   const double corner_energy =

@@ -40,23 +40,23 @@ std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
 }
 
 /// A stream function's test functions have no second derivatives, so a stress must act as a force.
-void turn_stress_into_force(Equations::FilmTerm &own) {
+void turn_stress_into_force(Equations::FilmTerm &own, const Surface &surface) {
   Contribution &sum = own.contribution;
   const std::vector<Expression> stress = components(sum.stress);
   const std::set<unsigned> rows = rows_in(stress);
-  if (may_jump(stress) || std::any_of(rows.begin(), rows.end(), [](unsigned row) {
+  if (may_jump(stress, surface) || std::any_of(rows.begin(), rows.end(), [](unsigned row) {
         return row % rows_per_variable > 0 || row < row_of(variable::species);
       }))
     throw InputError(own.entry.entry,
                      "The stream function formulation needs this entry's derivative. So it takes "
-                     "no comparison, Python function, gradient of a species or variable of the "
-                     "flow here. Set Formulation = Taylor-Hood.");
+                     "no comparison, region, Python function, gradient of a species or variable of "
+                     "the flow here. Set Formulation = Taylor-Hood.");
   differentiating(own.entry.entry,
                   [&] { sum.force += surface_divergence(std::exchange(sum.stress, {})); });
 }
 
-void add_given_terms(const ProblemSettings &settings, Formulation formulation,
-                     Equations &equations) {
+void add_given_terms(const ProblemSettings &settings, const Surface &surface,
+                     Formulation formulation, Equations &equations) {
   for (const Term *term : all_terms) {
     const bool is_force = term == &term::force;
     if (!settings.has(*term) && (!is_force || derives_force(settings)))
@@ -73,7 +73,7 @@ void add_given_terms(const ProblemSettings &settings, Formulation formulation,
     if (is_force)
       own.entry.formulas = components(own.contribution.force);
     if (formulation == Formulation::stream_function && !term->is_in_matrix())
-      turn_stress_into_force(own);
+      turn_stress_into_force(own, surface);
     append(equations.given_for_flow, own.entry.formulas);
     for (const auto &[suffix, part] : parts_of(own.entry))
       equations.shaping.push_back(part);
@@ -172,13 +172,13 @@ void add_species(const ProblemSettings &settings, const SpeciesSettings &one,
 
 } // namespace
 
-Equations::Equations(const ProblemSettings &settings, const Rims &named_rims,
+Equations::Equations(const ProblemSettings &settings, const Surface &surface,
                      Formulation formulation)
     : density(settings.density) {
-  add_given_terms(settings, formulation, *this);
+  add_given_terms(settings, surface, formulation, *this);
   differentiating(velocity_entry(settings), [&] {
     add_exact_flow(settings, *this);
-    for (const NamedRim &rim : named_rims.named)
+    for (const NamedRim &rim : surface.rims.named)
       add_rim(settings, rim, *this);
   });
   for (const SpeciesSettings &one : settings.species)

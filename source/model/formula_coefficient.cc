@@ -50,14 +50,14 @@ Coefficient formula_coefficient(const std::vector<Expression> &components, const
   const auto evaluator = std::make_shared<FormulaEvaluator>(components, surface);
   origin.formulas = components;
   for (const auto &[index, order] : evaluator->data_orders())
-    origin.uses_regions |= !surface.data[index / names_per_data].borders.empty();
+    origin.hides_jump |= !surface.data[index / names_per_data].borders.empty();
   return {static_cast<unsigned>(components.size()), needs::position,
           [evaluator](const PointGroup &group) { return evaluator->evaluate(group.position); },
           std::move(origin)};
 }
 
 bool may_jump(const Coefficient &coefficient) {
-  return coefficient.origin().uses_regions || may_jump(coefficient.origin().formulas);
+  return coefficient.origin().hides_jump || may_jump(coefficient.origin().formulas);
 }
 
 std::vector<Coefficient> data_coefficients(const Surface &surface) {

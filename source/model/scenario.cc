@@ -46,7 +46,7 @@ std::vector<Expression> formulas_of_time(const std::vector<Expression> &formulas
 } // namespace
 
 Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation)
-    : equations(settings, surface.rims, formulation) {
+    : equations(settings, surface, formulation) {
   Variables table{surface, {}};
   for (const Equations::Species &species : equations.species)
     table.initial_species.push_back(species.initial_value.formulas[0]);

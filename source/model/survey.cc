@@ -295,7 +295,7 @@ private:
 };
 
 bool Survey::is_needed(const Coefficient &function) {
-  return function.origin().uses_regions || !steep_parts(function.origin().formulas).empty();
+  return function.origin().hides_jump || !steep_parts(function.origin().formulas).empty();
 }
 
 Survey::Survey(const Coefficient &function, const Surface &surface, const QuadMesh &coarse,

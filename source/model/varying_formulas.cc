@@ -19,6 +19,11 @@ std::vector<Expression> with_made_up_variables(const std::vector<Expression> &fo
   return with_rows(formulas, [](unsigned row) { return 0.4 + std::fmod(M_SQRT2 * row, 0.5); });
 }
 
+bool may_jump(const std::vector<Expression> &formulas, const Surface &surface) {
+  return may_jump(formulas) ||
+         may_jump(formula_coefficient(at_time(with_made_up_variables(formulas), 0), surface, {}));
+}
+
 std::vector<Expression> Variables::with_stand_ins(const std::vector<Expression> &formulas) const {
   return with_formulas(formulas, [&](unsigned index) {
     return index < variable::species ? 0 : initial_species.at(index - variable::species);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <surflow/geometry/rims.h>
 #include <surflow/input/settings.h>
 #include <surflow/model/varying_formulas.h>
 
@@ -9,7 +8,7 @@ namespace surflow {
 /// A problem in formulas. What its settings leave out is derived from the exact solution, or zero.
 struct Equations {
   /// Throws InputError if a formula lacks a derivative that is needed.
-  Equations(const ProblemSettings &settings, const Rims &named_rims, Formulation formulation);
+  Equations(const ProblemSettings &settings, const Surface &surface, Formulation formulation);
 
   struct FilmTerm {
     const Term *term;

@@ -19,6 +19,9 @@ std::vector<Expression> with_formulas(const std::vector<Expression> &formulas,
 /// true ones are, unless the solution itself makes them so.
 std::vector<Expression> with_made_up_variables(const std::vector<Expression> &formulas);
 
+/// Whether formulas or their data may jump, whatever the solution is.
+bool may_jump(const std::vector<Expression> &formulas, const Surface &surface);
+
 /// What the variables of one problem stand for.
 struct Variables {
   const Surface &surface;

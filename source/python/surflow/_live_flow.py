@@ -1,6 +1,7 @@
 """A flow that the solver holds, and evaluates in double precision."""
 
 import json
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -42,8 +43,8 @@ def cells_of(solved: "_core.Flow", fingerprints: dict[Function, Array]) -> "Cell
     degree, nodes, fields = solved.patches()
     for function, before in fingerprints.items():
         if not agree(before, function.fingerprint()[: len(before)], 1e-6):
-            given = core.coefficient_names()
-            fields = {name: values for name, values in fields.items() if name not in given}
+            given = re.compile(f"({'|'.join(core.coefficient_names())})(_[xyz]{{2}})?")
+            fields = {name: values for name, values in fields.items() if not given.fullmatch(name)}
             text = (
                 f"The function for {function.what} has changed since this flow was solved, so "
                 "the flow lacks the fields of the force and the materials. In a loop, bind "

@@ -23,8 +23,8 @@ public:
     std::string name;
     /// The formulas behind it, if any, which tell where it may have narrow features.
     std::vector<Expression> formulas = {};
-    /// They use data that jump between the regions of a mesh.
-    bool uses_regions = false;
+    /// It may jump although these formulas do not show that, as data do between regions.
+    bool hides_jump = false;
   };
 
   Coefficient(double constant) : value(constant) {}
