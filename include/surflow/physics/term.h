@@ -60,13 +60,15 @@ extern const Term viscosity;
 extern const Term friction;
 extern const Term dilational_viscosity;
 extern const Term tension;
+extern const Term active_stress;
 extern const Term force;
 extern const Term divergence;
 } // namespace term
 
 /// They are in the order of the manual.
 inline constexpr std::array all_terms{
-    &term::viscosity, &term::friction, &term::dilational_viscosity,
-    &term::tension,   &term::force,    &term::divergence};
+    &term::viscosity, &term::friction,      &term::dilational_viscosity,
+    &term::tension,   &term::active_stress, &term::force,
+    &term::divergence};
 
 } // namespace surflow
