@@ -61,6 +61,7 @@ extern const Term friction;
 extern const Term dilational_viscosity;
 extern const Term tension;
 extern const Term active_stress;
+extern const Term torque_density;
 extern const Term force;
 extern const Term divergence;
 } // namespace term
@@ -68,7 +69,7 @@ extern const Term divergence;
 /// They are in the order of the manual.
 inline constexpr std::array all_terms{
     &term::viscosity, &term::friction,      &term::dilational_viscosity,
-    &term::tension,   &term::active_stress, &term::force,
-    &term::divergence};
+    &term::tension,   &term::active_stress, &term::torque_density,
+    &term::force,     &term::divergence};
 
 } // namespace surflow
