@@ -96,7 +96,7 @@ private:
   /// Notes them in the solution, and returns the cells in which they are blurred.
   std::vector<bool> look_for_vortices(Solution &of) const {
     const Log::Timer timer(solver.log, "analysis");
-    if (!velocity_is_resolved(*of.discretization, solver.model, of.measures, of.estimate))
+    if (!velocity_is_resolved(*of.discretization, of.model, of.measures, of.estimate))
       return {};
     Vortices vortices = find_vortices(*of.discretization, of.flow, of.measures, of.estimate);
     of.vortices = std::move(vortices.centers);
@@ -152,6 +152,7 @@ private:
     solver.estimate(adaptor.shared_mesh(), *solution);
     lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
                  !solver.model.is_driven_at_rims() && !solver.model.stress &&
+                 !solver.model.feedback &&
                  is_free_of_curl(solver.model.force, *solution->discretization);
     const AccuracyCheck check = check_accuracy();
     cycles.push_back({check.excess(), adaptor.mesh().splits()});
@@ -192,7 +193,7 @@ private:
     // Newton's method goes on from the last flow, and so stays on its branch. Without friction,
     // that would pass on the error of its angular momentum.
     std::optional<Solution> earlier = std::exchange(solution, std::nullopt);
-    if (solver.model.density == 0 || solver.model.friction.is_zero())
+    if (solver.model.is_linear() || (solver.model.density > 0 && solver.model.friction.is_zero()))
       earlier.reset();
     try {
       adaptor.refine(marked);

@@ -207,6 +207,8 @@ private:
   void resolve_steady(Model model, double allowed) {
     model.friction = model.friction.scaled(1, model.density / end);
     model.density = 0;
+    if (const std::optional<Model::Feedback> feedback = std::exchange(model.feedback, {}))
+      model.friction = model.friction.scaled(1, mean_value(*discretize(), feedback->resistance));
     model.exact_velocity.reset();
     model.exact_pressure.reset();
     Case settings = solver.settings;

@@ -48,6 +48,10 @@ std::vector<Coefficient> material_functions(const Model &model, const Surface &s
         term->sign == Sign::positive && Survey::is_needed(coefficient))
       functions.push_back(formula_coefficient({1 / origin.formulas[0]}, surface, origin));
   }
+  // A peak that multiplies the velocity does not show at rest.
+  if (model.feedback)
+    for (const Coefficient &shape : model.scenario->shapes(0))
+      functions.push_back(shape);
   return functions;
 }
 
@@ -93,7 +97,7 @@ KeptSetups::Setup RunSolver::setup_on(const std::shared_ptr<const Mesh> &mesh,
   KeptSetups::Setup setup = kept->of(meshes, mesh, degree);
   log.publish(setup.messages);
   // Newton's method has a workspace of its own.
-  if (model.density > 0)
+  if (!model.is_linear())
     setup.workspace.reset();
   return setup;
 }
@@ -112,8 +116,11 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh, const Solutio
                          {force_is_mostly_gradient, nullptr, tolerance, workspace});
   const Log::Timer analysis_timer(log, "analysis");
   Measures measures =
-      measure(*discretization, comparable(on_mesh, *discretization, flow, log), flow);
-  return {std::move(discretization), std::move(flow), std::move(measures), hold.take()};
+      measure(*discretization,
+              comparable(on_mesh.with_velocity(flow.velocity), *discretization, flow, log), flow);
+  Model solved = model.with_velocity(flow.velocity);
+  return {std::move(discretization), std::move(flow), std::move(solved), std::move(measures),
+          hold.take()};
 }
 
 void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution) {
@@ -127,7 +134,7 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
                                  estimate_settings(settings, beside_rims(tolerance, model)), log,
                                  {force_is_mostly_gradient, &solution.flow, 1, workspace});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
-                                     *finer, better, model, data);
+                                     *finer, better, solution.model, data);
 }
 
 double RunSolver::most_cells_for_estimate() const {

@@ -16,7 +16,10 @@ constexpr double reduction = 0.02;
 
 /// An automatic step is soon tried again with a shorter length, and a fixed one has no such way
 /// out.
-Newton::Control newton_control(const Case &settings) {
+Newton::Control newton_control(const Case &settings, bool needs_damping) {
+  // No shorter step helps a nonlinear flow without inertia.
+  if (needs_damping)
+    return {damped_newton.most_steps, damped_newton.n_free_steps, 2, 1e-3};
   return {settings.time && settings.time->step ? 50U : 8U, 2, 2, 1e-3};
 }
 
@@ -54,8 +57,9 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
                   : std::make_optional<ScalarEquations>(discretization, scenario, settings.solver,
                                                         log, 1 / end)),
       part_names{velocity_part}, has_inertia(scenario.equations.density > 0),
+      has_feedback(scenario.at({}).feedback),
       all_fields(discretization, all_elements(flow.fields, scalars)),
-      newton(newton_control(settings)) {
+      newton(newton_control(settings, has_feedback && !has_inertia)) {
   for (const Equations::Species &one : scenario.equations.species)
     part_names.push_back(one.name);
   if (scalars)
@@ -88,8 +92,13 @@ BlockVector CoupledEquations::start() {
     for (const Species &species : scenario.at({}).species)
       state.block(block++) = projection.of(species.initial_value, log);
   }
+  const Model model = model_at(0, state);
   if (has_inertia)
-    start_with_inertia(model_at(0, state), state);
+    start_with_inertia(model, state);
+  else if (model.initial_velocity)
+    flow.assign(model,
+                nearest_flow(formulation, discretization, model, *model.initial_velocity, settings),
+                state);
   settle(0, state);
   return state;
 }
@@ -121,7 +130,8 @@ void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state
   if (!model.boundaries.empty())
     accelerated.boundaries = model_at(1 / rate, state).boundaries;
   for (unsigned pass = 0; pass < 3; ++pass)
-    convergence = flow.improve(accelerated, rate, &past.block(0), reduction, later);
+    flow.improve(accelerated, rate, &past.block(0), reduction, later);
+  convergence = flow.convergence;
   copy_pressure(later, state);
 }
 
@@ -129,8 +139,23 @@ void CoupledEquations::settle(double time, BlockVector &state, unsigned n_passes
   if (has_inertia || (time > 0 && !scenario.flow_changes))
     return;
   const Model model = model_at(time, state);
-  for (unsigned pass = 0; pass < n_passes; ++pass)
-    convergence = flow.improve(model, 0, nullptr, 1e-4, state);
+  constexpr double gain_of_pass = 1e-4;
+  const auto take_step = [&] {
+    const double change = flow.improve(model, 0, nullptr, gain_of_pass, state);
+    convergence = flow.convergence;
+    // The error that is left is far smaller than the last change.
+    constexpr double settled = 1e-6;
+    constexpr double round_off = 1e-12;
+    return Newton::Step{{convergence.residual < round_off ? 0 : change},
+                        {settled * flow.speed(state)}};
+  };
+  flow.leave_rest(model, state);
+  for (unsigned pass = 0; !model.feedback && pass < n_passes; ++pass)
+    take_step();
+  if (model.feedback && !Newton(damped_newton).solve(take_step))
+    throw ComputationError(
+        concat("Newton's method found no flow at t = ", time,
+               ". There may be none if a stress or a drag falls as the flow grows."));
 }
 
 void CoupledEquations::copy_pressure(const BlockVector &from, BlockVector &to) const {
@@ -172,9 +197,12 @@ void CoupledEquations::take_newton_step(double time, double rate, const BlockVec
   const std::unique_ptr<ScalarStep> of_scalars =
       coupling ? improve_scalars(carried(), rate, past, state) : nullptr;
   if (scenario.flow_changes) {
+    if (!has_inertia && has_feedback)
+      flow.leave_rest(model_at(time, state), state);
     const Model model = model_at(time, state);
     const std::unique_ptr<FlowStep> step = flow.linearize(model, state, rate, &past.block(0));
-    const BlockVector change = step->correction(reduction);
+    BlockVector change = step->correction(reduction);
+    change *= flow.safe_share(*step, change, state);
     step->add(change, state);
     if (const auto further =
             coupling ? coupling->correction(model.state, *of_scalars, *step, change, reduction)

@@ -67,7 +67,9 @@ ByPart typical_sizes(const Discretization &discretization, const Scenario &scena
     sizes[0] = 1e-2 * surface.size() / end * std::sqrt(surface.area());
   for (const double time : times) {
     const Model model = scenario.at({time});
-    sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
+    // The viscosity at rest may be far below the one that the flow will have.
+    if (model.density > 0 || !model.feedback || !model.feedback->is_in_viscosity)
+      sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
     for (unsigned i = 0; i < model.species.size(); ++i)
       sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], end));
   }

@@ -6,7 +6,6 @@ namespace surflow {
 
 Flow solve_stokes(Formulation formulation, const Discretization &discretization, const Model &model,
                   const Case &settings, Log &log, const SolverHints &hints) {
-
   const Log::Timer timer(log, "solver_setup");
   if (hints.workspace)
     hints.workspace->forget(force_part);

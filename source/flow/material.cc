@@ -14,6 +14,12 @@ Material::Material(const Discretization &discretization, const Model &model,
   viscosity = mu.mean;
   friction = std::max(0.0, alpha.mean) / (2 * viscosity);
   density = model.density / (2 * viscosity);
+  // A force at right angles to the velocity has a resistance of round-off.
+  constexpr double least_resistance = 1e-9;
+  if (model.feedback)
+    resistance = mean_value(discretization, model.feedback->resistance) / (2 * viscosity);
+  if (resistance * std::pow(discretization.surface.size(), 2) < least_resistance)
+    resistance = 0;
   rate = density * inertia.rate;
   slowest_rate = density * inertia.slowest_rate;
   speed = density * inertia.speed;

@@ -1,6 +1,7 @@
 #include "built_ins.h"
 
 #include <surflow/base/errors.h>
+#include <surflow/formula/variables.h>
 
 #include "graph.h"
 
@@ -92,6 +93,10 @@ const std::map<std::string, Expression> &unreserved_variables() {
     }
     return std::map<std::string, Expression>{
         {"t", Expression::time()},
+        {"ux", Expression::variable(variable::velocity)},
+        {"uy", Expression::variable(variable::velocity + 1)},
+        {"uz", Expression::variable(variable::velocity + 2)},
+        {"shear_rate", shear_rate()},
         {"mean_curvature", 0.5 * trace},
         {"gaussian_curvature", 0.5 * (trace * trace - trace_of_square)}};
   }();

@@ -32,7 +32,7 @@ struct BinaryOperator {
 
 /// x, y, z, nx, ny, nz.
 const std::map<std::string, Expression> &variables();
-/// t and the curvatures, which the user's own names may hide.
+/// t, the flow and the curvatures, which the user's own names may hide.
 const std::map<std::string, Expression> &unreserved_variables();
 const std::map<std::string, Expression> &built_in_constants();
 const std::map<std::string, Function> &built_in_functions();

@@ -249,11 +249,10 @@ void Parser::refuse_unknown(const Token &name) const {
     fail(name, "Random numbers are not offered: a formula must have derivatives.");
   if (name.text == "e")
     fail(name, "The name 'e' is not defined. For Euler's number, write _e or use exp().");
-  for (const char *of_flow : {"ux", "uy", "uz", "pressure", "vorticity", "divergence"})
+  for (const char *of_flow : {"pressure", "vorticity", "divergence"})
     if (name.text == of_flow)
       fail(name, concat("The name '", of_flow,
-                        "' is not defined here. Only Output/Integrals "
-                        "can use the flow."));
+                        "' is not defined here. Only Output/Integrals can use it."));
 
   std::vector<std::string> known;
   const auto add_names = [&](const auto &...tables) {

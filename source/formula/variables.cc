@@ -2,7 +2,27 @@
 
 #include "graph.h"
 
+#include <algorithm>
+
 namespace surflow {
+
+Expression shear_rate() {
+  // With this rate at rest, a power law has a finite viscosity there.
+  constexpr double least = 1e-20;
+  const Expression stretch = Expression::variable(variable::shear);
+  const Expression slide = Expression::variable(variable::shear + 1);
+  return sqrt(stretch * stretch + slide * slide + least * least);
+}
+
+bool uses_flow(const std::vector<Expression> &formulas) {
+  const std::set<unsigned> used = variables_in(formulas);
+  return !used.empty() && *used.begin() < variable::conormal;
+}
+
+bool uses_velocity_gradient(const std::vector<Expression> &formulas) {
+  const std::set<unsigned> rows = rows_in(formulas);
+  return std::any_of(rows.begin(), rows.end(), is_of_velocity_gradient);
+}
 
 std::set<unsigned> rows_in(const std::vector<Expression> &formulas) {
   const formula::Graph graph(formulas);

@@ -107,7 +107,8 @@ void Values::check_time(const std::string &entry, const Expression &formula) con
 
 void Values::refuse_variables(const std::string &entry, const Expression &formula) const {
   if (formula.uses_variables())
-    refuse(entry, "This formula cannot use a species. Put what they share in Definitions.");
+    refuse(entry,
+           "This formula cannot use a species or the flow. Put what they share in Definitions.");
 }
 
 bool Values::is_number_list(const std::string &text) const {
@@ -137,8 +138,8 @@ std::vector<double> Values::constants(const std::string &entry,
   for (const Expression &formula : formulas) {
     const std::optional<double> value = formula.constant();
     if (!value)
-      refuse(entry,
-             "The value must be constant: it cannot use x, y, z, nx, ny, nz, t, data or species.");
+      refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny, nz, t, data, "
+                    "species or the flow.");
     if (!declared.type.limits.contains(*value))
       refuse(entry, concat(*value, " is not allowed. Give ", declared.accepted_values(), "."));
     result.push_back(*value);

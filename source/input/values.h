@@ -31,7 +31,7 @@ public:
   /// For an entry that always has a value.
   Expression required_formula(const std::string &entry) const;
   std::optional<Vec3<Expression>> vector(const std::string &entry) const;
-  /// For starts and exact solutions, which are known before any species is.
+  /// For starts and exact solutions, which are known before anything is solved.
   std::optional<Expression> formula_without_variables(const std::string &entry) const;
   std::optional<Vec3<Expression>> vector_without_variables(const std::string &entry) const;
   std::optional<double> number(const std::string &entry) const;

@@ -106,7 +106,7 @@ struct LiveModel::State {
       kept = std::move(in_use);
     }
     return LiveFlow(std::make_shared<LiveFlow::State>(LiveFlow::State{
-        live.planned.meshes, solution.discretization, solver.model, std::move(solution.flow),
+        live.planned.meshes, solution.discretization, solution.model, std::move(solution.flow),
         result_text(result), is_missed && solver.settings.discretization.accuracy->is_requested}));
   }
 

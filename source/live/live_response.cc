@@ -81,6 +81,8 @@ LiveResponse make_response(std::unique_ptr<LiveCase> live, const std::shared_ptr
                            Drive drive, const std::vector<Point> &points, double cell_size) {
   const auto state = placing_errors(live->study, [&] {
     check_problem(live->planned.settings, drive);
+    if (live->solver.model.feedback)
+      throw InputError("A misfit needs a linear problem, so no formula may use the flow.");
     require_near(live->solver.meshes.surface(), points);
     Scheme scheme = live->solver.scheme;
     scheme.formulation = Formulation::taylor_hood;

@@ -5,6 +5,9 @@
 namespace surflow {
 
 Model with_limited_contrast(Model model, const Discretization &discretization) {
+  // Such a viscosity is as smooth as the flow, and Newton's method needs its true derivative.
+  if (model.feedback && model.feedback->is_in_viscosity)
+    return model;
   // From a cell's harmonic mean, in either direction.
   const double factor = discretization.degree + 1;
   const Coefficient given = model.viscosity;

@@ -55,6 +55,12 @@ void turn_stress_into_force(Equations::FilmTerm &own, const Surface &surface) {
                   [&] { sum.force += surface_divergence(std::exchange(sum.stress, {})); });
 }
 
+void refuse_velocity_gradient(const Formulas &entry) {
+  if (uses_velocity_gradient(entry.formulas))
+    throw InputError(entry.entry, "The stream function formulation takes neither shear_rate nor a "
+                                  "gradient of the velocity here. Set Formulation = Taylor-Hood.");
+}
+
 void add_given_terms(const ProblemSettings &settings, const Surface &surface,
                      Formulation formulation, Equations &equations) {
   for (const Term *term : all_terms) {
@@ -184,6 +190,8 @@ Equations::Equations(const ProblemSettings &settings, const Surface &surface,
   for (const SpeciesSettings &one : settings.species)
     differentiating("Species " + one.name + "/Exact value",
                     [&] { add_species(settings, one, *this); });
+  if (formulation == Formulation::stream_function)
+    std::for_each(shaping.begin(), shaping.end(), refuse_velocity_gradient);
 }
 
 const Equations::FilmTerm *Equations::find(const Term &term) const {

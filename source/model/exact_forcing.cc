@@ -16,10 +16,22 @@ Field exact_velocity(const ProblemSettings &settings) {
   return velocity_from(settings.exact_velocity, settings.exact_stream_function).value_or(Field{});
 }
 
+Expression exact_shear_rate(const Field &u) {
+  const Tensor rate = strain(u);
+  const Tensor shear = rate - scaled(trace(rate) / 2, projection());
+  return sqrt(2 * contraction(shear, shear));
+}
+
 /// A species without an exact value stays as it is.
 std::vector<Expression> with_exact_solution(const std::vector<Expression> &formulas,
                                             const ProblemSettings &settings) {
-  return with_formulas(formulas, [&](unsigned index) {
+  const Field u = exact_velocity(settings);
+  return with_formulas(formulas, [&](unsigned index) -> Expression {
+    if (index < variable::pressure)
+      return u[index];
+    // The frame is the one in which the second part of the shear vanishes.
+    if (index < variable::species)
+      return index == variable::shear ? exact_shear_rate(u) : 0;
     return settings.species.at(index - variable::species)
         .exact_value.value_or(Expression::variable(index));
   });

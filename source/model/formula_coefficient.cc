@@ -56,6 +56,18 @@ Coefficient formula_coefficient(const std::vector<Expression> &components, const
           std::move(origin)};
 }
 
+Coefficient positive_part(const Coefficient &function, double factor) {
+  if (const std::optional<double> constant = function.constant())
+    return std::max(0.0, factor * *constant);
+  const auto values = [=](const PointGroup &group) {
+    std::vector<Pack> result = function.evaluate_unchecked(group);
+    for (Pack &pack : result)
+      pack = 0 * pack == 0 ? pack_max(factor * pack, Pack{}) : Pack{};
+    return result;
+  };
+  return {1, function.geometry(), values, {}};
+}
+
 bool may_jump(const Coefficient &coefficient) {
   return coefficient.origin().hides_jump || may_jump(coefficient.origin().formulas);
 }

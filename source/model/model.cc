@@ -1,6 +1,25 @@
 #include <surflow/model/model.h>
+#include <surflow/model/scenario.h>
 
 namespace surflow {
+
+Model Model::with_velocity(const NodalField &velocity) const {
+  if (!feedback)
+    return *this;
+  State now = state;
+  now.fields.insert_or_assign(variable::velocity, velocity);
+  Model next = scenario->at(now);
+  // What cannot depend on the flow stays as the caller has made it.
+  next.density = density;
+  next.initial_velocity = initial_velocity;
+  next.exact_velocity = exact_velocity;
+  next.exact_pressure = exact_pressure;
+  if (!feedback->is_in_viscosity)
+    next.viscosity = viscosity;
+  for (std::size_t rim = 0; rim < boundaries.size(); ++rim)
+    next.boundaries[rim].velocity = boundaries[rim].velocity;
+  return next;
+}
 
 const Coefficient *Model::entry(const Term &term) const {
   const auto found = std::find_if(entries.begin(), entries.end(),

@@ -63,6 +63,7 @@ Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Form
   for (const Equations::FilmTerm &own : equations.film)
     add_entry(own);
   add_sums();
+  add_feedback();
   const auto optional = [&](const std::optional<Formulas> &formulas) {
     return formulas ? std::optional(compiled(*formulas)) : std::nullopt;
   };
@@ -143,6 +144,38 @@ void Scenario::add_sums() {
   add_sum(&Model::force, [](const Contribution &own) { return components(own.force); });
   add_sum(&Model::tension, [](const Contribution &own) { return std::vector{own.tension}; });
   add_sum(&Model::stress, [](const Contribution &own) { return components(own.stress); });
+}
+
+void Scenario::add_feedback() {
+  std::vector<Expression> all;
+  Expression resistance;
+  for (const auto &[term, entry, contribution] : equations.film) {
+    all.insert(all.end(), entry.formulas.begin(), entry.formulas.end());
+    if (term->is_in_matrix())
+      continue;
+    for (unsigned c = 0; c < 3; ++c) {
+      const Expression u = Expression::variable(variable::velocity + c);
+      const Field &f = contribution.force;
+      all.push_back(f[c]);
+      resistance = resistance - tangential(Field{f[0].derivative_by(u), f[1].derivative_by(u),
+                                                 f[2].derivative_by(u)})[c] /
+                                    2;
+    }
+  }
+  bool is_in_traction = false;
+  for (const Equations::Rim &rim : equations.rims) {
+    all.insert(all.end(), rim.traction.formulas.begin(), rim.traction.formulas.end());
+    is_in_traction = is_in_traction || uses_flow(rim.traction.formulas);
+  }
+  if (!uses_flow(all))
+    return;
+  setters.emplace_back(
+      [uses_velocity = *variables_in(all).begin() < variable::pressure,
+       is_in_viscosity = uses_flow(equations.find(term::viscosity)->entry.formulas), is_in_traction,
+       slope = compiled({"", "", {resistance}})](Model &model) {
+        model.feedback = {uses_velocity, is_in_viscosity, is_in_traction,
+                          positive_part(slope.at(model.state))};
+      });
 }
 
 void Scenario::add_species(const Equations::Species &species, unsigned index) {

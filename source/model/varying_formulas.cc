@@ -79,6 +79,7 @@ Coefficient VaryingFormulas::at(const State &state) const {
     evaluator.emplace(time, std::make_shared<FormulaEvaluator>(
                                 at_time(with_rows(compiled->components, as_field), time),
                                 compiled->variables->surface));
+    compiled->origin.hides_jump = may_jump(compiled->components);
   }
   const auto values = [inputs = std::make_shared<RowValues>(state, rows),
                        formulas = evaluator->second](const PointGroup &group) {

@@ -68,7 +68,7 @@ std::shared_ptr<Discretization> run_steady(RunSolver &solver, const RunOutput &o
   const Activity activity(solver.log, "writing the flow");
   const Log::Timer timer(solver.log, "output");
   if (solver.settings.output.write_solution)
-    output.write("surface", flow_patches(*solution.discretization, solver.model, solution.flow));
+    output.write("surface", flow_patches(*solution.discretization, solution.model, solution.flow));
   return solution.discretization;
 }
 
@@ -81,14 +81,14 @@ Solution solve_steady(RunSolver &solver, std::shared_ptr<Mesh> &mesh, RunResult 
     mesh = solver.first_mesh();
   Solution solution = accuracy ? solve_adaptively(solver, *accuracy, mesh, result)
                                : solve_on_given_mesh(solver, mesh, result);
-  const auto &[discretization, flow, measures, messages, estimate, vortices] = solution;
+  const auto &[discretization, flow, model, measures, messages, estimate, vortices] = solution;
   log.publish(messages);
   log.info(concat("  ", flow.solver, ": ", flow.convergence.iterations, " iterations, residual ",
                   std::setprecision(2), flow.convergence.residual));
   const Activity activity(log, "measuring the flow");
   const Log::Timer timer(log, "analysis");
   Observer(solver.meshes, *discretization, solver.settings.output)
-      .report_in_full(0, solver, solver.model, flow, measures, estimate, result, vortices);
+      .report_in_full(0, solver, model, flow, measures, estimate, result, vortices);
   return solution;
 }
 

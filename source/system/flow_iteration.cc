@@ -33,15 +33,71 @@ FlowContext FlowIteration::context(const Model &model, const BlockVector &state,
 
 std::unique_ptr<FlowStep> FlowIteration::linearize(const Model &model, const BlockVector &state,
                                                    double rate, const Vector *past) {
-  return std::make_unique<FlowStep>(formulation, context(model, state, rate, past), state);
+  auto step = std::make_unique<FlowStep>(formulation, context(model, state, rate, past), state);
+  if (!model.feedback)
+    return step;
+  if (!feedback)
+    feedback.emplace(discretization, *model.scenario, film_terms(model.scenario->equations), fields,
+                     fields);
+  step->setup.solver().feedback = feedback->at(model.state, step->setup.system->equation_factors());
+  return step;
 }
 
-Convergence FlowIteration::improve(const Model &model, double rate, const Vector *past,
-                                   double reduction, BlockVector &state) {
+// The residual's power along the correction is the slope of a convex potential, if the stress grows
+// with the strain. So the best share is where it vanishes.
+double FlowIteration::safe_share(const FlowStep &step, const BlockVector &correction,
+                                 const BlockVector &state) {
+  constexpr double harmless_change = 1e-5;
+  constexpr double allowed_overshoot = 0.5;
+  constexpr unsigned most_trials = 30;
+  const FlowContext &start = step.setup.context;
+  if (!start.model.feedback ||
+      correction.block(0).l2_norm() <= harmless_change * state.block(0).l2_norm())
+    return 1;
+  const auto power = [&](const FlowStep &at) {
+    return at.residual.block(0) * correction.block(0) / at.setup.system->load_factor();
+  };
+  const double first = power(step);
+  double share = 1;
+  for (unsigned n = 0; first > 0 && n < most_trials; ++n) {
+    BlockVector trial = state;
+    step.store_with(correction, share, trial);
+    const Model model = start.model.with_velocity(velocity(trial));
+    const double last =
+        power({formulation, context(model, trial, start.inertia.rate, start.inertia.past), trial});
+    if (last >= -allowed_overshoot * first)
+      break;
+    share *= std::max(0.1, first / (first - last));
+  }
+  return share;
+}
+
+double FlowIteration::improve(const Model &model, double rate, const Vector *past, double reduction,
+                              BlockVector &state) {
   const Log::Timer timer(log, "solve");
-  const std::unique_ptr<FlowStep> step = linearize(model, state, rate, past);
-  step->add(step->correction(reduction), state);
-  return step->convergence;
+  const Model now = model.with_velocity(velocity(state));
+  const std::unique_ptr<FlowStep> step = linearize(now, state, rate, past);
+  const BlockVector correction = step->correction(reduction);
+  const double share = safe_share(*step, correction, state);
+  BlockVector change = state;
+  step->add(correction, state, share);
+  change -= state;
+  convergence = step->convergence;
+  return speed(change) / share;
+}
+
+// A drag that grows with the speed is absent at rest, so a friction 2μ/L² stands in for it.
+void FlowIteration::leave_rest(const Model &model, BlockVector &state) {
+  if (!model.feels_rigid_motions() || state.block(0).l2_norm() > 0)
+    return;
+  Model damped = model.with_velocity(velocity(state));
+  damped.friction = damped.friction.scaled(1, 2 * mean_value(discretization, damped.viscosity) /
+                                                  std::pow(discretization.surface.size(), 2));
+  if (!context(model, state).has_little_friction())
+    return;
+  damped.feedback.reset();
+  constexpr double rough_reduction = 1e-3;
+  improve(damped, 0, nullptr, rough_reduction, state);
 }
 
 // The curl of ψ_h has no divergence at all, which a reconstructed velocity would.
@@ -57,8 +113,9 @@ NodalField FlowIteration::whole_velocity(const Model &model, const BlockVector &
 }
 
 Flow FlowIteration::flow(const Model &model, const BlockVector &state, const Flow *earlier) {
+  const Model solved = model.with_velocity(velocity(state));
   // Any rate tells that inertia resists the rigid motions.
-  FlowContext now = context(model, state, slowest_rate);
+  FlowContext now = context(solved, state, slowest_rate);
   if (earlier != nullptr)
     now.hints.first_guess = earlier;
   check_divergence(formulation, now);

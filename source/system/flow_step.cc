@@ -54,4 +54,10 @@ void FlowStep::add(const BlockVector &change, BlockVector &state, double share) 
   store(unknowns, *setup.system, state);
 }
 
+void FlowStep::store_with(const BlockVector &change, double share, BlockVector &state) const {
+  BlockVector sum = unknowns;
+  sum.add(share, change);
+  store(sum, *setup.system, state);
+}
+
 } // namespace surflow

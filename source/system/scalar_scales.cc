@@ -1,4 +1,5 @@
 #include <surflow/formulation/scalar_forms.h>
+#include <surflow/model/formula_coefficient.h>
 #include <surflow/model/signs.h>
 #include <surflow/solver/multigrid.h>
 #include <surflow/system/scalar_scales.h>
@@ -8,20 +9,6 @@ namespace surflow {
 namespace {
 
 const CellWeight diffusion_weight = [](double h) { return 1 / h; };
-
-/// Returns the positive part of factor · function. It is zero where that is not finite, as the
-/// slope of a root is at zero.
-Coefficient positive_part(const Coefficient &function, double factor = 1) {
-  if (const std::optional<double> constant = function.constant())
-    return std::max(0.0, factor * *constant);
-  const auto values = [=](const PointGroup &group) {
-    std::vector<Pack> result = function.evaluate_unchecked(group);
-    for (Pack &pack : result)
-      pack = 0 * pack == 0 ? pack_max(factor * pack, Pack{}) : Pack{};
-    return result;
-  };
-  return {1, function.geometry(), values, {}};
-}
 
 } // namespace
 

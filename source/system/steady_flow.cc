@@ -15,6 +15,10 @@ namespace {
 
 constexpr const char *time_advice = "Set Time/End to follow the flow in time.";
 
+/// This share of the density leaves hardly any inertia. With none, the free motions would be
+/// removed.
+constexpr double least_share = 1e-12;
+
 /// f - ρ ∇_u u
 Coefficient force_with_inertia(const Model &model, const NodalField &velocity) {
   const auto values = [&model,
@@ -45,15 +49,18 @@ public:
 
   Flow run() {
     check_divergence(formulation, at_rest);
-    const bool spins_freely = !free_motions.without_resistance().empty();
-    if (spins_freely && model.keeps_momentum() && free_motions.drives_motions(model.force))
+    if (model.density > 0 && !free_motions.without_resistance().empty() && model.keeps_momentum() &&
+        free_motions.drives_motions(model.force))
       refuse_torque();
-    if (!start() || !converges(1, state))
+    const bool has_guess = start();
+    iteration.leave_rest(model, state);
+    if (model.density > 0 && (!has_guess || !converges(1, state)))
       raise_density();
+    if (model.density == 0 && !converges(1, state))
+      give_up();
     notes.take_warnings();
     Flow flow = iteration.flow(model, state);
-    if (spins_freely && !model.keeps_momentum() &&
-        free_motions.drives_motions(force_with_inertia(model, flow.velocity)))
+    if (model.density > 0 && !model.keeps_momentum() && is_spun_up(flow))
       throw ComputationError(
           concat("No steady flow was found: without friction, this film's "
                  "rotation about an axis of symmetry does not settle by itself. ",
@@ -66,6 +73,23 @@ public:
   }
 
 private:
+  /// Whether a torque is left along a motion that nothing resists.
+  bool is_spun_up(const Flow &flow) const {
+    const Model solved = model.with_velocity(iteration.velocity(state));
+    const FlowContext context = iteration.context(solved, state);
+    const FreeMotions motions(context, formulation);
+    return !motions.without_resistance().empty() &&
+           motions.drives_motions(force_with_inertia(solved, flow.velocity));
+  }
+
+  [[noreturn]] void give_up() const {
+    throw ComputationError(
+        concat("No steady flow was found: Newton's method did not converge without inertia. There "
+               "may be none if a stress or a drag falls as the flow grows. "
+               "Give an Initial velocity as a first guess, or set a Density and Time/End.",
+               failure.empty() ? "" : "\n" + failure));
+  }
+
   /// Returns whether there is a first guess of the whole flow.
   bool start() {
     const auto assign = [&](const Coefficient &velocity) {
@@ -91,10 +115,9 @@ private:
 
   void raise_density() {
     constexpr unsigned most_attempts = 60;
-    // Hardly any inertia: with none, the free motions would be removed.
-    double share = 1e-12;
+    double share = least_share;
     if (!converges(share, state))
-      throw ComputationError(failure.empty() ? "The flow without inertia was not found." : failure);
+      give_up();
     // The flow's derivative by the share, from the last two that were found.
     BlockVector slope;
     slope.reinit(state);
@@ -126,7 +149,12 @@ private:
   /// Newton's method at this share of the density. If it fails, the state stays as it was.
   bool converges(double share, BlockVector trial) {
     // Steps that do not shrink may end on another branch, if anywhere.
-    constexpr Newton::Control control{15, 1, 1, 0.5};
+    constexpr Newton::Control strict{15, 1, 1, 0.5};
+    // With feedback, damped steps first find the flow's order of magnitude.
+    const bool is_first = model.density == 0 || share == least_share;
+    const Newton::Control control = !model.feedback ? strict
+                                    : is_first      ? damped_newton
+                                                    : Newton::Control{25, 6, 1, 0.5};
     // On the way to the full density, a flow serves only as the next first guess.
     const double goal = share < 1 ? 3e-3 : 1e-11;
     Model lighter = model;
@@ -145,16 +173,13 @@ private:
 
   Newton::Step take_step(const Model &lighter, double goal, BlockVector &trial) {
     const Log::Timer timer(log, "solve");
-    BlockVector change = trial;
-    const Convergence convergence =
-        iteration.improve(lighter, 0, nullptr, beside_rims(1e-3, model), trial);
+    const double change = iteration.improve(lighter, 0, nullptr, beside_rims(1e-3, model), trial);
+    const Convergence &convergence = iteration.convergence;
     total = {total.iterations + convergence.iterations, convergence.residual};
     ++n_steps;
     log.progress(concat("Newton's method at density ", lighter.density, ": residual ",
                         std::setprecision(2), total.residual));
-    change -= trial;
-    return {{total.residual <= tolerance ? 0 : iteration.speed(change)},
-            {goal * iteration.speed(trial)}};
+    return {{total.residual <= tolerance ? 0 : change}, {goal * iteration.speed(trial)}};
   }
 
   [[noreturn]] static void refuse_torque() {
@@ -187,7 +212,7 @@ private:
 
 Flow solve_flow(Formulation formulation, const Discretization &discretization, const Model &model,
                 const Case &settings, Log &log, const SolverHints &hints) {
-  if (model.density == 0)
+  if (model.is_linear())
     return solve_stokes(formulation, discretization, model, settings, log, hints);
   const Log::Timer timer(log, "solver_setup");
   return Continuation(formulation, discretization, model, settings, log, hints).run();

@@ -13,7 +13,7 @@ namespace {
 
 /// u = z (-y, x, 0) and p = z, for μ = 1/2 and α = 1. Its vorticity is 3z² - 1, and ‖u‖² = 8π/15.
 const Entries twist = unit_sphere + Entries{"Problem/Force=-3*y*z; 3*x*z; 1"};
-constexpr double squared_norm = 8 * M_PI / 15;
+constexpr double squared_speed = 8 * M_PI / 15;
 
 void expect_measurements(const Entries &methods) {
   for (const RunResult &run : run_entries(
@@ -35,14 +35,14 @@ void expect_measurements(const Entries &methods) {
     EXPECT_NEAR(run.norms.at("velocity_max"), 0.5, 3e-4);
 
     EXPECT_NEAR(run.integrals.at("area"), 4 * M_PI, 1e-4);
-    EXPECT_NEAR(run.integrals.at("energy"), squared_norm, 1e-4);
+    EXPECT_NEAR(run.integrals.at("energy"), squared_speed, 1e-4);
     EXPECT_NEAR(run.integrals.at("lift"), 4 * M_PI / 3, 1e-3);
-    EXPECT_NEAR(run.integrals.at("enstrophy"), 6 * squared_norm, 1e-3);
+    EXPECT_NEAR(run.integrals.at("enstrophy"), 6 * squared_speed, 1e-3);
     EXPECT_NEAR(run.integrals.at("own"), 28 * M_PI, 1e-3) << "a definition hides a variable";
 
-    EXPECT_NEAR(run.power.at("force"), 3 * squared_norm, 3e-4);
-    EXPECT_NEAR(run.power.at("viscous"), 2 * squared_norm, 3e-4);
-    EXPECT_NEAR(run.power.at("friction"), squared_norm, 1e-4);
+    EXPECT_NEAR(run.power.at("force"), 3 * squared_speed, 3e-4);
+    EXPECT_NEAR(run.power.at("viscous"), 2 * squared_speed, 3e-4);
+    EXPECT_NEAR(run.power.at("friction"), squared_speed, 1e-4);
   }
 }
 

@@ -11,6 +11,8 @@ namespace surflow {
 struct Solution {
   std::shared_ptr<Discretization> discretization;
   Flow flow;
+  /// It has the coefficients of this flow.
+  Model model;
   Measures measures;
   /// What the solve had to say. It counts only if this is the solution that is kept.
   Log::Messages messages;
@@ -28,7 +30,7 @@ public:
 
   /// The mesh that the settings ask for, and from which refinement starts.
   std::shared_ptr<Mesh> first_mesh() const;
-  /// With inertia, an earlier solution on any mesh is the first guess.
+  /// An earlier solution on any mesh is the first guess of a nonlinear flow.
   Solution solve(const std::shared_ptr<const Mesh> &mesh, const Solution *earlier = nullptr) const;
   /// Solves once more, with one degree more.
   void estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solution);

@@ -78,6 +78,7 @@ private:
   std::optional<Coupling> coupling;
   std::vector<std::string> part_names;
   bool has_inertia;
+  bool has_feedback;
   FieldSet all_fields;
   Newton newton;
 };

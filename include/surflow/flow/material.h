@@ -28,6 +28,8 @@ struct Material {
   double viscosity;
   /// γ = α/2μ, in the mean.
   double friction;
+  /// This is what a force that depends on the velocity adds to that.
+  double resistance = 0;
   /// ρ/2μ, and that times Inertia's numbers.
   double density;
   double rate;
@@ -44,8 +46,8 @@ struct Material {
   CellWeight cell_friction = 0;
   CellWeight cell_compliance = 0;
 
-  /// What multiplies u itself: friction, and inertia in a step of time.
-  double drag() const { return friction + rate; }
+  /// What multiplies u itself: friction, resistance, and inertia in a step of time.
+  double drag() const { return friction + resistance + rate; }
 };
 
 } // namespace surflow

@@ -47,6 +47,13 @@ constexpr bool is_of_velocity_gradient(unsigned row) {
                                     : index > variable::pressure && index < variable::conormal;
 }
 
+/// Returns √(2 E° : E°) for the trace-free strain E°.
+Expression shear_rate();
+
+/// Whether formulas use the flow in any way, and whether they use the velocity's derivatives.
+bool uses_flow(const std::vector<Expression> &formulas);
+bool uses_velocity_gradient(const std::vector<Expression> &formulas);
+
 std::set<unsigned> rows_in(const std::vector<Expression> &formulas);
 std::set<unsigned> variables_in(const std::vector<Expression> &formulas);
 

@@ -41,6 +41,10 @@ private:
 Coefficient formula_coefficient(const std::vector<Expression> &components, const Surface &surface,
                                 Coefficient::Origin origin);
 
+/// Returns the positive part of factor · function. It is zero where that is not finite, as the
+/// slope of a root is at zero.
+Coefficient positive_part(const Coefficient &function, double factor = 1);
+
 /// Whether its formulas or their data may jump.
 bool may_jump(const Coefficient &coefficient);
 

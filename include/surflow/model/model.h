@@ -91,12 +91,28 @@ struct Model {
   /// In the order of the surface's named rims.
   std::vector<Boundary> boundaries = {};
 
+  /// How the coefficients depend on the flow itself.
+  struct Feedback {
+    /// Whether the velocity's values count, so that a rigid motion changes them.
+    bool uses_velocity;
+    bool is_in_viscosity;
+    bool is_in_traction;
+    /// This is the friction that the force amounts to, -½ tr P ∂f/∂u.
+    Coefficient resistance;
+  };
+  /// Without it, the coefficients stay as they are while the flow is sought.
+  std::optional<Feedback> feedback = {};
+
   /// The coefficients are those of this scenario in this state. A model may also have none.
   std::shared_ptr<const Scenario> scenario = {};
   State state = {};
 
   /// The flow cannot tell a λ of this many times μ from zero.
   static constexpr double least_dilational_viscosity = 1e-10;
+
+  /// Returns the model with the coefficients that belong to this velocity or stream function.
+  Model with_velocity(const NodalField &velocity) const;
+  bool is_linear() const { return density == 0 && !feedback; }
 
   /// Returns null if the term is absent.
   const Coefficient *entry(const Term &term) const;
@@ -108,8 +124,11 @@ struct Model {
   bool has_free_rim() const;
   /// Whether some rim moves, or is pulled.
   bool is_driven_at_rims() const;
-  /// Whether only forces change the momentum of a rigid motion, and no matter that comes or goes.
-  bool keeps_momentum() const { return keeps_area() && !has_free_rim(); }
+  /// Whether a rigid motion changes some force or material.
+  bool feels_rigid_motions() const { return feedback && feedback->uses_velocity; }
+  /// Whether only known forces change the momentum of a rigid motion, and no matter that comes or
+  /// goes.
+  bool keeps_momentum() const { return keeps_area() && !has_free_rim() && !feels_rigid_motions(); }
 };
 
 } // namespace surflow

@@ -34,6 +34,7 @@ private:
   void set(Member Model::*member, const Formulas &formulas);
   void add_entry(const Equations::FilmTerm &own);
   void add_sums();
+  void add_feedback();
   void add_species(const Equations::Species &species, unsigned index);
 
   std::shared_ptr<const Variables> variables;

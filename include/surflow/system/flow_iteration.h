@@ -1,9 +1,14 @@
 #pragma once
 
 #include <surflow/discretization/fields/cell_modes.h>
+#include <surflow/formulation/formula_form.h>
+#include <surflow/solver/newton.h>
 #include <surflow/system/flow_step.h>
 
 namespace surflow {
+
+/// Damped steps may grow for long, and a power law gains only a digit in five of them at first.
+inline constexpr Newton::Control damped_newton{100, 100, 1, 0.5};
 
 /// Newton's method for the flow on one discretization, in a steady state or in steps of time. Its
 /// functions are collective.
@@ -16,14 +21,25 @@ public:
   /// They are the first blocks of a state.
   const std::vector<NamedField> fields;
 
-  /// The step refers to the model. In time, ∂u/∂t is rate · u + past.
+  /// The step refers to the model, which must have the state's velocity. In time, ∂u/∂t is rate · u
+  /// + past.
   std::unique_ptr<FlowStep> linearize(const Model &model, const BlockVector &state, double rate = 0,
                                       const Vector *past = nullptr);
 
+  /// Returns the share of a correction that is to be added. It is below 1 if the coefficients
+  /// change
+  /// so much on the way that the whole would overshoot.
+  double safe_share(const FlowStep &step, const BlockVector &correction, const BlockVector &state);
+
   /// Takes one step of Newton's method, whose linear system is solved to this reduction of its
-  /// residual. The result has the relative residual from before.
-  Convergence improve(const Model &model, double rate, const Vector *past, double reduction,
-                      BlockVector &state);
+  /// residual. Returns the speed of the whole correction.
+  double improve(const Model &model, double rate, const Vector *past, double reduction,
+                 BlockVector &state);
+  /// It has the iterations of that step, and the relative residual from before it.
+  Convergence convergence;
+
+  /// Improves a state of rest to a first guess, if nothing would resist a first step from it.
+  void leave_rest(const Model &model, BlockVector &state);
 
   /// Returns the state's velocity or stream function, and then the same with the rigid motions that
   /// the system leaves out.
@@ -50,6 +66,8 @@ private:
   LumpedMass mass;
   std::shared_ptr<Workspace> workspace = std::make_shared<Workspace>();
   std::shared_ptr<HarmonicFields> harmonic_fields;
+  /// It is made when a model first has feedback.
+  std::optional<Linearization> feedback;
 };
 
 } // namespace surflow

@@ -23,6 +23,8 @@ public:
 
   /// Adds so much of a correction to the unknowns, and sets the state to them.
   void add(const BlockVector &change, BlockVector &state, double share = 1);
+  /// Sets the state likewise, but keeps the unknowns.
+  void store_with(const BlockVector &change, double share, BlockVector &state) const;
 
 private:
   BlockVector unknowns;

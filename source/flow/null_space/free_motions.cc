@@ -97,8 +97,12 @@ FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation) : 
   // In time, inertia resists every motion.
   if (!context.has_little_friction() || context.material.rate > 0)
     return;
-  find_motions();
+  // The size of a motion that changes its own drag is known only from the whole system.
   const Model &model = context.model;
+  if (model.feedback && model.feedback->uses_velocity &&
+      (context.material.drag() > 0 || model.feedback->is_in_traction))
+    return;
+  find_motions();
   if (context.material.friction == 0) {
     if (model.has_free_rim())
       context.workspace->exact("hidden motions", [&] {
@@ -239,11 +243,11 @@ NodalField FreeMotions::completed(const NodalField &velocity) const {
 }
 
 void FreeMotions::complete(Flow &flow) const {
-  if (context.material.friction == 0 && context.model.density == 0)
+  if (are_constrained && context.material.friction == 0 && context.model.density == 0) {
     record_removed_force(flow);
-  if (context.material.friction == 0 && context.model.density == 0 &&
-      !context.model.boundaries.empty())
-    check_resistance(flow.velocity);
+    if (!context.model.boundaries.empty())
+      check_resistance(flow.velocity);
+  }
   flow.velocity = completed(flow.velocity);
 }
 

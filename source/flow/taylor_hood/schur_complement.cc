@@ -66,7 +66,8 @@ LinearMap<Vector> frictional_part(const FlowContext &context) {
   const double theta = material.stiffness;
   const std::vector<Coefficient> parts{
       resistance_to_divergence(context), relative_compliance(context),
-      context.model.friction.scaled(1 / (2 * material.viscosity), material.rate + walls)};
+      context.model.friction.scaled(1 / (2 * material.viscosity),
+                                    material.resistance + material.rate + walls)};
   const auto gain = [theta](const Pack *values) {
     const Pack ratio = theta * (1 + values[0] * values[1]);
     return ratio * ratio;

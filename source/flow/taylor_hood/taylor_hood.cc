@@ -81,6 +81,7 @@ public:
   LinearMap<BlockVector> block_preconditioner() const override {
     // A little friction keeps rigid motions out of the kernel.
     const double added_friction =
+        material.resistance +
         std::max(0.0, 0.1 * material.softest / std::pow(context.size(), 2) - material.drag());
     const LinearMap<Vector> velocity_inverse =
         shifted_inverse(*context.workspace, "velocity", discretization, material.drag(),

@@ -1,4 +1,5 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/variables.h>
 
 #include "../sections.h"
 
@@ -85,6 +86,9 @@ BoundarySettings read_boundary(const std::string &name, const Values &values) {
   if (is_nonzero(boundary.velocity) && boundary.type != BoundaryType::velocity)
     values.refuse("Velocity", "Only a rim with Type = velocity takes one. Remove this entry, or "
                               "change the Type.");
+  if (boundary.velocity && uses_flow(calculus::components(*boundary.velocity)))
+    values.refuse("Velocity", "A given velocity cannot use the flow. For a rim that yields to the "
+                              "film, set Type = traction, as with Traction = -ux; -uy; -uz.");
   if (is_nonzero(boundary.traction) && boundary.type != BoundaryType::traction)
     values.refuse("Traction", "Only a rim with Type = traction takes one. Remove this entry, or "
                               "change the Type.");

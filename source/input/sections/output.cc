@@ -36,8 +36,8 @@ Section output_entries() {
         "is "
         "nearest to each of these."},
        {"Integrals", "", formulas("items 'name = formula' with ';' between them"),
-        "Formulas to integrate over the surface. They may also use ux, uy, uz, pressure, "
-        "vorticity and divergence."}}};
+        "Formulas to integrate over the surface. They may also use pressure, vorticity and "
+        "divergence."}}};
 }
 
 std::filesystem::path resolve_output_directory(Parameters &parameters) {

@@ -1,5 +1,6 @@
 #include <surflow/formula/program.h>
 #include <surflow/formula/spelling.h>
+#include <surflow/formula/variables.h>
 
 #include "../sections.h"
 #include "../words.h"
@@ -27,8 +28,11 @@ void check_start(const ProblemSettings &problem, const Values &values) {
   if (problem.initial_velocity && problem.initial_stream_function)
     values.refuse("Initial velocity", "Initial stream function gives the velocity already. Remove "
                                       "one of the two.");
+  const bool is_linear =
+      problem.density == 0 && std::none_of(problem.terms.begin(), problem.terms.end(),
+                                           [](const auto &term) { return uses_flow(term.second); });
   for (const char *entry : {"Initial velocity", "Initial stream function"})
-    if (problem.density == 0 && values.is_given(entry))
+    if (is_linear && values.is_given(entry))
       values.refuse(entry, "Without inertia the forces alone decide the flow, also at the start. "
                            "Remove this entry, or set Problem/Density.");
 }
@@ -92,8 +96,9 @@ Section problem_entries() {
        "The mass rho per area. Above 0 the flow has inertia, and without Time/End the steady "
        "Navier-Stokes flow is sought."},
       {"Initial velocity", "", three_formulas(),
-       "With a Density: a field whose tangential part is the velocity at t = 0, or the first "
-       "guess of a steady flow. If it is left out, the film starts from an exact velocity, or at "
+       "A field whose tangential part is the velocity at t = 0 of a film with a Density, or else "
+       "the first guess of a nonlinear flow. If it is left out, the film starts from an exact "
+       "velocity, or at "
        "rest."},
       {"Initial stream function", "", one_formula(),
        "The function psi of the initial velocity n x grad psi, instead of Initial velocity."},

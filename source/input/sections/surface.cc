@@ -23,7 +23,8 @@ std::optional<Expression> read_level_set(const Values &values) {
     values.refuse("Level set",
                   "The level set cannot use nx, ny or nz, or a curvature, as these come from it.");
   if (level_set && (level_set->uses_time() || level_set->uses_variables()))
-    values.refuse("Level set", "The level set cannot use t or a species: the surface is fixed.");
+    values.refuse("Level set",
+                  "The level set cannot use t, a species or the flow: the surface is fixed.");
   if (level_set && level_set->uses_supplied_function())
     values.refuse("Level set", "The level set must be a formula. Give a function's values as an "
                                "image, with Iso value = 0.");
