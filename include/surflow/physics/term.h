@@ -64,12 +64,13 @@ extern const Term active_stress;
 extern const Term torque_density;
 extern const Term force;
 extern const Term divergence;
+extern const Term frame_rotation;
 } // namespace term
 
 /// They are in the order of the manual.
 inline constexpr std::array all_terms{
     &term::viscosity, &term::friction,      &term::dilational_viscosity,
     &term::tension,   &term::active_stress, &term::torque_density,
-    &term::force,     &term::divergence};
+    &term::force,     &term::divergence,    &term::frame_rotation};
 
 } // namespace surflow

@@ -130,6 +130,9 @@ ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &sc
         return scheme.formulation == Formulation::stream_function;
       }))
     check_stream_function(problem, values);
+  if (problem.has(term::frame_rotation) && problem.density == 0)
+    values.refuse("Frame rotation", "The Coriolis force acts only on a film with inertia. Set "
+                                    "Problem/Density, or remove this entry.");
   check_start(problem, values);
   check_divergence(problem, values);
   if (problem.scalar(term::dilational_viscosity).value_or(1).constant() == 0.0 &&
