@@ -16,11 +16,14 @@ constexpr double reduction = 0.02;
 
 /// An automatic step is soon tried again with a shorter length, and a fixed one has no such way
 /// out.
-Newton::Control newton_control(const Case &settings, bool needs_damping) {
+Newton::Control newton_control(const Case &settings, const Model &model) {
+  Newton::Control control{settings.time && settings.time->step ? 50U : 8U, 2, 2, 1e-3};
+  if (model.feedback && model.feedback->is_in_viscosity)
+    control.stalled_excess = damped_newton.stalled_excess;
   // No shorter step helps a nonlinear flow without inertia.
-  if (needs_damping)
-    return {damped_newton.most_steps, damped_newton.n_free_steps, 2, 1e-3};
-  return {settings.time && settings.time->step ? 50U : 8U, 2, 2, 1e-3};
+  if (model.feedback && model.density == 0)
+    control.most_steps = control.n_free_steps = damped_newton.most_steps;
+  return control;
 }
 
 std::vector<Element> all_elements(std::vector<NamedField> fields,
@@ -59,7 +62,7 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
       part_names{velocity_part}, has_inertia(scenario.equations.density > 0),
       has_feedback(scenario.at({}).feedback),
       all_fields(discretization, all_elements(flow.fields, scalars)),
-      newton(newton_control(settings, has_feedback && !has_inertia)) {
+      newton(newton_control(settings, scenario.at({}))) {
   for (const Equations::Species &one : scenario.equations.species)
     part_names.push_back(one.name);
   if (scalars)

@@ -62,14 +62,16 @@ ByPart typical_sizes(const Discretization &discretization, const Scenario &scena
                      const std::vector<double> &times, double end) {
   const Surface &surface = discretization.surface;
   ByPart sizes(1 + scenario.equations.species.size(), 0);
+  const double crossing_speed = surface.size() / end * std::sqrt(surface.area());
   // A flow that carries species nowhere within the run may be mere round-off.
   if (scenario.species_act_on_flow)
-    sizes[0] = 1e-2 * surface.size() / end * std::sqrt(surface.area());
+    sizes[0] = 1e-2 * crossing_speed;
   for (const double time : times) {
     const Model model = scenario.at({time});
     // The viscosity at rest may be far below the one that the flow will have.
-    if (model.density > 0 || !model.feedback || !model.feedback->is_in_viscosity)
-      sizes[0] = std::max(sizes[0], driven_speed(discretization, model, end));
+    const double limit =
+        model.feedback && model.feedback->is_in_viscosity ? crossing_speed : HUGE_VAL;
+    sizes[0] = std::max(sizes[0], std::min(limit, driven_speed(discretization, model, end)));
     for (unsigned i = 0; i < model.species.size(); ++i)
       sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], end));
   }

@@ -19,6 +19,7 @@ bool Newton::solve(const std::function<Step()> &take_step) {
   // An old contraction is trusted less in each solve, so that a second step measures it now and
   // then.
   constexpr double ageing = 1.15;
+  constexpr double stalling_contraction = 0.7;
   contraction = std::min(unknown_contraction, ageing * contraction);
   std::vector<double> last_changes;
   for (unsigned n_steps = 1; n_steps <= control.most_steps; ++n_steps) {
@@ -29,7 +30,9 @@ bool Newton::solve(const std::function<Step()> &take_step) {
     if (n_steps > 1)
       contraction =
           std::max(control.least_contraction, excess / largest_ratio(last_changes, allowed));
-    if (excess <= 1 || excess * contraction <= 1 - contraction)
+    const bool has_stalled = n_steps > 1 && contraction > stalling_contraction;
+    if (excess <= (has_stalled ? control.stalled_excess : 1) ||
+        excess * contraction <= 1 - contraction)
       return true;
     if (n_steps > control.n_free_steps && contraction > control.largest_contraction)
       break;

@@ -47,12 +47,14 @@ std::unique_ptr<FlowStep> FlowIteration::linearize(const Model &model, const Blo
 // with the strain. So the best share is where it vanishes.
 double FlowIteration::safe_share(const FlowStep &step, const BlockVector &correction,
                                  const BlockVector &state) {
-  constexpr double harmless_change = 1e-5;
+  constexpr double harmless_change = 1e-3;
   constexpr double allowed_overshoot = 0.5;
   constexpr unsigned most_trials = 30;
   const FlowContext &start = step.setup.context;
+  // Near a zero of the shear rate, a power law overshoots in the smallest steps too.
   if (!start.model.feedback ||
-      correction.block(0).l2_norm() <= harmless_change * state.block(0).l2_norm())
+      (!start.model.feedback->is_in_viscosity &&
+       correction.block(0).l2_norm() <= harmless_change * state.block(0).l2_norm()))
     return 1;
   const auto power = [&](const FlowStep &at) {
     return at.residual.block(0) * correction.block(0) / at.setup.system->load_factor();
@@ -86,18 +88,24 @@ double FlowIteration::improve(const Model &model, double rate, const Vector *pas
   return speed(change) / share;
 }
 
-// A drag that grows with the speed is absent at rest, so a friction 2μ/L² stands in for it.
 void FlowIteration::leave_rest(const Model &model, BlockVector &state) {
-  if (!model.feels_rigid_motions() || state.block(0).l2_norm() > 0)
+  if (!model.feedback || state.block(0).l2_norm() > 0)
     return;
-  Model damped = model.with_velocity(velocity(state));
-  damped.friction = damped.friction.scaled(1, 2 * mean_value(discretization, damped.viscosity) /
-                                                  std::pow(discretization.surface.size(), 2));
-  if (!context(model, state).has_little_friction())
+  const bool lacks_drag =
+      model.feedback->uses_velocity && context(model, state).has_little_friction();
+  if (!lacks_drag && !model.feedback->is_in_viscosity)
     return;
-  damped.feedback.reset();
+  Model frozen = model.with_velocity(velocity(state));
+  frozen.feedback.reset();
+  // A drag that grows with the speed is absent at rest, so a friction 2μ/L² stands in for it.
+  if (lacks_drag)
+    frozen.friction = frozen.friction.scaled(1, 2 * mean_value(discretization, frozen.viscosity) /
+                                                    std::pow(discretization.surface.size(), 2));
   constexpr double rough_reduction = 1e-3;
-  improve(damped, 0, nullptr, rough_reduction, state);
+  improve(frozen, 0, nullptr, beside_rims(rough_reduction, model), state);
+  // The pressure of a far larger viscosity would drown the next step's residual.
+  if (formulation == Formulation::taylor_hood)
+    state.block(1) = 0;
 }
 
 // The curl of ψ_h has no divergence at all, which a reconstructed velocity would.

@@ -146,17 +146,30 @@ private:
     }
   }
 
+  /// Returns the relative size of the last step. With feedback, each further digit may cost a step.
+  double final_goal() const {
+    constexpr double round_off = 1e-11;
+    constexpr double on_fixed_mesh = 1e-9;
+    constexpr double share_of_accuracy = 1e-4;
+    const std::optional<Accuracy> &accuracy = settings.discretization.accuracy;
+    if (!model.feedback)
+      return round_off;
+    return accuracy ? std::max(round_off, share_of_accuracy * accuracy->velocity) : on_fixed_mesh;
+  }
+
   /// Newton's method at this share of the density. If it fails, the state stays as it was.
   bool converges(double share, BlockVector trial) {
     // Steps that do not shrink may end on another branch, if anywhere.
     constexpr Newton::Control strict{15, 1, 1, 0.5};
     // With feedback, damped steps first find the flow's order of magnitude.
     const bool is_first = model.density == 0 || share == least_share;
-    const Newton::Control control = !model.feedback ? strict
-                                    : is_first      ? damped_newton
-                                                    : Newton::Control{25, 6, 1, 0.5};
+    const Newton::Control control =
+        !model.feedback ? strict
+        : is_first      ? damped_newton
+                        : Newton::Control{25, 6, 1, 0.5, damped_newton.stalled_excess};
     // On the way to the full density, a flow serves only as the next first guess.
-    const double goal = share < 1 ? 3e-3 : 1e-11;
+    constexpr double rough_goal = 3e-3;
+    const double goal = share < 1 ? rough_goal / control.stalled_excess : final_goal();
     Model lighter = model;
     lighter.density *= share;
     failure.clear();

@@ -21,6 +21,9 @@ public:
     double largest_contraction;
     /// The contraction is taken for no less. At 0.5, the last step itself must be small enough.
     double least_contraction;
+    /// Equations without a derivative at some points let the steps stall. They may do so at this
+    /// multiple of the allowed error.
+    double stalled_excess = 1;
   };
   /// For each field: the norm of its change in a step, and the error that may be left in it.
   struct Step {

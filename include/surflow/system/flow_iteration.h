@@ -8,7 +8,7 @@
 namespace surflow {
 
 /// Damped steps may grow for long, and a power law gains only a digit in five of them at first.
-inline constexpr Newton::Control damped_newton{100, 100, 1, 0.5};
+inline constexpr Newton::Control damped_newton{100, 100, 1, 0.5, 100};
 
 /// Newton's method for the flow on one discretization, in a steady state or in steps of time. Its
 /// functions are collective.
@@ -38,7 +38,8 @@ public:
   /// It has the iterations of that step, and the relative residual from before it.
   Convergence convergence;
 
-  /// Improves a state of rest to a first guess, if nothing would resist a first step from it.
+  /// Turns a state of rest into a first guess, if the coefficients at rest tell little of the
+  /// flow's.
   void leave_rest(const Model &model, BlockVector &state);
 
   /// Returns the state's velocity or stream function, and then the same with the rigid motions that
