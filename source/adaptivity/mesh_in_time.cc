@@ -207,6 +207,7 @@ private:
   void resolve_steady(Model model, double allowed) {
     model.friction = model.friction.scaled(1, model.density / end);
     model.density = 0;
+    model.scenario.reset();
     if (const std::optional<Model::Feedback> feedback = std::exchange(model.feedback, {}))
       model.friction = model.friction.scaled(1, mean_value(*discretize(), feedback->resistance));
     model.exact_velocity.reset();

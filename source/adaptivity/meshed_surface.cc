@@ -8,6 +8,7 @@
 #include <surflow/geometry/point_tree.h>
 #include <surflow/mesh_generation/handle_search.h>
 #include <surflow/mesh_generation/quad_map.h>
+#include <surflow/model/scenario.h>
 
 #include <iomanip>
 
@@ -37,6 +38,10 @@ const QuadMesh &MeshedSurface::coarse_quads(MeshSize size) {
   if (coarse_meshes.count(size) == 0)
     coarse_meshes.emplace(size, mesher->quad_mesh(size));
   return coarse_meshes.at(size);
+}
+
+Model MeshedSurface::model_of(const ProblemSettings &problem, Formulation formulation) {
+  return surflow::model_of(problem, surface(), formulation, [&] { return coarse_quads({}); });
 }
 
 double MeshedSurface::estimated_cells(const Scheme &scheme, MeshSize size) {

@@ -48,8 +48,8 @@ std::vector<Coefficient> material_functions(const Model &model, const Surface &s
         term->sign == Sign::positive && Survey::is_needed(coefficient))
       functions.push_back(formula_coefficient({1 / origin.formulas[0]}, surface, origin));
   }
-  // A peak that multiplies the velocity does not show at rest.
-  if (model.feedback)
+  // A peak does not show at rest if it multiplies the velocity, nor at all within an integral.
+  if (model.feedback || (model.scenario && model.scenario->has_integrals))
     for (const Coefficient &shape : model.scenario->shapes(0))
       functions.push_back(shape);
   return functions;
@@ -74,7 +74,7 @@ Model comparable(Model model, const Discretization &discretization, const Flow &
 
 RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log)
     : meshes(meshes), settings(std::move(settings)), scheme(scheme),
-      model(model_of(this->settings.problem, meshes.surface(), scheme.formulation)), log(log) {}
+      model(meshes.model_of(this->settings.problem, scheme.formulation)), log(log) {}
 
 RunSolver::RunSolver(MeshedSurface &meshes, Case settings, const Scheme &scheme, Log &log,
                      Model model)
@@ -107,7 +107,8 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh, const Solutio
   Log::Hold hold(log);
   const Activity activity(log, "solving");
   auto [discretization, workspace, messages] = setup_on(mesh, scheme.degree);
-  Model on_mesh = with_limited_contrast(model, *discretization);
+  const Model integrated = model.on(*discretization);
+  Model on_mesh = with_limited_contrast(integrated, *discretization);
   if (earlier != nullptr)
     on_mesh.initial_velocity = value_coefficient(
         transferred({earlier->flow.velocity}, *earlier->discretization, *discretization, log)[0],
@@ -118,7 +119,7 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh, const Solutio
   Measures measures =
       measure(*discretization,
               comparable(on_mesh.with_velocity(flow.velocity), *discretization, flow, log), flow);
-  Model solved = model.with_velocity(flow.velocity);
+  Model solved = integrated.with_velocity(flow.velocity);
   return {std::move(discretization), std::move(flow), std::move(solved), std::move(measures),
           hold.take()};
 }
@@ -130,9 +131,10 @@ void RunSolver::estimate(const std::shared_ptr<const Mesh> &mesh, Solution &solu
   const Log::Hold hold(log);
   const Activity activity(log, "estimating the error");
   const auto [finer, workspace, messages] = setup_on(mesh, finer_scheme().degree);
-  const Flow better = solve_flow(scheme.formulation, *finer, with_limited_contrast(model, *finer),
-                                 estimate_settings(settings, beside_rims(tolerance, model)), log,
-                                 {force_is_mostly_gradient, &solution.flow, 1, workspace});
+  const Flow better =
+      solve_flow(scheme.formulation, *finer, with_limited_contrast(model.on(*finer), *finer),
+                 estimate_settings(settings, beside_rims(tolerance, model)), log,
+                 {force_is_mostly_gradient, &solution.flow, 1, workspace});
   solution.estimate = estimate_error(solution.flow, solution.measures.norms.at("velocity_l2"),
                                      *finer, better, solution.model, data);
 }

@@ -1,6 +1,7 @@
 #include <surflow/analysis/flow_integrals.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/formula/integrals.h>
 #include <surflow/model/scenario.h>
 
 namespace surflow {
@@ -28,8 +29,9 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
   formulas.reserve(integrands.size());
   for (const auto &[name, formula] : integrands)
     formulas.push_back(formula);
-  const Coefficient function =
-      model.scenario->compiled({"", "", formulas}).at(state_with(flow, model.state));
+  State state = state_with(flow, model.state);
+  state.discretization = &discretization;
+  const Coefficient function = model.scenario->compiled({"", "", formulas}).at(state);
 
   // By the species' own rule, their mass is conserved exactly.
   const Rule rule{discretization.degree + 1,
@@ -37,7 +39,7 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
   const std::vector<double> sums = integrals_of(discretization, function, rule);
   // No survey can find a peak or a jump that depends on the flow, but a second rule shows it.
   const std::vector<Expression> of_fields =
-      with_rows(at_time(formulas, model.state.time), Expression::field);
+      with_rows(at_time(with_made_up_integrals(formulas), state.time), Expression::field);
   const std::vector<double> rougher =
       steep_parts(of_fields).empty()
           ? sums

@@ -72,7 +72,7 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
 }
 
 State CoupledEquations::state_at(double time, const BlockVector &state) const {
-  State now{time, {{variable::velocity, flow.velocity(state)}}};
+  State now{time, {{variable::velocity, flow.velocity(state)}}, &discretization};
   for (unsigned block = first_scalar; block < state.n_blocks(); ++block)
     now.fields.emplace(scalars->fields[block - first_scalar].variable,
                        NodalField(all_fields.space(block), Vector(state.block(block))));
@@ -92,7 +92,7 @@ BlockVector CoupledEquations::start() {
   if (scalars) {
     Projection projection(discretization, scalars->element.degree);
     unsigned block = first_scalar;
-    for (const Species &species : scenario.at({}).species)
+    for (const Species &species : scenario.at({0, {}, &discretization}).species)
       state.block(block++) = projection.of(species.initial_value, log);
   }
   const Model model = model_at(0, state);

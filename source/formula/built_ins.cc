@@ -134,6 +134,7 @@ const std::map<std::string, Function> &built_in_functions() {
       {"grad_z", surface_gradient(2)},
       {"if", {3, [](Arguments a) { return select(rounds_to_true(a[0]), a[1], a[2]); }}},
       {"int", {1, round_away_from_zero}},
+      {"integral", plain(Operation::integral)},
       {"ln", plain(Operation::log)},
       {"log", plain(Operation::log)},
       {"log10", plain(Operation::log10)},

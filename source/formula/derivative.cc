@@ -159,17 +159,27 @@ Expression next_derivative(const Graph &graph, const std::vector<Expression> &d)
   }
 }
 
+/// An integral counts as a leaf, since nothing at a single point changes it.
+bool ends_chain(const Step &step) {
+  return n_operands(step.operation) == 0 || step.operation == Operation::integral;
+}
+
+/// Returns the derivative of the first output, given those of the leaves by their step.
 template <class OfLeaf>
-Expression differentiate(const Expression &expression, const OfLeaf &of_leaf) {
-  const Graph graph({expression});
+Expression differentiate(const Graph &graph, const OfLeaf &of_leaf) {
+  std::vector<bool> is_needed(graph.steps.size(), false);
+  is_needed[graph.outputs.front()] = true;
+  for (std::size_t s = is_needed.size(); s-- > 0;)
+    if (const Step &step = graph.steps[s]; is_needed[s] && !ends_chain(step))
+      for (unsigned i = 0; i < n_operands(step.operation); ++i)
+        is_needed[step.operands[i]] = true;
+
   std::vector<Expression> derivatives;
   derivatives.reserve(graph.steps.size());
-  while (derivatives.size() < graph.steps.size()) {
-    const Step &step = graph.steps[derivatives.size()];
-    derivatives.push_back(n_operands(step.operation) == 0
-                              ? of_leaf(graph.expressions[derivatives.size()].root())
-                              : next_derivative(graph, derivatives));
-  }
+  for (std::size_t s = 0; s < graph.steps.size(); ++s)
+    derivatives.push_back(!is_needed[s]                ? 0
+                          : ends_chain(graph.steps[s]) ? of_leaf(s)
+                                                       : next_derivative(graph, derivatives));
   return derivatives[graph.outputs.front()];
 }
 
@@ -177,14 +187,16 @@ Expression differentiate(const Expression &expression, const OfLeaf &of_leaf) {
 } // namespace formula
 
 Expression Expression::derivative(unsigned axis) const {
-  return formula::differentiate(
-      *this, [axis](const Node &leaf) { return formula::leaf_slope(leaf, axis); });
+  const formula::Graph graph({*this});
+  return formula::differentiate(graph, [&](std::size_t step) {
+    return formula::leaf_slope(graph.expressions[step].root(), axis);
+  });
 }
 
 Expression Expression::derivative_by(const Expression &variable) const {
-  return formula::differentiate(*this, [&by = variable.root()](const Node &leaf) {
-    return Expression(leaf.operation == by.operation && leaf.value == by.value ? 1 : 0);
-  });
+  const formula::Graph graph({*this, variable});
+  return formula::differentiate(
+      graph, [&](std::size_t step) { return Expression(step == graph.outputs[1] ? 1 : 0); });
 }
 
 } // namespace surflow

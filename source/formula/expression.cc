@@ -79,6 +79,10 @@ bool Expression::uses_variables() const {
   return formula::Graph({*this}).has(Operation::variable);
 }
 
+bool Expression::uses_integral() const {
+  return formula::Graph({*this}).has(Operation::integral);
+}
+
 std::string Expression::identity() const {
   const formula::Graph graph({*this});
   std::ostringstream text;

@@ -74,7 +74,9 @@ Graph::replace(Operation replaced,
       changed = changed || &operands.back().root() != &expressions[step.operands[i]].root();
     }
     if (step.operation == replaced)
-      results[s] = by(expressions[s].root());
+      results[s] =
+          by((changed ? Expression::Node::create(replaced, step.value, operands) : expressions[s])
+                 .root());
     else if (changed)
       results[s] = make(step.operation, std::move(operands));
   }

@@ -150,6 +150,8 @@ Simpler simplify(Operation operation, const Operands &o) {
 } // namespace
 
 Expression make(Operation operation, std::vector<Expression> operands) {
+  if (operation == Operation::integral)
+    return is(operands[0], 0) ? 0 : Expression::Node::create(operation, 0, std::move(operands));
   if (const Simpler folded = fold(operation, operands))
     return *folded;
   if (const Simpler simpler = simplify(operation, operands))

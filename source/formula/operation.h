@@ -43,6 +43,8 @@ enum class Operation : std::uint8_t {
   atanh,
   erf,
   erfc,
+  // This one is over the whole surface, and so has no function of numbers.
+  integral,
   // Two operands.
   add,
   subtract,

@@ -68,8 +68,9 @@ struct Program::Compiled {
   explicit Compiled(const std::vector<Expression> &outputs)
       : graph(outputs), data_orders(highest_orders(graph, Operation::data)),
         reads_fields(graph.has(Operation::field)), tape(with_calls_as_data()) {
-    require(!graph.has(Operation::time) && !graph.has(Operation::variable),
-            "formulas whose time and variables have been replaced");
+    require(!graph.has(Operation::time) && !graph.has(Operation::variable) &&
+                !graph.has(Operation::integral),
+            "formulas whose time, variables and integrals have been replaced");
     if (graph.has(Operation::level_set))
       level_set_order = highest_orders(graph, Operation::level_set).at(0);
   }

@@ -1,3 +1,4 @@
+#include <surflow/formula/integrals.h>
 #include <surflow/formulation/formula_form.h>
 
 #include <cmath>
@@ -66,12 +67,43 @@ struct RowList {
   }
 };
 
+std::vector<Expression> factors_of(const std::vector<WeakTerm> &terms) {
+  std::vector<Expression> factors;
+  for (const WeakTerm &term : terms)
+    for (const auto &[row, factor] : term.factors)
+      factors.push_back(factor);
+  return factors;
+}
+
+/// Returns the change of an integral, as a weak term whose test function is the fields' change.
+WeakTerm variation_of(const Integral &outer) {
+  WeakTerm variation;
+  for (const unsigned row : rows_in({outer.integrand}))
+    variation.factors[row] = outer.integrand.derivative_by(Expression::variable(0, row));
+  for (const Integral &inner : integrals_in({outer.integrand}))
+    if (const Expression weight = integral(outer.integrand.derivative_by(inner.value));
+        weight.constant() != 0.0)
+      for (const auto &[row, factor] : variation_of(inner).factors)
+        variation.factors[row] = variation.factors[row] + weight * factor;
+  return variation;
+}
+
+/// The slopes have no origin, so that those which are not finite count as zero.
+std::vector<WeakTerm> slopes_by(const Integral &integral, std::vector<WeakTerm> terms) {
+  for (WeakTerm &term : terms) {
+    term.origin = {};
+    for (auto &[row, factor] : term.factors)
+      factor = factor.derivative_by(integral.value);
+  }
+  return terms;
+}
+
 } // namespace
 
-class FormulaForm::Integral {
+class FormulaForm::Domain {
 public:
-  Integral(const FormulaForm &whole, const Scenario &scenario, const std::vector<WeakTerm> &terms,
-           Kind kind, std::optional<unsigned> rim)
+  Domain(const FormulaForm &whole, const Scenario &scenario, const std::vector<WeakTerm> &terms,
+         Kind kind, std::optional<unsigned> rim)
       : rim(rim), n_trial(n_components_of(whole.trial)), n_test(n_components_of(whole.test)) {
     RowList trial{whole.trial, matrix->trial_rows};
     RowList test{whole.test, matrix->test_rows};
@@ -84,7 +116,7 @@ public:
           for (const auto &[column, entry] : entries_of(factor, kind, trial))
             sums[{row, column}] = sums[{row, column}] + entry;
         }
-      if (kind == value && !own.formulas.empty())
+      if (kind == value && !own.formulas.empty() && !own.name.empty())
         by_origin.push_back(scenario.compiled(own));
     }
 
@@ -127,7 +159,11 @@ public:
     if (!varying)
       return all;
     const Coefficient joint = varying->at(state);
-    const auto values = [joint, state, parts = by_origin](const PointGroup &group) {
+    std::vector<VaryingFormulas> parts;
+    parts.reserve(by_origin.size());
+    for (const VaryingFormulas &part : by_origin)
+      parts.push_back(part.integrated(state));
+    const auto values = [joint, state, parts](const PointGroup &group) {
       std::vector<Pack> result = joint.evaluate_unchecked(group);
       Pack poison{};
       for (Pack &pack : result) {
@@ -170,22 +206,22 @@ private:
 FormulaForm::FormulaForm(const Scenario &scenario, const std::vector<WeakTerm> &terms, Kind kind,
                          std::vector<NamedField> trial, std::vector<NamedField> test)
     : trial(std::move(trial)), test(std::move(test)) {
-  integrals.push_back(std::make_shared<Integral>(*this, scenario, terms, kind, std::nullopt));
+  domains.push_back(std::make_shared<Domain>(*this, scenario, terms, kind, std::nullopt));
   for (unsigned rim = 0; rim < scenario.equations.rims.size(); ++rim)
-    if (auto along = std::make_shared<Integral>(*this, scenario, terms, kind, rim); !along->empty())
-      integrals.push_back(std::move(along));
+    if (auto along = std::make_shared<Domain>(*this, scenario, terms, kind, rim); !along->empty())
+      domains.push_back(std::move(along));
 }
 
 bool FormulaForm::empty() const {
-  return integrals.size() == 1 && integrals[0]->empty();
+  return domains.size() == 1 && domains[0]->empty();
 }
 
 Form FormulaForm::at(const State &state, const std::vector<double> &factors) const {
-  Form form{elements_of(trial), elements_of(test), needs::frame, integrals[0]->kernel(factors),
-            integrals[0]->coefficients(state)};
-  for (const std::shared_ptr<Integral> &integral : integrals)
-    if (const std::optional<unsigned> rim = integral->rim)
-      form.rims.push_back({*rim, integral->kernel(factors), integral->coefficients(state)});
+  Form form{elements_of(trial), elements_of(test), needs::frame, domains[0]->kernel(factors),
+            domains[0]->coefficients(state)};
+  for (const std::shared_ptr<Domain> &domain : domains)
+    if (const std::optional<unsigned> rim = domain->rim)
+      form.rims.push_back({*rim, domain->kernel(factors), domain->coefficients(state)});
   return form;
 }
 
@@ -196,7 +232,14 @@ Linearization::Linearization(const Discretization &discretization, const Scenari
     : discretization(discretization), rule{std::max(trial[0].element.degree,
                                                     test[0].element.degree),
                                            Rule::system},
-      local(scenario, terms, FormulaForm::derivative, trial, test) {}
+      local(scenario, terms, FormulaForm::derivative, trial, test) {
+  for (const Integral &integral : integrals_in(factors_of(terms))) {
+    RankOne map{{scenario, slopes_by(integral, terms), FormulaForm::value, {}, test},
+                {scenario, {variation_of(integral)}, FormulaForm::value, {}, trial}};
+    if (!map.column.empty() && !map.row.empty())
+      nonlocal.push_back(std::move(map));
+  }
+}
 
 SystemMatrix Linearization::at(const State &state, const std::vector<double> &factors,
                                const std::function<void(Form &)> &complete) const {
@@ -207,6 +250,17 @@ SystemMatrix Linearization::at(const State &state, const std::vector<double> &fa
       complete(form);
     matrix.local = std::make_shared<Operator<>>(discretization, std::move(form), rule);
   }
+  for (const RankOne &map : nonlocal)
+    matrix.nonlocal.emplace_back(
+        [column = Operator<>(discretization, map.column.at(state, factors), rule).apply(),
+         row = Operator<>(discretization, map.row.at(state), rule).apply()](const Output<> &out,
+                                                                            const Input<> &in) {
+          double change = 0;
+          for (unsigned f = 0; f < row.n_blocks(); ++f)
+            change += row.block(f) * *in[f];
+          for (unsigned f = 0; f < column.n_blocks(); ++f)
+            out[f]->add(change, column.block(f));
+        });
   return matrix;
 }
 

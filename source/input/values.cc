@@ -111,6 +111,12 @@ void Values::refuse_variables(const std::string &entry, const Expression &formul
            "This formula cannot use a species or the flow. Put what they share in Definitions.");
 }
 
+void Values::check_known(const std::string &entry, const Expression &formula) const {
+  refuse_variables(entry, formula);
+  if (formula.uses_integral())
+    refuse(entry, "This formula cannot use an integral. Give its value.");
+}
+
 bool Values::is_number_list(const std::string &text) const {
   if (text.rfind("0,", 0) == 0 && split(text, ',').size() == 2 && text[2] != ' ')
     return false; // a decimal comma
@@ -139,7 +145,7 @@ std::vector<double> Values::constants(const std::string &entry,
     const std::optional<double> value = formula.constant();
     if (!value)
       refuse(entry, "The value must be constant: it cannot use x, y, z, nx, ny, nz, t, data, "
-                    "species or the flow.");
+                    "species, the flow or an integral.");
     if (!declared.type.limits.contains(*value))
       refuse(entry, concat(*value, " is not allowed. Give ", declared.accepted_values(), "."));
     result.push_back(*value);
@@ -172,17 +178,17 @@ std::optional<Vec3<Expression>> Values::vector(const std::string &entry) const {
   return v.empty() ? std::nullopt : std::optional(Vec3<Expression>{v[0], v[1], v[2]});
 }
 
-std::optional<Expression> Values::formula_without_variables(const std::string &entry) const {
+std::optional<Expression> Values::known_formula(const std::string &entry) const {
   std::optional<Expression> value = formula(entry);
   if (value)
-    refuse_variables(entry, *value);
+    check_known(entry, *value);
   return value;
 }
 
-std::optional<Vec3<Expression>> Values::vector_without_variables(const std::string &entry) const {
+std::optional<Vec3<Expression>> Values::known_vector(const std::string &entry) const {
   std::optional<Vec3<Expression>> value = vector(entry);
   for (unsigned c = 0; value && c < 3; ++c)
-    refuse_variables(entry, (*value)[c]);
+    check_known(entry, (*value)[c]);
   return value;
 }
 

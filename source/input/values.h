@@ -31,9 +31,9 @@ public:
   /// For an entry that always has a value.
   Expression required_formula(const std::string &entry) const;
   std::optional<Vec3<Expression>> vector(const std::string &entry) const;
-  /// For starts and exact solutions, which are known before anything is solved.
-  std::optional<Expression> formula_without_variables(const std::string &entry) const;
-  std::optional<Vec3<Expression>> vector_without_variables(const std::string &entry) const;
+  /// These are for starts and exact solutions, which are known before there is a mesh.
+  std::optional<Expression> known_formula(const std::string &entry) const;
+  std::optional<Vec3<Expression>> known_vector(const std::string &entry) const;
   std::optional<double> number(const std::string &entry) const;
   /// For an entry that always has a value.
   double required_number(const std::string &entry) const;
@@ -54,6 +54,7 @@ public:
 
   [[noreturn]] void refuse(const std::string &entry, const std::string &cause,
                            std::size_t offset = 0) const;
+  void refuse_variables(const std::string &entry, const Expression &formula) const;
   void note(const std::string &entry, const std::string &remark) const;
 
 private:
@@ -61,7 +62,7 @@ private:
   std::vector<double> constants(const std::string &entry,
                                 const std::vector<Expression> &formulas) const;
   void check_time(const std::string &entry, const Expression &formula) const;
-  void refuse_variables(const std::string &entry, const Expression &formula) const;
+  void check_known(const std::string &entry, const Expression &formula) const;
   bool is_number_list(const std::string &text) const;
   const Entry &declaration(const std::string &entry) const;
 

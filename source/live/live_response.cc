@@ -61,7 +61,7 @@ struct LiveResponse::State {
   State(RunSolver &solver, const Solution &own, Drive drive, const std::vector<Point> &points)
       : discretization(own.discretization),
         located(*discretization, solver.meshes.nearest_points(points)),
-        response(*discretization, with_limited_contrast(solver.model, *discretization),
+        response(*discretization, with_limited_contrast(own.model, *discretization),
                  solver.settings, drive, unheard),
         nodes(nodes_of(response.drive_space(), *discretization)),
         base(located.values_of(own.flow.velocity)) {}

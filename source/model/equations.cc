@@ -1,5 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
+#include <surflow/formula/integrals.h>
 #include <surflow/formula/spelling.h>
 #include <surflow/model/equations.h>
 
@@ -43,7 +44,7 @@ std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
 void turn_stress_into_force(Equations::FilmTerm &own, const Surface &surface) {
   Contribution &sum = own.contribution;
   const std::vector<Expression> stress = components(sum.stress);
-  const std::set<unsigned> rows = rows_in(stress);
+  const std::set<unsigned> rows = rows_in(with_made_up_integrals(stress));
   if (may_jump(stress, surface) || std::any_of(rows.begin(), rows.end(), [](unsigned row) {
         return row % rows_per_variable > 0 || row < row_of(variable::species);
       }))

@@ -3,6 +3,14 @@
 
 namespace surflow {
 
+Model Model::on(const Discretization &discretization) const {
+  if (!scenario || !scenario->has_integrals)
+    return *this;
+  Model next = scenario->at({state.time, {}, &discretization});
+  next.initial_velocity = initial_velocity;
+  return next;
+}
+
 Model Model::with_velocity(const NodalField &velocity) const {
   if (!feedback)
     return *this;

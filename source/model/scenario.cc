@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/formula/integrals.h>
 #include <surflow/formula/spelling.h>
 #include <surflow/model/scenario.h>
 
@@ -45,12 +46,18 @@ std::vector<Expression> formulas_of_time(const std::vector<Expression> &formulas
 
 } // namespace
 
-Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation)
+Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation,
+                   const CoarseMesh &coarse)
     : equations(settings, surface, formulation) {
-  Variables table{surface, {}};
-  for (const Equations::Species &species : equations.species)
-    table.initial_species.push_back(species.initial_value.formulas[0]);
-  variables = std::make_shared<Variables>(std::move(table));
+  std::vector<Formulas> starts;
+  std::vector<Expression> given = equations.given_for_flow;
+  given.insert(given.end(), equations.given_for_species.begin(), equations.given_for_species.end());
+  for (const Equations::Species &species : equations.species) {
+    starts.push_back(species.initial_value);
+    given.push_back(species.initial_value.formulas[0]);
+  }
+  has_integrals = !integrals_in(given).empty();
+  stand_ins = std::make_shared<StandIns>(surface, has_integrals ? coarse() : QuadMesh(), starts);
 
   const std::set<unsigned> used = variables_in(equations.given_for_flow);
   species_act_on_flow = used.lower_bound(variable::species) != used.end();
@@ -58,7 +65,10 @@ Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Form
   flow_changes = equations.density > 0 || species_act_on_flow || !schedule.empty();
   for (const Expression &formula : formulas_of_time(equations.given_for_species))
     schedule.push_back(formula);
-  schedule = variables->with_stand_ins(schedule);
+  // An integral changes when its integrand does.
+  schedule = with_integrals(stand_ins->with_variables(schedule), [&](const Expression &integrand) {
+    return surface.area() * integrand;
+  });
 
   for (const Equations::FilmTerm &own : equations.film)
     add_entry(own);
@@ -196,7 +206,8 @@ void Scenario::add_species(const Equations::Species &species, unsigned index) {
                         exact = species.exact_value ? std::optional(compiled(*species.exact_value))
                                                     : std::nullopt](Model &model) {
     const State &state = model.state;
-    model.species.push_back({name, diffusivity.at(state), start.at({}),
+    model.species.push_back({name, diffusivity.at(state),
+                             state.fields.empty() ? start.at(state) : start.deferred(0),
                              state.fields.empty() ? offset.at(state) : offset.deferred(state.time),
                              decay, on_demand(exact, state.time)});
   });
@@ -215,20 +226,22 @@ Model Scenario::at(const State &state) const {
 
 std::vector<Coefficient> Scenario::shapes(double time) const {
   std::vector<Coefficient> functions;
-  functions.reserve(equations.shaping.size());
-  for (const Formulas &shape : equations.shaping)
-    functions.push_back(formula_coefficient(at_time(with_made_up_variables(shape.formulas), time),
-                                            variables->surface, shape));
+  const auto add = [&](Formulas shape) {
+    shape.formulas = at_time(shape.formulas, time);
+    functions.push_back(formula_coefficient(with_made_up_variables(stand_ins->with_numbers(shape)),
+                                            stand_ins->surface, shape));
+  };
+  for (const Formulas &shape : equations.shaping) {
+    add(shape);
+    for (const Integral &integral : integrals_in(shape.formulas))
+      add({"", "An integrand in " + shape.entry, {integral.integrand}});
+  }
   return functions;
 }
 
-std::shared_ptr<const Scenario> scenario_of(const ProblemSettings &settings, const Surface &surface,
-                                            Formulation formulation) {
-  return std::make_shared<Scenario>(settings, surface, formulation);
-}
-
-Model model_of(const ProblemSettings &settings, const Surface &surface, Formulation formulation) {
-  Model model = scenario_of(settings, surface, formulation)->at({});
+Model model_of(const ProblemSettings &settings, const Surface &surface, Formulation formulation,
+               const CoarseMesh &coarse) {
+  Model model = std::make_shared<Scenario>(settings, surface, formulation, coarse)->at({});
   if (model.scenario->equations.starts_from_exact_velocity)
     model.initial_velocity.reset();
   return model;

@@ -41,7 +41,7 @@ void check_scheme(const PlannedCase &planned, const Scheme &scheme) {
                      concat("The mesh is open. ", rims_refusal));
 
   // This refuses the terms that the formulation cannot take.
-  scenario_of(settings.problem, planned.meshes->surface(), scheme.formulation);
+  planned.meshes->model_of(settings.problem, scheme.formulation);
   const double n_cells = planned.meshes->estimated_cells(scheme, settings.discretization.mesh_size);
   const double needed = estimated_memory(costliest_scheme(scheme, settings), settings, n_cells,
                                          planned.meshes->communicator);
@@ -81,7 +81,7 @@ void try_formulas(const PlannedCase &planned, const Communicator &communicator) 
   PointGroup samples;
   samples.position = pack_points(points);
   samples.weight.resize(samples.position.size());
-  const Model model = model_of(planned.settings.problem, surface);
+  const Model model = planned.meshes->model_of(planned.settings.problem);
   std::vector functions{model.exact_velocity, model.exact_pressure, model.initial_velocity};
   for (const Model::Entry &entry : model.entries)
     functions.insert(functions.begin(), entry.value);
@@ -100,7 +100,7 @@ void check_use_of_data(const PlannedCase &planned) {
   const Surface &surface = planned.meshes->surface();
   if (surface.data.empty())
     return;
-  model_of(planned.settings.problem, surface);
+  planned.meshes->model_of(planned.settings.problem);
   for (const auto &[name, formula] : planned.settings.output.integrands)
     integrand_without_flow(name, formula, surface);
 }
@@ -120,7 +120,7 @@ void check_signs(const Model &model, MeshedSurface &meshes) {
 
 /// At the start, and at later times if no species can change the answer.
 void check_materials(const PlannedCase &planned) {
-  const Model start = model_of(planned.settings.problem, planned.meshes->surface());
+  const Model start = planned.meshes->model_of(planned.settings.problem);
   const Scenario &scenario = *start.scenario;
   const std::optional<TimeSettings> &time = planned.settings.time;
   check_signs(start, *planned.meshes);

@@ -5,6 +5,7 @@
 #include <surflow/discretization/trace/cube_grading.h>
 #include <surflow/input/settings.h>
 #include <surflow/mesh_generation/surface_mesher.h>
+#include <surflow/model/model.h>
 #include <surflow/model/survey.h>
 #include <surflow/output/checkpoint.h>
 #include <surflow/output/run_result.h>
@@ -28,6 +29,9 @@ public:
   const std::vector<Warning> &warnings() const { return surface_warnings; }
 
   const QuadMesh &coarse_quads(MeshSize size);
+  /// Returns the model of a problem on this surface, for a steady flow or at t = 0.
+  Model model_of(const ProblemSettings &problem,
+                 Formulation formulation = Formulation::taylor_hood);
   /// Without building the mesh.
   double estimated_cells(const Scheme &scheme, MeshSize size);
 

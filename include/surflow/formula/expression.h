@@ -56,7 +56,7 @@ public:
 
   /// The exact partial derivative. Throws ComputationError for one that a leaf does not have.
   Expression derivative(unsigned axis) const;
-  /// By the time or by a part of a variable, with all else held fixed.
+  /// This is by the time, a part of a variable or an integral, with all else held fixed.
   Expression derivative_by(const Expression &variable) const;
   /// The value, if the expression is a constant.
   std::optional<double> constant() const;
@@ -65,6 +65,7 @@ public:
   bool uses_supplied_function() const;
   bool uses_time() const;
   bool uses_variables() const;
+  bool uses_integral() const;
   /// A text that two expressions share only if they are the same function.
   std::string identity() const;
 

@@ -24,14 +24,15 @@ public:
 
 private:
   /// The terms on the surface, or along one rim.
-  class Integral;
+  class Domain;
 
   std::vector<NamedField> trial;
   std::vector<NamedField> test;
-  std::vector<std::shared_ptr<Integral>> integrals;
+  std::vector<std::shared_ptr<Domain>> domains;
 };
 
-/// The derivative of weak terms by some fields, as Newton's method needs it.
+/// The derivative of weak terms by some fields, as Newton's method needs it. Each integral that
+/// depends on these fields adds a nonlocal map of rank one.
 class Linearization {
 public:
   Linearization(const Discretization &discretization, const Scenario &scenario,
@@ -43,9 +44,17 @@ public:
                   const std::function<void(Form &)> &complete = {}) const;
 
 private:
+  /// The map is the product of two loads: how the terms change with an integral, and how that
+  /// changes with the trial fields.
+  struct RankOne {
+    FormulaForm column;
+    FormulaForm row;
+  };
+
   const Discretization &discretization;
   Rule rule;
   FormulaForm local;
+  std::vector<RankOne> nonlocal;
 };
 
 } // namespace surflow

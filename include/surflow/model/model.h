@@ -110,6 +110,8 @@ struct Model {
   /// The flow cannot tell a λ of this many times μ from zero.
   static constexpr double least_dilational_viscosity = 1e-10;
 
+  /// Returns the model whose integrals are over this Γ_h. Collective.
+  Model on(const Discretization &discretization) const;
   /// Returns the model with the coefficients that belong to this velocity or stream function.
   Model with_velocity(const NodalField &velocity) const;
   bool is_linear() const { return density == 0 && !feedback; }

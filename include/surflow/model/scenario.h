@@ -5,18 +5,23 @@
 
 namespace surflow {
 
+/// Returns a coarse mesh of the surface. It is called only if a formula has an integral.
+using CoarseMesh = std::function<QuadMesh()>;
+
 /// The physics of a whole run, which gives a model for any state. It refers to the surface.
 class Scenario : public std::enable_shared_from_this<Scenario> {
 public:
   /// A shared pointer must own it, since its models keep it alive.
-  Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation);
+  Scenario(const ProblemSettings &settings, const Surface &surface, Formulation formulation,
+           const CoarseMesh &coarse);
 
   const Equations equations;
 
   Model at(const State &state) const;
-  VaryingFormulas compiled(Formulas formulas) const { return {std::move(formulas), variables}; }
+  VaryingFormulas compiled(Formulas formulas) const { return {std::move(formulas), stand_ins}; }
 
   bool species_act_on_flow = false;
+  bool has_integrals = false;
   /// It is false if the flow has no inertia, and neither the time nor a species acts on it.
   bool flow_changes = true;
 
@@ -37,15 +42,12 @@ private:
   void add_feedback();
   void add_species(const Equations::Species &species, unsigned index);
 
-  std::shared_ptr<const Variables> variables;
+  std::shared_ptr<const StandIns> stand_ins;
   std::vector<Setter> setters;
 };
 
-std::shared_ptr<const Scenario> scenario_of(const ProblemSettings &settings, const Surface &surface,
-                                            Formulation formulation = Formulation::taylor_hood);
-
 /// Returns the model of a steady flow, or that at t = 0.
 Model model_of(const ProblemSettings &settings, const Surface &surface,
-               Formulation formulation = Formulation::taylor_hood);
+               Formulation formulation = Formulation::taylor_hood, const CoarseMesh &coarse = {});
 
 } // namespace surflow

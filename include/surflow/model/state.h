@@ -8,6 +8,8 @@
 
 namespace surflow {
 
+class Discretization;
+
 /// A finite element field under the number of its first variable. A scalar field that stands for
 /// the velocity is a stream function.
 struct NamedField {
@@ -78,6 +80,8 @@ struct State {
   double time = 0;
   /// The key is the number of the field's first variable.
   std::map<unsigned, NodalField> fields = {};
+  /// Integrals are over its Γ_h. Without one, they are roughly those over the exact surface.
+  const Discretization *discretization = nullptr;
 };
 
 /// The values of some rows in a state.

@@ -10,8 +10,9 @@ namespace {
 
 std::optional<Expression> read_place(const Values &values, const std::string &entry) {
   std::optional<Expression> formula = values.formula(entry);
-  if (formula && (formula->uses_time() || formula->uses_variables() || formula->uses_data() ||
-                  formula->uses_normal() || formula->uses_supplied_function()))
+  if (formula &&
+      (formula->uses_time() || formula->uses_variables() || formula->uses_integral() ||
+       formula->uses_data() || formula->uses_normal() || formula->uses_supplied_function()))
     values.refuse(entry, "This formula may use only x, y and z, since the rims are found first "
                          "and stay fixed.");
   return formula;

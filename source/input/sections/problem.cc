@@ -1,3 +1,4 @@
+#include <surflow/formula/integrals.h>
 #include <surflow/formula/program.h>
 #include <surflow/formula/spelling.h>
 #include <surflow/formula/variables.h>
@@ -19,7 +20,7 @@ void check_stream_function(const ProblemSettings &problem, const Values &values)
                   "The stream function formulation gives incompressible flows only. Remove this "
                   "entry, or set Formulation = Taylor-Hood.");
   // No special time, at which a factor might vanish.
-  if (!at_time(problem.terms.at(&term::viscosity)[0], 0.7309).constant())
+  if (!at_time(with_made_up_integrals(problem.terms.at(&term::viscosity))[0], 0.7309).constant())
     values.refuse("Viscosity", "The stream function formulation needs a viscosity that is the same "
                                "everywhere. Set Formulation = Taylor-Hood.");
 }
@@ -117,11 +118,11 @@ ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &sc
     if (std::vector<Expression> entry = read_term(values, *term); !entry.empty())
       problem.terms[term] = std::move(entry);
   problem.density = values.required_number("Density");
-  problem.initial_velocity = values.vector_without_variables("Initial velocity");
-  problem.initial_stream_function = values.formula_without_variables("Initial stream function");
-  problem.exact_stream_function = values.formula_without_variables("Exact stream function");
-  problem.exact_velocity = values.vector_without_variables("Exact velocity");
-  problem.exact_pressure = values.formula_without_variables("Exact pressure");
+  problem.initial_velocity = values.known_vector("Initial velocity");
+  problem.initial_stream_function = values.known_formula("Initial stream function");
+  problem.exact_stream_function = values.known_formula("Exact stream function");
+  problem.exact_velocity = values.known_vector("Exact velocity");
+  problem.exact_pressure = values.known_formula("Exact pressure");
 
   if (problem.exact_stream_function && problem.exact_velocity)
     values.refuse("Exact velocity", "Exact stream function gives the velocity already. Remove "

@@ -27,9 +27,11 @@ SpeciesSettings read_species(const std::string &name, const Values &values) {
   if (values.is_steady())
     values.refuse("Initial value", "A species changes in time, so it needs Time/End. For a fixed "
                                    "pattern, use Definitions or Data instead.");
-  SpeciesSettings species{name, values.formula_without_variables("Initial value"),
+  SpeciesSettings species{name, values.formula("Initial value"),
                           values.required_formula("Diffusivity"), values.formula("Source"),
-                          values.formula_without_variables("Exact value")};
+                          values.known_formula("Exact value")};
+  if (species.initial_value)
+    values.refuse_variables("Initial value", *species.initial_value);
   if (!species.initial_value && !species.source && !species.exact_value)
     values.refuse("Diffusivity",
                   "This species has no Initial value and no Source, so it would stay "

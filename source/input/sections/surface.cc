@@ -28,6 +28,9 @@ std::optional<Expression> read_level_set(const Values &values) {
   if (level_set && level_set->uses_supplied_function())
     values.refuse("Level set", "The level set must be a formula. Give a function's values as an "
                                "image, with Iso value = 0.");
+  if (level_set && level_set->uses_integral())
+    values.refuse("Level set",
+                  "The level set cannot use an integral, as that is over its surface.");
   if (level_set && level_set->uses_data())
     values.refuse("Level set", "The level set cannot use data, as they are fitted on its surface.");
   return level_set;
