@@ -63,7 +63,7 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
       has_feedback(scenario.at({}).feedback),
       all_fields(discretization, all_elements(flow.fields, scalars)),
       newton(newton_control(settings, scenario.at({}))) {
-  for (const Equations::Species &one : scenario.equations.species)
+  for (const SpeciesEquation &one : scenario.equations.species)
     part_names.push_back(one.name);
   if (scalars)
     scalar_mass.emplace(all_fields.space(first_scalar), discretization.surface);
@@ -94,6 +94,7 @@ BlockVector CoupledEquations::start() {
     unsigned block = first_scalar;
     for (const Species &species : scenario.at({0, {}, &discretization}).species)
       state.block(block++) = projection.of(species.initial_value, log);
+    start_laplacians(state);
   }
   const Model model = model_at(0, state);
   if (has_inertia)
@@ -104,6 +105,23 @@ BlockVector CoupledEquations::start() {
                 state);
   settle(0, state);
   return state;
+}
+
+// Within a step that is far too short for the species to change, only their Laplacians do.
+void CoupledEquations::start_laplacians(BlockVector &state) {
+  if (scalars->fields.size() == scalars->parts.size())
+    return;
+  const double rate = 1e24 / end;
+  constexpr double gain_of_pass = 1e-5;
+  const BlockVector start = scalars_of(state);
+  BlockVector past = start;
+  past *= -rate;
+  for (unsigned pass = 0; pass < 2; ++pass) {
+    const ScalarStep step(*scalars, state_at(0, state), scalars_of(state), rate, past);
+    const BlockVector change = step.correction(step.residual, gain_of_pass);
+    for (unsigned i = scalars->parts.size(); i < change.n_blocks(); ++i)
+      state.block(first_scalar + i) += change.block(i);
+  }
 }
 
 void CoupledEquations::start_with_inertia(const Model &model, BlockVector &state) {

@@ -70,6 +70,23 @@ Function surface_gradient(unsigned axis) {
           }};
 }
 
+Expression surface_laplacian(Arguments a) {
+  if (Graph(a).has(Operation::parameter))
+    throw ComputationError("No Laplacian can be taken of a function's parameter.");
+  Expression sum;
+  if (!a[0].uses_variables()) {
+    for (unsigned axis = 0; axis < 3; ++axis)
+      sum = sum + surface_gradient(axis).call({surface_gradient(axis).call(a)});
+    return sum;
+  }
+  const unsigned row = *rows_in(a).begin();
+  if (a[0].root().operation != Operation::variable || row % rows_per_variable != 0 ||
+      row < row_of(variable::species) || row >= row_of(variable::laplacians))
+    throw ComputationError("'laplace' takes the name of a species, or a formula without species "
+                           "and flow. Write out the chain rule, or use a Chemical potential.");
+  return Expression::variable(laplacian_of(row / rows_per_variable));
+}
+
 } // namespace
 
 const std::map<std::string, Expression> &variables() {
@@ -135,6 +152,7 @@ const std::map<std::string, Function> &built_in_functions() {
       {"if", {3, [](Arguments a) { return select(rounds_to_true(a[0]), a[1], a[2]); }}},
       {"int", {1, round_away_from_zero}},
       {"integral", plain(Operation::integral)},
+      {"laplace", {1, surface_laplacian}},
       {"ln", plain(Operation::log)},
       {"log", plain(Operation::log)},
       {"log10", plain(Operation::log10)},

@@ -133,8 +133,8 @@ Expression leaf_slope(const Expression::Node &leaf, unsigned axis) {
   if (leaf.operation != Operation::variable)
     return leaf.operation == Operation::coordinate && row == axis ? 1 : 0;
   if (row % rows_per_variable != 0 || is_of_velocity_gradient(row))
-    throw ComputationError("A formula needs second derivatives of a species or of the flow, which "
-                           "have only first ones.");
+    throw ComputationError("A formula needs second derivatives of a species or of the flow. Of "
+                           "these, only laplace(c) of a species c can be had.");
   return Expression::Node::create(Operation::variable, row + 1 + axis);
 }
 

@@ -1,4 +1,5 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/variables.h>
 #include <surflow/input/settings.h>
 
 #include "parameter_file.h"
@@ -34,12 +35,17 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
                                rim.cut.value_or(rim.where.value_or(0)).identity());
     problem.boundaries.push_back(input::read_boundary(name, section));
   }
+  const OutputSettings output = input::read_output(values.in("Output"));
+  for (const auto &[name, integrand] : output.integrands)
+    for (const unsigned used : variables_in({integrand}))
+      if (used >= variable::laplacians)
+        problem.species.at(used - variable::laplacians).reports_laplacian = true;
   return {sweep,
           std::move(surface),
           std::move(problem),
           input::read_discretization(values.in("Discretization")),
           input::read_solver(values.in("Solver")),
-          input::read_output(values.in("Output")),
+          output,
           time};
 }
 

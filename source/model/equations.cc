@@ -18,26 +18,8 @@ std::string velocity_entry(const ProblemSettings &settings) {
                                         : "Problem/Exact pressure";
 }
 
-/// Runs work that takes derivatives of an entry's formulas, which may not have so many.
-template <class Work>
-void differentiating(const std::string &entry, const Work &work) {
-  try {
-    work();
-  } catch (const ComputationError &error) {
-    throw InputError(entry, error.what());
-  }
-}
-
 void append(std::vector<Expression> &list, const std::vector<Expression> &formulas) {
   list.insert(list.end(), formulas.begin(), formulas.end());
-}
-
-/// Returns the formulas, and then their derivatives along each axis.
-std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
-  const std::size_t n = formulas.size();
-  for (std::size_t i = 0; i < 3 * n; ++i)
-    formulas.push_back(formulas[i % n].derivative(i / n));
-  return formulas;
 }
 
 /// A stream function's test functions have no second derivatives, so a stress must act as a force.
@@ -151,30 +133,23 @@ void add_rim(const ProblemSettings &settings, const NamedRim &rim, Equations &eq
        {section + "/Traction", "The traction on '" + rim.name + "'", traction}});
 }
 
-void add_species(const ProblemSettings &settings, const SpeciesSettings &one,
-                 Equations &equations) {
-  const std::string section = "Species " + one.name + "/";
-  const std::string of = " of '" + one.name + "'";
-  const Expression start = one.initial_value.value_or(one.exact_value.value_or(0));
-  Equations::Species &added = equations.species.emplace_back(
-      Equations::Species{one.name,
-                         {section + "Initial value", "The initial value" + of, {at_time(start, 0)}},
-                         {section + "Diffusivity", "The diffusivity" + of, {one.diffusivity}},
-                         {section + "Source", "The source" + of, {one.source.value_or(0)}}});
-  equations.shaping.insert(equations.shaping.end(),
-                           {added.diffusivity, added.source, added.initial_value});
-  append(equations.given_for_species,
-         {one.diffusivity, one.source.value_or(one.exact_value.value_or(0))});
-  if (!one.source) {
-    added.source = {
-        section + "Exact value", added.source.name, {derived_source(settings, one).value_or(0)}};
-    added.exact_flux = derived_flux(settings, one).value_or(Field{});
+void add_species(const ProblemSettings &settings, const Surface &surface, Equations &equations) {
+  for (const SpeciesSettings &one : settings.species) {
+    const SpeciesEquation added(settings, equations.species.size(), surface);
+    for (const Formulas &entry : added.given) {
+      equations.shaping.push_back(entry);
+      append(equations.given_for_species, entry.formulas);
+    }
+    equations.shaping.push_back(added.initial_value);
+    append(equations.given_for_species,
+           {added.inflow_value, one.source ? 0 : one.exact_value.value_or(0)});
+    equations.species.push_back(added);
   }
-  if (one.exact_value)
-    added.exact_value = {section + "Exact value", "The exact value" + of + " or its gradient",
-                         with_gradients({*one.exact_value})};
-  if (!equations.rims.empty())
-    equations.given_for_species.push_back(added.inflow_value = start);
+  for (const std::vector<Expression> *given :
+       {&equations.given_for_flow, &equations.given_for_species})
+    for (const unsigned used : variables_in(*given))
+      if (used >= variable::laplacians)
+        equations.species.at(used - variable::laplacians).has_laplacian = true;
 }
 
 } // namespace
@@ -188,11 +163,12 @@ Equations::Equations(const ProblemSettings &settings, const Surface &surface,
     for (const NamedRim &rim : surface.rims.named)
       add_rim(settings, rim, *this);
   });
-  for (const SpeciesSettings &one : settings.species)
-    differentiating("Species " + one.name + "/Exact value",
-                    [&] { add_species(settings, one, *this); });
-  if (formulation == Formulation::stream_function)
-    std::for_each(shaping.begin(), shaping.end(), refuse_velocity_gradient);
+  add_species(settings, surface, *this);
+  if (formulation != Formulation::stream_function)
+    return;
+  std::for_each(shaping.begin(), shaping.end(), refuse_velocity_gradient);
+  for (const SpeciesEquation &one : species)
+    refuse_velocity_gradient(one.flux);
 }
 
 const Equations::FilmTerm *Equations::find(const Term &term) const {

@@ -32,8 +32,13 @@ std::vector<Expression> with_exact_solution(const std::vector<Expression> &formu
     // The frame is the one in which the second part of the shear vanishes.
     if (index < variable::species)
       return index == variable::shear ? exact_shear_rate(u) : 0;
-    return settings.species.at(index - variable::species)
-        .exact_value.value_or(Expression::variable(index));
+    const bool is_laplacian = index >= variable::laplacians;
+    const std::optional<Expression> &c =
+        settings.species.at(index - (is_laplacian ? variable::laplacians : variable::species))
+            .exact_value;
+    if (!c)
+      return Expression::variable(index);
+    return is_laplacian ? surface_divergence(tangential(gradient(*c))) : *c;
   });
 }
 
@@ -96,8 +101,9 @@ ExactForcing::ExactForcing(const ProblemSettings &settings)
 std::optional<Field> derived_flux(const ProblemSettings &settings, const SpeciesSettings &species) {
   if (!species.exact_value || !knows_velocity(settings))
     return {};
-  return with_exact_solution({species.diffusivity}, settings)[0] *
-         tangential(gradient(*species.exact_value));
+  const std::vector<Expression> exact = with_exact_solution(
+      {species.diffusivity, species.chemical_potential.value_or(*species.exact_value)}, settings);
+  return exact[0] * tangential(gradient(exact[1]));
 }
 
 std::optional<Expression> derived_source(const ProblemSettings &settings,

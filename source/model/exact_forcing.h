@@ -1,11 +1,22 @@
 #pragma once
 
+#include <surflow/base/errors.h>
 #include <surflow/input/settings.h>
 #include <surflow/physics/surface_calculus.h>
 
 // What must drive a film for it to have a given exact solution.
 
 namespace surflow {
+
+/// Runs work that takes derivatives of an entry's formulas, which may not have so many.
+template <class Work>
+void differentiating(const std::string &entry, const Work &work) {
+  try {
+    work();
+  } catch (const ComputationError &error) {
+    throw InputError(entry, error.what());
+  }
+}
 
 /// The tangential field of a velocity or a stream function, if either is given.
 std::optional<calculus::Field> velocity_from(const std::optional<calculus::Field> &velocity,
@@ -29,7 +40,7 @@ struct ExactForcing {
 std::optional<Expression> derived_source(const ProblemSettings &settings,
                                          const SpeciesSettings &species);
 
-/// D ∇c for that value, under the same condition.
+/// Returns D ∇m for that value, under the same condition.
 std::optional<calculus::Field> derived_flux(const ProblemSettings &settings,
                                             const SpeciesSettings &species);
 

@@ -52,7 +52,7 @@ Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Form
   std::vector<Formulas> starts;
   std::vector<Expression> given = equations.given_for_flow;
   given.insert(given.end(), equations.given_for_species.begin(), equations.given_for_species.end());
-  for (const Equations::Species &species : equations.species) {
+  for (const SpeciesEquation &species : equations.species) {
     starts.push_back(species.initial_value);
     given.push_back(species.initial_value.formulas[0]);
   }
@@ -90,8 +90,8 @@ Scenario::Scenario(const ProblemSettings &settings, const Surface &surface, Form
       model.boundaries.push_back(
           {type, velocity.at(model.state), on_conormal(traction.at(model.state))});
     });
-  for (unsigned i = 0; i < equations.species.size(); ++i)
-    add_species(equations.species[i], variable::species + i);
+  for (const SpeciesEquation &species : equations.species)
+    add_species(species);
 }
 
 void Scenario::add_entry(const Equations::FilmTerm &own) {
@@ -188,7 +188,7 @@ void Scenario::add_feedback() {
       });
 }
 
-void Scenario::add_species(const Equations::Species &species, unsigned index) {
+void Scenario::add_species(const SpeciesEquation &species) {
   const Expression &source = species.source.formulas[0];
   Formulas offset = species.source;
   bool is_linear = true;
@@ -199,7 +199,7 @@ void Scenario::add_species(const Equations::Species &species, unsigned index) {
       is_linear = is_linear && at_time(slope, 0).constant();
     }
   const std::optional<double> decay =
-      at_time(-source.derivative_by(Expression::variable(index)), 0).constant();
+      at_time(-source.derivative_by(Expression::variable(species.index)), 0).constant();
   setters.emplace_back([name = species.name, diffusivity = compiled(species.diffusivity),
                         start = compiled(species.initial_value), offset = compiled(offset),
                         decay = is_linear ? decay : std::nullopt,

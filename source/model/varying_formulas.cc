@@ -36,7 +36,9 @@ StandIns::StandIns(const Surface &surface, QuadMesh coarse,
 
 std::vector<Expression> StandIns::with_variables(const std::vector<Expression> &formulas) const {
   return with_formulas(formulas, [&](unsigned index) {
-    return index < variable::species ? 0 : initial_values.at(index - variable::species);
+    return index < variable::species || index >= variable::laplacians
+               ? 0
+               : initial_values.at(index - variable::species);
   });
 }
 

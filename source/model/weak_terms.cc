@@ -33,19 +33,6 @@ WeakTerm continuity_term(const Equations &equations) {
   return WeakTerm().times_value(variable::pressure, growth);
 }
 
-/// The flow carries c out, and the inflow value in. Where u · ν is given it is exact, so that a
-/// wall lets nothing through.
-Expression outward_flux(const Equations::Species &species, const Expression &c,
-                        const Equations::Rim &rim) {
-  const Field conormal = vector_variable(variable::discrete_conormal);
-  const Expression crossing =
-      rim.type == BoundaryType::traction
-          ? dot(vector_variable(variable::velocity), conormal)
-          : dot(field_of(rim.velocity.formulas), vector_variable(variable::conormal));
-  return max(crossing, 0) * c - max(-crossing, 0) * species.inflow_value -
-         dot(species.exact_flux, conormal);
-}
-
 } // namespace
 
 WeakTerm &WeakTerm::times_value(unsigned index, const Expression &f) {
@@ -76,26 +63,6 @@ std::vector<WeakTerm> film_terms(const Equations &equations) {
   for (unsigned rim = 0; rim < equations.rims.size(); ++rim)
     if (const Formulas &traction = equations.rims[rim].traction; traction.formulas.size() == 3)
       all.push_back(force_term(traction, rim, field_of(traction.formulas)));
-  return all;
-}
-
-std::vector<WeakTerm> species_terms(const Equations &equations) {
-  std::vector<WeakTerm> all;
-  const auto add = [&](const Formulas &entry, std::optional<unsigned> rim = {}) -> WeakTerm & {
-    return all.emplace_back(WeakTerm{{entry.entry, entry.name}, rim});
-  };
-  unsigned index = variable::species;
-  for (const Equations::Species &species : equations.species) {
-    const Expression c = Expression::variable(index);
-    add({"", "The solution"}).times_gradient(index, -c * vector_variable(variable::velocity));
-    add(species.diffusivity)
-        .times_gradient(index, max(species.diffusivity.formulas[0], 0) * gradient(c));
-    add(species.source).times_value(index, -species.source.formulas[0]);
-    for (unsigned rim = 0; rim < equations.rims.size(); ++rim)
-      add(species.initial_value, rim)
-          .times_value(index, outward_flux(species, c, equations.rims[rim]));
-    ++index;
-  }
   return all;
 }
 

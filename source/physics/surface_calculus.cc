@@ -79,6 +79,13 @@ Tensor gradient(const Field &v) {
   return {gradient(v[0]), gradient(v[1]), gradient(v[2])};
 }
 
+std::vector<Expression> with_gradients(std::vector<Expression> formulas) {
+  const std::size_t n = formulas.size();
+  for (std::size_t i = 0; i < 3 * n; ++i)
+    formulas.push_back(formulas[i % n].derivative(i / n));
+  return formulas;
+}
+
 Expression surface_divergence(const Field &v) {
   Expression sum;
   for (unsigned c = 0; c < 3; ++c)

@@ -116,6 +116,9 @@ void check_signs(const Model &model, MeshedSurface &meshes) {
       check(value, term->sign);
   for (const Species &species : model.species)
     check(species.diffusivity, Sign::not_negative);
+  for (const SpeciesEquation &species : model.scenario->equations.species)
+    check(model.scenario->compiled(species.leading_coefficient()).at(model.state),
+          Sign::not_negative);
 }
 
 /// At the start, and at later times if no species can change the answer.

@@ -7,8 +7,11 @@ namespace {
 std::vector<NamedField> scalar_fields(const Equations &equations, const Element &element) {
   std::vector<NamedField> fields;
   fields.reserve(equations.species.size());
-  for (unsigned i = 0; i < equations.species.size(); ++i)
-    fields.push_back({variable::species + i, element});
+  for (const SpeciesEquation &species : equations.species)
+    fields.push_back({species.index, element});
+  for (const SpeciesEquation &species : equations.species)
+    if (species.has_laplacian)
+      fields.push_back({laplacian_of(species.index), element});
   return fields;
 }
 
@@ -28,6 +31,19 @@ std::set<unsigned> values_in(const Expression &formula, const std::vector<NamedF
   return places;
 }
 
+std::optional<ScalarEquations::Parts::Principal> principal_part(const SpeciesEquation &species,
+                                                                const Scenario &scenario) {
+  if (!species.uses_own_laplacian() &&
+      species.flux_slope.identity() == max(species.diffusivity.formulas[0], 0).identity())
+    return {};
+  const auto compiled = [&](const Expression &formula) {
+    return scenario.compiled({species.flux.entry, species.flux.name, {formula}});
+  };
+  return {{compiled(species.flux_slope + species.source_slope), compiled(species.source_slope),
+           scenario.compiled(species.leading_coefficient()),
+           species.hyperdiffusivity.constant() != 0.0}};
+}
+
 Expression speed_formula() {
   const calculus::Field u = calculus::vector_variable(variable::velocity);
   return sqrt(dot(u, u));
@@ -44,13 +60,16 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
       jacobian(discretization, scenario, terms, fields, fields),
       speed(scenario.compiled({"", "The velocity", {speed_formula()}})),
       means(discretization, element.degree) {
-  for (unsigned i = 0; i < fields.size(); ++i) {
-    const Equations::Species &species = scenario.equations.species[i];
+  unsigned next_laplacian = scenario.equations.species.size();
+  for (const SpeciesEquation &species : scenario.equations.species) {
+    const unsigned i = parts.size();
     const Expression &source = species.source.formulas[0];
     std::set<unsigned> &used = uses.emplace_back(values_in(source, fields));
     used.insert(i);
-    Parts &own =
-        parts.emplace_back(Parts{species.name, scenario.compiled(species.diffusivity), {}});
+    Parts &own = parts.emplace_back(Parts{species.name, scenario.compiled(species.diffusivity),
+                                          principal_part(species, scenario)});
+    if (species.has_laplacian)
+      own.laplacian = next_laplacian++;
     for (const unsigned j : used)
       own.slopes.emplace(
           j, scenario.compiled(
@@ -60,6 +79,14 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
           factor != term.factors.end())
         used.merge(values_in(factor->second, fields));
   }
+  for (unsigned i = parts.size(); i < fields.size(); ++i)
+    uses.push_back({i});
+}
+
+std::vector<double> ScalarEquations::factors(double rate) const {
+  std::vector<double> all(parts.size(), 1);
+  all.resize(fields.size(), rate);
+  return all;
 }
 
 } // namespace surflow

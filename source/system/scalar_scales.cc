@@ -1,83 +1,75 @@
-#include <surflow/formulation/scalar_forms.h>
 #include <surflow/model/formula_coefficient.h>
 #include <surflow/model/signs.h>
-#include <surflow/solver/multigrid.h>
 #include <surflow/system/scalar_scales.h>
 
 namespace surflow {
 
-namespace {
-
-const CellWeight diffusion_weight = [](double h) { return 1 / h; };
-
-} // namespace
-
-ScalarScales::ScalarScales(ScalarEquations &equations, const State &state, double rate)
-    : equations(equations), state(state), rate(rate),
+ScalarScales::ScalarScales(const ScalarEquations &equations, const State &state, double rate)
+    : rate(rate), equations(equations), state(state),
       speed(equations.discretization, equations.speed.at(state), equations.rule) {
-  const Discretization &discretization = equations.discretization;
-  for (const ScalarEquations::Parts &parts : equations.parts) {
-    const Coefficient diffusivity = parts.diffusivity.at(state);
-    const double mean = std::max(
-        0.0,
-        checked_statistics(discretization, diffusivity, Sign::not_negative, equations.rule).mean);
-    const Coefficient decay = positive_part(parts.slopes.at(scales.size()).at(state), -1);
-    const Statistics of_decay(discretization, decay, equations.rule);
-    scales.push_back({positive_part(diffusivity), decay, mean, rate + of_decay.mean,
-                      mean * diffusion_weight + speed.by_cell +
-                          (of_decay.by_cell + equations.slowest_rate) * mass_weight});
+  for (unsigned i = 0; i < equations.parts.size(); ++i)
+    species.push_back(scales_of(i));
+}
+
+ScalarScales::OfSpecies ScalarScales::scales_of(unsigned i) const {
+  const ScalarEquations::Parts &parts = equations.parts[i];
+  const auto statistics = [&](const Coefficient &function) {
+    return Statistics(equations.discretization, function, equations.rule);
+  };
+  const auto checked_mean = [&](const Coefficient &function) {
+    return std::max(0.0, checked_statistics(equations.discretization, function, Sign::not_negative,
+                                            equations.rule)
+                             .mean);
+  };
+  OfSpecies own;
+  const Coefficient diffusivity = parts.diffusivity.at(state);
+  own.mean_diffusivity = checked_mean(diffusivity);
+  own.diffusivity = positive_part(diffusivity);
+  if (const auto &principal = parts.principal) {
+    const double leading = checked_mean(principal->leading.at(state));
+    own.hyperdiffusivity = principal->is_of_fourth_order ? leading : 0;
+    own.diffusivity = positive_part(principal->effective_diffusivity.at(state));
+    own.mean_diffusivity = statistics(own.diffusivity).mean;
+    own.source_slope = statistics(positive_part(principal->source_slope.at(state))).mean;
   }
+  own.decay = positive_part(parts.slopes.at(i).at(state), -1);
+  const Statistics decay = statistics(own.decay);
+  own.shift = rate + decay.mean;
+  own.stabilization = own.mean_diffusivity * diffusion_weight + speed.by_cell +
+                      (decay.by_cell + equations.slowest_rate) * mass_weight;
+  return own;
+}
+
+std::pair<double, double> ScalarScales::OfSpecies::roots() const {
+  const double product = shift / hyperdiffusivity;
+  const double half_sum = mean_diffusivity / hyperdiffusivity / 2;
+  const double b = half_sum * half_sum > product
+                       ? half_sum + std::sqrt(half_sum * half_sum - product)
+                       : std::sqrt(product);
+  return {product / b, b};
 }
 
 std::vector<Form::StabilizationTerm> ScalarScales::stabilization() const {
   std::vector<Form::StabilizationTerm> terms;
-  for (unsigned i = 0; i < scales.size(); ++i) {
-    terms.push_back({i, i, scales[i].stabilization});
+  for (unsigned i = 0; i < species.size(); ++i) {
+    const OfSpecies &own = species[i];
+    // The source's part comes through the Laplacian's equation.
+    terms.push_back({i, i,
+                     own.source_slope > 0 ? own.stabilization + -own.source_slope * diffusion_weight
+                                          : own.stabilization});
     // The highest modes are damped at the rate |u| k/h, and a cell's area is h².
     terms.push_back({i, i, equations.element.degree * speed.by_cell * mass_weight,
                      Form::StabilizationTerm::highest_modes});
+    if (const std::optional<unsigned> w = equations.parts[i].laplacian) {
+      terms.push_back({*w, i, rate * diffusion_weight});
+      terms.push_back(
+          {i, *w, -own.hyperdiffusivity * diffusion_weight + -own.source_slope * mass_weight});
+    }
   }
   return terms;
 }
 
-LinearMap<BlockVector> ScalarScales::preconditioner() const {
-  std::vector<LinearMap<Vector>> inverses;
-  inverses.reserve(scales.size());
-  for (unsigned i = 0; i < scales.size(); ++i)
-    inverses.push_back(inverse_for(i));
-  return [inverses](BlockVector &out, const BlockVector &in) {
-    for (unsigned i = 0; i < inverses.size(); ++i)
-      inverses[i](out.block(i), in.block(i));
-  };
-}
-
-LinearMap<Vector> ScalarScales::inverse_for(unsigned i) const {
-  const OfField &own = scales[i];
-  const Discretization &discretization = equations.discretization;
-  const unsigned degree = equations.element.degree;
-  // In this unit the matrix fits single precision.
-  const double unit =
-      own.mean_diffusivity + own.shift * std::pow(discretization.mesh_size() / degree, 2);
-  const auto make = [&] {
-    return damped_inverse(discretization,
-                          laplace_form(degree, own.decay.scaled(1 / unit, rate / unit),
-                                       1 / unit * (own.stabilization + rate * mass_weight),
-                                       own.diffusivity.scaled(1 / unit)),
-                          Precision::single);
-  };
-  // Changes of a diffusivity that is so small a share of the unit need no new preconditioner.
-  constexpr double negligible_share = 1e-3;
-  const Workspace::Traits traits{own.shift * std::pow(discretization.surface.size(), 2) / unit,
-                                 own.mean_diffusivity / unit + negligible_share};
-  return
-      [unit, inverse = equations.workspace.approximate(equations.parts[i].name, traits, make).map](
-          Vector &out, const Vector &in) {
-        inverse(out, in);
-        out /= unit;
-      };
-}
-
-std::vector<double> ScalarScales::residual_weights(std::vector<double> sizes) const {
+std::vector<std::map<unsigned, double>> ScalarScales::gains() const {
   const auto mean_size = [&](const Coefficient &slope) {
     const auto sum = [](const Pack *parts) { return parts[0] + parts[1]; };
     return Statistics(equations.discretization,
@@ -85,16 +77,33 @@ std::vector<double> ScalarScales::residual_weights(std::vector<double> sizes) co
                       equations.rule)
         .mean;
   };
-  std::vector<std::map<unsigned, double>> gains(sizes.size());
-  for (unsigned i = 0; i < sizes.size(); ++i)
+  // This is the eigenvalue of -Δ for a wave that the mesh just resolves.
+  const double typical =
+      std::pow(equations.element.degree / equations.discretization.mesh_size(), 2);
+  std::vector<std::map<unsigned, double>> all(equations.fields.size());
+  for (unsigned i = 0; i < species.size(); ++i) {
+    const OfSpecies &own = species[i];
     for (const auto &[j, slope] : equations.parts[i].slopes)
       if (j != i)
-        gains[i][j] = mean_size(slope.at(state)) / scales[j].shift;
+        all[i][j] = mean_size(slope.at(state)) / (j < species.size() ? species[j].shift : rate);
+    const std::optional<unsigned> w = equations.parts[i].laplacian;
+    if (w && own.hyperdiffusivity > 0) {
+      all[i][*w] += own.hyperdiffusivity * own.roots().second / rate;
+      all[*w][i] = 1 / all[i][*w];
+    } else if (w) {
+      all[*w][i] = rate * typical / (own.shift + own.mean_diffusivity * typical);
+    }
+  }
+  return all;
+}
+
+std::vector<double> ScalarScales::residual_weights(std::vector<double> sizes) const {
+  const std::vector<std::map<unsigned, double>> links = gains();
   // Each pass follows a chain of reactions one link further.
   for (unsigned pass = 1; pass < sizes.size(); ++pass) {
     const std::vector<double> before = sizes;
     for (unsigned i = 0; i < sizes.size(); ++i)
-      for (const auto &[j, gain] : gains[i])
+      for (const auto &[j, gain] : links[i])
         sizes[i] = std::max(sizes[i], gain * before[j]);
   }
   const double largest = *std::max_element(sizes.begin(), sizes.end());

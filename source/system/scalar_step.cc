@@ -8,6 +8,8 @@
 #include <surflow/solver/sparse_solvers.h>
 #include <surflow/system/scalar_step.h>
 
+#include "scalar_preconditioner.h"
+
 #include <deal.II/lac/affine_constraints.h>
 
 namespace surflow {
@@ -40,9 +42,12 @@ void add_mass(Form &form, unsigned first, double factor) {
 BlockVector scalar_residual(const ScalarEquations &equations, const ScalarScales &scales,
                             const State &state, const BlockVector &values, double rate,
                             BlockVector change) {
-  Form form = equations.residual.at(state);
+  Form form = equations.residual.at(state, equations.factors(rate));
   form.stabilization = scales.stabilization();
   add_mass(form, values.n_blocks(), 1);
+  // A Laplacian has no past.
+  for (unsigned i = equations.parts.size(); i < change.n_blocks(); ++i)
+    change.block(i) = 0;
   change.add(rate, values);
   Input<> fields(values);
   for (const Vector *field : Input<>(change))
@@ -58,7 +63,7 @@ ScalarStep::ScalarStep(ScalarEquations &equations, const State &state, const Blo
                        double rate, const BlockVector &past)
     : scales(equations, state, rate),
       residual(scalar_residual(equations, scales, state, values, rate, past)),
-      matrix(equations.jacobian.at(state, {},
+      matrix(equations.jacobian.at(state, equations.factors(rate),
                                    [&](Form &form) {
                                      form.stabilization = scales.stabilization();
                                      add_mass(form, 0, rate);
@@ -87,7 +92,7 @@ BlockVector ScalarStep::correction(const BlockVector &given, double reduction) c
   const SolverSettings &solver = equations.solver;
   Workspace::Preconditioners preconditioners;
   if (solver.type != SolverType::direct)
-    preconditioners.iterative = [&] { return scales.preconditioner(); };
+    preconditioners.iterative = [&] { return scalar_preconditioner(equations, scales); };
   if (solver.type == SolverType::direct ||
       (solver.type == SolverType::automatic &&
        factor_fits(matrix.local->test, solver.memory_limit.value_or(HUGE_VAL))))

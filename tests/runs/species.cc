@@ -1,6 +1,7 @@
 // Species that the flow carries, and that act on it.
 
 #include <surflow/base/errors.h>
+#include <surflow/base/text.h>
 
 #include "run_helpers.h"
 

@@ -11,7 +11,7 @@ namespace surflow {
 using ByPart = std::vector<double>;
 
 /// The flow and the species of a run in time. A state has the two fields of the flow's system, and
-/// then the species. All functions are collective.
+/// then the species and their Laplacians. All functions are collective.
 class CoupledEquations {
 public:
   /// What a step has to say goes to the log each time.
@@ -58,6 +58,7 @@ private:
   State state_at(double time, const BlockVector &state) const;
   Model model_at(double time, const BlockVector &state) const;
   BlockVector scalars_of(const BlockVector &state) const;
+  void start_laplacians(BlockVector &state);
   void start_with_inertia(const Model &model, BlockVector &state);
   std::unique_ptr<ScalarStep> improve_scalars(const State &now, double rate,
                                               const BlockVector &past, BlockVector &state);

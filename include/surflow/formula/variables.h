@@ -29,12 +29,18 @@ enum : unsigned {
 
   /// The species follow one another from here on.
   species,
+  /// Their Laplacians do so from here on. Those that a formula uses are fields of their own.
+  laplacians = 1U << 12U,
 
   /// A variable plus this offset has the same value, but Newton's method takes it for known.
   frozen = 1U << 16U
 };
 
 } // namespace variable
+
+constexpr unsigned laplacian_of(unsigned species) {
+  return species - variable::species + variable::laplacians;
+}
 
 constexpr unsigned row_of(unsigned index, unsigned part = 0) {
   return rows_per_variable * index + part;

@@ -69,6 +69,9 @@ struct SpeciesSettings {
   Expression diffusivity;
   std::optional<Expression> source;
   std::optional<Expression> exact_value;
+  std::optional<Expression> chemical_potential = {};
+  /// Whether the output uses its Laplacian.
+  bool reports_laplacian = false;
 };
 
 /// The condition on the rims of one name.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/input/settings.h>
+#include <surflow/model/species_equation.h>
 #include <surflow/model/varying_formulas.h>
 
 namespace surflow {
@@ -29,18 +30,7 @@ struct Equations {
   };
   std::vector<Rim> rims;
 
-  struct Species {
-    std::string name;
-    Formulas initial_value;
-    Formulas diffusivity;
-    Formulas source;
-    std::optional<Formulas> exact_value = {};
-    /// This is what flows in through a rim.
-    Expression inflow_value = {};
-    /// This is D ∇c of an exact value, whose flux through the rims is then given.
-    calculus::Field exact_flux = {};
-  };
-  std::vector<Species> species;
+  std::vector<SpeciesEquation> species;
 
   std::optional<Formulas> exact_velocity;
   std::optional<Formulas> exact_pressure;

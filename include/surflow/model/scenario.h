@@ -40,7 +40,7 @@ private:
   void add_entry(const Equations::FilmTerm &own);
   void add_sums();
   void add_feedback();
-  void add_species(const Equations::Species &species, unsigned index);
+  void add_species(const SpeciesEquation &species);
 
   std::shared_ptr<const StandIns> stand_ins;
   std::vector<Setter> setters;

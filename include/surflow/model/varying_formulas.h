@@ -31,7 +31,8 @@ public:
 
   const Surface &surface;
 
-  /// Returns the formulas for a film at rest, whose species have their initial values.
+  /// Returns the formulas for a film at rest, whose species have their initial values and no
+  /// Laplacians.
   std::vector<Expression> with_variables(const std::vector<Expression> &formulas) const;
   /// Returns formulas without the time with numbers for their integrals. It does not communicate.
   std::vector<Expression> with_numbers(const Formulas &formulas) const;

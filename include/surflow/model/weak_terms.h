@@ -22,7 +22,7 @@ struct WeakTerm {
 /// meant to be used, and that lacks what the formulations' own kernels have.
 std::vector<WeakTerm> film_terms(const Equations &equations);
 
-/// Each species c obeys ∫ ∂c/∂t q + these = 0.
+/// Each species c obeys ∫ ∂c/∂t q + its terms = 0, and its Laplacian w obeys ∫ w q + its terms = 0.
 std::vector<WeakTerm> species_terms(const Equations &equations);
 
 } // namespace surflow

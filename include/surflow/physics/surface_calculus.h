@@ -40,6 +40,8 @@ Expression contraction(const Tensor &a, const Tensor &b);
 Field gradient(const Expression &f);
 /// Row i is the gradient of component i.
 Tensor gradient(const Field &v);
+/// Returns the formulas, and then their derivatives along each axis.
+std::vector<Expression> with_gradients(std::vector<Expression> formulas);
 Expression surface_divergence(const Field &v);
 /// P div σ
 Field surface_divergence(const Tensor &tensor);

@@ -24,24 +24,38 @@ struct ScalarEquations {
   const Element element;
   const Rule rule;
 
+  /// These are the species, and then the Laplacians that formulas use.
   const std::vector<NamedField> fields;
   const std::vector<WeakTerm> terms;
   /// Its trial fields are the fields and then their rates of change, which it leaves to its user.
   const FormulaForm residual;
   const Linearization jacobian;
 
-  /// These tell how large the parts of one field's equation are.
+  /// These tell how large the parts of one species' equation are.
   struct Parts {
     std::string name;
     VaryingFormulas diffusivity;
-    /// The source's derivatives by this field, and by the others that it uses.
-    std::map<unsigned, VaryingFormulas> slopes;
+    /// These are d + σ, σ and B of SpeciesEquation, unless the first is just the diffusivity.
+    struct Principal {
+      VaryingFormulas effective_diffusivity;
+      VaryingFormulas source_slope;
+      VaryingFormulas leading;
+      bool is_of_fourth_order;
+    };
+    std::optional<Principal> principal = {};
+    /// This is the place of its Laplacian among the fields.
+    std::optional<unsigned> laplacian = {};
+    /// These are the source's derivatives by this field, and by the others that it uses.
+    std::map<unsigned, VaryingFormulas> slopes = {};
   };
   std::vector<Parts> parts;
   const VaryingFormulas speed;
 
   /// For each field, these are the fields whose values stand in its equation.
   std::vector<std::set<unsigned>> uses;
+
+  /// A Laplacian's equation is multiplied by the rate, so that all fields have the same mass term.
+  std::vector<double> factors(double rate) const;
 
   const PieceMeans means;
   Workspace workspace;

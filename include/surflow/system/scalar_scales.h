@@ -9,40 +9,46 @@ namespace surflow {
 class ScalarScales {
 public:
   /// Throws InputError if a diffusivity is negative.
-  ScalarScales(ScalarEquations &equations, const State &state, double rate);
+  ScalarScales(const ScalarEquations &equations, const State &state, double rate);
 
   /// Returns all stabilising terms but those of the rates of change.
   std::vector<Form::StabilizationTerm> stabilization() const;
-
-  /// It takes each field alone, and without the flow.
-  LinearMap<BlockVector> preconditioner() const;
 
   /// Fields may have any units. So each one's equation is divided by the size of its residual, or
   /// by the one that a correction of the others will cause.
   std::vector<double> residual_weights(std::vector<double> sizes) const;
 
-private:
-  struct OfField {
-    Coefficient diffusivity;
-    /// This is the part of the source's slope that removes the field.
-    Coefficient decay;
-    /// These are the means of the diffusivity, and of what multiplies the field itself.
-    double mean_diffusivity;
-    double shift;
+  /// For one species, the step's matrix is about shift - diffusivity Δ + hyperdiffusivity Δ².
+  struct OfSpecies {
+    Coefficient diffusivity = 0;
+    /// This is the part of the source's slope that removes the species.
+    Coefficient decay = 0;
+    /// These are means. The last is the part of the diffusivity that the source gives.
+    double shift = 0;
+    double mean_diffusivity = 0;
+    double hyperdiffusivity = 0;
+    double source_slope = 0;
     /// This is the weight of s, without the rate's part.
-    CellWeight stabilization;
+    CellWeight stabilization = 0;
+
+    /// Returns a ≤ b, for which the matrix is within a factor of two of B (a - Δ)(b - Δ).
+    std::pair<double, double> roots() const;
   };
+  std::vector<OfSpecies> species;
+  const double rate;
 
-  LinearMap<Vector> inverse_for(unsigned i) const;
+private:
+  OfSpecies scales_of(unsigned i) const;
+  /// Entry j of row i is the residual in equation i that a unit residual in equation j leads to.
+  std::vector<std::map<unsigned, double>> gains() const;
 
-  ScalarEquations &equations;
+  const ScalarEquations &equations;
   State state;
-  double rate;
   Statistics speed;
-  std::vector<OfField> scales;
 };
 
-/// Beside a mass matrix, s has the cell's size as its weight.
+/// Beside a mass matrix, s has the cell's size as its weight, and beside a Laplacian its inverse.
 inline const CellWeight mass_weight = [](double h) { return h; };
+inline const CellWeight diffusion_weight = [](double h) { return 1 / h; };
 
 } // namespace surflow

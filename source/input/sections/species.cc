@@ -9,6 +9,9 @@ Section species_entries() {
           {{"Initial value", "", one_formula(),
             "The concentration at t = 0. If it is left out, it is the exact value, or zero."},
            {"Diffusivity", "0", one_formula(non_negative), "The diffusivity D."},
+           {"Chemical potential", "", one_formula(),
+            "The potential m of the flux -D grad m, which may use laplace(c). If it is left out, "
+            "it is the concentration itself."},
            {"Source", "", one_formula(),
             "The rate s of production, which may use all species. If it is left out, it is derived "
             "from the exact value and an exact velocity, or is zero."},
@@ -27,9 +30,15 @@ SpeciesSettings read_species(const std::string &name, const Values &values) {
   if (values.is_steady())
     values.refuse("Initial value", "A species changes in time, so it needs Time/End. For a fixed "
                                    "pattern, use Definitions or Data instead.");
-  SpeciesSettings species{name, values.formula("Initial value"),
-                          values.required_formula("Diffusivity"), values.formula("Source"),
-                          values.known_formula("Exact value")};
+  SpeciesSettings species{name,
+                          values.formula("Initial value"),
+                          values.required_formula("Diffusivity"),
+                          values.formula("Source"),
+                          values.known_formula("Exact value"),
+                          values.formula("Chemical potential")};
+  if (species.chemical_potential && species.diffusivity.constant() == 0.0)
+    values.refuse("Chemical potential",
+                  "It moves the species only with a mobility. Set the Diffusivity too.");
   if (species.initial_value)
     values.refuse_variables("Initial value", *species.initial_value);
   if (!species.initial_value && !species.source && !species.exact_value)

@@ -1,0 +1,88 @@
+#include <surflow/model/species_equation.h>
+
+#include "exact_forcing.h"
+
+namespace surflow {
+
+using namespace calculus;
+
+namespace {
+
+Formulas flux_of(const SpeciesEquation &species, const Formulas &potential,
+                 const Surface &surface) {
+  // A Python function has differences for its gradient, so it counts as smooth.
+  if (has_jump(potential.formulas) ||
+      formula_coefficient(at_time(with_made_up_variables(potential.formulas), 0), surface, {})
+          .origin()
+          .hides_jump)
+    throw InputError(potential.entry, "The flux needs this formula's gradient, which misses a "
+                                      "jump. Give it a width, as in tanh(z/0.1) for z > 0.");
+  Formulas flux = potential;
+  differentiating(potential.entry, [&] {
+    flux.formulas =
+        components(max(species.diffusivity.formulas[0], 0) * gradient(potential.formulas[0]));
+  });
+  return flux;
+}
+
+} // namespace
+
+SpeciesEquation::SpeciesEquation(const ProblemSettings &settings, unsigned number,
+                                 const Surface &surface)
+    : name(settings.species[number].name), index(variable::species + number) {
+  const SpeciesSettings &own = settings.species[number];
+  const auto entry = [&](const std::string &key, const std::string &words,
+                         const Expression &formula) {
+    return Formulas{"Species " + name + "/" + key, words + " of '" + name + "'", {formula}};
+  };
+  const Expression c = Expression::variable(index);
+  const Expression start = own.initial_value.value_or(own.exact_value.value_or(0));
+  initial_value = entry("Initial value", "The initial value", at_time(start, 0));
+  diffusivity = entry("Diffusivity", "The diffusivity", own.diffusivity);
+  source = entry("Source", "The source", own.source.value_or(0));
+  given = {diffusivity, source};
+  if (own.chemical_potential)
+    given.push_back(entry("Chemical potential", "The chemical potential", *own.chemical_potential));
+  flux = flux_of(*this,
+                 own.chemical_potential
+                     ? entry("Chemical potential", "The flux", *own.chemical_potential)
+                     : entry("Diffusivity", "The diffusivity", c),
+                 surface);
+
+  const Expression m = own.chemical_potential.value_or(c);
+  const Expression laplacian = Expression::variable(laplacian_of(index));
+  flux_slope = max(own.diffusivity, 0) * m.derivative_by(c);
+  source_slope = source.formulas[0].derivative_by(laplacian);
+  hyperdiffusivity = -max(own.diffusivity, 0) * m.derivative_by(laplacian);
+  has_laplacian = own.reports_laplacian;
+  if (!surface.rims.empty())
+    inflow_value = start;
+  if (!own.exact_value)
+    return;
+
+  exact_value = entry("Exact value", "The exact value", *own.exact_value);
+  exact_value->name += " or its gradient";
+  differentiating(exact_value->entry, [&] {
+    exact_value->formulas = with_gradients(exact_value->formulas);
+    if (own.source)
+      return;
+    source = entry("Exact value", "The source", derived_source(settings, own).value_or(0));
+    if (const std::optional<Field> derived = derived_flux(settings, own)) {
+      exact_flux = *derived;
+      exact_gradient = tangential(gradient(*own.exact_value));
+    }
+  });
+}
+
+Formulas SpeciesEquation::leading_coefficient() const {
+  if (hyperdiffusivity.constant() != 0.0)
+    return {flux.entry,
+            "The factor of -laplace(" + name + ") in the potential, times the diffusivity,",
+            {hyperdiffusivity}};
+  return {source_slope.constant() == 0.0 ? flux.entry : source.entry,
+          "The effective diffusivity of '" + name + "', whose potential has no -laplace(" + name +
+              ") to damp short waves,",
+          {flux_slope + source_slope}};
+}
+
+} // namespace surflow
