@@ -15,9 +15,9 @@ namespace {
 TEST(Ranks, APoolFeedsASpecies) {
   for (const RunResult &run : run_on_first_mesh(
            unit_sphere + both_methods +
-           Entries{"Definitions=k = 1", "Sweep=k: 0.1, 1e4", "Species c/Initial value=1 + z",
-                   "Species c/Diffusivity=0.25", "Species c/Source=k*(1 - integral(c)) - c",
-                   "Time/End=1",
+           Entries{"Definitions=k = 1", "Sweep=k: 0.1, 1e4", "Discretization/Degree=2",
+                   "Species c/Initial value=1 + z", "Species c/Diffusivity=0.25",
+                   "Species c/Source=k*(1 - integral(c)) - c", "Time/End=1",
                    "Output/Integrals=mean = c/integral(1); mode = c*z/integral(z^2)"})) {
     const double k = run.sweep.at("k");
     const double rate = 1 + 4 * M_PI * k;

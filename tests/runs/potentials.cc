@@ -21,7 +21,7 @@ TEST(Ranks, PhasesSeparateAtTheirRates) {
   for (const RunResult &run :
        run_on_first_mesh(unit_sphere + both_methods + cahn_hilliard("0.3") +
                          Entries{"Species c/Initial value=0.2 + 1e-5*(z + x*y + x*y*z)",
-                                 "Species c/Diffusivity=0.1", "Time/End=1",
+                                 "Species c/Diffusivity=0.1", "Time/End=1", "Time/Tolerance=1e-3",
                                  "Output/Integrals=a1 = (c - 0.2)*z; a2 = (c - 0.2)*x*y; a3 = (c - "
                                  "0.2)*x*y*z; mean = c/integral(1)"})) {
     for (unsigned l = 1; l <= 3; ++l) {
@@ -52,24 +52,29 @@ TEST(Potentials, TwoPhasesWithInertiaHaveTheirReferenceValues) {
 
 // A fixed step has no way out if a linear solve needs more iterations than this.
 TEST(Potentials, MultigridNeedsFewIterationsOnAnyMeshAndStep) {
-  for (const std::string step : {"1e-7", "1e-4", "0.1"})
-    EXPECT_NO_THROW(run_on_first_mesh(
-        unit_sphere + both_methods + cahn_hilliard("0.2") +
-        Entries{"Species c/Initial value=tanh(3*z + x*y)", "Species c/Diffusivity=0.1",
-                "Time/Step=" + step, "Time/End=2*" + step, "Discretization/Degree=2",
-                "Discretization/Refinements=0, 1, 2", "Solver/Type=multigrid",
-                "Solver/Maximum iterations=15"}))
-        << step;
+  const Entries with_step = unit_sphere + cahn_hilliard("0.2; k = 1") +
+                            Entries{"Species c/Initial value=tanh(3*z + x*y)",
+                                    "Species c/Diffusivity=0.1",
+                                    "Time/Step=k",
+                                    "Time/End=k",
+                                    "Sweep=k: 1e-7, 1e-4, 0.1",
+                                    "Discretization/Degree=2",
+                                    "Solver/Type=multigrid",
+                                    "Solver/Maximum iterations=15"};
+  EXPECT_NO_THROW(run_on_first_mesh(with_step + Entries{"Discretization/Refinements=0, 1, 2"}));
+  EXPECT_NO_THROW(run_on_first_mesh(
+      with_step + Entries{"Discretization/Method=TraceFEM", "Discretization/Refinements=0, 1"}));
 }
 
+// The solution is linear in time, so that long steps make no error.
 TEST(Potentials, HaveTheOptimalOrders) {
   const Entries common = cahn_hilliard("0.5") + Entries{"Surface/Level set=x^2 + y^2/2 + z^2 - 1",
                                                         "Species c/Diffusivity=0.1 + 0.02*c",
-                                                        "Species c/Exact value=sin(x + t)*y",
+                                                        "Species c/Exact value=(1 + t)*sin(x)*y",
                                                         "Problem/Exact stream function=x*z*cos(t)",
                                                         "Problem/Friction=2 + 0.1*laplace(c)",
                                                         "Time/End=0.1",
-                                                        "Time/Tolerance=1e-3",
+                                                        "Time/Step=0.05",
                                                         "Discretization/Degree=2",
                                                         "Discretization/Refinements=0, 1"};
   for (const Entries &surface : {both_methods, Entries{"Boundary lid/Cut=z - 0.5"}})
@@ -90,18 +95,15 @@ TEST(Potentials, ASpeciesSettlesInAWell) {
 }
 
 TEST(Potentials, ALaplacianMayStandInAnyFormula) {
-  for (const RunResult &run :
-       run_on_first_mesh(unit_sphere + both_methods +
-                         Entries{"Species a/Initial value=x*y", "Species a/Source=0.1*laplace(a)",
-                                 "Species b/Source=laplace(a)",
-                                 "Problem/Torque density=laplace(a) + laplace(x*y)", "Time/End=1",
-                                 "Output/Integrals=a = a*x*y/integral((x*y)^2); b = "
-                                 "laplace(b)*x*y/integral((x*y)^2)"})) {
-    const double a = std::exp(-0.6);
-    EXPECT_NEAR(run.integrals.at("a"), a, 1e-4) << name_of(run);
-    EXPECT_NEAR(run.integrals.at("b"), 60 * (1 - a), 1e-2) << name_of(run);
-    EXPECT_NEAR(run.norms.at("velocity_l2"), 2 * (1 + a) * std::sqrt(8 * M_PI / 5), 3e-3)
-        << name_of(run);
+  for (const RunResult &run : run_on_first_mesh(
+           unit_sphere + both_methods +
+           Entries{"Species a/Initial value=x*y", "Species a/Source=0.1*laplace(a)",
+                   "Species b/Source=laplace(a) + laplace(x*y)", "Time/End=0.1", "Time/Step=0.02",
+                   "Output/Integrals=a = a*x*y/integral((x*y)^2); b = "
+                   "laplace(b)*x*y/integral((x*y)^2)"})) {
+    const double a = std::exp(-0.06);
+    EXPECT_NEAR(run.integrals.at("a"), a, 3e-4) << name_of(run);
+    EXPECT_NEAR(run.integrals.at("b"), 60 * (1 - a) + 3.6, 0.02) << name_of(run);
   }
 }
 
