@@ -111,9 +111,16 @@ private:
       return;
     const auto marks = [&] {
       Log unheard;
-      return cells_that_miss_rim_data(
-          *solver.meshes.discretize(adaptor.shared_mesh(), solver.scheme.degree, unheard),
-          solver.model, accuracy.velocity);
+      const std::unique_ptr<Discretization> discretization =
+          solver.meshes.discretize(adaptor.shared_mesh(), solver.scheme.degree, unheard);
+      std::vector<bool> marked(adaptor.mesh().n_cells(), false);
+      for (const auto member : {&Boundary::velocity, &Boundary::traction}) {
+        std::map<unsigned, Coefficient> by_rim;
+        for (const Boundary &boundary : boundaries)
+          by_rim.emplace(by_rim.size(), boundary.*member);
+        mark_missed_rim_data(*discretization, by_rim, accuracy.velocity, marked);
+      }
+      return marked;
     };
     // The cycles that follow need most of the budget.
     while (adaptor.refine(marks(), adaptor.room() / 4))

@@ -75,6 +75,7 @@ public:
       ;
     resolve_start();
     resolve_barriers();
+    resolve_rims();
     resolve_forces();
     return {mesh, shortfall};
   }
@@ -141,6 +142,15 @@ private:
         if (leaky.share < 10 * accuracy.velocity || !adaptor.refine(leaky.marked, adaptor.room()))
           break;
       }
+  }
+
+  void resolve_rims() {
+    for (const SpeciesEquation &species : scenario.equations.species)
+      while (!species.rim_values.empty() || !species.rim_fluxes.empty())
+        if (!adaptor.refine(cells_too_large_at_rims(*discretize(), scenario, species, times, end,
+                                                    accuracy.velocity),
+                            adaptor.room() / 4))
+          break;
   }
 
   void refine_for(const std::vector<Wanted> &wanted) {

@@ -1,4 +1,5 @@
 #include <surflow/adaptivity/narrow_features.h>
+#include <surflow/analysis/marking.h>
 #include <surflow/base/text.h>
 #include <surflow/model/formula_coefficient.h>
 
@@ -14,6 +15,19 @@ constexpr double least_diffusivity = 1e-4;
 bool is_diffusivity(const Coefficient &function) {
   const std::string &entry = function.origin().entry;
   return entry.substr(entry.find('/') + 1) == "Diffusivity";
+}
+
+/// Returns the vector that has a scalar as its part across a rim.
+Coefficient across_rim(const Coefficient &function) {
+  const auto values = [function](const PointGroup &group) {
+    const std::vector<Pack> sizes = function.evaluate_unchecked(group);
+    std::vector<Pack> vectors(3 * sizes.size());
+    for (std::size_t i = 0; i < vectors.size(); ++i)
+      vectors[i] =
+          sizes[i % sizes.size()] * group.rim_frame[i % sizes.size()].tangent[0][i / sizes.size()];
+    return vectors;
+  };
+  return {3, function.geometry(), values, function.origin()};
 }
 
 /// The functions that can have narrow features, each only once.
@@ -99,6 +113,34 @@ std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario
                std::lround(100 * std::min(share, 1.0)),
                "% or more. Make it smoother, or start from t = 0 with Discretization/Accuracy.")});
   return warnings;
+}
+
+std::vector<bool> cells_too_large_at_rims(const Discretization &discretization,
+                                          const Scenario &scenario, const SpeciesEquation &species,
+                                          const std::vector<double> &times, double end,
+                                          double accuracy) {
+  const Mesh &mesh = discretization.mesh();
+  std::vector<bool> marked(mesh.n_cells(), false);
+  for (const double time : times)
+    for (const auto *given : {&species.rim_values, &species.rim_fluxes}) {
+      std::map<unsigned, Coefficient> by_rim;
+      for (const auto &[rim, entry] : *given)
+        by_rim.emplace(rim, across_rim(scenario.compiled(entry).at({time})));
+      mark_missed_rim_data(discretization, by_rim, accuracy, marked);
+    }
+
+  // The layer is judged from the first 50th of the run on, unless a decay has ended its growth.
+  const Species last = scenario.at({end}).species.at(species.index - variable::species);
+  const double width = std::sqrt(mean_value(discretization, last.diffusivity) /
+                                 (50 / end + std::max(0.0, last.decay_rate.value_or(0))));
+  // A degree p represents exp(-x/width) to about (h/(p width))^(p + 1)/30.
+  const double p = discretization.degree + 1;
+  const double largest = p * width * std::pow(30 * accuracy, 1 / (p + 1));
+  for (const auto &[cell, side, curve] : mesh.rim_edges())
+    if (const unsigned rim = discretization.surface.rims.curves[curve].rim;
+        width > 0 && species.rim_values.count(rim) + species.rim_fluxes.count(rim) > 0)
+      marked[cell] = marked[cell] || mesh.size_of(cell) > largest;
+  return marked;
 }
 
 } // namespace surflow

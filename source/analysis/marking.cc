@@ -40,28 +40,26 @@ std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys,
   return marked;
 }
 
-std::vector<bool> cells_that_miss_rim_data(const Discretization &discretization, const Model &model,
-                                           double accuracy) {
+void mark_missed_rim_data(const Discretization &discretization,
+                          const std::map<unsigned, Coefficient> &by_rim, double accuracy,
+                          std::vector<bool> &marked) {
   const Mesh &mesh = discretization.mesh();
-  std::vector<bool> marked(mesh.n_cells(), false);
-  for (const auto member : {&Boundary::velocity, &Boundary::traction}) {
-    std::vector<double> missed(mesh.n_cells(), 0);
-    double mass = 0;
-    mesh.communicator.agree_on_errors([&] {
-      for (std::size_t i = 0; i < mesh.rim_edges().size(); ++i) {
-        const RimEdge &edge = mesh.rim_edges()[i];
-        const Coefficient &function =
-            model.boundaries[discretization.surface.rims.curves[edge.curve].rim].*member;
-        const EdgeIntegrals all = true_integrals(discretization, i, function);
-        missed[edge.cell] += all.distance(integrals_by_rule(discretization, i, function));
-        mass += all.magnitudes[0] + all.magnitudes[1];
-      }
-    });
-    mass = mesh.communicator.sum(mass);
-    for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
-      marked[cell] = marked[cell] || missed[cell] > std::max(0.3 * accuracy, 1e-5) * mass;
-  }
-  return marked;
+  std::vector<double> missed(mesh.n_cells(), 0);
+  double mass = 0;
+  mesh.communicator.agree_on_errors([&] {
+    for (std::size_t i = 0; i < mesh.rim_edges().size(); ++i) {
+      const RimEdge &edge = mesh.rim_edges()[i];
+      const auto given = by_rim.find(discretization.surface.rims.curves[edge.curve].rim);
+      if (given == by_rim.end())
+        continue;
+      const EdgeIntegrals all = true_integrals(discretization, i, given->second);
+      missed[edge.cell] += all.distance(integrals_by_rule(discretization, i, given->second));
+      mass += all.magnitudes[0] + all.magnitudes[1];
+    }
+  });
+  mass = mesh.communicator.sum(mass);
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    marked[cell] = marked[cell] || missed[cell] > std::max(0.3 * accuracy, 1e-5) * mass;
 }
 
 void mark_largest_cells(const Mesh &mesh, double most_marked, std::vector<bool> &marked) {

@@ -5,6 +5,9 @@ namespace surflow {
 
 namespace {
 
+/// A fast reaction soon runs out of what it consumes, so only this share of its first rate counts.
+constexpr double lasting_share = 1e-5;
+
 double norm_of(const Discretization &discretization, const std::optional<Coefficient> &function) {
   return function ? std::sqrt(squared_norm(discretization, *function)) : 0;
 }
@@ -32,8 +35,28 @@ double produced(const Discretization &discretization, const Species &species, do
   const double source = norm_of(discretization, species.source_offset);
   if (species.decay_rate)
     return source / (1 / duration + std::max(0.0, *species.decay_rate));
-  // A fast reaction soon runs out of what it consumes, so its rate tells little.
-  return norm_of(discretization, species.initial_value) > 0 ? 0 : 1e-5 * source * duration;
+  return norm_of(discretization, species.initial_value) > 0 ? 0 : lasting_share * source * duration;
+}
+
+/// Returns about the norm that its rims give a species.
+double brought_in(const Discretization &discretization, const Scenario &scenario,
+                  const SpeciesEquation &species, double time, double duration) {
+  const auto norm_along_rims = [&](const std::map<unsigned, Formulas> &by_rim) {
+    double square = 0;
+    for (const auto &[own_rim, entry] : by_rim)
+      visit_rims(discretization, {},
+                 [&, wanted = own_rim, function = scenario.compiled(entry).at({time})](
+                     unsigned rim, const PointGroup &group, const Jet *) {
+                   const std::vector<Pack> values =
+                       rim == wanted ? function.evaluate(group) : std::vector<Pack>();
+                   for (std::size_t q = 0; q < values.size(); ++q)
+                     square += sum_of_lanes(group.weight[q] * values[q] * values[q]);
+                 });
+    return by_rim.empty() ? 0 : std::sqrt(discretization.communicator().sum(square));
+  };
+  const double root_of_size = std::sqrt(discretization.surface.size());
+  return norm_along_rims(species.rim_values) * root_of_size +
+         lasting_share * norm_along_rims(species.rim_fluxes) * duration / root_of_size;
 }
 
 } // namespace
@@ -73,7 +96,9 @@ ByPart typical_sizes(const Discretization &discretization, const Scenario &scena
         model.feedback && model.feedback->is_in_viscosity ? crossing_speed : HUGE_VAL;
     sizes[0] = std::max(sizes[0], std::min(limit, driven_speed(discretization, model, end)));
     for (unsigned i = 0; i < model.species.size(); ++i)
-      sizes[1 + i] = std::max(sizes[1 + i], produced(discretization, model.species[i], end));
+      sizes[1 + i] = std::max(
+          {sizes[1 + i], produced(discretization, model.species[i], end),
+           brought_in(discretization, scenario, scenario.equations.species[i], time, end)});
   }
   return sizes;
 }

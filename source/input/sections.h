@@ -26,12 +26,14 @@ Section problem_entries();
 ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
 
 Section species_entries();
-SpeciesSettings read_species(const std::string &name, const Values &values);
+SpeciesSettings read_species(const std::string &name, const Values &values,
+                             const std::vector<BoundarySettings> &boundaries);
 
 Section boundary_entries();
 RimSettings read_rim(const std::string &name, const Values &values, const SurfaceSettings &surface,
                      const std::vector<Scheme> &schemes);
-BoundarySettings read_boundary(const std::string &name, const Values &values);
+BoundarySettings read_boundary(const std::string &name, const Values &values,
+                               const std::vector<std::string> &species);
 
 Section time_entries();
 std::optional<TimeSettings> read_time(const Values &values);

@@ -22,19 +22,23 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
     surface.identity += values.in("Data " + name).identity();
   }
   const std::optional<TimeSettings> time = input::read_time(values.in("Time"));
-  std::vector<SpeciesSettings> species;
-  for (const std::string &name : parameters.names_of("Species"))
-    species.push_back(input::read_species(name, values.in("Species " + name)));
-  ProblemSettings problem = input::read_problem(values.in("Problem"), schemes);
-  problem.species = std::move(species);
+  const std::vector<std::string> species_names = parameters.names_of("Species");
+  std::vector<BoundarySettings> boundaries;
   for (const std::string &name : parameters.names_of("Boundary")) {
     const input::Values section = values.in("Boundary " + name);
     const RimSettings rim = input::read_rim(name, section, surface, schemes);
     surface.rims.push_back(rim);
     surface.identity += concat('\n', name, rim.cut ? " cut " : " where ",
                                rim.cut.value_or(rim.where.value_or(0)).identity());
-    problem.boundaries.push_back(input::read_boundary(name, section));
+    boundaries.push_back(input::read_boundary(name, section, species_names));
   }
+  std::vector<SpeciesSettings> species;
+  species.reserve(species_names.size());
+  for (const std::string &name : species_names)
+    species.push_back(input::read_species(name, values.in("Species " + name), boundaries));
+  ProblemSettings problem = input::read_problem(values.in("Problem"), schemes);
+  problem.species = std::move(species);
+  problem.boundaries = std::move(boundaries);
   const OutputSettings output = input::read_output(values.in("Output"));
   for (const auto &[name, integrand] : output.integrands)
     for (const unsigned used : variables_in({integrand}))

@@ -141,6 +141,9 @@ void add_species(const ProblemSettings &settings, const Surface &surface, Equati
       append(equations.given_for_species, entry.formulas);
     }
     equations.shaping.push_back(added.initial_value);
+    for (const auto *by_rim : {&added.rim_values, &added.rim_fluxes})
+      for (const auto &[rim, entry] : *by_rim)
+        append(equations.given_for_species, entry.formulas);
     append(equations.given_for_species,
            {added.inflow_value, one.source ? 0 : one.exact_value.value_or(0)});
     equations.species.push_back(added);

@@ -25,6 +25,31 @@ Formulas flux_of(const SpeciesEquation &species, const Formulas &potential,
   return flux;
 }
 
+void add_rims(const ProblemSettings &settings, const Rims &rims, SpeciesEquation &species) {
+  const std::string &name = species.name;
+  for (unsigned rim = 0; rim < rims.named.size(); ++rim)
+    for (const BoundarySettings &boundary : settings.boundaries) {
+      const bool holds = boundary.values.count(name) > 0;
+      if (!rims.named[rim].is_claimed || boundary.name != rims.named[rim].name ||
+          (!holds && boundary.fluxes.count(name) == 0))
+        continue;
+      const Formulas entry{"Boundary " + boundary.name + (holds ? "/Values" : "/Fluxes"),
+                           (holds ? "The value of '" : "The flux of '") + name + "' on '" +
+                               boundary.name + "'",
+                           {(holds ? boundary.values : boundary.fluxes).at(name)}};
+      if (species.source_slope.constant() != 0.0)
+        throw InputError(entry.entry, "The source of '" + name +
+                                          "' has its own Laplacian, whose flux no rim knows. Give "
+                                          "that term as the Diffusivity.");
+      if (holds && species.hyperdiffusivity.constant() != 0.0)
+        throw InputError(
+            entry.entry,
+            "No rim can hold '" + name +
+                "', as its chemical potential has its own Laplacian. Feed it by Fluxes instead.");
+      (holds ? species.rim_values : species.rim_fluxes).emplace(rim, entry);
+    }
+}
+
 } // namespace
 
 SpeciesEquation::SpeciesEquation(const ProblemSettings &settings, unsigned number,
@@ -55,6 +80,7 @@ SpeciesEquation::SpeciesEquation(const ProblemSettings &settings, unsigned numbe
   source_slope = source.formulas[0].derivative_by(laplacian);
   hyperdiffusivity = -max(own.diffusivity, 0) * m.derivative_by(laplacian);
   has_laplacian = own.reports_laplacian;
+  add_rims(settings, surface.rims, *this);
   if (!surface.rims.empty())
     inflow_value = start;
   if (!own.exact_value)

@@ -21,12 +21,27 @@ WeakTerm term_of(const Formulas &entry, std::optional<unsigned> rim = {}) {
   return {{entry.entry, entry.name}, rim};
 }
 
-WeakTerm rim_term(const SpeciesEquation &species, const Equations &equations, unsigned rim) {
-  const Expression c = Expression::variable(species.index);
+WeakTerm rim_term(const SpeciesEquation &species, const Equations &equations, unsigned rim,
+                  unsigned degree) {
+  const unsigned index = species.index;
+  const Expression c = Expression::variable(index);
   const Field conormal = vector_variable(variable::discrete_conormal);
-  return term_of(species.initial_value, rim)
-      .times_value(species.index, carried_out(c, species.inflow_value, equations.rims[rim]) -
-                                      dot(species.exact_flux, conormal));
+  if (const auto fed = species.rim_fluxes.find(rim); fed != species.rim_fluxes.end())
+    return term_of(fed->second, rim).times_value(index, -fed->second.formulas[0]);
+  const auto held = species.rim_values.find(rim);
+  if (held == species.rim_values.end())
+    return term_of(species.initial_value, rim)
+        .times_value(index, carried_out(c, species.inflow_value, equations.rims[rim]) -
+                                dot(species.exact_flux, conormal));
+
+  // This is Nitsche's symmetric method. Without diffusion, the value holds only for what flows in.
+  const Expression &value = held->second.formulas[0];
+  const Expression gap = max(species.flux_slope, 0) * (c - value);
+  return term_of(held->second, rim)
+      .times_value(index, carried_out(c, value, equations.rims[rim]) -
+                              dot(field_of(species.flux.formulas), conormal) +
+                              rim_penalty(degree) * gap / Expression::variable(variable::cell_size))
+      .times_gradient(index, -gap * conormal);
 }
 
 /// An equation that uses its own Laplacian needs a condition at each rim, which is ∇c · ν = 0.
@@ -42,7 +57,7 @@ void add_laplacian(const SpeciesEquation &species, unsigned n_rims, std::vector<
 
 } // namespace
 
-std::vector<WeakTerm> species_terms(const Equations &equations) {
+std::vector<WeakTerm> species_terms(const Equations &equations, unsigned degree) {
   std::vector<WeakTerm> all;
   for (const SpeciesEquation &species : equations.species) {
     const unsigned index = species.index;
@@ -52,7 +67,7 @@ std::vector<WeakTerm> species_terms(const Equations &equations) {
     all.push_back(term_of(species.flux).times_gradient(index, field_of(species.flux.formulas)));
     all.push_back(term_of(species.source).times_value(index, -species.source.formulas[0]));
     for (unsigned rim = 0; rim < equations.rims.size(); ++rim)
-      all.push_back(rim_term(species, equations, rim));
+      all.push_back(rim_term(species, equations, rim, degree));
     if (species.has_laplacian)
       add_laplacian(species, equations.rims.size(), all);
   }

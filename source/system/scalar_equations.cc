@@ -55,7 +55,8 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
                                  const SolverSettings &solver, Log &log, double slowest_rate)
     : discretization(discretization), solver(solver), log(log), slowest_rate(slowest_rate),
       element(species_element(discretization.degree)), rule{element.degree, Rule::system},
-      fields(scalar_fields(scenario.equations, element)), terms(species_terms(scenario.equations)),
+      fields(scalar_fields(scenario.equations, element)),
+      terms(species_terms(scenario.equations, element.degree)),
       residual(scenario, terms, FormulaForm::value, twice(fields), fields),
       jacobian(discretization, scenario, terms, fields, fields),
       speed(scenario.compiled({"", "The velocity", {speed_formula()}})),
@@ -68,6 +69,8 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
     used.insert(i);
     Parts &own = parts.emplace_back(Parts{species.name, scenario.compiled(species.diffusivity),
                                           principal_part(species, scenario)});
+    for (const auto &[rim, value] : species.rim_values)
+      own.holding_rims.push_back(rim);
     if (species.has_laplacian)
       own.laplacian = next_laplacian++;
     for (const unsigned j : used)

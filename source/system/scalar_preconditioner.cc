@@ -12,6 +12,7 @@
 #include "scalar_preconditioner.h"
 
 #include <surflow/formulation/scalar_forms.h>
+#include <surflow/formulation/terms.h>
 #include <surflow/solver/multigrid.h>
 
 namespace surflow {
@@ -47,6 +48,12 @@ private:
       Form form = laplace_form(degree, own.decay.scaled(1 / unit, rate / unit),
                                1 / unit * (own.stabilization + rate * mass_weight),
                                own.diffusivity.scaled(1 / unit));
+      const Kernel hold = pointwise<1, 1>(
+          [penalty = rim_penalty(degree)](const auto &point, const auto *c, auto *q) {
+            terms::mass(point.pack(penalty) * point.coefficient(0) / point.group.cell_size, *c, *q);
+          });
+      for (const unsigned rim : equations.parts[i].holding_rims)
+        form.rims.push_back({rim, hold, {form.coefficients[0]}});
       return damped_inverse(discretization, form, Precision::single);
     };
     // Changes of a diffusivity that is so small a share of the unit need no new preconditioner.

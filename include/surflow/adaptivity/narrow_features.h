@@ -26,4 +26,11 @@ std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario
                                          std::vector<double> times,
                                          const Discretization &discretization);
 
+/// Returns the cells that are too large for the peaks of what the rims give a species at these
+/// times, or for the layer that it forms there. Collective.
+std::vector<bool> cells_too_large_at_rims(const Discretization &discretization,
+                                          const Scenario &scenario, const SpeciesEquation &species,
+                                          const std::vector<double> &times, double end,
+                                          double accuracy);
+
 } // namespace surflow

@@ -9,9 +9,10 @@ namespace surflow {
 /// The cells to split so that the quadrature of the surveyed functions allows this accuracy.
 /// Collective.
 std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy);
-/// The same for the given velocities and tractions along the rims. Collective.
-std::vector<bool> cells_that_miss_rim_data(const Discretization &discretization, const Model &model,
-                                           double accuracy);
+/// Marks the same for functions along some rims, by the numbers of these. Collective.
+void mark_missed_rim_data(const Discretization &discretization,
+                          const std::map<unsigned, Coefficient> &by_rim, double accuracy,
+                          std::vector<bool> &marked);
 
 /// Also marks the cells that are over half as large as the largest, unless they are too many.
 /// Collective.

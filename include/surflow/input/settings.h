@@ -80,6 +80,9 @@ struct BoundarySettings {
   BoundaryType type = BoundaryType::velocity;
   std::optional<Vec3<Expression>> velocity = {};
   std::optional<Vec3<Expression>> traction = {};
+  /// By the name of a species, these are the values at which it is held, and its inward fluxes.
+  std::map<std::string, Expression> values = {};
+  std::map<std::string, Expression> fluxes = {};
 };
 
 struct ProblemSettings {

@@ -36,7 +36,10 @@ struct SpeciesEquation {
   /// Whether any formula uses its Laplacian, which is then a field too.
   bool has_laplacian = false;
 
-  /// This is what flows in through a rim.
+  /// By the number of a named rim, these are the values that it holds, and its inward fluxes.
+  std::map<unsigned, Formulas> rim_values;
+  std::map<unsigned, Formulas> rim_fluxes;
+  /// This is what flows in through any other rim.
   Expression inflow_value;
   /// These are D ∇m and ∇c of an exact value, whose parts across the rims are then given.
   calculus::Field exact_flux = {};

@@ -23,6 +23,14 @@ struct WeakTerm {
 std::vector<WeakTerm> film_terms(const Equations &equations);
 
 /// Each species c obeys ∫ ∂c/∂t q + its terms = 0, and its Laplacian w obeys ∫ w q + its terms = 0.
-std::vector<WeakTerm> species_terms(const Equations &equations);
+/// The fields have this degree.
+std::vector<WeakTerm> species_terms(const Equations &equations, unsigned degree);
+
+/// Nitsche's method holds a value by the penalty of this number times D/h. A gradient on an edge is
+/// at most (degree + 1)²/h times that in its cell, in the squares of their norms, and a cell may
+/// have two such edges.
+constexpr double rim_penalty(unsigned degree) {
+  return 4.0 * (degree + 1) * (degree + 1);
+}
 
 } // namespace surflow

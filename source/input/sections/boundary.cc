@@ -1,4 +1,5 @@
 #include <surflow/base/text.h>
+#include <surflow/formula/spelling.h>
 #include <surflow/formula/variables.h>
 
 #include "../sections.h"
@@ -30,6 +31,16 @@ void check_cut(const Expression &cut, const Values &values) {
                        "of z > 0.8.");
 }
 
+std::map<std::string, Expression> read_by_species(const Values &values, const std::string &entry,
+                                                  const std::vector<std::string> &species) {
+  std::map<std::string, Expression> named = values.named_formulas(entry, {});
+  for (const auto &[name, formula] : named)
+    if (std::count(species.begin(), species.end(), name) == 0)
+      values.refuse(
+          entry, concat("There is no subsection 'Species ", name, "'.", suggestion(name, species)));
+  return named;
+}
+
 void check_schemes(const std::vector<Scheme> &schemes, const Values &values) {
   for (const Scheme &scheme : schemes)
     if (!takes_rims(scheme))
@@ -56,7 +67,12 @@ Section boundary_entries() {
         "or derived from the exact solution as the force is."},
        {"Traction", "", three_formulas(),
         "A field whose tangential part is the force per length with which the outside pulls on "
-        "the film. If it is left out it is zero, or derived like the velocity."}},
+        "the film. If it is left out it is zero, or derived like the velocity."},
+       {"Values", "", formulas("items 'species = formula' with ';' between them"),
+        "The concentrations at which the rim holds these species."},
+       {"Fluxes", "", formulas("items 'species = formula' with ';' between them"),
+        "The amounts of these species that enter the film, per length and time, with all that the "
+        "flow carries."}},
       true};
 }
 
@@ -78,9 +94,18 @@ RimSettings read_rim(const std::string &name, const Values &values, const Surfac
   return rim;
 }
 
-BoundarySettings read_boundary(const std::string &name, const Values &values) {
-  BoundarySettings boundary{name, static_cast<BoundaryType>(values.items("Type").front()),
-                            values.vector("Velocity"), values.vector("Traction")};
+BoundarySettings read_boundary(const std::string &name, const Values &values,
+                               const std::vector<std::string> &species) {
+  BoundarySettings boundary{name,
+                            static_cast<BoundaryType>(values.items("Type").front()),
+                            values.vector("Velocity"),
+                            values.vector("Traction"),
+                            read_by_species(values, "Values", species),
+                            read_by_species(values, "Fluxes", species)};
+  for (const auto &[held, value] : boundary.values)
+    if (boundary.fluxes.count(held) > 0)
+      values.refuse("Fluxes", concat("Values holds '", held,
+                                     "' on this rim already. Remove one of the two."));
   const auto is_nonzero = [](const std::optional<Vec3<Expression>> &field) {
     return field && !calculus::vanishes(calculus::components(*field));
   };

@@ -2,6 +2,8 @@
 
 #include "../sections.h"
 
+#include <algorithm>
+
 namespace surflow::input {
 
 Section species_entries() {
@@ -20,7 +22,8 @@ Section species_entries() {
           true};
 }
 
-SpeciesSettings read_species(const std::string &name, const Values &values) {
+SpeciesSettings read_species(const std::string &name, const Values &values,
+                             const std::vector<BoundarySettings> &boundaries) {
   // Results name a species' norms and fields as they name these.
   for (const char *taken : {"t", "velocity", "normal", "normal_velocity", "force",
                             "stream_function", "mean_curvature", "gaussian_curvature"})
@@ -41,7 +44,11 @@ SpeciesSettings read_species(const std::string &name, const Values &values) {
                   "It moves the species only with a mobility. Set the Diffusivity too.");
   if (species.initial_value)
     values.refuse_variables("Initial value", *species.initial_value);
-  if (!species.initial_value && !species.source && !species.exact_value)
+  const bool enters =
+      std::any_of(boundaries.begin(), boundaries.end(), [&](const BoundarySettings &rim) {
+        return rim.values.count(name) + rim.fluxes.count(name) > 0;
+      });
+  if (!species.initial_value && !species.source && !species.exact_value && !enters)
     values.refuse("Diffusivity",
                   "This species has no Initial value and no Source, so it would stay "
                   "zero. Give it one, or check the spelling of its name.");
