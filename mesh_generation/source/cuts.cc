@@ -126,7 +126,7 @@ void refine_for(const std::vector<Cut> &cuts, Sheet &sheet, const LevelSet &leve
       return point_on_curve(level_set, rims.curves[curve], middle[0],
                             sheet.points[b] - sheet.points[a])
           .value_or(middle[0]);
-    try_to_project(level_set, size, middle);
+    level_set.try_to_project(size, middle);
     return middle[0];
   });
 }
@@ -204,7 +204,7 @@ private:
     Point removed = sheet.points[outside];
     for (unsigned halving = 0; halving < 30; ++halving) {
       std::vector<Point> middle{0.5 * (kept + removed)};
-      try_to_project(level_set, size, middle);
+      level_set.try_to_project(size, middle);
       (values(*cut.function, middle)[0] > 0 ? removed : kept) = middle[0];
     }
     sheet.points.push_back(kept);

@@ -135,7 +135,7 @@ Feature curvature_peak(const LevelSet &level_set, double size, const Feature &st
     for (const Point &direction : {t.first, t.second})
       for (const double length : {-step, step})
         around.push_back(peak.position + length * direction);
-    const bool is_projected = try_to_project(level_set, size, around).empty();
+    const bool is_projected = level_set.try_to_project(size, around).empty();
     const std::vector<LocalShape> shapes = local_shapes(level_set, around);
     const double before = peak.curvature;
     bool is_level = is_projected;
@@ -158,7 +158,7 @@ Feature curvature_peak(const LevelSet &level_set, double size, const Feature &st
 
 std::vector<LocalShape> project_or_refuse(const LevelSet &level_set, double size,
                                           std::vector<Point> &points) {
-  if (const auto failed = try_to_project(level_set, size, points); !failed.empty())
+  if (const auto failed = level_set.try_to_project(size, points); !failed.empty())
     throw not_smooth(location(points[failed.front()], 1e-5 * size));
   std::vector<LocalShape> shapes = local_shapes(level_set, points);
   for (std::size_t i = 0; i < points.size(); ++i)

@@ -90,7 +90,7 @@ QuadMesh generate_mesh(const Survey &survey, double mesh_size) {
   for (unsigned attempt = 0;; ++attempt, target.scale *= 0.8) {
     QuadMesh mesh = make_quads(survey.mesh, target);
     const bool is_on_surface =
-        try_to_project(*surface.level_set, surface.size(), mesh.vertices).empty();
+        surface.geometry->try_to_project(surface.size(), mesh.vertices).empty();
     mesh.refinements = refinements;
     const MeshImage image = image_on_surface(mesh, surface);
     if (is_on_surface && !image.fault && std::abs(image.area / surface.area() - 1) < 0.01)

@@ -29,10 +29,9 @@ void project_vertices(PolygonMesh &mesh, const Surface &surface) {
           std::max(allowed[face[i]], norm(given[face[(i + 1) % n]] - given[face[i]]) / 2);
 
   std::vector<Point> points = given;
-  if (const auto failed = try_to_project(*surface.level_set, surface.size(), points);
-      !failed.empty())
+  if (const auto failed = surface.geometry->try_to_project(surface.size(), points); !failed.empty())
     throw misfit(concat("its vertex ", to_string(given[failed[0]]), " is far from the surface"));
-  const std::vector<Point> point_normals = normals(*surface.level_set, points);
+  const std::vector<Point> point_normals = normals(*surface.geometry, points);
   for (std::size_t v = 0; v < points.size(); ++v) {
     if (const double distance = norm(points[v] - given[v]); distance > allowed[v])
       throw misfit(concat("its vertex ", to_string(given[v]), " is at a distance of ", distance,

@@ -122,7 +122,7 @@ Handles find_handles(const QuadMesh &mesh, const Surface &surface) {
     for (std::size_t v = 0; v < phase.size(); ++v)
       phases[v * n_ways + way] = phase[v];
   }
-  return {mesh.vertices, std::move(phases), surface.level_set};
+  return {mesh.vertices, std::move(phases), surface.geometry};
 }
 
 } // namespace surflow

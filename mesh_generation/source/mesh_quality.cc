@@ -48,9 +48,9 @@ MeshImage image_on_surface(const QuadMesh &mesh, const Surface &surface) {
     }
 
   std::vector<Point> feet = points;
-  if (const auto failed = try_to_project(*surface.level_set, surface.size(), feet); !failed.empty())
+  if (const auto failed = surface.geometry->try_to_project(surface.size(), feet); !failed.empty())
     return {points[failed.front()]};
-  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, feet);
+  const std::vector<LocalShape> shapes = local_shapes(*surface.geometry, feet);
   MeshImage image;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const LocalShape &shape = shapes[i];

@@ -60,7 +60,7 @@ Point QuadMap::bulge(double s, double t) const {
     const Point chord = whole->corners[ends_of_side[side][1]] - start;
     const Point on_chord = start + along * chord;
     const std::optional<Point> on_curve = point_on_curve(
-        *whole->surface.level_set, whole->surface.rims.curves[*curve], on_chord, chord);
+        *whole->surface.geometry, whole->surface.rims.curves[*curve], on_chord, chord);
     if (!on_curve)
       throw ComputationError("The rim was lost near " + to_string(on_chord) +
                              ". Try a smaller Mesh size.");

@@ -200,7 +200,7 @@ public:
     for (int j = 0; j <= n; ++j)
       points.push_back(
           means[j] - 1.0 / 24 * (continued(means, j - 1) - 2 * means[j] + continued(means, j + 1)));
-    try_to_project(level_set, path.length(), points);
+    level_set.try_to_project(path.length(), points);
     surface_normals = normals(level_set, points);
     tree.emplace(points);
   }
@@ -277,7 +277,7 @@ SmoothRim::SmoothRim(const RimPolygon &polygon, const LevelSet &level_set, doubl
     return i < n ? path.distances[i] : path.length() + path.distances[i - n];
   };
   std::vector<Point> feet = path.points;
-  try_to_project(level_set, path.length(), feet);
+  level_set.try_to_project(path.length(), feet);
 
   for (std::size_t a = 0; a < starts.size(); ++a) {
     const std::size_t first = starts[a];

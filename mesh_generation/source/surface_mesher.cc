@@ -97,7 +97,7 @@ SurfaceMesher::SurfaceMesher(const SurfaceSettings &settings, Log &log, const On
     return Findings{survey.factor, survey.surface, survey.features};
   });
   Surface &surface = findings.surface;
-  surface.level_set = scaled_level_set(fitted.level_set, findings.factor);
+  surface.geometry = scaled_level_set(fitted.level_set, findings.factor);
   surface.smoothing_length = fitted.smoothing_length;
   surface.uncertainty = fitted.rms_distance;
   surface.shape_error = fitted.shape_error;

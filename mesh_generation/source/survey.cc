@@ -100,7 +100,7 @@ bool is_negative_outside(const LevelSet &level_set, const std::optional<Box> &bo
 /// The mesh of what the cuts and the domain leave of a contour. Its vertices have no normals yet.
 TriangleMesh close_up(Contour contour, const LevelSet &level_set, const Outline &outline,
                       const std::optional<Box> &domain, double size) {
-  try_to_project(level_set, size, contour.points);
+  level_set.try_to_project(size, contour.points);
   Sheet sheet{std::move(contour.points), std::move(contour.triangles)};
   trim(sheet, outline.cuts, level_set, outline.rims, size);
   std::vector<Triangle> &triangles = sheet.triangles;
@@ -144,7 +144,7 @@ TriangleMesh lay_on_surface(Sheet sheet, const LevelSet &level_set, const Outlin
       });
       middle[0] = 1.0 / mesh.valence(v) * middle[0];
       if (is_folded && mesh.vertices[v].place == Place::inside &&
-          try_to_project(level_set, size, middle).empty()) {
+          level_set.try_to_project(size, middle).empty()) {
         x = middle[0];
         ++n_moved;
       }
@@ -174,14 +174,14 @@ double normalizing_factor(const LevelSet &level_set, double size, const Triangle
 void measure_features(Survey &survey, double size, const Cover &cover) {
   Surface &surface = survey.surface;
   const std::vector<LocalShape> shapes =
-      local_shapes(*surface.level_set, positions(survey.mesh.vertices));
+      local_shapes(*surface.geometry, positions(survey.mesh.vertices));
   for (std::size_t v = 0; v < shapes.size(); ++v)
     survey.mesh.vertices[v].normal = shapes[v].normal;
   double known_gap = std::numeric_limits<double>::infinity();
   for (const LayeredCube &layered : cover.layered)
     known_gap = std::min(known_gap, layered.gap);
-  survey.features = find_features(*surface.level_set, size, survey.mesh, shapes, known_gap);
-  for (const Feature &feature : measure_rims(survey.mesh, *surface.level_set, surface.rims))
+  survey.features = find_features(surface.level_set(), size, survey.mesh, shapes, known_gap);
+  for (const Feature &feature : measure_rims(survey.mesh, surface.level_set(), surface.rims))
     survey.features.push_back(feature);
   surface.min_thickness = size;
   for (const Feature &feature : survey.features) {
@@ -207,10 +207,10 @@ Attempt measure(TriangleMesh mesh, const std::shared_ptr<const LevelSet> &level_
   Surface &surface = survey.surface;
   surface.box = widened(tight, 0.1 * longest_side(tight));
   survey.factor = normalizing_factor(*level_set, size, survey.mesh);
-  surface.level_set = scaled_level_set(level_set, survey.factor);
+  surface.geometry = scaled_level_set(level_set, survey.factor);
   measure_features(survey, size, cover);
 
-  for (const Integrals &sum : integrate(*surface.level_set, rims, size, survey.mesh)) {
+  for (const Integrals &sum : integrate(surface.level_set(), rims, size, survey.mesh)) {
     surface.pieces.push_back({unsigned(4 - sum.twice_euler) / 4, sum.area, sum.n_rims});
     if (!sum.is_consistent() && !attempt.misfit)
       attempt.misfit.emplace(concat("The piece of the surface through ",

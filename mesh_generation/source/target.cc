@@ -14,18 +14,18 @@ void Target::slide(std::vector<Vertex> &vertices, const std::vector<Point> &shif
   for (std::size_t v = 0; v < vertices.size(); ++v)
     if (vertices[v].place == Place::inside)
       destinations[v] += shifts[v] - dot(shifts[v], vertices[v].normal) * vertices[v].normal;
-  for (const std::size_t v : try_to_project(*surface.level_set, surface.size(), destinations))
+  for (const std::size_t v : surface.geometry->try_to_project(surface.size(), destinations))
     destinations[v] = vertices[v].position;
   for (std::size_t v = 0; v < vertices.size(); ++v)
     if (const Vertex &vertex = vertices[v]; vertex.place == Place::rim) {
       const RimCurve &curve = surface.rims.curves[vertex.curve];
       const Point tangent = tangent_of(curve, vertex.position, vertex.normal);
-      destinations[v] = point_on_curve(*surface.level_set, curve,
+      destinations[v] = point_on_curve(*surface.geometry, curve,
                                        vertex.position + dot(shifts[v], tangent) * tangent,
                                        2 * vertex.size * tangent)
                             .value_or(vertex.position);
     }
-  const std::vector<Point> new_normals = normals(*surface.level_set, destinations);
+  const std::vector<Point> new_normals = normals(*surface.geometry, destinations);
   for (std::size_t v = 0; v < vertices.size(); ++v)
     if (dot(new_normals[v], vertices[v].normal) > 0.5) {
       vertices[v].position = destinations[v];

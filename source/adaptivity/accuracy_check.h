@@ -24,7 +24,7 @@ public:
 
   void excuse_pressure() { pressure = 0; }
 
-  /// Of each cell, in units of the square that refinement aims at.
+  /// Returns each cell's square, in units of the square that refinement aims at.
   std::vector<double> squares() const {
     // An error that is small enough already needs no margin.
     const auto weight = [](double error) { return std::pow(error > 1 ? error / margin : 0, 2); };

@@ -158,9 +158,8 @@ private:
   void estimate() {
     solver.estimate(adaptor.shared_mesh(), *solution);
     lacks_curl = is_unresolved() && solver.model.keeps_momentum() &&
-                 !solver.model.is_driven_at_rims() && !solver.model.stress &&
-                 !solver.model.feedback &&
-                 is_free_of_curl(solver.model.force, *solution->discretization);
+                 !solver.model.is_driven_at_rims() && !solver.model.feedback &&
+                 is_free_of_curl(solution->model, *solution->discretization);
     const AccuracyCheck check = check_accuracy();
     cycles.push_back({check.excess(), adaptor.mesh().splits()});
     solver.log.info(concat(

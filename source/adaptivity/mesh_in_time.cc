@@ -84,8 +84,7 @@ private:
   /// The flow may carry a feature anywhere, so the cells are alike as far as that is affordable.
   bool split_largest() {
     const double affordable = 4 * default_unknowns * cells_per_unknown;
-    // Cells of one size need none more to keep the mesh graded.
-    const double most_marked = adaptor.room(std::min(1.0, affordable / adaptor.budget)) * 4 / 3;
+    const double most_marked = adaptor.even_room(std::min(1.0, affordable / adaptor.budget));
     std::vector<bool> marked(mesh->n_cells(), false);
     mark_largest_cells(*mesh, most_marked, marked);
     return adaptor.refine(marked, most_marked);

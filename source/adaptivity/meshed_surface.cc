@@ -101,7 +101,7 @@ std::vector<Point> MeshedSurface::nearest_points(const std::vector<Point> &point
   if (points.empty())
     return nearest;
   std::vector<bool> has_failed(points.size(), false);
-  for (const std::size_t i : try_to_project(*surface().level_set, surface().size(), nearest))
+  for (const std::size_t i : surface().geometry->try_to_project(surface().size(), nearest))
     has_failed[i] = true;
   // Newton's method may end on a far part of the surface, which a nearer vertex then shows.
   const PointTree vertices(coarse_quads({}).vertices);

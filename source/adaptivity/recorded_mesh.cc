@@ -76,7 +76,7 @@ std::shared_ptr<Mesh> MeshedSurface::recorded_mesh(const Checkpoint &checkpoint)
   }
   if (checkpoint.numbers.count("phases") > 0)
     mesh->handles = std::make_shared<Handles>(grouped<Point>(checkpoint.at("phase_points"), 3),
-                                              checkpoint.at("phases"), surface().level_set);
+                                              checkpoint.at("phases"), surface().geometry);
   mesh->repeat(grouped<CellKey>(checkpoint.at("splits"), 4));
   return mesh;
 }

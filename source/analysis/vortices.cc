@@ -42,12 +42,12 @@ std::complex<double> on_unit_circle(std::size_t i) {
 /// Returns nothing if the ring leaves the film, or the surface curves too much for it.
 std::optional<Ring> ring_around(const StagnationPoint &zero, double radius,
                                 const Surface &surface) {
-  Ring ring{&zero, radius, Tangents(normals(*surface.level_set, {zero.position})[0]), {}};
+  Ring ring{&zero, radius, Tangents(normals(*surface.geometry, {zero.position})[0]), {}};
   for (std::size_t i = 0; i < points_on_ring; ++i)
     ring.points.push_back(zero.position + radius * (on_unit_circle(i).real() * ring.plane.first +
                                                     on_unit_circle(i).imag() * ring.plane.second));
   const std::vector<Point> flat = ring.points;
-  if (!try_to_project(*surface.level_set, surface.size(), ring.points).empty())
+  if (!surface.geometry->try_to_project(surface.size(), ring.points).empty())
     return {};
   for (std::size_t i = 0; i < points_on_ring; ++i)
     if (const Point &point = ring.points[i]; norm(point - flat[i]) > radius / 3 ||
@@ -170,7 +170,7 @@ Vortex blurred_vortex(const Ring &ring, const std::vector<StagnationPoint> &zero
       ++count;
     }
   std::vector<Point> mean{1 / count * sum.position};
-  try_to_project(*surface.level_set, surface.size(), mean);
+  surface.geometry->try_to_project(surface.size(), mean);
   return {mean[0], sum.vorticity / count};
 }
 

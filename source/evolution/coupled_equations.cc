@@ -11,7 +11,7 @@ namespace surflow {
 
 namespace {
 
-/// Of a linear system's residual in one pass. The first guess is so good that one pass mostly does.
+/// A linear solve reduces its residual so much. The first guess is so good that one mostly does.
 constexpr double reduction = 0.02;
 
 /// An automatic step is soon tried again with a shorter length, and a fixed one has no such way

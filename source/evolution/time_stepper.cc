@@ -8,18 +8,25 @@ namespace surflow {
 
 namespace {
 
-/// Shares of the whole run.
+/// The first step and the longest one are these shares of the whole run.
 constexpr double first_step = 1e-4;
 constexpr double longest_step = 0.05;
+/// Times that differ by less than this share of a fixed step are the same.
+constexpr double rounding_of_step = 1e-6;
+/// Newton's method may leave this share of the error that is allowed.
+constexpr double share_of_solver = 0.1;
 
-/// The factor by which a step of this order may grow, to have half of the error that is allowed.
+/// Returns the factor by which a step of this order may grow, to have half of the error that is
+/// allowed.
 double growth_for(double excess, unsigned order) {
-  return std::pow(0.5 / std::max(excess, 1e-10), 1.0 / (order + 1));
+  constexpr double least_excess = 1e-10;
+  return std::pow(0.5 / std::max(excess, least_excess), 1.0 / (order + 1));
 }
 
-/// Of the tolerance. These shares add up to about one, for any number of steps.
+/// Returns a step's share of the tolerance. These add up to about one, for any number of steps.
 double share_of_step(std::uint64_t n_steps_before) {
-  return 0.5 / (20 + static_cast<double>(n_steps_before));
+  constexpr double first_share = 0.025;
+  return 0.5 / (0.5 / first_share + static_cast<double>(n_steps_before));
 }
 
 BlockVector difference(BlockVector first, const BlockVector &second) {
@@ -45,7 +52,9 @@ StepperState TimeStepper::first_state(CoupledEquations &equations, ByPart typica
 }
 
 void TimeStepper::advance() {
-  if (largest_ratio(equations.sizes(now.recent.states[0]), now.first) > 1e40)
+  // No real solution grows so much, and products of its values are still finite.
+  constexpr double most_growth = 1e40;
+  if (largest_ratio(equations.sizes(now.recent.states[0]), now.first) > most_growth)
     give_up("the numbers would soon overflow");
   if (settings.step)
     take_fixed_step();
@@ -61,18 +70,20 @@ BlockVector TimeStepper::interpolated(double time) {
 }
 
 ByPart TimeStepper::relative_errors() const {
+  // A part that has decayed below this share of its largest size no longer matters.
+  constexpr double faded = 1e-6;
   ByPart errors = equations.sizes(now.recent.states[0]);
   for (unsigned part = 0; part < errors.size(); ++part)
     errors[part] = equations.has_time_derivative(part) && now.errors[part] > 0
-                       ? now.errors[part] / std::max(errors[part], 1e-6 * now.largest[part])
+                       ? now.errors[part] / std::max(errors[part], faded * now.largest[part])
                        : 0;
   return errors;
 }
 
 void TimeStepper::take_fixed_step() {
   const double step = settings.step.value_or(0);
-  double next = (std::floor(time() / step + 1e-6) + 1) * step;
-  next = next > settings.end - 1e-6 * step ? settings.end : next;
+  double next = (std::floor(time() / step + rounding_of_step) + 1) * step;
+  next = next > settings.end - rounding_of_step * step ? settings.end : next;
   const unsigned order = std::min<unsigned>(2, now.recent.times.size());
   BlockVector state;
   try {
@@ -93,14 +104,20 @@ void TimeStepper::take_automatic_step() {
   if (now.next_step == 0)
     now.next_step = first_step * settings.end;
   check_progress();
+  // The rounding of the time would spoil the weights of a shorter step.
   const double shortest = 1e-12 * time() + 1e-15 * settings.end;
+  // A failed solve tells nothing of the error, so the step then shrinks by a fixed factor.
+  constexpr double after_failure = 0.25;
+  constexpr double most_shrinking = 0.1;
+  constexpr double least_shrinking = 0.8;
   for (unsigned n_failed = 0; now.next_step > shortest; ++n_failed) {
     const double next = next_time();
     const double step = next - time();
     const double excess = try_step(next, false);
     if (excess <= 1)
       return;
-    now.next_step = step * std::clamp(growth_for(excess, now.order), failure ? 0.25 : 0.1, 0.8);
+    now.next_step = step * std::clamp(growth_for(excess, now.order),
+                                      failure ? after_failure : most_shrinking, least_shrinking);
     // The older states may no longer fit. After a near miss they do, and a lower order would fail.
     if (n_failed > (excess > 2 ? 0 : 3) && now.order > 1) {
       --now.order;
@@ -108,7 +125,9 @@ void TimeStepper::take_automatic_step() {
     }
   }
   // No step is short enough for a jump, but one step can cross it.
-  const bool is_stuck = last_forced_time && time() < *last_forced_time + 1e-7 * settings.end;
+  // Two such steps within this share of the run mean that there is no end to the jumps.
+  constexpr double least_gap = 1e-7;
+  const bool is_stuck = last_forced_time && time() < *last_forced_time + least_gap * settings.end;
   last_forced_time = time();
   if (is_stuck || try_step(std::min(settings.end, time() + 10 * shortest), true) == HUGE_VAL)
     give_up("no step is short enough");
@@ -178,17 +197,19 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
     if (!settings.step) {
       ByPart allowed = allowed_errors(next, state);
       for (double &error : allowed)
-        error *= 0.1;
+        error *= share_of_solver;
       return allowed;
     }
-    // Far below the step's own error, which a velocity without memory does not have.
+    // The goal is far below the step's own error, which a velocity without inertia does not have.
+    constexpr double share_of_step_error = 1e-3;
+    constexpr double share_of_size = 1e-9;
     ByPart allowed = equations.sizes(difference(state, predicted));
     const ByPart sizes = equations.sizes(state);
     const ByPart least = least_errors(sizes);
     for (unsigned part = 0; part < allowed.size(); ++part)
-      allowed[part] =
-          0.1 * least[part] +
-          (equations.has_time_derivative(part) ? 1e-3 * allowed[part] : 1e-9 * sizes[part]);
+      allowed[part] = share_of_solver * least[part] + (equations.has_time_derivative(part)
+                                                           ? share_of_step_error * allowed[part]
+                                                           : share_of_size * sizes[part]);
     return allowed;
   };
   BlockVector state = predicted;
@@ -231,9 +252,12 @@ ByPart TimeStepper::allowed_errors(double next, const BlockVector &state) const 
 
 ByPart TimeStepper::allowed_step_errors(double next, const BlockVector &state) const {
   ByPart allowed = allowed_errors(next, state);
-  // A velocity without memory is solved for anew in each step, and need only be followed roughly.
+  // A velocity without inertia is solved for anew in each step, and need only be followed roughly.
+  constexpr double rough_share = 3e-3;
+  // Where it passes through zero, this share of its largest size counts instead.
+  constexpr double least_size = 0.01;
   if (!equations.has_time_derivative(0))
-    allowed[0] += 3e-3 * std::max(equations.sizes(state)[0], 0.01 * now.largest[0]);
+    allowed[0] += rough_share * std::max(equations.sizes(state)[0], least_size * now.largest[0]);
   // The step after a jump removes the divergence that the solver left before, however short it is.
   else if (now.n_steps > 0 && now.n_smooth_steps == 0)
     allowed[0] = std::max(allowed[0], settings.tolerance * share_of_step(now.n_steps) *
@@ -249,14 +273,17 @@ void TimeStepper::choose_next_step(double next, const BlockVector &state, const 
     return growth_for(
         largest_ratio(equations.sizes(recent.local_error(next, state, order)), allowed), order);
   };
+  // A higher order must gain this much, and in the first steps after a jump it need not wait.
+  constexpr double least_gain = 1.05;
+  constexpr unsigned n_first_steps = 10;
   unsigned best = now.order;
   double growth = growth_for(excess, best);
   if (const double lower = best > 1 ? growth_at(best - 1) : 0; lower > growth) {
     growth = lower;
     --best;
   } else if (best < RecentStates::highest_order && recent.times.size() > best + 1 &&
-             (now.n_at_order > best || now.n_smooth_steps < 10)) {
-    if (const double higher = growth_at(best + 1); higher > 1.05 * growth) {
+             (now.n_at_order > best || now.n_smooth_steps < n_first_steps)) {
+    if (const double higher = growth_at(best + 1); higher > least_gain * growth) {
       growth = higher;
       ++best;
     }
@@ -283,10 +310,12 @@ void TimeStepper::accept(double next, BlockVector &&state, unsigned order, const
 }
 
 void TimeStepper::check_progress() {
+  // At a slower pace, the run would take over 1e8 steps.
   constexpr unsigned interval = 1000;
+  constexpr double least_progress = 1e-5;
   if (now.n_steps % interval != 0)
     return;
-  if (time() < time_at_last_check + std::min(1e-5 * settings.end, time() / 10))
+  if (time() < time_at_last_check + std::min(least_progress * settings.end, time() / 10))
     give_up("the steps have become too short ever to reach the end, as they do if a formula jumps "
             "with a species. Give such a jump a width, or set Time/Step");
   time_at_last_check = time();
@@ -295,8 +324,10 @@ void TimeStepper::check_progress() {
 void TimeStepper::give_up(const std::string &symptom) const {
   const std::string when = concat("t = ", std::setprecision(7), time());
   const ByPart sizes = equations.sizes(now.recent.states[0]);
+  // A part that has grown so much is taken for the cause.
+  constexpr double growth_of_blow_up = 1e3;
   for (unsigned part = sizes.size(); part-- > 0;)
-    if (sizes[part] > 1e3 * now.first[part])
+    if (sizes[part] > growth_of_blow_up * now.first[part])
       throw ComputationError(concat(
           "The solution blows up at ", when, ": ", part_in_words(equations.names()[part]),
           " has grown to a norm of ", std::setprecision(2), sizes[part], ", and ", symptom, "."));

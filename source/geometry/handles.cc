@@ -6,15 +6,15 @@
 namespace surflow {
 
 Handles::Handles(std::vector<Point> given_points, std::vector<double> given_phases,
-                 std::shared_ptr<const LevelSet> function)
+                 std::shared_ptr<const Geometry> function)
     : points(std::move(given_points)), phases(std::move(given_phases)),
-      n_ways(phases.size() / points.size()), level_set(std::move(function)),
-      point_normals(normals(*level_set, points)), tree(points),
+      n_ways(phases.size() / points.size()), geometry(std::move(function)),
+      point_normals(normals(*geometry, points)), tree(points),
       nudge(1e-6 * box_around(points).diameter() * Point{0.4837, 0.6011, 0.6361}) {}
 
 unsigned Handles::point_near(const Point &place) const {
   const Point x = place + nudge;
-  const Point normal = normals(*level_set, {x})[0];
+  const Point normal = normals(*geometry, {x})[0];
   const auto rank = [&](const PointTree::Neighbor &neighbor) {
     return std::pair(!(dot(point_normals[neighbor.index], normal) > 0),
                      norm(neighbor.position - x));

@@ -1,3 +1,4 @@
+#include <surflow/formula/expression.h>
 #include <surflow/geometry/local_shape.h>
 
 #include <algorithm>
@@ -34,13 +35,13 @@ Point LocalShape::turn(const Point &step) const {
   return change - dot(change, normal) * normal;
 }
 
-std::vector<LocalShape> local_shapes(const LevelSet &level_set, const std::vector<Point> &points) {
+std::vector<LocalShape> local_shapes(const Geometry &geometry, const std::vector<Point> &points) {
   constexpr std::size_t block = 256;
   std::vector<LocalShape> shapes(points.size());
   std::vector<double> derivatives(n_derivatives(2) * std::min(block, points.size()));
   for (std::size_t first = 0; first < points.size(); first += block) {
     const std::size_t n = std::min(block, points.size() - first);
-    level_set.evaluate(&points[first], n, 2, derivatives.data());
+    geometry.evaluate(&points[first], n, 2, derivatives.data());
     for (std::size_t i = 0; i < n; ++i)
       shapes[first + i] = shape_from(&derivatives[i], n);
   }
@@ -49,16 +50,16 @@ std::vector<LocalShape> local_shapes(const LevelSet &level_set, const std::vecto
   for (std::size_t i = 0; i < points.size(); ++i)
     if (!std::isfinite(shapes[i].gaussian)) {
       const Point beside = points[i] + 1e-9 * norm(points[i]) * Point{0.48, 0.6, 0.64};
-      level_set.evaluate(&beside, 1, 2, derivatives.data());
+      geometry.evaluate(&beside, 1, 2, derivatives.data());
       shapes[i] = shape_from(derivatives.data(), 1);
     }
   return shapes;
 }
 
-std::vector<double> values(const LevelSet &level_set, const std::vector<Point> &points) {
+std::vector<double> values(const Geometry &geometry, const std::vector<Point> &points) {
   std::vector<double> result(points.size());
   if (!points.empty())
-    level_set.evaluate(points.data(), points.size(), 0, result.data());
+    geometry.evaluate(points.data(), points.size(), 0, result.data());
   return result;
 }
 

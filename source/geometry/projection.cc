@@ -1,3 +1,4 @@
+#include <surflow/geometry/level_set.h>
 #include <surflow/geometry/local_shape.h>
 
 #include <algorithm>
@@ -134,15 +135,14 @@ bool descend(const LevelSet &level_set, double size, Point &point) {
 
 } // namespace
 
-std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
-                                        std::vector<Point> &points) {
+std::vector<std::size_t> LevelSet::try_to_project(double size, std::vector<Point> &points) const {
   std::vector<std::size_t> failed;
-  Projector projector(level_set, size);
+  Projector projector(*this, size);
   for (std::size_t first = 0; first < points.size(); first += block_size)
     projector.project(points, first, failed);
-  if (level_set.is_surely_smooth())
+  if (is_surely_smooth())
     failed.erase(std::remove_if(failed.begin(), failed.end(),
-                                [&](std::size_t i) { return descend(level_set, size, points[i]); }),
+                                [&](std::size_t i) { return descend(*this, size, points[i]); }),
                  failed.end());
   return failed;
 }

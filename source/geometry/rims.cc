@@ -17,12 +17,12 @@ Height height_of(const SmoothFunction &function, const Point &point) {
   return {d[0], {d[1], d[2], d[3]}};
 }
 
-std::optional<Point> common_zero(const LevelSet &level_set, const HeightFunction &first,
+std::optional<Point> common_zero(const Geometry &geometry, const HeightFunction &first,
                                  const HeightFunction &second, const Point &start, double reach) {
   const double round_off = 64 * std::numeric_limits<double>::epsilon() * norm(start);
   Point x = start;
   for (unsigned iteration = 0; iteration < 30; ++iteration) {
-    const auto [f, a] = height_of(level_set, x);
+    const auto [f, a] = height_of(geometry, x);
     const auto [g, b] = first(x);
     const auto [h, c] = second(x);
     // Newton's step, by Cramer's rule.
@@ -38,10 +38,10 @@ std::optional<Point> common_zero(const LevelSet &level_set, const HeightFunction
   return {};
 }
 
-std::optional<Point> point_on_curve(const LevelSet &level_set, const RimCurve &curve,
+std::optional<Point> point_on_curve(const Geometry &geometry, const RimCurve &curve,
                                     const Point &start, const Point &chord) {
   const auto plane = [&](const Point &x) { return Height{dot(chord, x - start), chord}; };
-  return common_zero(level_set, curve.height, plane, start, norm(chord));
+  return common_zero(geometry, curve.height, plane, start, norm(chord));
 }
 
 Point tangent_of(const RimCurve &curve, const Point &point, const Point &normal) {

@@ -1,4 +1,5 @@
 #include <surflow/base/errors.h>
+#include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
 #include <surflow/geometry/local_shape.h>
 #include <surflow/geometry/surface.h>
@@ -27,6 +28,12 @@ std::string describe_topology(const std::vector<Piece> &pieces) {
   return n_rims > 0 ? text + " with " + counted(n_rims, "rim") : text;
 }
 
+const LevelSet &Surface::level_set() const {
+  const auto *function = dynamic_cast<const LevelSet *>(geometry.get());
+  require(function != nullptr, "a surface that is a level set");
+  return *function;
+}
+
 double Surface::area() const {
   double sum = 0;
   for (const Piece &piece : pieces)
@@ -51,8 +58,7 @@ double Surface::size() const {
 }
 
 void project_to_surface(const Surface &surface, std::vector<Point> &points) {
-  const std::vector<std::size_t> failed =
-      try_to_project(*surface.level_set, surface.size(), points);
+  const std::vector<std::size_t> failed = surface.geometry->try_to_project(surface.size(), points);
   if (!failed.empty())
     throw InputError("Surface/Level set",
                      concat("No closest point on the surface was found for ",
@@ -67,8 +73,8 @@ Point nearest_point(const Surface &surface, std::vector<Point> starts, const Poi
   };
   const auto projected = [&](const Point &x) {
     std::vector<Point> one{x};
-    return try_to_project(*surface.level_set, surface.size(), one).empty() ? std::optional(one[0])
-                                                                           : std::nullopt;
+    return surface.geometry->try_to_project(surface.size(), one).empty() ? std::optional(one[0])
+                                                                         : std::nullopt;
   };
   const std::size_t n_starts = std::min<std::size_t>(16, starts.size());
   std::partial_sort(starts.begin(), starts.begin() + n_starts, starts.end(), is_nearer);
@@ -78,7 +84,7 @@ Point nearest_point(const Surface &surface, std::vector<Point> starts, const Poi
   for (Point &x : starts) {
     double length = 0.1 * surface.size();
     for (unsigned step = 0; step < 300 && length > 1e-10 * surface.size(); ++step) {
-      const Point normal = normals(*surface.level_set, {x})[0];
+      const Point normal = normals(*surface.geometry, {x})[0];
       const std::optional<Point> next =
           projected(x + length * normalized(point - x - dot(point - x, normal) * normal));
       if (next && is_nearer(*next, x))
@@ -94,24 +100,24 @@ Point nearest_point(const Surface &surface, std::vector<Point> starts, const Poi
                                                                                       : slid;
 }
 
-std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points) {
+std::vector<Point> normals(const Geometry &geometry, const std::vector<Point> &points) {
   constexpr std::size_t block = 256;
   std::vector<Point> result(points.size());
   std::array<double, n_derivatives(1) * block> d{};
   for (std::size_t first = 0; first < points.size(); first += block) {
     const std::size_t n = std::min(block, points.size() - first);
-    level_set.evaluate(&points[first], n, 1, d.data());
+    geometry.evaluate(&points[first], n, 1, d.data());
     for (std::size_t i = 0; i < n; ++i)
       result[first + i] = normalized({d[n + i], d[2 * n + i], d[3 * n + i]});
   }
   for (std::size_t i = 0; i < points.size(); ++i)
     if (!std::isfinite(dot(result[i], result[i])))
-      result[i] = local_shapes(level_set, {points[i]})[0].normal;
+      result[i] = local_shapes(geometry, {points[i]})[0].normal;
   return result;
 }
 
-Curvature curvature(const LevelSet &level_set, const Point &point) {
-  const LocalShape shape = local_shapes(level_set, {point})[0];
+Curvature curvature(const Geometry &geometry, const Point &point) {
+  const LocalShape shape = local_shapes(geometry, {point})[0];
   return {shape.gaussian, shape.weingarten_trace};
 }
 

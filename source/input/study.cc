@@ -82,7 +82,7 @@ void attach_arrays(const StudyInput &given, SurfaceSettings &surface) {
     data.arrays = named(data.file);
 }
 
-std::string course_of(const input::Parameters &parameters) {
+std::string time_identity_of(const input::Parameters &parameters) {
   // The order of the species is that of their values in a checkpoint.
   std::string text = "Species " + input::join(parameters.names_of("Species"), ", ") + '\n';
   // That of the boundaries numbers its rims.
@@ -161,7 +161,7 @@ Study read_study(const StudyInput &given) {
     if (std::count(study.data_files.begin(), study.data_files.end(), data.file) == 0)
       study.data_files.push_back(data.file);
   study.resolved_parameters = parameters.print(false);
-  study.course = course_of(parameters);
+  study.time_identity = time_identity_of(parameters);
   study.parameter_files = parameters.files;
   study.notes = parameters.notes;
   for (const auto &[entry, origin] : parameters.origins)

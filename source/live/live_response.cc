@@ -51,7 +51,7 @@ std::vector<Point> nodes_of(const Space &space, const Discretization &discretiza
     nodes[node] = lane_of(
         discretization.probe(cell, {grid_point(space.mesh.dim, along_axis, i)}).position[0], 0);
   });
-  try_to_project(*discretization.surface.level_set, discretization.surface.size(), nodes);
+  discretization.surface.geometry->try_to_project(discretization.surface.size(), nodes);
   return discretization.communicator().join(nodes);
 }
 
@@ -103,7 +103,7 @@ const std::vector<Point> &LiveResponse::nodes() const {
 }
 
 std::vector<Point> LiveResponse::normals_at(const std::vector<Point> &points) const {
-  return normals(*state->discretization->surface.level_set, points);
+  return normals(*state->discretization->surface.geometry, points);
 }
 
 const std::vector<Point> &LiveResponse::positions() const {

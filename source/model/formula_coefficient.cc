@@ -7,7 +7,7 @@
 namespace surflow {
 
 FormulaEvaluator::FormulaEvaluator(const std::vector<Expression> &formulas, const Surface &surface)
-    : program(formulas), level_set(surface.level_set), size(surface.size()) {
+    : program(formulas), geometry(surface.geometry), size(surface.size()) {
   for (const auto &[index, order] : program.data_orders()) {
     const auto &[name, components, borders] = surface.data.at(index / names_per_data);
     const unsigned part = index % names_per_data;
@@ -30,7 +30,7 @@ std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &point
     positions[i] = lane_of(points[i / lanes], i % lanes);
   if (const std::optional<unsigned> order = program.level_set_order()) {
     derivatives.resize(n_derivatives(*order) * n);
-    level_set->evaluate(positions.data(), n, *order, derivatives.data());
+    geometry->evaluate(positions.data(), n, *order, derivatives.data());
   }
   if (!data.empty())
     data_rows.resize((data.back().first_row + n_derivatives(data.back().order)) * n);
@@ -38,7 +38,7 @@ std::vector<Pack> FormulaEvaluator::evaluate(const std::vector<PointPack> &point
     function->evaluate(positions.data(), n, order, data_rows.data() + first_row * n);
   const double *field_rows = fields.empty() ? nullptr : scalars(fields.data());
   if (!program.calls().empty() && n > 0)
-    evaluate_calls(program.calls(), *level_set, size, positions, field_rows, data_rows);
+    evaluate_calls(program.calls(), *geometry, size, positions, field_rows, data_rows);
   std::vector<Pack> values(program.n_outputs() * points.size());
   program.evaluate(positions.data(), n, {derivatives.data(), field_rows, data_rows.data()},
                    scalars(values.data()));

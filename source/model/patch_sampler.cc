@@ -44,7 +44,7 @@ KnownPatches::Samples PatchSampler::measured(const QuadMap &quad) const {
 
   points.resize(n_points);
   std::copy(points.begin(), points.end(), patch.points.begin());
-  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, points);
+  const std::vector<LocalShape> shapes = local_shapes(*surface.geometry, points);
   for (unsigned q = 0; q < n_points; ++q) {
     // At the distance d from the surface, areas are larger by 1 + d tr H + d² K.
     const LocalShape &shape = shapes[q];
@@ -75,7 +75,7 @@ std::vector<Interval> PatchSampler::bounds_on(const Patch &patch, const Point *p
   std::array<double, std::size_t{n_derivatives(1)} * n_points> level{};
   Box gradient{};
   if (parts.level_set_order()) {
-    surface.level_set->evaluate(points, n_points, 1, level.data());
+    surface.geometry->evaluate(points, n_points, 1, level.data());
     std::vector<Point> samples(n_points);
     for (unsigned q = 0; q < n_points; ++q)
       samples[q] = {level[n_points + q], level[2 * n_points + q], level[3 * n_points + q]};

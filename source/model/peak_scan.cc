@@ -36,7 +36,7 @@ const KnownPatches::Shape &shape_of(const QuadMap &quad, const Surface &surface,
     for (const double s : nodes)
       shape.points.push_back(quad.at(s, t));
   project_to_surface(surface, shape.points);
-  shape.normals = normals(*surface.level_set, shape.points);
+  shape.normals = normals(*surface.geometry, shape.points);
   return known.shapes[middle] = std::move(shape);
 }
 

@@ -19,11 +19,11 @@ double time_of(const Program::Call &call, const std::vector<Point> &points, cons
 }
 
 /// Derivatives are central differences, which keep about ten digits.
-std::vector<double> values_of(const Program::Call &call, const LevelSet &level_set, double size,
+std::vector<double> values_of(const Program::Call &call, const Geometry &geometry, double size,
                               std::vector<Point> points, double time) {
   const unsigned n_components = call.part == 0 ? 1 : 3;
   const auto evaluate = [&] {
-    return call.function->evaluate(points, normals(level_set, points), time, n_components);
+    return call.function->evaluate(points, normals(geometry, points), time, n_components);
   };
   if (call.derivative == 0)
     return evaluate();
@@ -43,7 +43,7 @@ std::vector<double> values_of(const Program::Call &call, const LevelSet &level_s
 
 } // namespace
 
-void evaluate_calls(const std::vector<Program::Call> &calls, const LevelSet &level_set, double size,
+void evaluate_calls(const std::vector<Program::Call> &calls, const Geometry &geometry, double size,
                     const std::vector<Point> &points, const double *fields,
                     std::vector<double> &rows) {
   const std::size_t n = points.size();
@@ -55,7 +55,7 @@ void evaluate_calls(const std::vector<Program::Call> &calls, const LevelSet &lev
     std::vector<double> &values =
         known[{call.function.get(), call.part > 0, call.derivative, time}];
     if (values.empty())
-      values = values_of(call, level_set, size, points, time);
+      values = values_of(call, geometry, size, points, time);
     for (std::size_t i = 0; i < n; ++i)
       rows[call.row * n + i] = call.part == 0 ? values[i] : values[3 * i + call.part - 1];
   }

@@ -137,7 +137,7 @@ private:
     /// What the split changed in the signed moments, and in the mass too.
     double change = 0;
     double roughness = 0;
-    /// Of its lightest quarter, which a sample that nearly hits a pole does not disturb.
+    /// A sample that nearly hits a pole does not disturb the lightest quarter's mass.
     double least_mass = 0;
   };
   struct Open {
@@ -252,7 +252,7 @@ private:
   std::vector<Node> nodes;
   /// The patches to be split next.
   std::vector<Open> open;
-  /// Of each steep part, over all samples of this rank.
+  /// Each steep part has this range, over all samples of this rank.
   std::vector<Interval> ranges;
   std::vector<Rough> rough;
   double own_mass = 0;

@@ -57,9 +57,9 @@ std::string with_plain_numbers(const std::string &text) {
   return plain.str();
 }
 
-/// A course's first line has the build and its signature of the surfaces. Only the same build can
-/// compare that, and so see new voxels behind an unchanged header.
-bool is_same_course(const std::string &stored, const std::string &wanted) {
+/// The first line of a time identity has the build and its signature of the surfaces. Only the same
+/// build can compare that, and so see new voxels behind an unchanged header.
+bool has_same_time_identity(const std::string &stored, const std::string &wanted) {
   const std::size_t first_break = stored.find('\n');
   if (first_break == std::string::npos || wanted.empty())
     return false;
@@ -145,12 +145,13 @@ StudyIdentity::StudyIdentity(const StudyFiles &study, const OutputFolder &folder
     data += file_checksum(file) + '\n';
   fingerprint = digest(concat(build, study.resolved_parameters, study.n_runs, data));
   if (!study.ends.empty())
-    course = concat(build, '\n', study.course, data);
+    time_identity = concat(build, '\n', study.time_identity, data);
 }
 
 Progress progress_in(const OutputFolder &folder, const StudyFiles &study,
                      const StudyIdentity &identity) {
-  if (is_same_course(folder.own_text(course_name).value_or(""), identity.course))
+  if (has_same_time_identity(folder.own_text(time_identity_name).value_or(""),
+                             identity.time_identity))
     return progress_in_time(folder, study.ends);
   const std::size_t n_finished = finished_runs(folder, identity).size();
   return {static_cast<double>(n_finished), {}, n_finished > 0};
@@ -167,11 +168,11 @@ RunRecords finished_runs(const OutputFolder &folder, const StudyIdentity &identi
 
 std::optional<std::string> changed_entry(const OutputFolder &folder,
                                          const StudyIdentity &identity) {
-  const std::optional<std::string> stored = folder.own_text(course_name);
-  if (!stored || identity.course.empty())
+  const std::optional<std::string> stored = folder.own_text(time_identity_name);
+  if (!stored || identity.time_identity.empty())
     return {};
   std::map<std::pair<std::string, std::string>, int> counts;
-  std::istringstream lines(*stored + identity.course);
+  std::istringstream lines(*stored + identity.time_identity);
   for (std::string line; std::getline(lines, line);)
     if (const std::size_t sign = line.find(" = "); sign != std::string::npos)
       ++counts[{line.substr(0, sign), with_plain_numbers(line.substr(sign))}];

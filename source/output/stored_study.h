@@ -17,7 +17,7 @@ constexpr const char *origin_name = ".surflow-input";
 /// This file holds the fingerprint of a study until it is finished.
 constexpr const char *unfinished_name = ".surflow-unfinished";
 /// This file tells which study in time the checkpoints belong to.
-constexpr const char *course_name = ".surflow-course";
+constexpr const char *time_identity_name = ".surflow-course";
 
 /// Returns a name such as "run-001".
 std::string run_stem(std::size_t run_index);
@@ -34,7 +34,7 @@ struct StudyIdentity {
   /// Finished runs serve only the same build with the same input.
   std::string fingerprint;
   /// Checkpoints also serve another build, and another end. It is empty for a steady study.
-  std::string course;
+  std::string time_identity;
 };
 
 /// How much of a new study a stored one has done already.
@@ -47,7 +47,7 @@ struct Progress {
   bool is_whole = false;
 };
 
-/// Throws InputError if a checkpoint of the same course is damaged.
+/// Throws InputError if a checkpoint of the same time identity is damaged.
 Progress progress_in(const OutputFolder &folder, const StudyFiles &study,
                      const StudyIdentity &identity);
 /// Returns the runs that the very same study finished before it was interrupted.

@@ -59,8 +59,8 @@ void StudyFolder::open() {
     parameters.insert(parameters.size() - 3, "resolved.");
   folder.replace(parameters, study.resolved_parameters);
   folder.replace(unfinished_name, identity.fingerprint);
-  if (!identity.course.empty())
-    folder.replace(course_name, identity.course);
+  if (!identity.time_identity.empty())
+    folder.replace(time_identity_name, identity.time_identity);
   write_results(resumed, false);
   folder.claim(log_name);
   changes.append(folder.path(log_name), study.first_lines);

@@ -128,7 +128,7 @@ RunResult::ReferencePoint reference_point_on(const Surface &surface, const Point
                      "The point " + to_string(point) +
                          " is too far from the surface to have a curvature. Give a point on it.");
   }
-  const Curvature exact = curvature(*surface.level_set, closest[0]);
+  const Curvature exact = curvature(*surface.geometry, closest[0]);
   return {point.entries, exact.gaussian, exact.weingarten_trace, {}};
 }
 

@@ -98,7 +98,7 @@ void check_samples(const Samples &samples, const FittedData &data, const std::st
   std::vector<Sample> gaps = samples.all;
   for (Sample &gap : gaps) {
     gap.value = {};
-    surface.level_set->evaluate(&gap.position, 1, 0, gap.value.entries.data());
+    surface.geometry->evaluate(&gap.position, 1, 0, gap.value.entries.data());
   }
   if (const double distance = root_mean_square(gaps, [](const Sample &gap) { return gap.value; });
       distance > 0.1 * surface.size())

@@ -45,7 +45,7 @@ double layer_mean(const Image &image, const Point &point, const Point &normal, d
 /// The share by which the mean size of those means changes if the surface moves by half a voxel.
 double change_across(const Image &image, const Surface &surface, double thickness) {
   const std::vector<Point> points = points_on(surface, surface.size() / 16);
-  const std::vector<Point> n = normals(*surface.level_set, points);
+  const std::vector<Point> n = normals(*surface.geometry, points);
   // Sums over the surface, in which noise cancels: inside, on it and outside.
   Point sums{};
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -85,14 +85,14 @@ void check_change_across(const Image &image, const Surface &surface, const DataS
 
 Rays rays_on(const Surface &surface, double spacing) {
   const std::vector<Point> feet = points_on(surface, spacing);
-  const std::vector<Point> n = normals(*surface.level_set, feet);
+  const std::vector<Point> n = normals(*surface.geometry, feet);
   Rays rays{{}, spacing, surface.size()};
   for (std::size_t i = 0; i < feet.size(); ++i)
     rays.all.push_back({feet[i], n[i]});
   const auto level_set = [&](const Point &point) {
     double value = 0;
     if (surface.box.meets({point, point}))
-      surface.level_set->evaluate(&point, 1, 0, &value);
+      surface.geometry->evaluate(&point, 1, 0, &value);
     return value;
   };
   rays.limit_reach(level_set, std::max(spacing, surface.min_thickness));
@@ -133,9 +133,9 @@ double noise_area(const Image &image, const std::vector<Ray> &rays) {
 std::vector<Point> points_on(const Surface &surface, double spacing) {
   const double edge = spacing * std::exp2(std::ceil(std::log2(surface.box.diameter() / spacing)));
   std::vector<Point> centers;
-  add_cut_cubes(*surface.level_set, surface.box.center(), edge, spacing, centers);
+  add_cut_cubes(surface.level_set(), surface.box.center(), edge, spacing, centers);
   std::vector<Point> feet = centers;
-  for (const std::size_t failed : try_to_project(*surface.level_set, surface.size(), feet))
+  for (const std::size_t failed : surface.geometry->try_to_project(surface.size(), feet))
     feet[failed][0] = HUGE_VAL;
   // The centres within a layer as thick as a cube are equally dense whatever the normal.
   std::vector<Point> points;

@@ -217,7 +217,7 @@ private:
   double tolerance;
   Convergence total;
   unsigned n_steps = 0;
-  /// Of the linear solver, in the last attempt.
+  /// The linear solver has said this in the last attempt.
   std::string failure;
 };
 

@@ -26,9 +26,10 @@ class TestSurface {
 public:
   explicit TestSurface(const std::string &level_set) : mesher(settings_for(level_set), log) {}
 
+  QuadMesh coarse_quads() const { return mesher.quad_mesh({}); }
+
   std::shared_ptr<SurfaceMesh> quads(unsigned refinements) const {
-    return std::make_shared<SurfaceMesh>(surface(), mesher.quad_mesh({}), refinements,
-                                         Communicator());
+    return std::make_shared<SurfaceMesh>(surface(), coarse_quads(), refinements, Communicator());
   }
 
   /// Of three sizes, from h down. Refinements halve them all.

@@ -86,6 +86,15 @@ TEST(Stresses, ActOnFreeRims) {
   EXPECT_NEAR(run.probes[0].velocity[1], -2, 1e-3);
 }
 
+TEST(Stresses, ThatAPressureBalancesNeedNoRefinement) {
+  for (const char *stress :
+       {"Problem/Torque density=3", "Problem/Active stress=x*y; x*y; x*y; 0; 0; 0"}) {
+    const RunResult run = run_entries(ellipsoid + Entries{stress})[0];
+    EXPECT_LT(run.norms.at("velocity_l2"), 1e-3) << stress;
+    EXPECT_LT(run.unknowns, 50'000U) << stress;
+  }
+}
+
 TEST(Stresses, HaveTheOptimalOrders) {
   const Entries common = {"Surface/Level set=x^2 + y^2/2 + z^2 - 1",
                           "Problem/Active stress=x*y; z; 1; sin(x); y^2; x*z",

@@ -14,6 +14,8 @@ set_tests_properties(
   python/model
   reference
   runs/Benchmark.TaylorHoodAndTraceFem
+  runs/Feedback.APowerLawHasItsChannelFlow
+  runs/Feedback.HasTheOptimalOrders
   runs/GridPosition.ShiftedSpheres
   runs/Inertia.RossbyHaurwitzWaveHasTheOptimalOrderInSpace
   runs/Inertia.SteadyFlowsHaveTheOptimalOrders
@@ -21,12 +23,16 @@ set_tests_properties(
   runs/Materials.DerivedForcesGiveTheOptimalOrders
   runs/NoFriction.TorqueIsRemovedAndReported
   runs/Operators.KernelsEqualFEValuesToRoundOff
+  runs/Potentials.HaveTheOptimalOrders
+  runs/Potentials.MultigridNeedsFewIterationsOnAnyMeshAndStep
+  runs/Potentials.TwoPhasesWithInertiaHaveTheirReferenceValues
   runs/Ranks
   runs/Rims.ADiscInAFilmHasTheDragOfEvansAndSackmann
   runs/Rims.InTimeEachConditionKeepsTheOrder
   runs/Rims.RollingTheSheetChangesNothing
   runs/Rims.TheEstimateHoldsAtSingularCorners
   runs/Rims.TheFlowPastACylinderHasItsReferenceValues
+  runs/Rotation.ARossbyWaveDriftsWestward
   runs/Solvers.IterationsStayBounded
   runs/Solvers.MultigridAgreesWithDirect
   runs/Solvers.ThePapersStabilizationWorksWithEverySolver

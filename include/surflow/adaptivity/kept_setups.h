@@ -14,11 +14,11 @@ public:
     std::shared_ptr<Discretization> discretization;
     /// Null if nothing is kept.
     std::shared_ptr<Workspace> workspace = {};
-    /// Of the discretization.
+    /// Making the discretization has given these.
     Log::Messages messages = {};
   };
 
-  /// Those of any other mesh are dropped. Collective.
+  /// It drops the set-ups of any other mesh. Collective.
   Setup of(const MeshedSurface &meshes, const std::shared_ptr<const Mesh> &mesh, unsigned degree);
   /// For other materials.
   void forget_operators();

@@ -8,7 +8,7 @@
 
 namespace surflow {
 
-/// Of those of the scenario's shapes that need one, and of the diffusivities' inverses.
+/// Surveys the scenario's shapes that need it, and the diffusivities' inverses.
 std::vector<Survey> surveys_in_time(const RunSolver &solver, const Scenario &scenario,
                                     const std::vector<double> &times);
 

@@ -37,7 +37,7 @@ public:
 
   /// The most cells on which the estimate fits in memory.
   double most_cells_for_estimate() const;
-  /// That of the estimate's solve.
+  /// The estimate solves with this.
   Scheme finer_scheme() const { return surflow::finer_scheme(scheme); }
   /// They are made on first use.
   const Surveys &surveys();
@@ -58,7 +58,7 @@ private:
   KeptSetups::Setup setup_on(const std::shared_ptr<const Mesh> &mesh, unsigned degree) const;
   std::vector<Survey> surveys_of(const std::vector<Coefficient> &functions) const;
 
-  /// That of the last estimate, which later solves meet too.
+  /// The last estimate has solved to this, and later solves do so too.
   double tolerance = 1;
   std::optional<Surveys> known_surveys;
 };

@@ -18,7 +18,7 @@ public:
   CoupledEquations(Formulation formulation, const Discretization &discretization,
                    const Scenario &scenario, const Case &settings, Log &log);
 
-  /// Of a state.
+  /// A state has a block for each of these.
   const FieldSet &fields() const { return all_fields; }
   const std::vector<std::string> &names() const { return part_names; }
   /// Whether a part has a derivative in time. Without inertia the velocity has none.
@@ -49,7 +49,7 @@ public:
   /// With the flow of the step before, a pressure needs only a few more digits than that has.
   Moment moment(double time, const BlockVector &state, const Flow *earlier = nullptr);
 
-  /// Of the flow's linear solver in the last step.
+  /// This tells how the flow's linear solver did in the last step.
   Convergence convergence;
   /// speed_at_rims in that step.
   double rim_speed = 0;

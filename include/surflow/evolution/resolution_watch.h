@@ -16,7 +16,7 @@ public:
                            Log &log);
   bool is_outgrown() const;
 
-  /// Of each part so far: its largest norm, and the largest such share. A checkpoint holds these.
+  /// A checkpoint holds each part's largest norm so far, and its largest such share.
   std::vector<double> largest_norms;
   std::vector<double> worst;
 

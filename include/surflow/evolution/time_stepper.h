@@ -15,7 +15,7 @@ struct StepperState {
   /// Since the start or the last jump, and since the order changed.
   std::uint64_t n_smooth_steps = 0;
   std::uint64_t n_at_order = 0;
-  /// Of the last step, and of the next.
+  /// These are the orders of the last step and of the next.
   unsigned last_order = 0;
   unsigned order = 1;
   double next_step = 0;
@@ -71,7 +71,7 @@ private:
   TimeSettings settings;
   const Schedule &schedule;
   StepperState now;
-  /// Of the last attempt: what it threw, and which part had the largest error.
+  /// These tell what the last attempt threw, and which part had the largest error in it.
   std::exception_ptr failure;
   unsigned worst_part = 0;
   std::optional<double> last_forced_time;

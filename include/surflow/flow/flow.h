@@ -53,7 +53,7 @@ struct SolverHints {
   const Flow *first_guess = nullptr;
   /// The solvers' tolerance is no larger, unless the user gave one.
   double tolerance = 1;
-  /// That of solves with the same discretization and materials. It is kept for further ones.
+  /// Solves with the same discretization and materials share this.
   std::shared_ptr<Workspace> workspace = {};
 };
 

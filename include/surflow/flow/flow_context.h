@@ -31,9 +31,9 @@ struct FlowContext {
   Log &log;
   bool is_in_sequence;
   std::shared_ptr<Workspace> workspace;
-  /// Of each piece, roughly.
+  /// This is roughly L² for each piece.
   std::vector<double> squared_sizes;
-  /// Of the preconditioners.
+  /// The preconditioners compute in this.
   Precision precision;
 
   double size() const { return discretization.surface.size(); }

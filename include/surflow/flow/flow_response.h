@@ -13,7 +13,7 @@ public:
   FlowResponse(const Discretization &discretization, Model given, const Case &settings, Drive drive,
                Log &log);
 
-  /// Those of the force or tension, and of the velocity.
+  /// These hold the force or tension, and the velocity.
   const Space &drive_space() const { return load->trial.space(0); }
   const Space &velocity_space() const { return load->test.space(0); }
 

@@ -71,7 +71,7 @@ std::vector<NamedField> system_fields(Formulation formulation,
                                       const Discretization &discretization);
 
 class HarmonicFields;
-/// Those of the stream function, or null on a surface without handles. Collective.
+/// Returns the stream function's harmonic fields, or null on a surface without handles. Collective.
 std::shared_ptr<HarmonicFields> harmonic_fields_of(const FlowContext &context);
 
 } // namespace surflow

@@ -179,12 +179,6 @@ void vortex_force(PackOf<Number> c, const JetOf<Number> &omega, const JetOf<Numb
   curl_source({c * omega.value * psi.gradient[0], c * omega.value * psi.gradient[1]}, xi);
 }
 
-/// -∫ c u · ∇q, which conserves the integral of c
-template <class Number>
-void transport(const TangentOf<Number> &u, const JetOf<Number> &c, JetOf<Number> &q) {
-  flux({-c.value * u[0], -c.value * u[1]}, q);
-}
-
 /// ∫ c P_h u · P_h v
 template <class Number>
 void friction(PackOf<Number> c, const SurfacePointOf<Number> &point, const JetOf<Number> *u,

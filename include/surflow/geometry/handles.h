@@ -12,7 +12,7 @@ class Handles {
 public:
   /// From the phases at points all over the surface, those of each point in a row.
   Handles(std::vector<Point> given_points, std::vector<double> given_phases,
-          std::shared_ptr<const LevelSet> function);
+          std::shared_ptr<const Geometry> function);
 
   const std::vector<Point> points;
   const std::vector<double> phases;
@@ -22,7 +22,7 @@ public:
   unsigned point_near(const Point &place) const;
 
 private:
-  std::shared_ptr<const LevelSet> level_set;
+  std::shared_ptr<const Geometry> geometry;
   std::vector<Point> point_normals;
   PointTree tree;
   /// Settles ties, so that round-off does not.

@@ -3,6 +3,7 @@
 #include <surflow/base/vec3.h>
 #include <surflow/formula/expression.h>
 #include <surflow/formula/program.h>
+#include <surflow/geometry/geometry.h>
 
 #include <cstddef>
 #include <memory>
@@ -10,19 +11,11 @@
 
 namespace surflow {
 
-/// A function in space with four derivatives.
-class SmoothFunction {
+/// A smooth function φ in all of space, whose zero set is the surface.
+class LevelSet : public Geometry {
 public:
-  virtual ~SmoothFunction() = default;
-
-  /// Sets derivatives[derivative_index * n + point] for all derivatives up to the order.
-  virtual void evaluate(const Point *points, std::size_t n, unsigned order,
-                        double *derivatives) const = 0;
-};
-
-/// A smooth function φ whose zero set is the surface.
-class LevelSet : public SmoothFunction {
-public:
+  /// If φ is surely smooth, a point that has no clear closest point gets one nearby.
+  std::vector<std::size_t> try_to_project(double size, std::vector<Point> &points) const final;
   /// False only if φ certainly has no zero in the box.
   virtual bool may_vanish(const Box &box) const = 0;
 

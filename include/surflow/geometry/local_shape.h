@@ -1,7 +1,7 @@
 #pragma once
 
 #include <surflow/base/vec3.h>
-#include <surflow/geometry/level_set.h>
+#include <surflow/geometry/geometry.h>
 
 #include <vector>
 
@@ -47,15 +47,9 @@ struct LocalShape {
   Point turn(const Point &step) const;
 };
 
-std::vector<LocalShape> local_shapes(const LevelSet &level_set, const std::vector<Point> &points);
+std::vector<LocalShape> local_shapes(const Geometry &geometry, const std::vector<Point> &points);
 
 /// φ at the points.
-std::vector<double> values(const LevelSet &level_set, const std::vector<Point> &points);
-
-/// Replaces each point by its closest point on the zero set, where `size` is the surface's order
-/// of magnitude. Returns the indices of the points for which that fails: they stay as they are. On
-/// a surely smooth level set, a point that has no clear closest point gets one nearby.
-std::vector<std::size_t> try_to_project(const LevelSet &level_set, double size,
-                                        std::vector<Point> &points);
+std::vector<double> values(const Geometry &geometry, const std::vector<Point> &points);
 
 } // namespace surflow

@@ -63,12 +63,12 @@ struct Rims {
 };
 
 /// The common zero of the level set and two heights, if there is one within reach of the start.
-std::optional<Point> common_zero(const LevelSet &level_set, const HeightFunction &first,
+std::optional<Point> common_zero(const Geometry &geometry, const HeightFunction &first,
                                  const HeightFunction &second, const Point &start, double reach);
 
 /// The point of a curve in the plane through `start` that is perpendicular to the chord. It is
 /// sought no farther away than the chord is long.
-std::optional<Point> point_on_curve(const LevelSet &level_set, const RimCurve &curve,
+std::optional<Point> point_on_curve(const Geometry &geometry, const RimCurve &curve,
                                     const Point &start, const Point &chord);
 
 /// The unit tangent of a curve that has the film on its left, seen from the side of the normal.

@@ -37,8 +37,8 @@ struct DataField {
 
 /// A smooth surface, with what every method needs to know before it meshes.
 struct Surface {
-  /// Negative inside a closed surface, and scaled so that |∇φ| is about 1 on the surface.
-  std::shared_ptr<const LevelSet> level_set;
+  /// As a function φ, it is negative inside a closed surface, and |∇φ| is about 1 on the surface.
+  std::shared_ptr<const Geometry> geometry;
   /// The user's box, or one that holds the surface with a margin.
   Box box;
   std::vector<Piece> pieces;
@@ -58,6 +58,8 @@ struct Surface {
   /// This part of that is not due to stairs or flat facets, which smoothing has removed.
   double shape_error = 0;
 
+  /// The geometry must be one.
+  const LevelSet &level_set() const;
   double area() const;
   unsigned genus() const;
   unsigned n_rims() const;
@@ -74,7 +76,7 @@ void project_to_surface(const Surface &surface, std::vector<Point> &points);
 Point nearest_point(const Surface &surface, std::vector<Point> starts, const Point &point);
 
 /// The unit normals ∇φ/|∇φ|.
-std::vector<Point> normals(const LevelSet &level_set, const std::vector<Point> &points);
+std::vector<Point> normals(const Geometry &geometry, const std::vector<Point> &points);
 
 struct Curvature {
   double gaussian = 0;
@@ -83,6 +85,6 @@ struct Curvature {
 };
 
 /// The exact curvature of the level surface through the point.
-Curvature curvature(const LevelSet &level_set, const Point &point);
+Curvature curvature(const Geometry &geometry, const Point &point);
 
 } // namespace surflow

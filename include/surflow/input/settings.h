@@ -212,7 +212,7 @@ struct Study {
   std::string resolved_parameters;
   /// The entries that differ from their defaults and decide the course of a run in time, in a form
   /// that no later release changes. A checkpoint serves only a study that has the same.
-  std::string course;
+  std::string time_identity;
   /// The mesh or image files that the study reads.
   std::vector<std::filesystem::path> data_files;
   /// The parameter file and those that it includes.

@@ -29,7 +29,7 @@ private:
   };
 
   Program program;
-  std::shared_ptr<const LevelSet> level_set;
+  std::shared_ptr<const Geometry> geometry;
   double size;
   std::vector<Data> data;
   std::vector<Point> positions;

@@ -7,7 +7,7 @@ namespace surflow {
 
 /// Integrals of a vector function along one edge of a rim.
 struct EdgeIntegrals {
-  /// Of its parts across the rim and along it, and of their magnitudes.
+  /// These integrate its parts across the rim and along it, and their magnitudes.
   std::array<double, 2> parts{};
   std::array<double, 2> magnitudes{};
   /// A place at which it jumps, and by how much.

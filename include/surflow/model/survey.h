@@ -14,9 +14,9 @@ namespace surflow {
 
 /// Integrals of a function with up to three components, by which two quadratures are compared.
 struct Moments {
-  /// Of each component times 1, x, y and z. The surface's box has these between -1 and 1.
+  /// Each component is multiplied by 1, x, y and z. The surface's box has these between -1 and 1.
   std::array<double, 12> signed_parts{};
-  /// Of the function's magnitude.
+  /// This is the integral of the function's magnitude.
   double mass = 0;
 
   void add(const Box &box, const Point &position, double weight, const Point &value);

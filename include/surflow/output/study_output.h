@@ -26,7 +26,7 @@ struct StudyFiles {
   /// What the terminal has shown so far.
   std::string first_lines{};
   /// For a study in time: the entries that decide its course, and the end of each run.
-  std::string course{};
+  std::string time_identity{};
   std::vector<double> ends{};
   bool only_counts = false;
   bool resumes = true;

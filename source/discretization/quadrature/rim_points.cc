@@ -30,7 +30,7 @@ PointGroup rim_points(const Discretization &discretization, const RimEdge &edge,
     Frame &exact = group.rim_frame.emplace_back();
     for (unsigned lane = 0; lane < lanes; ++lane) {
       const Point x = lane_of(group.position[q], lane);
-      const Point normal = normalized(height_of(*surface.level_set, x).gradient);
+      const Point normal = normalized(height_of(*surface.geometry, x).gradient);
       const Point tangent = tangent_of(surface.rims.curves[edge.curve], x, normal);
       set_lane(exact.tangent[0], lane, cross(tangent, normal));
       set_lane(exact.tangent[1], lane, tangent);

@@ -18,7 +18,7 @@ Sfem::Geometry interpolate_surface(const Surface &surface, const SurfaceMesh &me
     project_to_surface(surface, points);
   });
   return {NodalField::from_owned(*space, points),
-          NodalField::from_owned(*space, normals(*surface.level_set, points))};
+          NodalField::from_owned(*space, normals(*surface.geometry, points))};
 }
 
 Pack longest_edges(const NodalField &position, unsigned batch) {

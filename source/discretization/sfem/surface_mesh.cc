@@ -108,7 +108,7 @@ Box SurfaceMesh::box_of(unsigned cell) const {
   // No cell turns by more than about a radian, so none bulges by over an eighth of its diagonal.
   const std::array<Point, 4> corners = maps[cell].corners();
   std::vector<Point> points(corners.begin(), corners.end());
-  try_to_project(*surface.level_set, surface.size(), points);
+  surface.geometry->try_to_project(surface.size(), points);
   return box_around(points, 0.2 * size_of(cell));
 }
 

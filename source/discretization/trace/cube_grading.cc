@@ -27,7 +27,7 @@ std::vector<double> suitable_edges(const Surface &surface, const std::vector<Fea
   for (const Feature &feature : features)
     positions.push_back(feature.position);
   std::vector<double> edges;
-  for (const Point &n : normals(*surface.level_set, positions)) {
+  for (const Point &n : normals(*surface.geometry, positions)) {
     const Feature &feature = features[edges.size()];
     // Two sheets need over two cubes between them, and more if they lie askew to the grid.
     const double cubes = 2.05 * std::sqrt(std::abs(n[0]) + std::abs(n[1]) + std::abs(n[2]));

@@ -157,7 +157,7 @@ bool Octree::is_entered(const Cell &cube) const {
   for (const unsigned vertex : vertices)
     points.push_back(position(triangulation.get_vertices()[vertex]));
   std::vector<double> phi(points.size());
-  surface.level_set->evaluate(points.data(), points.size(), 0, phi.data());
+  surface.geometry->evaluate(points.data(), points.size(), 0, phi.data());
   for (std::size_t i = 0; i < phi.size(); ++i)
     if ((level_at(vertices[i], phi[i]) < 0) != is_inside)
       return true;
@@ -190,7 +190,7 @@ Trilinear Octree::level_on(const Cell &cube) const {
   for (unsigned v = 0; v < 8; ++v)
     corners[v] = position(cube->vertex(v));
   Trilinear level;
-  surface.level_set->evaluate(corners.data(), 8, 0, level.corner.data());
+  surface.geometry->evaluate(corners.data(), 8, 0, level.corner.data());
   for (unsigned v = 0; v < 8; ++v)
     level.corner[v] = level_at(cube->vertex_index(v), level.corner[v]);
   return level;
@@ -217,7 +217,8 @@ bool Octree::meets_box(const Cell &cell) const {
 bool Octree::may_be_cut(const Cell &cell) const {
   const Point margin = (1e-3 * std::min(h, edge_of(cell))) * Point{1, 1, 1};
   const Box box = box_of(cell);
-  return meets_box(cell) && surface.level_set->may_vanish({box.lower - margin, box.upper + margin});
+  return meets_box(cell) &&
+         surface.level_set().may_vanish({box.lower - margin, box.upper + margin});
 }
 
 std::vector<Octree::Cell>

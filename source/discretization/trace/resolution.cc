@@ -21,7 +21,7 @@ bool turns_too_fast(const Surface &surface, const CutMesh &mesh) {
   double sum = 0;
   for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
     const double h = mesh.size_of(cell);
-    const auto [gaussian, trace] = curvature(*surface.level_set, middle_of(mesh, cell));
+    const auto [gaussian, trace] = curvature(*surface.geometry, middle_of(mesh, cell));
     sum += std::fmin(4.0, h * h * (trace * trace - 2 * gaussian));
   }
   return mesh.communicator.sum(sum) > 0.6 * 0.6 * static_cast<double>(mesh.n_global_cells());
@@ -55,14 +55,14 @@ bool has_close_sheet(const Surface &surface, const CutMesh &mesh, unsigned cell)
   if (reach <= surface.min_thickness)
     return false;
   std::vector<Point> foot{middle_of(mesh, cell)};
-  if (!try_to_project(*surface.level_set, surface.size(), foot).empty())
+  if (!surface.geometry->try_to_project(surface.size(), foot).empty())
     return true;
-  const Point normal = normals(*surface.level_set, foot)[0];
+  const Point normal = normals(*surface.geometry, foot)[0];
   std::vector<Point> ray;
   for (const double side : {-1.0, 1.0})
     for (const double share : {0.25, 0.5, 0.75, 1.0})
       ray.push_back(foot[0] + (side * share * reach) * normal);
-  const std::vector<double> phi = values(*surface.level_set, ray);
+  const std::vector<double> phi = values(*surface.geometry, ray);
   for (std::size_t i = 0; i < phi.size(); ++i)
     if (phi[i] * dot(ray[i] - foot[0], normal) < 0)
       return true;

@@ -8,11 +8,11 @@ namespace surflow {
 
 TraceFem::TraceFem(const Surface &surface, std::shared_ptr<const CutMesh> cut_mesh, unsigned degree)
     : Discretization(surface, cut_mesh, degree), cubes(std::move(cut_mesh)),
-      displacement(isoparametric_displacement(*cubes, *surface.level_set, degree)) {}
+      displacement(isoparametric_displacement(*cubes, surface.level_set(), degree)) {}
 
 const NodalField &TraceFem::better_level_set() const {
   if (!better_level)
-    better_level = interpolate_level_set(*cubes, *surface.level_set, degree + 1, &displacement);
+    better_level = interpolate_level_set(*cubes, surface.level_set(), degree + 1, &displacement);
   return *better_level;
 }
 

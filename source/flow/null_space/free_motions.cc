@@ -66,10 +66,10 @@ void refuse_hidden_motions(const FlowContext &context, std::size_t n_rigid) {
     std::vector<Point> points;
     for (unsigned i = 0; i < group.size() * lanes; ++i)
       points.push_back(lane_of(group.position[i / lanes], i % lanes));
-    try_to_project(*surface.level_set, surface.size(), points);
+    surface.geometry->try_to_project(surface.size(), points);
     std::vector<Pack> curvatures(group.size());
     for (std::size_t i = 0; i < points.size(); ++i)
-      scalars(curvatures.data())[i] = curvature(*surface.level_set, points[i]).gaussian;
+      scalars(curvatures.data())[i] = curvature(*surface.geometry, points[i]).gaussian;
     return curvatures;
   };
   const Statistics gaussian(context.discretization, {1, 0, values, {}});

@@ -20,7 +20,7 @@ void for_each_surface_point(
     for (unsigned i = 0; i < group.size() * lanes; ++i)
       points.push_back(lane_of(group.position[i / lanes], i % lanes));
     project_to_surface(discretization.surface, points);
-    const std::vector<Point> n = normals(*discretization.surface.level_set, points);
+    const std::vector<Point> n = normals(*discretization.surface.geometry, points);
     for (unsigned i = 0; i < points.size(); ++i)
       visit(discretization.mesh().piece_of(group.cell[i % lanes]),
             group.weight[i / lanes][i % lanes], points[i], n[i]);
@@ -101,8 +101,8 @@ std::vector<RigidMotion> tangential_rigid_motions(const Discretization &discreti
     for (unsigned i = 0; i < lanes; ++i) {
       const Point chord = group.cell_size[0] * lane_of(group.rim_frame[0].tangent[1], i);
       const Point near = lane_of(group.position[0], i);
-      const Point x = point_on_curve(*surface.level_set, curve, near, chord).value_or(near);
-      const Point normal = normals(*surface.level_set, {x})[0];
+      const Point x = point_on_curve(*surface.geometry, curve, near, chord).value_or(near);
+      const Point normal = normals(*surface.geometry, {x})[0];
       const Point tangent = tangent_of(curve, x, normal);
       const unsigned piece = discretization.mesh().piece_of(edge.cell);
       if (model.boundaries[curve.rim].holds_across())
@@ -172,9 +172,8 @@ NodalField with_motions(const NodalField &velocity, const Discretization &discre
       for (unsigned i = 0; i < nodes.size(); ++i)
         points[i] = lane_of(probe.position[i / lanes], i % lanes);
       // The motions of a surface from a file are only nearly tangential.
-      const std::vector<Point> n = surface.smoothing_length > 0
-                                       ? normals(*surface.level_set, points)
-                                       : std::vector<Point>(points.size());
+      const std::vector<Point> n = surface.smoothing_length > 0 ? normals(*surface.geometry, points)
+                                                                : std::vector<Point>(points.size());
       for (unsigned i = 0; i < nodes.size(); ++i) {
         Point sum{};
         for (std::size_t m = 0; m < motions.size(); ++m)

@@ -30,7 +30,7 @@ PointGroup on_exact_surface(PointGroup group, const Surface &surface) {
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] = lane_of(group.position[i / lanes], i % lanes);
   project_to_surface(surface, points);
-  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, points);
+  const std::vector<LocalShape> shapes = local_shapes(*surface.geometry, points);
   for (unsigned q = 0; q < group.size(); ++q) {
     PointPack normal{};
     for (unsigned lane = 0; lane < lanes; ++lane) {
@@ -49,13 +49,13 @@ PointGroup on_exact_surface(PointGroup group, const Surface &surface) {
 }
 
 /// The points of an edge moved to the exact rim, at right angles to one chord.
-PointGroup on_exact_rim(PointGroup group, const RimCurve &curve, const LevelSet &level_set) {
+PointGroup on_exact_rim(PointGroup group, const RimCurve &curve, const Geometry &geometry) {
   const Point chord = group.cell_size[0] * lane_of(group.rim_frame[0].tangent[1], 0);
   for (unsigned q = 0; q < group.size(); ++q)
     for (unsigned lane = 0; lane < lanes; ++lane) {
       const Point near = lane_of(group.position[q], lane);
-      const Point x = point_on_curve(level_set, curve, near, chord).value_or(near);
-      const Point normal = normals(level_set, {x})[0];
+      const Point x = point_on_curve(geometry, curve, near, chord).value_or(near);
+      const Point normal = normals(geometry, {x})[0];
       const Point tangent = tangent_of(curve, x, normal);
       group.weight[q][lane] *=
           std::abs(dot(lane_of(group.frame[q].tangent[1], lane), chord) / dot(tangent, chord));
@@ -166,7 +166,7 @@ ExactTorques exact_torques(const std::vector<RigidMotion> &motions, const FlowCo
     for (const RimEdge &edge : discretization.mesh().rim_edges()) {
       const RimCurve &curve = surface.rims.curves[edge.curve];
       const PointGroup discrete = rim_points(discretization, edge, along);
-      PointGroup exact = on_exact_rim(discrete, curve, *surface.level_set);
+      PointGroup exact = on_exact_rim(discrete, curve, *surface.geometry);
       sum.add(exact, model.boundaries[curve.rim].traction);
       // The force also acts on the strip between the two rims.
       for (unsigned q = 0; q < exact.size(); ++q) {

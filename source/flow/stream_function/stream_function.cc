@@ -28,7 +28,7 @@ namespace surflow {
 namespace {
 
 /// The form's coefficients: β/σ, and the jets of the base flow's ψ and ω.
-enum { drag, wind_psi, wind_omega = wind_psi + 3 };
+enum { drag, base_psi, base_omega = base_psi + 3 };
 
 /// `density` is ρ/μ.
 template <bool has_base_flow>
@@ -44,8 +44,8 @@ Kernel system_kernel(double sigma, double density) {
     terms::diffusion(point.pack(1), psi, zeta);
     terms::mass(point.pack(sigma), omega, zeta);
     if constexpr (has_base_flow) {
-      terms::vortex_force(point.pack(density / sigma), point.jet_coefficient(wind_omega), psi, xi);
-      terms::vortex_force(point.pack(density), omega, point.jet_coefficient(wind_psi), xi);
+      terms::vortex_force(point.pack(density / sigma), point.jet_coefficient(base_omega), psi, xi);
+      terms::vortex_force(point.pack(density), omega, point.jet_coefficient(base_psi), xi);
     }
   });
 }

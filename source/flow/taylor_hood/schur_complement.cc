@@ -23,10 +23,10 @@ Coefficient resistance_to_divergence(const FlowContext &context) {
       context.model.viscosity.scaled((further.lacks_trace ? 0.5 : 1) / context.material.viscosity);
   if (further.divergence_per_size == 0)
     return shear;
-  const auto of_wind = [per_size = further.divergence_per_size](const PointGroup &group) {
+  const auto of_convection = [per_size = further.divergence_per_size](const PointGroup &group) {
     return std::vector<Pack>(group.size(), per_size * group.cell_size);
   };
-  return Coefficient::combined({shear, {1, 0, of_wind, {}}},
+  return Coefficient::combined({shear, {1, 0, of_convection, {}}},
                                [](const Pack *parts) { return parts[0] + parts[1]; });
 }
 

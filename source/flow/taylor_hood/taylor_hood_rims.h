@@ -5,7 +5,7 @@
 /// Taylor-Hood's terms along rims, where κ is the unit of the unknown pressure.
 namespace surflow::taylor_hood {
 
-/// Those of the system, and of its velocity alone.
+/// These return the terms of the system, and those of its velocity alone.
 std::vector<Form::RimTerm> rim_terms(const FlowContext &context, double kappa);
 std::vector<Form::RimTerm> velocity_rim_terms(const FlowContext &context);
 

@@ -48,7 +48,7 @@ std::unique_ptr<Discretization> discretize(bool trace, unsigned degree, unsigned
 
 /// The L² errors of position, n_h, ñ_h, tr H_h and K̃_h.
 std::array<double, 5> geometry_errors(const Discretization &discretization) {
-  const LevelSet &level_set = *discretization.surface.level_set;
+  const LevelSet &level_set = discretization.surface.level_set();
   std::array<double, 5> squares{};
   const auto add_errors = [&](const PointGroup &group, const Jet *) {
     for (unsigned q = 0; q < group.size(); ++q)

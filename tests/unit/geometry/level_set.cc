@@ -89,8 +89,8 @@ TEST(Projection, WorksOnTheAxisOfPolarCoordinates) {
   std::vector<Point> points{{0, 0, 1.1}};
   project_to_surface(surface, points);
   EXPECT_LT(norm(points[0] - Point{0, 0, 1}), 1e-14);
-  EXPECT_NEAR(normals(*surface.level_set, {{0, 0, 1}})[0][2], 1, 1e-14);
-  EXPECT_NEAR(curvature(*surface.level_set, {0, 0, 1}).gaussian, 1, 1e-6);
+  EXPECT_NEAR(normals(*surface.geometry, {{0, 0, 1}})[0][2], 1, 1e-14);
+  EXPECT_NEAR(curvature(*surface.geometry, {0, 0, 1}).gaussian, 1, 1e-6);
 }
 
 TEST(Projection, RefusesAPointWithNoSurfaceNearby) {

@@ -54,7 +54,7 @@ TEST_P(GoodShape, IsMeasuredAndMeshedWell) {
   if (shape.area) {
     EXPECT_NEAR(surface.area() / *shape.area, 1, 1e-3);
   }
-  EXPECT_GT(values(*surface.level_set, {surface.box.upper})[0], 0);
+  EXPECT_GT(values(*surface.geometry, {surface.box.upper})[0], 0);
 
   const QuadMesh mesh = mesher.quad_mesh({});
   expect_valid(mesh, surface);
@@ -63,7 +63,7 @@ TEST_P(GoodShape, IsMeasuredAndMeshedWell) {
   EXPECT_LT(quality.max_angle, 145);
   EXPECT_LT(quality.max_aspect_ratio, 3);
   EXPECT_LT(quality.longest_edge, 1.3 * surface.size() / 4);
-  const std::vector<Point> n = normals(*surface.level_set, mesh.vertices);
+  const std::vector<Point> n = normals(*surface.geometry, mesh.vertices);
   for (const auto &quad : mesh.quads)
     for (unsigned i = 0; i < 4; ++i)
       ASSERT_GT(dot(n[quad[i]], n[quad[(i + 1) % 4]]), std::cos(0.65));
@@ -141,8 +141,8 @@ TEST(SurfaceMesher, DependsNeitherOnTheRunNorOnAFactor) {
       for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
         ASSERT_LE(norm(mesh.vertices[v] - expected.vertices[v]), factor == "1" ? 0 : 1e-10);
       const std::vector<Point> point{{0.1, 0.2, 0.3}};
-      EXPECT_NEAR(values(*scaled.surface().level_set, point)[0],
-                  values(*plain.surface().level_set, point)[0], 1e-12);
+      EXPECT_NEAR(values(*scaled.surface().geometry, point)[0],
+                  values(*plain.surface().geometry, point)[0], 1e-12);
     }
   }
 }

@@ -35,7 +35,7 @@ Draft mapped(const std::vector<std::vector<Point>> &cells, int type, const Layou
 }
 
 double height_at(const Surface &surface, const Point &x) {
-  return height_of(*surface.level_set, x).value;
+  return height_of(*surface.geometry, x).value;
 }
 
 double datum_at(const Surface &surface, unsigned number, const Point &x) {

@@ -33,8 +33,8 @@ inline std::string refusal(const SurfaceSettings &settings, const std::string &e
 
 /// Closed, on the surface, facing outward, and with the surface's Euler characteristic.
 inline void expect_valid(const QuadMesh &mesh, const Surface &surface) {
-  const std::vector<LocalShape> shapes = local_shapes(*surface.level_set, mesh.vertices);
-  const std::vector<double> phi = values(*surface.level_set, mesh.vertices);
+  const std::vector<LocalShape> shapes = local_shapes(*surface.geometry, mesh.vertices);
+  const std::vector<double> phi = values(*surface.geometry, mesh.vertices);
   std::set<std::pair<unsigned, unsigned>> edges;
   for (const auto &quad : mesh.quads)
     for (unsigned i = 0; i < 4; ++i) {

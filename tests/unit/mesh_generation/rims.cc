@@ -64,7 +64,7 @@ TEST(Cuts, KeepTheNormalOfAClosedSurfaceAndElseTheLevelSets) {
   for (const auto &[level_set, sign] : {std::pair("1 - x^2 - y^2 - z^2", 1), {"1 - z", -1}}) {
     Log log;
     const Surface surface = SurfaceMesher(with_cuts(level_set, {"x^2 + y^2 - z"}), log).surface();
-    EXPECT_NEAR(normals(*surface.level_set, {{0, 0, 1}})[0][2], sign, 1e-12);
+    EXPECT_NEAR(normals(*surface.geometry, {{0, 0, 1}})[0][2], sign, 1e-12);
   }
 }
 
@@ -152,7 +152,7 @@ TEST(OpenMeshes, DoNotBendTowardsAnotherSheet) {
       [](double u, double) { return std::abs(u - 0.5) > 0.5 / 41; });
   Log log;
   const Surface surface = SurfaceMesher(stack.settings, log).surface();
-  for (const Point &normal : normals(*surface.level_set, {{0, 0.5, 0}, {0.5, 1, 0.1}}))
+  for (const Point &normal : normals(*surface.geometry, {{0, 0.5, 0}, {0.5, 1, 0.1}}))
     EXPECT_NEAR(normal[2], 1, 1e-3);
 }
 

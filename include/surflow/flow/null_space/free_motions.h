@@ -21,7 +21,7 @@ class FreeMotions {
 public:
   FreeMotions(const FlowContext &context, Formulation formulation);
 
-  /// That of the system's solution to the motions, if they are kept out of it.
+  /// Returns the conditions that keep the motions out of the system's solution, or null.
   std::shared_ptr<Orthogonality> orthogonality(const FlowSystem &system) const;
   /// Gives a first guess as much of the motions as the system's solution has.
   void impose(const Orthogonality &conditions, const FlowSystem &system, BlockVector &guess) const;
