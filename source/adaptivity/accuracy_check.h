@@ -57,12 +57,12 @@ private:
     return error > 0 ? std::min(error / allowed, unresolved) : 0;
   }
 
-  /// A pressure far below the viscous stress, the inertia or the friction is not worth resolving,
-  /// nor one that a fast rotation leaves of the geometry's error.
+  /// A pressure far below the viscous or the active stress, the inertia or the friction is not
+  /// worth resolving, nor one that a fast rotation leaves of the geometry's error.
   static double pressure_scale(const Measures &measures) {
     return std::max({measures.norms.at("pressure_l2"), 0.5 * measures.viscous_stress,
                      0.02 * measures.viscous_gradient, 0.1 * measures.inertial_stress,
-                     1e-4 * measures.friction_stress});
+                     0.1 * measures.active_stress, 1e-4 * measures.friction_stress});
   }
 
   const ErrorEstimate &estimate;

@@ -293,9 +293,10 @@ Measures measure(const Discretization &discretization, const Model &model, const
   const double viscosity = mean_value(discretization, model.viscosity);
   const double friction = mean_value(discretization, model.friction);
   const double size = discretization.surface.size();
-  const double stress = model.stress ? std::sqrt(squared_norm(discretization, *model.stress)) : 0;
+  measures.active_stress =
+      model.stress ? std::sqrt(squared_norm(discretization, *model.stress)) : 0;
   measures.unbalanced_speed =
-      (measures.force + stress / size) / (friction + 4 * viscosity / (size * size));
+      (measures.force + measures.active_stress / size) / (friction + 4 * viscosity / (size * size));
   measures.velocity_gradient = root(Integrals::velocity_gradient);
   measures.viscous_gradient = root(Integrals::viscous_gradient);
   measures.friction_stress = friction * root(Integrals::velocity) * size;

@@ -231,6 +231,7 @@ void CoupledEquations::take_newton_step(double time, double rate, const BlockVec
       step->add(blocks_of(*further, 0, first_scalar), state);
       add_to_scalars(scalars_of(*further), state);
     }
+    flow.balance_motions(model, state);
     convergence = {convergence.iterations + step->convergence.iterations,
                    reduction * step->convergence.residual};
   }

@@ -145,6 +145,11 @@ const std::map<std::string, Function> &built_in_functions() {
       {"erf", plain(Operation::erf)},
       {"erfc", plain(Operation::erfc)},
       {"exp", plain(Operation::exp)},
+      {"expm1",
+       {1,
+        [](Arguments a) {
+          return make(Operation::tanh, {a[0] / 2}) * (make(Operation::exp, a) + 1);
+        }}},
       {"floor", plain(Operation::floor)},
       {"grad_x", surface_gradient(0)},
       {"grad_y", surface_gradient(1)},

@@ -1,3 +1,4 @@
+#include <surflow/formula/choice.h>
 #include <surflow/formula/expression.h>
 #include <surflow/formula/supplied_function.h>
 
@@ -117,6 +118,10 @@ Expression sqrt(const Expression &a) {
 
 Expression operator-(const Expression &a) {
   return make(Operation::negate, {a});
+}
+
+Expression unless_negative(const Expression &condition, const Expression &formula) {
+  return formula::select(formula::less(condition, 0), 0, formula);
 }
 
 } // namespace surflow

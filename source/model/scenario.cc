@@ -172,19 +172,15 @@ void Scenario::add_feedback() {
                                     2;
     }
   }
-  bool is_in_traction = false;
-  for (const Equations::Rim &rim : equations.rims) {
+  for (const Equations::Rim &rim : equations.rims)
     all.insert(all.end(), rim.traction.formulas.begin(), rim.traction.formulas.end());
-    is_in_traction = is_in_traction || uses_flow(rim.traction.formulas);
-  }
   if (!uses_flow(all))
     return;
   setters.emplace_back(
       [uses_velocity = *variables_in(all).begin() < variable::pressure,
-       is_in_viscosity = uses_flow(equations.find(term::viscosity)->entry.formulas), is_in_traction,
+       is_in_viscosity = uses_flow(equations.find(term::viscosity)->entry.formulas),
        slope = compiled({"", "", {resistance}})](Model &model) {
-        model.feedback = {uses_velocity, is_in_viscosity, is_in_traction,
-                          positive_part(slope.at(model.state))};
+        model.feedback = {uses_velocity, is_in_viscosity, positive_part(slope.at(model.state))};
       });
 }
 

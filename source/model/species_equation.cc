@@ -1,3 +1,4 @@
+#include <surflow/formula/choice.h>
 #include <surflow/model/species_equation.h>
 
 #include "exact_forcing.h"
@@ -8,8 +9,7 @@ using namespace calculus;
 
 namespace {
 
-Formulas flux_of(const SpeciesEquation &species, const Formulas &potential,
-                 const Surface &surface) {
+Formulas flux_of(const Expression &mobility, const Formulas &potential, const Surface &surface) {
   // A Python function has differences for its gradient, so it counts as smooth.
   if (has_jump(potential.formulas) ||
       formula_coefficient(at_time(with_made_up_variables(potential.formulas), 0), surface, {})
@@ -18,10 +18,8 @@ Formulas flux_of(const SpeciesEquation &species, const Formulas &potential,
     throw InputError(potential.entry, "The flux needs this formula's gradient, which misses a "
                                       "jump. Give it a width, as in tanh(z/0.1) for z > 0.");
   Formulas flux = potential;
-  differentiating(potential.entry, [&] {
-    flux.formulas =
-        components(max(species.diffusivity.formulas[0], 0) * gradient(potential.formulas[0]));
-  });
+  differentiating(potential.entry,
+                  [&] { flux.formulas = components(mobility * gradient(potential.formulas[0])); });
   return flux;
 }
 
@@ -46,6 +44,13 @@ void add_rims(const ProblemSettings &settings, const Rims &rims, SpeciesEquation
             entry.entry,
             "No rim can hold '" + name +
                 "', as its chemical potential has its own Laplacian. Feed it by Fluxes instead.");
+      const bool is_wall =
+          boundary.type == BoundaryType::slip || (boundary.type == BoundaryType::velocity &&
+                                                  !boundary.velocity && !derives_force(settings));
+      if (holds && is_wall && species.diffusivity.formulas[0].constant() == 0.0)
+        throw InputError(entry.entry,
+                         "Neither diffusion nor a flow carries '" + name +
+                             "' across this rim, so its value has no effect. Set its Diffusivity.");
       (holds ? species.rim_values : species.rim_fluxes).emplace(rim, entry);
     }
 }
@@ -68,17 +73,22 @@ SpeciesEquation::SpeciesEquation(const ProblemSettings &settings, unsigned numbe
   given = {diffusivity, source};
   if (own.chemical_potential)
     given.push_back(entry("Chemical potential", "The chemical potential", *own.chemical_potential));
-  flux = flux_of(*this,
-                 own.chemical_potential
-                     ? entry("Chemical potential", "The flux", *own.chemical_potential)
-                     : entry("Diffusivity", "The diffusivity", c),
-                 surface);
-
   const Expression m = own.chemical_potential.value_or(c);
   const Expression laplacian = Expression::variable(laplacian_of(index));
-  flux_slope = max(own.diffusivity, 0) * m.derivative_by(c);
+  const Expression stiffness = -m.derivative_by(laplacian);
+  // Where a species overshoots, it must not diffuse backwards. The mobility c with log(c) never
+  // does.
+  const Expression mobility =
+      own.chemical_potential && stiffness.constant() == 0.0
+          ? unless_negative(own.diffusivity * m.derivative_by(c), own.diffusivity)
+          : max(own.diffusivity, 0);
+  flux = flux_of(mobility,
+                 own.chemical_potential ? entry("Chemical potential", "The flux", m)
+                                        : entry("Diffusivity", "The diffusivity", c),
+                 surface);
+  flux_slope = own.diffusivity * m.derivative_by(c);
   source_slope = source.formulas[0].derivative_by(laplacian);
-  hyperdiffusivity = -max(own.diffusivity, 0) * m.derivative_by(laplacian);
+  hyperdiffusivity = max(own.diffusivity, 0) * stiffness;
   has_laplacian = own.reports_laplacian;
   add_rims(settings, surface.rims, *this);
   if (!surface.rims.empty())
@@ -109,6 +119,14 @@ Formulas SpeciesEquation::leading_coefficient() const {
           "The effective diffusivity of '" + name + "', whose potential has no -laplace(" + name +
               ") to damp short waves,",
           {flux_slope + source_slope}};
+}
+
+Expression SpeciesEquation::holding_diffusivity(unsigned rim) const {
+  const Expression &value = rim_values.at(rim).formulas[0];
+  const Expression at_value = with_rows({flux_slope}, [&](unsigned row) {
+    return row == row_of(index) ? value : Expression::variable(0, row);
+  })[0];
+  return max(max(flux_slope, 0), at_value);
 }
 
 } // namespace surflow

@@ -36,12 +36,13 @@ WeakTerm rim_term(const SpeciesEquation &species, const Equations &equations, un
 
   // This is Nitsche's symmetric method. Without diffusion, the value holds only for what flows in.
   const Expression &value = held->second.formulas[0];
-  const Expression gap = max(species.flux_slope, 0) * (c - value);
+  const Expression gap = c - value;
   return term_of(held->second, rim)
       .times_value(index, carried_out(c, value, equations.rims[rim]) -
                               dot(field_of(species.flux.formulas), conormal) +
-                              rim_penalty(degree) * gap / Expression::variable(variable::cell_size))
-      .times_gradient(index, -gap * conormal);
+                              rim_penalty(degree) * species.holding_diffusivity(rim) * gap /
+                                  Expression::variable(variable::cell_size))
+      .times_gradient(index, -max(species.flux_slope, 0) * gap * conormal);
 }
 
 /// An equation that uses its own Laplacian needs a condition at each rim, which is ∇c · ν = 0.

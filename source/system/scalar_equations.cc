@@ -34,7 +34,7 @@ std::set<unsigned> values_in(const Expression &formula, const std::vector<NamedF
 std::optional<ScalarEquations::Parts::Principal> principal_part(const SpeciesEquation &species,
                                                                 const Scenario &scenario) {
   if (!species.uses_own_laplacian() &&
-      species.flux_slope.identity() == max(species.diffusivity.formulas[0], 0).identity())
+      species.flux_slope.identity() == species.diffusivity.formulas[0].identity())
     return {};
   const auto compiled = [&](const Expression &formula) {
     return scenario.compiled({species.flux.entry, species.flux.name, {formula}});
@@ -70,7 +70,8 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
     Parts &own = parts.emplace_back(Parts{species.name, scenario.compiled(species.diffusivity),
                                           principal_part(species, scenario)});
     for (const auto &[rim, value] : species.rim_values)
-      own.holding_rims.push_back(rim);
+      own.holding_rims.emplace(rim,
+                               scenario.compiled({"", "", {species.holding_diffusivity(rim)}}));
     if (species.has_laplacian)
       own.laplacian = next_laplacian++;
     for (const unsigned j : used)

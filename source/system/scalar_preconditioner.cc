@@ -52,8 +52,8 @@ private:
           [penalty = rim_penalty(degree)](const auto &point, const auto *c, auto *q) {
             terms::mass(point.pack(penalty) * point.coefficient(0) / point.group.cell_size, *c, *q);
           });
-      for (const unsigned rim : equations.parts[i].holding_rims)
-        form.rims.push_back({rim, hold, {form.coefficients[0]}});
+      for (const auto &[rim, diffusivity] : own.holding_rims)
+        form.rims.push_back({rim, hold, {diffusivity.scaled(1 / unit)}});
       return damped_inverse(discretization, form, Precision::single);
     };
     // Changes of a diffusivity that is so small a share of the unit need no new preconditioner.

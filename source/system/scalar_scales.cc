@@ -22,16 +22,19 @@ ScalarScales::OfSpecies ScalarScales::scales_of(unsigned i) const {
                              .mean);
   };
   OfSpecies own;
-  const Coefficient diffusivity = parts.diffusivity.at(state);
-  own.mean_diffusivity = checked_mean(diffusivity);
-  own.diffusivity = positive_part(diffusivity);
   if (const auto &principal = parts.principal) {
     const double leading = checked_mean(principal->leading.at(state));
     own.hyperdiffusivity = principal->is_of_fourth_order ? leading : 0;
     own.diffusivity = positive_part(principal->effective_diffusivity.at(state));
     own.mean_diffusivity = statistics(own.diffusivity).mean;
     own.source_slope = statistics(positive_part(principal->source_slope.at(state))).mean;
+  } else {
+    const Coefficient diffusivity = parts.diffusivity.at(state);
+    own.mean_diffusivity = checked_mean(diffusivity);
+    own.diffusivity = positive_part(diffusivity);
   }
+  for (const auto &[rim, diffusivity] : parts.holding_rims)
+    own.holding_rims.emplace(rim, positive_part(diffusivity.at(state)));
   own.decay = positive_part(parts.slopes.at(i).at(state), -1);
   const Statistics decay = statistics(own.decay);
   own.shift = rate + decay.mean;

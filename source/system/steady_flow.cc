@@ -1,8 +1,6 @@
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
-#include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/flow/null_space/free_motions.h>
-#include <surflow/formulation/terms.h>
 #include <surflow/solver/newton.h>
 #include <surflow/system/flow_iteration.h>
 #include <surflow/system/steady_flow.h>
@@ -18,23 +16,6 @@ constexpr const char *time_advice = "Set Time/End to follow the flow in time.";
 /// This share of the density leaves hardly any inertia. With none, the free motions would be
 /// removed.
 constexpr double least_share = 1e-12;
-
-/// f - ρ ∇_u u
-Coefficient force_with_inertia(const Model &model, const NodalField &velocity) {
-  const auto values = [&model,
-                       jets = std::make_shared<FieldJets>(velocity)](const PointGroup &group) {
-    std::vector<Pack> force = model.force.evaluate(group);
-    for_each_point<3, 0>(group, {}, jets->on(group).data(), static_cast<Jet *>(nullptr),
-                         [&](const SurfacePoint &point, const Jet *u, Jet *) {
-                           const PointPack rate = point.frame().embed(
-                               terms::convection_of(Pack{}, point.frame(), u, u));
-                           for (unsigned c = 0; c < 3; ++c)
-                             force[c * group.size() + point.index] -= model.density * rate[c];
-                         });
-    return force;
-  };
-  return {3, needs::frame | model.force.geometry(), values, {"", "The force"}};
-}
 
 class Continuation {
 public:
@@ -75,11 +56,11 @@ public:
 private:
   /// Whether a torque is left along a motion that nothing resists.
   bool is_spun_up(const Flow &flow) const {
-    const Model solved = model.with_velocity(iteration.velocity(state));
-    const FlowContext context = iteration.context(solved, state);
-    const FreeMotions motions(context, formulation);
-    return !motions.without_resistance().empty() &&
-           motions.drives_motions(force_with_inertia(solved, flow.velocity));
+    if (model.feels_rigid_motions())
+      return iteration.is_unbalanced();
+    return !free_motions.without_resistance().empty() &&
+           free_motions.drives_motions(
+               net_force(model.with_velocity(flow.velocity), flow.velocity));
   }
 
   [[noreturn]] void give_up() const {

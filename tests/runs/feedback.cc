@@ -60,6 +60,65 @@ TEST(Feedback, ADragHoldsTheRigidMotions) {
     }
 }
 
+const std::string spin = "Output/Integrals=spin = x*uy - y*ux";
+
+// The drag's torque must vanish: ∫ |u| u · v = 0 for u = ((5z² - 1)/5 + ω) v and v = (-y, x, 0).
+TEST(Feedback, AWeakDragStillSetsTheRotation) {
+  const auto torque = [](double omega) {
+    double sum = 0;
+    for (unsigned i = 0; i < 2000; ++i) {
+      const double z = (i + 0.5) / 2000;
+      sum += (z * z - 0.2 + omega) * std::abs(z * z - 0.2 + omega) * std::pow(1 - z * z, 1.5);
+    }
+    return sum;
+  };
+  double omega = 0;
+  for (unsigned n = 0; n < 30; ++n)
+    omega -= 1e-6 * torque(omega) / (torque(omega + 1e-6) - torque(omega));
+  const RunResult run =
+      run_entries(unit_sphere + Entries{"Problem/Friction=1e-5*sqrt(ux^2 + uy^2 + uz^2)",
+                                        "Problem/Force=-y*(5*z^2 - 1); x*(5*z^2 - 1); 0", spin})[0];
+  EXPECT_NEAR(run.integrals.at("spin"), 8 * M_PI / 3 * omega, 2e-3);
+}
+
+TEST(Ranks, OnlyTheMotionsThatNoForceResistsAreFree) {
+  const Entries free = unit_sphere + both_formulations + Entries{"Problem/Friction=0", spin};
+  for (const auto &[entries, expected] : std::vector<std::pair<Entries, double>>{
+           {{"Definitions=a = z + 1 - integral(x*uy - y*ux)", "Problem/Force=-y*a; x*a; 0"}, 1},
+           {{"Problem/Force=-y*z; x*z; -uz"}, 0},
+           {{"Problem/Force=-y*z - 1e-4*(ux + y); x*z - 1e-4*(uy - x); -1e-4*uz"}, 8 * M_PI / 3},
+           {{"Problem/Density=1", "Problem/Frame rotation=2; 0; 0", "Problem/Force=z; 0; -x"},
+            -4 * M_PI / 3}})
+    for (const RunResult &run : run_entries(free + entries)) {
+      EXPECT_NEAR(run.integrals.at("spin"), expected, 3e-3)
+          << name_of(run) << ", " << entries.back();
+      EXPECT_THAT(run.warnings, testing::IsEmpty());
+    }
+  EXPECT_THAT(run_entries(free + Entries{"Problem/Force=-y; x; -uz + x*z"})[0].warnings,
+              testing::Contains(testing::HasSubstr("nothing balances")));
+}
+
+// The force t |v| v drives √t v, for v = (-y, x, 0).
+TEST(Feedback, AQuadraticDragFollowsATorqueFromRestAndBack) {
+  const Entries drag =
+      unit_sphere + Entries{"Definitions=r = sqrt(x^2 + y^2)*t*(t < 1)",
+                            "Problem/Friction=sqrt(ux^2 + uy^2 + uz^2)",
+                            "Problem/Force=-y*r; x*r; 0", "Discretization/Mesh size=0.5", spin};
+  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=0.25"})[0].integrals.at("spin"), 4 * M_PI / 3,
+              4e-3);
+  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=1.5", "Time/Step=0.3"})[0].integrals.at("spin"),
+              0, 1e-6);
+}
+
+// The flow a z (-y, x, 0) has μ = a² (1 - z²)², and needs the force 8 a³ z (1 - z²)² (-y, x, 0).
+TEST(Feedback, ASteepPowerLawIsFoundWithoutFriction) {
+  const RunResult run = run_entries(
+      unit_sphere + Entries{"Definitions=f = 8*z*(1 - z^2)^2", "Problem/Viscosity=shear_rate^2",
+                            "Problem/Friction=0", "Problem/Force=-y*f; x*f; 0",
+                            "Problem/Exact velocity=-y*z; x*z; 0"})[0];
+  EXPECT_LT(run.errors.at("velocity_l2"), 1e-3 * run.norms.at("velocity_l2"));
+}
+
 TEST(Feedback, ARimMayResistTheFlow) {
   const RunResult run = run_entries(
       {"Surface/Level set=z", "Boundary edge/Cut=x^2 + y^2 - 1", "Boundary edge/Type=traction",

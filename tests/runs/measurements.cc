@@ -87,7 +87,7 @@ TEST(Measurements, BadInputIsRefused) {
                                      {"Output/Integrals=a = presure", "pressure"},
                                      {"Output/Integrals=a = log(z)", "not finite"},
                                      {"Output/Integrals=a = 1/z^2", "not integrable"},
-                                     {"Problem/Force=ux; 0; 0", "not defined"}})
+                                     {"Problem/Force=pressure; 0; 0", "not defined"}})
     EXPECT_THAT([entry = entry] { run_entries(twist + Entries{entry}); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(cause)));
 }

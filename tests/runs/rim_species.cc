@@ -47,6 +47,24 @@ TEST(RimSpecies, WorkWithAFlowThroughTheRim) {
   EXPECT_NEAR(run.probes[0].species.at("e"), 1, 1e-4);
 }
 
+// c = max(t - x, 0) solves the porous medium's equation, whose diffusivity is c.
+TEST(RimSpecies, AHeldValueStartsADiffusionThatItMakesItself) {
+  const RunResult run =
+      run_entries(strip + Entries{"Species c/Diffusivity=max(c, 0)", "Boundary left/Values=c = t",
+                                  "Time/End=1", "Time/Step=0.02", "Discretization/Mesh size=0.2",
+                                  "Output/Integrals=mass = c"})[0];
+  EXPECT_NEAR(run.integrals.at("mass"), 0.5, 0.01);
+}
+
+// This is plain diffusion, also where the unresolved start makes c negative.
+TEST(RimSpecies, ALogarithmicPotentialBearsAnEmptyRim) {
+  const RunResult run = run_entries(
+      strip + Entries{"Species c/Diffusivity=c", "Species c/Chemical potential=log(c)",
+                      "Species c/Initial value=1", "Boundary left/Values=c = 0.01", "Time/End=0.05",
+                      "Discretization/Mesh size=0.3", "Output/Integrals=loss = 1 - c"})[0];
+  EXPECT_NEAR(run.integrals.at("loss"), 1.98 * std::sqrt(0.05 / M_PI), 1e-3);
+}
+
 TEST(RimSpecies, ANarrowInletIsFound) {
   const RunResult run =
       run_entries(strip + Entries{"Species c/Diffusivity=1",
@@ -71,6 +89,7 @@ TEST(RimSpecies, AreRefusedWithoutAMeaning) {
   for (const auto &[entries, cause] : std::vector<std::pair<Entries, std::string>>{
            {{"Boundary left/Values=cc = 1"}, "no subsection 'Species cc'"},
            {{"Boundary left/Values=c = 1", "Boundary left/Fluxes=c = 1"}, "already"},
+           {{"Boundary left/Values=c = 1", "Species c/Diffusivity=0"}, "no effect"},
            {{"Boundary left/Values=c = 1", "Species c/Chemical potential=-laplace(c)"},
             "Feed it by Fluxes"},
            {{"Boundary left/Fluxes=c = 1", "Species c/Source=laplace(c)"}, "as the Diffusivity"}})

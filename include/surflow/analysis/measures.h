@@ -30,6 +30,8 @@ struct Measures {
   double normal_error = 0;
   /// This is about the L² norm of ρ |u|².
   double inertial_stress = 0;
+  /// This is the L² norm of the model's stress S.
+  double active_stress = 0;
   /// α ‖u‖ L: the pressure that would balance the friction.
   double friction_stress = 0;
 };

@@ -55,6 +55,8 @@ struct SolverHints {
   double tolerance = 1;
   /// Solves with the same discretization and materials share this.
   std::shared_ptr<Workspace> workspace = {};
+  /// If the forces depend on rigid motions, these are kept out of the system.
+  std::vector<RigidMotion> held_motions = {};
 };
 
 /// The steady flow of a model whose equations are linear, in one of the two formulations.

@@ -96,7 +96,6 @@ struct Model {
     /// Whether the velocity's values count, so that a rigid motion changes them.
     bool uses_velocity;
     bool is_in_viscosity;
-    bool is_in_traction;
     /// This is the friction that the force amounts to, -½ tr P ∂f/∂u.
     Coefficient resistance;
   };

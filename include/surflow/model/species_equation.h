@@ -39,6 +39,9 @@ struct SpeciesEquation {
   /// By the number of a named rim, these are the values that it holds, and its inward fluxes.
   std::map<unsigned, Formulas> rim_values;
   std::map<unsigned, Formulas> rim_fluxes;
+  /// Returns the larger of d and of d at the rim's value, so that a rim also holds a species that
+  /// does not yet diffuse.
+  Expression holding_diffusivity(unsigned rim) const;
   /// This is what flows in through any other rim.
   Expression inflow_value;
   /// These are D ∇m and ∇c of an exact value, whose parts across the rims are then given.

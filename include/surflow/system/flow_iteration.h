@@ -4,6 +4,7 @@
 #include <surflow/formulation/formula_form.h>
 #include <surflow/solver/newton.h>
 #include <surflow/system/flow_step.h>
+#include <surflow/system/motion_balance.h>
 
 namespace surflow {
 
@@ -30,6 +31,12 @@ public:
   /// change
   /// so much on the way that the whole would overshoot.
   double safe_share(const FlowStep &step, const BlockVector &correction, const BlockVector &state);
+
+  /// Ends a step by giving the motions that it has held their sizes. Returns the speed of the
+  /// change.
+  double balance_motions(const Model &model, BlockVector &state);
+  /// Whether a torque is then left along a motion that nothing resists.
+  bool is_unbalanced() const { return balance && balance->is_unbalanced; }
 
   /// Takes one step of Newton's method, whose linear system is solved to this reduction of its
   /// residual. Returns the speed of the whole correction.
@@ -58,6 +65,12 @@ public:
                       const Vector *past = nullptr) const;
 
 private:
+  NodalField vector_velocity(const BlockVector &state) const;
+  /// Returns the power of a state's residual along a velocity or stream function.
+  double power_of_residual(const Model &model, const BlockVector &state, const Inertia &inertia,
+                           const Vector &direction) const;
+  void scale_to_load(const Model &model, BlockVector &state) const;
+
   Formulation formulation;
   const Discretization &discretization;
   const Case &settings;
@@ -69,6 +82,9 @@ private:
   std::shared_ptr<HarmonicFields> harmonic_fields;
   /// It is made when a model first has feedback.
   std::optional<Linearization> feedback;
+  std::optional<MotionBalance> balance;
+  /// These are the states of its motions, and are made on first use.
+  std::vector<BlockVector> motion_states;
 };
 
 } // namespace surflow

@@ -47,8 +47,8 @@ struct ScalarEquations {
     std::optional<unsigned> laplacian = {};
     /// These are the source's derivatives by this field, and by the others that it uses.
     std::map<unsigned, VaryingFormulas> slopes = {};
-    /// These are the rims that hold its value.
-    std::vector<unsigned> holding_rims = {};
+    /// These are the rims that hold its value, with their penalties' diffusivities.
+    std::map<unsigned, VaryingFormulas> holding_rims = {};
   };
   std::vector<Parts> parts;
   const VaryingFormulas speed;

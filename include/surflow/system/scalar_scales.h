@@ -30,6 +30,7 @@ public:
     double source_slope = 0;
     /// This is the weight of s, without the rate's part.
     CellWeight stabilization = 0;
+    std::map<unsigned, Coefficient> holding_rims;
 
     /// Returns a ≤ b, for which the matrix is within a factor of two of B (a - Δ)(b - Δ).
     std::pair<double, double> roots() const;

@@ -94,13 +94,14 @@ void check_divergence(Formulation formulation, const FlowContext &context) {
 }
 
 FreeMotions::FreeMotions(const FlowContext &context, Formulation formulation) : context(context) {
+  const Model &model = context.model;
+  if (model.feels_rigid_motions()) {
+    motions = context.hints.held_motions;
+    are_constrained = true;
+    return;
+  }
   // In time, inertia resists every motion.
   if (!context.has_little_friction() || context.material.rate > 0)
-    return;
-  // The size of a motion that changes its own drag is known only from the whole system.
-  const Model &model = context.model;
-  if (model.feedback && model.feedback->uses_velocity &&
-      (context.material.drag() > 0 || model.feedback->is_in_traction))
     return;
   find_motions();
   if (context.material.friction == 0) {
@@ -163,7 +164,7 @@ void FreeMotions::find_motions() {
 /// α v over the mean of α
 Coefficient FreeMotions::friction_against(const RigidMotion &motion) const {
   Coefficient velocity = sum_of_motions({motion}, {1}, context.discretization.mesh());
-  if (has_uniform_friction())
+  if (has_uniform_friction() || context.model.feels_rigid_motions())
     return velocity;
   const Coefficient weight = context.model.friction.scaled(1 / mean_friction());
   const auto values = [velocity, weight](const PointGroup &group) {
@@ -211,8 +212,8 @@ std::shared_ptr<Orthogonality> FreeMotions::orthogonality(const FlowSystem &syst
       loads.push_back(system.load(friction_against(motion)));
     return std::make_shared<Orthogonality>(std::move(loads));
   };
-  // A friction that varies may also change from one system to the next.
-  return has_uniform_friction()
+  // A friction that varies may also change from one system to the next, as held motions do.
+  return has_uniform_friction() && !context.model.feels_rigid_motions()
              ? context.workspace->exact(concat(motions.size(), " free motions"), make)
              : make();
 }
@@ -226,6 +227,8 @@ std::vector<double> FreeMotions::amounts() const {
 
 void FreeMotions::impose(const Orthogonality &conditions, const FlowSystem &system,
                          BlockVector &guess) const {
+  if (context.model.feels_rigid_motions())
+    return;
   if (context.model.density == 0)
     return conditions.project(guess);
   // With inertia alone, the motions keep what the guess has of them.
@@ -243,7 +246,8 @@ NodalField FreeMotions::completed(const NodalField &velocity) const {
 }
 
 void FreeMotions::complete(Flow &flow) const {
-  if (are_constrained && context.material.friction == 0 && context.model.density == 0) {
+  if (!context.model.feels_rigid_motions() && context.material.friction == 0 &&
+      context.model.density == 0) {
     record_removed_force(flow);
     if (!context.model.boundaries.empty())
       check_resistance(flow.velocity);
@@ -267,18 +271,8 @@ void FreeMotions::check_resistance(const NodalField &velocity) const {
                      "flow. Give it some friction, or hold a rim.");
 }
 
-bool FreeMotions::stands_out(const Torques &of_force) const {
-  // A force that the mesh barely resolves gets this share from quadrature.
-  constexpr double of_quadrature = 1e-4;
-  double noise = (of_quadrature + torque_error_of_mesh(context.discretization)) *
-                 std::sqrt(of_force.squared_force);
-  for (unsigned piece = 0; piece < of_force.bounds.size(); ++piece)
-    noise += torque_error_of_file(context, piece) * of_force.bounds[piece];
-  return length_of(of_force.values) > noise;
-}
-
 bool FreeMotions::drives_motions(const Coefficient &force) const {
-  return stands_out(discrete_torques(motions, context, force));
+  return stands_out(discrete_torques(motions, context, force), context);
 }
 
 void FreeMotions::record_removed_force(Flow &flow) const {
@@ -288,7 +282,7 @@ void FreeMotions::record_removed_force(Flow &flow) const {
   if (!has_rims || !motions.empty())
     context.log.info(concat("  No friction: the flow is orthogonal to the ", motions.size(),
                             " rigid motions along the surface."));
-  if (!stands_out(torques))
+  if (!stands_out(torques, context))
     return;
   if (has_rims)
     context.log.warn("unbalanced-force",

@@ -6,6 +6,8 @@
 #include <surflow/flow/null_space/torques.h>
 #include <surflow/geometry/local_shape.h>
 
+#include <numeric>
+
 namespace surflow {
 
 namespace {
@@ -297,6 +299,17 @@ Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowC
     if (const unsigned piece = motions[i].piece; uncertainties[piece] > 0)
       torques.values[i] *= std::clamp(sizes[piece] / uncertainties[piece] - 1, 0.0, 1.0);
   return torques;
+}
+
+bool stands_out(const Torques &torques, const FlowContext &context) {
+  // A force that the mesh barely resolves gets this share from quadrature.
+  constexpr double of_quadrature = 1e-4;
+  double noise = (of_quadrature + torque_error_of_mesh(context.discretization)) *
+                 std::sqrt(torques.squared_force);
+  for (unsigned piece = 0; piece < torques.bounds.size(); ++piece)
+    noise += torque_error_of_file(context, piece) * torques.bounds[piece];
+  const std::vector<double> &values = torques.values;
+  return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) > noise * noise;
 }
 
 } // namespace surflow

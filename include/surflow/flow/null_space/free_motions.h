@@ -16,7 +16,8 @@ void check_divergence(Formulation formulation, const FlowContext &context);
 /// the discretization's own drag on it would spoil all the rest. So the system is solved for the
 /// rest alone, and that part is added. With inertia the part acts on the rest, and so is held at
 /// its known size instead. A surface from a file counts as symmetric if it is so within the file's
-/// resolution.
+/// resolution. If the forces depend on the motions, a MotionBalance chooses them and finds their
+/// sizes.
 class FreeMotions {
 public:
   FreeMotions(const FlowContext &context, Formulation formulation);
@@ -50,7 +51,8 @@ public:
 
 private:
   bool may_be_added() const {
-    return are_constrained && context.material.friction > 0 && context.model.density == 0;
+    return are_constrained && context.material.friction > 0 && context.model.density == 0 &&
+           !context.model.feels_rigid_motions();
   }
   /// Returns the size of each motion that its torque drives.
   std::vector<double> amounts() const;
@@ -66,7 +68,6 @@ private:
   void record_removed_force(Flow &flow) const;
   void check_resistance(const NodalField &velocity) const;
   void check_dropped_torque(Flow &flow) const;
-  bool stands_out(const Torques &of_force) const;
 
   const FlowContext &context;
   std::vector<RigidMotion> motions;

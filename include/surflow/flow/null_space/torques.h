@@ -29,6 +29,9 @@ Torques discrete_torques(const std::vector<RigidMotion> &motions, const FlowCont
 /// The torques of the model's force, of which those within their uncertainty are zero. Collective.
 Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowContext &context);
 
+/// Whether discrete torques exceed what the errors of the mesh and of a file give.
+bool stands_out(const Torques &torques, const FlowContext &context);
+
 /// These are the shares of a force that a file's resolution and the error of Γ_h can turn into a
 /// torque.
 double torque_error_of_file(const FlowContext &context, unsigned piece);
