@@ -254,10 +254,11 @@ ByPart TimeStepper::allowed_step_errors(double next, const BlockVector &state) c
   ByPart allowed = allowed_errors(next, state);
   // A velocity without inertia is solved for anew in each step, and need only be followed roughly.
   constexpr double rough_share = 3e-3;
-  // Where it passes through zero, this share of its largest size counts instead.
+  // Where it passes through zero, this share of its largest or expected size counts instead.
   constexpr double least_size = 0.01;
   if (!equations.has_time_derivative(0))
-    allowed[0] += rough_share * std::max(equations.sizes(state)[0], least_size * now.largest[0]);
+    allowed[0] += rough_share * std::max(equations.sizes(state)[0],
+                                         least_size * std::max(now.largest[0], now.expected[0]));
   // The step after a jump removes the divergence that the solver left before, however short it is.
   else if (now.n_steps > 0 && now.n_smooth_steps == 0)
     allowed[0] = std::max(allowed[0], settings.tolerance * share_of_step(now.n_steps) *

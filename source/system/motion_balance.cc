@@ -98,15 +98,20 @@ Coefficient net_force(const Model &model, const NodalField &velocity) {
 struct MotionBalance::Slopes {
   Torques torques;
   std::vector<Amounts> changes = {};
-  /// A resistance below this is an error of the mesh, or round-off.
-  double least_resistance = 0;
+  /// A resistance below these is an error of the mesh, or round-off.
+  double error_of_mesh = 0;
+  double round_off = 0;
   std::vector<Mode> modes = {};
+
+  bool is_neutral(const Mode &mode) const {
+    return !(mode.resistance > std::max(error_of_mesh, round_off));
+  }
 
   /// Returns Newton's step for these torques, which leaves the neutral motions as they are.
   Amounts step_for(const Amounts &values) const {
     Amounts step(values.size(), 0);
     for (const Mode &mode : modes)
-      if (mode.resistance > least_resistance)
+      if (!is_neutral(mode))
         step = plus_multiple(step, -product_of(mode.to, values) / mode.resistance, mode.from);
     return step;
   }
@@ -120,16 +125,24 @@ FlowContext MotionBalance::context_for(const Model &model) const {
   return {discretization, model, settings, solver, log, {}, {}, workspace};
 }
 
+Torques MotionBalance::net_torques(const FlowContext &context, const NodalField &velocity) const {
+  Torques torques = discrete_torques(motions, context, net_force(context.model, velocity));
+  if (!error_of_load.empty())
+    torques.values = plus_multiple(torques.values, -1, error_of_load);
+  return torques;
+}
+
 Torques MotionBalance::torques_at(const Model &model, const NodalField &velocity,
                                   const Amounts &added) const {
   const NodalField moved = with_motions(velocity, discretization, motions, added);
   const Model now = model.with_velocity(moved);
-  return discrete_torques(motions, context_for(now), net_force(now, moved));
+  return net_torques(context_for(now), moved);
 }
 
 MotionBalance::Slopes MotionBalance::slopes_at(const Model &model, const NodalField &velocity,
                                                const Amounts &added,
-                                               const std::vector<Amounts> &directions) {
+                                               const std::vector<Amounts> &directions,
+                                               double reach) {
   // A difference over this share of the speed is far above round-off, and nearly a derivative.
   constexpr double share_of_speed = 1e-2;
   constexpr double round_off = 1e-14;
@@ -139,19 +152,20 @@ MotionBalance::Slopes MotionBalance::slopes_at(const Model &model, const NodalFi
   const NodalField moved = with_motions(velocity, discretization, motions, added);
   const Model now = model.with_velocity(moved);
   const FlowContext context = context_for(now);
-  Slopes slopes{discrete_torques(motions, context, net_force(now, moved))};
+  Slopes slopes{net_torques(context, moved)};
   const double force = std::sqrt(slopes.torques.squared_force);
   const double speed = LumpedMass(moved.space(), discretization.surface).norm(moved.vector());
   largest_speed = std::max(largest_speed, speed);
-  const double step = share_of_speed * std::max(speed, force * std::pow(context.size(), 2) /
-                                                           (2 * context.material.viscosity));
+  const double step =
+      reach * share_of_speed *
+      std::max(speed, force * std::pow(context.size(), 2) / (2 * context.material.viscosity));
   const Amounts none(motions.size(), 0);
   if (!(step > 0)) {
     slopes.changes.assign(directions.size(), none);
     return slopes;
   }
 
-  slopes.least_resistance = round_off * force / step;
+  slopes.round_off = round_off * force / step;
   for (const Amounts &direction : directions) {
     const Torques beside = torques_at(model, velocity, plus_multiple(added, step, direction));
     slopes.changes.push_back(
@@ -172,8 +186,8 @@ MotionBalance::Slopes MotionBalance::slopes_at(const Model &model, const NodalFi
     return std::sqrt(squared_norm(discretization, {3, needs::frame, difference, {}})) / step;
   };
   for (std::size_t d = 0; d < directions.size() && context.material.friction == 0; ++d)
-    slopes.least_resistance =
-        std::max(slopes.least_resistance, share_of_mesh * change_of_force(directions[d]));
+    slopes.error_of_mesh =
+        std::max(slopes.error_of_mesh, share_of_mesh * change_of_force(directions[d]));
   return slopes;
 }
 
@@ -211,12 +225,21 @@ std::vector<RigidMotion> MotionBalance::hold_weak_ones(const Model &model,
                           context.squared_sizes[piece];
     for (const Mode &mode :
          directions.empty() ? std::vector<Mode>() : modes_of(directions, changes))
-      if (mode.resistance < std::max(little, slopes.least_resistance)) {
+      if (mode.resistance < little || slopes.is_neutral(mode)) {
         held.push_back(mode.from);
         weak.push_back(combined(mode.from));
       }
   }
-  neutral_resistance = slopes.least_resistance;
+  neutral_resistance = slopes.error_of_mesh;
+  // A weak drag magnifies the least error of a torque, so loads in formulas are taken on the exact
+  // surface.
+  unsigned needed = model.force.geometry() | model.stress.value_or(0).geometry();
+  for (const Boundary &boundary : model.boundaries)
+    needed |= boundary.traction.geometry();
+  error_of_load.clear();
+  if (!held.empty() && needed == needs::position)
+    error_of_load = plus_multiple(discrete_torques(motions, context, model.force).values, -1,
+                                  significant_torques(motions, context).values);
   return weak;
 }
 
@@ -232,11 +255,20 @@ std::vector<double> MotionBalance::correction(const Model &model, const NodalFie
   neutral.clear();
   neutral_torque = 0;
   is_unbalanced = false;
+  double reach = 1;
   for (unsigned n = 0; n < most_steps && !held.empty(); ++n) {
-    Slopes slopes = slopes_at(model, velocity, added, held);
-    slopes.least_resistance = std::max(slopes.least_resistance, neutral_resistance);
+    Slopes slopes = slopes_at(model, velocity, added, held, reach);
+    slopes.error_of_mesh = std::max(slopes.error_of_mesh, neutral_resistance);
     slopes.modes = modes_of(held, slopes.changes);
     note_neutral(model, slopes);
+    // A drag that grows faster than the speed may show only in a far faster motion.
+    constexpr double further = 1e3;
+    constexpr double farthest = 1e12;
+    if (is_unbalanced && reach < farthest) {
+      reach *= further;
+      continue;
+    }
+    reach = 1;
     const Amounts step = slopes.step_for(slopes.torques.values);
     if (size_of(step) <= round_off * largest_speed)
       break;
@@ -271,7 +303,7 @@ void MotionBalance::note_neutral(const Model &model, const Slopes &slopes) {
   neutral.clear();
   neutral_directions.clear();
   for (const Mode &mode : slopes.modes)
-    if (!(mode.resistance > slopes.least_resistance)) {
+    if (slopes.is_neutral(mode)) {
       neutral_directions.push_back(mode.from);
       neutral.push_back(combined(mode.from));
       left.values.push_back(product_of(mode.to, slopes.torques.values));

@@ -86,7 +86,7 @@ private:
     } else if (takes_guess) {
       assign(*model.initial_velocity);
     } else if (const std::vector<RigidMotion> motions = free_motions.without_resistance();
-               model.exact_velocity && !motions.empty()) {
+               model.density > 0 && model.exact_velocity && !motions.empty()) {
       // Nothing else tells the angular momentum.
       assign(sum_of_motions(motions, parts_along(motions, discretization, *model.exact_velocity),
                             discretization.mesh()));

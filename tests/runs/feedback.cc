@@ -76,7 +76,7 @@ TEST(Feedback, AWeakDragStillSetsTheRotation) {
   for (unsigned n = 0; n < 30; ++n)
     omega -= 1e-6 * torque(omega) / (torque(omega + 1e-6) - torque(omega));
   const RunResult run =
-      run_entries(unit_sphere + Entries{"Problem/Friction=1e-5*sqrt(ux^2 + uy^2 + uz^2)",
+      run_entries(unit_sphere + Entries{"Problem/Friction=1e-8*sqrt(ux^2 + uy^2 + uz^2)",
                                         "Problem/Force=-y*(5*z^2 - 1); x*(5*z^2 - 1); 0", spin})[0];
   EXPECT_NEAR(run.integrals.at("spin"), 8 * M_PI / 3 * omega, 2e-3);
 }
@@ -104,8 +104,8 @@ TEST(Feedback, AQuadraticDragFollowsATorqueFromRestAndBack) {
       unit_sphere + Entries{"Definitions=r = sqrt(x^2 + y^2)*t*(t < 1)",
                             "Problem/Friction=sqrt(ux^2 + uy^2 + uz^2)",
                             "Problem/Force=-y*r; x*r; 0", "Discretization/Mesh size=0.5", spin};
-  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=0.25"})[0].integrals.at("spin"), 4 * M_PI / 3,
-              4e-3);
+  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=0.81"})[0].integrals.at("spin"), 2.4 * M_PI,
+              7e-3);
   EXPECT_NEAR(run_entries(drag + Entries{"Time/End=1.5", "Time/Step=0.3"})[0].integrals.at("spin"),
               0, 1e-6);
 }

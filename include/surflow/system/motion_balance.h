@@ -39,9 +39,11 @@ private:
   struct Slopes;
 
   FlowContext context_for(const Model &model) const;
+  Torques net_torques(const FlowContext &context, const NodalField &velocity) const;
   Torques torques_at(const Model &model, const NodalField &velocity, const Amounts &added) const;
+  /// The differences are over `reach` times a small share of the flow's speed.
   Slopes slopes_at(const Model &model, const NodalField &velocity, const Amounts &added,
-                   const std::vector<Amounts> &directions);
+                   const std::vector<Amounts> &directions, double reach = 1);
   RigidMotion combined(const Amounts &amounts) const;
   void note_neutral(const Model &model, const Slopes &slopes);
 
@@ -54,6 +56,8 @@ private:
   /// No resistance below this counts, as all motions together have shown.
   double neutral_resistance = 0;
   std::vector<Amounts> neutral_directions;
+  /// This is what Γ_h adds to the torques of the loads, if that is known.
+  Amounts error_of_load;
   double largest_speed = 0;
 };
 
