@@ -51,8 +51,8 @@ std::optional<Row> Row::among(const std::vector<NamedField> &fields, unsigned ro
   return found;
 }
 
-RowValues::RowValues(const State &state, const std::set<unsigned> &wanted)
-    : rows(wanted.begin(), wanted.end()) {
+RowValues::RowValues(const State &state, const std::set<unsigned> &rows)
+    : rows(rows.begin(), rows.end()) {
   std::vector<NamedField> all;
   for (const auto &[index, field] : state.fields)
     all.push_back({index, field.space().element()});

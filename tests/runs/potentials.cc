@@ -17,13 +17,13 @@ Entries cahn_hilliard(const std::string &width) {
 
 // Mode l grows at D L (1 - 3c₀² - ε² L)/ε.
 TEST(Ranks, PhasesSeparateAtTheirRates) {
+  const std::string modes = "a1 = (c - 0.2)*z; a2 = (c - 0.2)*x*y; a3 = (c - 0.2)*x*y*z";
   const std::array<double, 3> squares{4 * M_PI / 3, 4 * M_PI / 15, 4 * M_PI / 105};
   for (const RunResult &run :
        run_on_first_mesh(unit_sphere + both_methods + cahn_hilliard("0.3") +
                          Entries{"Species c/Initial value=0.2 + 1e-5*(z + x*y + x*y*z)",
                                  "Species c/Diffusivity=0.1", "Time/End=1", "Time/Tolerance=1e-3",
-                                 "Output/Integrals=a1 = (c - 0.2)*z; a2 = (c - 0.2)*x*y; a3 = (c - "
-                                 "0.2)*x*y*z; mean = c/integral(1)"})) {
+                                 "Output/Integrals=mean = c/integral(1); " + modes})) {
     for (unsigned l = 1; l <= 3; ++l) {
       const double L = l * (l + 1);
       const double amplitude = run.integrals.at("a" + std::to_string(l)) / squares[l - 1];
@@ -36,6 +36,8 @@ TEST(Ranks, PhasesSeparateAtTheirRates) {
 
 // The values are those of a spectral method with 42 degrees of spherical harmonics.
 TEST(Potentials, TwoPhasesWithInertiaHaveTheirReferenceValues) {
+  const std::string energy =
+      "eps/2*(grad_x(c)^2 + grad_y(c)^2 + grad_z(c)^2) + (c^2 - 1)^2/(4*eps)";
   for (const RunResult &run :
        run_entries(unit_sphere + both_formulations + cahn_hilliard("0.2") +
                    Entries{"Species c/Initial value=0.1 + 0.8*x*y + 0.5*z*(x + z) - 0.3*y",
@@ -43,8 +45,7 @@ TEST(Potentials, TwoPhasesWithInertiaHaveTheirReferenceValues) {
                            "Problem/Force=m*grad_x(c); m*grad_y(c); m*grad_z(c)",
                            "Problem/Density=1", "Problem/Viscosity=0.05", "Problem/Friction=0",
                            "Problem/Initial stream function=-0.5*z + x*z", "Time/End=4",
-                           "Output/Integrals=energy = eps/2*(grad_x(c)^2 + grad_y(c)^2 + "
-                           "grad_z(c)^2) + (c^2 - 1)^2/(4*eps)"})) {
+                           "Output/Integrals=energy = " + energy})) {
     EXPECT_NEAR(run.norms.at("velocity_l2") / 1.5393847, 1, 1e-4) << name_of(run);
     EXPECT_NEAR(run.integrals.at("energy") / 9.3418339, 1, 1e-4) << name_of(run);
   }
@@ -95,12 +96,12 @@ TEST(Potentials, ASpeciesSettlesInAWell) {
 }
 
 TEST(Potentials, ALaplacianMayStandInAnyFormula) {
-  for (const RunResult &run : run_on_first_mesh(
-           unit_sphere + both_methods +
-           Entries{"Species a/Initial value=x*y", "Species a/Source=0.1*laplace(a)",
-                   "Species b/Source=laplace(a) + laplace(x*y)", "Time/End=0.1", "Time/Step=0.02",
-                   "Output/Integrals=a = a*x*y/integral((x*y)^2); b = "
-                   "laplace(b)*x*y/integral((x*y)^2)"})) {
+  for (const RunResult &run :
+       run_on_first_mesh(unit_sphere + both_methods +
+                         Entries{"Species a/Initial value=x*y", "Species a/Source=0.1*laplace(a)",
+                                 "Species b/Source=laplace(a) + laplace(x*y)", "Time/End=0.1",
+                                 "Time/Step=0.02", "Definitions=mode = x*y/integral((x*y)^2)",
+                                 "Output/Integrals=a = a*mode; b = laplace(b)*mode"})) {
     const double a = std::exp(-0.06);
     EXPECT_NEAR(run.integrals.at("a"), a, 3e-4) << name_of(run);
     EXPECT_NEAR(run.integrals.at("b"), 60 * (1 - a) + 3.6, 0.02) << name_of(run);
