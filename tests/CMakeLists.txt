@@ -8,7 +8,7 @@ target_compile_options(test_runs PRIVATE ${gmock_before_deal_ii})
 target_compile_definitions(test_runs PRIVATE SURFLOW_EXAMPLES="${PROJECT_SOURCE_DIR}/prm"
                                              SURFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
 include(GoogleTest)
-gtest_discover_tests(test_runs TEST_PREFIX runs/ TEST_FILTER -Ranks.* DISCOVERY_MODE PRE_TEST
+gtest_discover_tests(test_runs TEST_PREFIX runs/ TEST_FILTER -Ranks.*:Long.* DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60)
 add_test(NAME runs/Ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
                                  $<TARGET_FILE:test_runs> --gtest_filter=Ranks.*)

@@ -207,7 +207,7 @@ void CoupledEquations::add_to_scalars(const BlockVector &change, BlockVector &st
 }
 
 void CoupledEquations::take_newton_step(double time, double rate, const BlockVector &past,
-                                        BlockVector &state) {
+                                        unsigned n_sweeps, BlockVector &state) {
   const auto carried = [&] {
     const Model model = model_at(time, state);
     State now = model.state;
@@ -225,9 +225,14 @@ void CoupledEquations::take_newton_step(double time, double rate, const BlockVec
     BlockVector change = step->correction(reduction);
     change *= flow.safe_share(*step, change, state);
     step->add(change, state);
-    if (const auto further =
-            coupling ? coupling->correction(model.state, *of_scalars, *step, change, reduction)
-                     : std::nullopt) {
+    // Most steps in time need two sweeps at most, which cost less than measuring the coupling does.
+    constexpr unsigned n_cheap_sweeps = 2;
+    const auto further =
+        coupling && (is_strongly_coupled || n_sweeps >= n_cheap_sweeps)
+            ? coupling->correction(model.state, *of_scalars, *step, change, reduction)
+            : std::nullopt;
+    is_strongly_coupled = further.has_value();
+    if (further) {
       step->add(blocks_of(*further, 0, first_scalar), state);
       add_to_scalars(scalars_of(*further), state);
     }
@@ -248,9 +253,10 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
   if (has_inertia && !discretization.surface.rims.empty())
     rim_speed = speed_at_rims(discretization, scenario.at(state_at(time, state)));
 
+  unsigned n_sweeps = 0;
   const auto take_step = [&] {
     BlockVector change = state;
-    take_newton_step(time, rate, past, state);
+    take_newton_step(time, rate, past, n_sweeps++, state);
     change -= state;
     return Newton::Step{sizes(change), goal(state)};
   };

@@ -159,8 +159,8 @@ void FlowIteration::scale_to_load(const Model &model, BlockVector &state) const 
   Model stokes = model;
   stokes.density = 0;
   const auto power_at = [&](double factor) {
-    BlockVector scaled = state;
-    scaled.block(0) *= factor;
+    BlockVector scaled = blocks_of(state, 0, 2);
+    scaled *= factor;
     return power_of_residual(stokes, scaled, {}, state.block(0));
   };
   const double load = power_at(0);
@@ -182,7 +182,8 @@ void FlowIteration::scale_to_load(const Model &model, BlockVector &state) const 
     logarithm += step;
     excess = next;
   }
-  state.block(0) *= std::exp(logarithm);
+  for (unsigned field = 0; field < 2; ++field)
+    state.block(field) *= std::exp(logarithm);
 }
 
 NodalField FlowIteration::vector_velocity(const BlockVector &state) const {

@@ -64,7 +64,7 @@ const Entries aligned_grid =
                                 "Surface/Bounding box=-2; -2; -2; 2; 2; 2"};
 
 // Unshifted, the sphere passes through vertices and touches faces.
-TEST(GridPosition, ShiftedSpheres) {
+void check_shifted_spheres(unsigned n_random) {
   const auto run_shifted = [](double x, double y, double z) {
     return run_on_first_mesh(aligned_grid +
                              Entries{concat(std::setprecision(17), "Definitions=X = x - (", x,
@@ -77,7 +77,7 @@ TEST(GridPosition, ShiftedSpheres) {
   for (const double shift : {0.0, 1e-14, 1e-9, 1.3e-8, 1e-4})
     all.push_back(run_shifted(shift, shift, shift));
   std::mt19937 random(2022); // NOLINT(cert-msc32-c,cert-msc51-cpp)
-  for (unsigned i = 0; i < 50; ++i) {
+  for (unsigned i = 0; i < n_random; ++i) {
     std::array<double, 3> shift{};
     for (double &part : shift)
       part = 0.125 * std::ldexp(static_cast<double>(random()), -32);
@@ -98,6 +98,14 @@ TEST(GridPosition, ShiftedSpheres) {
       EXPECT_LT(*most, 2 * *least) << name;
     }
   }
+}
+
+TEST(GridPosition, ShiftedSpheres) {
+  check_shifted_spheres(10);
+}
+
+TEST(Long, ManyShiftedSpheres) {
+  check_shifted_spheres(50);
 }
 
 TEST(GridPosition, AFlatPatchInAGridPlaneCountsOnce) {

@@ -13,20 +13,30 @@ set_tests_properties(
   python/misfit
   python/model
   reference
+  runs/Accuracy.ReachesSixDigitsOnFewUnknowns
+  runs/Accuracy.RefinesCubesWithoutSlowingTheSolver
   runs/Benchmark.TaylorHoodAndTraceFem
+  runs/Examples.RunCleanlyAndAreConverged
+  runs/Examples.ThePapersStudiesAreValid
   runs/Feedback.APowerLawHasItsChannelFlow
   runs/Feedback.HasTheOptimalOrders
   runs/GridPosition.ShiftedSpheres
+  runs/Handles.OrdersAreOptimal
   runs/Inertia.RossbyHaurwitzWaveHasTheOptimalOrderInSpace
   runs/Inertia.SteadyFlowsHaveTheOptimalOrders
+  runs/Integrals.KeepTheOptimalOrders
   runs/Invariance.UnitsAndPosition
   runs/Materials.DerivedForcesGiveTheOptimalOrders
+  runs/Materials.MultigridHoldsAtAContrastOfTenThousand
   runs/NoFriction.TorqueIsRemovedAndReported
   runs/Operators.KernelsEqualFEValuesToRoundOff
+  runs/Potentials.ALaplacianMayStandInAnyFormula
   runs/Potentials.HaveTheOptimalOrders
   runs/Potentials.MultigridNeedsFewIterationsOnAnyMeshAndStep
   runs/Potentials.TwoPhasesWithInertiaHaveTheirReferenceValues
   runs/Ranks
+  runs/RimSpecies.AHeldValueDiffusesIn
+  runs/RimSpecies.ANarrowInletIsFound
   runs/Rims.ADiscInAFilmHasTheDragOfEvansAndSackmann
   runs/Rims.InTimeEachConditionKeepsTheOrder
   runs/Rims.RollingTheSheetChangesNothing
@@ -39,8 +49,11 @@ set_tests_properties(
   runs/Species.ANarrowBarrierIsFoundOrWarnedOf
   runs/Species.HaveTheOptimalOrderWithAndWithoutDiffusion
   runs/Species.TheMeshResolvesANarrowStart
+  runs/Stresses.AHoopStressDrivesAMeridionalFlow
+  runs/Stresses.HaveTheOptimalOrders
   runs/TraceOrders.Biconcave
   runs/TraceOrders.Ellipsoid
   runs/TraceOrders.LinearStreamFunctionOnFineMeshes
   sphere
+  unit/mesh_generation
   PROPERTIES LABELS slow)

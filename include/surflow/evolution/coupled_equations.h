@@ -63,7 +63,9 @@ private:
   std::unique_ptr<ScalarStep> improve_scalars(const State &now, double rate,
                                               const BlockVector &past, BlockVector &state);
   void add_to_scalars(const BlockVector &change, BlockVector &state) const;
-  void take_newton_step(double time, double rate, const BlockVector &past, BlockVector &state);
+  /// So many have been taken before for this step in time.
+  void take_newton_step(double time, double rate, const BlockVector &past, unsigned n_sweeps,
+                        BlockVector &state);
 
   Formulation formulation;
   const Discretization &discretization;
@@ -77,6 +79,8 @@ private:
   std::optional<ScalarEquations> scalars;
   std::optional<LumpedMass> scalar_mass;
   std::optional<Coupling> coupling;
+  /// Whether the last sweep needed the whole matrix after it.
+  bool is_strongly_coupled = false;
   std::vector<std::string> part_names;
   bool has_inertia;
   bool has_feedback;
