@@ -113,8 +113,7 @@ void CoupledEquations::start_laplacians(BlockVector &state) {
     return;
   const double rate = 1e24 / end;
   constexpr double gain_of_pass = 1e-5;
-  const BlockVector start = scalars_of(state);
-  BlockVector past = start;
+  BlockVector past = scalars_of(state);
   past *= -rate;
   for (unsigned pass = 0; pass < 2; ++pass) {
     const ScalarStep step(*scalars, state_at(0, state), scalars_of(state), rate, past);

@@ -17,10 +17,6 @@ double product_of(const Numbers &a, const Numbers &b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-double size_of(const Numbers &a) {
-  return std::sqrt(product_of(a, a));
-}
-
 /// Returns a + factor · b.
 Numbers plus_multiple(Numbers a, double factor, const Numbers &b) {
   for (std::size_t i = 0; i < a.size(); ++i)
@@ -270,12 +266,12 @@ std::vector<double> MotionBalance::correction(const Model &model, const NodalFie
     }
     reach = 1;
     const Amounts step = slopes.step_for(slopes.torques.values);
-    if (size_of(step) <= round_off * largest_speed)
+    if (length_of(step) <= round_off * largest_speed)
       break;
     const auto left_after = [&](double share) {
-      return size_of(slopes.step_for(
+      return length_of(slopes.step_for(
                  torques_at(model, velocity, plus_multiple(added, share, step)).values)) /
-             size_of(step);
+             length_of(step);
     };
     double share = 1;
     double left = left_after(share);
@@ -308,7 +304,7 @@ void MotionBalance::note_neutral(const Model &model, const Slopes &slopes) {
       neutral.push_back(combined(mode.from));
       left.values.push_back(product_of(mode.to, slopes.torques.values));
     }
-  neutral_torque = size_of(left.values);
+  neutral_torque = length_of(left.values);
   is_unbalanced = stands_out(left, context_for(model));
 }
 

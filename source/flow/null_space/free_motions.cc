@@ -80,10 +80,6 @@ void refuse_hidden_motions(const FlowContext &context, std::size_t n_rigid) {
         "Gaussian curvature is constant. Give it some friction, or hold a rim.");
 }
 
-double length_of(const std::vector<double> &parts) {
-  return std::sqrt(std::inner_product(parts.begin(), parts.end(), parts.begin(), 0.0));
-}
-
 } // namespace
 
 void check_divergence(Formulation formulation, const FlowContext &context) {

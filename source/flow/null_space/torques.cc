@@ -301,6 +301,10 @@ Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowC
   return torques;
 }
 
+double length_of(const std::vector<double> &parts) {
+  return std::sqrt(std::inner_product(parts.begin(), parts.end(), parts.begin(), 0.0));
+}
+
 bool stands_out(const Torques &torques, const FlowContext &context) {
   // A force that the mesh barely resolves gets this share from quadrature.
   constexpr double of_quadrature = 1e-4;
@@ -308,8 +312,7 @@ bool stands_out(const Torques &torques, const FlowContext &context) {
                  std::sqrt(torques.squared_force);
   for (unsigned piece = 0; piece < torques.bounds.size(); ++piece)
     noise += torque_error_of_file(context, piece) * torques.bounds[piece];
-  const std::vector<double> &values = torques.values;
-  return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) > noise * noise;
+  return length_of(torques.values) > noise;
 }
 
 } // namespace surflow

@@ -29,6 +29,9 @@ Torques discrete_torques(const std::vector<RigidMotion> &motions, const FlowCont
 /// The torques of the model's force, of which those within their uncertainty are zero. Collective.
 Torques significant_torques(const std::vector<RigidMotion> &motions, const FlowContext &context);
 
+/// Returns the Euclidean norm of the parts along orthonormal motions.
+double length_of(const std::vector<double> &parts);
+
 /// Whether discrete torques exceed what the errors of the mesh and of a file give.
 bool stands_out(const Torques &torques, const FlowContext &context);
 
