@@ -23,7 +23,10 @@ DataSettings read_data(const std::string &name, const Values &values,
                        const SurfaceSettings &surface);
 
 Section problem_entries();
-ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes);
+/// Returns no formula if the term is absent, as it is at the value that makes it vanish.
+std::vector<Expression> read_term(const Values &values, const Term &term);
+ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes,
+                             std::vector<BoundarySettings> boundaries);
 
 Section species_entries();
 SpeciesSettings read_species(const std::string &name, const Values &values,

@@ -36,9 +36,9 @@ Case read_case(input::Parameters &parameters, const std::map<std::string, double
   species.reserve(species_names.size());
   for (const std::string &name : species_names)
     species.push_back(input::read_species(name, values.in("Species " + name), boundaries));
-  ProblemSettings problem = input::read_problem(values.in("Problem"), schemes);
+  ProblemSettings problem =
+      input::read_problem(values.in("Problem"), schemes, std::move(boundaries));
   problem.species = std::move(species);
-  problem.boundaries = std::move(boundaries);
   const OutputSettings output = input::read_output(values.in("Output"));
   for (const auto &[name, integrand] : output.integrands)
     for (const unsigned used : variables_in({integrand}))

@@ -46,7 +46,7 @@ subsection Output
 end
 """
 SMALL = ["Discretization/Accuracy=none", "Problem/Force=0", "Time/End=0.5"]
-CUBES = ["Discretization/Method=TraceFEM", "Discretization/Degree=2", "Time/End=0.02"]
+CUBES = [*SMALL, "Discretization/Method=TraceFEM", "Discretization/Degree=2", "Time/End=0.02"]
 
 
 def children_of(parent):
@@ -186,8 +186,7 @@ class LongRuns(unittest.TestCase):
         self.assert_whole(5)
 
     def test_raising_the_end_continues_a_finished_run(self):
-        # A mesh that is chosen for the forces depends on the end, within its accuracy.
-        for entries, early, late, tolerance in ((SMALL, 0.5, 1, 1e-4), (CUBES, 0.02, 0.04, 1e-2)):
+        for entries, early, late in ((SMALL, 0.5, 1), (CUBES, 0.02, 0.04)):
             self.run_to_end([*entries, f"Time/End={late}"])
             unbroken = self.result()
             # An earlier end, like the same one, starts afresh.
@@ -195,7 +194,7 @@ class LongRuns(unittest.TestCase):
             text = self.run_to_end([*entries, f"Time/End={late}"], ranks=2)
             self.assertIn(f"checkpoint at t = {early}.", text)
             self.assert_whole(late)
-            self.assert_same_end(self.result(), unbroken, tolerance)
+            self.assert_same_end(self.result(), unbroken)
 
     def test_another_problem_does_not_resume(self):
         self.run_to_end(SMALL)
@@ -231,11 +230,16 @@ class LongRuns(unittest.TestCase):
             self.assertEqual(codes.count({"code": "step-too-long", "subject": name}), 1, codes)
 
     def test_memory_does_not_grow_with_the_steps(self):
-        peaks = []
-        for n_steps in (100, 1500):
-            self.run_to_end([*SMALL, f"Time/Step=0.5/{n_steps}", "Discretization/Degree=2"])
-            peaks.append(self.result()["peak_memory_bytes"])
-        self.assertLess(peaks[1] - peaks[0], 4e6)
+        # Most resident pages are those of libraries, whose number varies with the host's cache.
+        process = self.start([*SMALL, "Time/Step=1e-4", "Discretization/Degree=2"])
+        own_kilobytes = []
+        for n_rows in (400, 1400):
+            self.wait_for_rows(process, n_rows)
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            own_kilobytes.append(int(re.search(r"RssAnon:\s*(\d+)", status)[1]))
+        process.terminate()
+        process.communicate()
+        self.assertLess(own_kilobytes[1] - own_kilobytes[0], 2000)
 
 
 if __name__ == "__main__":

@@ -119,11 +119,20 @@ TEST(Feedback, ASteepPowerLawIsFoundWithoutFriction) {
   EXPECT_LT(run.errors.at("velocity_l2"), 1e-3 * run.norms.at("velocity_l2"));
 }
 
+// In a simple shear at the rate 1, the stress is 1 + (1 - e⁻³) all over the area 4.
+TEST(Feedback, PapanastasiousLawHasItsShearStress) {
+  const RunResult run = run_on_first_mesh(
+      channel + Entries{"Problem/Force=0", "Problem/Viscosity=1 - expm1(-3*shear_rate)/shear_rate",
+                        "Boundary walls/Velocity=y; 0; 0", "Boundary ends/Velocity=y; 0; 0"})[0];
+  EXPECT_NEAR(run.power.at("boundaries"), 4 * (2 - std::exp(-3)), 1e-5);
+}
+
 TEST(Feedback, ARimMayResistTheFlow) {
   const RunResult run = run_entries(
       {"Surface/Level set=z", "Boundary edge/Cut=x^2 + y^2 - 1", "Boundary edge/Type=traction",
        "Boundary edge/Traction=-2*ux; -2*uy; 0", "Problem/Friction=0", "Problem/Force=-y; x; 0",
-       "Definitions=a = 3/8 - (x^2 + y^2)/4", "Problem/Exact velocity=-y*a; x*a; 0"})[0];
+       "Definitions=a = 3/8 - (x^2 + y^2)/4", "Problem/Exact velocity=-y*a; x*a; 0",
+       "Problem/Initial velocity=-y; x; 0"})[0];
   EXPECT_LT(run.errors.at("velocity_l2"), 1e-4);
 }
 

@@ -72,7 +72,7 @@ TEST(SfemOrders, DivergentFlowOnATorus) {
 // The cubes of this pair are 1.7 and 0.9 times the dimple's radius of curvature, where no theory
 // holds yet. The cubic stream function's pressure has the order 2.5 in H¹ here, and 3.3 on the next
 // pair, which prm/paper/convergence.prm runs and which is too slow for a test.
-TEST(TraceOrders, Biconcave) {
+TEST(Long, TraceOrdersOnTheBiconcaveShape) {
   expect_optimal_orders(
       biconcave + trace +
           Entries{"Discretization/Mesh size=10/3/32", "Discretization/Refinements=0, 1"},

@@ -51,7 +51,6 @@ set_tests_properties(
   runs/Species.TheMeshResolvesANarrowStart
   runs/Stresses.AHoopStressDrivesAMeridionalFlow
   runs/Stresses.HaveTheOptimalOrders
-  runs/TraceOrders.Biconcave
   runs/TraceOrders.Ellipsoid
   runs/TraceOrders.LinearStreamFunctionOnFineMeshes
   sphere

@@ -52,9 +52,9 @@ std::vector<unsigned> read_degrees(Method method, const Values &values,
     const std::optional<Accuracy> accuracy = read_accuracy(of_case);
     if (!accuracy || accuracy->velocity > 1.001e-5)
       return false;
-    const auto all = read_problem(of_case.in("Problem"), {}).terms;
-    return std::none_of(all.begin(), all.end(),
-                        [](const auto &given) { return has_jump(given.second); });
+    return std::none_of(all_terms.begin(), all_terms.end(), [&](const Term *term) {
+      return has_jump(read_term(of_case.in("Problem"), *term));
+    });
   };
   const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
   return {method == Method::sfem && is_high ? 5U : 3U};

@@ -29,9 +29,14 @@ void check_start(const ProblemSettings &problem, const Values &values) {
   if (problem.initial_velocity && problem.initial_stream_function)
     values.refuse("Initial velocity", "Initial stream function gives the velocity already. Remove "
                                       "one of the two.");
+  const auto term_uses_flow = [](const auto &term) { return uses_flow(term.second); };
+  const auto rim_uses_flow = [](const BoundarySettings &rim) {
+    return rim.traction && uses_flow(calculus::components(*rim.traction));
+  };
   const bool is_linear =
-      problem.density == 0 && std::none_of(problem.terms.begin(), problem.terms.end(),
-                                           [](const auto &term) { return uses_flow(term.second); });
+      problem.density == 0 &&
+      std::none_of(problem.terms.begin(), problem.terms.end(), term_uses_flow) &&
+      std::none_of(problem.boundaries.begin(), problem.boundaries.end(), rim_uses_flow);
   for (const char *entry : {"Initial velocity", "Initial stream function"})
     if (is_linear && values.is_given(entry))
       values.refuse(entry, "Without inertia the forces alone decide the flow, also at the start. "
@@ -55,23 +60,6 @@ ValueType value_type(const Term &term) {
   if (may_be_infinite(term))
     type.description += ", or 'infinite'";
   return type;
-}
-
-/// Returns none if the term is absent, as it is at the value that makes it vanish.
-std::vector<Expression> read_term(const Values &values, const Term &term) {
-  const std::string text = lower_case(values.text(term.name));
-  if (may_be_infinite(term) && (text == "infinite" || text == "infinity" || text == "inf"))
-    return {};
-  std::vector<Expression> entry =
-      values.components(term.name, term.shape == Term::scalar             ? 1
-                                   : term.shape == Term::symmetric_tensor ? 6
-                                                                          : 3);
-  if (term.shape == Term::constant_vector && !calculus::vanishes(entry))
-    values.point(term.name);
-  // A force of zero still keeps an exact solution from giving one.
-  if (calculus::vanishes(entry) && !term.is_in_matrix() && &term != &term::force)
-    entry.clear();
-  return entry;
 }
 
 void check_divergence(const ProblemSettings &problem, const Values &values) {
@@ -112,8 +100,26 @@ Section problem_entries() {
   return section;
 }
 
-ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes) {
+std::vector<Expression> read_term(const Values &values, const Term &term) {
+  const std::string text = lower_case(values.text(term.name));
+  if (may_be_infinite(term) && (text == "infinite" || text == "infinity" || text == "inf"))
+    return {};
+  std::vector<Expression> entry =
+      values.components(term.name, term.shape == Term::scalar             ? 1
+                                   : term.shape == Term::symmetric_tensor ? 6
+                                                                          : 3);
+  if (term.shape == Term::constant_vector && !calculus::vanishes(entry))
+    values.point(term.name);
+  // A force of zero still keeps an exact solution from giving one.
+  if (calculus::vanishes(entry) && !term.is_in_matrix() && &term != &term::force)
+    entry.clear();
+  return entry;
+}
+
+ProblemSettings read_problem(const Values &values, const std::vector<Scheme> &schemes,
+                             std::vector<BoundarySettings> boundaries) {
   ProblemSettings problem;
+  problem.boundaries = std::move(boundaries);
   for (const Term *term : all_terms)
     if (std::vector<Expression> entry = read_term(values, *term); !entry.empty())
       problem.terms[term] = std::move(entry);
