@@ -1,5 +1,6 @@
 #include <surflow/adaptivity/adaptor.h>
 #include <surflow/adaptivity/run_size.h>
+#include <surflow/analysis/marking.h>
 #include <surflow/base/text.h>
 
 namespace surflow {
@@ -27,11 +28,8 @@ bool Adaptor::is_full() const {
 }
 
 double Adaptor::count_splittable(std::vector<bool> &marked) const {
-  // An octree has no cubes that are smaller than this share of the surface's box.
-  constexpr double smallest_share = 1e-5;
-  const double smallest = smallest_share * solver.meshes.surface().box.diameter();
   for (unsigned cell = 0; cell < marked.size(); ++cell)
-    marked[cell] = marked[cell] && current->size_of(cell) > smallest;
+    marked[cell] = marked[cell] && is_splittable(*current, cell, solver.meshes.surface());
   return current->communicator.sum(
       static_cast<double>(std::count(marked.begin(), marked.end(), true)));
 }

@@ -12,9 +12,9 @@ namespace {
 /// A diffusivity below this share of its largest value counts as none.
 constexpr double least_diffusivity = 1e-4;
 
-bool is_diffusivity(const Coefficient &function) {
+bool is_entry(const Coefficient &function, const std::string &name) {
   const std::string &entry = function.origin().entry;
-  return entry.substr(entry.find('/') + 1) == "Diffusivity";
+  return entry.substr(entry.find('/') + 1) == name;
 }
 
 /// Returns the vector that has a scalar as its part across a rim.
@@ -31,32 +31,47 @@ Coefficient across_rim(const Coefficient &function) {
 }
 
 /// The functions that can have narrow features, each only once.
-std::vector<Coefficient> steep_shapes(const Scenario &scenario, const std::vector<double> &times) {
+std::vector<Coefficient> steep_shapes(const Scenario &scenario, const std::vector<double> &times,
+                                      Shapes kind) {
   std::vector<Coefficient> functions;
   std::set<std::string> known;
   for (const double time : times)
     for (const Coefficient &function : scenario.shapes(time)) {
+      const Coefficient::Origin &origin = function.origin();
       std::string identity;
-      for (const Expression &formula : function.origin().formulas)
+      for (const Expression &formula : origin.formulas)
         identity += formula.identity();
-      if (Survey::is_needed(function) && known.insert(function.origin().entry + identity).second)
+      if (is_entry(function, "Initial value") == (kind == Shapes::initial) &&
+          Survey::is_needed(function) && known.insert(origin.entry + identity).second)
         functions.push_back(function);
     }
+  if (const std::optional<Coefficient> velocity = scenario.at({}).initial_velocity;
+      kind == Shapes::initial && velocity && Survey::is_needed(*velocity))
+    functions.push_back(*velocity);
   return functions;
 }
 
 } // namespace
 
-std::vector<Survey> surveys_in_time(const RunSolver &solver, const Scenario &scenario,
-                                    const std::vector<double> &times) {
+std::vector<Survey> surveys_in_time(const RunSolver &solver, const std::vector<double> &times,
+                                    Shapes kind) {
   std::vector<Survey> surveys;
-  for (const Coefficient &function : steep_shapes(scenario, times)) {
+  for (const Coefficient &function : steep_shapes(*solver.model.scenario, times, kind)) {
     const Survey survey = solver.survey_of(function).value();
-    surveys.push_back(survey);
-    // A barrier acts by the integral of its resistance.
     const Surface &surface = solver.meshes.surface();
+    // A species' error is relative to its variation, and so a dip counts as much as a peak.
+    const Coefficient::Origin &origin = function.origin();
+    surveys.push_back(
+        is_entry(function, "Initial value")
+            ? solver
+                  .survey_of(formula_coefficient(
+                      {origin.formulas[0] - survey.moments().signed_parts[0] / surface.area()},
+                      surface, origin))
+                  .value()
+            : survey);
+    // A barrier acts by the integral of its resistance.
     if (const double mean = survey.moments().mass / surface.area();
-        is_diffusivity(function) && mean > 0) {
+        is_entry(function, "Diffusivity") && mean > 0) {
       const Expression resistance = 1 / (function.origin().formulas[0] + least_diffusivity * mean);
       surveys.push_back(
           solver.survey_of(formula_coefficient({resistance}, surface, function.origin())).value());
@@ -85,9 +100,8 @@ LeakyCells::LeakyCells(const Discretization &discretization, const Coefficient &
   share = sums[0] / (sums[0] + sums[1]);
 }
 
-std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario &scenario,
-                                         std::vector<double> times,
-                                         const Discretization &discretization) {
+std::vector<Warning> unresolved_formulas(const RunSolver &solver, std::vector<double> times,
+                                         Shapes kind, const Discretization &discretization) {
   // A feature that moves may be resolved only at the times for which the mesh was made.
   times.push_back(0.618 * times.back());
   std::map<std::string, double> shares;
@@ -95,11 +109,11 @@ std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario
     double &largest = shares[function.origin().name];
     largest = std::max(largest, share);
   };
-  for (const Survey &survey : surveys_in_time(solver, scenario, times))
+  for (const Survey &survey : surveys_in_time(solver, times, kind))
     if (survey.moments().mass > 0)
       note(survey.function, missed_integral(discretization, survey) / survey.moments().mass);
-  for (const Coefficient &function : steep_shapes(scenario, times))
-    if (is_diffusivity(function))
+  for (const Coefficient &function : steep_shapes(*solver.model.scenario, times, kind))
+    if (is_entry(function, "Diffusivity"))
       note(function, LeakyCells(discretization, function).share);
 
   std::vector<Warning> warnings;
@@ -117,8 +131,7 @@ std::vector<Warning> unresolved_formulas(const RunSolver &solver, const Scenario
 
 std::vector<bool> cells_too_large_at_rims(const Discretization &discretization,
                                           const Scenario &scenario, const SpeciesEquation &species,
-                                          const std::vector<double> &times, double end,
-                                          double accuracy) {
+                                          const std::vector<double> &times, double accuracy) {
   const Mesh &mesh = discretization.mesh();
   std::vector<bool> marked(mesh.n_cells(), false);
   for (const double time : times)
@@ -129,17 +142,6 @@ std::vector<bool> cells_too_large_at_rims(const Discretization &discretization,
       mark_missed_rim_data(discretization, by_rim, accuracy, marked);
     }
 
-  // The layer is judged from the first 50th of the run on, unless a decay has ended its growth.
-  const Species last = scenario.at({end}).species.at(species.index - variable::species);
-  const double width = std::sqrt(mean_value(discretization, last.diffusivity) /
-                                 (50 / end + std::max(0.0, last.decay_rate.value_or(0))));
-  // A degree p represents exp(-x/width) to about (h/(p width))^(p + 1)/30.
-  const double p = discretization.degree + 1;
-  const double largest = p * width * std::pow(30 * accuracy, 1 / (p + 1));
-  for (const auto &[cell, side, curve] : mesh.rim_edges())
-    if (const unsigned rim = discretization.surface.rims.curves[curve].rim;
-        width > 0 && species.rim_values.count(rim) + species.rim_fluxes.count(rim) > 0)
-      marked[cell] = marked[cell] || mesh.size_of(cell) > largest;
   return marked;
 }
 

@@ -28,11 +28,19 @@ std::vector<Item> grouped(const std::vector<double> &numbers, std::size_t size) 
 
 } // namespace
 
+std::vector<double> numbers_of(const std::vector<CellKey> &keys) {
+  return flattened(keys, 4);
+}
+
+std::vector<CellKey> keys_from(const std::vector<double> &numbers) {
+  return grouped<CellKey>(numbers, 4);
+}
+
 void MeshedSurface::record(const Mesh &refined, const Scheme &scheme, MeshSize size,
                            Checkpoint &checkpoint) {
   auto &numbers = checkpoint.numbers;
   numbers["area"] = {surface().area()};
-  numbers["splits"] = flattened(refined.splits(), 4);
+  numbers["splits"] = numbers_of(refined.splits());
   if (refined.handles) {
     numbers["phase_points"] = flattened(refined.handles->points, 3);
     numbers["phases"] = refined.handles->phases;
@@ -77,7 +85,7 @@ std::shared_ptr<Mesh> MeshedSurface::recorded_mesh(const Checkpoint &checkpoint)
   if (checkpoint.numbers.count("phases") > 0)
     mesh->handles = std::make_shared<Handles>(grouped<Point>(checkpoint.at("phase_points"), 3),
                                               checkpoint.at("phases"), surface().geometry);
-  mesh->repeat(grouped<CellKey>(checkpoint.at("splits"), 4));
+  mesh->repeat(keys_from(checkpoint.at("splits")));
   return mesh;
 }
 

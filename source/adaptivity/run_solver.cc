@@ -110,9 +110,10 @@ Solution RunSolver::solve(const std::shared_ptr<const Mesh> &mesh, const Solutio
   const Model integrated = model.on(*discretization);
   Model on_mesh = with_limited_contrast(integrated, *discretization);
   if (earlier != nullptr)
-    on_mesh.initial_velocity = value_coefficient(
-        transferred({earlier->flow.velocity}, *earlier->discretization, *discretization, log)[0],
-        "The last flow");
+    on_mesh.initial_velocity =
+        value_coefficient(Transfer(*earlier->discretization, *discretization)(
+                              earlier->flow.velocity, earlier->flow.velocity.space().element()),
+                          "The last flow");
   Flow flow = solve_flow(scheme.formulation, *discretization, on_mesh, settings, log,
                          {force_is_mostly_gradient, nullptr, tolerance, workspace});
   const Log::Timer analysis_timer(log, "analysis");

@@ -1,8 +1,8 @@
 #include <surflow/adaptivity/transfer.h>
-#include <surflow/analysis/cell_search.h>
-#include <surflow/formulation/projection.h>
+#include <surflow/discretization/fields/cell_modes.h>
+#include <surflow/discretization/quadrature/tensor_product.h>
 
-#include <deal.II/base/mpi.h>
+#include "remote_points.h"
 
 #include <set>
 
@@ -16,178 +16,102 @@ CellKey parent_of(const CellKey &key, unsigned dim) {
           static_cast<std::uint32_t>(path)};
 }
 
-using ByRank = std::map<unsigned, std::vector<double>>;
-
-/// Returns for each rank some boxes that hold all the points that it could find.
-std::vector<std::pair<unsigned, Box>> territories(const Mesh &mesh) {
-  // Cells with close numbers lie close together, so a few boxes fit a rank's part well.
-  constexpr unsigned boxes_per_rank = 16;
-  struct Territory {
-    unsigned rank;
-    Box box;
-  };
-  std::vector<Territory> own;
-  const unsigned cells_per_box = mesh.n_cells() / boxes_per_rank + 1;
+/// Returns for each new cell the old one of this rank that is the same, if there is one.
+std::vector<std::optional<unsigned>> twins_of(const Mesh &old, const Mesh &mesh) {
+  std::map<CellKey, unsigned> by_key;
+  for (unsigned cell = 0; cell < old.n_cells(); ++cell)
+    by_key.emplace(old.key_of(cell), cell);
+  std::vector<std::optional<unsigned>> twins(mesh.n_cells());
+  const unsigned last_corner = power(2, mesh.dim) - 1;
   for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
-    const Box box = search_box(mesh, cell);
-    if (cell % cells_per_box == 0)
-      own.push_back({mesh.communicator.rank(), box});
-    own.back().box = box_around({box.lower, box.upper, own.back().box.lower, own.back().box.upper});
+    const auto found = by_key.find(mesh.key_of(cell));
+    // Meshes with other coarse cells have the same keys.
+    const auto coincides = [&](unsigned corner) {
+      constexpr double rounding = 1e-10;
+      return norm(old.corner_of(found->second, corner) - mesh.corner_of(cell, corner)) <
+             rounding * mesh.size_of(cell);
+    };
+    if (found != by_key.end() && coincides(0) && coincides(last_corner))
+      twins[cell] = found->second;
   }
-  std::vector<std::pair<unsigned, Box>> all;
-  for (const auto &[rank, box] : mesh.communicator.join(own))
-    all.emplace_back(rank, box);
-  return all;
+  return twins;
 }
 
-/// Evaluates fields at points that each rank chooses for itself. A point is sent to all ranks that
-/// may hold it, and the one that misses it least gives the values.
-class RemotePoints {
-public:
-  RemotePoints(const Discretization &discretization, const std::vector<Point> &points)
-      : communicator(discretization.communicator()), sources(points.size()) {
-    ByRank questions;
-    std::map<unsigned, std::vector<std::size_t>> asked;
-    const auto boxes = territories(discretization.mesh());
-    for (std::size_t i = 0; i < points.size(); ++i)
-      for (const auto &[rank, box] : boxes)
-        if (box.meets({points[i], points[i]}) && (asked[rank].empty() || asked[rank].back() != i)) {
-          asked[rank].push_back(i);
-          questions[rank].insert(questions[rank].end(), points[i].entries.begin(),
-                                 points[i].entries.end());
-        }
-    std::vector<double> least(points.size(), HUGE_VAL);
-    for (const auto &[rank, misses] : reply(locate(discretization, exchange(questions)), 1))
-      for (std::size_t j = 0; j < misses.size(); ++j)
-        if (const std::size_t i = asked[rank][j]; misses[j] < least[i]) {
-          least[i] = misses[j];
-          sources[i] = {rank, j};
-        }
-    require(std::count(least.begin(), least.end(), HUGE_VAL) == 0, "two meshes of one surface");
-  }
+} // namespace
 
-  /// The components of each point lie side by side.
+/// The owned nodes of a new space, and where the old mesh has their values.
+class Transfer::Nodes {
+public:
+  Nodes(const Discretization &from, const Discretization &to, const Space &space, bool may_copy)
+      : n_nodes(space.mesh.space(scalar_element(space.degree))->n_owned()),
+        remote(from, list(from, to, *space.mesh.space(scalar_element(space.degree)), may_copy)) {}
+
+  /// The components of each node lie side by side.
   std::vector<double> values_of(const NodalField &field) const {
     const std::size_t width = field.space().n_components;
-    std::vector<double> found(width * n_sought, 0);
-    evaluate_at(cells, field, found);
-    const ByRank answers = reply(found, width);
-    std::vector<double> values;
-    for (const auto &[rank, j] : sources)
-      std::copy_n(&answers.at(rank)[width * j], width, std::back_inserter(values));
+    const std::size_t per_cell = field.space().nodes_per_cell;
+    std::vector<double> values(width * n_nodes, 0);
+    std::optional<unsigned> batch;
+    std::vector<Pack> on_batch;
+    for (const auto &[node, cell, i] : copied) {
+      if (std::exchange(batch, cell / lanes) != cell / lanes)
+        on_batch = field.gather(cell / lanes);
+      for (std::size_t c = 0; c < width; ++c)
+        values[width * node + c] = on_batch[c * per_cell + i][cell % lanes];
+    }
+    const std::vector<double> found = remote.values_of(field);
+    for (std::size_t j = 0; j < sought.size(); ++j)
+      std::copy_n(&found[width * j], width, &values[width * sought[j]]);
     return values;
   }
 
 private:
-  ByRank exchange(const ByRank &messages) const {
-    return dealii::Utilities::MPI::some_to_some(communicator.mpi(), messages);
-  }
-
-  /// Returns by how much this rank misses each point that it was asked for.
-  std::vector<double> locate(const Discretization &discretization, const ByRank &questions) {
-    std::vector<Point> sought;
-    for (const auto &[rank, x] : questions) {
-      n_sought_by[rank] = x.size() / 3;
-      for (std::size_t i = 0; i < x.size(); i += 3)
-        sought.push_back({x[i], x[i + 1], x[i + 2]});
-    }
-    n_sought = sought.size();
-    const std::vector<Place> places = best_places(discretization, sought);
-    std::vector<double> misses;
-    std::vector<std::size_t> found;
-    for (std::size_t i = 0; i < n_sought; ++i)
-      if (misses.emplace_back(places[i].miss) < HUGE_VAL)
-        found.push_back(i);
-    cells = probes_at(discretization, places, found);
-    return misses;
-  }
-
-  /// Sends so many numbers for each of those points back to the rank that asked.
-  ByRank reply(const std::vector<double> &numbers, std::size_t width) const {
-    ByRank answers;
-    const double *next = numbers.data();
-    for (const auto &[rank, count] : n_sought_by) {
-      answers[rank].assign(next, next + width * count);
-      next += width * count;
-    }
-    return exchange(answers);
-  }
-
-  Communicator communicator;
-  /// For each of this rank's points, the rank that holds it and its place in that rank's answer.
-  std::vector<std::pair<unsigned, std::size_t>> sources;
-  std::map<unsigned, std::size_t> n_sought_by;
-  std::size_t n_sought = 0;
-  std::vector<PointsInCell> cells;
-};
-
-/// The points of a quadrature rule in a row, and functions that are known only there.
-class RulePoints {
-public:
-  RulePoints(const Discretization &discretization, const Rule &rule)
-      : quadrature(discretization.quadrature(rule, needs::position)) {
-    visit_points(discretization, rule, needs::position, {},
-                 [&](const PointGroup &group, const Jet *) {
-                   first_of_group[name_of(group)] = positions.size();
-                   for (unsigned i = 0; i < group.size() * lanes; ++i)
-                     positions.push_back(lane_of(group.position[i / lanes], i % lanes));
-                 });
-  }
-
-  /// The function has one component of these values, and refers to them and to this object.
-  Coefficient function(const std::vector<double> &values, unsigned width,
-                       unsigned component) const {
-    const auto on_group = [=, &values](const PointGroup &group) {
-      const std::size_t first = first_of_group.at(name_of(group));
-      std::vector<Pack> packs(group.size());
-      for (unsigned i = 0; i < group.size() * lanes; ++i)
-        packs[i / lanes][i % lanes] = values[width * (first + i) + component];
-      return packs;
+  /// Sorts the nodes into the two kinds, and returns the points of those that are sought.
+  std::vector<Point> list(const Discretization &from, const Discretization &to, const Space &space,
+                          bool may_copy) {
+    const Mesh &mesh = to.mesh();
+    const std::vector<std::optional<unsigned>> twins = twins_of(from.mesh(), mesh);
+    std::vector<bool> is_listed(n_nodes, false);
+    const auto takes = [&](unsigned node) {
+      const bool is_new = node < n_nodes && !is_listed[node];
+      if (is_new)
+        is_listed[node] = true;
+      return is_new;
     };
-    return {1, needs::position, on_group, {"", "The solution"}};
-  }
+    for (unsigned cell = 0; may_copy && cell < mesh.n_cells(); ++cell)
+      for (unsigned i = 0; twins[cell] && i < space.nodes_per_cell; ++i)
+        if (takes(space.index(cell, i)))
+          copied.push_back({space.index(cell, i), twins[cell].value_or(0), i});
 
-  std::vector<Point> positions;
-
-private:
-  using GroupName = std::pair<unsigned, std::array<double, 3>>;
-  static GroupName name_of(const PointGroup &group) {
-    return {group.cell[0], lane_of(group.position[0], 0).entries};
-  }
-
-  /// While it is held, all users of the rule get the very same points.
-  std::shared_ptr<SurfaceQuadrature<double>> quadrature;
-  std::map<GroupName, std::size_t> first_of_group;
-};
-
-/// Carries the fields of one degree.
-class Transfer {
-public:
-  Transfer(const Discretization &from, const Discretization &to, unsigned degree)
-      : to(to), projection(to, degree), points(to, projection.rule()),
-        remote(from, points.positions) {}
-
-  NodalField operator()(const NodalField &field, const Log &log) {
-    const Space &space = to.space(field.space().element());
-    const unsigned width = space.n_components;
-    const std::vector<double> values = remote.values_of(field);
-    std::vector<double> owned(space.n_owned());
-    for (unsigned c = 0; c < width; ++c) {
-      const Vector &component = projection.of(points.function(values, width, c), log);
-      for (unsigned node = 0; node < owned.size() / width; ++node)
-        owned[width * node + c] = component.local_element(node);
+    std::vector<Point> points;
+    for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+      std::vector<Point> references;
+      for (unsigned i = 0; i < space.nodes_per_cell; ++i)
+        if (takes(space.index(cell, i))) {
+          sought.push_back(space.index(cell, i));
+          references.push_back(
+              grid_point(mesh.dim, LagrangeBasis::of_degree(space.degree).nodes(), i));
+        }
+      const PointGroup probe = references.empty() ? PointGroup() : to.probe(cell, references);
+      for (std::size_t i = 0; i < references.size(); ++i)
+        points.push_back(lane_of(probe.position[i / lanes], i % lanes));
     }
-    return NodalField::from_owned(space, owned);
+    // A function on cubes is constant along the normals.
+    if (to.is_unfitted())
+      mesh.communicator.agree_on_errors([&] { project_to_surface(to.surface, points); });
+    return points;
   }
 
-private:
-  const Discretization &to;
-  Projection projection;
-  RulePoints points;
+  struct Copy {
+    unsigned node;
+    unsigned old_cell;
+    unsigned node_of_cell;
+  };
+  unsigned n_nodes;
+  std::vector<Copy> copied;
+  std::vector<unsigned> sought;
   RemotePoints remote;
 };
-
-} // namespace
 
 std::vector<CellKey> adapted_splits(const Mesh &mesh, const std::vector<Mark> &marks) {
   require(marks.size() == mesh.n_cells(), "a mark for each cell");
@@ -207,19 +131,91 @@ std::vector<CellKey> adapted_splits(const Mesh &mesh, const std::vector<Mark> &m
   return {own.begin(), own.end()};
 }
 
-std::vector<NodalField> transferred(const std::vector<NodalField> &fields,
-                                    const Discretization &from, const Discretization &to,
-                                    const Log &log) {
-  std::map<unsigned, Transfer> by_degree;
-  std::vector<NodalField> results;
-  for (const NodalField &field : fields) {
-    const Element element = field.space().element();
-    require(!element.is_multivalued, "a continuous field");
-    Transfer &transfer =
-        by_degree.try_emplace(element.degree, from, to, element.degree).first->second;
-    results.push_back(transfer(field, log));
+const Transfer::Nodes &Transfer::nodes_of(const Element &source, const Element &target) {
+  std::shared_ptr<const Nodes> &nodes =
+      known_nodes[{scalar_element(source.degree), scalar_element(target.degree)}];
+  if (!nodes)
+    nodes = std::make_shared<Nodes>(from, to, to.space(target), source.degree == target.degree);
+  return *nodes;
+}
+
+const PieceMeans &Transfer::means_on(const Discretization &discretization, unsigned degree) {
+  return known_means.try_emplace({&discretization, degree}, discretization, degree).first->second;
+}
+
+// The two meshes have their seams in other places. A multivalued function's branches differ by
+// whole jumps, as those of the phases do, and so the phases tell which branch each old cell has.
+NodalField Transfer::operator()(const NodalField &field, const Element &element) {
+  const Space &old = field.space();
+  const Space &space = to.space(element);
+  const Nodes &nodes = nodes_of(old.element(), element);
+  std::vector<double> values = nodes.values_of(field);
+  values.resize(space.n_owned(), 0);
+  if (space.jumps.n_ways == 0)
+    return NodalField::from_owned(space, values);
+
+  const std::vector<double> amounts = old.jumps_in(field.vector());
+  for (unsigned way = 0; way < amounts.size(); ++way) {
+    const std::vector<double> old_phases =
+        nodes.values_of(NodalField::from_owned(old, phase_at_nodes(old, way)));
+    const std::vector<double> phases = phase_at_nodes(space, way);
+    space.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+      double jump = 0;
+      for (const Jumps::OnCell &on_cell : space.jumps.on(cell))
+        jump += on_cell.way == way ? on_cell.values[i] : 0;
+      values[node] -= amounts[way] * (std::round(old_phases[node] - phases[node] - jump) + jump);
+    });
   }
-  return results;
+  Vector vector = space.make_vector();
+  std::copy(values.begin(), values.end(), vector.begin());
+  space.set_jumps(amounts, vector);
+  return {space, std::move(vector)};
+}
+
+/// Returns the number that each piece has on the old mesh.
+std::vector<unsigned> Transfer::old_pieces(const Element &source, const Element &target) {
+  if (to.mesh().n_pieces() == 1)
+    return {0};
+  const Space &old = from.space(source);
+  std::vector<double> numbers(old.n_owned());
+  old.for_each_owned_node(
+      [&](unsigned node, unsigned cell, unsigned) { numbers[node] = from.mesh().piece_of(cell); });
+  std::vector<unsigned> pieces;
+  for (const double mean :
+       means_on(to, target.degree)
+           .means_of((*this)(NodalField::from_owned(old, numbers), target).vector()))
+    pieces.push_back(std::lround(mean));
+  return pieces;
+}
+
+NodalField Transfer::keeping_mass(const NodalField &field, const Element &element) {
+  const NodalField moved = (*this)(field, element);
+  const PieceMeans &before = means_on(from, field.space().degree);
+  const PieceMeans &after = means_on(to, element.degree);
+  const std::vector<unsigned> pieces = old_pieces(field.space().element(), element);
+  const std::vector<double> old_means = before.means_of(field.vector());
+
+  Vector values = to.space(element).make_vector();
+  values.copy_locally_owned_data_from(moved.vector());
+  Vector uneven = values;
+  after.remove_mean(uneven);
+  // The two discrete areas differ a little, so that a uniform field cannot keep both its mass and
+  // its value. What a field has beyond this multiple of its variation keeps its value.
+  constexpr double nearly_uniform = 10;
+  const double reach = nearly_uniform * uneven.linfty_norm();
+
+  Vector shape = local_variation(moved);
+  const std::vector<double> of_shape = after.means_of(shape);
+  std::vector<double> factors = after.means_of(values);
+  for (unsigned piece = 0; piece < factors.size(); ++piece) {
+    const double mean = old_means[pieces[piece]];
+    const double wanted = mean + std::clamp(mean, -reach, reach) *
+                                     (before.area(pieces[piece]) / after.area(piece) - 1);
+    factors[piece] = of_shape[piece] > 0 ? (wanted - factors[piece]) / of_shape[piece] : 0;
+  }
+  after.scale(factors, shape);
+  values += shape;
+  return {moved.space(), std::move(values)};
 }
 
 } // namespace surflow

@@ -22,7 +22,7 @@ State state_with(const Flow &flow, State state) {
 std::map<std::string, double> flow_integrals(const Discretization &discretization,
                                              const Model &model, const Flow &flow,
                                              const std::map<std::string, Expression> &integrands,
-                                             Log &log) {
+                                             std::vector<double> &magnitudes, Log &log) {
   if (integrands.empty())
     return {};
   std::vector<Expression> formulas;
@@ -45,14 +45,16 @@ std::map<std::string, double> flow_integrals(const Discretization &discretizatio
           ? sums
           : integrals_of(discretization, function, {discretization.degree, rule.purpose});
 
+  magnitudes.resize(formulas.size(), 0);
   std::map<std::string, double> integrals;
   for (const auto &[name, formula] : integrands) {
     const double integral = sums[integrals.size()];
     if (!std::isfinite(integral))
       throw InputError("Output/Integrals",
                        "The formula for '" + name + "' is not finite everywhere on the surface.");
-    const double share =
-        std::abs(integral - rougher[integrals.size()]) / sums[formulas.size() + integrals.size()];
+    double &magnitude = magnitudes[integrals.size()];
+    magnitude = std::max(magnitude, sums[formulas.size() + integrals.size()]);
+    const double share = std::abs(integral - rougher[integrals.size()]) / magnitude;
     if (share > 0.03)
       log.warn("integral-unresolved", name,
                concat("The formula for '", name,

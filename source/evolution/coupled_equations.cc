@@ -5,7 +5,10 @@
 #include <surflow/formulation/projection.h>
 #include <surflow/model/cell_contrast.h>
 
+#include <deal.II/lac/affine_constraints.h>
+
 #include <iomanip>
+#include <numeric>
 
 namespace surflow {
 
@@ -65,6 +68,7 @@ CoupledEquations::CoupledEquations(Formulation formulation, const Discretization
       newton(newton_control(settings, scenario.at({}))) {
   for (const SpeciesEquation &one : scenario.equations.species)
     part_names.push_back(one.name);
+  yields.resize(part_names.size());
   if (scalars)
     scalar_mass.emplace(all_fields.space(first_scalar), discretization.surface);
   if (scalars && scenario.species_act_on_flow)
@@ -94,6 +98,7 @@ BlockVector CoupledEquations::start() {
     unsigned block = first_scalar;
     for (const Species &species : scenario.at({0, {}, &discretization}).species)
       state.block(block++) = projection.of(species.initial_value, log);
+    flatten(state);
     start_laplacians(state);
   }
   const Model model = model_at(0, state);
@@ -105,6 +110,18 @@ BlockVector CoupledEquations::start() {
                 state);
   settle(0, state);
   return state;
+}
+
+/// Extrapolation from step to step would magnify the round-off in a uniform species, until the
+/// solver had to remove it.
+void CoupledEquations::flatten(BlockVector &state) const {
+  constexpr double round_off = 1e-12;
+  for (unsigned block = first_scalar; block + 1 < first_scalar + part_names.size(); ++block)
+    if (const auto [mean, variation] = scalar_mass->split(state.block(block));
+        variation < round_off * std::abs(mean)) {
+      state.block(block) = mean;
+      all_fields.space(block).constraints().set_zero(state.block(block));
+    }
 }
 
 // Within a step that is far too short for the species to change, only their Laplacians do.
@@ -188,6 +205,12 @@ std::unique_ptr<ScalarStep> CoupledEquations::improve_scalars(const State &now, 
                                                               BlockVector &state) {
   auto step =
       std::make_unique<ScalarStep>(*scalars, now, scalars_of(state), rate, scalars_of(past));
+  const std::vector<ScalarScales::OfSpecies> &species = step->scales.species;
+  // A reaction goes on until either of its two species has decayed, or the run ends.
+  for (unsigned i = 0; i < species.size(); ++i)
+    for (const auto &[j, slope] : species[i].slopes)
+      if (j < species.size())
+        yields[1 + i][1 + j] = slope / (1 / end + species[i].mean_decay + species[j].mean_decay);
   // Such a step would damp what should grow, and its error need not show that.
   if (step->residual.l2_norm() > 0 && step->balance.outruns(rate)) {
     if (!settings.time.value_or(TimeSettings()).step)
@@ -249,6 +272,7 @@ void CoupledEquations::solve(double time, double rate, const BlockVector &past,
     convergence = {};
   for (unsigned block = 0; !scenario.flow_changes && block < first_scalar; ++block)
     state.block(block) = latest.block(block);
+  flatten(state);
   if (has_inertia && !discretization.surface.rims.empty())
     rim_speed = speed_at_rims(discretization, scenario.at(state_at(time, state)));
 
@@ -267,6 +291,63 @@ ByPart CoupledEquations::sizes(const BlockVector &state) const {
   ByPart norms{flow.speed(state)};
   for (unsigned block = first_scalar; norms.size() < part_names.size(); ++block)
     norms.push_back(scalar_mass->norm(state.block(block)));
+  return norms;
+}
+
+Extents CoupledEquations::extents(const BlockVector &state) const {
+  const double speed = flow.speed(state);
+  Extents all{{speed}, {0}, {speed}};
+  const double length = std::sqrt(discretization.surface.area());
+  for (unsigned block = first_scalar; all.norms.size() < part_names.size(); ++block) {
+    const auto [mean, variation] = scalar_mass->split(state.block(block));
+    all.norms.push_back(length * std::hypot(mean, variation));
+    all.means.push_back(length * mean);
+    all.variations.push_back(length * variation);
+  }
+  return all;
+}
+
+std::vector<Interval> CoupledEquations::ranges(const BlockVector &state) const {
+  const Communicator &communicator = discretization.communicator();
+  std::vector<Interval> all;
+  for (unsigned block = first_scalar; all.size() + 1 < part_names.size(); ++block) {
+    const Space &space = all_fields.space(block);
+    Interval range{HUGE_VAL, -HUGE_VAL};
+    for (unsigned i = 0; i < space.n_owned(); ++i)
+      if (const double value = state.block(block).local_element(i); !space.is_constrained(i))
+        range = {std::min(range.lower, value), std::max(range.upper, value)};
+    all.push_back({-communicator.max(-range.lower), communicator.max(range.upper)});
+  }
+  return all;
+}
+
+std::vector<CoupledEquations::Smoothing>
+CoupledEquations::smoothing(double time, const BlockVector &state) const {
+  const Model model = model_at(time, state);
+  std::vector<Smoothing> all{
+      {has_inertia ? mean_value(discretization, model.viscosity) / model.density : 0}};
+  for (unsigned i = 0; i < model.species.size(); ++i) {
+    const Statistics slope(discretization, scalars->parts[i].slopes.at(i).at(model.state));
+    all.push_back({std::max(0.0, mean_value(discretization, model.species[i].diffusivity)),
+                   std::max(slope.highest, -slope.lowest)});
+  }
+  return all;
+}
+
+std::vector<NodalField> CoupledEquations::parts_of(const BlockVector &state) const {
+  std::vector<NodalField> parts{flow.vector_velocity(state)};
+  for (unsigned block = first_scalar; parts.size() < part_names.size(); ++block)
+    parts.emplace_back(all_fields.space(block), Vector(state.block(block)));
+  return parts;
+}
+
+ByPart CoupledEquations::missing_norms(const BlockVector &state) const {
+  ByPart norms;
+  for (const NodalField &part : parts_of(state)) {
+    const std::vector<double> squares = missing_squares(part, discretization.surface);
+    norms.push_back(std::sqrt(
+        discretization.communicator().sum(std::accumulate(squares.begin(), squares.end(), 0.0))));
+  }
   return norms;
 }
 

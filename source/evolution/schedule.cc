@@ -1,12 +1,17 @@
 #include <surflow/evolution/schedule.h>
+#include <surflow/evolution/steep_changes.h>
 #include <surflow/formula/supplied_function.h>
 #include <surflow/model/formula_coefficient.h>
+
+#include <set>
 
 namespace surflow {
 
 namespace {
 
 constexpr std::size_t n_intervals = 20000;
+/// Times that differ by less than this share are the same.
+constexpr double same_time = 1e-11;
 
 /// Formulas of the time at fixed points. Each at each point is one signal.
 class Signals {
@@ -106,8 +111,10 @@ bool is_uniform(Pack values) {
 /// The last time before a signal jumps in this interval, if it does.
 std::optional<double> jump_between(Signals &signals, std::size_t signal,
                                    std::array<double, 2> times, std::array<double, 2> values) {
-  for (unsigned halving = 0; halving < 60; ++halving) {
-    const double middle = (times[0] + times[1]) / 2;
+  constexpr double earliest = 1e-200;
+  for (double middle = (times[0] + times[1]) / 2;
+       middle > std::max(times[0], earliest) && middle < times[1];
+       middle = (times[0] + times[1]) / 2) {
     const double value = signals.at(middle)[signal][0];
     const unsigned side = std::abs(value - values[0]) < std::abs(value - values[1]) ? 0 : 1;
     // Most are smooth, and the first halving shows it.
@@ -121,8 +128,9 @@ std::optional<double> jump_between(Signals &signals, std::size_t signal,
 
 } // namespace
 
-double just_after(double time, double end) {
-  return time + 1e-13 * end;
+double just_after(double time) {
+  constexpr double after_start = 1e-150;
+  return time * (1 + same_time / 100) + after_start;
 }
 
 Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surface,
@@ -147,7 +155,7 @@ Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surfa
         if (const auto jump =
                 jump_between(signals, f, {end * static_cast<double>(i - 1) / n_intervals, time},
                              {before[f][0], values[f][0]}))
-          jumps.push_back(*jump < 1e-12 * end ? 0 : *jump);
+          jumps.push_back(*jump);
     }
     if (is_landmark) {
       landmarks.push_back(time);
@@ -155,17 +163,54 @@ Schedule::Schedule(const std::vector<Expression> &formulas, const Surface &surfa
     }
     before = values;
   }
-  std::sort(jumps.begin(), jumps.end());
+  add_steep_changes(formulas, surface.box);
+}
+
+void Schedule::add_steep_changes(const std::vector<Expression> &formulas, const Box &box) {
+  const std::vector<double> sampled = landmarks;
+  // No special time, at which a factor might vanish.
+  const double instant = end / M_PI;
+  std::set<std::string> of_place_alone;
+  for (const Expression &part : steep_parts(at_time(formulas, instant)))
+    of_place_alone.insert(part.identity());
+  std::vector<Expression> timed;
+  timed.reserve(formulas.size());
+  for (const Expression &formula : formulas)
+    timed.push_back(at_time(formula, Expression::field(0)));
+  for (const Expression &part : steep_parts(timed)) {
+    if (of_place_alone.count(part.identity()) > 0)
+      continue;
+    // A switch in the time alone has one value all over the surface.
+    const Interval values = Program({part}).bounds(box, nullptr, {{instant, instant}})[0];
+    has_travelling_kink = has_travelling_kink || (is_switch(part) && values.upper > values.lower);
+    const auto [own, own_jumps] = changes_in_time(part, box, end);
+    jumps.insert(jumps.end(), own_jumps.begin(), own_jumps.end());
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      // The samples have mostly found the same change.
+      const double before = own[i > 0 ? i - 1 : 0];
+      const double after = own[std::min(i + 1, own.size() - 1)];
+      const auto found = std::lower_bound(sampled.begin(), sampled.end(), before);
+      if (found == sampled.end() || *found > after || after - before < 4 * end / n_intervals)
+        landmarks.push_back(own[i]);
+    }
+  }
+  for (std::vector<double> *times : {&landmarks, &jumps}) {
+    std::sort(times->begin(), times->end());
+    times->erase(
+        std::unique(times->begin(), times->end(),
+                    [](double first, double next) { return next <= first * (1 + same_time); }),
+        times->end());
+  }
 }
 
 double Schedule::horizon(double time) const {
-  const double after = time + 1e-11 * end;
+  const double after = time * (1 + same_time);
   const auto landmark = std::upper_bound(landmarks.begin(), landmarks.end(), after);
   const auto jump = std::upper_bound(jumps.begin(), jumps.end(), after);
-  const double next_jump = jump != jumps.end() && *jump < (1 - 1e-11) * end ? *jump : end;
+  const double next_jump = jump != jumps.end() && *jump < (1 - same_time) * end ? *jump : end;
   // A step may pass one landmark, so that these seldom decide its length.
   const double limit = landmarks.end() - landmark > 1 ? landmark[1] : end;
-  return limit < next_jump - 2 * end / n_intervals ? limit : next_jump;
+  return limit < (1 - same_time) * next_jump ? limit : next_jump;
 }
 
 bool Schedule::is_busy(double from, double to) const {
@@ -173,17 +218,21 @@ bool Schedule::is_busy(double from, double to) const {
     return std::upper_bound(times.begin(), times.end(), to) -
            std::upper_bound(times.begin(), times.end(), from);
   };
-  // One jump may show in several formulas, but makes one landmark.
-  return count(landmarks) > 3 || (count(landmarks) > 1 && count(jumps) > 1);
+  return count(landmarks) > 3 || count(jumps) > 1;
 }
 
 bool Schedule::jumps_within(double from, double to) const {
-  const auto jump = std::lower_bound(jumps.begin(), jumps.end(), from);
+  const auto jump = std::lower_bound(jumps.begin(), jumps.end(), from * (1 - same_time));
   return jump != jumps.end() && *jump <= to;
 }
 
 bool Schedule::jumps_after(double time) const {
-  return jumps_within(time - 1e-14 * end, time + 1e-11 * end);
+  return jumps_within(time, time * (1 + same_time));
+}
+
+double Schedule::last_jump(double time) const {
+  const auto later = std::lower_bound(jumps.begin(), jumps.end(), time);
+  return later == jumps.begin() ? 0 : *std::prev(later);
 }
 
 std::vector<double> Schedule::typical_times() const {
@@ -193,6 +242,13 @@ std::vector<double> Schedule::typical_times() const {
   const std::size_t n_further = std::min<std::size_t>(6, landmarks.size());
   for (std::size_t i = 0; i < n_further; ++i)
     times.push_back(landmarks[(2 * i + 1) * landmarks.size() / (2 * n_further)]);
+  // A pulse between two jumps may be too short for any landmark.
+  constexpr std::size_t most_pulses = 4;
+  for (std::size_t i = 1, n_pulses = 0; i < jumps.size() && n_pulses < most_pulses; ++i)
+    if (jumps[i] - jumps[i - 1] < end / n_intervals) {
+      times.push_back((jumps[i - 1] + jumps[i]) / 2);
+      ++n_pulses;
+    }
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
   return times;

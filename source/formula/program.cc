@@ -29,7 +29,8 @@ std::map<unsigned, unsigned> highest_orders(const Graph &graph, Operation leaf) 
   return orders;
 }
 
-Range leaf_range(const Step &step, const Box &box, const Box *gradient) {
+Range leaf_range(const Step &step, const Box &box, const Box *gradient,
+                 const std::vector<Interval> &fields) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   if (step.operation == Operation::constant)
     return std::isnan(step.value) ? Range{infinity, -infinity, true}
@@ -42,6 +43,10 @@ Range leaf_range(const Step &step, const Box &box, const Box *gradient) {
   if (step.operation == Operation::level_set && gradient != nullptr && step.value <= 3) {
     const auto axis = static_cast<unsigned>(step.value) - 1;
     return {gradient->lower[axis], gradient->upper[axis]};
+  }
+  if (step.operation == Operation::field && step.value < static_cast<double>(fields.size())) {
+    const Interval &given = fields[static_cast<std::size_t>(step.value)];
+    return {given.lower, given.upper};
   }
   return {-infinity, infinity};
 }
@@ -134,7 +139,8 @@ void Program::evaluate(const Point *points, std::size_t n, const Inputs &inputs,
   compiled->tape.run(points, n, inputs, values);
 }
 
-std::vector<Interval> Program::bounds(const Box &box, const Box *gradient) const {
+std::vector<Interval> Program::bounds(const Box &box, const Box *gradient,
+                                      const std::vector<Interval> &fields) const {
   const Graph &graph = compiled->graph;
   thread_local std::vector<Range> workspace;
   std::vector<Range> &ranges = workspace;
@@ -143,7 +149,7 @@ std::vector<Interval> Program::bounds(const Box &box, const Box *gradient) const
     const Step &step = graph.steps[s];
     const auto [a, b, c] = step.operands;
     Range range = n_operands(step.operation) == 0
-                      ? leaf_range(step, box, gradient)
+                      ? leaf_range(step, box, gradient, fields)
                       : enclose(step.operation, ranges[a], ranges[b], ranges[c]);
     if (step.operation == Operation::multiply && !range.empty())
       narrow_square(graph, step, ranges, range);

@@ -56,6 +56,12 @@ std::vector<Expression> steep_parts(const std::vector<Expression> &formulas) {
   return parts;
 }
 
+bool is_switch(const Expression &part) {
+  const Operation operation = part.root().operation;
+  return operation == Operation::less || operation == Operation::less_equal ||
+         operation == Operation::floor;
+}
+
 bool has_jump(const std::vector<Expression> &formulas) {
   const formula::Graph graph(formulas);
   return graph.has(Operation::less) || graph.has(Operation::less_equal) ||

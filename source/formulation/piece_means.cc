@@ -97,6 +97,12 @@ void PieceMeans::add_constants(double factor, const std::vector<double> &values,
       field.local_element(i) += factor * values[piece];
 }
 
+void PieceMeans::scale(const std::vector<double> &factors, Vector &vector) const {
+  for (const auto &[first, end, piece] : runs)
+    for (std::size_t i = first; i < end; ++i)
+      vector.local_element(i) *= factors[piece];
+}
+
 void PieceMeans::remove_mean(Vector &field) const {
   add_constants(-1, means_of(field), field);
 }

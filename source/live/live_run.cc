@@ -11,16 +11,22 @@ struct LiveRun::State {
   explicit State(LiveCase &given)
       : start(describe_case(given.solver.meshes.surface(), given.solver.settings,
                             given.solver.scheme)),
-        run(given.solver, {}, start),
+        run(given.solver, {}),
         pace(given.solver.settings.time->end, given.log, given.solver.meshes.communicator) {
     run.observe(0);
   }
 
-  void advance() {
-    const double before = run.now();
-    run.advance();
-    run.observe(run.now() - before);
-    pace.note_step(run.state().n_steps, run.now(), run.now() - before);
+  /// Takes steps to this time or beyond it. What has been handed out before stays as it is, if the
+  /// run is repeated for its accuracy.
+  void advance_to(double time) {
+    while (run.now() < time) {
+      const double before = run.now();
+      run.advance();
+      run.observe(before);
+      pace.note_step(run.n_steps(), run.now(), run.now() - before);
+      if (run.now() >= time && run.repeat_if_missed())
+        run.observe(0);
+    }
   }
 
   LiveFlow flow_at(double time) {
@@ -66,7 +72,7 @@ bool LiveRun::has_ended() const {
 LiveFlow LiveRun::next_step() {
   require(!has_ended(), "a run that has not ended");
   return placing_errors(state->live->study, [&] {
-    state->advance();
+    state->advance_to(std::nextafter(state->run.now(), HUGE_VAL));
     return state->flow_at(state->run.now());
   });
 }
@@ -74,8 +80,7 @@ LiveFlow LiveRun::next_step() {
 LiveFlow LiveRun::at(double time) {
   require(time <= end(), "a time within the run");
   return placing_errors(state->live->study, [&] {
-    while (state->run.now() < time)
-      state->advance();
+    state->advance_to(time);
     return state->flow_at(time);
   });
 }

@@ -75,4 +75,14 @@ std::vector<WeakTerm> species_terms(const Equations &equations, unsigned degree)
   return all;
 }
 
+std::vector<WeakTerm> transport_of_one(const Equations &equations) {
+  const Formulas origin{"", "The solution"};
+  std::vector<WeakTerm> all{term_of(origin).times_gradient(
+      variable::species, Expression(-1) * vector_variable(variable::velocity))};
+  for (unsigned rim = 0; rim < equations.rims.size(); ++rim)
+    all.push_back(term_of(origin, rim)
+                      .times_value(variable::species, carried_out(1, 1, equations.rims[rim])));
+  return all;
+}
+
 } // namespace surflow

@@ -87,7 +87,8 @@ Coefficient VaryingFormulas::without_fields(double time) const {
   auto &[components, origin, stand_ins, uses_time, has_integrals, rows, plain, evaluator] =
       *compiled;
   if (!plain || plain->first != time) {
-    const std::vector<Expression> formulas = at_time(stand_ins->with_variables(components), time);
+    const std::vector<Expression> formulas =
+        at_time(rows.empty() ? components : stand_ins->with_variables(components), time);
     // One that is not finite gets its error where it is evaluated.
     const double constant = formulas[0].constant().value_or(NAN);
     plain.emplace(time, formulas.size() == 1 && std::isfinite(constant)

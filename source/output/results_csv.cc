@@ -100,6 +100,7 @@ Row make_row(const RunRecord &record) {
     row.add("accuracy_requested", record.accuracy->requested);
     row.add("accuracy_reached", static_cast<int>(record.accuracy->reached));
     row.add("accuracy_cycles", record.accuracy->cycles);
+    row.add("accuracy_until", record.accuracy->until);
   }
   add_observations(record, row);
   row.add("error_", record.errors);
@@ -132,21 +133,35 @@ std::vector<std::string> merged_columns(const std::vector<Row> &rows) {
 
 } // namespace
 
-std::pair<std::string, std::string> history_lines(double time, double step, const RunResult &state,
-                                                  const std::map<std::string, double> &unresolved) {
+std::string history_lines(double time, double step, const RunResult &state,
+                          const std::map<std::string, double> &unresolved, std::string &header) {
   Row row;
   row.add("t", time);
   row.add("step_size", step);
   row.add("norm_", state.norms);
   add_observations(state, row);
   row.add("unresolved_", unresolved);
-  std::pair<std::string, std::string> lines;
-  for (const auto &[column, value] : row.cells) {
-    const char after = &column == &row.cells.back().first ? '\n' : ',';
-    lines.first += cell(column) + after;
-    lines.second += value + after;
+  const std::size_t n_first = row.cells.size();
+  row.add("cells", state.mesh.cells);
+  row.add("estimate_", state.estimate);
+
+  const bool is_new = header.empty();
+  std::string columns;
+  std::string line;
+  for (std::size_t i = 0; i < row.cells.size(); ++i) {
+    const std::string longer = concat(columns, i > 0 ? "," : "", cell(row.cells[i].first));
+    if (!is_new && i >= n_first && header.compare(0, longer.size(), longer) != 0)
+      break;
+    columns = longer;
+    line += concat(i > 0 ? "," : "", row.cells[i].second);
   }
-  return lines;
+  if (is_new)
+    return concat(header = columns, '\n', line, '\n');
+  // An estimate may have ended before the run.
+  if (header.compare(0, columns.size(), columns) == 0)
+    for (const char letter : header.substr(columns.size()))
+      line += letter == ',' ? ",nan" : "";
+  return line + '\n';
 }
 
 std::string results_csv(const RunRecords &records) {

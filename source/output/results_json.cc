@@ -60,6 +60,7 @@ void visit_members(RunResult::Accuracy &accuracy, const Visit &visit) {
   visit("requested", accuracy.requested);
   visit("reached", accuracy.reached);
   visit("cycles", accuracy.cycles);
+  visit("until", accuracy.until, Empty::omit);
 }
 
 template <class Visit>
@@ -86,6 +87,8 @@ void visit_members(RunResult::Time &time, const Visit &visit) {
   visit("steps", time.steps);
   visit("history", time.history);
   visit("unresolved", time.unresolved);
+  visit("meshes", time.meshes, Empty::omit);
+  visit("most_unknowns", time.most_unknowns, Empty::omit);
 }
 
 template <class Visit>

@@ -42,9 +42,10 @@ std::string results_json(const RunRecords &records, bool complete,
 RunRecords parse_results_json(const std::string &text);
 
 std::string results_csv(const RunRecords &records);
-/// The header of a history, and the row of one step.
-std::pair<std::string, std::string> history_lines(double time, double step, const RunResult &state,
-                                                  const std::map<std::string, double> &unresolved);
+/// Returns a history's row, with the columns of its header. An empty header is set, and comes
+/// first.
+std::string history_lines(double time, double step, const RunResult &state,
+                          const std::map<std::string, double> &unresolved, std::string &header);
 
 /// The tables of results for the terminal, and then the costs, as lines.
 std::vector<std::string> summary_tables(RunRecords records);

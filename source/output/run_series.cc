@@ -80,8 +80,25 @@ void RunSeries::begin(const std::optional<Checkpoint> &checkpoint) {
       files.claim(name);
     std::error_code error;
     fs::resize_file(path, history_bytes, error);
+    history_header.clear();
+    std::ifstream rows(path);
+    std::getline(rows, history_header);
+    // A spreadsheet may have ended its lines so.
+    if (!history_header.empty() && history_header.back() == '\r')
+      history_header.pop_back();
     history = std::make_unique<OutputFile>(path, OutputFile::Mode::append);
   });
+}
+
+void RunSeries::begin_again() {
+  // Without its checkpoint, a run that is killed from here on starts afresh.
+  study.on_root([&] {
+    history.reset();
+    study.folder->files().remove(checkpoint_name(run_index));
+  });
+  solution_times.clear();
+  history_bytes = n_listed = 0;
+  begin({});
 }
 
 void RunSeries::add_row(double time, double step, const RunResult &state,
@@ -89,8 +106,7 @@ void RunSeries::add_row(double time, double step, const RunResult &state,
   study.on_root([&] {
     if (step > 0)
       study.folder->keep_changes();
-    const auto [header, row] = history_lines(time, step, state, unresolved);
-    const std::string text = history_bytes == 0 ? header + row : row;
+    const std::string text = history_lines(time, step, state, unresolved, history_header);
     history->write(text);
     history->flush();
     history_bytes += text.size();

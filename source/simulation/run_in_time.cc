@@ -29,10 +29,15 @@ public:
     while (!run.has_ended()) {
       const double before = run.now();
       advance();
-      record(run.now() - before);
-      pace.note_step(run.state().n_steps, run.now(), run.now() - before);
+      record(before);
+      pace.note_step(run.n_steps(), run.now(), run.now() - before);
+      const bool starts_again = run.has_ended() && run.repeat_if_missed();
+      if (starts_again) {
+        series.begin_again();
+        record(0);
+      }
       const int signal = StopRequest::signal(communicator);
-      if (signal != 0 || run.has_ended() || pace.is_checkpoint_due())
+      if (signal != 0 || starts_again || run.has_ended() || pace.is_checkpoint_due())
         save();
       if (signal != 0) {
         log.info(concat("Stopped at t = ", run.now(), ". The same command goes on from there."));
@@ -44,8 +49,9 @@ public:
 private:
   void advance() {
     if (const std::exception_ptr failure = failure_of([&] { run.advance(); })) {
-      if (run.state().n_steps == 0)
+      if (run.n_steps() == 0)
         std::rethrow_exception(failure);
+      run.give_up();
       // The last state is what shows the cause.
       const bool is_stored = !series.times().empty() && series.times().back() >= run.now();
       if (wanted.write_solution && !is_stored)
@@ -55,12 +61,13 @@ private:
     }
   }
 
-  /// Writes the row of the last step, and the solutions that fall within it.
-  void record(double step) {
+  /// Writes the row of the last step, which began at this time, and the solutions that fall within
+  /// it.
+  void record(double before) {
     const double now = run.now();
-    const auto [moment, row, unresolved] = run.observe(step);
+    const auto [moment, row, unresolved] = run.observe(before);
     const Log::Timer timer(log, "output");
-    series.add_row(now, step, row, unresolved);
+    series.add_row(now, now - before, row, unresolved);
     if (!wanted.write_solution)
       return;
     const double slack = 1e-9 * time.output_interval;
@@ -102,7 +109,7 @@ private:
 std::shared_ptr<Discretization> run_in_time(RunSolver &solver, RunSeries &&series,
                                             RunResult &result) {
   const std::optional<Checkpoint> stored = series.stored_checkpoint();
-  TimeRun run(solver, stored, result);
+  TimeRun run(solver, stored);
   TimeLoop(solver, run, series, stored).run_to_end();
   run.report(run.now(), run.moment(run.now()), result);
   result.time->history = series.history_file();

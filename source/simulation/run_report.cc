@@ -153,7 +153,7 @@ Observer::Observer(MeshedSurface &meshes, const Discretization &discretization,
       probes(discretization, nearest_points(meshes, wanted.probes)) {}
 
 void Observer::report(const Model &model, const Flow &flow, const Measures &measures,
-                      std::size_t n_searched, Log &log, RunResult &result) const {
+                      std::size_t n_searched, Log &log, RunResult &result) {
   result.norms = measures.norms;
   result.norms["velocity_max"] = largest_speed(discretization, flow, n_searched);
   result.power = measures.power;
@@ -169,13 +169,14 @@ void Observer::report(const Model &model, const Flow &flow, const Measures &meas
     for (std::size_t i = 0; i < species.size(); ++i)
       result.probes.back().species[model.species[i].name] = species[i];
   }
-  result.integrals = flow_integrals(discretization, model, flow, wanted.integrands, log);
+  result.integrals =
+      flow_integrals(discretization, model, flow, wanted.integrands, magnitudes, log);
 }
 
 void Observer::report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
                               const Measures &measures,
                               const std::optional<ErrorEstimate> &estimate, RunResult &result,
-                              const std::optional<std::vector<Vortex>> &vortices) const {
+                              const std::optional<std::vector<Vortex>> &vortices) {
   report(model, flow, measures, around_equal_peaks, solver.log, result);
   result.solver = {flow.solver, flow.convergence.iterations, flow.convergence.residual};
   result.weights = flow.weights;

@@ -1,13 +1,7 @@
-#include <surflow/adaptivity/mesh_in_time.h>
 #include <surflow/adaptivity/narrow_features.h>
-#include <surflow/base/activity.h>
 #include <surflow/base/text.h>
-#include <surflow/evolution/typical_sizes.h>
-#include <surflow/model/scenario.h>
 #include <surflow/simulation/run_in_time.h>
 #include <surflow/simulation/time_run.h>
-
-#include "stored_run.h"
 
 #include <iomanip>
 
@@ -15,195 +9,203 @@ namespace surflow {
 
 namespace {
 
-/// The share of a field that its mesh may lack before there is a warning.
-double resolution_limit(const std::optional<Accuracy> &accuracy) {
-  return accuracy ? std::min(0.01, 3 * accuracy->velocity) : 0.01;
-}
-
-std::map<std::string, double> by_name(const CoupledEquations &equations, const ByPart &values) {
+std::map<std::string, double> by_name(const CoupledEquations &equations, const ByPart &values,
+                                      const std::string &suffix = "") {
   std::map<std::string, double> named;
   for (std::size_t part = 0; part < values.size(); ++part)
-    named[equations.names()[part]] = values[part];
+    named[equations.names()[part] + suffix] = values[part];
   return named;
-}
-
-/// Makes the mesh, and notes it in the checkpoint with its warnings.
-std::shared_ptr<Mesh> new_mesh(RunSolver &solver, const Scenario &scenario,
-                               const Schedule &schedule, double end, Checkpoint &checkpoint) {
-  const DiscretizationSettings &settings = solver.settings.discretization;
-  const ChosenMesh chosen = settings.accuracy
-                                ? mesh_in_time(solver, scenario, schedule, end, *settings.accuracy)
-                                : ChosenMesh{solver.first_mesh()};
-  solver.meshes.record(*chosen.mesh, solver.scheme, settings.mesh_size, checkpoint);
-  checkpoint.numbers["start_is_resolved"] = {chosen.shortfall ? 0.0 : 1.0};
-  if (chosen.shortfall)
-    checkpoint.warnings.push_back({"accuracy-missed", "", *chosen.shortfall});
-  return chosen.mesh;
 }
 
 } // namespace
 
-TimeRun::TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored, RunResult &result)
-    : solver(solver), time(solver.settings.time.value()), log(solver.log),
-      scenario(*solver.model.scenario), schedule(schedule_of(scenario, solver.meshes, time.end)),
-      constants(stored.value_or(Checkpoint())), space(discretize(stored, result)),
-      equations(solver.scheme.formulation, *space, scenario, solver.settings, notes),
-      stepper(equations, time, schedule, first_state(stored)),
-      watch(equations.names(), resolution_limit(solver.settings.discretization.accuracy),
-            time.end / 50),
-      observer(solver.meshes, *space, solver.settings.output),
-      has_vanished(equations.names().size(), 0) {
-  // A flow far below what its forces could drive may be all error, on any mesh.
-  watch.largest_norms[0] = 0.1 * stepper.state().expected[0];
-  if (stored)
-    restore_watch(*stored, watch);
-  if (stored && stored->numbers.count("has_vanished") > 0)
-    has_vanished = stored->at("has_vanished", has_vanished.size());
+TimeRun::TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored)
+    : solver(solver), time(solver.settings.time.value()),
+      log(solver.log), problem{solver.scheme.formulation, *solver.model.scenario, solver.settings,
+                               schedule_of(*solver.model.scenario, solver.meshes, time.end),
+                               SpeciesWindows(*solver.model.scenario, solver.meshes.surface())},
+      accuracy(solver.settings, solver.scheme, stored) {
+  begin(stored);
 }
 
-std::shared_ptr<Discretization> TimeRun::discretize(const std::optional<Checkpoint> &stored,
-                                                    RunResult &result) {
-  const std::shared_ptr<Mesh> mesh =
-      stored ? solver.meshes.recorded_mesh(*stored)
-             : new_mesh(solver, scenario, schedule, time.end, constants);
-  report_mesh(*mesh, solver.scheme, log, result);
-  if (stored)
-    log.info(concat("  Resuming from the checkpoint at t = ", stored->at("times").at(0), "."));
-  for (const Warning &warning : constants.warnings)
-    log.warn(warning);
-
-  const Log::Timer timer(log, "geometry");
-  std::shared_ptr<Discretization> discretization =
-      solver.meshes.discretize(mesh, solver.scheme.degree, log);
-  // Also after a checkpoint, since a later end may bring what the mesh was not made for.
-  const std::vector<Warning> unresolved =
-      unresolved_formulas(solver, scenario, schedule.typical_times(), *discretization);
-  for (const Warning &warning : unresolved)
-    log.warn(warning);
-  if (const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy)
-    result.accuracy = {accuracy->velocity,
-                       constants.at("start_is_resolved", 1)[0] != 0 && unresolved.empty(), 1};
-  discretization->keep_rules();
-  return discretization;
+void TimeRun::begin(const std::optional<Checkpoint> &stored) {
+  observer.reset();
+  observed.reset();
+  evolution.reset();
+  evolution =
+      stored ? std::make_unique<AdaptiveEvolution>(solver, problem, accuracy.tolerances(), notes,
+                                                   *stored)
+             : std::make_unique<AdaptiveEvolution>(solver, problem, accuracy.tolerances(), notes);
+  RunResult counts;
+  report_mesh(discretization()->mesh(), solver.scheme, log, counts);
+  most_unresolved.assign(solution().equations.names().size(), 0);
+  most_unknowns = 0;
+  is_lost = false;
+  if (stored) {
+    log.info(concat("  Resuming from the checkpoint at t = ", now(), "."));
+    warnings = stored->warnings;
+    for (const Warning &warning : warnings)
+      log.warn(warning);
+    most_unresolved = stored->at("unresolved", most_unresolved.size());
+    if (stored->numbers.count("reported") > 0) {
+      most_unknowns = stored->at("reported", 2)[0];
+      is_lost = stored->at("reported", 2)[1] != 0;
+    }
+  }
+  // A later end may bring what the mesh of a checkpoint was not made for.
+  for (const Shapes kind : {Shapes::lasting, Shapes::initial})
+    if (kind == Shapes::lasting || !stored)
+      for (const Warning &warning :
+           unresolved_formulas(solver, problem.schedule.typical_times(), kind, *discretization()))
+        notes.warn(warning);
+  pass_on_warnings();
+  follow_mesh();
+  if (stored && stored->numbers.count("magnitudes") > 0)
+    observer->magnitudes = stored->at("magnitudes");
 }
 
-StepperState TimeRun::first_state(const std::optional<Checkpoint> &stored) {
-  const Log::Timer timer(log, "solve");
-  const Activity activity(log, "preparing the start");
-  if (stored)
-    return stored_state(*stored, equations.fields(), equations.names().size());
-  return TimeStepper::first_state(
-      equations, typical_sizes(*space, scenario, schedule.typical_times(), time.end));
+void TimeRun::follow_mesh() {
+  if (observed == discretization())
+    return;
+  std::vector<double> magnitudes = observer ? observer->magnitudes : std::vector<double>();
+  observer = std::make_unique<Observer>(solver.meshes, *discretization(), solver.settings.output);
+  observer->magnitudes = std::move(magnitudes);
+  observed = discretization();
+  most_unknowns = std::max(
+      most_unknowns,
+      static_cast<double>(
+          system_size(solver.scheme.formulation, observed->mesh(), solver.scheme.degree).unknowns));
 }
 
 void TimeRun::advance() {
   const Log::Timer timer(log, "solve");
-  stepper.advance();
+  evolution->advance();
+  follow_mesh();
 }
 
-TimeRun::Observation TimeRun::observe(double step) {
+/// Without the better solution, an error that was as large as its part is taken to stay so.
+std::map<std::string, double> TimeRun::named_estimate(const std::optional<ByPart> &errors) const {
+  const ByPart lost = is_lost ? solution().equations.sizes(solution().latest()) : ByPart();
+  return by_name(solution().equations, errors.value_or(lost), "_l2");
+}
+
+TimeRun::Observation TimeRun::observe(double before) {
   const Log::Timer timer(log, "analysis");
   const bool is_last = has_ended();
-  Observation seen{equations.moment(now(), state().recent.states[0],
-                                    last_flow && !is_last ? &*last_flow : nullptr),
+  Observation seen{solution().moment(now(), !is_last),
                    {},
-                   {}};
+                   by_name(solution().equations, evolution->resolution().unresolved)};
   const Flow &flow = seen.moment.flow;
   Model &model = seen.moment.model;
   model.exact_velocity.reset();
   model.exact_pressure.reset();
   for (Species &species : model.species)
     species.exact_value.reset();
-  observer.report(model, flow, measure(*space, model, flow),
-                  is_last ? Observer::around_equal_peaks : 1, notes, seen.row);
-  seen.unresolved = by_name(equations, watch.look(now(), *space, flow, notes));
-  check_fixed_step(step);
-  check_pressure(step);
-  check_regrowth();
+  // An integral may start as mere noise, or from a rough field.
+  Log unheard;
+  observer->report(model, flow, measure(*observed, model, flow),
+                   is_last ? Observer::around_equal_peaks : 1,
+                   now() < judging_interval(time) ? unheard : notes, seen.row);
+  seen.row.mesh.cells = observed->mesh().n_global_cells();
+  const std::optional<ByPart> errors = evolution->estimate(now(), flow);
+  seen.row.estimate = named_estimate(errors);
+  if (now() > before && accuracy.follow(*evolution, before, errors, notes)) {
+    evolution->drop_estimate();
+    is_lost = true;
+  }
+  for (std::size_t part = 0; part < most_unresolved.size() && now() >= judging_interval(time);
+       ++part)
+    most_unresolved[part] =
+        std::max(most_unresolved[part], evolution->resolution().unresolved[part]);
+  check_steps(before);
   pass_on_warnings();
-  last_flow = flow;
   return seen;
+}
+
+bool TimeRun::repeat_if_missed() {
+  const double reached = now();
+  const bool repeats = accuracy.repeats(*evolution, notes);
+  pass_on_warnings();
+  if (!repeats)
+    return false;
+  const auto [of_steps, of_mesh, of_formulas] = accuracy.tolerances();
+  log.info(concat("  The estimate has missed the accuracy by t = ", reached,
+                  ". Repeating with the tolerances ", std::setprecision(2), of_steps,
+                  " for the steps and ", of_mesh, " for the mesh."));
+  begin({});
+  return true;
+}
+
+void TimeRun::give_up() {
+  accuracy.give_up(*evolution, notes);
+  pass_on_warnings();
 }
 
 TimeRun::Moment TimeRun::moment(double when) {
   const Log::Timer timer(log, "analysis");
-  if (when == now())
-    return equations.moment(when, state().recent.states[0]);
-  return equations.moment(when, stepper.interpolated(when), last_flow ? &*last_flow : nullptr);
+  return solution().moment(when, when != now());
 }
 
 void TimeRun::report(double when, const Moment &moment, RunResult &result) {
   const Log::Timer timer(log, "analysis");
   const auto &[model, flow] = moment;
-  result.time = {std::min(when, time.end), state().n_steps, "", by_name(equations, watch.worst)};
-  if (result.accuracy)
-    result.accuracy->reached = result.accuracy->reached && !watch.is_outgrown();
-  observer.report_in_full(when, solver, model, flow, measure(*space, model, flow), {}, result);
+  Log unheard;
+  report_mesh(observed->mesh(), solver.scheme, unheard, result);
+  result.time = {std::min(when, time.end),
+                 n_steps(),
+                 "",
+                 by_name(solution().equations, most_unresolved),
+                 evolution->n_meshes(),
+                 static_cast<std::uint64_t>(most_unknowns)};
+  result.accuracy = accuracy.report(result.time->end);
+  if (result.accuracy && std::any_of(warnings.begin(), warnings.end(), [](const Warning &warning) {
+        return warning.code == "formula-unresolved";
+      }))
+    result.accuracy = {result.accuracy->requested, false, result.accuracy->cycles, 0};
+  observer->report_in_full(when, solver, model, flow, measure(*observed, model, flow), {}, result);
+  result.estimate = named_estimate(evolution->estimate(when, flow));
 }
 
 void TimeRun::save(RunSeries &series) {
-  constants.numbers["has_vanished"] = has_vanished;
-  save_run(constants, equations.fields(), state(), watch, series);
+  Checkpoint checkpoint;
+  checkpoint.warnings = warnings;
+  checkpoint.numbers["unresolved"] = most_unresolved;
+  checkpoint.numbers["magnitudes"] = observer->magnitudes;
+  checkpoint.numbers["reported"] = {most_unknowns, is_lost ? 1.0 : 0.0};
+  accuracy.save(checkpoint);
+  evolution->save(std::move(checkpoint), series);
 }
 
-void TimeRun::check_fixed_step(double step) {
-  if (!time.step)
-    return;
-  if (schedule.is_busy(stepper.time() - step, stepper.time()))
+void TimeRun::check_steps(double before) {
+  const Schedule &schedule = problem.schedule;
+  // The better solution's steps, which are half as long, may miss it too.
+  if (time.step && schedule.is_busy(before, now()))
     notes.warn("step-misses-formula",
-               concat("Time/Step is too long for a formula that changes quickly before t = ",
-                      stepper.time(), ". Shorten it, or leave it automatic."));
-  const ByPart errors = stepper.relative_errors();
-  for (std::size_t part = 0; part < errors.size(); ++part)
-    if (errors[part] > 0.02 && stepper.time() >= time.end / 10)
-      notes.warn("step-too-long", equations.names()[part],
-                 concat("Time/Step is too long for ", part_in_words(equations.names()[part]),
-                        ": by t = ", std::setprecision(4), stepper.time(),
-                        " the errors of the steps add up to ", std::setprecision(2),
-                        100 * errors[part], "%. Shorten it, or leave it automatic."));
-}
-
-/// With inertia, Taylor-Hood's pressure follows the acceleration that a step sees.
-void TimeRun::check_pressure(double step) {
-  if (step == 0 || !equations.has_time_derivative(0) ||
+               concat("Time/Step is too long for a formula that changes quickly before t = ", now(),
+                      ". Shorten it, or leave it automatic."));
+  // With inertia, Taylor-Hood's pressure follows the acceleration that a step sees.
+  if (now() == before || !solution().equations.has_time_derivative(0) ||
       solver.scheme.formulation != Formulation::taylor_hood)
     return;
-  if (stepper.has_crossed_jump())
+  if (solution().stepper.has_crossed_jump())
     notes.warn("flow-jump",
                concat("At t = ", now(),
                       " the flow jumps, which takes an infinite force. The pressure and the "
                       "forces in that row of the history mean nothing."));
-  if (time.step && !space->surface.rims.empty() &&
-      schedule.jumps_within(now() - step, now() - 1e-6 * step))
+  if (time.step && !observed->surface.rims.empty() &&
+      schedule.jumps_within(before, now() - 1e-6 * (now() - before)))
     notes.warn("step-crosses-kink",
                concat("A formula has a jump or a kink just before t = ", now(),
                       ". If it moves a rim, the pressure and the forces are wrong in this row of "
                       "the history and in the next. Leave Time/Step automatic to avoid that."));
 }
 
-void TimeRun::check_regrowth() {
-  const StepperState &state = stepper.state();
-  const ByPart sizes = equations.sizes(state.recent.states[0]);
-
-  for (unsigned part = 0; part < sizes.size(); ++part) {
-    const double round_off = 1e-12 * state.largest[part];
-    if (equations.has_time_derivative(part) && sizes[part] < round_off)
-      has_vanished[part] = 1;
-    // A source would have made it again, whatever was left.
-    if (state.expected[part] == 0 && has_vanished[part] != 0 && sizes[part] > 1e4 * round_off)
-      notes.warn("regrowth", equations.names()[part],
-                 concat("At t = ", stepper.time(), ", ", part_in_words(equations.names()[part]),
-                        " grows again after it had decayed to round-off. If it grows from "
-                        "what was left, its size is not reliable."));
-  }
-}
-
 /// A run gives each code once for each subject, whatever its numbers.
 void TimeRun::pass_on_warnings() {
   for (const Warning &warning : notes.take_warnings())
-    if (std::none_of(constants.warnings.begin(), constants.warnings.end(),
+    if (std::none_of(warnings.begin(), warnings.end(),
                      [&](const Warning &known) { return warning.repeats(known); })) {
-      constants.warnings.push_back(warning);
+      warnings.push_back(warning);
       log.warn(warning);
     }
 }

@@ -41,7 +41,7 @@ void add_missed_accuracies(const std::vector<RunResult> &results, const Study &s
   for (const RunResult &run : results) {
     const Case &settings = *std::find_if(study.cases.begin(), study.cases.end(),
                                          [&](const Case &one) { return one.sweep == run.sweep; });
-    // In time, the accuracy is only that of the start.
+    // A run in time says instead up to which time the accuracy holds, as chaos allows no more.
     if (!run.accuracy || run.accuracy->reached || run.time ||
         !settings.discretization.accuracy->is_requested)
       continue;

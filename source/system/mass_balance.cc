@@ -22,23 +22,32 @@ std::vector<unsigned> colours_of(const std::vector<std::set<unsigned>> &uses) {
   return colours;
 }
 
+BlockVector ones_like(const BlockVector &like) {
+  BlockVector ones;
+  ones.reinit(like);
+  ones = 1;
+  return ones;
+}
+
 } // namespace
 
 MassBalance::MassBalance(const ScalarEquations &equations, const SystemMatrix &matrix,
                          const BlockVector &like)
-    : equations(equations), matrix(matrix),
-      responses(equations.discretization.mesh().n_pieces(),
-                dealii::FullMatrix<double>(equations.uses.size())) {
+    : equations(equations), matrix(matrix), ones(ones_like(like)),
+      to_constants(responses_to(ones)) {}
+
+MassBalance::Responses MassBalance::responses_to(const BlockVector &shapes) const {
   const unsigned n = equations.uses.size();
-  BlockVector image = like;
+  Responses responses(equations.discretization.mesh().n_pieces(), dealii::FullMatrix<double>(n));
+  BlockVector image = shapes;
   // Species of one colour share no equation, so one product gives all their columns.
   const std::vector<unsigned> colours = colours_of(equations.uses);
   for (unsigned colour = 0; colour <= *std::max_element(colours.begin(), colours.end()); ++colour) {
-    BlockVector constants;
-    constants.reinit(like);
+    BlockVector chosen = shapes;
     for (unsigned j = 0; j < n; ++j)
-      constants.block(j) = colours[j] == colour ? 1 : 0;
-    matrix.vmult(image, constants);
+      if (colours[j] != colour)
+        chosen.block(j) = 0;
+    matrix.vmult(image, chosen);
     for (unsigned i = 0; i < n; ++i) {
       const std::vector<double> response = equations.means.densities(image.block(i));
       for (const unsigned j : equations.uses[i])
@@ -46,11 +55,12 @@ MassBalance::MassBalance(const ScalarEquations &equations, const SystemMatrix &m
           responses[piece](i, j) = response[piece];
     }
   }
+  return responses;
 }
 
 bool MassBalance::outruns(double rate) const {
   // A determinant changes its sign with each real eigenvalue that is passed.
-  return !std::all_of(responses.begin(), responses.end(),
+  return !std::all_of(to_constants.begin(), to_constants.end(),
                       [rate](dealii::FullMatrix<double> response) {
                         response /= rate;
                         response.diagadd(-0.5);
@@ -58,23 +68,55 @@ bool MassBalance::outruns(double rate) const {
                       });
 }
 
-void MassBalance::restore(const BlockVector &residual, BlockVector &correction) const {
-  const unsigned n = equations.uses.size();
-  std::vector<dealii::FullMatrix<double>> inverses = responses;
-  for (dealii::FullMatrix<double> &inverse : inverses)
-    inverse.gauss_jordan();
+void MassBalance::fit(Responses responses, const std::vector<std::vector<double>> &masses,
+                      BlockVector &shapes) const {
+  for (dealii::FullMatrix<double> &response : responses)
+    response.gauss_jordan();
+  for (unsigned i = 0; i < masses.size(); ++i) {
+    std::vector<double> factors(responses.size(), 0);
+    for (unsigned j = 0; j < masses.size(); ++j)
+      for (unsigned piece = 0; piece < responses.size(); ++piece)
+        factors[piece] += responses[piece](i, j) * masses[j][piece];
+    equations.means.scale(factors, shapes.block(i));
+  }
+}
+
+BlockVector MassBalance::uniform_correction(const BlockVector &residual,
+                                            const std::vector<bool> &is_chosen) const {
+  std::vector<std::vector<double>> masses;
+  BlockVector constants = residual;
+  for (unsigned i = 0; i < residual.n_blocks(); ++i) {
+    masses.push_back(equations.means.densities(residual.block(i)));
+    constants.block(i) = is_chosen[i] ? 1 : 0;
+  }
+  fit(to_constants, masses, constants);
+  return constants;
+}
+
+void MassBalance::restore(const BlockVector &residual, const std::vector<double> &spread,
+                          BlockVector &correction) const {
   BlockVector left = residual;
   matrix.vmult(left, correction);
   left.sadd(-1, residual);
-  std::vector<std::vector<double>> constants(n, std::vector<double>(inverses.size(), 0));
-  for (unsigned j = 0; j < n; ++j) {
-    const std::vector<double> lack = equations.means.densities(left.block(j));
-    for (unsigned i = 0; i < n; ++i)
-      for (unsigned piece = 0; piece < inverses.size(); ++piece)
-        constants[i][piece] += inverses[piece](i, j) * lack[piece];
+  BlockVector shapes = correction;
+  std::vector<std::vector<double>> masses;
+  for (unsigned i = 0; i < residual.n_blocks(); ++i) {
+    masses.push_back(equations.means.densities(left.block(i)));
+    Vector &shape = shapes.block(i);
+    std::transform(shape.begin(), shape.end(), shape.begin(), [](double x) { return std::abs(x); });
+    // Each shape gets the mean 1.
+    std::vector<double> factors = equations.means.means_of(shape);
+    std::vector<double> constants(factors.size(), 1);
+    for (std::size_t piece = 0; piece < factors.size(); ++piece)
+      if (factors[piece] > std::numeric_limits<double>::min()) {
+        factors[piece] = (1 - spread[i]) / factors[piece];
+        constants[piece] = spread[i];
+      }
+    equations.means.scale(factors, shape);
+    equations.means.add_constants(1, constants, shape);
   }
-  for (unsigned i = 0; i < n; ++i)
-    equations.means.add_constants(1, constants[i], correction.block(i));
+  fit(responses_to(shapes), masses, shapes);
+  correction += shapes;
 }
 
 } // namespace surflow

@@ -61,6 +61,8 @@ ScalarEquations::ScalarEquations(const Discretization &discretization, const Sce
       jacobian(discretization, scenario, terms, fields, fields),
       speed(scenario.compiled({"", "The velocity", {speed_formula()}})),
       means(discretization, element.degree) {
+  if (const Model model = scenario.at({}); !model.divergence && !model.dilational_viscosity)
+    uniform_transport.emplace(discretization, scenario, fields[0], rule, means);
   unsigned next_laplacian = scenario.equations.species.size();
   for (const SpeciesEquation &species : scenario.equations.species) {
     const unsigned i = parts.size();

@@ -35,8 +35,13 @@ ScalarScales::OfSpecies ScalarScales::scales_of(unsigned i) const {
   }
   for (const auto &[rim, diffusivity] : parts.holding_rims)
     own.holding_rims.emplace(rim, positive_part(diffusivity.at(state)));
+  const auto magnitude = [](const Pack *value) { return pack_abs(value[0]); };
+  for (const auto &[j, slope] : parts.slopes)
+    if (j != i)
+      own.slopes[j] = statistics(Coefficient::combined({slope.at(state)}, magnitude)).mean;
   own.decay = positive_part(parts.slopes.at(i).at(state), -1);
   const Statistics decay = statistics(own.decay);
+  own.mean_decay = decay.mean;
   own.shift = rate + decay.mean;
   own.stabilization = own.mean_diffusivity * diffusion_weight + speed.by_cell +
                       (decay.by_cell + equations.slowest_rate) * mass_weight;
@@ -73,22 +78,14 @@ std::vector<Form::StabilizationTerm> ScalarScales::stabilization() const {
 }
 
 std::vector<std::map<unsigned, double>> ScalarScales::gains() const {
-  const auto mean_size = [&](const Coefficient &slope) {
-    const auto sum = [](const Pack *parts) { return parts[0] + parts[1]; };
-    return Statistics(equations.discretization,
-                      Coefficient::combined({positive_part(slope), positive_part(slope, -1)}, sum),
-                      equations.rule)
-        .mean;
-  };
   // This is the eigenvalue of -Δ for a wave that the mesh just resolves.
   const double typical =
       std::pow(equations.element.degree / equations.discretization.mesh_size(), 2);
   std::vector<std::map<unsigned, double>> all(equations.fields.size());
   for (unsigned i = 0; i < species.size(); ++i) {
     const OfSpecies &own = species[i];
-    for (const auto &[j, slope] : equations.parts[i].slopes)
-      if (j != i)
-        all[i][j] = mean_size(slope.at(state)) / (j < species.size() ? species[j].shift : rate);
+    for (const auto &[j, slope] : own.slopes)
+      all[i][j] = slope / (j < species.size() ? species[j].shift : rate);
     const std::optional<unsigned> w = equations.parts[i].laplacian;
     if (w && own.hyperdiffusivity > 0) {
       all[i][*w] += own.hyperdiffusivity * own.roots().second / rate;

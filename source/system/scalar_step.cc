@@ -5,6 +5,7 @@
 // The damping acts on each cell's modes of degree k + 1, at the rate at which the flow passes its
 // nodes. Those modes are O(h^(k+1)), like the geometry's error, so it costs no order.
 
+#include <surflow/base/errors.h>
 #include <surflow/solver/sparse_solvers.h>
 #include <surflow/system/scalar_step.h>
 
@@ -39,7 +40,7 @@ void add_mass(Form &form, unsigned first, double factor) {
   }
 }
 
-BlockVector scalar_residual(const ScalarEquations &equations, const ScalarScales &scales,
+BlockVector scalar_residual(ScalarEquations &equations, const ScalarScales &scales,
                             const State &state, const BlockVector &values, double rate,
                             BlockVector change) {
   Form form = equations.residual.at(state, equations.factors(rate));
@@ -54,6 +55,8 @@ BlockVector scalar_residual(const ScalarEquations &equations, const ScalarScales
     fields.push_back(field);
   BlockVector residual = Operator<>(equations.discretization, form, equations.rule).apply(fields);
   residual *= -1;
+  if (equations.uniform_transport)
+    equations.uniform_transport->amend(state, residual);
   return residual;
 }
 
@@ -75,6 +78,18 @@ ScalarStep::ScalarStep(ScalarEquations &equations, const State &state, const Blo
     round_off.push_back(least_share * past.block(i).l2_norm() *
                         equations.discretization.surface.area() /
                         static_cast<double>(past.block(i).size()));
+  // The entries of a stiffness matrix are a few times the diffusivity, on any mesh.
+  constexpr double rounding_of_terms = 2e-14;
+  noise.assign(round_off.size(), 0);
+  for (unsigned i = 0; i < scales.species.size(); ++i) {
+    const ScalarScales::OfSpecies &own = scales.species[i];
+    double sources = own.shift * values.block(i).l2_norm();
+    for (const auto &[j, slope] : own.slopes)
+      sources += slope * values.block(j).l2_norm();
+    noise[i] = rounding_of_terms * (own.mean_diffusivity * values.block(i).l2_norm() +
+                                    sources * equations.discretization.surface.area() /
+                                        static_cast<double>(past.block(i).size()));
+  }
 }
 
 std::vector<double> ScalarStep::sizes_of(const BlockVector &given) const {
@@ -84,11 +99,65 @@ std::vector<double> ScalarStep::sizes_of(const BlockVector &given) const {
   return sizes;
 }
 
+// The iteration would leave a pattern in a field that should stay uniform, so constants go first.
 BlockVector ScalarStep::correction(const BlockVector &given, double reduction) const {
+  constexpr double uneven_share = 1e-3;
+  std::vector<bool> is_uniform;
+  BlockVector rest = given;
+  for (unsigned i = 0; i < given.n_blocks(); ++i) {
+    equations.means.make_solvable(rest.block(i));
+    is_uniform.push_back(i < scales.species.size() && keeps_mass(i) &&
+                         rest.block(i).l2_norm() <=
+                             std::max(noise[i], uneven_share * given.block(i).l2_norm()));
+  }
   BlockVector change;
   change.reinit(given);
-  if (given.l2_norm() == 0)
-    return change;
+  rest = given;
+  if (std::count(is_uniform.begin(), is_uniform.end(), true) > 0) {
+    change = balance.uniform_correction(given, is_uniform);
+    matrix.vmult(rest, change);
+    rest.sadd(-1, given);
+  }
+  bool is_solved = true;
+  for (unsigned i = 0; i < noise.size(); ++i)
+    is_solved = is_solved && rest.block(i).l2_norm() <= noise[i];
+  if (!is_solved)
+    change += iterated_correction(rest, reduction);
+  for (unsigned i = 0; i < change.n_blocks(); ++i)
+    equations.discretization.space(equations.element).constraints().set_zero(change.block(i));
+  return change;
+}
+
+/// Returns the time that a species takes to diffuse across the surface, over that of the step.
+double ScalarStep::slowness(unsigned i) const {
+  const ScalarScales::OfSpecies &own = scales.species[i];
+  const double area = std::pow(equations.discretization.surface.box.diameter(), 2);
+  return own.shift * area / (own.mean_diffusivity + own.hyperdiffusivity / area);
+}
+
+bool ScalarStep::keeps_mass(unsigned i) const {
+  // Below this, the rounding of the fluxes outweighs the rate of change in the balance of mass.
+  constexpr double least_slowness = 1e-10;
+  return slowness(i) > least_slowness || !scales.species[i].holding_rims.empty();
+}
+
+/// Returns for each field the share of any change that diffusion carries across the whole surface.
+std::vector<double> ScalarStep::spreads() const {
+  std::vector<double> shares(equations.fields.size(), 0);
+  for (unsigned i = 0; i < scales.species.size(); ++i) {
+    if (!keeps_mass(i))
+      throw ComputationError("The step is too long to keep the mass of a species that diffuses.");
+    shares[i] = std::exp(-std::sqrt(slowness(i)));
+    if (const std::optional<unsigned> w = equations.parts[i].laplacian)
+      shares[*w] = shares[i];
+  }
+  return shares;
+}
+
+BlockVector ScalarStep::iterated_correction(const BlockVector &given, double reduction) const {
+  const std::vector<double> spread = spreads();
+  BlockVector change;
+  change.reinit(given);
   const SolverSettings &solver = equations.solver;
   Workspace::Preconditioners preconditioners;
   if (solver.type != SolverType::direct)
@@ -107,9 +176,7 @@ BlockVector ScalarStep::correction(const BlockVector &given, double reduction) c
   BlockVector rhs = given;
   equations.workspace.solve(krylov, map_of<BlockVector>(&matrix), change, rhs, preconditioners,
                             equations.log);
-  balance.restore(given, change);
-  for (unsigned i = 0; i < change.n_blocks(); ++i)
-    equations.discretization.space(equations.element).constraints().set_zero(change.block(i));
+  balance.restore(given, spread, change);
   return change;
 }
 

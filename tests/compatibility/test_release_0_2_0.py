@@ -73,7 +73,7 @@ class Release(unittest.TestCase):
         output_of([SURFLOW, "output/cap/parameters.prm", "--set=Output/Directory=new"], self.folder)
         (old,), (new,) = surflow.load(RELEASE / "output/cap"), surflow.load(self.folder / "new")
         self.assertLessEqual(old.results.keys(), new.results.keys())
-        self.assertEqual(list(old.history()), list(new.history()))
+        self.assertEqual(list(old.history()), list(new.history())[: len(old.history())])
         self.assert_is_the_cap(new, [0, 0.6])
 
     def test_its_template_runs(self):

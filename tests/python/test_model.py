@@ -320,7 +320,7 @@ class Time(Case):
             self.SPIN_UP | {"Discretization/Mesh size": 0.7, "Discretization/Degree": 2}
         )
         pulse = "(0.01 + 5e4*(0.3 < t < 0.302)*max(z - 0.8, 0)^2)"
-        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*outgrown"):
+        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*error of the velocity"):
             expected = model.solve(force=(f"-y*z*{pulse}", f"x*z*{pulse}", 0)).velocity(POINTS)
         self.assertGreater(np.abs(expected).max(), 0.01)
 
@@ -328,7 +328,7 @@ class Time(Case):
             cap = np.maximum(points[:, 2:] - 0.8, 0) ** 2
             return (0.01 + 5e4 * (0.3 < t < 0.302) * cap) * twist(points)
 
-        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*outgrown"):
+        with self.assertWarnsRegex(surflow.SurflowWarning, "t = 0.3.*error of the velocity"):
             flow = model.solve(force=force)
         self.assertLess(error(flow.velocity(POINTS), expected), 1e-3)
 

@@ -104,10 +104,11 @@ TEST(Feedback, AQuadraticDragFollowsATorqueFromRestAndBack) {
       unit_sphere + Entries{"Definitions=r = sqrt(x^2 + y^2)*t*(t < 1)",
                             "Problem/Friction=sqrt(ux^2 + uy^2 + uz^2)",
                             "Problem/Force=-y*r; x*r; 0", "Discretization/Mesh size=0.5", spin};
-  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=0.81"})[0].integrals.at("spin"), 2.4 * M_PI,
-              7e-3);
-  EXPECT_NEAR(run_entries(drag + Entries{"Time/End=1.5", "Time/Step=0.3"})[0].integrals.at("spin"),
-              0, 1e-6);
+  EXPECT_NEAR(run_on_first_mesh(drag + Entries{"Time/End=0.81"})[0].integrals.at("spin"),
+              2.4 * M_PI, 7e-3);
+  EXPECT_NEAR(
+      run_on_first_mesh(drag + Entries{"Time/End=1.5", "Time/Step=0.3"})[0].integrals.at("spin"), 0,
+      1e-6);
 }
 
 // The flow a z (-y, x, 0) has μ = a² (1 - z²)², and needs the force 8 a³ z (1 - z²)² (-y, x, 0).

@@ -69,7 +69,7 @@ TEST(Inertia, ATorqueWithoutFrictionHasNoSteadyFlowButSpinsUpInTime) {
 }
 
 TEST(Inertia, RossbyHaurwitzWaveHasTheOptimalOrderInSpace) {
-  for (const RunResult &run : run_entries(
+  for (const RunResult &run : run_on_first_mesh(
            rossby_haurwitz + all_four_methods +
            Entries{"Problem/Viscosity=0.4", "Problem/Exact stream function=-z + X*Y*z*exp(-2*t)",
                    "Time/End=0.2", "Time/Tolerance=1e-4", "Discretization/Degree=2",
@@ -113,7 +113,7 @@ TEST(Inertia, DerivedForcesHoldInTime) {
         Entries{"Problem/Exact velocity=cos(t)*y*z; t*x; z^2", "Problem/Viscosity=2 + z*t"},
         Entries{"Problem/Exact velocity=cos(t)*y*z; t*x; z^2", "Problem/Dilational viscosity=1 + t",
                 "Problem/Tension=t*x"}})
-    for (const RunResult &run : run_entries(common + problem)) {
+    for (const RunResult &run : run_on_first_mesh(common + problem)) {
       EXPECT_LT(run.errors.at("velocity_l2"), 2e-4 * run.norms.at("velocity_l2")) << problem[1];
       EXPECT_LT(run.errors.at("pressure_l2"), 1e-2) << problem[1];
     }
@@ -138,18 +138,19 @@ TEST(Inertia, AFlowThatOutgrowsItsMeshGetsAWarningWithTheTime) {
   const RunResult run = run_entries(
       unit_sphere + Entries{"Problem/Initial stream function=sin(4*x)*y + cos(3*z + y)*x",
                             "Problem/Density=1", "Problem/Viscosity=1e-5", "Problem/Friction=0",
-                            "Time/End=2.5", "Time/Tolerance=1e-2", "Discretization/Mesh size=0.25",
+                            "Time/End=1", "Time/Tolerance=1e-2", "Discretization/Mesh size=0.25",
                             "Discretization/Formulation=stream function"})[0];
-  EXPECT_THAT(run.warnings, testing::ElementsAre(testing::ContainsRegex(
-                                "At t = [12]\\..*the velocity has outgrown the mesh")));
-  EXPECT_GT(run.time->unresolved.at("velocity"), 0.01);
+  EXPECT_THAT(run.warnings,
+              testing::ElementsAre(testing::ContainsRegex(
+                  "At t = 0.[5-9].*the error of the velocity.*have the mesh follow")));
+  EXPECT_GT(run.estimate.at("velocity_l2"), 0.01 * run.norms.at("velocity_l2"));
 }
 
 // The force's z component is round-off, which must not pass for a quick change.
 TEST(Inertia, ASymmetricForceTakesAsFewStepsAsAnother) {
   const auto steps = [](const std::string &force) {
-    return run_entries(unit_sphere + Entries{"Problem/Density=1", "Problem/Force=" + force,
-                                             "Time/End=1", "Discretization/Mesh size=0.7"})[0]
+    return run_on_first_mesh(unit_sphere + Entries{"Problem/Density=1", "Problem/Force=" + force,
+                                                   "Time/End=1", "Discretization/Mesh size=0.7"})[0]
         .time->steps;
   };
   EXPECT_LT(steps("-y*z*t; x*z*t; 0"), 1.5 * steps("-y*z*t; 1.1*x*z*t; 0"));

@@ -66,7 +66,7 @@ TEST(Integrals, OfTheFlowActOnIt) {
 }
 
 TEST(Integrals, KeepTheOptimalOrders) {
-  for (const RunResult &run : run_entries(
+  for (const RunResult &run : run_on_first_mesh(
            unit_sphere +
            Entries{"Species c/Diffusivity=0.01*integral(c^2)", "Problem/Viscosity=integral(c)/10",
                    "Species c/Exact value=2 + sin(2*x + t)*y",

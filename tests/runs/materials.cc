@@ -133,7 +133,7 @@ TEST(Materials, AViscosityThatIsNotPositiveIsRefusedWithThePlace) {
         "Time/End=1", "Discretization/Accuracy=none"},
        "after t = 0.50"}};
   for (const auto &[entries, place] : cases)
-    EXPECT_THAT([&entries = entries] { run_entries(unit_sphere + entries); },
+    EXPECT_THAT([&entries = entries] { run_on_first_mesh(unit_sphere + entries); },
                 testing::ThrowsMessage<InputError>(HasSubstr(place)));
 }
 

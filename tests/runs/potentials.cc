@@ -79,7 +79,7 @@ TEST(Potentials, HaveTheOptimalOrders) {
                                                         "Discretization/Degree=2",
                                                         "Discretization/Refinements=0, 1"};
   for (const Entries &surface : {both_methods, Entries{"Boundary lid/Cut=z - 0.5"}})
-    for (const RunResult &run : run_entries(common + surface))
+    for (const RunResult &run : run_on_first_mesh(common + surface))
       if (run.refinements == 1) {
         EXPECT_GT(run.orders.at("c_l2"), 2.7) << name_of(run) << ", " << surface[0];
         EXPECT_GT(run.orders.at("velocity_l2"), 2.7) << name_of(run) << ", " << surface[0];

@@ -49,16 +49,16 @@ TEST(RimSpecies, WorkWithAFlowThroughTheRim) {
 
 // c = max(t - x, 0) solves the porous medium's equation, whose diffusivity is c.
 TEST(RimSpecies, AHeldValueStartsADiffusionThatItMakesItself) {
-  const RunResult run =
-      run_entries(strip + Entries{"Species c/Diffusivity=max(c, 0)", "Boundary left/Values=c = t",
-                                  "Time/End=1", "Time/Step=0.02", "Discretization/Mesh size=0.2",
-                                  "Output/Integrals=mass = c"})[0];
+  const RunResult run = run_on_first_mesh(
+      strip + Entries{"Species c/Diffusivity=max(c, 0)", "Boundary left/Values=c = t", "Time/End=1",
+                      "Time/Step=0.02", "Discretization/Mesh size=0.2",
+                      "Output/Integrals=mass = c"})[0];
   EXPECT_NEAR(run.integrals.at("mass"), 0.5, 0.01);
 }
 
 // This is plain diffusion, also where the unresolved start makes c negative.
 TEST(RimSpecies, ALogarithmicPotentialBearsAnEmptyRim) {
-  const RunResult run = run_entries(
+  const RunResult run = run_on_first_mesh(
       strip + Entries{"Species c/Diffusivity=c", "Species c/Chemical potential=log(c)",
                       "Species c/Initial value=1", "Boundary left/Values=c = 0.01", "Time/End=0.05",
                       "Discretization/Mesh size=0.3", "Output/Integrals=loss = 1 - c"})[0];
@@ -74,7 +74,7 @@ TEST(RimSpecies, ANarrowInletIsFound) {
 }
 
 TEST(RimSpecies, HaveTheOptimalOrder) {
-  for (const RunResult &run : run_entries(
+  for (const RunResult &run : run_on_first_mesh(
            ellipsoid + Entries{"Definitions=e = 2 + sin(2*x + t)*y", "Species c/Exact value=e",
                                "Species c/Diffusivity=0.1*c", "Species c/Chemical potential=c + z",
                                "Boundary lid/Cut=z - 0.5", "Boundary lid/Values=c = e",

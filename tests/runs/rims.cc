@@ -239,7 +239,7 @@ TEST(Rims, FreeMotionsAreThoseThatNoRimHolds) {
 }
 
 TEST(Rims, InTimeEachConditionKeepsTheOrder) {
-  const std::vector<RunResult> runs = run_entries(
+  const std::vector<RunResult> runs = run_on_first_mesh(
       unit_sphere + Entries{"Boundary a/Cut=z - 0.5", "Boundary b/Cut=-z - 0.7",
                             "Boundary b/Type=slip", "Boundary c/Cut=x - 0.95",
                             "Boundary c/Type=traction",

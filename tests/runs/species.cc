@@ -13,13 +13,13 @@ namespace {
 
 // That is k + 1 with diffusion, and k + ½ for pure transport.
 TEST(Species, HaveTheOptimalOrderWithAndWithoutDiffusion) {
-  for (const RunResult &run :
-       run_entries(unit_sphere + both_methods +
-                   Entries{"Definitions=D = 1", "Sweep=D: 0, 0.1", "Species c/Diffusivity=D*c",
-                           "Species c/Exact value=2 + sin(2*x + t)*y", "Problem/Viscosity=c",
-                           "Problem/Exact stream function=x*z*cos(t)", "Time/End=0.2",
-                           "Time/Tolerance=1e-3", "Discretization/Degree=2",
-                           "Discretization/Refinements=0, 1"}))
+  for (const RunResult &run : run_on_first_mesh(
+           unit_sphere + both_methods +
+           Entries{"Definitions=D = 1", "Sweep=D: 0, 0.1", "Species c/Diffusivity=D*c",
+                   "Species c/Exact value=2 + sin(2*x + t)*y", "Problem/Viscosity=c",
+                   "Problem/Exact stream function=x*z*cos(t)", "Time/End=0.2",
+                   "Time/Tolerance=1e-3", "Discretization/Degree=2",
+                   "Discretization/Refinements=0, 1"}))
     if (run.refinements == 1) {
       EXPECT_GT(run.orders.at("c_l2"), run.sweep.at("D") > 0 ? 2.7 : 2.35)
           << name_of(run) << ", D = " << run.sweep.at("D");
@@ -117,9 +117,12 @@ TEST(Species, ABlowUpEndsWithItsTimeAndCause) {
 // The value is from 40,000 finite volumes along z.
 TEST(Species, ANarrowBarrierIsFoundOrWarnedOf) {
   const Entries barrier =
-      unit_sphere + Entries{"Species c/Initial value=1 + z", "Time/End=2", "Time/Tolerance=1e-3",
+      unit_sphere + Entries{"Species c/Initial value=1 + z",
+                            "Time/End=2",
+                            "Time/Tolerance=1e-3",
                             "Species c/Diffusivity=1/(1 + 1000*exp(-((z - 0.3)/0.02)^2))",
-                            "Output/Integrals=moment = c*z"};
+                            "Output/Integrals=moment = c*z",
+                            "Output/Estimate error=false"};
   EXPECT_NEAR(run_entries(barrier)[0].integrals.at("moment"), 2.637, 0.005);
   EXPECT_THAT(run_on_first_mesh(barrier)[0].warnings,
               testing::Contains(testing::HasSubstr("The diffusivity of 'c' has a peak")));
@@ -193,7 +196,8 @@ TEST(Species, TheMeshResolvesANarrowStart) {
       unit_sphere + Entries{"Definitions=w = 0.01; s = 0.6*x + 0.8*y",
                             "Species c/Initial value=exp(2*(s - 1)/w^2)/(pi*w^2)",
                             "Species c/Diffusivity=1", "Time/End=0.1", "Time/Tolerance=1e-3",
-                            "Output/Integrals=mass = c; moment = c*s"})[0];
+                            "Output/Integrals=mass = c; moment = c*s",
+                            "Output/Estimate error=false"})[0];
   EXPECT_NEAR(run.integrals.at("mass"), 1, 1e-3);
   EXPECT_NEAR(run.integrals.at("moment"), std::exp(-0.2), 1e-3);
   EXPECT_THAT(run.warnings, testing::IsEmpty());

@@ -100,7 +100,14 @@ double error_after_transfers(const TestSurface &surface, bool has_cubes, unsigne
   for (const Point &direction : {Point{0, 0, 1}, Point{0.8, 0, 0.6}, Point{0, 0.6, -0.8}}) {
     patch.follow(direction);
     const std::shared_ptr<Discretization> next = patch.discretize(degree);
-    fields = transferred(fields, *now, *next, surface.log);
+    Transfer transfer(*now, *next);
+    const auto mass = [](const Discretization &discretization, const NodalField &field) {
+      return integrals_of(discretization, value_coefficient(field, "c"), {degree, Rule::system})[0];
+    };
+    const double before = mass(*now, fields[0]);
+    for (NodalField &field : fields)
+      field = transfer.keeping_mass(field, scalar_element(degree));
+    EXPECT_NEAR(mass(*next, fields[0]) / before, 1, 1e-13);
     now = next;
   }
   EXPECT_LT(distance_in_l2(*now, fields[1], 3e-20), 1e-28);

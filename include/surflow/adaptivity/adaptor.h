@@ -31,6 +31,7 @@ public:
   bool refine(std::vector<bool> marked, double most_marked = HUGE_VAL);
   /// Takes the mesh with these splits, which may be an earlier one, or a coarser one in parts.
   void rebuild(const std::vector<CellKey> &splits);
+  void replace(std::shared_ptr<Mesh> mesh) { current = std::move(mesh); }
 
 private:
   const RunSolver &solver;

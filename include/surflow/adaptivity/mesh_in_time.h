@@ -1,19 +1,18 @@
 #pragma once
 
-#include <surflow/adaptivity/run_solver.h>
-#include <surflow/evolution/schedule.h>
+#include <surflow/adaptivity/adaptor.h>
 #include <surflow/model/scenario.h>
+
+// What a mesh in time needs for the formulas, whose narrow features a solution on too large cells
+// would never show. Both functions are collective.
 
 namespace surflow {
 
-struct ChosenMesh {
-  std::shared_ptr<Mesh> mesh;
-  /// If it misses the accuracy: what for, and why.
-  std::optional<std::string> shortfall = {};
-};
+/// Refines for the forces, materials, sources and rims at these times of a run.
+void resolve_lasting_formulas(RunSolver &solver, Adaptor &adaptor, const std::vector<double> &times,
+                              const Accuracy &accuracy);
 
-/// A mesh for a whole run in time, which resolves its start and what drives it. Collective.
-ChosenMesh mesh_in_time(RunSolver &solver, const Scenario &scenario, const Schedule &schedule,
-                        double end, const Accuracy &accuracy);
+/// Refines for the peaks and jumps of the initial values.
+void resolve_initial_formulas(const RunSolver &solver, Adaptor &adaptor, const Accuracy &accuracy);
 
 } // namespace surflow

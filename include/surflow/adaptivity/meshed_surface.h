@@ -66,4 +66,8 @@ private:
   std::shared_ptr<const Handles> handles;
 };
 
+/// A checkpoint holds the keys of cells as these numbers.
+std::vector<double> numbers_of(const std::vector<CellKey> &keys);
+std::vector<CellKey> keys_from(const std::vector<double> &numbers);
+
 } // namespace surflow

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <surflow/base/log.h>
 #include <surflow/discretization/discretization.h>
+#include <surflow/formulation/piece_means.h>
 
-// What carries a run from one mesh to the next. Both functions are collective.
+// What carries a run from one mesh to the next. All functions are collective.
 
 namespace surflow {
 
@@ -13,10 +13,28 @@ enum class Mark { coarsen, keep, refine };
 /// first mesh. Cells are joined only if all their siblings agree, and the mesh stays graded.
 std::vector<CellKey> adapted_splits(const Mesh &mesh, const std::vector<Mark> &marks);
 
-/// Projects continuous fields in L² onto the same elements of another discretization of their
-/// surface. It goes by position, so the meshes need not be nested, nor be shared out alike.
-std::vector<NodalField> transferred(const std::vector<NodalField> &fields,
-                                    const Discretization &from, const Discretization &to,
-                                    const Log &log);
+/// Interpolates fields at the nodes of another discretization of their surface. It goes by
+/// position, so the meshes need not be nested, nor be shared out alike. A cell that both have keeps
+/// its values, and so no error reaches beyond the cells that change.
+class Transfer {
+public:
+  Transfer(const Discretization &from, const Discretization &to) : from(from), to(to) {}
+
+  /// The element may differ from the field's in its degree.
+  NodalField operator()(const NodalField &field, const Element &element);
+  /// The same for a scalar field, whose integral over each piece stays as it is.
+  NodalField keeping_mass(const NodalField &field, const Element &element);
+
+private:
+  class Nodes;
+  const Nodes &nodes_of(const Element &source, const Element &target);
+  const PieceMeans &means_on(const Discretization &discretization, unsigned degree);
+  std::vector<unsigned> old_pieces(const Element &source, const Element &target);
+
+  const Discretization &from;
+  const Discretization &to;
+  std::map<std::pair<Element, Element>, std::shared_ptr<const Nodes>> known_nodes;
+  std::map<std::pair<const Discretization *, unsigned>, PieceMeans> known_means;
+};
 
 } // namespace surflow

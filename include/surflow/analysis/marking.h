@@ -6,6 +6,13 @@
 
 namespace surflow {
 
+/// Whether a cell is still large enough for that.
+inline bool is_splittable(const Mesh &mesh, unsigned cell, const Surface &surface) {
+  // An octree has no cubes that are smaller than this share of the surface's box.
+  constexpr double smallest_share = 1e-5;
+  return mesh.size_of(cell) > smallest_share * surface.box.diameter();
+}
+
 /// The cells to split so that the quadrature of the surveyed functions allows this accuracy.
 /// Collective.
 std::vector<bool> cells_that_miss_data(const Mesh &mesh, const Surveys &surveys, double accuracy);

@@ -1,14 +1,13 @@
 #pragma once
 
+#include <surflow/evolution/error_scales.h>
 #include <surflow/evolution/part_name.h>
+#include <surflow/formula/program.h>
 #include <surflow/solver/newton.h>
 #include <surflow/system/coupling.h>
 #include <surflow/system/flow_iteration.h>
 
 namespace surflow {
-
-/// One number for each part of a state: the velocity, and then each species.
-using ByPart = std::vector<double>;
 
 /// The flow and the species of a run in time. A state has the two fields of the flow's system, and
 /// then the species and their Laplacians. All functions are collective.
@@ -26,7 +25,8 @@ public:
 
   /// At t = 0. Warns if the film cannot have the initial velocity.
   BlockVector start();
-  /// Without inertia, lets the flow follow what drives it, by four digits in each pass.
+  /// Without inertia, lets the flow follow what drives it, by four digits in each pass. A flow that
+  /// never changes does so only at t = 0.
   void settle(double time, BlockVector &state, unsigned n_passes = 3);
   /// With inertia, only a step tells the pressure at its start. Does nothing without inertia, or if
   /// a state holds no pressure.
@@ -38,9 +38,23 @@ public:
   /// Throws ComputationError, or the InputError of a coefficient, if that takes too many passes.
   void solve(double time, double rate, const BlockVector &past, const BlockVector &latest,
              const Goal &goal, BlockVector &state);
-
   /// Roughly the L² norms of a state, or of a difference of states.
   ByPart sizes(const BlockVector &state) const;
+  Extents extents(const BlockVector &state) const;
+  /// Returns the lowest and the highest value of each species.
+  std::vector<Interval> ranges(const BlockVector &state) const;
+
+  /// How a part is smoothed: by this mean diffusivity, and beside a source of this largest slope.
+  struct Smoothing {
+    double diffusivity = 0;
+    double reaction_rate = 0;
+  };
+  std::vector<Smoothing> smoothing(double time, const BlockVector &state) const;
+  /// Returns the field of each part. That of the velocity is the reconstructed one for a stream
+  /// function.
+  std::vector<NodalField> parts_of(const BlockVector &state) const;
+  /// Returns the norms of what the mesh lacks of them.
+  ByPart missing_norms(const BlockVector &state) const;
 
   struct Moment {
     Model model;
@@ -53,12 +67,15 @@ public:
   Convergence convergence;
   /// speed_at_rims in that step.
   double rim_speed = 0;
+  /// These come from the sources' slopes in that step.
+  Yields yields;
 
 private:
   State state_at(double time, const BlockVector &state) const;
   Model model_at(double time, const BlockVector &state) const;
   BlockVector scalars_of(const BlockVector &state) const;
   void start_laplacians(BlockVector &state);
+  void flatten(BlockVector &state) const;
   void start_with_inertia(const Model &model, BlockVector &state);
   std::unique_ptr<ScalarStep> improve_scalars(const State &now, double rate,
                                               const BlockVector &past, BlockVector &state);

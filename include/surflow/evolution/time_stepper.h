@@ -3,6 +3,7 @@
 #include <surflow/evolution/coupled_equations.h>
 #include <surflow/evolution/recent_states.h>
 #include <surflow/evolution/schedule.h>
+#include <surflow/evolution/steep_changes.h>
 
 #include <exception>
 
@@ -19,12 +20,12 @@ struct StepperState {
   unsigned last_order = 0;
   unsigned order = 1;
   double next_step = 0;
-  /// Norms of each part: what its sources may make of it, the larger of that and its start, and its
-  /// largest so far. Then the sum of its errors.
-  ByPart expected;
-  ByPart first;
-  ByPart largest;
+  ErrorScales scales;
+  /// This is the sum of the steps' errors.
   ByPart errors;
+  /// A new mesh starts a transient that soon dies away, and need not be followed. A step may have
+  /// so much more error. It is empty until the first step on that mesh has measured it.
+  ByPart transient;
 };
 
 /// Takes the steps of a run by backward differentiation formulas: fixed ones at order 2, or
@@ -32,9 +33,11 @@ struct StepperState {
 class TimeStepper {
 public:
   TimeStepper(CoupledEquations &equations, const TimeSettings &settings, const Schedule &schedule,
-              StepperState state);
-  /// At t = 0.
-  static StepperState first_state(CoupledEquations &equations, ByPart typical_sizes);
+              const SpeciesWindows &windows);
+  /// One of these two must come first. The norms are those of ErrorScales.
+  void start(ByPart expected_norms);
+  void resume(StepperState state) { now = std::move(state); }
+  void set_smoothing_times(ByPart times) { now.scales.smoothing_times = std::move(times); }
 
   const StepperState &state() const { return now; }
   double time() const { return now.recent.times[0]; }
@@ -47,8 +50,6 @@ public:
   void advance();
   /// At a time within the last step.
   BlockVector interpolated(double time);
-  /// The sum of the steps' errors relative to each part, or zero for a part without memory.
-  ByPart relative_errors() const;
 
 private:
   void take_fixed_step();
@@ -56,13 +57,17 @@ private:
   /// Returns the error over the one that is allowed, and accepts the step if that is at most 1.
   double try_step(double next, bool is_forced);
   void restart_at_jump();
+  void learn_expected_norms(const BlockVector &trial);
+
   double next_time() const;
   BlockVector solved(double next, unsigned order);
   ByPart allowed_errors(double next, const BlockVector &state) const;
   ByPart allowed_step_errors(double next, const BlockVector &state) const;
-  ByPart least_errors(const ByPart &sizes) const;
-  void choose_next_step(double next, const BlockVector &state, const ByPart &allowed,
-                        double excess);
+  ByPart least_errors(const ByPart &norms) const;
+  ByPart with_transient(const ByPart &allowed, const ByPart &errors, const BlockVector &state);
+  void check_windows(double next, const BlockVector &state);
+  void choose_next_step(double next, const BlockVector &state, const ByPart &allowed, double excess,
+                        double excess_of_transient);
   void accept(double next, BlockVector &&state, unsigned order, const ByPart &errors);
   void check_progress();
   [[noreturn]] void give_up(const std::string &symptom) const;
@@ -70,11 +75,16 @@ private:
   CoupledEquations &equations;
   TimeSettings settings;
   const Schedule &schedule;
+  const SpeciesWindows &windows;
   StepperState now;
   /// These tell what the last attempt threw, and which part had the largest error in it.
   std::exception_ptr failure;
   unsigned worst_part = 0;
+  /// If it passed over a window in the species, that lay at this share of it.
+  std::optional<double> window;
   std::optional<double> last_forced_time;
+  /// Whether a velocity without inertia may be interpolated within the last step.
+  bool follows_flow_closely = false;
   double time_at_last_check = -HUGE_VAL;
 };
 

@@ -57,8 +57,9 @@ public:
 
   /// For each output, an interval that holds all its finite values in the box, which may be
   /// infinite. It may be empty (lower > upper) if the output is undefined all over the box.
-  /// `gradient` holds ∇φ there, if that is known.
-  std::vector<Interval> bounds(const Box &box, const Box *gradient = nullptr) const;
+  /// `gradient` holds ∇φ there, if that is known, and `fields` hold the first fields.
+  std::vector<Interval> bounds(const Box &box, const Box *gradient = nullptr,
+                               const std::vector<Interval> &fields = {}) const;
 
 private:
   struct Compiled;
@@ -68,6 +69,9 @@ private:
 /// The parts of formulas that can make a narrow peak or a jump, such as exponentials and
 /// comparisons. Their bounds are tighter than those of the whole, and no larger term hides them.
 std::vector<Expression> steep_parts(const std::vector<Expression> &formulas);
+
+/// Whether a steep part is a comparison or a rounding itself.
+bool is_switch(const Expression &part);
 
 /// Whether they hold a comparison, a rounding or an angle, whose jumps no derivative shows.
 bool has_jump(const std::vector<Expression> &formulas);

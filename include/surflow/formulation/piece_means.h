@@ -15,6 +15,10 @@ public:
   /// For each piece, the constant whose load has the same sum.
   std::vector<double> densities(const Vector &load) const;
   void add_constants(double factor, const std::vector<double> &values, Vector &field) const;
+  /// Multiplies the vector by a factor on each piece.
+  void scale(const std::vector<double> &factors, Vector &vector) const;
+  std::vector<double> means_of(const Vector &field) const;
+  double area(unsigned piece) const { return areas[piece]; }
   void remove_mean(Vector &field) const;
   /// Subtracts the load of a constant on each piece, so that the load vanishes on constants.
   void make_solvable(Vector &load) const;
@@ -38,7 +42,6 @@ private:
   std::vector<double> per_area(const Term &term) const;
   /// Of a multivalued function, only the continuous part counts.
   bool fits(const Vector &vector) const;
-  std::vector<double> means_of(const Vector &field) const;
   /// Adds factor times the load of a function that has these values on the pieces.
   void add_load(double factor, const std::vector<double> &values, Vector &load) const;
 

@@ -26,6 +26,9 @@ std::vector<WeakTerm> film_terms(const Equations &equations);
 /// The fields have this degree.
 std::vector<WeakTerm> species_terms(const Equations &equations, unsigned degree);
 
+/// These are the terms by which the flow carries the first species, where that is 1 everywhere.
+std::vector<WeakTerm> transport_of_one(const Equations &equations);
+
 /// Nitsche's method holds a value by the penalty of this number times D/h. A gradient on an edge is
 /// at most (degree + 1)²/h times that in its cell, in the squares of their norms, and a cell may
 /// have two such edges.

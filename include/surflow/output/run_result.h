@@ -84,8 +84,10 @@ struct RunResult {
   struct Accuracy {
     double requested = 0;
     bool reached = false;
-    /// The meshes that were solved on.
+    /// The meshes that were solved on, or the attempts at a run in time.
     unsigned cycles = 0;
+    /// In time, it holds up to this.
+    std::optional<double> until = {};
   };
   /// Absent on a fixed mesh.
   std::optional<Accuracy> accuracy;
@@ -112,6 +114,9 @@ struct RunResult {
     std::string history;
     /// For "velocity" and each species: the largest share of it that the mesh did not resolve.
     std::map<std::string, double> unresolved;
+    /// These count the meshes that the run has had, and the unknowns of the largest.
+    std::optional<unsigned> meshes = {};
+    std::optional<std::uint64_t> most_unknowns = {};
   };
   /// Absent for a steady flow. All other values are those at the end.
   std::optional<Time> time;

@@ -22,6 +22,8 @@ public:
   std::optional<Checkpoint> stored_checkpoint();
   /// Drops what was written after the checkpoint, or without one everything.
   void begin(const std::optional<Checkpoint> &checkpoint);
+  /// Drops all that was written, for another attempt at the run.
+  void begin_again();
 
   void add_row(double time, double step, const RunResult &state,
                const std::map<std::string, double> &unresolved);
@@ -47,6 +49,7 @@ private:
   /// On the root only.
   std::unique_ptr<OutputFile> history;
   std::size_t history_bytes = 0;
+  std::string history_header;
 };
 
 } // namespace surflow

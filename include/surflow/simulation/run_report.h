@@ -27,13 +27,15 @@ public:
   static constexpr std::size_t around_equal_peaks = 32;
   /// The largest speed is sought in so many cells.
   void report(const Model &model, const Flow &flow, const Measures &measures,
-              std::size_t n_searched, Log &log, RunResult &result) const;
+              std::size_t n_searched, Log &log, RunResult &result);
   /// Reports the run's solution, with its solver, errors and vortices. Those are sought unless they
   /// are given.
   void report_in_full(double time, RunSolver &solver, const Model &model, const Flow &flow,
                       const Measures &measures, const std::optional<ErrorEstimate> &estimate,
-                      RunResult &result,
-                      const std::optional<std::vector<Vortex>> &vortices = {}) const;
+                      RunResult &result, const std::optional<std::vector<Vortex>> &vortices = {});
+
+  /// An integral's error is relative to the largest that its magnitude has been.
+  std::vector<double> magnitudes;
 
 private:
   const Discretization &discretization;

@@ -1,26 +1,27 @@
 #pragma once
 
-#include <surflow/evolution/resolution_watch.h>
-#include <surflow/evolution/time_stepper.h>
-#include <surflow/output/run_series.h>
+#include <surflow/adaptivity/accuracy_in_time.h>
 #include <surflow/simulation/run_report.h>
 
 namespace surflow {
 
-/// A run in time with its mesh, its steps and its warnings, but no files. Collective.
+/// A run in time with its attempts and its warnings, but no files. All functions are collective.
 class TimeRun {
 public:
   using Moment = CoupledEquations::Moment;
 
-  /// Starts at t = 0, or from a checkpoint. The result gets the mesh and the accuracy.
-  TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored, RunResult &result);
+  /// Starts at t = 0, or from a checkpoint.
+  TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored);
 
-  const std::shared_ptr<Discretization> &discretization() const { return space; }
-  const StepperState &state() const { return stepper.state(); }
-  double now() const { return stepper.time(); }
-  bool has_ended() const { return stepper.has_ended(); }
+  /// A step or a repeat may replace it.
+  const std::shared_ptr<Discretization> &discretization() const {
+    return solution().discretization;
+  }
+  std::uint64_t n_steps() const { return solution().stepper.state().n_steps; }
+  double now() const { return solution().stepper.time(); }
+  bool has_ended() const { return solution().stepper.has_ended(); }
 
-  /// Takes one step. After an error the state is as it was.
+  /// Takes one step. After an error the run is still at its time.
   void advance();
 
   struct Observation {
@@ -29,9 +30,15 @@ public:
     RunResult row;
     std::map<std::string, double> unresolved;
   };
-  /// Measures the state after a step of this length, and warns of what is amiss. It must follow
-  /// each step, and the start.
-  Observation observe(double step);
+  /// Measures the state after a step from this time, and warns of what is amiss. It must follow
+  /// each step, and each start.
+  Observation observe(double before);
+
+  /// If the accuracy has been missed and a repeat can mend that, goes back to the start with
+  /// tighter tolerances and returns true. Otherwise it warns of any miss.
+  bool repeat_if_missed();
+  /// Warns of any miss, for a run that cannot go on.
+  void give_up();
 
   /// At a time within the last step.
   Moment moment(double when);
@@ -40,12 +47,11 @@ public:
   void save(RunSeries &series);
 
 private:
-  std::shared_ptr<Discretization> discretize(const std::optional<Checkpoint> &stored,
-                                             RunResult &result);
-  StepperState first_state(const std::optional<Checkpoint> &stored);
-  void check_fixed_step(double step);
-  void check_pressure(double step);
-  void check_regrowth();
+  Trajectory &solution() const { return evolution->solution(); }
+  void begin(const std::optional<Checkpoint> &stored);
+  void follow_mesh();
+  std::map<std::string, double> named_estimate(const std::optional<ByPart> &errors) const;
+  void check_steps(double before);
   void pass_on_warnings();
 
   RunSolver &solver;
@@ -53,18 +59,17 @@ private:
   Log &log;
   /// Takes what every step would say again.
   Log notes;
-  const Scenario &scenario;
-  Schedule schedule;
-  /// The part of each checkpoint that no step changes.
-  Checkpoint constants;
-  std::shared_ptr<Discretization> space;
-  CoupledEquations equations;
-  TimeStepper stepper;
-  ResolutionWatch watch;
-  Observer observer;
-  std::optional<Flow> last_flow;
-  /// 1 for the parts that have once decayed to round-off.
-  ByPart has_vanished;
+  std::vector<Warning> warnings;
+  Trajectory::Problem problem;
+  AccuracyInTime accuracy;
+  std::unique_ptr<AdaptiveEvolution> evolution;
+  /// The observer is for this one.
+  std::shared_ptr<Discretization> observed;
+  std::unique_ptr<Observer> observer;
+  ByPart most_unresolved;
+  double most_unknowns = 0;
+  /// Whether the solution and the better one have come to have nothing in common.
+  bool is_lost = false;
 };
 
 } // namespace surflow

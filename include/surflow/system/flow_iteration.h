@@ -28,8 +28,7 @@ public:
                                       const Vector *past = nullptr);
 
   /// Returns the share of a correction that is to be added. It is below 1 if the coefficients
-  /// change
-  /// so much on the way that the whole would overshoot.
+  /// change so much on the way that the whole would overshoot.
   double safe_share(const FlowStep &step, const BlockVector &correction, const BlockVector &state);
 
   /// Ends a step by giving the motions that it has held their sizes. Returns the speed of the
@@ -53,6 +52,8 @@ public:
   /// the system leaves out.
   NodalField velocity(const BlockVector &state) const;
   NodalField whole_velocity(const Model &model, const BlockVector &state) const;
+  /// Returns the velocity as a continuous vector field in either formulation.
+  NodalField vector_velocity(const BlockVector &state) const;
 
   /// With an `earlier` flow, what is reconstructed needs only to improve on that by a few digits.
   Flow flow(const Model &model, const BlockVector &state, const Flow *earlier = nullptr);
@@ -65,7 +66,6 @@ public:
                       const Vector *past = nullptr) const;
 
 private:
-  NodalField vector_velocity(const BlockVector &state) const;
   /// Returns the power of a state's residual along a velocity or stream function.
   double power_of_residual(const Model &model, const BlockVector &state, const Inertia &inertia,
                            const Vector &direction) const;

@@ -3,6 +3,7 @@
 #include <surflow/formulation/formula_form.h>
 #include <surflow/formulation/piece_means.h>
 #include <surflow/solver/workspace.h>
+#include <surflow/system/uniform_transport.h>
 
 namespace surflow {
 
@@ -60,6 +61,8 @@ struct ScalarEquations {
   std::vector<double> factors(double rate) const;
 
   const PieceMeans means;
+  /// It is absent if the flow may have a divergence.
+  std::optional<UniformTransport> uniform_transport;
   Workspace workspace;
 };
 

@@ -24,6 +24,7 @@ public:
     /// This is the part of the source's slope that removes the species.
     Coefficient decay = 0;
     /// These are means. The last is the part of the diffusivity that the source gives.
+    double mean_decay = 0;
     double shift = 0;
     double mean_diffusivity = 0;
     double hyperdiffusivity = 0;
@@ -31,6 +32,8 @@ public:
     /// This is the weight of s, without the rate's part.
     CellWeight stabilization = 0;
     std::map<unsigned, Coefficient> holding_rims;
+    /// These are the mean magnitudes of the source's slopes by the other fields.
+    std::map<unsigned, double> slopes;
 
     /// Returns a ≤ b, for which the matrix is within a factor of two of B (a - Δ)(b - Δ).
     std::pair<double, double> roots() const;

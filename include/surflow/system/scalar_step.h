@@ -27,8 +27,15 @@ public:
   BlockVector correction(const BlockVector &given, double reduction) const;
 
 private:
+  double slowness(unsigned i) const;
+  bool keeps_mass(unsigned i) const;
+  std::vector<double> spreads() const;
+  BlockVector iterated_correction(const BlockVector &given, double reduction) const;
+
   ScalarEquations &equations;
   std::vector<double> round_off;
+  /// A residual below this is the rounding of the terms that cancel in it.
+  std::vector<double> noise;
 };
 
 } // namespace surflow

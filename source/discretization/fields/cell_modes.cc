@@ -3,6 +3,7 @@
 #include <surflow/discretization/quadrature/tensor_product.h>
 
 #include <deal.II/base/polynomial.h>
+#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/la_parallel_vector.h>
 
 #include <numeric>
@@ -103,37 +104,46 @@ std::shared_ptr<const Stabilization<Number>> highest_modes(unsigned dim, unsigne
 template std::shared_ptr<const Stabilization<double>> highest_modes(unsigned, unsigned);
 template std::shared_ptr<const Stabilization<float>> highest_modes(unsigned, unsigned);
 
-Resolution resolution_of(const NodalField &field, const Surface &surface) {
+std::vector<double> missing_squares(const NodalField &field, const Surface &surface) {
   const Space &space = field.space();
   const Mesh &mesh = space.mesh;
   const ModalTransform transform(mesh.dim, space.degree);
-  const std::vector<Pack> areas = rough_areas(mesh, surface);
+  std::vector<Pack> squares = rough_areas(mesh, surface);
   std::vector<Pack> modes(space.nodes_per_cell);
-  std::vector<double> squares(2, 0);
-  Resolution resolution;
   for (unsigned batch = 0; batch < mesh.n_batches(); ++batch) {
     const std::vector<Pack> nodes = field.gather(batch);
     std::array<Pack, max_degree + 1> by_degree{};
     for (std::size_t first = 0; first < nodes.size(); first += modes.size()) {
       transform.apply(&nodes[first], modes.data());
       for (std::size_t i = 0; i < modes.size(); ++i)
-        by_degree[transform.degrees[i]] += areas[batch] * modes[i] * modes[i];
+        by_degree[transform.degrees[i]] += modes[i] * modes[i];
     }
     const Pack last = by_degree[space.degree];
-    const Pack missing =
+    squares[batch] *=
         last * (last / pack_max(pack_max(last, by_degree[space.degree - 1]), broadcast(1e-300)));
-    squares[0] += sum_of_lanes(std::accumulate(by_degree.begin(), by_degree.end(), Pack{}));
-    squares[1] += sum_of_lanes(missing);
-    for (unsigned lane = 0; lane < lanes; ++lane)
-      if (missing[lane] > resolution.worst_square) {
-        resolution.worst_square = missing[lane];
-        resolution.worst_cell = mesh.cell(batch, lane);
-      }
   }
-  squares = mesh.communicator.sum(squares);
-  resolution.norm = std::sqrt(squares[0]);
-  resolution.missing = std::sqrt(squares[1]);
-  return resolution;
+  const double *first = scalars(squares.data());
+  return {first, first + mesh.n_cells()};
+}
+
+Vector local_variation(const NodalField &field) {
+  const Space &space = field.space();
+  Vector sums = space.make_vector();
+  for (unsigned batch = 0; batch < space.mesh.n_batches(); ++batch) {
+    std::vector<Pack> nodes = field.gather(batch);
+    const Pack mean =
+        std::accumulate(nodes.begin(), nodes.end(), Pack{}) / static_cast<double>(nodes.size());
+    Pack square{};
+    for (const Pack &value : nodes)
+      square += (value - mean) * (value - mean);
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      square[lane] = std::sqrt(square[lane]);
+    std::fill(nodes.begin(), nodes.end(), square);
+    space.scatter_plain(batch, nodes.data(), sums);
+  }
+  sums.compress(dealii::VectorOperation::add);
+  space.constraints().set_zero(sums);
+  return sums;
 }
 
 LumpedMass::LumpedMass(const Space &space, const Surface &surface) : space(space) {
@@ -165,6 +175,25 @@ double LumpedMass::product(const Vector &u, const Vector &v) const {
   for (std::size_t i = 0; i < weights.size(); ++i)
     sum += weights[i] * first[i] * second[i];
   return space.mesh.communicator.sum(sum);
+}
+
+LumpedMass::Split LumpedMass::split(const Vector &u) const {
+  require(space.holds(u), "a vector of the mass's space");
+  const Communicator &communicator = space.mesh.communicator;
+  const std::vector<double> sums = communicator.sum(
+      std::vector{std::accumulate(weights.begin(), weights.end(), 0.0),
+                  std::inner_product(weights.begin(), weights.end(), u.begin(), 0.0)});
+  const double mean = sums[1] / sums[0];
+  // The rounding of a long sum is no variation, and the second sum takes it out again.
+  std::vector<double> moments(2, 0);
+  const double *values = u.begin();
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    moments[0] += weights[i] * (values[i] - mean);
+    moments[1] += weights[i] * (values[i] - mean) * (values[i] - mean);
+  }
+  moments = communicator.sum(moments);
+  const double shift = moments[0] / sums[0];
+  return {mean + shift, std::sqrt(std::max(0.0, moments[1] / sums[0] - shift * shift))};
 }
 
 } // namespace surflow

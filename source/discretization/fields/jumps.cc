@@ -35,17 +35,24 @@ std::vector<double> at_nodes(const std::vector<double> &at_corners, unsigned dim
   return values;
 }
 
+/// Returns for each vertex, ghosts too, the number of the nearest point that has phases.
+Vector nearest_points_with_phases(const Space &vertices) {
+  const Mesh &mesh = vertices.mesh;
+  Vector nearest = vertices.make_vector();
+  vertices.for_each_owned_node([&](unsigned vertex, unsigned cell, unsigned corner) {
+    nearest.local_element(vertex) = mesh.handles->point_near(mesh.corner_of(cell, corner));
+  });
+  nearest.update_ghost_values();
+  return nearest;
+}
+
 } // namespace
 
 Jumps::Jumps(const Mesh &mesh, unsigned degree)
     : n_ways(mesh.handles->n_ways), by_cell(mesh.n_cells()) {
   const Handles &handles = *mesh.handles;
   const std::shared_ptr<const Space> vertices = mesh.space(scalar_element(1));
-  Vector nearest = vertices->make_vector();
-  vertices->for_each_owned_node([&](unsigned vertex, unsigned cell, unsigned corner) {
-    nearest.local_element(vertex) = handles.point_near(mesh.corner_of(cell, corner));
-  });
-  nearest.update_ghost_values();
+  const Vector nearest = nearest_points_with_phases(*vertices);
 
   const auto add_way = [&](unsigned cell, const std::vector<std::vector<Space::Tie>> &ties,
                            unsigned way) {
@@ -78,6 +85,32 @@ Jumps::Jumps(const Mesh &mesh, unsigned degree)
         add_way(cell, ties, way);
     }
   });
+}
+
+std::vector<double> phase_at_nodes(const Space &space, unsigned way) {
+  const Handles &handles = *space.mesh.handles;
+  const std::shared_ptr<const Space> vertices = space.mesh.space(scalar_element(1));
+  const Vector nearest = nearest_points_with_phases(*vertices);
+  std::vector<double> phases(space.n_owned(), 0);
+  std::vector<double> on_cell;
+  std::optional<unsigned> last_cell;
+  space.for_each_owned_node([&](unsigned node, unsigned cell, unsigned i) {
+    if (std::exchange(last_cell, cell) != cell) {
+      std::vector<double> corners;
+      for (const std::vector<Space::Tie> &ties : ties_of(*vertices, cell)) {
+        double &phase = corners.emplace_back(0);
+        for (const auto &[master, weight] : ties)
+          phase +=
+              weight *
+              handles.phases[std::lround(nearest.local_element(master)) * handles.n_ways + way];
+      }
+      on_cell = at_nodes(corners, space.mesh.dim, space.degree);
+    }
+    phases[node] = on_cell[i];
+  });
+  if (space.first_jump() < space.n_owned())
+    phases[space.first_jump() + way] = 1;
+  return phases;
 }
 
 } // namespace surflow

@@ -99,7 +99,7 @@ Section discretization_entries() {
                "SFEM with an Accuracy of 1e-5 or less and a force and material without jumps.")},
        {"Accuracy", automatic, accuracy,
         "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
-        "the error sits; a run in time resolves its start and its forces to this. 'none' solves on "
+        "the error sits; in time it also holds for each species. 'none' solves on "
         "the mesh as it is. Automatic is 1e-3 where Mesh size is "
         "automatic and Refinements is 0, and else none."},
        {"Mesh size", automatic, number(positive),

@@ -29,8 +29,9 @@ Section output_entries() {
         "The curvature is reported at this point, and its distance to the nearest vortex."},
        {"Estimate error", automatic, or_automatic(flag()),
         "Whether to estimate the error on a fixed mesh, by a second solve with one degree more. "
-        "Automatic is yes, except with an exact solution or over a million unknowns. A run with "
-        "an Accuracy always has the estimate. For steady flows only."},
+        "Automatic is yes, except for a steady flow with an exact solution or over a million "
+        "unknowns. A steady run with an Accuracy always has the estimate, and one in time need "
+        "not."},
        {"Probes", "", formulas("points 'x; y; z' with commas between them"),
         "Velocity, pressure, vorticity and species are reported at the point of the surface that "
         "is "
@@ -62,10 +63,6 @@ OutputSettings read_output(const Values &values) {
   output.reference_point = values.point("Reference point");
   if (values.is_given("Estimate error"))
     output.estimate_error = values.flag("Estimate error");
-  if (output.estimate_error == true && !values.is_steady())
-    values.refuse("Estimate error",
-                  "This estimate is for steady flows. A run in time watches its resolution "
-                  "instead, and needs no entry for that.");
   output.probes = values.points("Probes");
   if (output.probes.size() > max_probes)
     values.refuse("Probes",

@@ -83,6 +83,8 @@ def panels_of(history: History) -> list[Panel]:
         *probe_panels(columns),
         Panel("$L^2$ norm", constraints, is_log=True),
         Panel("step size", {"": "step_size"}, is_log=True),
+        Panel("estimated error", named("estimate_(.+)_l2", columns), is_log=True),
+        Panel("cells", {"": "cells"} if np.ptp(history.get("cells", 0)) > 0 else {}),
         Panel("unresolved part", named("unresolved_(.+)", columns), is_log=True),
     ]
     alive = {name for name, values in history.items() if np.nan_to_num(drawable(values)).any()}

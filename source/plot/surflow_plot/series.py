@@ -1,4 +1,4 @@
-"""The frames of a time-dependent run, read one at a time onto the same triangles."""
+"""The frames of a time-dependent run, read one at a time."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,26 +55,28 @@ def node_places(points: Array) -> Array:
     return np.reshape(0.9 * points + 0.1 * points.mean(axis=1, keepdims=True), (-1, 3))
 
 
+def in_order_of(earlier: Cells, piece: Cells) -> Cells:
+    """A resumed run may share out the same cells in another way. Another mesh stays as it is."""
+    if piece.points.shape != earlier.points.shape or np.array_equal(piece.points, earlier.points):
+        return piece
+    gaps, nearest = KDTree(node_places(piece.points)).query(node_places(earlier.points))
+    if gaps.max() > 1e-5 * np.ptp(earlier.points, axis=(0, 1)).max():
+        return piece
+    order = nearest.reshape(earlier.points.shape[:2])
+    fields = {n: each.reshape(-1, each.shape[2])[order] for n, each in piece.fields.items()}
+    return replace(earlier, fields=fields)
+
+
 class FrameReader:
-    """Puts each frame's nodes in the order of the first: a resumed run may have other pieces."""
+    """Frames that follow one another on one mesh get the same triangles."""
 
     def __init__(self, scalars: list[str]) -> None:
         self.scalars = scalars
-        self.first: Cells | None = None
-        self.last_points = self.order = np.empty(0)
+        self.last: Cells | None = None
 
     def read(self, frame: Frame) -> Surface:
         piece = joined(read_cells(frame.path, self.scalars))
         if not all(np.isfinite(each).all() for each in piece.fields.values()):
             raise InputError(f"{frame.path} holds values that are not finite.")
-        first = self.first = self.first or piece
-        if not np.array_equal(piece.points, first.points):
-            if not np.array_equal(piece.points, self.last_points):
-                self.last_points = piece.points
-                _, nearest = KDTree(node_places(piece.points)).query(node_places(first.points))
-                self.order = nearest.reshape(first.points.shape[:2])
-            fields = {
-                n: each.reshape(-1, each.shape[2])[self.order] for n, each in piece.fields.items()
-            }
-            piece = replace(first, fields=fields)
-        return triangulate([piece], TRIANGLE_BUDGET, self.scalars)
+        self.last = in_order_of(self.last, piece) if self.last else piece
+        return triangulate([self.last], TRIANGLE_BUDGET, self.scalars)

@@ -433,7 +433,7 @@ TEST_F(Input, RefusesBadValuesAndCombinations) {
       {{"Time/End=1", "Species velocity/Source=1"}, "Rename"},
       {{"Time/End=1", "Species c/Source=1", "Data c/Array=a"}, "has this name"},
       {{"Time/End=1", "Surface/Level set=x - t"}, "the surface is fixed"},
-      {{"Time/End=1", "Output/Estimate error=true"}, "for steady flows"},
+
       {{"Time/End=1", "Time/Output interval=1e-6"}, "stored solutions"},
       {{"Problem/Initial velocity=0; 0; 1"}, "Without inertia"},
       {{"Discretization/Formulation=stream function", "Problem/Viscosity=2 + x"}, "Taylor-Hood"},

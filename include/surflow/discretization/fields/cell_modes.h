@@ -13,18 +13,13 @@ namespace surflow {
 template <class Number>
 std::shared_ptr<const Stabilization<Number>> highest_modes(unsigned dim, unsigned degree);
 
-/// How well the mesh represents a field.
-struct Resolution {
-  /// In L², roughly: the field, and the modes that its space lacks.
-  double norm = 0;
-  double missing = 0;
-  /// Of this rank's cells, the one that lacks the most, and the square of that.
-  unsigned worst_cell = 0;
-  double worst_square = 0;
-};
+/// Returns for each cell roughly the squared L² norm of the modes that the field's space lacks.
+/// They are taken to fall on as they do in their last two degrees. Collective.
+std::vector<double> missing_squares(const NodalField &field, const Surface &surface);
 
-/// Lets the modes of each cell fall on as they do in their last two degrees. Collective.
-Resolution resolution_of(const NodalField &field, const Surface &surface);
+/// Returns for each node how much a scalar field varies on the cells around it. It is zero where
+/// the field is flat, and so it places corrections that must not spread. Collective.
+Vector local_variation(const NodalField &field);
 
 /// Roughly the L² product in one space, from a weight for each unknown. Collective.
 class LumpedMass {
@@ -33,6 +28,13 @@ public:
 
   double product(const Vector &u, const Vector &v) const;
   double norm(const Vector &u) const { return std::sqrt(product(u, u)); }
+
+  /// These are a scalar field's mean, and the root of the mean square of the rest.
+  struct Split {
+    double mean;
+    double variation;
+  };
+  Split split(const Vector &u) const;
 
 private:
   const Space &space;

@@ -45,4 +45,8 @@ private:
   std::vector<std::vector<OnCell>> by_cell{{}};
 };
 
+/// Returns the owned entries of the function in a multivalued space that follows the phase of one
+/// way round. It has that way's jump once. Collective.
+std::vector<double> phase_at_nodes(const Space &space, unsigned way);
+
 } // namespace surflow

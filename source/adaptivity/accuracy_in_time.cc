@@ -1,0 +1,199 @@
+#include <surflow/adaptivity/accuracy_in_time.h>
+#include <surflow/base/text.h>
+
+#include <iomanip>
+
+namespace surflow {
+
+namespace {
+
+/// The mesh may lack this share of the accuracy at first, since errors add up as a run goes.
+constexpr double share_of_mesh = 0.2;
+/// Two solutions that differ by this share have nothing in common any more.
+constexpr double unrelated = 0.5;
+/// The steps' errors partly cancel, so their sum counts by this share beside the mesh's.
+constexpr double weight_of_steps = 0.3;
+/// The least that Time/Tolerance may be.
+constexpr double least_tolerance = 1e-10;
+
+template <class State>
+auto members_of(State &state) {
+  return std::array{&state.tolerance_of_steps,
+                    &state.tolerance_of_mesh,
+                    &state.tolerance_of_formulas,
+                    &state.n_attempts,
+                    &state.first_work,
+                    &state.repeated_work,
+                    &state.may_repeat,
+                    &state.work,
+                    &state.until,
+                    &state.error,
+                    &state.of_steps,
+                    &state.of_mesh,
+                    &state.worst_part};
+}
+
+} // namespace
+
+AccuracyInTime::AccuracyInTime(const Case &settings, const Scheme &scheme,
+                               const std::optional<Checkpoint> &stored)
+    : time(settings.time.value()), accuracy(settings.discretization.accuracy),
+      has_estimate(settings.output.estimate_error != false), degree(scheme.degree) {
+  const double aim = accuracy.value_or(Accuracy()).velocity;
+  state.tolerance_of_steps = accuracy && accuracy->is_requested
+                                 ? std::clamp(aim / 10, least_tolerance, time.tolerance)
+                                 : time.tolerance;
+  state.tolerance_of_mesh = share_of_mesh * aim;
+  state.tolerance_of_formulas = aim;
+
+  const auto members = members_of(state);
+  if (stored && stored->numbers.count("attempts") > 0) {
+    const std::vector<double> &numbers = stored->at("attempts", members.size());
+    for (std::size_t i = 0; i < members.size(); ++i)
+      *members[i] = numbers[i];
+  } else if (stored) {
+    // The errors of a run that had no estimate are unknown, so its results are never replaced.
+    state.may_repeat = 0;
+  }
+}
+
+void AccuracyInTime::save(Checkpoint &checkpoint) const {
+  std::vector<double> &numbers = checkpoint.numbers["attempts"] = {};
+  for (const double *member : members_of(state))
+    numbers.push_back(*member);
+}
+
+bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
+                            const std::optional<ByPart> &errors, Log &log) {
+  const Trajectory &solution = evolution.solution();
+  const double now = solution.stepper.time();
+  state.work += static_cast<double>(solution.discretization->mesh().n_global_cells());
+  state.of_mesh = std::max(state.of_mesh, evolution.resolution().share);
+  const auto n_intervals = [&](double when) {
+    return std::floor(when / judging_interval(time) + 1e-6);
+  };
+  if (n_intervals(now) == n_intervals(before) && !solution.stepper.has_ended())
+    return false;
+  if (!errors) {
+    state.error = std::max(state.error, has_estimate ? unrelated : 0);
+    return false;
+  }
+
+  const ByPart scales = solution.stepper.state().scales.for_accuracy();
+  const ByPart &of_steps = solution.stepper.state().errors;
+  double largest = 0;
+  for (unsigned part = 0; part < scales.size(); ++part) {
+    if (scales[part] == 0)
+      continue;
+    const double error = (*errors)[part] / scales[part];
+    const double own_steps = solution.equations.has_time_derivative(part)
+                                 ? weight_of_steps * of_steps[part] / scales[part]
+                                 : 0;
+    largest = std::max(largest, error);
+    state.of_steps = std::max(state.of_steps, own_steps);
+    if (error > state.error) {
+      state.error = error;
+      state.worst_part = part;
+    }
+    // This is the limit of a steady run, too.
+    constexpr double coarse = 0.01;
+    if (!accuracy && error > coarse)
+      warn_on_fixed_mesh(solution, part, error, own_steps > evolution.resolution().unresolved[part],
+                         log);
+  }
+  if (accuracy && state.error <= accuracy->velocity)
+    state.until = now;
+  return largest > unrelated;
+}
+
+void AccuracyInTime::warn_on_fixed_mesh(const Trajectory &solution, unsigned part, double error,
+                                        bool blames_steps, Log &log) const {
+  const std::string &name = solution.equations.names()[part];
+  const std::string what = concat("At t = ", std::setprecision(4), solution.stepper.time(),
+                                  ", the error of ", part_in_words(name), " is about ",
+                                  std::setprecision(2), std::min(100 * error, 99.0), "%");
+  if (!blames_steps)
+    log.warn("coarse-mesh", name,
+             what + ". Set Discretization/Accuracy = 1e-3 to have the mesh follow the run.");
+  else
+    log.warn("step-too-long", name,
+             what + (time.step ? ". Shorten Time/Step, or leave it automatic."
+                               : ". Lower Time/Tolerance."));
+}
+
+bool AccuracyInTime::blames_fixed_step() const {
+  return time.step && state.of_steps > state.of_mesh;
+}
+
+bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, Log &log) {
+  if (!accuracy || state.error <= accuracy->velocity)
+    return false;
+  // Errors mostly grow with the time, so one that shows early needs more than it shows.
+  constexpr double most_foresight = 10;
+  const double now = evolution.solution().stepper.time();
+  const double miss = state.error / accuracy->velocity * std::min(time.end / now, most_foresight);
+  const double whole_work = state.work * time.end / now;
+  if (state.n_attempts == 1)
+    state.first_work = whole_work;
+  const double repeated_work = state.repeated_work + (state.n_attempts > 1 ? state.work : 0);
+  const double affordable = (accuracy->is_requested ? 30 : 5) * state.first_work - repeated_work;
+  const bool may_gain = state.may_repeat != 0 && !blames_fixed_step() &&
+                        !(evolution.was_limited() && state.of_mesh > state.of_steps);
+
+  // No indicator shows what the quadrature misses of the formulas, so that is always tightened.
+  // The steps and the mesh are taken to be magnified alike, so both come down to one level.
+  for (const double margin : {4.0, 2.5, 1.5}) {
+    const double level = std::max(state.of_steps, state.of_mesh) / (margin * miss);
+    const double of_steps = time.step ? 1 : std::max(1.0, state.of_steps / level);
+    const double of_mesh = std::max(1.0, state.of_mesh / level);
+    const double work = whole_work * std::pow(of_steps, 1.0 / RecentStates::highest_order) *
+                        std::pow(of_mesh, 2.0 / (degree + 2));
+    if (!may_gain || work > affordable || state.tolerance_of_steps / of_steps < least_tolerance)
+      continue;
+    state = {state.tolerance_of_steps / of_steps,
+             of_mesh > 1 ? level : state.tolerance_of_mesh,
+             state.tolerance_of_formulas / (margin * miss),
+             state.n_attempts + 1,
+             state.first_work,
+             repeated_work};
+    return true;
+  }
+  give_up(evolution, log);
+  return false;
+}
+
+void AccuracyInTime::give_up(const AdaptiveEvolution &evolution, Log &log) {
+  if (!accuracy || state.error <= accuracy->velocity)
+    return;
+  state.may_repeat = 0;
+  const std::string &name =
+      evolution.solution().equations.names()[static_cast<unsigned>(state.worst_part)];
+  const std::string cause =
+      blames_fixed_step() ? "Shorten Time/Step, or leave it automatic."
+      : evolution.was_limited()
+          ? (accuracy->is_requested
+                 ? "A finer mesh does not fit in memory, or the solution has a jump."
+                 : "A default run stops at this size of mesh, and no mesh resolves a jump. "
+                   "Set Discretization/Accuracy to go further.")
+          : "Errors grow too fast here for a repeat to pay, as they do in chaos or where a pattern "
+            "grows "
+            "from noise. Each step is still resolved, and a smaller Discretization/Accuracy holds "
+            "for longer.";
+  log.warn("accuracy-missed",
+           concat("The accuracy ", accuracy->velocity, " holds up to t = ", std::setprecision(4),
+                  state.until, ". Later, the error of ", part_in_words(name),
+                  state.error >= unrelated
+                      ? " is unknown or as large as that is"
+                      : concat(" grows to about ", std::setprecision(2), state.error),
+                  ". ", cause));
+}
+
+std::optional<RunResult::Accuracy> AccuracyInTime::report(double when) const {
+  if (!accuracy || !has_estimate)
+    return {};
+  const bool is_reached = state.error <= accuracy->velocity;
+  return {{accuracy->velocity, is_reached, static_cast<unsigned>(state.n_attempts),
+           is_reached ? when : state.until}};
+}
+
+} // namespace surflow

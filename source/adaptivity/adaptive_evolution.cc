@@ -1,0 +1,352 @@
+#include <surflow/adaptivity/adaptive_evolution.h>
+#include <surflow/adaptivity/mesh_in_time.h>
+#include <surflow/adaptivity/run_size.h>
+#include <surflow/base/activity.h>
+#include <surflow/base/errors.h>
+#include <surflow/base/text.h>
+#include <surflow/evolution/typical_sizes.h>
+#include <surflow/model/formula_coefficient.h>
+
+#include "stored_trajectory.h"
+
+namespace surflow {
+
+namespace {
+
+/// A new mesh aims at this share of the tolerance, so that it lasts for a while.
+constexpr double share_of_new_mesh = 0.3;
+/// Where no mesh meets the tolerance, the next one comes when this one lacks so much more.
+constexpr double allowed_growth = 2;
+constexpr double steps_between_coarsenings = 8;
+
+double cells_for_both(const RunSolver &solver) {
+  // The better solution takes over half of the memory, and a new mesh is set up beside the old one.
+  constexpr double share_of_better = 0.4;
+  return share_of_better * solver.most_cells_for_estimate();
+}
+
+double budget_in_time(const RunSolver &solver, const Scenario &scenario) {
+  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
+  if (!accuracy)
+    return 0;
+  // Every unknown costs in every step. A flow that never changes costs as much as one species.
+  const double default_unknowns = scenario.flow_changes ? 4e5 : 1e6;
+  return std::min(cells_for_both(solver),
+                  cell_budget(solver, solver.scheme, *accuracy, default_unknowns));
+}
+
+/// Resumes a solution from the state of one on another discretization.
+void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow_changes) {
+  Transfer transfer(*from.discretization, *to.discretization);
+  const FieldSet &old = from.equations.fields();
+  const FieldSet &fields = to.equations.fields();
+  constexpr unsigned n_flow_blocks = 2;
+  const std::size_t end_of_species = n_flow_blocks + to.equations.names().size() - 1;
+  std::deque<BlockVector> states;
+  for (const BlockVector &recent : state.recent.states) {
+    BlockVector &moved = states.emplace_back(fields.make_vector<BlockVector>());
+    const bool copies_flow = !flow_changes && states.size() > 1;
+    for (unsigned f = 0; f < fields.size(); ++f) {
+      if (f < n_flow_blocks && copies_flow) {
+        moved.block(f) = states[0].block(f);
+        continue;
+      }
+      const NodalField field(old.space(f), Vector(recent.block(f)));
+      const Element element = fields.space(f).element();
+      moved.block(f) =
+          (f >= n_flow_blocks && f < end_of_species ? transfer.keeping_mass(field, element)
+                                                    : transfer(field, element))
+              .free_unknowns();
+    }
+    if (!flow_changes && !copies_flow)
+      to.equations.settle(0, moved, 2);
+  }
+  state.recent.states.swap(states);
+  state.transient.clear();
+  to.equations.yields = from.equations.yields;
+  to.stepper.resume(std::move(state));
+}
+
+/// Returns the L² norms of the differences between the velocities, and between each species.
+ByPart distances(const Flow &flow, const Discretization &finer, const Flow &better) {
+  ByPart squares;
+  const auto add = [&](const NodalField &first, const NodalField &second) {
+    const std::size_t n_components = first.space().n_components;
+    Pack sum{};
+    visit_points(finer, {second.space().degree, Rule::system}, 0, {first, second},
+                 [&](const PointGroup &group, const Jet *jets) {
+                   const std::size_t n = n_components * group.size();
+                   for (std::size_t i = 0; i < n; ++i) {
+                     const Pack gap = jets[i].value - jets[n + i].value;
+                     sum += group.weight[i % group.size()] * gap * gap;
+                   }
+                 });
+    squares.push_back(sum_of_lanes(sum));
+  };
+  add(flow.velocity, better.velocity);
+  for (std::size_t i = 0; i < flow.species.size(); ++i)
+    add(flow.species[i], better.species[i]);
+  squares = finer.communicator().sum(squares);
+  for (double &square : squares)
+    square = std::sqrt(square);
+  return squares;
+}
+
+} // namespace
+
+AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Problem &problem,
+                                     const Tolerances &tolerances, Log &notes)
+    : solver(solver), problem(problem), tolerances(tolerances), notes(notes),
+      budget(budget_in_time(solver, problem.scenario)), mesh(solver.first_mesh()),
+      limit(tolerances.of_mesh) {
+  solver.meshes.record(*mesh, solver.scheme, solver.settings.discretization.mesh_size, mesh_record);
+  if (const std::optional<Accuracy> &wanted = solver.settings.discretization.accuracy) {
+    const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
+    const Activity activity(solver.log, "choosing a mesh for the formulas");
+    const Accuracy accuracy{tolerances.of_formulas, wanted->is_requested};
+    Adaptor adaptor(solver, mesh, budget);
+    resolve_lasting_formulas(solver, adaptor, problem.schedule.typical_times(), accuracy);
+    lasting_splits = mesh->splits();
+    resolve_initial_formulas(solver, adaptor, accuracy);
+  }
+  const Log::Timer timer(solver.log, "solve");
+  const Activity activity(solver.log, "preparing the start");
+  start_on(mesh);
+  resolve_start();
+  better = make_better(mesh);
+  main->stepper.set_smoothing_times(rough.smoothing_times());
+  with_better([&] {
+    better->stepper.start(main->stepper.state().scales.expected);
+    better->stepper.set_smoothing_times(rough.smoothing_times());
+  });
+}
+
+AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Problem &problem,
+                                     const Tolerances &tolerances, Log &notes,
+                                     const Checkpoint &stored)
+    : solver(solver), problem(problem), tolerances(tolerances), notes(notes),
+      budget(budget_in_time(solver, problem.scenario)), mesh_record(stored),
+      mesh(solver.meshes.recorded_mesh(stored)), main(make_main(mesh)), limit(tolerances.of_mesh) {
+  const Log::Timer timer(solver.log, "solve");
+  const std::size_t n_parts = main->equations.names().size();
+  const bool had_estimate = n_trajectories(stored) > 1;
+  const bool has_followed = stored.numbers.count("following") > 0;
+  if (had_estimate || !has_followed)
+    better = make_better(mesh);
+  resume_trajectories(stored, better && had_estimate ? std::vector{main.get(), better.get()}
+                                                     : std::vector{main.get()});
+  if (has_followed) {
+    const std::vector<double> &numbers = stored.at("following", 4);
+    limit = numbers[0];
+    next_coarsening = numbers[1];
+    n_changes = static_cast<unsigned>(numbers[2]);
+    has_met_budget = numbers[3] != 0;
+    lasting_splits = keys_from(stored.at("lasting_splits"));
+    rough = {stored.at("rough_times", n_parts), stored.at("diffusivities", n_parts),
+             stored.at("has_rim_data", n_parts), stored.at("growth_times", n_parts)};
+  } else {
+    lasting_splits = mesh->splits();
+    rough =
+        RoughStarts::of(*main, problem.scenario, judging_interval(solver.settings.time.value()));
+  }
+  if (better && !had_estimate) {
+    with_better(
+        [&] { carry(*main, main->stepper.state(), *better, problem.scenario.flow_changes); });
+    notes.warn("estimate-incomplete",
+               concat("The checkpoint has no estimate, so the errors that were made before t = ",
+                      main->stepper.time(),
+                      " do not count. Set Output/Resume = false to start again."));
+  }
+  measure_resolution();
+}
+
+std::unique_ptr<Trajectory> AdaptiveEvolution::make_main(const std::shared_ptr<Mesh> &mesh) const {
+  const Log::Timer timer(solver.log, "geometry");
+  TimeSettings time = solver.settings.time.value();
+  time.tolerance = tolerances.of_steps;
+  std::shared_ptr<Discretization> discretization =
+      solver.meshes.discretize(mesh, solver.scheme.degree, notes);
+  discretization->keep_rules();
+  return std::make_unique<Trajectory>(problem, std::move(discretization), time, notes);
+}
+
+std::unique_ptr<Trajectory> AdaptiveEvolution::make_better(const std::shared_ptr<Mesh> &mesh) {
+  if (solver.settings.output.estimate_error == false)
+    return nullptr;
+  if (!better && static_cast<double>(mesh->n_global_cells()) > 1.5 * cells_for_both(solver)) {
+    notes.warn("no-estimate", "The error is unknown, because its estimate does not fit in memory.");
+    return nullptr;
+  }
+  const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
+  // Either way, the steps leave at most a quarter of the error.
+  constexpr double share_of_tolerance = 0.2;
+  TimeSettings time = solver.settings.time.value();
+  time.tolerance = share_of_tolerance * tolerances.of_steps;
+  if (time.step)
+    *time.step /= 2;
+  std::shared_ptr<Discretization> finer =
+      solver.meshes.discretize(mesh, solver.finer_scheme().degree, unheard);
+  finer->keep_rules();
+  return std::make_unique<Trajectory>(problem, std::move(finer), time, unheard);
+}
+
+void AdaptiveEvolution::with_better(const std::function<void()> &work) {
+  if (!better)
+    return;
+  const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
+  const auto give_up = [&](const char *cause) {
+    better.reset();
+    notes.warn("no-estimate", concat("The error is unknown from t = ", main->stepper.time(),
+                                     " on, because its estimate failed. ", cause));
+  };
+  try {
+    work();
+  } catch (const ComputationError &error) {
+    give_up(error.what());
+  } catch (const InputError &error) {
+    give_up(error.what());
+  }
+  unheard.take_warnings();
+}
+
+void AdaptiveEvolution::start_on(const std::shared_ptr<Mesh> &first) {
+  // Only the start that is kept has a say.
+  notes.take_warnings();
+  main.reset();
+  mesh = first;
+  main = make_main(mesh);
+  const TimeSettings &time = solver.settings.time.value();
+  main->stepper.start(typical_sizes(*main->discretization, problem.scenario,
+                                    problem.schedule.typical_times(), time.end));
+  rough = RoughStarts::of(*main, problem.scenario, judging_interval(time));
+  measure_resolution();
+}
+
+void AdaptiveEvolution::resolve_start() {
+  const double aim = share_of_new_mesh * tolerances.of_mesh;
+  for (double last_share = HUGE_VAL; budget > 0 && resolution().share > allowed_growth * aim;) {
+    // Along a jump, each halving of the cells doubles their number and gains only a factor √2.
+    if (rough.has_lasting_jump() && resolution().share > last_share / 2)
+      break;
+    last_share = resolution().share;
+    WantedMesh wanted(*main, resolution(), aim, budget);
+    std::replace(wanted.marks.begin(), wanted.marks.end(), Mark::coarsen, Mark::keep);
+    if (wanted.refines)
+      start_on(marked_mesh(wanted.marks));
+    if (!wanted.refines || wanted.is_limited)
+      break;
+  }
+  has_met_budget = budget > 0 && resolution().share > limit;
+  if (has_met_budget)
+    limit = allowed_growth * resolution().share;
+}
+
+void AdaptiveEvolution::measure_resolution() {
+  latest_resolution.emplace(*main, rough, problem.schedule);
+}
+
+std::shared_ptr<Mesh> AdaptiveEvolution::marked_mesh(const std::vector<Mark> &marks) {
+  const Log::Timer timer(solver.log, "mesh");
+  const std::vector<CellKey> wanted = adapted_splits(*mesh, marks);
+  std::vector<CellKey> splits;
+  std::set_union(wanted.begin(), wanted.end(), lasting_splits.begin(), lasting_splits.end(),
+                 std::back_inserter(splits));
+  mesh_record.numbers["splits"] = numbers_of(splits);
+  return solver.meshes.recorded_mesh(mesh_record);
+}
+
+void AdaptiveEvolution::change_mesh(const std::shared_ptr<Mesh> &next, const StepperState &state) {
+  const Log::Timer timer(solver.log, "mesh");
+  std::unique_ptr<Trajectory> moved = make_main(next);
+  carry(*main, state, *moved, problem.scenario.flow_changes);
+  main = std::move(moved);
+  mesh = next;
+  with_better([&] {
+    moved = make_better(next);
+    carry(*better, better->stepper.state(), *moved, problem.scenario.flow_changes);
+    better = std::move(moved);
+  });
+  ++n_changes;
+  next_coarsening = static_cast<double>(state.n_steps) + steps_between_coarsenings;
+}
+
+void AdaptiveEvolution::coarsen() {
+  const auto n_steps = static_cast<double>(main->stepper.state().n_steps);
+  if (n_steps < std::max(next_coarsening, steps_between_coarsenings) ||
+      mesh->splits() == lasting_splits)
+    return;
+  next_coarsening = n_steps + steps_between_coarsenings;
+  // A new mesh costs as much as several steps, so it must save this much.
+  constexpr double largest_share = 0.7;
+  const double most_cells = largest_share * static_cast<double>(mesh->n_global_cells());
+  const WantedMesh wanted(*main, resolution(), share_of_new_mesh * limit, budget);
+  if (wanted.n_cells > most_cells)
+    return;
+  const std::shared_ptr<Mesh> next = marked_mesh(wanted.marks);
+  if (static_cast<double>(next->n_global_cells()) < most_cells)
+    change_mesh(next, main->stepper.state());
+  else
+    next_coarsening += n_steps / 8;
+}
+
+void AdaptiveEvolution::advance() {
+  constexpr unsigned most_repeats = 6;
+  if (budget > 0)
+    coarsen();
+  for (unsigned n_repeats = 0;; ++n_repeats) {
+    const std::optional<StepperState> before =
+        budget > 0 ? std::optional(main->stepper.state()) : std::nullopt;
+    main->stepper.advance();
+    measure_resolution();
+    if (!before || resolution().share <= limit)
+      break;
+    WantedMesh wanted(*main, resolution(), share_of_new_mesh * limit, budget);
+    has_met_budget = has_met_budget || wanted.is_limited;
+    if (!wanted.refines || n_repeats == (wanted.is_limited ? 1 : most_repeats)) {
+      limit = allowed_growth * resolution().share;
+      break;
+    }
+    if (n_repeats > 0)
+      std::replace(wanted.marks.begin(), wanted.marks.end(), Mark::coarsen, Mark::keep);
+    change_mesh(marked_mesh(wanted.marks), *before);
+  }
+  limit = std::clamp(allowed_growth * resolution().share, tolerances.of_mesh, limit);
+  with_better([&] {
+    while (better->stepper.time() < main->stepper.time())
+      better->stepper.advance();
+  });
+}
+
+std::optional<ByPart> AdaptiveEvolution::estimate(double when, const Flow &flow) {
+  std::optional<ByPart> errors;
+  with_better([&] {
+    const auto [model, closer] = better->moment(when, true);
+    errors = distances(flow, *better->discretization, closer);
+    // If the better solution has at most a third of the error, the difference shows two thirds.
+    for (double &error : *errors)
+      error *= 1.5;
+    // Where a stress jumps within cells, one degree more removes only a quarter of the error.
+    if (may_jump(model.viscosity) || may_jump(model.stress.value_or(0)))
+      (*errors)[0] *= 3;
+  });
+  return errors;
+}
+
+void AdaptiveEvolution::save(Checkpoint checkpoint, RunSeries &series) const {
+  auto &numbers = checkpoint.numbers;
+  numbers["splits"] = numbers_of(mesh->splits());
+  numbers["lasting_splits"] = numbers_of(lasting_splits);
+  numbers["following"] = {limit, next_coarsening, static_cast<double>(n_changes),
+                          has_met_budget ? 1.0 : 0.0};
+  numbers["rough_times"] = rough.times;
+  numbers["diffusivities"] = rough.diffusivities;
+  numbers["has_rim_data"] = rough.has_rim_data;
+  numbers["growth_times"] = rough.growth_times;
+  numbers.insert(mesh_record.numbers.begin(), mesh_record.numbers.end());
+  std::vector<const Trajectory *> all{main.get()};
+  if (better)
+    all.push_back(better.get());
+  save_trajectories(std::move(checkpoint), all, series);
+}
+
+} // namespace surflow
