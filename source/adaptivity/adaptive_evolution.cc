@@ -1,6 +1,7 @@
 #include <surflow/adaptivity/adaptive_evolution.h>
 #include <surflow/adaptivity/mesh_in_time.h>
 #include <surflow/adaptivity/run_size.h>
+#include <surflow/analysis/distances.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
 #include <surflow/base/text.h>
@@ -67,31 +68,6 @@ void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow
   to.stepper.resume(std::move(state));
 }
 
-/// Returns the L² norms of the differences between the velocities, and between each species.
-ByPart distances(const Flow &flow, const Discretization &finer, const Flow &better) {
-  ByPart squares;
-  const auto add = [&](const NodalField &first, const NodalField &second) {
-    const std::size_t n_components = first.space().n_components;
-    Pack sum{};
-    visit_points(finer, {second.space().degree, Rule::system}, 0, {first, second},
-                 [&](const PointGroup &group, const Jet *jets) {
-                   const std::size_t n = n_components * group.size();
-                   for (std::size_t i = 0; i < n; ++i) {
-                     const Pack gap = jets[i].value - jets[n + i].value;
-                     sum += group.weight[i % group.size()] * gap * gap;
-                   }
-                 });
-    squares.push_back(sum_of_lanes(sum));
-  };
-  add(flow.velocity, better.velocity);
-  for (std::size_t i = 0; i < flow.species.size(); ++i)
-    add(flow.species[i], better.species[i]);
-  squares = finer.communicator().sum(squares);
-  for (double &square : squares)
-    square = std::sqrt(square);
-  return squares;
-}
-
 } // namespace
 
 AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Problem &problem,
@@ -105,7 +81,7 @@ AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Proble
     const Activity activity(solver.log, "choosing a mesh for the formulas");
     const Accuracy accuracy{tolerances.of_formulas, wanted->is_requested};
     Adaptor adaptor(solver, mesh, budget);
-    resolve_lasting_formulas(solver, adaptor, problem.schedule.typical_times(), accuracy);
+    resolve_lasting_formulas(solver, adaptor, problem.schedule, accuracy);
     lasting_splits = mesh->splits();
     resolve_initial_formulas(solver, adaptor, accuracy);
   }
@@ -216,8 +192,8 @@ void AdaptiveEvolution::start_on(const std::shared_ptr<Mesh> &first) {
   mesh = first;
   main = make_main(mesh);
   const TimeSettings &time = solver.settings.time.value();
-  main->stepper.start(typical_sizes(*main->discretization, problem.scenario,
-                                    problem.schedule.typical_times(), time.end));
+  main->stepper.start(
+      typical_sizes(*main->discretization, problem.scenario, problem.schedule, time.end));
   rough = RoughStarts::of(*main, problem.scenario, judging_interval(time));
   measure_resolution();
 }
@@ -259,6 +235,7 @@ void AdaptiveEvolution::change_mesh(const std::shared_ptr<Mesh> &next, const Ste
   const Log::Timer timer(solver.log, "mesh");
   std::unique_ptr<Trajectory> moved = make_main(next);
   carry(*main, state, *moved, problem.scenario.flow_changes);
+  positions.reset();
   main = std::move(moved);
   mesh = next;
   with_better([&] {
@@ -321,7 +298,9 @@ std::optional<ByPart> AdaptiveEvolution::estimate(double when, const Flow &flow)
   std::optional<ByPart> errors;
   with_better([&] {
     const auto [model, closer] = better->moment(when, true);
-    errors = distances(flow, *better->discretization, closer);
+    if (!positions)
+      positions = position_field(*main->discretization);
+    errors = distances(flow, *positions, *better->discretization, closer);
     // If the better solution has at most a third of the error, the difference shows two thirds.
     for (double &error : *errors)
       error *= 1.5;

@@ -12,10 +12,11 @@ namespace {
 constexpr double margin = 0.2;
 class MeshChoice {
 public:
-  MeshChoice(RunSolver &solver, Adaptor &adaptor, const std::vector<double> &times,
+  MeshChoice(RunSolver &solver, Adaptor &adaptor, const Schedule &schedule,
              const Accuracy &accuracy)
-      : solver(solver), adaptor(adaptor), scenario(*solver.model.scenario), times(times),
-        end(solver.settings.time.value_or(TimeSettings()).end), accuracy(accuracy) {}
+      : solver(solver), adaptor(adaptor), scenario(*solver.model.scenario), schedule(schedule),
+        times(schedule.typical_times()), end(solver.settings.time.value_or(TimeSettings()).end),
+        accuracy(accuracy) {}
 
   void run() {
     resolve_features(adaptor, {{}, {}, {}, surveys_in_time(solver, times, Shapes::lasting)},
@@ -37,7 +38,7 @@ private:
     if (solver.settings.output.integrands.empty())
       return;
     constexpr double beside_flow = 5;
-    const bool has_flow = typical_sizes(*discretize(), scenario, times, end)[0] > 0 ||
+    const bool has_flow = typical_sizes(*discretize(), scenario, schedule, end)[0] > 0 ||
                           scenario.equations.initial_velocity;
     resolve_features(adaptor, {{}, {}, solver.surveys().integrands},
                      (has_flow ? beside_flow : 1) *
@@ -111,16 +112,17 @@ private:
   RunSolver &solver;
   Adaptor &adaptor;
   const Scenario &scenario;
-  const std::vector<double> &times;
+  const Schedule &schedule;
+  std::vector<double> times;
   double end;
   Accuracy accuracy;
 };
 
 } // namespace
 
-void resolve_lasting_formulas(RunSolver &solver, Adaptor &adaptor, const std::vector<double> &times,
+void resolve_lasting_formulas(RunSolver &solver, Adaptor &adaptor, const Schedule &schedule,
                               const Accuracy &accuracy) {
-  MeshChoice(solver, adaptor, times, accuracy).run();
+  MeshChoice(solver, adaptor, schedule, accuracy).run();
 }
 
 void resolve_initial_formulas(const RunSolver &solver, Adaptor &adaptor, const Accuracy &accuracy) {

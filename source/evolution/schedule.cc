@@ -235,6 +235,18 @@ double Schedule::last_jump(double time) const {
   return later == jumps.begin() ? 0 : *std::prev(later);
 }
 
+double Schedule::duration_at(double time) const {
+  double from = 0;
+  double to = end;
+  for (const std::vector<double> *changes : {&landmarks, &jumps}) {
+    const auto [first, last] = std::equal_range(changes->begin(), changes->end(), time);
+    from = first == changes->begin() ? from : std::max(from, *std::prev(first));
+    to = last == changes->end() ? to : std::min(to, *last);
+  }
+  // It takes four landmarks to pass a formula's range.
+  return std::min(end, 4 * (to - from));
+}
+
 std::vector<double> Schedule::typical_times() const {
   if (is_empty)
     return {0};

@@ -55,7 +55,12 @@ void TimeStepper::start(ByPart expected_norms) {
 void TimeStepper::advance() {
   // No real solution grows so much, and products of its values are still finite.
   constexpr double most_growth = 1e40;
-  if (largest_ratio(equations.sizes(now.recent.states[0]), now.scales.first) > most_growth)
+  ByPart origins = now.scales.first;
+  // One that grows from the far tail of a pulse is no nearer to overflow than one that grows
+  // from 1.
+  for (double &origin : origins)
+    origin = std::max(origin, 1.0);
+  if (largest_ratio(equations.sizes(now.recent.states[0]), origins) > most_growth)
     give_up("the numbers would soon overflow");
   if (settings.step)
     take_fixed_step();
@@ -168,7 +173,7 @@ double TimeStepper::try_step(double next, bool is_forced) {
     BlockVector state = solved(next, order);
     learn_expected_norms(state);
     const ByPart plain = allowed_step_errors(next, state);
-    const ByPart errors = equations.sizes(recent.local_error(next, state, order));
+    const ByPart errors = step_errors(next, state, order);
     const ByPart allowed = with_transient(plain, errors, state);
     excess = largest_ratio(errors, allowed);
     for (unsigned part = 0; part < errors.size(); ++part)
@@ -270,6 +275,16 @@ BlockVector TimeStepper::solved(double next, unsigned order) {
   return state;
 }
 
+/// The round-off of a part that does not change is to have no say in the steps.
+ByPart TimeStepper::step_errors(double next, const BlockVector &state, unsigned order) const {
+  constexpr double round_off = 1e-13;
+  ByPart errors = equations.sizes(now.recent.local_error(next, state, order));
+  const ByPart norms = equations.sizes(state);
+  for (std::size_t part = 0; part < errors.size(); ++part)
+    errors[part] = errors[part] < round_off * norms[part] ? 0 : errors[part];
+  return errors;
+}
+
 ByPart TimeStepper::least_errors(const ByPart &norms) const {
   return now.scales.least_errors(norms, equations.yields, settings.tolerance);
 }
@@ -332,8 +347,7 @@ void TimeStepper::choose_next_step(double next, const BlockVector &state, const 
     return;
   }
   const auto growth_at = [&](unsigned order) {
-    return growth_for(
-        largest_ratio(equations.sizes(recent.local_error(next, state, order)), allowed), order);
+    return growth_for(largest_ratio(step_errors(next, state, order), allowed), order);
   };
   // A higher order must gain this much, and in the first steps after a jump it need not wait.
   constexpr double least_gain = 1.05;

@@ -1,5 +1,6 @@
 #include <surflow/discretization/quadrature/rim_points.h>
 #include <surflow/evolution/typical_sizes.h>
+#include <surflow/formula/integrals.h>
 
 namespace surflow {
 
@@ -36,6 +37,18 @@ double produced(const Discretization &discretization, const Species &species, do
   if (species.decay_rate)
     return source / (1 / duration + std::max(0.0, *species.decay_rate));
   return norm_of(discretization, species.initial_value) > 0 ? 0 : lasting_share * source * duration;
+}
+
+/// Returns the norm that a source has when it is fully on, whatever turns it on. It is 0 if there
+/// is no such limit, or if nothing in the solution has a say.
+double largest_source(const Surface &surface, const SpeciesEquation &species, double time) {
+  const std::vector<Expression> source =
+      at_time(with_made_up_integrals(species.source.formulas), time);
+  if (rows_in(source).empty())
+    return 0;
+  const auto [lower, upper] = Program(with_rows(source, Expression::field)).bounds(surface.box)[0];
+  const double largest = std::max(upper, -lower);
+  return std::isfinite(largest) ? largest * std::sqrt(surface.area()) : 0;
 }
 
 /// Returns about the norm that its rims give a species.
@@ -82,23 +95,25 @@ double driven_speed(const Discretization &discretization, const Model &model, do
 }
 
 ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
-                     const std::vector<double> &times, double end) {
+                     const Schedule &schedule, double end) {
   const Surface &surface = discretization.surface;
   ByPart sizes(1 + scenario.equations.species.size(), 0);
   const double crossing_speed = surface.size() / end * std::sqrt(surface.area());
   // A flow that carries species nowhere within the run may be mere round-off.
   if (scenario.species_act_on_flow)
     sizes[0] = 1e-2 * crossing_speed;
-  for (const double time : times) {
+  for (const double time : schedule.typical_times()) {
+    const double duration = schedule.duration_at(time);
     const Model model = scenario.at({time});
     // The viscosity at rest may be far below the one that the flow will have.
     const double limit =
         model.feedback && model.feedback->is_in_viscosity ? crossing_speed : HUGE_VAL;
-    sizes[0] = std::max(sizes[0], std::min(limit, driven_speed(discretization, model, end)));
+    sizes[0] = std::max(sizes[0], std::min(limit, driven_speed(discretization, model, duration)));
     for (unsigned i = 0; i < model.species.size(); ++i)
       sizes[1 + i] = std::max(
-          {sizes[1 + i], produced(discretization, model.species[i], end),
-           brought_in(discretization, scenario, scenario.equations.species[i], time, end)});
+          {sizes[1 + i], produced(discretization, model.species[i], duration),
+           lasting_share * duration * largest_source(surface, scenario.equations.species[i], time),
+           brought_in(discretization, scenario, scenario.equations.species[i], time, duration)});
   }
   return sizes;
 }

@@ -175,6 +175,29 @@ class LongRuns(unittest.TestCase):
         self.assertEqual(self.result()["mesh"]["cells"], unbroken["mesh"]["cells"])
         self.assert_same_end(self.result(), unbroken)
 
+    def test_a_run_is_killed_across_changes_of_mesh_and_a_repeat(self):
+        front = ["Species c/Initial value=x", "Species c/Source=5*c*(1 - c^2)", "Time/End=0.5"]
+        front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Initial stream function=0"]
+        front += ["Discretization/Accuracy=automatic", "Discretization/Degree=2"]
+        front += ["Time/Tolerance=0.1", "Output/Integrals=mass = 1"]
+        self.run_to_end(front)
+        unbroken, rows = self.result(), self.history()
+        self.assertGreater(len({row["cells"] for row in rows}), 1)
+        self.assertGreater(unbroken["accuracy"]["cycles"], 1)
+        shutil.rmtree(self.output)
+        moments = random.Random(2)
+        for ranks in (1, 2, 1):
+            process = self.start(front, ranks)
+            time.sleep(0.5 + moments.uniform(0.1, 0.3) * unbroken["seconds"]["total"])
+            for pid in children_of(process.pid) if ranks > 1 else [process.pid]:
+                os.kill(pid, signal.SIGKILL)
+            process.communicate()
+        self.run_to_end(front)
+        self.assertEqual(len(self.series()), 51)
+        self.assertEqual(len(self.history()), self.result()["time"]["steps"] + 1)
+        self.assertEqual(self.result()["accuracy"], unbroken["accuracy"])
+        self.assert_same_end(self.result(), unbroken)
+
     def test_sigterm_loses_no_step(self):
         long = [*SMALL, "Time/End=5"]
         process = self.start(long)

@@ -26,65 +26,57 @@ TEST(TimeEstimate, ShowsTheErrorsOfTheMeshAndOfTheSteps) {
   }
 }
 
-/// A front sharpens from the width 0.3 to 0.03. It moves with the flow, and so does the exact one.
+/// A reaction sharpens a front at x = 0. The species m only has to keep its mass.
 const Entries sharpening_front = {
-    "Definitions=w = 0.3*exp(-2.3*t); s = (x*cos(t) + y*sin(t) - 0.8)/w",
-    "Problem/Force=-y; x; 0",
-    "Species c/Initial value=tanh(s)",
-    "Species c/Source=2.3*s/cosh(s)^2",
-    "Time/End=1",
-    "Output/Integrals=miss = (c - tanh(s))^2; spread = (c - integral(c)/integral(1))^2"};
+    "Definitions=g = exp(5*t); front = g*x/sqrt(1 + x^2*(g^2 - 1))",
+    "Species c/Initial value=x",
+    "Species c/Source=5*c*(1 - c^2)",
+    "Discretization/Degree=2",
+    "Time/Tolerance=1e-3",
+    "Species m/Initial value=1 + y^2",
+    "Output/Integrals=miss = (c - front)^2; mass = m; spin = x*uy - y*ux"};
 
 TEST(Ranks, TheMeshFollowsAFront) {
-  const Entries short_run{"Discretization/Accuracy=3e-3", "Time/End=0.6", "Discretization/Degree=2",
-                          "Discretization/Formulation=stream function"};
-  const RunResult run = run_entries(unit_sphere + sharpening_front + short_run)[0];
+  const RunResult run = run_entries(unit_sphere + sharpening_front + Entries{"Time/End=0.6"})[0];
   const double error = std::sqrt(run.integrals.at("miss"));
-  EXPECT_LT(error, 3e-3 * std::sqrt(run.integrals.at("spread")));
+  EXPECT_GT(run.time->meshes, 2U);
+  EXPECT_LT(error, 1e-3 * run.norms.at("c_l2"));
   expect_estimate_in_band(run, error, "c");
   EXPECT_TRUE(run.accuracy->reached);
   EXPECT_EQ(run.accuracy->until, 0.6);
 }
 
-// The start is the heat kernel's limit, exp(k (z - 1)), whose mass is 2π/k and whose first moment
-// decays like exp(-2 D t).
-TEST(Ranks, ASpotThatSpreadsKeepsItsMassOnFewerCells) {
-  const Entries spot = unit_sphere + Entries{"Species c/Initial value=exp(300*(z - 1))",
-                                             "Species c/Diffusivity=0.05",
-                                             "Discretization/Degree=2",
-                                             "Discretization/Accuracy=1e-2",
-                                             "Time/Tolerance=1e-2",
-                                             "Output/Estimate error=false",
-                                             "Output/Integrals=mass = c; moment = c*z"};
-  for (const char *method : {"Discretization/Method=SFEM", "Discretization/Method=TraceFEM"}) {
-    const RunResult first = run_entries(spot + Entries{method, "Time/End=1e-9"})[0];
-    const RunResult last = run_entries(spot + Entries{method, "Time/End=1"})[0];
-    EXPECT_GT(last.time->meshes, 1U);
-    EXPECT_LT(last.unknowns, last.time->most_unknowns);
-    EXPECT_NEAR(first.integrals.at("mass") * 300 / (2 * M_PI), 1, 1e-3);
-    EXPECT_NEAR(last.integrals.at("mass") / first.integrals.at("mass"), 1, 1e-11) << method;
-    EXPECT_NEAR(last.integrals.at("moment") / first.integrals.at("moment"), std::exp(-0.1), 1e-3);
+TEST(Ranks, NewMeshesKeepTheMassAndTheFlowRoundAHandle) {
+  const Entries cubes = unit_sphere + Entries{"Discretization/Method=TraceFEM"};
+  // This rigid rotation is far too slow to move the front.
+  const Entries torus{"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",
+                      "Discretization/Formulation=stream function",
+                      "Problem/Initial velocity=-1e-6*y; 1e-6*x; 0", "Problem/Density=1",
+                      "Problem/Friction=0"};
+  for (const Entries &kind : {cubes, torus}) {
+    const Entries all = kind + sharpening_front +
+                        Entries{"Discretization/Accuracy=1e-2", "Output/Estimate error=false"};
+    const RunResult first = run_entries(all + Entries{"Time/End=1e-3"})[0];
+    const RunResult last = run_entries(all + Entries{"Time/End=0.6"})[0];
+    EXPECT_GT(last.time->meshes, 1U) << name_of(last);
+    EXPECT_LT(std::sqrt(last.integrals.at("miss")), 1e-2 * last.norms.at("c_l2"));
+    EXPECT_NEAR(last.integrals.at("mass") / first.integrals.at("mass"), 1, 1e-11);
+    EXPECT_NEAR(last.integrals.at("spin"), first.integrals.at("spin"),
+                1e-3 * first.integrals.at("spin"));
   }
 }
 
-// Without friction, a torus keeps its angular momentum while a narrow vortex spreads on it.
-TEST(Ranks, TheStreamFunctionKeepsItsJumpsOnANewMesh) {
-  const Entries torus{"Surface/Level set=(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.25",
-                      "Discretization/Formulation=stream function",
-                      "Problem/Initial stream function=0.1*atan2(y, x) + 0.1*z + 0.02*exp(-((x - "
-                      "1.5)^2 + y^2 + z^2)/0.002)",
-                      "Problem/Density=1",
-                      "Problem/Viscosity=0.1",
-                      "Problem/Friction=0",
-                      "Discretization/Accuracy=1e-2",
-                      "Time/Tolerance=1e-2",
-                      "Output/Estimate error=false",
-                      "Output/Integrals=spin = x*uy - y*ux"};
-  const RunResult first = run_entries(torus + Entries{"Time/End=1e-9"})[0];
-  const RunResult last = run_entries(torus + Entries{"Time/End=0.2"})[0];
-  EXPECT_GT(last.time->meshes, 1U);
-  EXPECT_NEAR(last.integrals.at("spin") / first.integrals.at("spin"), 1, 1e-3);
-  EXPECT_LT(last.norms.at("velocity_l2"), first.norms.at("velocity_l2"));
+// The spot's mass is 2π/300, and its first moment decays like exp(-2 D t).
+TEST(Ranks, ASpotThatSpreadsNeedsFewerCells) {
+  const RunResult run = run_entries(
+      unit_sphere + Entries{"Species c/Initial value=exp(300*(z - 1))",
+                            "Species c/Diffusivity=0.05", "Time/End=1", "Discretization/Degree=2",
+                            "Time/Tolerance=1e-2", "Output/Estimate error=false",
+                            "Output/Integrals=mass = c; moment = c*z"})[0];
+  EXPECT_LT(run.unknowns, 0.7 * run.time->most_unknowns.value_or(0));
+  EXPECT_NEAR(run.integrals.at("mass") * 300 / (2 * M_PI), 1, 1e-3);
+  EXPECT_NEAR(run.integrals.at("moment") / run.integrals.at("mass"),
+              (1 - 1.0 / 300) * std::exp(-0.1), 1e-3);
 }
 
 TEST(TimeAccuracy, AMissIsRepeatedWithShorterSteps) {

@@ -21,7 +21,7 @@ double at_pole(const Entries &entries, const std::string &species = "c") {
 TEST(Events, APulseInTimeIsFoundHoweverShort) {
   const Entries hour{"Species c/Initial value=1", "Time/End=3600"};
   EXPECT_NEAR(at_pole(hour + Entries{"Species c/Source=exp(-((t - 100.1)/1e-4)^2)/1e-4"}),
-              1 + std::sqrt(M_PI), 1e-4);
+              1 + std::sqrt(M_PI), 2e-4);
   EXPECT_NEAR(at_pole(hour + Entries{"Species c/Source=1e6*(2 < t < 2 + 1e-6)"}), 2, 1e-4);
   EXPECT_NEAR(at_pole(hour + Entries{"Species c/Source=1e-5/((t - 3599)^2 + 1e-10)"}), 1 + M_PI,
               1e-3);

@@ -71,6 +71,8 @@ private:
   std::shared_ptr<Mesh> mesh;
   std::unique_ptr<Trajectory> main;
   std::unique_ptr<Trajectory> better;
+  /// These are those of the main discretization, once the estimate has needed them.
+  std::optional<NodalField> positions;
 
   RoughStarts rough;
   std::optional<Resolution> latest_resolution;

@@ -26,6 +26,8 @@ public:
   double last_jump(double time) const;
   /// A few times, from the start to the end, at which the formulas look different.
   std::vector<double> typical_times() const;
+  /// Returns about how long the formulas stay as they are at this time.
+  double duration_at(double time) const;
 
   /// Whether a formula has a kink or a jump that moves over the surface.
   bool has_travelling_kink = false;

@@ -63,6 +63,7 @@ private:
   BlockVector solved(double next, unsigned order);
   ByPart allowed_errors(double next, const BlockVector &state) const;
   ByPart allowed_step_errors(double next, const BlockVector &state) const;
+  ByPart step_errors(double next, const BlockVector &state, unsigned order) const;
   ByPart least_errors(const ByPart &norms) const;
   ByPart with_transient(const ByPart &allowed, const ByPart &errors, const BlockVector &state);
   void check_windows(double next, const BlockVector &state);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <surflow/evolution/coupled_equations.h>
+#include <surflow/evolution/schedule.h>
 
 namespace surflow {
 
@@ -10,7 +11,7 @@ double driven_speed(const Discretization &discretization, const Model &model, do
 /// Norms that forces and sources may be expected to give the parts of a state. An error far
 /// below these does not matter, even while a part is still zero. Collective.
 ByPart typical_sizes(const Discretization &discretization, const Scenario &scenario,
-                     const std::vector<double> &times, double end);
+                     const Schedule &schedule, double end);
 
 /// About the L² norm of the given velocities within the first layer of nodes along their rims.
 /// Collective.
