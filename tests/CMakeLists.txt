@@ -49,6 +49,11 @@ add_test(NAME accuracy COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/
                                $<TARGET_FILE:surflow_program> --seeds 0 3 4 7 15 18 21 25 31 35 58)
 set_tests_properties(accuracy PROPERTIES ENVIRONMENT "${mpi_environment}")
 
+add_test(NAME accuracy_in_time
+         COMMAND ${SURFLOW_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/accuracy/time_study.py
+                 $<TARGET_FILE:surflow_program> --seeds 1 3 4)
+set_tests_properties(accuracy_in_time PROPERTIES ENVIRONMENT "${mpi_environment};OPENBLAS_NUM_THREADS=1")
+
 add_executable(throughput performance/throughput.cc)
 set_target_properties(throughput PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 target_link_libraries(throughput PRIVATE surflow_study)

@@ -86,9 +86,14 @@ bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
     if (scales[part] == 0)
       continue;
     const double error = (*errors)[part] / scales[part];
-    const double own_steps = solution.equations.has_time_derivative(part)
-                                 ? weight_of_steps * of_steps[part] / scales[part]
-                                 : 0;
+    const double of_mesh = evolution.resolution().unresolved[part];
+    double own_steps = weight_of_steps * of_steps[part] / scales[part];
+    // The first two fixed steps cannot measure their errors, so they get what the mesh does not
+    // explain.
+    if (time.step && solution.stepper.state().n_steps <= 2)
+      own_steps = error - 3 * of_mesh;
+    if (!solution.equations.has_time_derivative(part))
+      own_steps = 0;
     largest = std::max(largest, error);
     state.of_steps = std::max(state.of_steps, own_steps);
     if (error > state.error) {
@@ -98,8 +103,7 @@ bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
     // This is the limit of a steady run, too.
     constexpr double coarse = 0.01;
     if (!accuracy && error > coarse)
-      warn_on_fixed_mesh(solution, part, error, own_steps > evolution.resolution().unresolved[part],
-                         log);
+      warn_on_fixed_mesh(solution, part, error, own_steps > of_mesh, log);
   }
   if (accuracy && state.error <= accuracy->velocity)
     state.until = now;

@@ -17,23 +17,24 @@ CellKey parent_of(const CellKey &key, unsigned dim) {
 }
 
 /// Returns for each new cell the old one of this rank that is the same, if there is one.
-std::vector<std::optional<unsigned>> twins_of(const Mesh &old, const Mesh &mesh) {
+std::vector<std::optional<unsigned>> twins_of(const Discretization &from,
+                                              const Discretization &to) {
+  const Mesh &mesh = to.mesh();
   std::map<CellKey, unsigned> by_key;
-  for (unsigned cell = 0; cell < old.n_cells(); ++cell)
-    by_key.emplace(old.key_of(cell), cell);
+  for (unsigned cell = 0; cell < from.mesh().n_cells(); ++cell)
+    by_key.emplace(from.mesh().key_of(cell), cell);
+  // A cell changes its shape when a neighbour is split. No symmetry hides that at this point.
+  const std::vector<Point> reference{{0.31, 0.43, to.is_unfitted() ? 0.59 : 0}};
+  const auto position = [&](const Discretization &discretization, unsigned cell) {
+    return lane_of(discretization.probe(cell, reference).position[0], 0);
+  };
+  constexpr double rounding = 1e-11;
   std::vector<std::optional<unsigned>> twins(mesh.n_cells());
-  const unsigned last_corner = power(2, mesh.dim) - 1;
-  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
-    const auto found = by_key.find(mesh.key_of(cell));
-    // Meshes with other coarse cells have the same keys.
-    const auto coincides = [&](unsigned corner) {
-      constexpr double rounding = 1e-10;
-      return norm(old.corner_of(found->second, corner) - mesh.corner_of(cell, corner)) <
-             rounding * mesh.size_of(cell);
-    };
-    if (found != by_key.end() && coincides(0) && coincides(last_corner))
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    if (const auto found = by_key.find(mesh.key_of(cell));
+        found != by_key.end() && norm(position(from, found->second) - position(to, cell)) <
+                                     rounding * to.surface.box.diameter())
       twins[cell] = found->second;
-  }
   return twins;
 }
 
@@ -70,7 +71,7 @@ private:
   std::vector<Point> list(const Discretization &from, const Discretization &to, const Space &space,
                           bool may_copy) {
     const Mesh &mesh = to.mesh();
-    const std::vector<std::optional<unsigned>> twins = twins_of(from.mesh(), mesh);
+    const std::vector<std::optional<unsigned>> twins = twins_of(from, to);
     std::vector<bool> is_listed(n_nodes, false);
     const auto takes = [&](unsigned node) {
       const bool is_new = node < n_nodes && !is_listed[node];

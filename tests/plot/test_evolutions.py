@@ -92,6 +92,36 @@ class Movies(Folder):
         for frame in others:
             assert_array_equal(frame, first)
 
+    def test_each_frame_is_drawn_on_its_own_mesh(self):
+        def state(points, t):
+            return 0 * points, {"c": np.sin(9 * points[..., 0])}
+
+        fine = samples.piece(samples.sphere, n=12)
+        for number, mesh in ((1, SPHERE), (2, fine)):
+            samples.write_series(self.folder, mesh, np.arange(2.0), state, number, lambda t: 1)
+        coarse_frames, fine_frames = (
+            read_frames(self.folder / f"solution/run-00{number}.pvd") for number in (1, 2)
+        )
+        frames = [coarse_frames[0], fine_frames[1]]
+        reader = FrameReader(["c"])
+        scene = Scene(survey(reader, frames, True, Options()), "c", Options())
+        surfaces = [reader.read(frame) for frame in frames]
+        self.assertGreater(len(surfaces[1].points), len(surfaces[0].points))
+        first, second = (scene.image(surface).astype(float) for surface in surfaces)
+        self.assertLess(np.abs(first - second).mean(), 0.02 * first.max())
+
+    def test_the_overshoots_of_a_rough_start_do_not_set_the_scale(self):
+        def state(points, t):
+            values = (1 + points[..., 2]) / 2
+            values[0, 0] = values[0, 0] if t > 0 else -1.8
+            return 0 * points, {"c": values}
+
+        mesh = samples.piece(samples.sphere, n=24)
+        samples.write_series(self.folder, mesh, np.arange(3.0), state, 1, lambda t: 1)
+        scale = self.survey("c").scales["c"]
+        self.assertAlmostEqual(scale.lower, 0, delta=0.01)
+        self.assertAlmostEqual(scale.least, -1.8, delta=0.01)
+
     def test_the_camera_sees_what_happens_only_midway(self):
         for place in np.array([[0, 0, -1.0], [-0.6, 0.8, 0]]):
 

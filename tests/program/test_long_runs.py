@@ -47,6 +47,7 @@ end
 """
 SMALL = ["Discretization/Accuracy=none", "Problem/Force=0", "Time/End=0.5"]
 CUBES = [*SMALL, "Discretization/Method=TraceFEM", "Discretization/Degree=2", "Time/End=0.02"]
+CUBES += ["Output/Estimate error=false"]
 
 
 def children_of(parent):
@@ -153,7 +154,8 @@ class LongRuns(unittest.TestCase):
         self.assertEqual(last["probe_1_c"], run["probes"][0]["species"]["c"])
 
     def test_killed_runs_resume_on_other_ranks(self):
-        self.run_to_end()
+        plain = ["Output/Estimate error=false"]
+        self.run_to_end(plain)
         unbroken = self.result()
         n_rows = len(self.history())
         moments = random.Random(5)
@@ -161,7 +163,7 @@ class LongRuns(unittest.TestCase):
         for ranks, share in ((2, 0.3), (1, 0.55), (3, 0.8)):
             if ranks == 2:
                 shutil.rmtree(self.output)
-            process = self.start(ranks=ranks)
+            process = self.start(plain, ranks)
             self.wait_for_rows(process, share * n_rows)
             time.sleep(moments.uniform(0, 0.05))
             for pid in children_of(process.pid) if ranks > 1 else [process.pid]:
@@ -169,7 +171,7 @@ class LongRuns(unittest.TestCase):
             n_resumed += "Resuming from the checkpoint" in process.communicate()[0]
             self.assertNotEqual(process.returncode, 0)
         self.assertEqual(n_resumed, 2)
-        self.assertIn("Resuming from the checkpoint", self.run_to_end(ranks=2))
+        self.assertIn("Resuming from the checkpoint", self.run_to_end(plain, ranks=2))
         self.assert_whole(2)
         self.assertEqual(len(self.series()), 51)
         self.assertEqual(self.result()["mesh"]["cells"], unbroken["mesh"]["cells"])
@@ -177,9 +179,9 @@ class LongRuns(unittest.TestCase):
 
     def test_a_run_is_killed_across_changes_of_mesh_and_a_repeat(self):
         front = ["Species c/Initial value=x", "Species c/Source=5*c*(1 - c^2)", "Time/End=0.5"]
-        front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Initial stream function=0"]
-        front += ["Discretization/Accuracy=automatic", "Discretization/Degree=2"]
-        front += ["Time/Tolerance=0.1", "Output/Integrals=mass = 1"]
+        front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Density=1e3"]
+        front += ["Problem/Initial stream function=0.01*z"]
+        front += ["Discretization/Accuracy=automatic", "Time/Tolerance=1e-2"]
         self.run_to_end(front)
         unbroken, rows = self.result(), self.history()
         self.assertGreater(len({row["cells"] for row in rows}), 1)
@@ -196,6 +198,7 @@ class LongRuns(unittest.TestCase):
         self.assertEqual(len(self.series()), 51)
         self.assertEqual(len(self.history()), self.result()["time"]["steps"] + 1)
         self.assertEqual(self.result()["accuracy"], unbroken["accuracy"])
+        self.assertTrue(unbroken["accuracy"]["reached"])
         self.assert_same_end(self.result(), unbroken)
 
     def test_sigterm_loses_no_step(self):
@@ -238,6 +241,7 @@ class LongRuns(unittest.TestCase):
 
     def test_a_blow_up_keeps_what_came_before(self):
         entries = [*SMALL, "Time/End=2", "Species c/Initial value=1", "Species c/Source=c^2"]
+        entries += ["Discretization/Degree=2", "Discretization/Mesh size=0.5"]
         text = self.run_to_end([*entries, "Problem/Friction=1", "Time/Tolerance=1e-2"], 2, status=1)
         self.assertIn("blows up", text)
         self.assertAlmostEqual(self.history()[-1]["t"], 1, delta=0.01)
@@ -254,7 +258,8 @@ class LongRuns(unittest.TestCase):
 
     def test_memory_does_not_grow_with_the_steps(self):
         # Most resident pages are those of libraries, whose number varies with the host's cache.
-        process = self.start([*SMALL, "Time/Step=1e-4", "Discretization/Degree=2"])
+        coarse = ["Discretization/Degree=2", "Discretization/Mesh size=0.5"]
+        process = self.start([*SMALL, "Time/Step=1e-4", *coarse])
         own_kilobytes = []
         for n_rows in (400, 1400):
             self.wait_for_rows(process, n_rows)

@@ -76,7 +76,8 @@ class Host(unittest.TestCase):
             logger = logging.getLogger("surflow")
             logger.setLevel("INFO")
             logger.addFilter(lambda record: during.append(state()[0]))
-            surflow.run("{ROOT}/prm/torus.prm", {{"Time/End": 0.1, "Problem/Density": 1}})
+            short = {{"Time/End": 0.1, "Problem/Density": 1, "Discretization/Accuracy": "none"}}
+            surflow.run("{ROOT}/prm/torus.prm", short)
             assert state() == before, (state(), before)
             assert during and all(handlers == before[0] for handlers in during)
         """

@@ -16,6 +16,7 @@ COMMON = {
     "Discretization/Method": "SFEM, TraceFEM",
     "Output/Probes": ", ".join("; ".join(map(str, point)) for point in sphere.PROBES),
     "Output/Write solution": "false",
+    "Output/Estimate error": "false",
 }
 
 

@@ -21,6 +21,7 @@ set(python ${SURFLOW_PYTHON} -B)
 set(tests ${PROJECT_SOURCE_DIR}/tests)
 add_long_test(runs test_runs --gtest_filter=Long.*)
 add_long_test(accuracy ${python} ${tests}/accuracy/study.py $<TARGET_FILE:surflow_program>)
+add_long_test(accuracy_in_time ${python} ${tests}/accuracy/time_study.py $<TARGET_FILE:surflow_program>)
 add_long_test(stacks ${python} ${tests}/python/stack_study.py)
 add_long_test(lose_nothing ${CMAKE_COMMAND} -E env SEEDS=30
               ${python} ${tests}/program/test_lose_nothing.py RandomCommands)

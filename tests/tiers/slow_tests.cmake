@@ -1,7 +1,9 @@
 # These tests take over six seconds, and so scripts/test --quick leaves them out.
 set_tests_properties(
   accuracy
+  accuracy_in_time
   compatibility/0.1.0
+  jumps
   long_runs
   lose_nothing
   plot

@@ -94,4 +94,4 @@ def survey(
     )
     # The vorticity of a flow that only spreads and converges is numerical noise.
     spin = np.abs(ranges.get("vorticity", 0)).max() * surface.radius
-    return Survey(usable, first, scales, rotation, bool(spin > 0.1 * np.max(ranges[SPEED])))
+    return Survey(usable, surface, scales, rotation, bool(spin > 0.1 * np.max(ranges[SPEED])))
