@@ -40,7 +40,11 @@ def solve(seed: int, program: Path, folder: Path) -> Outcome | str:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "empty.prm").write_text("# All entries are overrides.\n")
         entries["Output/Write solution"] = "false"
-        command = [program, "empty.prm", *(f"--set={name}={text}" for name, text in entries.items())]
+        command = [
+            program,
+            "empty.prm",
+            *(f"--set={name}={text}" for name, text in entries.items()),
+        ]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if done.returncode != 0:
             return f"{label}: {done.stderr}"
@@ -93,7 +97,9 @@ def main() -> int:
             continue
         outcomes.append(outcome)
         verdict = "WRONG" if outcome.is_wrong() else "reached" if outcome.reached else "not reached"
-        parts = "; ".join(f"error {error:.2g}, estimate {guess:.2g}" for error, guess in outcome.parts)
+        parts = "; ".join(
+            f"error {error:.2g}, estimate {guess:.2g}" for error, guess in outcome.parts
+        )
         print(f"{seed}: {outcome.label}: {verdict}: {parts}", flush=True)
 
     n_wrong = sum(outcome.is_wrong() for outcome in outcomes)

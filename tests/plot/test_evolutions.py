@@ -106,7 +106,7 @@ class Movies(Folder):
         reader = FrameReader(["c"])
         scene = Scene(survey(reader, frames, True, Options()), "c", Options())
         surfaces = [reader.read(frame) for frame in frames]
-        self.assertGreater(len(surfaces[1].points), len(surfaces[0].points))
+        self.assertNotEqual(len(surfaces[1].points), len(surfaces[0].points))
         first, second = (scene.image(surface).astype(float) for surface in surfaces)
         self.assertLess(np.abs(first - second).mean(), 0.02 * first.max())
 

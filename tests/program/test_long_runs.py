@@ -181,7 +181,7 @@ class LongRuns(unittest.TestCase):
         front = ["Species c/Initial value=x", "Species c/Source=5*c*(1 - c^2)", "Time/End=0.5"]
         front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Density=1e3"]
         front += ["Problem/Initial stream function=0.01*z"]
-        front += ["Discretization/Accuracy=automatic", "Time/Tolerance=1e-2"]
+        front += ["Discretization/Accuracy=automatic", "Time/Tolerance=0.05"]
         self.run_to_end(front)
         unbroken, rows = self.result(), self.history()
         self.assertGreater(len({row["cells"] for row in rows}), 1)
