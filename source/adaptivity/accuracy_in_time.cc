@@ -24,8 +24,10 @@ auto members_of(State &state) {
                     &state.n_attempts,
                     &state.first_work,
                     &state.repeated_work,
+                    &state.effort,
                     &state.may_repeat,
                     &state.work,
+                    &state.work_of_decision,
                     &state.until,
                     &state.error,
                     &state.of_steps,
@@ -35,10 +37,9 @@ auto members_of(State &state) {
 
 } // namespace
 
-AccuracyInTime::AccuracyInTime(const Case &settings, const Scheme &scheme,
-                               const std::optional<Checkpoint> &stored)
+AccuracyInTime::AccuracyInTime(const Case &settings, const std::optional<Checkpoint> &stored)
     : time(settings.time.value()), accuracy(settings.discretization.accuracy),
-      has_estimate(settings.output.estimate_error != false), degree(scheme.degree) {
+      has_estimate(settings.output.estimate_error != false) {
   const double aim = accuracy.value_or(Accuracy()).velocity;
   state.tolerance_of_steps = accuracy && accuracy->is_requested
                                  ? std::clamp(aim / 10, least_tolerance, time.tolerance)
@@ -67,7 +68,7 @@ bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
                             const std::optional<ByPart> &errors, Log &log) {
   const Trajectory &solution = evolution.solution();
   const double now = solution.stepper.time();
-  state.work += static_cast<double>(solution.discretization->mesh().n_global_cells());
+  state.work += evolution.cost();
   state.of_mesh = std::max(state.of_mesh, evolution.resolution().share);
   const auto n_intervals = [&](double when) {
     return std::floor(when / judging_interval(time) + 1e-6);
@@ -129,16 +130,25 @@ bool AccuracyInTime::blames_fixed_step() const {
   return time.step && state.of_steps > state.of_mesh;
 }
 
-bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, Log &log) {
+bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, bool is_final) {
   if (!accuracy || state.error <= accuracy->velocity)
     return false;
-  // Errors mostly grow with the time, so one that shows early needs more than it shows.
-  constexpr double most_foresight = 10;
   const double now = evolution.solution().stepper.time();
-  const double miss = state.error / accuracy->velocity * std::min(time.end / now, most_foresight);
+  if (!is_final) {
+    // Only after a while does an error that levels off differ from one that an instability drives.
+    constexpr double look_ahead = 2.5;
+    if (state.work_of_decision == 0)
+      state.work_of_decision = look_ahead * state.work;
+    if (state.work_of_decision < 0 || state.work < state.work_of_decision || now > time.end / 2)
+      return false;
+    state.work_of_decision = -1;
+  }
+  // Errors mostly grow with the time, so a miss that has just begun needs more than it shows.
+  constexpr double most_foresight = 10;
+  const double miss =
+      state.error / accuracy->velocity * (is_final ? std::min(time.end / now, most_foresight) : 1);
   const double whole_work = state.work * time.end / now;
-  if (state.n_attempts == 1)
-    state.first_work = whole_work;
+  state.first_work = std::max(state.first_work, whole_work / state.effort);
   const double repeated_work = state.repeated_work + (state.n_attempts > 1 ? state.work : 0);
   const double affordable = (accuracy->is_requested ? 30 : 5) * state.first_work - repeated_work;
   const bool may_gain = state.may_repeat != 0 && !blames_fixed_step() &&
@@ -146,23 +156,24 @@ bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, Log &log) {
 
   // No indicator shows what the quadrature misses of the formulas, so that is always tightened.
   // The steps and the mesh are taken to be magnified alike, so both come down to one level.
-  for (const double margin : {4.0, 2.5, 1.5}) {
+  for (const double margin : {3.0, 1.5}) {
     const double level = std::max(state.of_steps, state.of_mesh) / (margin * miss);
     const double of_steps = time.step ? 1 : std::max(1.0, state.of_steps / level);
     const double of_mesh = std::max(1.0, state.of_mesh / level);
-    const double work = whole_work * std::pow(of_steps, 1.0 / RecentStates::highest_order) *
-                        std::pow(of_mesh, 2.0 / (degree + 2));
-    if (!may_gain || work > affordable || state.tolerance_of_steps / of_steps < least_tolerance)
+    const double effort = std::pow(of_steps, 1.0 / RecentStates::highest_order) *
+                          std::pow(of_mesh, evolution.order_of_cost());
+    if (!may_gain || effort * whole_work > affordable ||
+        state.tolerance_of_steps / of_steps < least_tolerance)
       continue;
     state = {state.tolerance_of_steps / of_steps,
              of_mesh > 1 ? level : state.tolerance_of_mesh,
              state.tolerance_of_formulas / (margin * miss),
              state.n_attempts + 1,
              state.first_work,
-             repeated_work};
+             repeated_work,
+             state.effort * effort};
     return true;
   }
-  give_up(evolution, log);
   return false;
 }
 

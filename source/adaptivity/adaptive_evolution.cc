@@ -1,6 +1,4 @@
 #include <surflow/adaptivity/adaptive_evolution.h>
-#include <surflow/adaptivity/mesh_in_time.h>
-#include <surflow/adaptivity/run_size.h>
 #include <surflow/analysis/distances.h>
 #include <surflow/base/activity.h>
 #include <surflow/base/errors.h>
@@ -19,22 +17,6 @@ constexpr double share_of_new_mesh = 0.3;
 /// Where no mesh meets the tolerance, the next one comes when this one lacks so much more.
 constexpr double allowed_growth = 2;
 constexpr double steps_between_coarsenings = 8;
-
-double cells_for_both(const RunSolver &solver) {
-  // The better solution takes over half of the memory, and a new mesh is set up beside the old one.
-  constexpr double share_of_better = 0.4;
-  return share_of_better * solver.most_cells_for_estimate();
-}
-
-double budget_in_time(const RunSolver &solver, const Scenario &scenario) {
-  const std::optional<Accuracy> &accuracy = solver.settings.discretization.accuracy;
-  if (!accuracy)
-    return 0;
-  // Every unknown costs in every step. A flow that never changes costs as much as one species.
-  const double default_unknowns = scenario.flow_changes ? 4e5 : 1e6;
-  return std::min(cells_for_both(solver),
-                  cell_budget(solver, solver.scheme, *accuracy, default_unknowns));
-}
 
 /// Resumes a solution from the state of one on another discretization.
 void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow_changes) {
@@ -73,23 +55,13 @@ void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow
 AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Problem &problem,
                                      const Tolerances &tolerances, Log &notes)
     : solver(solver), problem(problem), tolerances(tolerances), notes(notes),
-      budget(budget_in_time(solver, problem.scenario)), mesh(solver.first_mesh()),
+      planner(solver, problem), layout(planner.start(tolerances.of_formulas)),
       limit(tolerances.of_mesh) {
-  solver.meshes.record(*mesh, solver.scheme, solver.settings.discretization.mesh_size, mesh_record);
-  if (const std::optional<Accuracy> &wanted = solver.settings.discretization.accuracy) {
-    const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
-    const Activity activity(solver.log, "choosing a mesh for the formulas");
-    const Accuracy accuracy{tolerances.of_formulas, wanted->is_requested};
-    Adaptor adaptor(solver, mesh, budget);
-    resolve_lasting_formulas(solver, adaptor, problem.schedule, accuracy);
-    lasting_splits = mesh->splits();
-    resolve_initial_formulas(solver, adaptor, accuracy);
-  }
   const Log::Timer timer(solver.log, "solve");
   const Activity activity(solver.log, "preparing the start");
-  start_on(mesh);
+  start_on(layout);
   resolve_start();
-  better = make_better(mesh);
+  better = make_better(layout);
   main->stepper.set_smoothing_times(rough.smoothing_times());
   with_better([&] {
     better->stepper.start(main->stepper.state().scales.expected);
@@ -101,14 +73,14 @@ AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Proble
                                      const Tolerances &tolerances, Log &notes,
                                      const Checkpoint &stored)
     : solver(solver), problem(problem), tolerances(tolerances), notes(notes),
-      budget(budget_in_time(solver, problem.scenario)), mesh_record(stored),
-      mesh(solver.meshes.recorded_mesh(stored)), main(make_main(mesh)), limit(tolerances.of_mesh) {
+      planner(solver, problem), layout(planner.resume(stored)), main(make_main(layout)),
+      limit(tolerances.of_mesh) {
   const Log::Timer timer(solver.log, "solve");
   const std::size_t n_parts = main->equations.names().size();
   const bool had_estimate = n_trajectories(stored) > 1;
   const bool has_followed = stored.numbers.count("following") > 0;
   if (had_estimate || !has_followed)
-    better = make_better(mesh);
+    better = make_better(layout);
   resume_trajectories(stored, better && had_estimate ? std::vector{main.get(), better.get()}
                                                      : std::vector{main.get()});
   if (has_followed) {
@@ -117,11 +89,9 @@ AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Proble
     next_coarsening = numbers[1];
     n_changes = static_cast<unsigned>(numbers[2]);
     has_met_budget = numbers[3] != 0;
-    lasting_splits = keys_from(stored.at("lasting_splits"));
     rough = {stored.at("rough_times", n_parts), stored.at("diffusivities", n_parts),
              stored.at("has_rim_data", n_parts), stored.at("growth_times", n_parts)};
   } else {
-    lasting_splits = mesh->splits();
     rough =
         RoughStarts::of(*main, problem.scenario, judging_interval(solver.settings.time.value()));
   }
@@ -136,20 +106,20 @@ AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Proble
   measure_resolution();
 }
 
-std::unique_ptr<Trajectory> AdaptiveEvolution::make_main(const std::shared_ptr<Mesh> &mesh) const {
+std::unique_ptr<Trajectory> AdaptiveEvolution::make_main(const Layout &on) const {
   const Log::Timer timer(solver.log, "geometry");
   TimeSettings time = solver.settings.time.value();
   time.tolerance = tolerances.of_steps;
   std::shared_ptr<Discretization> discretization =
-      solver.meshes.discretize(mesh, solver.scheme.degree, notes);
+      solver.meshes.discretize(on.mesh, on.degree, notes);
   discretization->keep_rules();
   return std::make_unique<Trajectory>(problem, std::move(discretization), time, notes);
 }
 
-std::unique_ptr<Trajectory> AdaptiveEvolution::make_better(const std::shared_ptr<Mesh> &mesh) {
+std::unique_ptr<Trajectory> AdaptiveEvolution::make_better(const Layout &on) {
   if (solver.settings.output.estimate_error == false)
     return nullptr;
-  if (!better && static_cast<double>(mesh->n_global_cells()) > 1.5 * cells_for_both(solver)) {
+  if (!better && !planner.has_room_for_both(on)) {
     notes.warn("no-estimate", "The error is unknown, because its estimate does not fit in memory.");
     return nullptr;
   }
@@ -160,8 +130,7 @@ std::unique_ptr<Trajectory> AdaptiveEvolution::make_better(const std::shared_ptr
   time.tolerance = share_of_tolerance * tolerances.of_steps;
   if (time.step)
     *time.step /= 2;
-  std::shared_ptr<Discretization> finer =
-      solver.meshes.discretize(mesh, solver.finer_scheme().degree, unheard);
+  std::shared_ptr<Discretization> finer = solver.meshes.discretize(on.mesh, on.degree + 1, unheard);
   finer->keep_rules();
   return std::make_unique<Trajectory>(problem, std::move(finer), time, unheard);
 }
@@ -185,12 +154,12 @@ void AdaptiveEvolution::with_better(const std::function<void()> &work) {
   unheard.take_warnings();
 }
 
-void AdaptiveEvolution::start_on(const std::shared_ptr<Mesh> &first) {
+void AdaptiveEvolution::start_on(const Layout &first) {
   // Only the start that is kept has a say.
   notes.take_warnings();
   main.reset();
-  mesh = first;
-  main = make_main(mesh);
+  layout = first;
+  main = make_main(layout);
   const TimeSettings &time = solver.settings.time.value();
   main->stepper.start(
       typical_sizes(*main->discretization, problem.scenario, problem.schedule, time.end));
@@ -200,44 +169,35 @@ void AdaptiveEvolution::start_on(const std::shared_ptr<Mesh> &first) {
 
 void AdaptiveEvolution::resolve_start() {
   const double aim = share_of_new_mesh * tolerances.of_mesh;
-  for (double last_share = HUGE_VAL; budget > 0 && resolution().share > allowed_growth * aim;) {
+  for (double last_share = HUGE_VAL;
+       !planner.is_fixed() && resolution().share > allowed_growth * aim;) {
     // Along a jump, each halving of the cells doubles their number and gains only a factor √2.
     if (rough.has_lasting_jump() && resolution().share > last_share / 2)
       break;
     last_share = resolution().share;
-    WantedMesh wanted(*main, resolution(), aim, budget);
-    std::replace(wanted.marks.begin(), wanted.marks.end(), Mark::coarsen, Mark::keep);
-    if (wanted.refines)
-      start_on(marked_mesh(wanted.marks));
-    if (!wanted.refines || wanted.is_limited)
+    const auto [finer, is_limited] =
+        planner.finer({layout, *main, rough, resolution()}, aim, false);
+    if (finer)
+      start_on(*finer);
+    if (!finer || is_limited)
       break;
   }
-  has_met_budget = budget > 0 && resolution().share > limit;
+  has_met_budget = !planner.is_fixed() && resolution().share > limit;
   if (has_met_budget)
     limit = allowed_growth * resolution().share;
 }
 
 void AdaptiveEvolution::measure_resolution() {
-  latest_resolution.emplace(*main, rough, problem.schedule);
+  latest_resolution.emplace(*main, rough, problem.schedule, layout.degree);
 }
 
-std::shared_ptr<Mesh> AdaptiveEvolution::marked_mesh(const std::vector<Mark> &marks) {
-  const Log::Timer timer(solver.log, "mesh");
-  const std::vector<CellKey> wanted = adapted_splits(*mesh, marks);
-  std::vector<CellKey> splits;
-  std::set_union(wanted.begin(), wanted.end(), lasting_splits.begin(), lasting_splits.end(),
-                 std::back_inserter(splits));
-  mesh_record.numbers["splits"] = numbers_of(splits);
-  return solver.meshes.recorded_mesh(mesh_record);
-}
-
-void AdaptiveEvolution::change_mesh(const std::shared_ptr<Mesh> &next, const StepperState &state) {
+void AdaptiveEvolution::change_to(const Layout &next, const StepperState &state) {
   const Log::Timer timer(solver.log, "mesh");
   std::unique_ptr<Trajectory> moved = make_main(next);
   carry(*main, state, *moved, problem.scenario.flow_changes);
   positions.reset();
   main = std::move(moved);
-  mesh = next;
+  layout = next;
   with_better([&] {
     moved = make_better(next);
     carry(*better, better->stepper.state(), *moved, problem.scenario.flow_changes);
@@ -249,43 +209,34 @@ void AdaptiveEvolution::change_mesh(const std::shared_ptr<Mesh> &next, const Ste
 
 void AdaptiveEvolution::coarsen() {
   const auto n_steps = static_cast<double>(main->stepper.state().n_steps);
-  if (n_steps < std::max(next_coarsening, steps_between_coarsenings) ||
-      mesh->splits() == lasting_splits)
+  if (n_steps < std::max(next_coarsening, steps_between_coarsenings) || planner.is_least(layout))
     return;
-  next_coarsening = n_steps + steps_between_coarsenings;
-  // A new mesh costs as much as several steps, so it must save this much.
-  constexpr double largest_share = 0.7;
-  const double most_cells = largest_share * static_cast<double>(mesh->n_global_cells());
-  const WantedMesh wanted(*main, resolution(), share_of_new_mesh * limit, budget);
-  if (wanted.n_cells > most_cells)
-    return;
-  const std::shared_ptr<Mesh> next = marked_mesh(wanted.marks);
-  if (static_cast<double>(next->n_global_cells()) < most_cells)
-    change_mesh(next, main->stepper.state());
-  else
-    next_coarsening += n_steps / 8;
+  // In a long run, the search is to cost little beside the steps.
+  next_coarsening = n_steps + steps_between_coarsenings + n_steps / 32;
+  if (const std::optional<Layout> next =
+          planner.cheaper({layout, *main, rough, resolution()}, share_of_new_mesh * limit))
+    change_to(*next, main->stepper.state());
 }
 
 void AdaptiveEvolution::advance() {
   constexpr unsigned most_repeats = 6;
-  if (budget > 0)
+  if (!planner.is_fixed())
     coarsen();
   for (unsigned n_repeats = 0;; ++n_repeats) {
     const std::optional<StepperState> before =
-        budget > 0 ? std::optional(main->stepper.state()) : std::nullopt;
+        planner.is_fixed() ? std::nullopt : std::optional(main->stepper.state());
     main->stepper.advance();
     measure_resolution();
     if (!before || resolution().share <= limit)
       break;
-    WantedMesh wanted(*main, resolution(), share_of_new_mesh * limit, budget);
-    has_met_budget = has_met_budget || wanted.is_limited;
-    if (!wanted.refines || n_repeats == (wanted.is_limited ? 1 : most_repeats)) {
+    const auto [finer, is_limited] = planner.finer({layout, *main, rough, resolution()},
+                                                   share_of_new_mesh * limit, n_repeats == 0);
+    has_met_budget = has_met_budget || is_limited;
+    if (!finer || n_repeats == (is_limited ? 1 : most_repeats)) {
       limit = allowed_growth * resolution().share;
       break;
     }
-    if (n_repeats > 0)
-      std::replace(wanted.marks.begin(), wanted.marks.end(), Mark::coarsen, Mark::keep);
-    change_mesh(marked_mesh(wanted.marks), *before);
+    change_to(*finer, *before);
   }
   limit = std::clamp(allowed_growth * resolution().share, tolerances.of_mesh, limit);
   with_better([&] {
@@ -313,15 +264,13 @@ std::optional<ByPart> AdaptiveEvolution::estimate(double when, const Flow &flow)
 
 void AdaptiveEvolution::save(Checkpoint checkpoint, RunSeries &series) const {
   auto &numbers = checkpoint.numbers;
-  numbers["splits"] = numbers_of(mesh->splits());
-  numbers["lasting_splits"] = numbers_of(lasting_splits);
   numbers["following"] = {limit, next_coarsening, static_cast<double>(n_changes),
                           has_met_budget ? 1.0 : 0.0};
   numbers["rough_times"] = rough.times;
   numbers["diffusivities"] = rough.diffusivities;
   numbers["has_rim_data"] = rough.has_rim_data;
   numbers["growth_times"] = rough.growth_times;
-  numbers.insert(mesh_record.numbers.begin(), mesh_record.numbers.end());
+  planner.save(layout, checkpoint);
   std::vector<const Trajectory *> all{main.get()};
   if (better)
     all.push_back(better.get());

@@ -12,11 +12,11 @@ namespace {
 constexpr double margin = 0.2;
 class MeshChoice {
 public:
-  MeshChoice(RunSolver &solver, Adaptor &adaptor, const Schedule &schedule,
+  MeshChoice(RunSolver &solver, const Scheme &scheme, Adaptor &adaptor, const Schedule &schedule,
              const Accuracy &accuracy)
-      : solver(solver), adaptor(adaptor), scenario(*solver.model.scenario), schedule(schedule),
-        times(schedule.typical_times()), end(solver.settings.time.value_or(TimeSettings()).end),
-        accuracy(accuracy) {}
+      : solver(solver), scheme(scheme), adaptor(adaptor), scenario(*solver.model.scenario),
+        schedule(schedule), times(schedule.typical_times()),
+        end(solver.settings.time.value_or(TimeSettings()).end), accuracy(accuracy) {}
 
   void run() {
     resolve_features(adaptor, {{}, {}, {}, surveys_in_time(solver, times, Shapes::lasting)},
@@ -30,7 +30,7 @@ public:
 private:
   std::unique_ptr<Discretization> discretize() const {
     Log unheard;
-    return solver.meshes.discretize(adaptor.shared_mesh(), solver.scheme.degree, unheard);
+    return solver.meshes.discretize(adaptor.shared_mesh(), scheme.degree, unheard);
   }
 
   /// In a flow, the small cells along a jump would shorten all steps.
@@ -101,15 +101,16 @@ private:
     settings.discretization.accuracy = {allowed, accuracy.is_requested};
     settings.solver.type = SolverType::automatic;
     Log unheard;
-    RunSolver steady(solver.meshes, settings, solver.scheme, unheard, std::move(model));
+    RunSolver steady(solver.meshes, settings, scheme, unheard, std::move(model));
     // The estimate's system has about twice the unknowns.
     std::shared_ptr<Mesh> mesh = adaptor.shared_mesh();
     solve_to_accuracy(steady, {allowed, accuracy.is_requested}, mesh,
-                      2 * estimated_unknowns(solver.scheme, adaptor.budget));
+                      2 * estimated_unknowns(scheme, adaptor.budget));
     adaptor.replace(mesh);
   }
 
   RunSolver &solver;
+  Scheme scheme;
   Adaptor &adaptor;
   const Scenario &scenario;
   const Schedule &schedule;
@@ -120,9 +121,9 @@ private:
 
 } // namespace
 
-void resolve_lasting_formulas(RunSolver &solver, Adaptor &adaptor, const Schedule &schedule,
-                              const Accuracy &accuracy) {
-  MeshChoice(solver, adaptor, schedule, accuracy).run();
+void resolve_lasting_formulas(RunSolver &solver, unsigned degree, Adaptor &adaptor,
+                              const Schedule &schedule, const Accuracy &accuracy) {
+  MeshChoice(solver, with_degree(solver.scheme, degree), adaptor, schedule, accuracy).run();
 }
 
 void resolve_initial_formulas(const RunSolver &solver, Adaptor &adaptor, const Accuracy &accuracy) {

@@ -73,17 +73,21 @@ ByPart RoughStarts::smoothing_times() const {
 }
 
 Resolution::Resolution(const Trajectory &trajectory, const RoughStarts &rough,
-                       const Schedule &schedule)
-    : squares(trajectory.discretization->mesh().n_cells(), 0), whole_squares(squares) {
+                       const Schedule &schedule, unsigned degree)
+    : degree(degree), squares(trajectory.discretization->mesh().n_cells(), 0),
+      whole_squares(squares) {
   const Mesh &mesh = trajectory.discretization->mesh();
   const double time = trajectory.stepper.time();
   const ByPart scales = trajectory.stepper.state().scales.for_accuracy();
+  const int n_more_degrees =
+      static_cast<int>(degree) - static_cast<int>(trajectory.discretization->degree);
   for (const NodalField &field : trajectory.equations.parts_of(trajectory.latest())) {
     const std::size_t part = unresolved.size();
     const double age = time - (rough.has_rim_data[part] != 0 ? schedule.last_jump(time) : 0);
     const double reach = rough.diffusivities[part] * std::max(0.0, rough.times[part] - age);
     const double grown = time < rough.growth_times[part] ? time / rough.growth_times[part] : 1;
-    const std::vector<double> missing = missing_squares(field, trajectory.discretization->surface);
+    const std::vector<double> missing =
+        missing_squares(field, trajectory.discretization->surface, n_more_degrees);
     std::vector<double> sums(2, 0);
     for (unsigned cell = 0; cell < mesh.n_cells() && scales[part] > 0; ++cell) {
       const double square = missing[cell] / scales[part] / scales[part];
@@ -105,8 +109,7 @@ Resolution::Resolution(const Trajectory &trajectory, const RoughStarts &rough,
 WantedMesh::WantedMesh(const Trajectory &trajectory, const Resolution &resolution, double aim,
                        double budget) {
   const Mesh &mesh = trajectory.discretization->mesh();
-  const unsigned degree =
-      trajectory.discretization->degree + (trajectory.equations.names().size() > 1 ? 1 : 0);
+  const unsigned degree = resolution.degree + (trajectory.equations.names().size() > 1 ? 1 : 0);
   const double exponent = 2.0 * degree + 4;
   // These are the inverse sizes at which the squares would be 1. A feature that moves on is to find
   // small cells there, so each cell takes on the needs of its neighbours.
@@ -158,8 +161,11 @@ WantedMesh::WantedMesh(const Trajectory &trajectory, const Resolution &resolutio
   const double most_cells = std::max(budget, static_cast<double>(mesh.n_global_cells()));
   for (; (n_cells = count(threshold)) > most_cells; threshold *= step)
     is_limited = true;
-  for (unsigned cell = 0; cell < needs.size(); ++cell)
+  for (unsigned cell = 0; cell < needs.size(); ++cell) {
     marks.push_back(mark_of(cell, threshold));
+    suffices = suffices && needs[cell] * mesh.size_of(cell) <= 2 * threshold;
+  }
+  suffices = !mesh.communicator.any(!suffices);
   refines = mesh.communicator.any(std::count(marks.begin(), marks.end(), Mark::refine) > 0);
 }
 

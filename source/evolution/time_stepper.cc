@@ -375,8 +375,8 @@ void TimeStepper::accept(double next, BlockVector &&state, unsigned order, const
   const Extents extents = equations.extents(state);
   const ByPart &sizes = extents.norms;
   // A step's error bounds that of the polynomial within it.
-  follows_flow_closely =
-      order == now.last_order && errors[0] > 0 && errors[0] < 0.01 * settings.tolerance * sizes[0];
+  follows_flow_closely = now.recent.times.size() > order && now.last_order > 0 &&
+                         errors[0] < 0.01 * settings.tolerance * sizes[0];
   now.scales.follow(extents, least_errors(sizes), time(), next);
   constexpr double decay_of_transient = 0.7;
   for (double &error : now.transient)

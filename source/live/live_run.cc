@@ -24,7 +24,7 @@ struct LiveRun::State {
       run.advance();
       run.observe(before);
       pace.note_step(run.n_steps(), run.now(), run.now() - before);
-      if (run.now() >= time && run.repeat_if_missed())
+      if (run.repeat_if_missed(run.now() >= time))
         run.observe(0);
     }
   }

@@ -31,7 +31,7 @@ public:
       advance();
       record(before);
       pace.note_step(run.n_steps(), run.now(), run.now() - before);
-      const bool starts_again = run.has_ended() && run.repeat_if_missed();
+      const bool starts_again = run.repeat_if_missed(run.has_ended());
       if (starts_again) {
         series.begin_again();
         record(0);

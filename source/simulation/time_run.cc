@@ -24,7 +24,7 @@ TimeRun::TimeRun(RunSolver &solver, const std::optional<Checkpoint> &stored)
       log(solver.log), problem{solver.scheme.formulation, *solver.model.scenario, solver.settings,
                                schedule_of(*solver.model.scenario, solver.meshes, time.end),
                                SpeciesWindows(*solver.model.scenario, solver.meshes.surface())},
-      accuracy(solver.settings, solver.scheme, stored) {
+      accuracy(solver.settings, stored) {
   begin(stored);
 }
 
@@ -37,7 +37,7 @@ void TimeRun::begin(const std::optional<Checkpoint> &stored) {
                                                    *stored)
              : std::make_unique<AdaptiveEvolution>(solver, problem, accuracy.tolerances(), notes);
   RunResult counts;
-  report_mesh(discretization()->mesh(), solver.scheme, log, counts);
+  report_mesh(discretization()->mesh(), scheme(), log, counts);
   most_unresolved.assign(solution().equations.names().size(), 0);
   most_unknowns = 0;
   is_lost = false;
@@ -64,6 +64,10 @@ void TimeRun::begin(const std::optional<Checkpoint> &stored) {
     observer->magnitudes = stored->at("magnitudes");
 }
 
+Scheme TimeRun::scheme() const {
+  return with_degree(solver.scheme, discretization()->degree);
+}
+
 void TimeRun::follow_mesh() {
   if (observed == discretization())
     return;
@@ -74,7 +78,7 @@ void TimeRun::follow_mesh() {
   most_unknowns = std::max(
       most_unknowns,
       static_cast<double>(
-          system_size(solver.scheme.formulation, observed->mesh(), solver.scheme.degree).unknowns));
+          system_size(solver.scheme.formulation, observed->mesh(), observed->degree).unknowns));
 }
 
 void TimeRun::advance() {
@@ -122,10 +126,11 @@ TimeRun::Observation TimeRun::observe(double before) {
   return seen;
 }
 
-bool TimeRun::repeat_if_missed() {
+bool TimeRun::repeat_if_missed(bool is_final) {
   const double reached = now();
-  const bool repeats = accuracy.repeats(*evolution, notes);
-  pass_on_warnings();
+  const bool repeats = accuracy.repeats(*evolution, is_final);
+  if (!repeats && is_final)
+    give_up();
   if (!repeats)
     return false;
   const auto [of_steps, of_mesh, of_formulas] = accuracy.tolerances();
@@ -150,7 +155,8 @@ void TimeRun::report(double when, const Moment &moment, RunResult &result) {
   const Log::Timer timer(log, "analysis");
   const auto &[model, flow] = moment;
   Log unheard;
-  report_mesh(observed->mesh(), solver.scheme, unheard, result);
+  report_mesh(observed->mesh(), scheme(), unheard, result);
+  result.degree = observed->degree;
   result.time = {std::min(when, time.end),
                  n_steps(),
                  "",

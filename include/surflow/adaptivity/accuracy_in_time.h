@@ -8,8 +8,7 @@ namespace surflow {
 /// All ranks decide alike.
 class AccuracyInTime {
 public:
-  AccuracyInTime(const Case &settings, const Scheme &scheme,
-                 const std::optional<Checkpoint> &stored);
+  AccuracyInTime(const Case &settings, const std::optional<Checkpoint> &stored);
 
   Tolerances tolerances() const {
     return {state.tolerance_of_steps, state.tolerance_of_mesh, state.tolerance_of_formulas};
@@ -21,8 +20,8 @@ public:
               const std::optional<ByPart> &errors, Log &log);
 
   /// Decides what to do about a miss up to now. Returns true if the run is to be repeated with new
-  /// tolerances, and otherwise warns of it.
-  bool repeats(const AdaptiveEvolution &evolution, Log &log);
+  /// tolerances. Before a final time, it only does so once it has seen how the miss goes on.
+  bool repeats(const AdaptiveEvolution &evolution, bool is_final);
   /// Warns of a miss, and repeats no more.
   void give_up(const AdaptiveEvolution &evolution, Log &log);
 
@@ -39,20 +38,23 @@ private:
   const TimeSettings &time;
   std::optional<Accuracy> accuracy;
   bool has_estimate;
-  unsigned degree;
 
   struct State {
     double tolerance_of_steps = 0;
     double tolerance_of_mesh = 0;
     double tolerance_of_formulas = 0;
     double n_attempts = 1;
-    /// These are steps times cells: of a whole first attempt, of all repeats, and of this attempt.
+    /// These are sums of the steps' costs: of a whole first attempt, and of all repeats.
     double first_work = 0;
     double repeated_work = 0;
+    /// A whole attempt is expected to cost so many times as much as the first.
+    double effort = 1;
     double may_repeat = 1;
 
     /// The rest starts anew with each attempt.
     double work = 0;
+    /// At this work, an early miss is judged. It is 0 before one, and negative after that.
+    double work_of_decision = 0;
     /// The accuracy has held up to this time.
     double until = 0;
     /// These are relative: the largest estimate, the sum of the steps' errors, and the mesh's

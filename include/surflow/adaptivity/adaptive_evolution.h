@@ -1,7 +1,6 @@
 #pragma once
 
-#include <surflow/adaptivity/resolution.h>
-#include <surflow/adaptivity/run_solver.h>
+#include <surflow/adaptivity/mesh_planner.h>
 #include <surflow/output/run_series.h>
 
 namespace surflow {
@@ -30,6 +29,10 @@ public:
   const Resolution &resolution() const { return latest_resolution.value(); }
   /// Counts the first mesh too.
   unsigned n_meshes() const { return n_changes + 1; }
+  /// Returns the relative cost of a step.
+  double cost() const { return layout.cost(); }
+  /// Returns the power of the inverse tolerance by which that cost grows.
+  double order_of_cost() const { return 2.0 / (planner.next_degree(layout.degree) + 2); }
   /// Whether the mesh would have been finer, if it had room.
   bool was_limited() const { return has_met_budget; }
 
@@ -45,13 +48,13 @@ public:
   void save(Checkpoint checkpoint, RunSeries &series) const;
 
 private:
-  std::unique_ptr<Trajectory> make_main(const std::shared_ptr<Mesh> &mesh) const;
-  std::unique_ptr<Trajectory> make_better(const std::shared_ptr<Mesh> &mesh);
-  void start_on(const std::shared_ptr<Mesh> &first);
+  std::unique_ptr<Trajectory> make_main(const Layout &on) const;
+  std::unique_ptr<Trajectory> make_better(const Layout &on);
+  void start_on(const Layout &first);
   void resolve_start();
-  std::shared_ptr<Mesh> marked_mesh(const std::vector<Mark> &marks);
+
   void coarsen();
-  void change_mesh(const std::shared_ptr<Mesh> &next, const StepperState &state);
+  void change_to(const Layout &next, const StepperState &state);
   void measure_resolution();
   /// Runs this on the better solution, which it drops with a warning if that fails.
   void with_better(const std::function<void()> &work);
@@ -61,14 +64,9 @@ private:
   Tolerances tolerances;
   Log &notes;
   Log unheard;
-  /// It is 0 if the mesh is fixed.
-  double budget;
 
-  /// It tells how to make the first mesh again.
-  Checkpoint mesh_record;
-  /// The formulas need these, whatever the solution does.
-  std::vector<CellKey> lasting_splits;
-  std::shared_ptr<Mesh> mesh;
+  MeshPlanner planner;
+  Layout layout;
   std::unique_ptr<Trajectory> main;
   std::unique_ptr<Trajectory> better;
   /// These are those of the main discretization, once the estimate has needed them.

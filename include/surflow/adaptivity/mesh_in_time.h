@@ -9,8 +9,8 @@
 namespace surflow {
 
 /// Refines for the forces, materials, sources and rims .
-void resolve_lasting_formulas(RunSolver &solver, Adaptor &adaptor, const Schedule &schedule,
-                              const Accuracy &accuracy);
+void resolve_lasting_formulas(RunSolver &solver, unsigned degree, Adaptor &adaptor,
+                              const Schedule &schedule, const Accuracy &accuracy);
 
 /// Refines for the peaks and jumps of the initial values.
 void resolve_initial_formulas(const RunSolver &solver, Adaptor &adaptor, const Accuracy &accuracy);

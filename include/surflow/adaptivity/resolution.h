@@ -29,7 +29,11 @@ struct RoughStarts {
 };
 
 struct Resolution {
-  Resolution(const Trajectory &trajectory, const RoughStarts &rough, const Schedule &schedule);
+  /// For another degree than the trajectory's own, it is a forecast.
+  Resolution(const Trajectory &trajectory, const RoughStarts &rough, const Schedule &schedule,
+             unsigned degree);
+
+  unsigned degree;
 
   /// For each part, this is the share of it that the mesh lacks.
   ByPart unresolved;
@@ -47,6 +51,8 @@ struct WantedMesh {
 
   std::vector<Mark> marks;
   bool refines = false;
+  /// Whether no cell needs more than one split.
+  bool suffices = true;
   /// Whether the budget keeps it from its aim.
   bool is_limited = false;
   /// This is about the number of its cells, if all that are marked can be joined.

@@ -187,6 +187,8 @@ struct Scheme {
   Formulation formulation = Formulation::taylor_hood;
   unsigned degree = 3;
   unsigned refinements = 0;
+  /// Where that costs less than smaller cells, a run in time may raise its degree up to this one.
+  unsigned highest_degree = 0;
 };
 
 inline bool takes_rims(const Scheme &scheme) {
@@ -196,10 +198,14 @@ inline constexpr const char *rims_refusal =
     "A surface with rims needs Method = SFEM and Formulation = Taylor-Hood, in the subsection "
     "Discretization.";
 
-/// The scheme with which the error of this one is estimated.
-inline Scheme finer_scheme(Scheme scheme) {
-  ++scheme.degree;
+inline Scheme with_degree(Scheme scheme, unsigned degree) {
+  scheme.degree = degree;
   return scheme;
+}
+
+/// The scheme with which the error of this one is estimated.
+inline Scheme finer_scheme(const Scheme &scheme) {
+  return with_degree(scheme, scheme.degree + 1);
 }
 
 /// A parameter file, validated: every scheme is run for every case.

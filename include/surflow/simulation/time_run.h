@@ -35,8 +35,9 @@ public:
   Observation observe(double before);
 
   /// If the accuracy has been missed and a repeat can mend that, goes back to the start with
-  /// tighter tolerances and returns true. Otherwise it warns of any miss.
-  bool repeat_if_missed();
+  /// tighter tolerances and returns true. If the present time is final, it otherwise warns of any
+  /// miss.
+  bool repeat_if_missed(bool is_final);
   /// Warns of any miss, for a run that cannot go on.
   void give_up();
 
@@ -49,6 +50,8 @@ public:
 private:
   Trajectory &solution() const { return evolution->solution(); }
   void begin(const std::optional<Checkpoint> &stored);
+  /// It has the present degree.
+  Scheme scheme() const;
   void follow_mesh();
   std::map<std::string, double> named_estimate(const std::optional<ByPart> &errors) const;
   void check_steps(double before);

@@ -104,7 +104,8 @@ std::shared_ptr<const Stabilization<Number>> highest_modes(unsigned dim, unsigne
 template std::shared_ptr<const Stabilization<double>> highest_modes(unsigned, unsigned);
 template std::shared_ptr<const Stabilization<float>> highest_modes(unsigned, unsigned);
 
-std::vector<double> missing_squares(const NodalField &field, const Surface &surface) {
+std::vector<double> missing_squares(const NodalField &field, const Surface &surface,
+                                    int n_more_degrees) {
   const Space &space = field.space();
   const Mesh &mesh = space.mesh;
   const ModalTransform transform(mesh.dim, space.degree);
@@ -118,9 +119,16 @@ std::vector<double> missing_squares(const NodalField &field, const Surface &surf
       for (std::size_t i = 0; i < modes.size(); ++i)
         by_degree[transform.degrees[i]] += modes[i] * modes[i];
     }
+    const Pack least = broadcast(1e-300);
     const Pack last = by_degree[space.degree];
-    squares[batch] *=
-        last * (last / pack_max(pack_max(last, by_degree[space.degree - 1]), broadcast(1e-300)));
+    const Pack before = pack_max(last, by_degree[space.degree - 1]);
+    squares[batch] *= n_more_degrees < 0 ? before : last * (last / pack_max(before, least));
+    if (n_more_degrees <= 0)
+      continue;
+    // Over several degrees, the mean rate of decay holds better than the last one.
+    const Pack fall = last / std::accumulate(by_degree.begin() + 1, by_degree.end(), least);
+    for (unsigned lane = 0; lane < lanes; ++lane)
+      squares[batch][lane] *= std::pow(fall[lane], n_more_degrees / (space.degree - 1.0));
   }
   const double *first = scalars(squares.data());
   return {first, first + mesh.n_cells()};

@@ -11,6 +11,7 @@ namespace {
 
 constexpr unsigned max_sfem_degree = 12;
 constexpr unsigned max_trace_degree = 5;
+constexpr unsigned max_automatic_degree = 9;
 constexpr unsigned max_counted_degree = 20;
 constexpr unsigned max_refinements = 10;
 constexpr Limits powers{-8, 8};
@@ -42,21 +43,22 @@ std::optional<Accuracy> read_accuracy(const Values &values) {
   return has_mesh ? std::nullopt : std::optional(Accuracy());
 }
 
-/// From five digits on, SFEM gets there several times sooner with degree 5 than with 3. Along a
-/// jump in the force or the material it does not.
+/// Along a jump in the force or the material, a higher degree gains little.
+bool is_smooth(const Values &of_case) {
+  return std::none_of(all_terms.begin(), all_terms.end(), [&](const Term *term) {
+    return has_jump(read_term(of_case.in("Problem"), *term));
+  });
+}
+
+/// From five digits on, SFEM gets there several times sooner with degree 5 than with 3.
 std::vector<unsigned> read_degrees(Method method, const Values &values,
                                    const std::vector<Values> &of_cases) {
   if (values.is_given("Degree"))
     return values.items("Degree");
-  const auto suits_high_degree = [](const Values &of_case) {
+  const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), [](const Values &of_case) {
     const std::optional<Accuracy> accuracy = read_accuracy(of_case);
-    if (!accuracy || accuracy->velocity > 1.001e-5)
-      return false;
-    return std::none_of(all_terms.begin(), all_terms.end(), [&](const Term *term) {
-      return has_jump(read_term(of_case.in("Problem"), *term));
-    });
-  };
-  const bool is_high = std::any_of(of_cases.begin(), of_cases.end(), suits_high_degree);
+    return accuracy && accuracy->velocity <= 1.001e-5 && is_smooth(of_case);
+  });
   return {method == Method::sfem && is_high ? 5U : 3U};
 }
 
@@ -96,7 +98,8 @@ Section discretization_entries() {
                " for SFEM, up to ", max_trace_degree,
                " for TraceFEM, and at least 2 for "
                "Taylor-Hood. Higher degrees are for Solver/Count only. Automatic is 3, or 5 for "
-               "SFEM with an Accuracy of 1e-5 or less and a force and material without jumps.")},
+               "SFEM with an Accuracy of 1e-5 or less and a force and material without jumps. "
+               "In time, SFEM then raises it where that costs less than smaller cells.")},
        {"Accuracy", automatic, accuracy,
         "The error of the velocity to reach, in L2 and relative to it. The mesh is refined where "
         "the error sits; in time it also holds for each species. 'none' solves on "
@@ -126,12 +129,16 @@ Section discretization_entries() {
 std::vector<Scheme> read_schemes(const Values &values, const std::vector<Values> &of_cases,
                                  bool count_only) {
   std::vector<Scheme> schemes;
+  const bool is_degree_free =
+      !values.is_given("Degree") && std::all_of(of_cases.begin(), of_cases.end(), is_smooth);
   for (const unsigned method : values.items("Method"))
     for (const unsigned formulation : values.items("Formulation"))
       for (const unsigned degree : read_degrees(static_cast<Method>(method), values, of_cases))
         for (const unsigned refinements : values.items("Refinements")) {
-          const Scheme scheme{static_cast<Method>(method), static_cast<Formulation>(formulation),
-                              degree, refinements};
+          Scheme scheme{static_cast<Method>(method), static_cast<Formulation>(formulation), degree,
+                        refinements};
+          if (scheme.method == Method::sfem && is_degree_free)
+            scheme.highest_degree = max_automatic_degree;
           if (has_degree(scheme, values, count_only))
             schemes.push_back(scheme);
         }

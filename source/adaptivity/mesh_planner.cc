@@ -1,0 +1,177 @@
+#include <surflow/adaptivity/mesh_in_time.h>
+#include <surflow/adaptivity/mesh_planner.h>
+#include <surflow/adaptivity/run_size.h>
+#include <surflow/base/activity.h>
+
+namespace surflow {
+
+namespace {
+
+/// One degree would gain too little to pay for a change.
+constexpr unsigned step_of_degree = 2;
+
+} // namespace
+
+Layout MeshPlanner::start(double of_formulas) {
+  Layout first{solver.first_mesh(), solver.scheme.degree};
+  solver.meshes.record(*first.mesh, solver.scheme, solver.settings.discretization.mesh_size,
+                       record);
+  least_degree = first.degree;
+  if (is_fixed())
+    return first;
+  const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
+  const Activity activity(solver.log, "choosing a mesh for the formulas");
+  const Accuracy accuracy{of_formulas,
+                          solver.settings.discretization.accuracy.value().is_requested};
+  const auto resolved = [&](unsigned degree) {
+    Layout layout{solver.first_mesh(), degree};
+    Adaptor adaptor(solver, layout.mesh, budget(degree));
+    resolve_lasting_formulas(solver, degree, adaptor, problem.schedule, accuracy);
+    return layout;
+  };
+  Layout least = resolved(first.degree);
+  while (next_degree(least.degree) > least.degree) {
+    first.degree = next_degree(least.degree);
+    if (first.cost() > least.cost())
+      break;
+    const Layout raised = resolved(first.degree);
+    if (raised.cost() > least.cost())
+      break;
+    least = raised;
+  }
+  least_degree = least.degree;
+  lasting_splits = least.mesh->splits();
+  Adaptor adaptor(solver, least.mesh, budget(least.degree));
+  resolve_initial_formulas(solver, adaptor, accuracy);
+  return least;
+}
+
+Layout MeshPlanner::resume(const Checkpoint &stored) {
+  record = stored;
+  Layout layout{solver.meshes.recorded_mesh(stored), solver.scheme.degree};
+  lasting_splits = layout.mesh->splits();
+  least_degree = layout.degree;
+  // The first releases kept one mesh throughout.
+  if (stored.numbers.count("lasting_splits") > 0) {
+    lasting_splits = keys_from(stored.at("lasting_splits"));
+    layout.degree = static_cast<unsigned>(stored.at("degrees", 2)[0]);
+    least_degree = static_cast<unsigned>(stored.at("degrees", 2)[1]);
+  }
+  return layout;
+}
+
+void MeshPlanner::save(const Layout &layout, Checkpoint &checkpoint) const {
+  checkpoint.numbers["splits"] = numbers_of(layout.mesh->splits());
+  checkpoint.numbers["lasting_splits"] = numbers_of(lasting_splits);
+  checkpoint.numbers["degrees"] = {static_cast<double>(layout.degree),
+                                   static_cast<double>(least_degree)};
+  checkpoint.numbers.insert(record.numbers.begin(), record.numbers.end());
+}
+
+double MeshPlanner::cells_for_both(unsigned degree) const {
+  // The better solution takes over half of the memory, and a new mesh is set up beside the old one.
+  constexpr double share_of_better = 0.4;
+  if (known_room.count(degree) == 0)
+    known_room[degree] = share_of_better * most_cells(with_degree(solver.scheme, degree + 1),
+                                                      solver.settings, solver.meshes.communicator);
+  return known_room[degree];
+}
+
+bool MeshPlanner::has_room_for_both(const Layout &layout) const {
+  return static_cast<double>(layout.mesh->n_global_cells()) <= 1.5 * cells_for_both(layout.degree);
+}
+
+double MeshPlanner::budget(unsigned degree) const {
+  // Every unknown costs in every step. A flow that never changes costs as much as one species.
+  const double default_unknowns = problem.scenario.flow_changes ? 4e5 : 1e6;
+  const bool is_requested =
+      solver.settings.discretization.accuracy.value_or(Accuracy()).is_requested;
+  return std::min(cells_for_both(degree),
+                  is_requested ? HUGE_VAL
+                               : default_unknowns /
+                                     estimated_unknowns(with_degree(solver.scheme, degree), 1));
+}
+
+bool MeshPlanner::is_least(const Layout &layout) const {
+  return layout.degree == least_degree && layout.mesh->splits() == lasting_splits;
+}
+
+unsigned MeshPlanner::next_degree(unsigned degree) const {
+  return degree + step_of_degree <= solver.scheme.highest_degree ? degree + step_of_degree : degree;
+}
+
+WantedMesh MeshPlanner::wanted(const Present &now, unsigned degree, double aim, double room) const {
+  return {now.solution,
+          degree == now.layout.degree
+              ? now.resolution
+              : Resolution(now.solution, now.rough, problem.schedule, degree),
+          aim, room};
+}
+
+std::shared_ptr<Mesh> MeshPlanner::marked_mesh(const Mesh &mesh, std::vector<Mark> marks,
+                                               bool may_coarsen) {
+  const Log::Timer timer(solver.log, "mesh");
+  if (!may_coarsen)
+    std::replace(marks.begin(), marks.end(), Mark::coarsen, Mark::keep);
+  const std::vector<CellKey> adapted = adapted_splits(mesh, marks);
+  std::vector<CellKey> splits;
+  std::set_union(adapted.begin(), adapted.end(), lasting_splits.begin(), lasting_splits.end(),
+                 std::back_inserter(splits));
+  record.numbers["splits"] = numbers_of(splits);
+  return solver.meshes.recorded_mesh(record);
+}
+
+MeshPlanner::Proposal MeshPlanner::finer(const Present &now, double aim, bool may_coarsen) {
+  const Mesh &mesh = *now.layout.mesh;
+  const WantedMesh same = wanted(now, now.layout.degree, aim, budget(now.layout.degree));
+  if (!same.refines)
+    return {{}, same.is_limited};
+  if (const unsigned higher = next_degree(now.layout.degree);
+      higher > now.layout.degree && !now.rough.has_lasting_jump()) {
+    // A solution that has outgrown its mesh goes on doing so, and a stricter aim stands for that.
+    constexpr double share_of_later_aim = 0.1;
+    const auto later_cost = [&](unsigned degree) {
+      const WantedMesh later = wanted(now, degree, share_of_later_aim * aim, HUGE_VAL);
+      return Layout{marked_mesh(mesh, later.marks, may_coarsen), degree}.cost();
+    };
+    if (same.is_limited || later_cost(higher) < later_cost(now.layout.degree)) {
+      const WantedMesh raised = wanted(now, higher, aim, budget(higher));
+      const Layout other{marked_mesh(mesh, raised.marks, may_coarsen), higher};
+      if (!raised.is_limited && static_cast<double>(other.mesh->n_global_cells()) <= budget(higher))
+        return {other};
+    }
+  }
+  return {Layout{marked_mesh(mesh, same.marks, may_coarsen), now.layout.degree}, same.is_limited};
+}
+
+std::optional<Layout> MeshPlanner::cheaper(const Present &now, double aim) {
+  const Layout &layout = now.layout;
+  std::vector<unsigned> degrees{layout.degree};
+  if (next_degree(layout.degree) != layout.degree && !now.rough.has_lasting_jump())
+    degrees.push_back(next_degree(layout.degree));
+  if (layout.degree >= least_degree + step_of_degree)
+    degrees.push_back(layout.degree - step_of_degree);
+
+  // A change costs as much as several steps, so it must save this much.
+  constexpr double largest_share = 0.7;
+  // A lower degree must save more, or it would soon be raised again.
+  constexpr double share_of_lower = 0.7;
+  double most = largest_share * layout.cost();
+  std::optional<Layout> best;
+  for (const unsigned degree : degrees) {
+    const WantedMesh marks = wanted(now, degree, aim, budget(degree));
+    const double allowed = most * (degree < layout.degree ? share_of_lower : 1);
+    const double least = Layout{layout.mesh, degree}.cost() * marks.n_cells /
+                         static_cast<double>(layout.mesh->n_global_cells());
+    if (least > allowed || (degree != layout.degree && (!marks.suffices || marks.is_limited)))
+      continue;
+    if (const Layout other{marked_mesh(*layout.mesh, marks.marks, true), degree};
+        other.cost() < allowed) {
+      best = other;
+      most = other.cost();
+    }
+  }
+  return best;
+}
+
+} // namespace surflow
