@@ -16,6 +16,15 @@ constexpr double weight_of_steps = 0.3;
 /// The least that Time/Tolerance may be.
 constexpr double least_tolerance = 1e-10;
 
+/// Returns the share of its tolerance that the mesh gets once the error has used this share of the
+/// accuracy. A finer mesh in good time costs less than a repeat.
+double caution_at(double used) {
+  constexpr double first = 0.3;
+  constexpr double last = 0.9;
+  constexpr double least_share = 0.15;
+  return std::clamp((last - used) / (last - first), least_share, 1.0);
+}
+
 template <class State>
 auto members_of(State &state) {
   return std::array{&state.tolerance_of_steps,
@@ -64,7 +73,7 @@ void AccuracyInTime::save(Checkpoint &checkpoint) const {
     numbers.push_back(*member);
 }
 
-bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
+bool AccuracyInTime::follow(AdaptiveEvolution &evolution, double before,
                             const std::optional<ByPart> &errors, Log &log) {
   const Trajectory &solution = evolution.solution();
   const double now = solution.stepper.time();
@@ -106,8 +115,11 @@ bool AccuracyInTime::follow(const AdaptiveEvolution &evolution, double before,
     if (!accuracy && error > coarse)
       warn_on_fixed_mesh(solution, part, error, own_steps > of_mesh, log);
   }
-  if (accuracy && state.error <= accuracy->velocity)
+  const bool holds = accuracy && state.error <= accuracy->velocity;
+  if (holds)
     state.until = now;
+  evolution.use_share_of_tolerance(
+      holds && state.of_mesh > state.of_steps ? caution_at(largest / accuracy->velocity) : 1);
   return largest > unrelated;
 }
 

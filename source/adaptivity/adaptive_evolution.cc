@@ -84,11 +84,12 @@ AdaptiveEvolution::AdaptiveEvolution(RunSolver &solver, const Trajectory::Proble
   resume_trajectories(stored, better && had_estimate ? std::vector{main.get(), better.get()}
                                                      : std::vector{main.get()});
   if (has_followed) {
-    const std::vector<double> &numbers = stored.at("following", 4);
+    const std::vector<double> &numbers = stored.at("following", 5);
     limit = numbers[0];
     next_coarsening = numbers[1];
     n_changes = static_cast<unsigned>(numbers[2]);
     has_met_budget = numbers[3] != 0;
+    caution = numbers[4];
     rough = {stored.at("rough_times", n_parts), stored.at("diffusivities", n_parts),
              stored.at("has_rim_data", n_parts), stored.at("growth_times", n_parts)};
   } else {
@@ -204,7 +205,7 @@ void AdaptiveEvolution::change_to(const Layout &next, const StepperState &state)
     better = std::move(moved);
   });
   ++n_changes;
-  next_coarsening = static_cast<double>(state.n_steps) + steps_between_coarsenings;
+  next_coarsening = static_cast<double>(main->stepper.state().n_steps) + steps_between_coarsenings;
 }
 
 void AdaptiveEvolution::coarsen() {
@@ -216,6 +217,11 @@ void AdaptiveEvolution::coarsen() {
   if (const std::optional<Layout> next =
           planner.cheaper({layout, *main, rough, resolution()}, share_of_new_mesh * limit))
     change_to(*next, main->stepper.state());
+}
+
+void AdaptiveEvolution::use_share_of_tolerance(double share) {
+  limit *= share / caution;
+  caution = share;
 }
 
 void AdaptiveEvolution::advance() {
@@ -238,7 +244,8 @@ void AdaptiveEvolution::advance() {
     }
     change_to(*finer, *before);
   }
-  limit = std::clamp(allowed_growth * resolution().share, tolerances.of_mesh, limit);
+  limit = std::clamp(allowed_growth * resolution().share,
+                     std::min(limit, caution * tolerances.of_mesh), limit);
   with_better([&] {
     while (better->stepper.time() < main->stepper.time())
       better->stepper.advance();
@@ -265,7 +272,7 @@ std::optional<ByPart> AdaptiveEvolution::estimate(double when, const Flow &flow)
 void AdaptiveEvolution::save(Checkpoint checkpoint, RunSeries &series) const {
   auto &numbers = checkpoint.numbers;
   numbers["following"] = {limit, next_coarsening, static_cast<double>(n_changes),
-                          has_met_budget ? 1.0 : 0.0};
+                          has_met_budget ? 1.0 : 0.0, caution};
   numbers["rough_times"] = rough.times;
   numbers["diffusivities"] = rough.diffusivities;
   numbers["has_rim_data"] = rough.has_rim_data;

@@ -10,13 +10,25 @@ namespace {
 /// One degree would gain too little to pay for a change.
 constexpr unsigned step_of_degree = 2;
 
+/// Returns the relative cost of going on with a layout.
+double cost_in_time(const Layout &layout, const Trajectory &solution) {
+  if (solution.stepper.state().scales.largest[0] == 0)
+    return layout.cost();
+  // In a flow, a step lasts about as long as the fluid takes between the nearest nodes.
+  const Mesh &mesh = *layout.mesh;
+  double most_nodes = 0;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
+    most_nodes = std::max(most_nodes, (layout.degree + 1) / mesh.size_of(cell));
+  return layout.cost() * mesh.communicator.max(most_nodes);
+}
+
 } // namespace
 
 Layout MeshPlanner::start(double of_formulas) {
   Layout first{solver.first_mesh(), solver.scheme.degree};
   solver.meshes.record(*first.mesh, solver.scheme, solver.settings.discretization.mesh_size,
                        record);
-  least_degree = first.degree;
+
   if (is_fixed())
     return first;
   const Log::Timer timer(solver.log, "estimate", Log::Timer::with_inner_steps);
@@ -39,7 +51,7 @@ Layout MeshPlanner::start(double of_formulas) {
       break;
     least = raised;
   }
-  least_degree = least.degree;
+
   lasting_splits = least.mesh->splits();
   Adaptor adaptor(solver, least.mesh, budget(least.degree));
   resolve_initial_formulas(solver, adaptor, accuracy);
@@ -50,12 +62,11 @@ Layout MeshPlanner::resume(const Checkpoint &stored) {
   record = stored;
   Layout layout{solver.meshes.recorded_mesh(stored), solver.scheme.degree};
   lasting_splits = layout.mesh->splits();
-  least_degree = layout.degree;
+
   // The first releases kept one mesh throughout.
   if (stored.numbers.count("lasting_splits") > 0) {
     lasting_splits = keys_from(stored.at("lasting_splits"));
-    layout.degree = static_cast<unsigned>(stored.at("degrees", 2)[0]);
-    least_degree = static_cast<unsigned>(stored.at("degrees", 2)[1]);
+    layout.degree = static_cast<unsigned>(stored.at("degree", 1)[0]);
   }
   return layout;
 }
@@ -63,8 +74,7 @@ Layout MeshPlanner::resume(const Checkpoint &stored) {
 void MeshPlanner::save(const Layout &layout, Checkpoint &checkpoint) const {
   checkpoint.numbers["splits"] = numbers_of(layout.mesh->splits());
   checkpoint.numbers["lasting_splits"] = numbers_of(lasting_splits);
-  checkpoint.numbers["degrees"] = {static_cast<double>(layout.degree),
-                                   static_cast<double>(least_degree)};
+  checkpoint.numbers["degree"] = {static_cast<double>(layout.degree)};
   checkpoint.numbers.insert(record.numbers.begin(), record.numbers.end());
 }
 
@@ -93,7 +103,7 @@ double MeshPlanner::budget(unsigned degree) const {
 }
 
 bool MeshPlanner::is_least(const Layout &layout) const {
-  return layout.degree == least_degree && layout.mesh->splits() == lasting_splits;
+  return layout.mesh->splits() == lasting_splits;
 }
 
 unsigned MeshPlanner::next_degree(unsigned degree) const {
@@ -128,13 +138,16 @@ MeshPlanner::Proposal MeshPlanner::finer(const Present &now, double aim, bool ma
     return {{}, same.is_limited};
   if (const unsigned higher = next_degree(now.layout.degree);
       higher > now.layout.degree && !now.rough.has_lasting_jump()) {
+    const auto raising_pays = [&](double at_aim) {
+      const auto cost_with = [&](unsigned degree) {
+        const WantedMesh marks = wanted(now, degree, at_aim, HUGE_VAL);
+        return cost_in_time({marked_mesh(mesh, marks.marks, may_coarsen), degree}, now.solution);
+      };
+      return cost_with(higher) < cost_with(now.layout.degree);
+    };
     // A solution that has outgrown its mesh goes on doing so, and a stricter aim stands for that.
     constexpr double share_of_later_aim = 0.1;
-    const auto later_cost = [&](unsigned degree) {
-      const WantedMesh later = wanted(now, degree, share_of_later_aim * aim, HUGE_VAL);
-      return Layout{marked_mesh(mesh, later.marks, may_coarsen), degree}.cost();
-    };
-    if (same.is_limited || later_cost(higher) < later_cost(now.layout.degree)) {
+    if (same.is_limited || raising_pays(aim) || raising_pays(share_of_later_aim * aim)) {
       const WantedMesh raised = wanted(now, higher, aim, budget(higher));
       const Layout other{marked_mesh(mesh, raised.marks, may_coarsen), higher};
       if (!raised.is_limited && static_cast<double>(other.mesh->n_global_cells()) <= budget(higher))
@@ -149,26 +162,23 @@ std::optional<Layout> MeshPlanner::cheaper(const Present &now, double aim) {
   std::vector<unsigned> degrees{layout.degree};
   if (next_degree(layout.degree) != layout.degree && !now.rough.has_lasting_jump())
     degrees.push_back(next_degree(layout.degree));
-  if (layout.degree >= least_degree + step_of_degree)
-    degrees.push_back(layout.degree - step_of_degree);
 
   // A change costs as much as several steps, so it must save this much.
   constexpr double largest_share = 0.7;
-  // A lower degree must save more, or it would soon be raised again.
-  constexpr double share_of_lower = 0.7;
-  double most = largest_share * layout.cost();
+  double most = largest_share * cost_in_time(layout, now.solution);
   std::optional<Layout> best;
   for (const unsigned degree : degrees) {
     const WantedMesh marks = wanted(now, degree, aim, budget(degree));
-    const double allowed = most * (degree < layout.degree ? share_of_lower : 1);
-    const double least = Layout{layout.mesh, degree}.cost() * marks.n_cells /
+
+    // A cell that is joined makes the steps at most twice as long.
+    const double least = cost_in_time({layout.mesh, degree}, now.solution) / 2 * marks.n_cells /
                          static_cast<double>(layout.mesh->n_global_cells());
-    if (least > allowed || (degree != layout.degree && (!marks.suffices || marks.is_limited)))
+    if (least > most || (degree != layout.degree && (!marks.suffices || marks.is_limited)))
       continue;
-    if (const Layout other{marked_mesh(*layout.mesh, marks.marks, true), degree};
-        other.cost() < allowed) {
+    const Layout other{marked_mesh(*layout.mesh, marks.marks, true), degree};
+    if (const double cost = cost_in_time(other, now.solution); cost < most) {
       best = other;
-      most = other.cost();
+      most = cost;
     }
   }
   return best;

@@ -4,6 +4,7 @@
 #include <surflow/physics/surface_calculus.h>
 
 #include <cmath>
+#include <deque>
 
 namespace surflow {
 
@@ -59,6 +60,30 @@ std::vector<Expression> StandIns::with_numbers(const Formulas &formulas) const {
   });
 }
 
+namespace {
+
+/// Keeps what was made for the last few times, since two solutions take their steps in turns.
+template <class Item>
+class ByTime {
+public:
+  template <class Make>
+  Item at(double time, const Make &make) {
+    for (const auto &[own_time, item] : items)
+      if (own_time == time)
+        return item;
+    items.emplace_front(time, make());
+    if (items.size() > n_kept)
+      items.pop_back();
+    return items.front().second;
+  }
+
+private:
+  static constexpr std::size_t n_kept = 4;
+  std::deque<std::pair<double, Item>> items;
+};
+
+} // namespace
+
 struct VaryingFormulas::Compiled {
   /// The formulas are kept apart from the origin, since they hold for no single state.
   std::vector<Expression> components;
@@ -68,9 +93,8 @@ struct VaryingFormulas::Compiled {
   bool has_integrals;
   std::set<unsigned> rows = {};
 
-  /// These are what was made last, with its time.
-  std::optional<std::pair<double, Coefficient>> plain = {};
-  std::optional<std::pair<double, std::shared_ptr<FormulaEvaluator>>> evaluator = {};
+  ByTime<Coefficient> plain = {};
+  ByTime<std::shared_ptr<FormulaEvaluator>> evaluators = {};
 };
 
 VaryingFormulas::VaryingFormulas(Formulas formulas, std::shared_ptr<const StandIns> stand_ins) {
@@ -84,18 +108,16 @@ VaryingFormulas::VaryingFormulas(Formulas formulas, std::shared_ptr<const StandI
 }
 
 Coefficient VaryingFormulas::without_fields(double time) const {
-  auto &[components, origin, stand_ins, uses_time, has_integrals, rows, plain, evaluator] =
-      *compiled;
-  if (!plain || plain->first != time) {
-    const std::vector<Expression> formulas =
-        at_time(rows.empty() ? components : stand_ins->with_variables(components), time);
+  return compiled->plain.at(time, [&] {
+    const Compiled &own = *compiled;
+    const std::vector<Expression> formulas = at_time(
+        own.rows.empty() ? own.components : own.stand_ins->with_variables(own.components), time);
     // One that is not finite gets its error where it is evaluated.
     const double constant = formulas[0].constant().value_or(NAN);
-    plain.emplace(time, formulas.size() == 1 && std::isfinite(constant)
-                            ? Coefficient(constant, origin)
-                            : formula_coefficient(formulas, stand_ins->surface, origin));
-  }
-  return plain->second;
+    return formulas.size() == 1 && std::isfinite(constant)
+               ? Coefficient(constant, own.origin)
+               : formula_coefficient(formulas, own.stand_ins->surface, own.origin);
+  });
 }
 
 VaryingFormulas VaryingFormulas::integrated(const State &state) const {
@@ -125,19 +147,17 @@ Coefficient VaryingFormulas::without_integrals(const State &state) const {
   const std::set<unsigned> &rows = compiled->rows;
   if (rows.empty() || state.fields.empty())
     return without_fields(time);
-  auto &evaluator = compiled->evaluator;
-  if (!evaluator || evaluator->first != time) {
+  const auto evaluator = compiled->evaluators.at(time, [&] {
     const auto as_field = [&](unsigned row) {
       return Expression::field(
           std::distance(rows.begin(), rows.find(row % row_of(variable::frozen))));
     };
-    evaluator.emplace(time, std::make_shared<FormulaEvaluator>(
-                                at_time(with_rows(compiled->components, as_field), time),
-                                compiled->stand_ins->surface));
     compiled->origin.hides_jump = may_jump(compiled->components);
-  }
+    return std::make_shared<FormulaEvaluator>(
+        at_time(with_rows(compiled->components, as_field), time), compiled->stand_ins->surface);
+  });
   const auto values = [inputs = std::make_shared<RowValues>(state, rows),
-                       formulas = evaluator->second](const PointGroup &group) {
+                       formulas = evaluator](const PointGroup &group) {
     return formulas->evaluate(group.position, inputs->on(group));
   };
   return {static_cast<unsigned>(compiled->components.size()), needs::frame, values,

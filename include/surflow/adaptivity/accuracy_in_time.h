@@ -16,8 +16,8 @@ public:
 
   /// Takes note of a step from the time `before`, and of the estimate at its end. Returns whether
   /// the errors have become as large as the solution.
-  bool follow(const AdaptiveEvolution &evolution, double before,
-              const std::optional<ByPart> &errors, Log &log);
+  bool follow(AdaptiveEvolution &evolution, double before, const std::optional<ByPart> &errors,
+              Log &log);
 
   /// Decides what to do about a miss up to now. Returns true if the run is to be repeated with new
   /// tolerances. Before a final time, it only does so once it has seen how the miss goes on.

@@ -38,6 +38,8 @@ public:
 
   /// Takes one step. After an error the solution is still at its time.
   void advance();
+  /// From now on, the mesh may lack only this share of its tolerance.
+  void use_share_of_tolerance(double share);
 
   /// Returns the L² errors of the solution's parts at a time within its last step, if it has a
   /// better one.
@@ -77,6 +79,8 @@ private:
   /// A step is repeated if the mesh lacks more than this share. It is above the tolerance where no
   /// mesh can meet that.
   double limit;
+  /// This share of the mesh's tolerance counts.
+  double caution = 1;
   /// At this step, the mesh is next tried for cells to spare.
   double next_coarsening = 0;
   unsigned n_changes = 0;

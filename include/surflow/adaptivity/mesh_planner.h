@@ -17,7 +17,8 @@ struct Layout {
   }
 };
 
-/// Proposes the cheapest layout that resolves a solution in time. All functions are collective.
+/// Proposes the cheapest layout that resolves a solution in time. The degree never falls. All
+/// functions are collective.
 class MeshPlanner {
 public:
   MeshPlanner(RunSolver &solver, const Trajectory::Problem &problem)
@@ -47,7 +48,7 @@ public:
   std::optional<Layout> cheaper(const Present &now, double aim);
 
   bool is_fixed() const { return !solver.settings.discretization.accuracy; }
-  /// Whether nothing could be taken from it.
+  /// Whether none of its cells could be joined.
   bool is_least(const Layout &layout) const;
   /// Returns the degree that may follow this one, which is the same if it is the highest.
   unsigned next_degree(unsigned degree) const;
@@ -66,7 +67,7 @@ private:
   Checkpoint record;
   /// The formulas need these, whatever the solution does.
   std::vector<CellKey> lasting_splits;
-  unsigned least_degree = 0;
+
   /// These are the most cells by degree, as the memory allowed when it was first asked.
   mutable std::map<unsigned, double> known_room;
 };
