@@ -17,11 +17,6 @@ double Adaptor::room(double share) const {
   return (share * budget - n_cells()) / cells_per_split;
 }
 
-double Adaptor::even_room(double share) const {
-  constexpr double cells_per_split = 3;
-  return (share * budget - n_cells()) / cells_per_split;
-}
-
 bool Adaptor::is_full() const {
   constexpr double least_share_of_cells = 0.05;
   return room() < least_share_of_cells * n_cells();

@@ -79,6 +79,22 @@ TEST(Ranks, ASpotThatSpreadsNeedsFewerCells) {
               (1 - 1.0 / 300) * std::exp(-0.1), 1e-3);
 }
 
+// A source feeds a harmonic of degree 16, which diffusion damps at the rate 272 D.
+TEST(Ranks, AFineSmoothPatternRaisesTheDegree) {
+  const std::string definitions = "Definitions=p = x^2 - y^2; q = 2*x*y; r = p^2 - q^2; s = 2*p*q; "
+                                  "wave = (r^2 - s^2)^2 - (2*r*s)^2; "
+                                  "exact = z*exp(-0.002*t) + wave*(1 - exp(-0.272*t))/0.272";
+  const RunResult run =
+      run_entries(unit_sphere + Entries{definitions, "Species c/Initial value=z",
+                                        "Species c/Diffusivity=1e-3", "Species c/Source=wave",
+                                        "Time/End=1", "Output/Integrals=miss = (c - exact)^2"})[0];
+  const double error = std::sqrt(run.integrals.at("miss"));
+  EXPECT_GT(run.degree, 3U);
+  EXPECT_GT(run.time->meshes, 1U);
+  EXPECT_LT(error, 1e-3 * run.norms.at("c_l2"));
+  expect_estimate_in_band(run, error, "c");
+}
+
 TEST(TimeAccuracy, AMissIsRepeatedWithShorterSteps) {
   const RunResult run = run_entries(
       unit_sphere + Entries{"Species c/Initial value=1", "Species c/Source=5*c*cos(5*t)",

@@ -20,8 +20,6 @@ public:
   const double budget;
   /// Returns how many cells can be split before the mesh fills this share of the budget.
   double room(double share = 1) const;
-  /// The same for cells of one size, which need none more to keep the mesh graded.
-  double even_room(double share) const;
   /// Whether too few can be split to be worth another cycle.
   bool is_full() const;
 
