@@ -193,6 +193,8 @@ void AdaptiveEvolution::measure_resolution() {
 }
 
 void AdaptiveEvolution::change_to(const Layout &next, const StepperState &state) {
+  solver.log.progress(concat("a new mesh at t = ", state.recent.times[0], ": ",
+                             next.mesh->n_global_cells(), " cells of degree ", next.degree));
   const Log::Timer timer(solver.log, "mesh");
   std::unique_ptr<Trajectory> moved = make_main(next);
   carry(*main, state, *moved, problem.scenario.flow_changes);

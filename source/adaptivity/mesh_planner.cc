@@ -53,6 +53,7 @@ Layout MeshPlanner::start(double of_formulas) {
   }
 
   lasting_splits = least.mesh->splits();
+  least_degree = least.degree;
   Adaptor adaptor(solver, least.mesh, budget(least.degree));
   resolve_initial_formulas(solver, adaptor, accuracy);
   return least;
@@ -66,7 +67,8 @@ Layout MeshPlanner::resume(const Checkpoint &stored) {
   // The first releases kept one mesh throughout.
   if (stored.numbers.count("lasting_splits") > 0) {
     lasting_splits = keys_from(stored.at("lasting_splits"));
-    layout.degree = static_cast<unsigned>(stored.at("degree", 1)[0]);
+    layout.degree = static_cast<unsigned>(stored.at("degrees", 2)[0]);
+    least_degree = static_cast<unsigned>(stored.at("degrees", 2)[1]);
   }
   return layout;
 }
@@ -74,7 +76,8 @@ Layout MeshPlanner::resume(const Checkpoint &stored) {
 void MeshPlanner::save(const Layout &layout, Checkpoint &checkpoint) const {
   checkpoint.numbers["splits"] = numbers_of(layout.mesh->splits());
   checkpoint.numbers["lasting_splits"] = numbers_of(lasting_splits);
-  checkpoint.numbers["degree"] = {static_cast<double>(layout.degree)};
+  checkpoint.numbers["degrees"] = {static_cast<double>(layout.degree),
+                                   static_cast<double>(least_degree)};
   checkpoint.numbers.insert(record.numbers.begin(), record.numbers.end());
 }
 
@@ -110,6 +113,17 @@ unsigned MeshPlanner::next_degree(unsigned degree) const {
   return degree + step_of_degree <= solver.scheme.highest_degree ? degree + step_of_degree : degree;
 }
 
+std::vector<unsigned> MeshPlanner::other_degrees(const Present &now) const {
+  const unsigned degree = now.layout.degree;
+  std::vector<unsigned> others;
+  if (next_degree(degree) > degree && !now.rough.has_lasting_jump())
+    others.push_back(next_degree(degree));
+  // At the first degree, the geometry and the flow's divergence have errors that no mode shows.
+  if (degree > std::max(least_degree, solver.scheme.degree + step_of_degree))
+    others.push_back(degree - step_of_degree);
+  return others;
+}
+
 WantedMesh MeshPlanner::wanted(const Present &now, unsigned degree, double aim, double room) const {
   return {now.solution,
           degree == now.layout.degree
@@ -132,36 +146,41 @@ std::shared_ptr<Mesh> MeshPlanner::marked_mesh(const Mesh &mesh, std::vector<Mar
 }
 
 MeshPlanner::Proposal MeshPlanner::finer(const Present &now, double aim, bool may_coarsen) {
-  const Mesh &mesh = *now.layout.mesh;
-  const WantedMesh same = wanted(now, now.layout.degree, aim, budget(now.layout.degree));
+  const unsigned present = now.layout.degree;
+  const WantedMesh same = wanted(now, present, aim, budget(present));
   if (!same.refines)
     return {{}, same.is_limited};
-  if (const unsigned higher = next_degree(now.layout.degree);
-      higher > now.layout.degree && !now.rough.has_lasting_jump()) {
-    const auto raising_pays = [&](double at_aim) {
-      const auto cost_with = [&](unsigned degree) {
-        const WantedMesh marks = wanted(now, degree, at_aim, HUGE_VAL);
-        return cost_in_time({marked_mesh(mesh, marks.marks, may_coarsen), degree}, now.solution);
-      };
-      return cost_with(higher) < cost_with(now.layout.degree);
-    };
-    // A solution that has outgrown its mesh goes on doing so, and a stricter aim stands for that.
-    constexpr double share_of_later_aim = 0.1;
-    if (same.is_limited || raising_pays(aim) || raising_pays(share_of_later_aim * aim)) {
-      const WantedMesh raised = wanted(now, higher, aim, budget(higher));
-      const Layout other{marked_mesh(mesh, raised.marks, may_coarsen), higher};
-      if (!raised.is_limited && static_cast<double>(other.mesh->n_global_cells()) <= budget(higher))
-        return {other};
-    }
+  const auto layout_for = [&](unsigned degree, const WantedMesh &marks) {
+    return Layout{marked_mesh(*now.layout.mesh, marks.marks, may_coarsen), degree};
+  };
+  const Layout refined = layout_for(present, same);
+  // A solution that has outgrown its mesh goes on doing so, and a stricter aim stands for that.
+  const auto later_cost = [&](unsigned degree) {
+    constexpr double share_of_aim = 0.1;
+    return cost_in_time(layout_for(degree, wanted(now, degree, share_of_aim * aim, HUGE_VAL)),
+                        now.solution);
+  };
+  for (const unsigned degree : other_degrees(now)) {
+    const WantedMesh marks = wanted(now, degree, aim, budget(degree));
+    if (marks.is_limited || (degree < present && !marks.suffices))
+      continue;
+    const Layout other = layout_for(degree, marks);
+    if (static_cast<double>(other.mesh->n_global_cells()) > budget(degree))
+      continue;
+    const bool is_cheaper = cost_in_time(other, now.solution) < cost_in_time(refined, now.solution);
+    // Where the two aims disagree the higher degree wins, so that no choice is soon undone.
+    if (degree > present ? same.is_limited || is_cheaper || later_cost(degree) < later_cost(present)
+                         : is_cheaper && later_cost(degree) < later_cost(present))
+      return {other};
   }
-  return {Layout{marked_mesh(mesh, same.marks, may_coarsen), now.layout.degree}, same.is_limited};
+  return {refined, same.is_limited};
 }
 
 std::optional<Layout> MeshPlanner::cheaper(const Present &now, double aim) {
   const Layout &layout = now.layout;
   std::vector<unsigned> degrees{layout.degree};
-  if (next_degree(layout.degree) != layout.degree && !now.rough.has_lasting_jump())
-    degrees.push_back(next_degree(layout.degree));
+  for (const unsigned degree : other_degrees(now))
+    degrees.push_back(degree);
 
   // A change costs as much as several steps, so it must save this much.
   constexpr double largest_share = 0.7;

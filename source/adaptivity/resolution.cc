@@ -79,7 +79,8 @@ Resolution::Resolution(const Trajectory &trajectory, const RoughStarts &rough,
   const Mesh &mesh = trajectory.discretization->mesh();
   const double time = trajectory.stepper.time();
   const ByPart scales = trajectory.stepper.state().scales.for_accuracy();
-  const unsigned n_more_degrees = degree - trajectory.discretization->degree;
+  const int n_more_degrees =
+      static_cast<int>(degree) - static_cast<int>(trajectory.discretization->degree);
   for (const NodalField &field : trajectory.equations.parts_of(trajectory.latest())) {
     const std::size_t part = unresolved.size();
     const double age = time - (rough.has_rim_data[part] != 0 ? schedule.last_jump(time) : 0);

@@ -17,7 +17,7 @@ struct Layout {
   }
 };
 
-/// Proposes the cheapest layout that resolves a solution in time. The degree never falls. All
+/// Proposes the cheapest layout that resolves a solution in time. All
 /// functions are collective.
 class MeshPlanner {
 public:
@@ -58,6 +58,7 @@ public:
 private:
   double cells_for_both(unsigned degree) const;
   double budget(unsigned degree) const;
+  std::vector<unsigned> other_degrees(const Present &now) const;
   WantedMesh wanted(const Present &now, unsigned degree, double aim, double room) const;
   std::shared_ptr<Mesh> marked_mesh(const Mesh &mesh, std::vector<Mark> marks, bool may_coarsen);
 
@@ -67,6 +68,7 @@ private:
   Checkpoint record;
   /// The formulas need these, whatever the solution does.
   std::vector<CellKey> lasting_splits;
+  unsigned least_degree = 0;
 
   /// These are the most cells by degree, as the memory allowed when it was first asked.
   mutable std::map<unsigned, double> known_room;

@@ -29,7 +29,7 @@ struct RoughStarts {
 };
 
 struct Resolution {
-  /// For a higher degree than the trajectory's own, it is a forecast.
+  /// For another degree than the trajectory's own, it is a forecast.
   Resolution(const Trajectory &trajectory, const RoughStarts &rough, const Schedule &schedule,
              unsigned degree);
 

@@ -105,7 +105,7 @@ template std::shared_ptr<const Stabilization<double>> highest_modes(unsigned, un
 template std::shared_ptr<const Stabilization<float>> highest_modes(unsigned, unsigned);
 
 std::vector<double> missing_squares(const NodalField &field, const Surface &surface,
-                                    unsigned n_more_degrees) {
+                                    int n_more_degrees) {
   const Space &space = field.space();
   const Mesh &mesh = space.mesh;
   const ModalTransform transform(mesh.dim, space.degree);
@@ -121,8 +121,9 @@ std::vector<double> missing_squares(const NodalField &field, const Surface &surf
     }
     const Pack least = broadcast(1e-300);
     const Pack last = by_degree[space.degree];
-    squares[batch] *= last * (last / pack_max(pack_max(last, by_degree[space.degree - 1]), least));
-    if (n_more_degrees == 0)
+    const Pack before = pack_max(last, by_degree[space.degree - 1]);
+    squares[batch] *= n_more_degrees < 0 ? before : last * (last / pack_max(before, least));
+    if (n_more_degrees <= 0)
       continue;
     // Over several degrees, the mean rate of decay holds better than the last one.
     const Pack fall = last / std::accumulate(by_degree.begin() + 1, by_degree.end(), least);

@@ -15,9 +15,9 @@ std::shared_ptr<const Stabilization<Number>> highest_modes(unsigned dim, unsigne
 
 /// Returns for each cell roughly the squared L² norm of the modes that the field's space lacks.
 /// They are taken to fall on as they do in their last two degrees, which also tells what a space
-/// with more degrees would lack. Collective.
+/// with more degrees would lack, or with two fewer. Collective.
 std::vector<double> missing_squares(const NodalField &field, const Surface &surface,
-                                    unsigned n_more_degrees = 0);
+                                    int n_more_degrees = 0);
 
 /// Returns for each node how much a scalar field varies on the cells around it. It is zero where
 /// the field is flat, and so it places corrections that must not spread. Collective.
