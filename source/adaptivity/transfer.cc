@@ -38,6 +38,26 @@ std::vector<std::optional<unsigned>> twins_of(const Discretization &from,
   return twins;
 }
 
+/// Returns the points of the surface whose values these places of a cell are to get.
+std::vector<Point> surface_points(const Discretization &discretization, unsigned cell,
+                                  const std::vector<Point> &references) {
+  const PointGroup probe =
+      references.empty() ? PointGroup() : discretization.probe(cell, references);
+  std::vector<Point> points(references.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = lane_of(probe.position[i / lanes], i % lanes);
+  if (!discretization.is_unfitted())
+    return points;
+  // A function on cubes is constant along the normals. Where these cross, any near point will do.
+  const Surface &surface = discretization.surface;
+  for (const std::size_t i : surface.geometry->try_to_project(surface.size(), points))
+    points[i] =
+        lane_of(discretization.probe(cell, {discretization.snap_to_surface(cell, {0.5, 0.5, 0.5})})
+                    .position[0],
+                0);
+  return points;
+}
+
 } // namespace
 
 /// The owned nodes of a new space, and where the old mesh has their values.
@@ -93,13 +113,9 @@ private:
           references.push_back(
               grid_point(mesh.dim, LagrangeBasis::of_degree(space.degree).nodes(), i));
         }
-      const PointGroup probe = references.empty() ? PointGroup() : to.probe(cell, references);
-      for (std::size_t i = 0; i < references.size(); ++i)
-        points.push_back(lane_of(probe.position[i / lanes], i % lanes));
+      const std::vector<Point> own = surface_points(to, cell, references);
+      points.insert(points.end(), own.begin(), own.end());
     }
-    // A function on cubes is constant along the normals.
-    if (to.is_unfitted())
-      mesh.communicator.agree_on_errors([&] { project_to_surface(to.surface, points); });
     return points;
   }
 

@@ -178,13 +178,14 @@ class LongRuns(unittest.TestCase):
         self.assert_same_end(self.result(), unbroken)
 
     def test_a_run_is_killed_across_changes_of_mesh_and_a_repeat(self):
-        front = ["Species c/Initial value=x", "Species c/Source=5*c*(1 - c^2)", "Time/End=0.5"]
+        front = ["Species c/Initial value=x", "Species c/Source=7*c*(1 - c^2)", "Time/End=0.5"]
         front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Density=1e3"]
         front += ["Problem/Initial stream function=0.01*z"]
         front += ["Discretization/Accuracy=automatic", "Time/Tolerance=0.05"]
         self.run_to_end(front)
         unbroken, rows = self.result(), self.history()
         self.assertGreater(len({row["cells"] for row in rows}), 1)
+        self.assertGreater(unbroken["degree"], 3)
         self.assertGreater(unbroken["accuracy"]["cycles"], 1)
         shutil.rmtree(self.output)
         moments = random.Random(2)

@@ -18,7 +18,7 @@ TEST(Species, HaveTheOptimalOrderWithAndWithoutDiffusion) {
            Entries{"Definitions=D = 1", "Sweep=D: 0, 0.1", "Species c/Diffusivity=D*c",
                    "Species c/Exact value=2 + sin(2*x + t)*y", "Problem/Viscosity=c",
                    "Problem/Exact stream function=x*z*cos(t)", "Time/End=0.2",
-                   "Time/Tolerance=1e-3", "Discretization/Degree=2",
+                   "Time/Tolerance=3e-4", "Output/Estimate error=false", "Discretization/Degree=2",
                    "Discretization/Refinements=0, 1"}))
     if (run.refinements == 1) {
       EXPECT_GT(run.orders.at("c_l2"), run.sweep.at("D") > 0 ? 2.7 : 2.35)
