@@ -26,7 +26,7 @@ public:
   void give_up(const AdaptiveEvolution &evolution, Log &log);
 
   /// It is absent on a fixed mesh, and without an estimate.
-  std::optional<RunResult::Accuracy> report(double time) const;
+  std::optional<RunResult::Accuracy> report(double when) const;
   void save(Checkpoint &checkpoint) const;
 
 private:

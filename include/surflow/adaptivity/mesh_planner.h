@@ -25,7 +25,7 @@ public:
       : solver(solver), problem(problem) {}
 
   /// One of these two must come first. A start resolves the formulas to this accuracy.
-  Layout start(double accuracy);
+  Layout start(double of_formulas);
   Layout resume(const Checkpoint &stored);
   void save(const Layout &layout, Checkpoint &checkpoint) const;
 
