@@ -154,6 +154,10 @@ bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, bool is_final) 
     if (state.work_of_decision < 0 || state.work < state.work_of_decision || now > time.end / 2)
       return false;
     state.work_of_decision = -1;
+    // One that grows far faster than the time has yet to show what it comes to.
+    if (state.error / accuracy->velocity >
+        std::pow(now / std::max(state.until, judging_interval(time)), 2))
+      return false;
   }
   // Errors mostly grow with the time, so a miss that has just begun needs more than it shows.
   constexpr double most_foresight = 10;
@@ -163,7 +167,7 @@ bool AccuracyInTime::repeats(const AdaptiveEvolution &evolution, bool is_final) 
   state.first_work = std::max(state.first_work, whole_work / state.effort);
   const double repeated_work = state.repeated_work + (state.n_attempts > 1 ? state.work : 0);
   const double affordable = (accuracy->is_requested ? 30 : 5) * state.first_work - repeated_work;
-  const bool may_gain = state.may_repeat != 0 && !blames_fixed_step() &&
+  const bool may_gain = state.may_repeat != 0 && state.error < unrelated && !blames_fixed_step() &&
                         !(evolution.was_limited() && state.of_mesh > state.of_steps);
 
   // No indicator shows what the quadrature misses of the formulas, so that is always tightened.

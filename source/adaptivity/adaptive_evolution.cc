@@ -19,7 +19,8 @@ constexpr double allowed_growth = 2;
 constexpr double steps_between_coarsenings = 8;
 
 /// Resumes a solution from the state of one on another discretization.
-void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow_changes) {
+void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow_changes,
+           double share_of_step = 1) {
   Transfer transfer(*from.discretization, *to.discretization);
   const FieldSet &old = from.equations.fields();
   const FieldSet &fields = to.equations.fields();
@@ -41,11 +42,12 @@ void carry(const Trajectory &from, StepperState state, Trajectory &to, bool flow
                                                     : transfer(field, element))
               .free_unknowns();
     }
-    if (!flow_changes && !copies_flow)
-      to.equations.settle(0, moved, 2);
+    if (!copies_flow)
+      to.equations.adopt(state.recent.times[states.size() - 1], moved);
   }
   state.recent.states.swap(states);
   state.transient.clear();
+  state.next_step *= share_of_step;
   to.equations.yields = from.equations.yields;
   to.stepper.resume(std::move(state));
 }
@@ -197,13 +199,17 @@ void AdaptiveEvolution::change_to(const Layout &next, const StepperState &state)
                              next.mesh->n_global_cells(), " cells of degree ", next.degree));
   const Log::Timer timer(solver.log, "mesh");
   std::unique_ptr<Trajectory> moved = make_main(next);
-  carry(*main, state, *moved, problem.scenario.flow_changes);
+  // The transient on a new mesh would hide that the old steps are unstable there.
+  const double share_of_step = state.scales.largest[0] > 0
+                                   ? std::min(1.0, next.node_distance() / layout.node_distance())
+                                   : 1;
+  carry(*main, state, *moved, problem.scenario.flow_changes, share_of_step);
   positions.reset();
   main = std::move(moved);
   layout = next;
   with_better([&] {
     moved = make_better(next);
-    carry(*better, better->stepper.state(), *moved, problem.scenario.flow_changes);
+    carry(*better, better->stepper.state(), *moved, problem.scenario.flow_changes, share_of_step);
     better = std::move(moved);
   });
   ++n_changes;
@@ -230,6 +236,7 @@ void AdaptiveEvolution::advance() {
   constexpr unsigned most_repeats = 6;
   if (!planner.is_fixed())
     coarsen();
+  double last_share = HUGE_VAL;
   for (unsigned n_repeats = 0;; ++n_repeats) {
     const std::optional<StepperState> before =
         planner.is_fixed() ? std::nullopt : std::optional(main->stepper.state());
@@ -240,7 +247,10 @@ void AdaptiveEvolution::advance() {
     const auto [finer, is_limited] = planner.finer({layout, *main, rough, resolution()},
                                                    share_of_new_mesh * limit, n_repeats == 0);
     has_met_budget = has_met_budget || is_limited;
-    if (!finer || n_repeats == (is_limited ? 1 : most_repeats)) {
+    // Smaller cells gain little on the kinks that the old ones have left.
+    const bool has_gained =
+        resolution().share < 0.7 * std::exchange(last_share, resolution().share);
+    if (!finer || !has_gained || n_repeats == (is_limited ? 1 : most_repeats)) {
       limit = allowed_growth * resolution().share;
       break;
     }

@@ -14,16 +14,18 @@ constexpr unsigned step_of_degree = 2;
 double cost_in_time(const Layout &layout, const Trajectory &solution) {
   if (solution.stepper.state().scales.largest[0] == 0)
     return layout.cost();
-  // In a flow, a step lasts about as long as the fluid takes between the nearest nodes, which
-  // crowd at a cell's edges.
-  const Mesh &mesh = *layout.mesh;
-  double most_nodes = 0;
-  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
-    most_nodes = std::max(most_nodes, std::pow(layout.degree + 1, 2) / mesh.size_of(cell));
-  return layout.cost() * mesh.communicator.max(most_nodes);
+  return layout.cost() / layout.node_distance();
 }
 
 } // namespace
+
+double Layout::node_distance() const {
+  double smallest = HUGE_VAL;
+  for (unsigned cell = 0; cell < mesh->n_cells(); ++cell)
+    smallest = std::min(smallest, mesh->size_of(cell));
+  // The nodes crowd at a cell's edges.
+  return mesh->communicator.min(smallest) / std::pow(degree + 1, 2);
+}
 
 Layout MeshPlanner::start(double of_formulas) {
   Layout first{solver.first_mesh(), solver.scheme.degree};

@@ -195,6 +195,13 @@ void CoupledEquations::settle(double time, BlockVector &state, unsigned n_passes
                ". There may be none if a stress or a drag falls as the flow grows."));
 }
 
+void CoupledEquations::adopt(double time, BlockVector &state) {
+  if (has_inertia && scenario.flow_changes)
+    flow.reconcile(model_at(time, state), state);
+  else if (!scenario.flow_changes)
+    settle(0, state, 2);
+}
+
 void CoupledEquations::copy_pressure(const BlockVector &from, BlockVector &to) const {
   if (has_inertia && formulation == Formulation::taylor_hood)
     to.block(1) = from.block(1);

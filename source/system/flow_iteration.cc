@@ -234,6 +234,14 @@ void FlowIteration::assign(const Model &model, const Flow &flow, BlockVector &st
   store(unknowns, *system, state);
 }
 
+void FlowIteration::reconcile(const Model &model, BlockVector &state) {
+  const FlowContext now = context(model, state, slowest_rate);
+  const std::unique_ptr<FlowSystem> system = flow_system(formulation, now);
+  BlockVector unknowns = unknowns_of(state, *system);
+  system->reconcile(unknowns);
+  store(unknowns, *system, state);
+}
+
 double FlowIteration::speed(const BlockVector &state) const {
   const Vector &first = state.block(0);
   if (formulation == Formulation::taylor_hood)

@@ -15,6 +15,9 @@ struct Layout {
   double cost() const {
     return static_cast<double>(mesh->n_global_cells()) * std::pow(degree + 1.5, 2);
   }
+  /// Returns roughly the least distance of two nodes, to which the steps in a flow are
+  /// proportional. Collective.
+  double node_distance() const;
 };
 
 /// Proposes the cheapest layout that resolves a solution in time. All

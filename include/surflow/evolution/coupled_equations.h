@@ -28,6 +28,8 @@ public:
   /// Without inertia, lets the flow follow what drives it, by four digits in each pass. A flow that
   /// never changes does so only at t = 0.
   void settle(double time, BlockVector &state, unsigned n_passes = 3);
+  /// Fits the flow of a state that was interpolated from another mesh to this one.
+  void adopt(double time, BlockVector &state);
   /// With inertia, only a step tells the pressure at its start. Does nothing without inertia, or if
   /// a state holds no pressure.
   void copy_pressure(const BlockVector &from, BlockVector &to) const;

@@ -46,6 +46,8 @@ public:
   virtual std::optional<Form> load_form(Drive) const { return {}; }
   /// Sets the unknowns to those of a flow of this degree or a lower one, as far as that is easy.
   virtual void guess(BlockVector &solution, const Flow &lower) const = 0;
+  /// Makes unknowns that were interpolated from another mesh fit each other on this one.
+  virtual void reconcile(BlockVector & /*unknowns*/) const {}
   /// Velocity and pressure from the system's solution, which is used up.
   virtual Flow flow(BlockVector &&solution) const = 0;
 

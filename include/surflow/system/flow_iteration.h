@@ -59,6 +59,8 @@ public:
   Flow flow(const Model &model, const BlockVector &state, const Flow *earlier = nullptr);
   /// Sets the state to that of a flow of this degree or a lower one.
   void assign(const Model &model, const Flow &flow, BlockVector &state);
+  /// Fits a state with inertia that was interpolated from another mesh to this one.
+  void reconcile(const Model &model, BlockVector &state);
 
   /// Roughly the L² norm of the velocity of a state, or of a difference of states.
   double speed(const BlockVector &state) const;

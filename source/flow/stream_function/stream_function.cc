@@ -16,12 +16,15 @@
 // unknowns have the same size, whatever the units and the friction.
 
 #include <surflow/discretization/fields/field_coefficient.h>
+#include <surflow/discretization/forms/operator.h>
 #include <surflow/flow/flow_system.h>
 #include <surflow/flow/reconstruction.h>
 #include <surflow/flow/stream_function/harmonic_fields.h>
 #include <surflow/formulation/scalar_forms.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/solver/degree_transfer.h>
+
+#include <deal.II/lac/affine_constraints.h>
 
 namespace surflow {
 
@@ -181,6 +184,27 @@ public:
     const Space &space = context.discretization.space(element);
     solution.block(0) = embedded(*lower.stream_function, context.discretization.space(psi_element));
     solution.block(1).equ(1 / sigma, embedded(*lower.vorticity, space));
+  }
+
+  /// On smaller cells, the kinks of an interpolated ψ would be vortex sheets. So ψ follows from ω.
+  void reconcile(BlockVector &unknowns) const override {
+    const Rule rule{degree, Rule::system};
+    Vector defect = Operator<>(context.discretization, form(0), rule).apply(unknowns).block(1);
+    means().make_solvable(defect);
+    const LinearMap<Vector> laplacian =
+        means().definite(map_of<Vector>(std::make_shared<Operator<>>(
+                             context.discretization, laplace_form(degree, 0, rho), rule)),
+                         unit);
+    KrylovSolver krylov =
+        context.krylov(KrylovSolver::conjugate_gradients, "the stream function on a new mesh");
+    krylov.tolerance = 1e-4;
+    Vector excess = context.discretization.space(element).make_vector();
+    krylov.solve(laplacian, excess, defect, laplace_inverse(context), context.log);
+    means().remove_mean(excess);
+    context.discretization.space(element).constraints().set_zero(excess);
+    Vector change = context.discretization.space(psi_element).make_vector();
+    copy_nodes(excess, change);
+    unknowns.block(0) -= change;
   }
 
   Flow flow(BlockVector &&solution) const override {
