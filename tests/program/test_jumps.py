@@ -61,7 +61,12 @@ class Jumps(unittest.TestCase):
     def test_the_pressure_does_not_ring_after_a_kink(self):
         # It falls to an eighth when the inflow stops growing, and then changes slowly.
         text, rows = run(
-            STREET, "Time/End=0.6", "Discretization/Mesh size=0.07", "Output/Estimate error=false"
+            STREET,
+            "Time/End=0.6",
+            "Discretization/Mesh size=0.07",
+            "Discretization/Accuracy=none",
+            "Discretization/Degree=3",
+            "Output/Estimate error=false",
         )
         self.assertNotIn("infinite force", text)
         pressures = [row["norm_pressure_l2"] for row in rows if 0.5 + 1e-13 < row["t"] < 0.5002]
