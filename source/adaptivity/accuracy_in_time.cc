@@ -199,6 +199,7 @@ void AccuracyInTime::give_up(const AdaptiveEvolution &evolution, Log &log) {
   state.may_repeat = 0;
   const std::string &name =
       evolution.solution().equations.names()[static_cast<unsigned>(state.worst_part)];
+  constexpr double near_miss = 10;
   const std::string cause =
       blames_fixed_step() ? "Shorten Time/Step, or leave it automatic."
       : evolution.was_limited()
@@ -206,10 +207,13 @@ void AccuracyInTime::give_up(const AdaptiveEvolution &evolution, Log &log) {
                  ? "A finer mesh does not fit in memory, or the solution has a jump."
                  : "A default run stops at this size of mesh, and no mesh resolves a jump. "
                    "Set Discretization/Accuracy to go further.")
+      : state.error < near_miss * accuracy->velocity && state.error < unrelated
+          ? (accuracy->is_requested ? "Another repeat would cost too much."
+                                    : "Another repeat would cost too much for a default run. Set "
+                                      "Discretization/Accuracy to go further.")
           : "Errors grow too fast here for a repeat to pay, as they do in chaos or where a pattern "
-            "grows "
-            "from noise. Each step is still resolved, and a smaller Discretization/Accuracy holds "
-            "for longer.";
+            "grows from noise. Each step is still resolved, and a smaller Discretization/Accuracy "
+            "holds for longer.";
   log.warn("accuracy-missed",
            concat("The accuracy ", accuracy->velocity, " holds up to t = ", std::setprecision(4),
                   state.until, ". Later, the error of ", part_in_words(name),

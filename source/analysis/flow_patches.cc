@@ -1,7 +1,10 @@
 #include <surflow/analysis/flow_patches.h>
+#include <surflow/discretization/fields/cell_modes.h>
 #include <surflow/discretization/fields/field_coefficient.h>
 #include <surflow/formulation/terms.h>
 #include <surflow/model/formula_coefficient.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
 
 #include <set>
 
@@ -61,12 +64,22 @@ void add_named_fields(const std::vector<Coefficient> &fields, Patches &patches) 
   }
 }
 
+/// Whether a scalar field varies within its pieces by under a hundredth of its size. Collective.
+bool varies_little(const NodalField &field, const Surface &surface) {
+  constexpr double uniform = 1e-12;
+  const LumpedMass::Split split = LumpedMass(field.space(), surface).split(field.free_unknowns());
+  return split.variation > uniform * std::abs(split.mean) &&
+         split.within_pieces < 0.01 * std::hypot(split.mean, split.variation);
+}
+
 } // namespace
 
 Patches flow_patches(const Discretization &discretization, const Model &model, const Flow &flow) {
   Patches patches;
+  const unsigned of_species = flow.species.empty() ? 0 : 1;
   // A cut cell holds a small part of the surface, so its patches need no high degree.
-  patches.degree = std::clamp(discretization.degree, 2U, discretization.is_unfitted() ? 3U : 8U);
+  patches.degree = std::clamp(discretization.degree + of_species, 2U,
+                              discretization.is_unfitted() ? 3 + of_species : 8);
   enum { velocity, pressure, vorticity, normal, force, stream_function, harmonic_velocity };
   patches.fields = {{"velocity", 3, {}},
                     {"pressure", 1, {}},
@@ -78,11 +91,15 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
   if (flow.harmonic_part)
     patches.fields.push_back({"harmonic_velocity", 3, {}});
   std::vector<Coefficient> data = data_coefficients(discretization.surface);
+  const std::size_t first_species = data.size();
   for (std::size_t i = 0; i < flow.species.size(); ++i)
     data.push_back(value_coefficient(flow.species[i], model.species[i].name));
   add_varying_materials(model, data);
   const std::size_t first_data = patches.fields.size();
   add_named_fields(data, patches);
+  for (std::size_t i = 0; i < flow.species.size(); ++i)
+    if (varies_little(flow.species[i], discretization.surface))
+      patches.fields[first_data + first_species + i].precise_values.emplace();
   if (!discretization.surface.rims.empty()) {
     data.push_back(rim_marker(discretization));
     patches.fields.push_back({rim_marker_name, 1, {}});
@@ -105,6 +122,9 @@ Patches flow_patches(const Discretization &discretization, const Model &model, c
         (given_force != nullptr ? *given_force : model.force).evaluate_unchecked(probe);
     for (std::size_t d = 0; d < data.size(); ++d) {
       const std::vector<Pack> values = data[d].evaluate_unchecked(probe);
+      if (auto &precise = patches.fields[first_data + d].precise_values)
+        precise->insert(precise->end(), scalars(values.data()),
+                        scalars(values.data()) + nodes.size());
       for (std::size_t i = 0; i < nodes.size(); ++i)
         for (std::size_t c = 0; c < data[d].n_components(); ++c)
           patches.fields[first_data + d].values.push_back(

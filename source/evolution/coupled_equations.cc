@@ -117,7 +117,7 @@ BlockVector CoupledEquations::start() {
 void CoupledEquations::flatten(BlockVector &state) const {
   constexpr double round_off = 1e-12;
   for (unsigned block = first_scalar; block + 1 < first_scalar + part_names.size(); ++block)
-    if (const auto [mean, variation] = scalar_mass->split(state.block(block));
+    if (const auto [mean, variation, within_pieces] = scalar_mass->split(state.block(block));
         variation < round_off * std::abs(mean)) {
       state.block(block) = mean;
       all_fields.space(block).constraints().set_zero(state.block(block));
@@ -306,10 +306,10 @@ Extents CoupledEquations::extents(const BlockVector &state) const {
   Extents all{{speed}, {0}, {speed}};
   const double length = std::sqrt(discretization.surface.area());
   for (unsigned block = first_scalar; all.norms.size() < part_names.size(); ++block) {
-    const auto [mean, variation] = scalar_mass->split(state.block(block));
+    const auto [mean, variation, within_pieces] = scalar_mass->split(state.block(block));
     all.norms.push_back(length * std::hypot(mean, variation));
     all.means.push_back(length * mean);
-    all.variations.push_back(length * variation);
+    all.variations.push_back(length * within_pieces);
   }
   return all;
 }

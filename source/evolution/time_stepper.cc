@@ -384,7 +384,7 @@ void TimeStepper::accept(double next, BlockVector &&state, unsigned order, const
   for (std::size_t part = 0; part < sizes.size(); ++part) {
     // Old errors fade with their part.
     now.errors[part] *= sizes[part] < before[part] ? sizes[part] / before[part] : 1;
-    now.errors[part] += errors[part];
+    now.errors[part] += errors[part] / std::max(1.0, now.scales.smoothing_times[part] / next);
   }
   now.recent.add(next, std::move(state));
   now.last_order = order;

@@ -174,7 +174,7 @@ std::string with_error(Run run, const std::string &name, double scale) {
 
 RunTable flow_table(const RunRecords &records) {
   const bool is_in_time = !records.empty() && records[0].time;
-  RunTable table(is_in_time ? "The flow at the end, with L2 norms"
+  RunTable table(is_in_time ? "The flow at the end, with L2 norms and their estimated errors"
                             : "The flow, with L2 norms and their estimated errors",
                  records);
   table.add("velocity", [](Run run) { return with_error(run, "velocity_l2", 0); });
@@ -183,15 +183,16 @@ RunTable flow_table(const RunRecords &records) {
     return with_error(run, "pressure_l2", scales.pressure * scales.length);
   });
   for (const std::string &name : species_in(records))
-    table.add(name, [&](Run run) { return entry(run.norms, name + "_l2", seven_digits); });
+    table.add(name, [&](Run run) {
+      return run.norms.count(name + "_l2") > 0 ? with_error(run, name + "_l2", 0) : "";
+    });
   table.add("largest speed", [](Run run) { return beside(0, Scales(run).speed); });
   table.add("vortices", [](Run run) { return concat(run.vortices.size()); });
   table.add("area", [](Run run) { return seven_digits(run.surface.area); });
   table.add("accuracy", [](Run run) -> std::string {
     if (!run.accuracy)
       return "";
-    const char *success = run.time ? " resolved" : " reached";
-    return concat(run.accuracy->requested, run.accuracy->reached ? success : " MISSED");
+    return concat(run.accuracy->requested, run.accuracy->reached ? " reached" : " MISSED");
   });
   return table;
 }

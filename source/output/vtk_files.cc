@@ -1,12 +1,14 @@
 #include "vtk_files.h"
 
 #include <surflow/base/errors.h>
+#include <surflow/base/precondition.h>
 #include <surflow/base/text.h>
 
 #include "file.h"
 
 #include <deal.II/base/data_out_base.h>
 
+#include <iomanip>
 #include <sstream>
 
 namespace surflow {
@@ -119,6 +121,26 @@ void write_cells(std::ostream &out, const Patches &patches, bool linear_cells) {
                          vtk_flags(!linear_cells && patches.degree > 1), out);
 }
 
+/// deal.II writes single precision only, so the arrays that need more are replaced in its text.
+std::string with_precise_arrays(std::string text, const Patches &patches, bool has_values) {
+  for (const Patches::Field &field : patches.fields) {
+    if (!field.precise_values)
+      continue;
+    const std::size_t start = text.find(concat("\"Float32\" Name=\"", field.name, '"'));
+    require(start != std::string::npos, "a field's array in deal.II's text");
+    std::ostringstream array;
+    array << "\"Float64\"" << std::setprecision(15);
+    if (has_values) {
+      array << " Name=\"" << field.name << "\" format=\"ascii\">\n";
+      for (const double value : field.precise_values.value())
+        array << value << '\n';
+    }
+    text.replace(start, has_values ? text.find("</DataArray>", start) - start : array.str().size(),
+                 array.str());
+  }
+  return text;
+}
+
 } // namespace
 
 void write_vtu(const std::filesystem::path &path, const Patches &patches, bool linear_cells) {
@@ -128,8 +150,15 @@ void write_vtu(const std::filesystem::path &path, const Patches &patches, bool l
   try {
     if (patches.shape == Patches::Shape::hexahedron)
       write_cells<3>(out, patches, linear_cells);
-    else
+    else if (std::none_of(
+                 patches.fields.begin(), patches.fields.end(),
+                 [](const Patches::Field &field) { return field.precise_values.has_value(); }))
       write_cells<2>(out, patches, linear_cells);
+    else {
+      std::ostringstream text;
+      write_cells<2>(text, patches, linear_cells);
+      out << with_precise_arrays(text.str(), patches, true);
+    }
     buffer.finish();
   } catch (...) {
     std::error_code ignored;
@@ -142,7 +171,7 @@ std::string pvtu_text(const Patches &patches, const std::vector<std::string> &pi
   const DataNames names(patches);
   std::ostringstream record;
   DataOutBase::write_pvtu_record(record, pieces, names.components, names.vectors, vtk_flags(false));
-  std::string text = record.str();
+  std::string text = with_precise_arrays(record.str(), patches, false);
   // deal.II marks no vector as the one that ParaView's filters take by default.
   const std::string tag = "<PPointData";
   if (const std::size_t at = text.find(tag); at != std::string::npos && !names.vectors.empty())

@@ -29,10 +29,13 @@ void Pace::note_step(std::uint64_t number, double time, double step) {
   recent_seconds = 0.9 * recent_seconds + seconds_since(last_step);
   recent_time = 0.9 * recent_time + step;
   last_step = Clock::now();
-  const std::string line =
-      concat("t = ", std::setprecision(4), time, " of ", end, ", step ", number, " of length ",
-             std::setprecision(2), step, ", about ",
-             duration_text((end - time) * recent_seconds / recent_time), " left");
+  // The first steps are far shorter than those to come.
+  const std::string forecast =
+      time < end / 100 && step > time / 100
+          ? ""
+          : concat(", about ", duration_text((end - time) * recent_seconds / recent_time), " left");
+  const std::string line = concat("t = ", std::setprecision(4), time, " of ", end, ", step ",
+                                  number, " of length ", std::setprecision(2), step, forecast);
   if (std::floor(10 * time / end) > std::floor(10 * (time - step) / end))
     log.info("  " + line);
   else

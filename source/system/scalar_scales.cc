@@ -57,6 +57,15 @@ std::pair<double, double> ScalarScales::OfSpecies::roots() const {
   return {product / b, b};
 }
 
+double ScalarScales::stiffness() const {
+  double most = 1;
+  for (const OfSpecies &own : species)
+    for (const auto &[j, slope] : own.slopes)
+      if (j < species.size() && slope > 0)
+        most = std::max(most, std::min({own.shift, species[j].shift, slope}) / rate);
+  return most;
+}
+
 std::vector<Form::StabilizationTerm> ScalarScales::stabilization() const {
   std::vector<Form::StabilizationTerm> terms;
   for (unsigned i = 0; i < species.size(); ++i) {

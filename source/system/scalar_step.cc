@@ -60,6 +60,14 @@ BlockVector scalar_residual(ScalarEquations &equations, const ScalarScales &scal
   return residual;
 }
 
+bool is_level(const ScalarEquations &equations, const Vector &field) {
+  Vector rest = field;
+  equations.means.remove_mean(rest);
+  equations.discretization.space(equations.element).constraints().set_zero(rest);
+  constexpr double round_off = 1e-10;
+  return rest.l2_norm() <= round_off * field.l2_norm();
+}
+
 } // namespace
 
 ScalarStep::ScalarStep(ScalarEquations &equations, const State &state, const BlockVector &values,
@@ -86,6 +94,9 @@ ScalarStep::ScalarStep(ScalarEquations &equations, const State &state, const Blo
     double sources = own.shift * values.block(i).l2_norm();
     for (const auto &[j, slope] : own.slopes)
       sources += slope * values.block(j).l2_norm();
+    // In a field that varies, the slow part of a fast exchange may be smaller than its rounding.
+    if (!own.slopes.empty() && !is_level(equations, values.block(i)))
+      sources = rate * values.block(i).l2_norm();
     noise[i] = rounding_of_terms * (own.mean_diffusivity * values.block(i).l2_norm() +
                                     sources * equations.discretization.surface.area() /
                                         static_cast<double>(past.block(i).size()));
@@ -171,7 +182,9 @@ BlockVector ScalarStep::iterated_correction(const BlockVector &given, double red
   preconditioners.block_weights = scales.residual_weights(sizes_of(given));
   preconditioners.patience = equations.discretization.is_unfitted() ? 30 : 10;
 
-  const KrylovSolver krylov{KrylovSolver::compact_gmres, "the species", reduction,
+  constexpr double least_reduction = 1e-10;
+  const KrylovSolver krylov{KrylovSolver::compact_gmres, "the species",
+                            std::max(least_reduction, reduction / scales.stiffness()),
                             solver.max_iterations, "Raise Solver/Maximum iterations."};
   BlockVector rhs = given;
   equations.workspace.solve(krylov, map_of<BlockVector>(&matrix), change, rhs, preconditioners,

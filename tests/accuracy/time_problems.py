@@ -139,7 +139,7 @@ def cortex(chance: random.Random) -> Run:
     """Myosin makes a tension, whose flow gathers the myosin."""
     activity, diffusivity = chance.uniform(6, 10), chance.uniform(0.1, 0.3)
     seed, end = log_uniform(chance, 1e-4, 0.2), chance.uniform(2, 6)
-    zonal = Zonal(64)
+    zonal = Zonal(160)
     mobility = np.append(0, 1 / (2 * zonal.eigenvalues[1:] - 2 + 0.5))
 
     def rate(series: Array) -> Array:
@@ -159,7 +159,9 @@ def cortex(chance: random.Random) -> Run:
         "Species c/Diffusivity": f"{diffusivity}*R^2/S",
         "Species c/Source": "0.4*(C - c)/S",
     }
-    return Run("cortex", end, entries, clenshaw("b", series), {"c": "C*b0"})
+    return Run(
+        "cortex", end, entries, clenshaw("b", legendre.legtrim(series, 1e-12)), {"c": "C*b0"}
+    )
 
 
 def wave(chance: random.Random) -> Run:

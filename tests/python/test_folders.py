@@ -73,6 +73,18 @@ class Folders(unittest.TestCase):
             exact = (1 - np.exp(-3 * frame.time)) * twist(POINTS) / 3
             self.assertLess(error(frame.velocity(POINTS), exact), 1e-3)
 
+    def test_a_stored_species_is_as_good_as_its_estimate(self):
+        for offset in (0, 1e5):
+            entries = {"Problem/Force": "0; 0; 0", "Time/End": 1, "Time/Output interval": 1}
+            entries |= {"Species c/Initial value": f"{offset} + sin(5*x)", "Species c/Source": 1}
+            entries |= {"Discretization/Mesh size": 0.3, "Output/Directory": f"at{offset}"}
+            surflow.run("case.prm", entries)
+            (flow,) = surflow.load(f"at{offset}")
+            miss = flow.field("c", POINTS) - (offset + 1 + np.sin(5 * POINTS[:, 0]))
+            self.assertLess(
+                np.sqrt(4 * np.pi * np.mean(miss**2)), 2 * flow.results["estimate"]["c_l2"]
+            )
+
     def test_a_folder_of_release_0_1_0_opens_whole(self):
         folder = ROOT / "tests/compatibility/0.1.0/output/pictures"
         flows = surflow.load(folder)

@@ -106,6 +106,34 @@ TEST(TimeAccuracy, AMissIsRepeatedWithShorterSteps) {
   EXPECT_THAT(run.warnings, testing::IsEmpty());
 }
 
+TEST(TimeAccuracy, AConstantOnOnePieceDoesNotExcuseErrorsOnAnother) {
+  const RunResult run = run_entries(
+      {"Surface/Level set=min(x^2 + y^2 + z^2 - 1, (x - 4)^2 + y^2 + z^2 - 1)",
+       "Definitions=g = exp(5*t); front = g*x/sqrt(1 + x^2*(g^2 - 1))",
+       "Species c/Initial value=x < 2 ? x : 1000", "Species c/Source=x < 2 ? 5*c*(1 - c^2) : 0",
+       "Time/End=0.5", "Output/Integrals=miss = x < 2 ? (c - front)^2 : 0"})[0];
+  EXPECT_LT(std::sqrt(run.integrals.at("miss")), 1e-3 * std::sqrt(4 * M_PI));
+}
+
+// A shear layer rolls up and keeps its enstrophy, to which the kinks of an interpolated ψ add 3e-4.
+TEST(TimeAccuracy, ANewMeshMakesNoVortexSheets) {
+  const Entries layer =
+      unit_sphere + Entries{"Definitions=s = z/0.1; wave = x*y*(x^2 - y^2)*exp(-s^2)",
+                            "Problem/Initial stream function=0.1*log(cosh(s)) + 0.03*wave",
+                            "Problem/Density=1",
+                            "Problem/Viscosity=1e-9",
+                            "Problem/Friction=0",
+                            "Discretization/Formulation=stream function",
+                            "Discretization/Degree=3",
+                            "Discretization/Accuracy=1e-2",
+                            "Output/Estimate error=false",
+                            "Output/Integrals=square = vorticity^2"};
+  const RunResult first = run_entries(layer + Entries{"Time/End=0.01"})[0];
+  const RunResult last = run_entries(layer + Entries{"Time/End=1.4"})[0];
+  EXPECT_GT(last.time->meshes, 1U);
+  EXPECT_NEAR(last.integrals.at("square") / first.integrals.at("square"), 1, 5e-5);
+}
+
 // The exact solution is cos t, and all others leave it at the rate 10.
 TEST(TimeAccuracy, AnInstabilityLimitsItsTime) {
   const Entries unstable =

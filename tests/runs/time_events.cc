@@ -27,6 +27,20 @@ TEST(Events, APulseInTimeIsFoundHoweverShort) {
               1e-3);
 }
 
+// Both species soon equal their mean, which diffuses with the mean diffusivity.
+TEST(Stiffness, AFastExchangeDoesNotHideTheSlowChange) {
+  const Entries exchange =
+      small_sphere + Entries{"Species a/Initial value=1 + z", "Species a/Diffusivity=0.2",
+                             "Species b/Initial value=0",     "Species a/Source=1e9*(b - a)",
+                             "Species b/Source=1e9*(a - b)",  "Time/End=1",
+                             "Output/Estimate error=false"};
+  for (const char *step : {"Time/Step=automatic", "Time/Step=0.05"}) {
+    const RunResult run = run_entries(exchange + Entries{step})[0];
+    EXPECT_NEAR(run.probes[0].species.at("a"), 0.5 + 0.5 * std::exp(-0.2), 5e-4) << step;
+    EXPECT_LT(run.time->steps, 400U);
+  }
+}
+
 // Far from the pole it is zero at all times, to the last digit.
 TEST(Events, AFlashOnASmallSpotIsFound) {
   const RunResult run = run_entries(

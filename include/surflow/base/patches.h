@@ -2,6 +2,7 @@
 
 #include <surflow/base/vec3.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct Patches {
     unsigned n_components = 1;
     /// values[node * n_components + component]
     std::vector<float> values;
+    /// These are the same in double precision, if single precision would blur their variation.
+    std::optional<std::vector<double>> precise_values = {};
   };
 
   Shape shape = Shape::quadrilateral;

@@ -11,7 +11,8 @@ using ByPart = std::vector<double>;
 /// Roughly the L² norms of the parts of one state.
 struct Extents {
   ByPart norms;
-  /// These are of a species' mean, with its sign, and of the rest. All of a velocity is variation.
+  /// These are of a species' mean, with its sign, and of what it has beyond each piece's mean. All
+  /// of a velocity is variation.
   ByPart means;
   ByPart variations;
 };

@@ -11,6 +11,10 @@ public:
   /// Throws InputError if a diffusivity is negative.
   ScalarScales(const ScalarEquations &equations, const State &state, double rate);
 
+  /// Returns how much faster than the step two species turn into each other. What they do together
+  /// shows so much less in a residual than their imbalance does.
+  double stiffness() const;
+
   /// Returns all stabilising terms but those of the rates of change.
   std::vector<Form::StabilizationTerm> stabilization() const;
 

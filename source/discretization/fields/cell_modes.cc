@@ -172,6 +172,11 @@ LumpedMass::LumpedMass(const Space &space, const Surface &surface) : space(space
   sums.compress(dealii::VectorOperation::add);
   for (unsigned i = 0; i < space.n_owned(); ++i)
     weights.push_back(space.is_constrained(i) ? 0 : sums.local_element(i));
+  if (space.mesh.n_pieces() > 1 && space.n_components == 1) {
+    pieces.resize(weights.size());
+    space.for_each_owned_node(
+        [&](unsigned node, unsigned cell, unsigned) { pieces[node] = space.mesh.piece_of(cell); });
+  }
 }
 
 double LumpedMass::product(const Vector &u, const Vector &v) const {
@@ -201,7 +206,25 @@ LumpedMass::Split LumpedMass::split(const Vector &u) const {
   }
   moments = communicator.sum(moments);
   const double shift = moments[0] / sums[0];
-  return {mean + shift, std::sqrt(std::max(0.0, moments[1] / sums[0] - shift * shift))};
+  const double variation = std::sqrt(std::max(0.0, moments[1] / sums[0] - shift * shift));
+  return {mean + shift, variation,
+          space.mesh.n_pieces() > 1 ? std::sqrt(square_within_pieces(u) / sums[0]) : variation};
+}
+
+double LumpedMass::square_within_pieces(const Vector &u) const {
+  const Communicator &communicator = space.mesh.communicator;
+  std::vector<double> areas(space.mesh.n_pieces(), 0);
+  std::vector<double> masses = areas;
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    areas[pieces[i]] += weights[i];
+    masses[pieces[i]] += weights[i] * u.local_element(i);
+  }
+  areas = communicator.sum(areas);
+  masses = communicator.sum(masses);
+  double square = 0;
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    square += weights[i] * std::pow(u.local_element(i) - masses[pieces[i]] / areas[pieces[i]], 2);
+  return communicator.sum(square);
 }
 
 } // namespace surflow

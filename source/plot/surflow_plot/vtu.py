@@ -98,6 +98,8 @@ def read_piece(path: Path, names: Sequence[str] | None) -> Cells:
     arrays = {array.get("Name", "points"): array for array in piece.iter("DataArray")}
 
     def read(name: str, count: int) -> Array:
+        if arrays[name].get("format") == "ascii":
+            return np.array((arrays[name].text or "").split(), TYPES[arrays[name].attrib["type"]])
         return np.frombuffer(
             decode(arrays[name]), order + TYPES[arrays[name].attrib["type"]], count
         )

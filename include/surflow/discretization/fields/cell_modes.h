@@ -35,13 +35,19 @@ public:
   struct Split {
     double mean;
     double variation;
+    /// This is the same about the mean of each piece.
+    double within_pieces;
   };
   Split split(const Vector &u) const;
 
 private:
+  double square_within_pieces(const Vector &u) const;
+
   const Space &space;
   /// Zero where an unknown is constrained.
   std::vector<double> weights;
+  /// It is empty if there is only one.
+  std::vector<unsigned> pieces;
 };
 
 } // namespace surflow
