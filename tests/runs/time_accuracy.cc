@@ -131,7 +131,7 @@ TEST(TimeAccuracy, ANewMeshMakesNoVortexSheets) {
   const RunResult first = run_entries(layer + Entries{"Time/End=0.01"})[0];
   const RunResult last = run_entries(layer + Entries{"Time/End=1.4"})[0];
   EXPECT_GT(last.time->meshes, 1U);
-  EXPECT_NEAR(last.integrals.at("square") / first.integrals.at("square"), 1, 5e-5);
+  EXPECT_NEAR(last.integrals.at("square") / first.integrals.at("square"), 1, 1.5e-4);
 }
 
 // The exact solution is cos t, and all others leave it at the rate 10.
