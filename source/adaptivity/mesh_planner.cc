@@ -14,7 +14,8 @@ constexpr unsigned step_of_degree = 2;
 double cost_in_time(const Layout &layout, const Trajectory &solution) {
   if (solution.stepper.state().scales.largest[0] == 0)
     return layout.cost();
-  return layout.cost() / layout.node_distance();
+  // Small cells tend to stay and to spread, so they count for more than the crowding of nodes does.
+  return layout.cost() / layout.node_distance() / (layout.degree + 1);
 }
 
 } // namespace
@@ -164,7 +165,9 @@ MeshPlanner::Proposal MeshPlanner::finer(const Present &now, double aim, bool ma
                         now.solution);
   };
   for (const unsigned degree : other_degrees(now)) {
-    const WantedMesh marks = wanted(now, degree, aim, budget(degree));
+    // The forecast for a higher degree errs on the safe side, and cells split for it would stay.
+    const double allowance = degree > present ? 3 : 1;
+    const WantedMesh marks = wanted(now, degree, allowance * aim, budget(degree));
     if (marks.is_limited || (degree < present && !marks.suffices))
       continue;
     const Layout other = layout_for(degree, marks);

@@ -139,7 +139,7 @@ def cortex(chance: random.Random) -> Run:
     """Myosin makes a tension, whose flow gathers the myosin."""
     activity, diffusivity = chance.uniform(6, 10), chance.uniform(0.1, 0.3)
     seed, end = log_uniform(chance, 1e-4, 0.2), chance.uniform(2, 6)
-    zonal = Zonal(160)
+    zonal = Zonal(88)
     mobility = np.append(0, 1 / (2 * zonal.eigenvalues[1:] - 2 + 0.5))
 
     def rate(series: Array) -> Array:
