@@ -181,7 +181,9 @@ class LongRuns(unittest.TestCase):
         front = ["Species c/Initial value=x", "Species c/Source=7*c*(1 - c^2)", "Time/End=0.5"]
         front += ["Species c/Diffusivity=0", "Problem/Force=0", "Problem/Density=1e3"]
         front += ["Problem/Initial stream function=0.01*z"]
-        front += ["Discretization/Accuracy=automatic", "Time/Tolerance=0.05"]
+        # The first attempt's steps are too long for this species.
+        front += ["Species d/Initial value=1", "Species d/Source=20*d*cos(20*t)"]
+        front += ["Discretization/Accuracy=automatic", "Time/Tolerance=0.1"]
         self.run_to_end(front)
         unbroken, rows = self.result(), self.history()
         self.assertGreater(len({row["cells"] for row in rows}), 1)
