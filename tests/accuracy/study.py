@@ -12,6 +12,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from problems import Problem, make_problem
 
@@ -57,6 +58,17 @@ def solve(problem: Problem, command: list[str], folder: Path) -> Outcome | str:
     return Outcome(problem, run["accuracy"]["reached"], estimate, error, run["unknowns"])
 
 
+def draw_band(axes: Axes, errors: list[float], name_of_error: str) -> None:
+    """Shades where the estimates of these errors should lie, and labels the plot."""
+    ends = [min(errors), max(errors)]
+    band = [[factor * end for end in ends] for factor in BAND]
+    axes.fill_between(
+        ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND)
+    )
+    axes.set(xlabel=name_of_error, ylabel="its estimate")
+    axes.legend()
+
+
 def draw(outcomes: list[Outcome], path: Path) -> None:
     figure = Figure(figsize=(5, 4.5), layout="constrained")
     axes = figure.subplots()
@@ -66,13 +78,8 @@ def draw(outcomes: list[Outcome], path: Path) -> None:
             chosen = [o for o in outcomes if o.problem.label.startswith(name)]
             errors, estimates = [o.error for o in chosen], [o.estimate for o in chosen]
             axes.loglog(errors, estimates, marker, markersize=4, alpha=0.7, label=name)
-    ends = [min(o.error for o in outcomes), max(o.error for o in outcomes)]
-    band = [[factor * end for end in ends] for factor in BAND]
-    axes.fill_between(
-        ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND)
-    )
-    axes.set(xlabel="true relative error of the velocity", ylabel="its estimate")
-    axes.legend()
+    errors = [outcome.error for outcome in outcomes]
+    draw_band(axes, errors, "true relative error of the velocity")
     figure.savefig(path, dpi=130)
 
 

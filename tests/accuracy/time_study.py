@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from study import BAND
+from study import BAND, draw_band
 from time_problems import make_run
 
 MOST_MISSED = 0.1
@@ -67,13 +67,7 @@ def draw(outcomes: list[Outcome], path: Path) -> None:
         parts = [part for o in outcomes if o.label.startswith(kind) for part in o.parts]
         axes.loglog(*zip(*parts, strict=True), "o", markersize=4, alpha=0.7, label=kind)
     errors = [error for outcome in outcomes for error, _ in outcome.parts]
-    ends = [min(errors), max(errors)]
-    band = [[factor * end for end in ends] for factor in BAND]
-    axes.fill_between(
-        ends, *band, color="0.9", zorder=0, label="{} to {} times the error".format(*BAND)
-    )
-    axes.set(xlabel="true relative error at the end", ylabel="its estimate")
-    axes.legend()
+    draw_band(axes, errors, "true relative error at the end")
     figure.savefig(path, dpi=130)
 
 
